@@ -1,0 +1,96 @@
+# Targets: all (the default), setup, demo, test, bench, lint, format, clean.
+# BUILD names the output folder, and SANITIZE a list for -fsanitize.
+BUILD ?= build
+CFLAGS ?= -O3 -g
+MAKEFLAGS += --no-builtin-rules -j$(shell nproc 2>/dev/null || echo 2)
+
+PACKAGES = build-essential pkg-config libglpk-dev libsuitesparse-dev libreadline-dev libncurses-dev \
+           libjansson-dev libcmocka-dev zlib1g-dev tmux clang-format clang-tidy
+
+WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
+           -Wno-unused-parameter -Wno-psabi
+LANGUAGE = -std=c17 -D_GNU_SOURCE -I. -isystem /usr/include/suitesparse -fopenmp
+SANITIZERS = $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fPIC -fvisibility=hidden -fno-math-errno -MMD -MP \
+          $(CPPFLAGS) $(CFLAGS)
+LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
+# These are expanded only inside recipes, which run after `setup` has installed what they ask about.
+CORE_LIBS = -lglpk -lklu -lz -lm
+PROGRAM_LIBS = $(shell pkg-config --libs jansson readline) $(CORE_LIBS)
+
+sources = $(sort $(shell find $(1) -name '*.c'))
+objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
+EMBEDDED = $(sort $(wildcard models/*/*.mdp models/*/*.pomdp models/*/*.track models/*/*.lw))
+CORE = $(call objects,$(call sources,core))
+APPLICATION = $(call objects,$(filter-out repl/main.c,$(call sources,models repl))) $(BUILD)/embedded.o
+TEST_SOURCES = $(filter %_test.c,$(call sources,tests))
+TEST_SUPPORT = $(call objects,$(call sources,tests/support))
+TESTS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
+ALL_CODE = $(sort $(shell find core models repl tests -name '*.[ch]'))
+
+.PHONY: all setup demo test bench lint format clean
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/leeway $(BUILD)/libleeway.a $(BUILD)/libleeway.so
+
+setup:
+	@scripts/setup.sh $(PACKAGES)
+
+# When `setup` is among the goals, nothing is compiled before it has finished.
+AFTER_SETUP = $(filter setup,$(MAKECMDGOALS))
+
+$(BUILD)/%.o: %.c | $(AFTER_SETUP)
+	@mkdir -p $(@D)
+	@echo "  CC $<"
+	@$(COMPILE) -c $< -o $@
+
+$(BUILD)/embedded.o: models/embed.sh models/catalog.h $(EMBEDDED) | $(AFTER_SETUP)
+	@mkdir -p $(@D)
+	@models/embed.sh $(EMBEDDED) > $(@:.o=.c)
+	@$(COMPILE) -c $(@:.o=.c) -o $@
+
+$(BUILD)/libleeway.a: $(CORE)
+	@rm -f $@
+	@$(AR) rcs $@ $^
+
+$(BUILD)/libleeway.so: $(CORE)
+	@$(LINK) -shared -Wl,-soname,libleeway.so.0 $^ $(CORE_LIBS) -o $@
+	@ln -sf libleeway.so $@.0
+
+$(BUILD)/leeway: $(BUILD)/repl/main.o $(APPLICATION) $(BUILD)/libleeway.a
+	@$(LINK) $^ $(PROGRAM_LIBS) -o $@
+
+$(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(TEST_SUPPORT) $(APPLICATION) $(BUILD)/libleeway.a
+	@$(LINK) $^ $(shell pkg-config --libs cmocka) $(PROGRAM_LIBS) -o $@
+
+$(BUILD)/bench: $(call objects,$(call sources,tests/bench)) $(APPLICATION) $(BUILD)/libleeway.a
+	@$(LINK) $^ $(PROGRAM_LIBS) -o $@
+
+demo: $(BUILD)/leeway
+	@$(BUILD)/leeway -f models/demo.lw
+
+test: all $(TESTS)
+	@LEEWAY=$(abspath $(BUILD)/leeway) scripts/run-tests.sh $(TESTS)
+
+# MODELS takes paths; without it the built-in models are measured.
+bench: $(BUILD)/bench
+	@$(BUILD)/bench $(MODELS)
+
+lint: $(patsubst %.c,$(BUILD)/%.tidy,$(filter %.c,$(ALL_CODE)))
+	clang-format --dry-run -Werror $(ALL_CODE)
+	scripts/check-includes.sh
+
+$(BUILD)/%.tidy: %.c .clang-tidy $(filter %.h,$(ALL_CODE))
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(filter-out -fopenmp,$(LANGUAGE)) -idirafter $(shell $(CC) -print-file-name=include) \
+	    > $@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+
+format:
+	@clang-format -i $(ALL_CODE)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(shell find $(BUILD) -name '*.d' 2>/dev/null)

@@ -1,0 +1,156 @@
+#include "core/base/memory.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* Linux grants any request and kills the process later, so large ones are checked first. */
+enum { CHECKED_BYTES = 64 << 20, HUGE_PAGE = 2 << 20 };
+
+typedef struct lw_block {
+    _Alignas(16) struct lw_block *next;
+    struct lw_block *previous;
+    size_t bytes;
+} block;
+
+/* The number after `label` at the start of a line, or infinity. */
+static double number_in_file(const char *path, const char *label) {
+    FILE *file = fopen(path, "re");
+    if (!file)
+        return INFINITY;
+    double found = INFINITY;
+    char line[128];
+    while (isinf(found) && fgets(line, sizeof line, file)) {
+        if (strncmp(line, label, strlen(label)) != 0)
+            continue;
+        char *end = NULL;
+        const unsigned long long number = strtoull(line + strlen(label), &end, 10);
+        if (end != line + strlen(label))
+            found = (double)number;
+    }
+    fclose(file);
+    return found;
+}
+
+double lw_memory_available(void) {
+    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    bytes = fmin(bytes, 1024 * number_in_file("/proc/meminfo", "MemAvailable:"));
+    const double container = number_in_file("/sys/fs/cgroup/memory.max", "");
+    const double used = number_in_file("/sys/fs/cgroup/memory.stat", "anon ");
+    bytes = fmin(bytes, container - (isinf(used) ? 0 : used));
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        bytes = fmin(bytes, (double)limit.rlim_cur);
+    return bytes;
+}
+
+static bool affordable(const lw_pool *pool, size_t more) {
+    const bool passes_mark = (pool->bytes + more) / CHECKED_BYTES != pool->bytes / CHECKED_BYTES;
+    return !passes_mark || (double)more + CHECKED_BYTES < lw_memory_available();
+}
+
+/* Touching a large array page by page costs more than filling it. */
+static void ask_for_huge_pages(block *head) {
+#ifdef MADV_HUGEPAGE
+    if (head->bytes >= HUGE_PAGE) {
+        const size_t into_page = (uintptr_t)head % (size_t)sysconf(_SC_PAGESIZE);
+        madvise((char *)head - into_page, head->bytes + sizeof *head + into_page, MADV_HUGEPAGE);
+    }
+#else
+    (void)head;
+#endif
+}
+
+static void *attach(lw_pool *pool, block *head, size_t bytes) {
+    *head = (block){.next = pool->blocks, .bytes = bytes};
+    if (pool->blocks)
+        pool->blocks->previous = head;
+    pool->blocks = head;
+    pool->bytes += bytes;
+    return head + 1;
+}
+
+static block *detach(lw_pool *pool, void *items) {
+    block *head = (block *)items - 1;
+    *(head->previous ? &head->previous->next : &pool->blocks) = head->next;
+    if (head->next)
+        head->next->previous = head->previous;
+    pool->bytes -= head->bytes;
+    return head;
+}
+
+static void *fail(lw_pool *pool) {
+    pool->failed = true;
+    return NULL;
+}
+
+void *lw_pool_take(lw_pool *pool, int64_t count, size_t size) {
+    if (count < 0 || (double)count * (double)size > (double)(SIZE_MAX / 4))
+        return fail(pool);
+    const size_t bytes = (size_t)count * size;
+    block *head = affordable(pool, bytes) ? calloc(1, sizeof *head + bytes) : NULL;
+    if (!head)
+        return fail(pool);
+    void *items = attach(pool, head, bytes);
+    ask_for_huge_pages(head);
+    return items;
+}
+
+void *lw_pool_copy(lw_pool *pool, const void *items, int64_t count, size_t size) {
+    void *copy = lw_pool_take(pool, count, size);
+    if (copy)
+        lw_copy(copy, items, (size_t)count * size);
+    return copy;
+}
+
+char *lw_pool_text(lw_pool *pool, const char *text) {
+    return lw_pool_copy(pool, text, (int64_t)strlen(text) + 1, 1);
+}
+
+void *lw_pool_resize(lw_pool *pool, void *items, size_t bytes) {
+    const size_t before = items ? ((block *)items - 1)->bytes : 0;
+    if (bytes > before && !affordable(pool, bytes - before))
+        return fail(pool);
+    block *old = items ? detach(pool, items) : NULL;
+    block *head = realloc(old, sizeof *head + bytes);
+    if (head)
+        return attach(pool, head, bytes);
+    if (old)
+        attach(pool, old, before);
+    return fail(pool);
+}
+
+bool lw_pool_grow(lw_pool *pool, void *pointer_to_items, int *capacity, int64_t needed, size_t size) {
+    if (needed >= INT_MAX)
+        return fail(pool);
+    const int64_t ample = LW_MIN((int64_t)*capacity * 3 / 2 + 8, INT_MAX - 1);
+    const int64_t count = LW_MAX(needed, ample);
+    void *items = NULL;
+    memcpy(&items, pointer_to_items, sizeof items);
+    items = lw_pool_resize(pool, items, (size_t)count * size);
+    if (!items)
+        return false;
+    memcpy(pointer_to_items, &items, sizeof items);
+    *capacity = (int)count;
+    return true;
+}
+
+void lw_pool_drop(lw_pool *pool, void *items) {
+    if (items)
+        free(detach(pool, items));
+}
+
+void lw_pool_free(lw_pool *pool) {
+    block *head = pool->blocks;
+    *pool = (lw_pool){0};
+    while (head) {
+        block *next = head->next;
+        free(head);
+        head = next;
+    }
+}

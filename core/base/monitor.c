@@ -1,0 +1,83 @@
+#include "core/base/monitor.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+lw_monitor *lw_monitor_new(lw_listener *listener, void *context) {
+    lw_monitor *monitor = calloc(1, sizeof *monitor);
+    if (monitor) {
+        monitor->listener = listener;
+        monitor->context = context;
+    }
+    return monitor;
+}
+
+void lw_monitor_free(lw_monitor *monitor) {
+    free(monitor);
+}
+
+const char *lw_monitor_error(const lw_monitor *monitor) {
+    return monitor->error;
+}
+
+void lw_monitor_cancel(lw_monitor *monitor) {
+    atomic_fetch_add(&monitor->cancels, 1);
+}
+
+void lw_monitor_resume(lw_monitor *monitor) {
+    atomic_store(&monitor->cancels, 0);
+}
+
+double lw_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+void lw_set_error(lw_monitor *monitor, const char *format, ...) {
+    char text[LW_MESSAGE_SIZE]; /* an argument may be the old error */
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    memcpy(monitor->error, text, strlen(text) + 1);
+}
+
+void lw_locate_error(lw_monitor *monitor, const char *file, int line) {
+    if (line > 0)
+        lw_set_error(monitor, "%s, line %d: %s", file, line, monitor->error);
+    else
+        lw_set_error(monitor, "%s: %s", file, monitor->error);
+}
+
+void lw_warn(lw_monitor *monitor, const char *format, ...) {
+    char text[LW_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (monitor->listener)
+        monitor->listener(monitor->context, &(lw_event){LW_WARNING, text, 0, NAN, NAN});
+}
+
+void lw_progress(lw_monitor *monitor, const char *stage, double value, double bound) {
+    if (monitor->listener)
+        monitor->listener(monitor->context,
+                          &(lw_event){LW_PROGRESS, stage, lw_now() - monitor->began, value, bound});
+}
+
+bool lw_cancelled(const lw_monitor *monitor) {
+    return atomic_load(&monitor->cancels) > 0;
+}
+
+bool lw_should_stop(const lw_monitor *monitor) {
+    return lw_cancelled(monitor) || (monitor->deadline > 0 && lw_now() >= monitor->deadline);
+}
+
+bool lw_may_finish(lw_monitor *monitor) {
+    return atomic_load(&monitor->cancels) < 2 || lw_fail(monitor, "interrupted");
+}

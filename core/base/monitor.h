@@ -1,0 +1,48 @@
+/* What a running call tells its caller, and how it learns that it should stop. */
+#ifndef LW_MONITOR_H
+#define LW_MONITOR_H
+
+#include "core/base/memory.h"
+#include "core/leeway.h"
+
+#include <stdatomic.h>
+
+enum { LW_MESSAGE_SIZE = 1024 };
+
+struct lw_monitor {
+    lw_listener *listener;
+    void *context;
+    atomic_int cancels;
+    double began, deadline; /* on lw_now's clock; a deadline of 0 is none */
+    char error[LW_MESSAGE_SIZE];
+};
+
+#define LW_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+
+double lw_now(void);
+
+void lw_set_error(lw_monitor *monitor, const char *format, ...) LW_PRINTF(2);
+/* Records the reason and is false, so that a function can `return lw_fail(...)`. */
+#define lw_fail(...) (lw_set_error(__VA_ARGS__), false)
+/* Puts "FILE, line N: " before the recorded reason; line 0 leaves the line out. */
+void lw_locate_error(lw_monitor *monitor, const char *file, int line);
+#define lw_fail_at(monitor, file, line, ...)                                                                   \
+    (lw_set_error(monitor, __VA_ARGS__), lw_locate_error(monitor, file, line), false)
+#define lw_no_memory(monitor) lw_fail(monitor, "out of memory: close other programs, or use a smaller model")
+
+/* True if the pool got all that was asked of it. */
+static inline bool lw_pool_ok(const lw_pool *pool, lw_monitor *monitor) {
+    return !pool->failed || lw_no_memory(monitor);
+}
+
+void lw_warn(lw_monitor *monitor, const char *format, ...) LW_PRINTF(2);
+void lw_progress(lw_monitor *monitor, const char *stage, double value, double bound);
+
+/* Has the user asked for a stop? */
+bool lw_cancelled(const lw_monitor *monitor);
+/* Is it time to return the best answer so far? */
+bool lw_should_stop(const lw_monitor *monitor);
+/* For work that even a stopped solve needs: false, with a reason, once the user has cancelled twice. */
+bool lw_may_finish(lw_monitor *monitor);
+
+#endif

@@ -1,0 +1,182 @@
+#include "core/base/text.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <zlib.h>
+
+enum { CHUNK = 1 << 20 };
+
+static bool too_large(const char *path, lw_monitor *monitor) {
+    return lw_fail_at(monitor, path, 0, "it holds more than the limit of %zu MB", LW_MAX_TEXT >> 20);
+}
+
+/* No text in any encoding has eight zero bytes in a row. Looking early refuses a device or a disk image. */
+static bool looks_binary(const char *bytes, size_t size) {
+    static const char zeros[8] = {0};
+    return memmem(bytes, LW_MIN(size, 4096), zeros, sizeof zeros) != NULL;
+}
+
+static bool read_all(lw_pool *pool, gzFile file, size_t capacity, lw_text *text, lw_monitor *monitor) {
+    for (int got = 1; got > 0;) {
+        if (!text->bytes || text->size + CHUNK >= capacity) {
+            capacity = LW_MIN(text->bytes ? 2 * capacity : capacity, LW_MAX_TEXT) + (size_t)2 * CHUNK;
+            text->bytes = lw_pool_resize(pool, text->bytes, capacity);
+            if (!text->bytes)
+                return lw_fail_at(monitor, text->name, 0, "it does not fit in memory");
+        }
+        got = gzread(file, text->bytes + text->size, CHUNK);
+        if (got > 0 && looks_binary(text->bytes + text->size, (size_t)got))
+            return lw_fail_at(monitor, text->name, 0, "it is not a text file: it holds zero bytes");
+        text->size += (size_t)LW_MAX(got, 0);
+        if (text->size > LW_MAX_TEXT)
+            return too_large(text->name, monitor);
+        if (lw_cancelled(monitor))
+            return lw_fail(monitor, "interrupted");
+    }
+    text->bytes[text->size] = 0;
+    int status = Z_OK;
+    gzerror(file, &status);
+    return status == Z_OK ||
+           lw_fail_at(monitor, text->name, 0, "%s",
+                      status == Z_ERRNO ? strerror(errno) : "the gzip data is cut short or damaged");
+}
+
+bool lw_bytes_read(lw_pool *pool, const char *path, lw_text *text, lw_monitor *monitor) {
+    *text = (lw_text){.name = path};
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return lw_fail(monitor, "cannot open %s: %s", path, strerror(errno));
+    if (S_ISDIR(status.st_mode))
+        return lw_fail(monitor, "%s is a folder; name a file in it", path);
+    if ((size_t)status.st_size > LW_MAX_TEXT)
+        return too_large(path, monitor);
+    gzFile file = gzopen(path, "rbe");
+    if (!file)
+        return lw_fail(monitor, "cannot open %s: %s", path, strerror(errno));
+    const bool read = read_all(pool, file, (size_t)status.st_size, text, monitor);
+    gzclose(file);
+    return read;
+}
+
+int lw_utf8_next(const char *text, uint32_t *code) {
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char *at = (const unsigned char *)text;
+    *code = at[0];
+    if (at[0] < 0x80)
+        return 1;
+    const int bytes = at[0] >= 0xf8 ? 0 : at[0] >= 0xf0 ? 4 : at[0] >= 0xe0 ? 3 : at[0] >= 0xc0 ? 2 : 0;
+    *code &= 0x7fU >> bytes;
+    for (int i = 1; i < bytes; i++) {
+        if ((at[i] & 0xc0) != 0x80)
+            return 0;
+        *code = *code << 6 | (at[i] & 0x3fU);
+    }
+    return *code >= least[bytes] && *code <= 0x10ffff && (*code < 0xd800 || *code > 0xdfff) ? bytes : 0;
+}
+
+static bool is_utf8(const lw_text *text) {
+    uint32_t code = 0;
+    for (size_t at = 0, bytes = 0; at < text->size; at += bytes)
+        if (!(bytes = (size_t)lw_utf8_next(text->bytes + at, &code)))
+            return false;
+    return true;
+}
+
+/* By the byte-order mark, or by where the zeros of a first ASCII letter fall. NULL is UTF-8. */
+static const char *encoding_of(const lw_text *text) {
+    unsigned char head[4] = {1, 1, 1, 1};
+    memcpy(head, text->bytes, LW_MIN(text->size, sizeof head));
+    if (!head[2] && !head[3])
+        return "UTF-32LE";
+    if (!head[0] && !head[1])
+        return "UTF-32BE";
+    if ((head[0] == 0xff && head[1] == 0xfe) || (!head[1] && !head[3]))
+        return "UTF-16LE";
+    if ((head[0] == 0xfe && head[1] == 0xff) || (!head[0] && !head[2]))
+        return "UTF-16BE";
+    return is_utf8(text) ? NULL : "WINDOWS-1252";
+}
+
+static bool convert(lw_pool *pool, lw_text *text, const char *encoding, lw_monitor *monitor) {
+    size_t left = text->size, room = 3 * left;
+    char *converted = LW_NEW(pool, char, (int64_t)room + 1), *from = text->bytes, *to = converted;
+    if (!converted)
+        return lw_no_memory(monitor);
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return lw_fail_at(monitor, text->name, 0, "this system cannot read %s; save the file as UTF-8",
+                          encoding);
+    iconv(converter, &from, &left, &to, &room);
+    iconv_close(converter);
+    if (left > 0)
+        return lw_fail_at(monitor, text->name, 0, "it is not text in UTF-8 or %s; save it as UTF-8", encoding);
+    lw_pool_drop(pool, text->bytes);
+    text->bytes = converted;
+    text->size = (size_t)(to - converted);
+    return text->size <= LW_MAX_TEXT || too_large(text->name, monitor);
+}
+
+enum { KEEP = -1, DROP = -2 };
+
+/* The ASCII character that the writer meant. */
+static int plain_form(uint32_t code) {
+    if (code == 0xa0 || (code >= 0x2000 && code <= 0x200a) || code == 0x202f || code == 0x3000)
+        return ' ';
+    if (code == 0x2212 || (code >= 0x2010 && code <= 0x2013))
+        return '-';
+    if (code == '\r' || code == 0x85 || code == 0x2028 || code == 0x2029)
+        return '\n';
+    if (code == 0x201c || code == 0x201d)
+        return '"';
+    /* Byte-order marks, spaces without width, and the mark with which DOS ends a file. */
+    return code == 0xfeff || code == 0x200b || code == 0x2060 || code == 0x1a ? DROP : KEEP;
+}
+
+static bool clean(lw_text *text, lw_monitor *monitor) {
+    char *to = text->bytes;
+    int line = 1;
+    for (const char *at = text->bytes, *end = at + text->size; at < end;) {
+        uint32_t code = 0;
+        const int bytes = lw_utf8_next(at, &code);
+        if (code == 0 || bytes == 0)
+            return lw_fail_at(monitor, text->name, line, "this is not text: it holds a zero byte");
+        const bool before_newline = code == '\r' && (at[1] == '\n' || (at[1] == '\r' && at[2] == '\n'));
+        const int form = before_newline ? DROP : plain_form(code);
+        line += code == '\n' || form == '\n';
+        for (int i = 0; form == KEEP && i < bytes; i++)
+            *to++ = at[i];
+        if (form >= 0)
+            *to++ = (char)form;
+        at += bytes;
+    }
+    *to = 0;
+    text->size = (size_t)(to - text->bytes);
+    return true;
+}
+
+/* Written without a branch, so that it is vectorised: nearly every large file ends here. */
+static bool is_plain(const lw_text *text) {
+    unsigned char odd = 0;
+    for (size_t at = 0; at < text->size; at++) {
+        const signed char byte = (signed char)text->bytes[at];
+        odd |= (unsigned char)((byte <= 0) | (byte == '\r') | (byte == 0x1a));
+    }
+    return !odd;
+}
+
+bool lw_text_decode(lw_pool *pool, lw_text *text, lw_monitor *monitor) {
+    if (is_plain(text))
+        return true;
+    const char *encoding = encoding_of(text);
+    if ((encoding && !convert(pool, text, encoding, monitor)) || !clean(text, monitor))
+        return false;
+    if (encoding && encoding[0] == 'W')
+        lw_warn(monitor, "%s is not UTF-8, so it was read as Latin-1 (Windows-1252)", text->name);
+    return true;
+}
+
+bool lw_text_read(lw_pool *pool, const char *path, lw_text *text, lw_monitor *monitor) {
+    return lw_bytes_read(pool, path, text, monitor) && lw_text_decode(pool, text, monitor);
+}

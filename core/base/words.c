@@ -1,0 +1,174 @@
+#include "core/base/words.h"
+
+#include <locale.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static int lower(char letter) {
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
+
+static bool is_digit(char letter) {
+    return letter >= '0' && letter <= '9';
+}
+
+bool lw_word_same(lw_word a, lw_word b) {
+    if (a.length != b.length)
+        return false;
+    for (int i = 0; i < a.length; i++)
+        if (lower(a.at[i]) != lower(b.at[i]))
+            return false;
+    return true;
+}
+
+bool lw_word_is(lw_word word, const char *keyword) {
+    return lw_word_same(word, lw_word_of(keyword));
+}
+
+bool lw_next_word(const char **list, char separator, lw_word *word) {
+    if (!*list || !**list)
+        return false;
+    const char *end = strchr(*list, separator);
+    *word = end ? (lw_word){*list, (int)(end - *list)} : lw_word_of(*list);
+    *list = end ? end + 1 : NULL;
+    return true;
+}
+
+static bool ends_with(lw_word word, const char *ending) {
+    const int length = (int)strlen(ending);
+    return word.length >= length && lw_word_is((lw_word){word.at + word.length - length, length}, ending);
+}
+
+bool lw_has_extension(const char *path, const char *extension) {
+    const lw_word word = lw_word_of(path);
+    return ends_with(word, extension) ||
+           (ends_with(word, ".gz") && ends_with((lw_word){path, word.length - 3}, extension));
+}
+
+static bool parse_slowly(lw_word word, double *number) {
+    char text[400];
+    if (word.length >= (int)sizeof text)
+        return false;
+    memcpy(text, word.at, (size_t)word.length);
+    text[word.length] = 0;
+    locale_t plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0);
+    if (!plain)
+        return false;
+    char *end = NULL;
+    *number = strtod_l(text, &end, plain);
+    freelocale(plain);
+    return !*end && isfinite(*number);
+}
+
+bool lw_parse_number(lw_word word, double *number) {
+    static const double powers[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    const char *at = word.at, *end = at + word.length;
+    const bool negative = at < end && *at == '-';
+    at += at < end && (negative || *at == '+');
+    uint64_t digits = 0;
+    int count = 0, before_point = -1;
+    for (; at < end; at++)
+        if (is_digit(*at)) {
+            digits = 10 * digits + (uint64_t)(*at - '0');
+            count++;
+        } else if (*at == '.' && before_point < 0) {
+            before_point = count;
+        } else {
+            break;
+        }
+    if (count == 0 || (at < end && lower(*at) != 'e'))
+        return false;
+    if (at < end || count >= LW_COUNT(powers))
+        return parse_slowly(word, number);
+    /* Both numbers are exact, so their quotient is rounded correctly. */
+    const double size = (double)(int64_t)digits / powers[before_point < 0 ? 0 : count - before_point];
+    *number = negative ? -size : size;
+    return true;
+}
+
+bool lw_parse_count(lw_word word, int64_t *count) {
+    *count = 0;
+    for (int i = 0; i < word.length; i++) {
+        if (!is_digit(word.at[i]))
+            return false;
+        *count = *count >= INT64_MAX / 10 ? INT64_MAX : 10 * *count + (word.at[i] - '0');
+    }
+    return word.length > 0;
+}
+
+bool lw_expect_number(lw_word word, const char *what, double *number, lw_monitor *monitor) {
+    if (lw_parse_number(word, number))
+        return true;
+    if (word.length == 0)
+        return lw_fail(monitor, "%s is missing", what);
+    const bool comma = memchr(word.at, ',', (size_t)word.length) && is_digit(word.at[word.length - 1]);
+    return lw_fail(monitor, "%s must be a number, not '%.*s'%s", what, LW_SHOW(word),
+                   comma ? "; write decimals with a point, not a comma" : "");
+}
+
+bool lw_expect_range(lw_word word, const char *what, double low, double high, double *number,
+                     lw_monitor *monitor) {
+    double read = 0;
+    if (!lw_expect_number(word, what, &read, monitor))
+        return false;
+    if (read < low && isinf(high))
+        return lw_fail(monitor, "%s must be at least %.10g, not %.*s", what, low, LW_SHOW(word));
+    if (read < low || read > high)
+        return lw_fail(monitor, "%s must be from %.10g to %.10g, not %.*s", what, low, high, LW_SHOW(word));
+    *number = read;
+    return true;
+}
+
+bool lw_expect_count(lw_word word, const char *what, int low, int high, int *count, lw_monitor *monitor) {
+    double number = 0;
+    if (!lw_expect_range(word, what, low, high, &number, monitor))
+        return false;
+    if (number != floor(number))
+        return lw_fail(monitor, "%s must be a whole number, not %.*s", what, LW_SHOW(word));
+    *count = (int)number;
+    return true;
+}
+
+enum { LONGEST_GUESS = 64 };
+
+/* Letters inserted, dropped, changed or swapped. */
+static int edit_distance(lw_word a, lw_word b) {
+    int table[LONGEST_GUESS + 1][LONGEST_GUESS + 1] = {{0}};
+    for (int i = 0; i <= a.length; i++)
+        for (int j = 0; j <= b.length; j++) {
+            int best = i + j;
+            if (i > 0 && j > 0) {
+                best = LW_MIN(table[i - 1][j], table[i][j - 1]) + 1;
+                best = LW_MIN(best, table[i - 1][j - 1] + (lower(a.at[i - 1]) != lower(b.at[j - 1])));
+            }
+            if (i > 1 && j > 1 && a.at[i - 1] == b.at[j - 2] && a.at[i - 2] == b.at[j - 1])
+                best = LW_MIN(best, table[i - 2][j - 2] + 1);
+            table[i][j] = best;
+        }
+    return table[a.length][b.length];
+}
+
+void lw_guess_offer(lw_guess *guess, lw_word name) {
+    const lw_word typed = guess->typed;
+    if (typed.length > LONGEST_GUESS || name.length > LONGEST_GUESS)
+        return;
+    const bool begins = typed.length >= 3 && name.length > typed.length &&
+                        lw_word_same(typed, (lw_word){name.at, typed.length});
+    const int distance = begins ? 1 : edit_distance(typed, name);
+    if (distance > (typed.length + 2) / 3 || distance >= typed.length ||
+        (guess->hint[0] && distance >= guess->distance))
+        return;
+    guess->distance = distance;
+    snprintf(guess->hint, sizeof guess->hint, "; did you mean '%.*s'?", name.length, name.at);
+}
+
+void lw_listing_add(lw_listing *listing, const char *name) {
+    if (listing->full)
+        return;
+    const size_t used = strlen(listing->text);
+    listing->full = used + strlen(name) + sizeof ", , ..." > sizeof listing->text;
+    snprintf(listing->text + used, sizeof listing->text - used, "%s%s", used ? ", " : "",
+             listing->full ? "..." : name);
+}

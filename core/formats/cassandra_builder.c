@@ -1,0 +1,272 @@
+/* Turns a Cassandra file's rules into rows. Rules are read from the latest back, so the first to speak wins. */
+#include "core/formats/rules.h"
+
+typedef struct {
+    lw_cassandra *file;
+    lw_model *model;
+    lw_monitor *monitor;
+    lw_rule_book transitions, sensor, unavailable, rewards[LW_MAX_OBJECTIVES], arrivals[LW_MAX_OBJECTIVES];
+    int64_t *spoken, visit; /* spoken[column] == visit once a rule has set it in this row */
+    lw_entries row;
+    lw_ints first_outcome; /* for each edge of the row */
+    lw_ints latest;        /* for each outcome, the number of the rule that set its cost */
+    lw_doubles costs;      /* for each outcome and objective */
+} builder;
+
+static const lw_entry ONLY_OUTCOME = {LW_ANY, 1};
+
+static void speak(builder *build, int column, double probability) {
+    if (build->spoken[column] != build->visit && probability > 0)
+        LW_PUSH(&build->file->pool, build->row, (lw_entry){column, probability});
+    build->spoken[column] = build->visit;
+}
+
+/* Fills `build->row`, and returns the line of the row's last rule, or 0 if it has none. */
+static int resolve_row(builder *build, const lw_rule_book *book, int state, int action, int columns) {
+    lw_rule_cursor cursor = lw_rules_for(book, state, action);
+    const lw_rule *rule = lw_rule_next(&cursor);
+    const int line = rule ? rule->line : 0;
+    build->visit++;
+    build->row.count = 0;
+    for (; rule && rule->column >= 0; rule = lw_rule_next(&cursor))
+        speak(build, rule->column, rule->value);
+    if (rule && rule->column == LW_IDENTITY_ROW)
+        speak(build, state, 1);
+    else if (rule && rule->column == LW_RESET_ROW)
+        LW_FOR_ENTRIES (entry, build->model->start)
+            speak(build, entry->index, entry->probability);
+    else if (rule && rule->value > 0)
+        for (int column = 0; column < columns; column++)
+            speak(build, column, rule->value);
+    build->row.count = lw_entries_merge(build->row.at, build->row.count);
+    return line;
+}
+
+static bool check_row(builder *build, const char *table, int state, int action, int line) {
+    double sum = 0;
+    return lw_pool_ok(&build->file->pool, build->monitor) &&
+           (lw_row_normalise(build->row.at, build->row.count, &sum) ||
+            lw_row_report(&build->file->checker, sum, line, build->monitor,
+                          "the %s probabilities of action '%s' in state '%s'", table,
+                          LW_NAME(build->model, LW_ACTION, action), LW_NAME(build->model, LW_STATE, state)));
+}
+
+/* A row without rules stays empty, which is a fault only if the action can lead to that state. */
+static bool build_sensor(builder *build) {
+    lw_model *model = build->model;
+    for (int action = 0; action < model->actions; action++)
+        for (int state = 0; state < model->states; state++) {
+            const int line = resolve_row(build, &build->sensor, state, action, model->observations);
+            if (line && !check_row(build, "observation", state, action, line))
+                return false;
+            if (!LW_APPEND(&model->pool, model->sensor.entries, build->row.at, build->row.count) ||
+                !lw_matrix_end_row(&model->pool, &model->sensor))
+                return lw_no_memory(build->monitor);
+        }
+    return true;
+}
+
+/* The observations among which an edge's cost may differ. */
+static lw_distribution outcomes_of(const builder *build, int action, int next) {
+    return build->model->costs_by_observation ? lw_sensor_row(build->model, action, next)
+                                              : (lw_distribution){&ONLY_OUTCOME, 1};
+}
+
+static void apply_reward(builder *build, const lw_rule *rule, int objective, int action, int edge) {
+    const lw_distribution outcomes = outcomes_of(build, action, build->row.at[edge].index);
+    lw_span places = {0, outcomes.count};
+    if (rule->observation != LW_ANY) {
+        places.begin = lw_entry_find(outcomes, rule->observation);
+        places.end = places.begin < 0 ? places.begin : places.begin + 1;
+    }
+    for (int place = places.begin; place < places.end; place++) {
+        const int outcome = build->first_outcome.at[edge] + place;
+        if (rule->number > build->latest.at[outcome]) {
+            build->latest.at[outcome] = rule->number;
+            build->costs.at[outcome * build->model->objectives + objective] =
+                build->model->sense[objective] * rule->value + 0.0;
+        }
+    }
+}
+
+static void resolve_rewards(builder *build, int state, int action, int objective) {
+    for (int outcome = 0; outcome < build->latest.count; outcome++)
+        build->latest.at[outcome] = -1;
+    lw_rule_cursor cursor = lw_rules_for(&build->rewards[objective], state, action);
+    for (const lw_rule *rule; (rule = lw_rule_next(&cursor));) {
+        const int only = rule->column == LW_ANY ? -1 : lw_entry_find(LW_VIEW(build->row), rule->column);
+        if (only >= 0)
+            apply_reward(build, rule, objective, action, only);
+        for (int edge = 0; rule->column == LW_ANY && edge < build->row.count; edge++)
+            apply_reward(build, rule, objective, action, edge);
+        if (rule->column == LW_ANY && rule->observation == LW_ANY)
+            break;
+    }
+    for (int edge = 0; build->arrivals[objective].first && edge < build->row.count; edge++) {
+        cursor = lw_rules_for(&build->arrivals[objective], build->row.at[edge].index, action);
+        for (const lw_rule *rule; (rule = lw_rule_next(&cursor));)
+            apply_reward(build, rule, objective, action, edge);
+    }
+}
+
+static bool lay_out_outcomes(builder *build, int action) {
+    lw_pool *pool = &build->file->pool;
+    int64_t count = 0;
+    build->first_outcome.count = 0;
+    LW_FOR_ENTRIES (edge, build->row) {
+        if (build->model->observations && !lw_sensor_row(build->model, action, edge->index).count)
+            return lw_fail_at(build->monitor, build->model->name, build->file->observations_line,
+                              "action '%s' can lead to state '%s', and no 'O:' line says what is observed then",
+                              LW_NAME(build->model, LW_ACTION, action),
+                              LW_NAME(build->model, LW_STATE, edge->index));
+        LW_PUSH(pool, build->first_outcome, (int)count);
+        count += outcomes_of(build, action, edge->index).count;
+    }
+    if (pool->failed || !LW_RESERVE(pool, build->latest, count) ||
+        !LW_RESERVE(pool, build->costs, count * build->model->objectives))
+        return lw_no_memory(build->monitor);
+    build->latest.count = (int)count;
+    build->costs.count = (int)count * build->model->objectives;
+    LW_ZERO(build->costs.at, build->costs.count);
+    return true;
+}
+
+/* Returns true if the row's outcomes differ in cost. */
+static bool expect_costs(const builder *build, int action, double *expected) {
+    const int objectives = build->model->objectives;
+    const double *costs = build->costs.at;
+    bool differ = false;
+    for (int i = objectives; i < build->costs.count && !differ; i++)
+        differ = costs[i] != costs[i - objectives];
+    for (int objective = 0; objective < objectives; objective++)
+        expected[objective] = differ ? 0 : costs[objective];
+    for (int edge = 0; differ && edge < build->row.count; edge++)
+        LW_FOR_ENTRIES (outcome, outcomes_of(build, action, build->row.at[edge].index))
+            for (int objective = 0; objective < objectives; objective++)
+                expected[objective] += build->row.at[edge].probability * outcome->probability * *costs++;
+    return differ;
+}
+
+static void pad_edge_outcomes(lw_model *model) {
+    while (model->edge_outcomes.count < model->edges.entries.count && !model->pool.failed)
+        LW_PUSH(&model->pool, model->edge_outcomes, -1);
+}
+
+static void keep_outcome_costs(const builder *build) {
+    lw_model *model = build->model;
+    pad_edge_outcomes(model);
+    for (int edge = 0; edge < build->row.count; edge++)
+        LW_PUSH(&model->pool, model->edge_outcomes,
+                model->outcome_costs.count / model->objectives + build->first_outcome.at[edge]);
+    LW_APPEND(&model->pool, model->outcome_costs, build->costs.at, build->costs.count);
+}
+
+static bool build_row(builder *build, int state, int action) {
+    lw_model *model = build->model;
+    const int line = resolve_row(build, &build->transitions, state, action, model->states);
+    if (!line)
+        return lw_fail_at(build->monitor, model->name, build->file->states_line,
+                          "no 'T:' line covers action '%s' in state '%s', so its probabilities sum to 0; add "
+                          "one, or mark the action 'unavailable:' or the state in 'goals:'",
+                          LW_NAME(model, LW_ACTION, action), LW_NAME(model, LW_STATE, state));
+    if (!check_row(build, "transition", state, action, line) || !lay_out_outcomes(build, action))
+        return false;
+    double expected[LW_MAX_OBJECTIVES];
+    for (int objective = 0; objective < model->objectives; objective++)
+        resolve_rewards(build, state, action, objective);
+    if (expect_costs(build, action, expected))
+        keep_outcome_costs(build);
+    LW_APPEND(&model->pool, model->edges.entries, build->row.at, build->row.count);
+    lw_model_end_row(model, action, expected);
+    return lw_pool_ok(&model->pool, build->monitor);
+}
+
+static bool build_state(builder *build, int state) {
+    lw_model *model = build->model;
+    const int first_row = lw_model_rows(model);
+    const lw_rule *barred = NULL;
+    for (int action = 0; action < model->actions; action++) {
+        lw_rule_cursor cursor = lw_rules_for(&build->unavailable, state, action);
+        if (!(barred = lw_rule_next(&cursor)) && !build_row(build, state, action))
+            return false;
+    }
+    lw_model_end_state(model, state, first_row);
+    if (barred && !lw_row_count(model, state))
+        return lw_fail_at(build->monitor, model->name, barred->line,
+                          "no action is available in state '%s'; leave it one, or list it in 'goals:'",
+                          LW_NAME(model, LW_STATE, state));
+    return !lw_cancelled(build->monitor) || lw_fail(build->monitor, "interrupted");
+}
+
+/* A short line such as `T: * uniform` can stand for more entries than fit in memory. Counts them, unmade. */
+static double count_entries(const builder *build, const lw_rule_book *book, int columns, int *largest_line) {
+    const lw_model *model = build->model;
+    double total = 0, largest = 0;
+    for (int state = 0; state < model->states; state++)
+        for (int action = 0; action < model->actions; action++) {
+            lw_rule_cursor cursor = lw_rules_for(book, state, action);
+            double entries = 0;
+            const lw_rule *rule = lw_rule_next(&cursor);
+            const int line = rule ? rule->line : 0;
+            for (; rule && rule->column >= 0; rule = lw_rule_next(&cursor))
+                entries += rule->value > 0;
+            if (rule && rule->value > 0)
+                entries += rule->column == LW_ANY         ? columns
+                           : rule->column == LW_RESET_ROW ? model->start.count
+                                                          : 1;
+            if (entries > largest) {
+                largest = entries;
+                *largest_line = line;
+            }
+            if ((total += LW_MIN(entries, columns)) > INT32_MAX)
+                return total;
+        }
+    return total;
+}
+
+static bool check_size(const builder *build) {
+    const lw_model *model = build->model;
+    int line = 0, sensor_line = 0;
+    const double edges = count_entries(build, &build->transitions, model->states, &line);
+    const double sensed =
+        model->observations ? count_entries(build, &build->sensor, model->observations, &sensor_line) : 0;
+    if (lw_check_size(model->states, (double)model->states * model->actions, edges + sensed, model->objectives,
+                      build->monitor))
+        return true;
+    lw_locate_error(build->monitor, model->name, sensed > edges ? sensor_line : line);
+    return false;
+}
+
+static bool names_an_observation(const lw_rules *rules) {
+    for (int i = 0; i < rules->count; i++)
+        if (rules->at[i].observation != LW_ANY)
+            return true;
+    return false;
+}
+
+bool lw_cassandra_build(lw_cassandra *file) {
+    lw_model *model = file->model;
+    lw_pool *pool = &file->pool;
+    builder build = {.file = file,
+                     .model = model,
+                     .monitor = file->monitor,
+                     .transitions = lw_rule_book_make(pool, &file->transitions, model),
+                     .sensor = lw_rule_book_make(pool, &file->sensor, model),
+                     .unavailable = lw_rule_book_make(pool, &file->unavailable, model),
+                     .spoken = LW_NEW(pool, int64_t, LW_MAX(model->states, model->observations))};
+    for (int i = 0; i < model->objectives; i++) {
+        build.rewards[i] = lw_rule_book_make(pool, &file->rewards[i], model);
+        build.arrivals[i] = lw_rule_book_make(pool, &file->arrivals[i], model);
+        model->costs_by_observation |=
+            names_an_observation(&file->rewards[i]) || names_an_observation(&file->arrivals[i]);
+    }
+    if (!lw_pool_ok(pool, file->monitor) || !check_size(&build) ||
+        (model->observations && !build_sensor(&build)))
+        return false;
+    for (int state = 0; state < model->states; state++)
+        if (!model->goal.at[state] && !build_state(&build, state))
+            return false;
+    if (model->edge_outcomes.count)
+        pad_edge_outcomes(model);
+    return true;
+}

@@ -1,0 +1,132 @@
+/* The lines T, O and R: single entries, rows and matrices. Each becomes rules. */
+#include "core/formats/cassandra_parser.h"
+
+#include <math.h>
+
+/* A table's axes are the action and then `kinds`. A line names the first few, and lists numbers for the rest.
+ */
+typedef struct {
+    char letter;
+    int axes;
+    lw_kind kinds[4];
+    int objective; /* of a reward, and -1 for probabilities */
+    lw_rules *rules;
+} table;
+
+static bool add(lw_parser *parser, const table *into, const int *at, double value) {
+    lw_rule rule = {.action = at[0], .state = at[1], .column = at[2], .observation = at[3], .value = value};
+    if (into->objective < 0 || rule.state != LW_ANY || rule.column == LW_ANY)
+        return lw_parser_add(parser, into->rules, rule);
+    rule.state = rule.column;
+    return lw_parser_add(parser, &parser->file->arrivals[into->objective], rule);
+}
+
+static bool parse_value(lw_parser *parser, const table *into, int64_t read, int64_t wanted, double *value) {
+    const lw_scanner before = parser->scanner;
+    const lw_word word = lw_scan_word(&parser->scanner);
+    const bool reward = into->objective >= 0;
+    if (lw_parse_number(word, value) && (reward ? fabs(*value) <= LW_MAX_COST : *value >= 0))
+        return true;
+    lw_parser back = *parser;
+    back.scanner = before;
+    if (!lw_parser_at_statement(&back))
+        return lw_expect_range(word, reward ? "a reward or cost" : "a probability", reward ? -LW_MAX_COST : 0,
+                               reward ? LW_MAX_COST : 1, value, parser->monitor);
+    parser->scanner = before;
+    return lw_fail(parser->monitor, "this '%c:' needs %lld number%s, and has %lld", into->letter,
+                   (long long)wanted, wanted == 1 ? "" : "s", (long long)read);
+}
+
+/* Numbers for the last one or two axes. A row begins by clearing what earlier lines said, so zeros need no
+ * rule. */
+static bool parse_numbers(lw_parser *parser, const table *into, int *at, int named) {
+    const int last = into->axes - 1, columns = lw_kind_count(parser->model, into->kinds[last]);
+    const int rows = named < last ? lw_kind_count(parser->model, into->kinds[last - 1]) : 1;
+    for (int row = 0; row < rows; row++) {
+        if (named < last)
+            at[last - 1] = row;
+        for (int column = 0; column < columns; column++) {
+            double value = 0;
+            if (!parse_value(parser, into, (int64_t)row * columns + column, (int64_t)rows * columns, &value))
+                return false;
+            at[last] = LW_ANY;
+            if (column == 0 && !add(parser, into, at, 0))
+                return false;
+            at[last] = column;
+            if (value != 0 && !add(parser, into, at, value))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool parse_probabilities(lw_parser *parser, const table *into, int *at, int named) {
+    const int columns = lw_kind_count(parser->model, into->kinds[2]);
+    if (lw_scan_keyword(&parser->scanner, "uniform"))
+        return add(parser, into, at, 1.0 / columns);
+    if (lw_scan_keyword(&parser->scanner, "identity"))
+        at[2] = LW_IDENTITY_ROW;
+    else if (lw_scan_keyword(&parser->scanner, "reset"))
+        at[2] = LW_RESET_ROW;
+    else
+        return parse_numbers(parser, into, at, named);
+    if (columns != parser->model->states)
+        return lw_fail(parser->monitor, "'identity' and 'reset' need as many observations as states");
+    return add(parser, into, at, 1);
+}
+
+/* Files made from a POMDP often keep its last `: *` in the rewards of an MDP. */
+static bool skip_spare_observation(lw_parser *parser, const table *into) {
+    if (!lw_scan_mark(&parser->scanner, ':') ||
+        (into->objective >= 0 && into->axes == 3 && lw_scan_keyword(&parser->scanner, "*")))
+        return true;
+    return lw_fail(parser->monitor, "this '%c:' has too many parts%s", into->letter,
+                   parser->model->observations ? "" : "; a file without 'observations:' is an MDP");
+}
+
+static bool parse_table(lw_parser *parser, const table *into) {
+    int at[4] = {LW_ANY, LW_ANY, LW_ANY, LW_ANY}, named = 0;
+    do {
+        if (!lw_parse_reference(parser, into->kinds[named], &at[named]))
+            return false;
+    } while (++named < into->axes && lw_scan_mark(&parser->scanner, ':'));
+    if (named == into->axes) {
+        double value = 0;
+        return skip_spare_observation(parser, into) && parse_value(parser, into, 0, 1, &value) &&
+               add(parser, into, at, value);
+    }
+    if (into->objective < 0)
+        return parse_probabilities(parser, into, at, named);
+    if (named + 2 < into->axes)
+        return lw_fail(parser->monitor, "a POMDP's 'R:' needs at least an action and a state");
+    return parse_numbers(parser, into, at, named);
+}
+
+bool lw_parse_transitions(lw_parser *parser) {
+    return parse_table(parser,
+                       &(table){'T', 3, {LW_ACTION, LW_STATE, LW_STATE}, -1, &parser->file->transitions});
+}
+
+bool lw_parse_sensor(lw_parser *parser) {
+    if (!parser->model->observations)
+        return lw_fail(parser->monitor, "'O:' needs an 'observations:' line before it");
+    return parse_table(parser,
+                       &(table){'O', 3, {LW_ACTION, LW_STATE, LW_OBSERVATION}, -1, &parser->file->sensor});
+}
+
+bool lw_parse_rewards(lw_parser *parser) {
+    const lw_model *model = parser->model;
+    int objective = 0;
+    parser->has_rewards = true;
+    if (parser->qualifier.length && !model->objectives)
+        return lw_fail(parser->monitor, "'R[%.*s]:' needs an 'objectives:' line before it",
+                       LW_SHOW(parser->qualifier));
+    if (parser->qualifier.length &&
+        !lw_expect_name(model, LW_OBJECTIVE, parser->qualifier, &objective, parser->monitor))
+        return false;
+    return parse_table(parser, &(table){'R',
+                                        model->observations ? 4 : 3,
+                                        {LW_ACTION, LW_STATE, LW_STATE, LW_OBSERVATION},
+                                        objective,
+                                        &parser->file->rewards[objective]});
+}

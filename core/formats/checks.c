@@ -1,0 +1,54 @@
+/* The checks that every reader makes: sums of probabilities, and sizes. */
+#include "core/formats/formats.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+/* The small extra lets a sum such as 0.99, which binary cannot hold, count as within 0.01. */
+static const double SILENT = 1e-4 + 1e-12, TOLERATED = 1e-2 + 1e-12;
+
+bool lw_row_normalise(lw_entry *entries, int count, double *sum) {
+    *sum = lw_entries_normalise(entries, count);
+    return fabs(*sum - 1) <= SILENT;
+}
+
+bool lw_row_report(lw_row_checker *checker, double sum, int line, lw_monitor *monitor, const char *format,
+                   ...) {
+    const bool tolerated = fabs(sum - 1) <= TOLERATED;
+    if (tolerated && checker->rounded++ > 0)
+        return true;
+    char row[LW_MESSAGE_SIZE - 128];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(row, sizeof row, format, arguments);
+    va_end(arguments);
+    if (!tolerated)
+        return lw_fail_at(monitor, checker->file, line, "%s sum to %.9g; make them sum to 1", row, sum);
+    snprintf(checker->first, sizeof checker->first, "line %d: %s sum to %.9g", line, row, sum);
+    return true;
+}
+
+void lw_row_warn(const lw_row_checker *checker, lw_monitor *monitor) {
+    if (checker->rounded == 1)
+        lw_warn(monitor, "%s, %s, and were scaled to 1", checker->file, checker->first);
+    else if (checker->rounded > 1)
+        lw_warn(monitor, "%s, %s; these and %d more rows were scaled to 1", checker->file, checker->first,
+                checker->rounded - 1);
+}
+
+bool lw_check_size(double states, double rows, double edges, int objectives, lw_monitor *monitor) {
+    if (states > LW_MAX_STATES)
+        return lw_fail(monitor, "%.0f states are more than the limit of %d", states, LW_MAX_STATES);
+    if (rows * objectives >= INT_MAX / 2 || edges >= INT_MAX / 2)
+        return lw_fail(monitor, "%.0f state-action pairs with %.0f transitions are more than the limit of %d",
+                       rows, edges, INT_MAX / 2);
+    /* The model, and the solvers' copy of it. */
+    const double bytes = 2 * (32 * states + (16 + 8.0 * objectives) * rows + 12 * edges);
+    if (bytes < 64e6 || bytes < lw_memory_available())
+        return true;
+    return lw_fail(monitor,
+                   "%.0f states and %.0f transitions need about %.1f GB of memory, and %.1f GB are free",
+                   states, edges, bytes / 1e9, lw_memory_available() / 1e9);
+}

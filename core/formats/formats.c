@@ -1,0 +1,42 @@
+#include "core/formats/formats.h"
+
+#include <stdio.h>
+
+static bool has_extension_of(const lw_format *format, const char *path) {
+    lw_word extension;
+    for (const char *rest = format->extensions; lw_next_word(&rest, ' ', &extension);) {
+        char text[32];
+        snprintf(text, sizeof text, "%.*s", extension.length, extension.at);
+        if (lw_has_extension(path, text))
+            return true;
+    }
+    return false;
+}
+
+static const lw_format *format_of(const lw_text *text, const lw_format *extra) {
+    const lw_format *const formats[] = {&lw_cassandra_format, extra};
+    const int count = LW_COUNT(formats) - !extra;
+    for (int i = 0; i < count; i++)
+        if (has_extension_of(formats[i], text->name))
+            return formats[i];
+    for (int i = 0; i < count; i++)
+        if (formats[i]->recognises(text))
+            return formats[i];
+    return &lw_cassandra_format; /* its reader says best what is wrong */
+}
+
+lw_model *lw_model_parse(const lw_text *text, const lw_format *extra, lw_options options, lw_monitor *monitor) {
+    const lw_format *format = format_of(text, extra);
+    if (!lw_options_check(options, format->options, format->name, monitor))
+        return NULL;
+    lw_model *model = lw_model_new(text->name, monitor);
+    const bool built = model && format->read(text, options, model, monitor) &&
+                       lw_option_number(options, "discount", 0, 1, &model->settings.discount, monitor);
+    return lw_model_finish(model, built, monitor);
+}
+
+lw_model *lw_model_read(const char *path, const char *const *options, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_text text;
+    return lw_text_read(&scratch, path, &text, monitor) ? lw_model_parse(&text, NULL, options, monitor) : NULL;
+}

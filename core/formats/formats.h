@@ -1,0 +1,39 @@
+/* Model files: which reader takes which. */
+#ifndef LW_FORMATS_H
+#define LW_FORMATS_H
+
+#include "core/base/options.h"
+#include "core/base/text.h"
+#include "core/model/model.h"
+
+typedef struct {
+    const char *name;
+    const char *extensions; /* separated by spaces */
+    const char *options;
+    bool (*recognises)(const lw_text *text);
+    /* Fills a new model. */
+    bool (*read)(const lw_text *text, lw_options options, lw_model *model, lw_monitor *monitor);
+} lw_format;
+
+extern const lw_format lw_cassandra_format;
+
+/* Reads text in one of core's formats, or in `extra` (which may be NULL): by extension, or else by content. */
+lw_model *lw_model_parse(const lw_text *text, const lw_format *extra, lw_options options, lw_monitor *monitor);
+
+/* Scales probabilities that nearly sum to 1, and refuses those that do not. */
+typedef struct {
+    const char *file;
+    int rounded;                 /* rows that deserve the warning */
+    char first[LW_MESSAGE_SIZE]; /* the first of them */
+} lw_row_checker;
+
+/* True if the sum needs no comment. Otherwise describe the row to lw_row_report. */
+bool lw_row_normalise(lw_entry *entries, int count, double *sum);
+bool lw_row_report(lw_row_checker *checker, double sum, int line, lw_monitor *monitor, const char *format, ...)
+    LW_PRINTF(5);
+void lw_row_warn(const lw_row_checker *checker, lw_monitor *monitor);
+
+/* Refuses a model of this many states, rows and edges if it is past a limit or would not fit in memory. */
+bool lw_check_size(double states, double rows, double edges, int objectives, lw_monitor *monitor);
+
+#endif

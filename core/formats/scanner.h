@@ -1,0 +1,58 @@
+/* Splits the text of a model file into words and colons, skipping comments and counting lines. */
+#ifndef LW_SCANNER_H
+#define LW_SCANNER_H
+
+#include "core/base/words.h"
+
+typedef struct {
+    const char *at;
+    int line;      /* of `at` */
+    int word_line; /* of the last word taken */
+} lw_scanner;
+
+static inline bool lw_is_blank(char letter) {
+    return letter == ' ' || (letter >= '\t' && letter <= '\r');
+}
+
+/* Returns the first character of what comes next, or 0 at the end. */
+static inline char lw_scan_peek(lw_scanner *scanner) {
+    for (const char *at = scanner->at;; at++) {
+        if (*at == '#')
+            at += strcspn(at, "\n");
+        if (*at == '\n') {
+            scanner->line++;
+        } else if (!lw_is_blank(*at)) {
+            scanner->at = at;
+            return *at;
+        }
+    }
+}
+
+/* The word is empty at a colon and at the end. */
+static inline lw_word lw_scan_word(lw_scanner *scanner) {
+    if (lw_scan_peek(scanner))
+        scanner->word_line = scanner->line;
+    const char *begin = scanner->at, *at = begin;
+    while (*at && *at != ':' && *at != '#' && !lw_is_blank(*at))
+        at++;
+    scanner->at = at;
+    return (lw_word){begin, (int)(at - begin)};
+}
+
+/* Takes `mark` if it comes next. */
+static inline bool lw_scan_mark(lw_scanner *scanner, char mark) {
+    const bool found = lw_scan_peek(scanner) == mark;
+    scanner->at += found;
+    return found;
+}
+
+/* Takes the next word if it is `keyword`. */
+static inline bool lw_scan_keyword(lw_scanner *scanner, const char *keyword) {
+    lw_scanner ahead = *scanner;
+    const bool found = lw_word_is(lw_scan_word(&ahead), keyword);
+    if (found)
+        *scanner = ahead;
+    return found;
+}
+
+#endif

@@ -1,0 +1,130 @@
+/* libleeway: planning with ranked objectives and hard guarantees.
+ *
+ * Read a model, give it to a planner, set the slack, solve, and read the policy's report.
+ *
+ * Every call that can fail takes a monitor, returns NULL or false, and leaves the reason in the monitor and
+ * its other arguments as they were. The library never prints or exits. It has no global state, so threads
+ * may work side by side on objects of their own.
+ *
+ * Arrays over objectives follow the model's declared order, and keep its senses: costs are costs, and rewards
+ * are rewards. Options are "key=value" strings in an array that ends with NULL; NULL alone means none.
+ *
+ * Later versions only add to this header. Structs that are spelled out here are allocated by the library,
+ * and may gain fields at their end. */
+#ifndef LEEWAY_H
+#define LEEWAY_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+#define LW_VERSION "0.1.0"
+
+/* ---- Monitors: errors, warnings, progress and cancelling ---- */
+
+typedef struct lw_monitor lw_monitor;
+
+typedef enum { LW_WARNING, LW_PROGRESS } lw_event_kind;
+
+typedef struct {
+    lw_event_kind kind;
+    const char *text;    /* the warning, or what the solver is working on */
+    double seconds;      /* since the solve began */
+    double value, bound; /* what is reached, and what may still be reached; NAN where unknown */
+} lw_event;
+
+/* Called on the thread that called the library. The event lasts until the listener returns. */
+typedef void lw_listener(void *context, const lw_event *event);
+
+/* The listener may be NULL. Returns NULL if memory has run out. */
+lw_monitor *lw_monitor_new(lw_listener *listener, void *context);
+void lw_monitor_free(lw_monitor *monitor);
+/* Why the last failed call failed. The monitor owns the text. */
+const char *lw_monitor_error(const lw_monitor *monitor);
+/* Asks the running solve to return its best sound answer. Asked twice, the solve fails at once instead.
+ * Safe in a signal handler and from any thread. The request stands until lw_monitor_resume. */
+void lw_monitor_cancel(lw_monitor *monitor);
+void lw_monitor_resume(lw_monitor *monitor);
+
+/* ---- Models ---- */
+
+typedef struct lw_model lw_model;
+
+/* Reads a model file; docs/formats.md lists the formats and their options. */
+lw_model *lw_model_read(const char *path, const char *const *options, lw_monitor *monitor);
+/* Planners and policies hold on to their model, so it may be freed before them. */
+void lw_model_free(lw_model *model);
+
+int lw_model_states(const lw_model *model);
+int lw_model_actions(const lw_model *model);
+int lw_model_observations(const lw_model *model); /* 0 in an MDP */
+int lw_model_objectives(const lw_model *model);
+const char *lw_model_objective_name(const lw_model *model, int objective);
+
+/* ---- Planners: a model's settings, and the work that one solve leaves for the next ---- */
+
+typedef struct lw_planner lw_planner;
+
+/* Starts with the model's own discount, order and slack. */
+lw_planner *lw_planner_new(lw_model *model, lw_monitor *monitor);
+void lw_planner_free(lw_planner *planner);
+
+bool lw_set_discount(lw_planner *planner, double discount, lw_monitor *monitor);
+/* One order of priority for all states, highest first. Objectives left out follow, in their present order. */
+bool lw_set_order(lw_planner *planner, const int *objectives, int count, lw_monitor *monitor);
+/* Global slack: how much of each objective may be given up at the start, for those below it. */
+bool lw_set_slack(lw_planner *planner, const double *slack, lw_monitor *monitor);
+/* Local slack: how much one action may give up. NULL derives it from the global slack. */
+bool lw_set_eta(lw_planner *planner, const double *eta, lw_monitor *monitor);
+/* "auto", "cpu", "scalar" or "gpu". */
+bool lw_set_device(lw_planner *planner, const char *device, lw_monitor *monitor);
+bool lw_set_threads(lw_planner *planner, int threads, lw_monitor *monitor);
+void lw_set_seed(lw_planner *planner, uint64_t seed);
+
+/* ---- Policies ---- */
+
+typedef struct lw_policy lw_policy;
+
+typedef enum { LW_UNKNOWN, LW_NO, LW_YES } lw_verdict;
+
+/* Each array has a number for every objective, or is NULL where the method has none. */
+typedef struct {
+    const char *method;
+    const char *device;
+    const double *value;   /* what the policy earns from the start */
+    const double *optimum; /* the best value of each objective, given the slack of those above it */
+    const double *bound;   /* a proven optimistic bound on each optimum; NAN where there is none */
+    lw_verdict slack_kept;
+    bool converged; /* false after a time limit or a cancel */
+    double seconds;
+} lw_report;
+
+/* Solves by the named method, or by the best one for the model and settings if that is NULL. */
+lw_policy *lw_solve(lw_planner *planner, const char *method, const char *const *options, lw_monitor *monitor);
+void lw_policy_free(lw_policy *policy);
+/* The policy owns its report. */
+const lw_report *lw_policy_report(const lw_policy *policy);
+/* Computes anew, at the planner's discount, what the policy earns on each objective. */
+bool lw_evaluate(lw_planner *planner, lw_policy *policy, double *value, lw_monitor *monitor);
+
+/* ---- Agents: a policy at work ---- */
+
+typedef struct lw_agent lw_agent;
+
+/* Starts in `state` in an MDP. The policy must outlive the agent. */
+lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor);
+void lw_agent_free(lw_agent *agent);
+/* Returns the action to take now, or -1 with the reason in the monitor. */
+int lw_agent_act(lw_agent *agent, lw_monitor *monitor);
+/* Tells the agent what was done and seen. In an MDP the observation is the next state. */
+bool lw_agent_observe(lw_agent *agent, int action, int observation, lw_monitor *monitor);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,70 @@
+/* Beliefs as users type them. */
+#include "core/model/belief.h"
+
+#include <math.h>
+
+static bool is_vector(const lw_model *model, const char *const *words, int count) {
+    double number = 0, sum = 0;
+    for (int i = 0; i < count; i++, sum += number)
+        if (!lw_parse_number(lw_word_of(words[i]), &number))
+            return false;
+    /* States may be named by numbers, so `0 1` could be either; a vector has its full length or a fraction. */
+    return count == model->states ? count > 1 || sum == 1
+                                  : lw_lookup(model, LW_STATE, lw_word_of(words[0])) < 0 && number < 1;
+}
+
+/* Reads STATE=P, STATE:P or STATE, which has no probability yet. */
+static bool read_pair(const lw_model *model, const char *word, lw_entry *entry, lw_monitor *monitor) {
+    const char *sign = strrchr(word, '=') ? strrchr(word, '=') : strrchr(word, ':');
+    const bool paired = sign && lw_lookup(model, LW_STATE, lw_word_of(word)) < 0;
+    int state = 0;
+    double probability = NAN;
+    if (!lw_expect_name(model, LW_STATE, paired ? (lw_word){word, (int)(sign - word)} : lw_word_of(word),
+                        &state, monitor) ||
+        (paired && !lw_expect_range(lw_word_of(sign + 1), "a probability", 0, 1, &probability, monitor)))
+        return false;
+    *entry = (lw_entry){state, probability};
+    return true;
+}
+
+static bool read_entries(lw_pool *pool, const lw_model *model, const char *const *words, int count,
+                         lw_entries *belief, lw_monitor *monitor) {
+    const bool uniform = count == 1 && lw_word_is(lw_word_of(words[0]), "uniform"),
+               vector = is_vector(model, words, count);
+    if (vector && count != model->states)
+        return lw_fail(monitor,
+                       "a belief needs a probability for each of the %d states, not %d; or give STATE=P pairs",
+                       model->states, count);
+    for (int i = 0; i < (uniform ? model->states : count); i++) {
+        double probability = NAN;
+        if (vector && !lw_expect_range(lw_word_of(words[i]), "a probability", 0, 1, &probability, monitor))
+            return false;
+        lw_entry entry = {i, probability};
+        if (!uniform && !vector && !read_pair(model, words[i], &entry, monitor))
+            return false;
+        if (entry.probability != 0)
+            LW_PUSH(pool, *belief, entry);
+    }
+    return lw_pool_ok(pool, monitor);
+}
+
+bool lw_belief_parse(lw_pool *pool, const lw_model *model, const char *const *words, int count,
+                     lw_entries *belief, lw_monitor *monitor) {
+    if (!read_entries(pool, model, words, count, belief, monitor))
+        return false;
+    double left = 1;
+    int sharing = 0;
+    LW_FOR_ENTRIES (entry, *belief) {
+        sharing += isnan(entry->probability) != 0;
+        left -= isnan(entry->probability) ? 0 : entry->probability;
+    }
+    if (sharing ? left <= 0 : fabs(left) > 1e-2 + 1e-12)
+        return lw_fail(monitor, "the probabilities sum to %.9g; make them sum to 1", 1 - left);
+    for (int i = 0; i < belief->count; i++)
+        if (isnan(belief->at[i].probability))
+            belief->at[i].probability = left / sharing;
+    belief->count = lw_entries_merge(belief->at, belief->count);
+    lw_entries_normalise(belief->at, belief->count);
+    return model->observations || belief->count == 1 ||
+           lw_fail(monitor, "in an MDP the state is seen, so name just one");
+}

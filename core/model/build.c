@@ -1,0 +1,109 @@
+/* Filling a model, from a file's rows or from a domain's rules. */
+#include "core/model/model.h"
+
+#include <stdlib.h>
+
+enum { LARGEST_KEY = 256 };
+
+lw_model *lw_model_new(const char *name, lw_monitor *monitor) {
+    lw_model *model = calloc(1, sizeof *model);
+    if (!model) {
+        (void)lw_no_memory(monitor);
+        return NULL;
+    }
+    model->holders = 1;
+    model->name = lw_pool_text(&model->pool, name);
+    for (int objective = 0; objective < LW_MAX_OBJECTIVES; objective++) {
+        model->sense[objective] = 1;
+        model->settings.order[objective] = objective;
+    }
+    return lw_model_finish(model, true, monitor);
+}
+
+static int add_names(lw_model *model, lw_index *index, const char *names) {
+    lw_word name;
+    while (lw_next_word(&names, ' ', &name))
+        lw_index_add(&model->pool, index, name.at, (size_t)name.length);
+    return index->count;
+}
+
+void lw_model_name_objectives(lw_model *model, const char *names) {
+    model->objectives = add_names(model, &model->objective_names, names);
+}
+
+void lw_model_name_actions(lw_model *model, const char *names) {
+    model->actions = add_names(model, &model->action_names, names);
+}
+
+int lw_model_add_state(lw_model *model, bool goal) {
+    if (LW_PUSH(&model->pool, model->rows_of, (lw_span){0, 0}) && LW_PUSH(&model->pool, model->goal, goal))
+        model->states = model->goal.count;
+    return model->states - 1;
+}
+
+int lw_model_state_of(lw_model *model, const void *key) {
+    const int state = lw_index_add(&model->pool, &model->state_keys, key, model->domain->key_size);
+    if (state == model->states)
+        lw_model_add_state(model, model->domain->is_goal(model->world, key));
+    return state;
+}
+
+void lw_model_add_edge(lw_model *model, int next, double probability) {
+    if (probability > 0)
+        LW_PUSH(&model->pool, model->edges.entries, (lw_entry){next, probability});
+}
+
+void lw_model_end_row(lw_model *model, int action, const double *costs) {
+    lw_matrix *edges = &model->edges;
+    if (model->pool.failed)
+        return;
+    const int first = edges->first.count ? edges->first.at[edges->first.count - 1] : 0;
+    edges->entries.count = first + lw_entries_merge(edges->entries.at + first, edges->entries.count - first);
+    if (lw_matrix_end_row(&model->pool, edges) &&
+        LW_APPEND(&model->pool, model->row_costs, costs, model->objectives))
+        LW_PUSH(&model->pool, model->row_action, action);
+}
+
+void lw_model_end_state(lw_model *model, int state, int first_row) {
+    model->rows_of.at[state] = (lw_span){first_row, lw_model_rows(model)};
+}
+
+void lw_model_set_order(lw_model *model, int state, const int *order) {
+    if (!model->order_of) {
+        if (!(model->order_of = LW_NEW(&model->pool, int, model->states)))
+            return;
+        for (int other = 0; other < model->states; other++)
+            model->order_of[other] = -1;
+        model->settings.orders_by_state = true;
+    }
+    model->order_of[state] =
+        lw_index_add(&model->pool, &model->orders, order, (size_t)model->objectives * sizeof *order);
+}
+
+static void expand(lw_model *model, int state) {
+    _Alignas(16) char key[LARGEST_KEY]; /* adding successors may move the stored one */
+    memcpy(key, lw_index_key(&model->state_keys, state), model->domain->key_size);
+    const int first_row = lw_model_rows(model);
+    model->domain->expand(model->world, key, model);
+    lw_model_end_state(model, state, first_row);
+}
+
+bool lw_model_enumerate(lw_model *model, lw_monitor *monitor) {
+    for (int state = 0; state < model->states && !model->pool.failed; state++) {
+        if (lw_cancelled(monitor))
+            return lw_fail(monitor, "interrupted");
+        if (model->states > LW_MAX_STATES)
+            return lw_fail_at(monitor, model->name, 0, "it has more than the limit of %d states",
+                              LW_MAX_STATES);
+        if (!model->goal.at[state])
+            expand(model, state);
+    }
+    return lw_pool_ok(&model->pool, monitor);
+}
+
+lw_model *lw_model_finish(lw_model *model, bool built, lw_monitor *monitor) {
+    if (model && lw_pool_ok(&model->pool, monitor) && built)
+        return model;
+    lw_model_free(model);
+    return NULL;
+}

@@ -1,0 +1,80 @@
+#include "core/model/model.h"
+
+#include <stdlib.h>
+
+int lw_model_states(const lw_model *model) {
+    return model->states;
+}
+
+int lw_model_actions(const lw_model *model) {
+    return model->actions;
+}
+
+int lw_model_observations(const lw_model *model) {
+    return model->observations;
+}
+
+int lw_model_objectives(const lw_model *model) {
+    return model->objectives;
+}
+
+const char *lw_model_objective_name(const lw_model *model, int objective) {
+    return objective >= 0 && objective < model->objectives ? lw_index_key(&model->objective_names, objective)
+                                                           : NULL;
+}
+
+lw_model *lw_model_hold(lw_model *model) {
+    atomic_fetch_add(&model->holders, 1);
+    return model;
+}
+
+void lw_model_free(lw_model *model) {
+    if (model && atomic_fetch_sub(&model->holders, 1) == 1) {
+        lw_pool_free(&model->pool);
+        free(model);
+    }
+}
+
+int lw_model_row(const lw_model *model, int state, int action) {
+    const lw_span rows = model->rows_of.at[state];
+    if (rows.end - rows.begin == model->actions)
+        return rows.begin + action;
+    for (int row = rows.begin; row < rows.end; row++)
+        if (model->row_action.at[row] == action)
+            return row;
+    return -1;
+}
+
+static bool row_is_free_loop(const lw_model *model, int state, int row) {
+    const lw_distribution edges = lw_matrix_row(&model->edges, row);
+    if (edges.count != 1 || edges.at->index != state)
+        return false;
+    const int outcomes =
+        model->costs_by_observation ? lw_sensor_row(model, model->row_action.at[row], state).count : 1;
+    for (int seen = 0; seen < outcomes; seen++)
+        for (int objective = 0; objective < model->objectives; objective++)
+            if (lw_outcome_costs(model, row, edges.at, seen)[objective] != 0)
+                return false;
+    return true;
+}
+
+bool lw_state_is_final(const lw_model *model, int state) {
+    LW_FOR_ROWS (row, model, state)
+        if (!row_is_free_loop(model, state, row))
+            return false;
+    return true;
+}
+
+bool lw_model_has_goals(const lw_model *model) {
+    return memchr(model->goal.at, 1, (size_t)model->states) != NULL;
+}
+
+const int *lw_state_order(const lw_model *model, const lw_settings *settings, int state) {
+    const bool own = settings->orders_by_state && model->order_of[state] >= 0;
+    return own ? lw_index_key(&model->orders, model->order_of[state]) : settings->order;
+}
+
+void lw_apply_senses(const lw_model *model, const double *from, double *to) {
+    for (int objective = 0; objective < model->objectives; objective++)
+        to[objective] = model->sense[objective] * from[objective] + 0.0; /* adding 0 turns -0 into 0 */
+}

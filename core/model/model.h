@@ -1,0 +1,126 @@
+/* The one model: sparse rows of state-action pairs, several objectives, optional observations.
+ *
+ * Inside the library every objective is a cost. Rewards are negated on the way in, and `sense` turns them back
+ * on the way out. A goal has no rows. Each state's rows are sorted by action, and each row's edges by state. */
+#ifndef LW_MODEL_H
+#define LW_MODEL_H
+
+#include "core/base/index.h"
+#include "core/base/sparse.h"
+#include "core/base/words.h"
+#include "core/model/settings.h"
+
+enum { LW_MAX_STATES = 1 << 28, LW_NAME_SIZE = 256 };
+
+/* Past this a cost's sum over time could overflow. */
+#define LW_MAX_COST 1e100
+
+typedef struct {
+    int begin, end;
+} lw_span;
+
+typedef struct {
+    char text[LW_NAME_SIZE];
+} lw_name;
+
+/* A model that is given by rules. Its states are keys, numbered as they are met. */
+typedef struct {
+    size_t key_size;
+    bool (*is_goal)(const void *world, const void *key);
+    /* Adds the state's rows with lw_model_add_edge and lw_model_end_row. */
+    void (*expand)(const void *world, const void *key, lw_model *model);
+    void (*name_state)(const void *world, const void *key, lw_name *name);
+} lw_domain;
+
+struct lw_model {
+    lw_pool pool;
+    atomic_int holders;
+    const char *name;
+    int states, actions, observations, objectives;
+    lw_index state_keys; /* names, or a domain's keys; like the next two, empty where there are only numbers */
+    lw_index action_names, observation_names;
+    lw_index objective_names;
+    double sense[LW_MAX_OBJECTIVES]; /* 1 for a cost, -1 for a reward */
+    lw_settings settings;
+    lw_entries start;
+
+    LW_LIST(lw_span) rows_of; /* for each state */
+    lw_flags goal;
+    lw_ints row_action;
+    lw_doubles row_costs; /* expected, `objectives` to a row */
+    lw_matrix edges;      /* for each row, the next states */
+    lw_matrix sensor;     /* for each action and next state, the observations */
+
+    /* Costs that depend on the outcome. An edge has -1, or the number of its first cost vector. */
+    lw_ints edge_outcomes; /* empty if no cost does */
+    lw_doubles outcome_costs;
+    bool costs_by_observation; /* such an edge has a vector for each of its observations */
+
+    int *order_of;   /* for each state, its place in `orders`, or -1 for the common order; may be NULL */
+    lw_index orders; /* each key is an order of the objectives */
+
+    const lw_domain *domain;
+    const void *world; /* the domain's own data, in `pool` */
+};
+
+#define LW_FOR_ROWS(row, model, state)                                                                         \
+    for (int row = (model)->rows_of.at[state].begin, row##_end = (model)->rows_of.at[state].end;               \
+         row < row##_end; row++)
+#define LW_FOR_EDGES(edge, model, row) LW_FOR_ENTRIES (edge, lw_matrix_row(&(model)->edges, row))
+
+static inline int lw_model_rows(const lw_model *model) {
+    return model->row_action.count;
+}
+
+static inline int lw_row_count(const lw_model *model, int state) {
+    return model->rows_of.at[state].end - model->rows_of.at[state].begin;
+}
+
+static inline const double *lw_row_costs(const lw_model *model, int row) {
+    return model->row_costs.at + (ptrdiff_t)row * model->objectives;
+}
+
+static inline lw_distribution lw_sensor_row(const lw_model *model, int action, int next) {
+    return lw_matrix_row(&model->sensor, action * model->states + next);
+}
+
+/* The costs of one outcome. `seen` is the observation's place in the sensor's row, and 0 in an MDP. */
+static inline const double *lw_outcome_costs(const lw_model *model, int row, const lw_entry *edge, int seen) {
+    const int first = model->edge_outcomes.count ? model->edge_outcomes.at[edge - model->edges.entries.at] : -1;
+    if (first < 0)
+        return lw_row_costs(model, row);
+    return model->outcome_costs.at +
+           (ptrdiff_t)(first + (model->costs_by_observation ? seen : 0)) * model->objectives;
+}
+
+/* -1 if the action is not available in the state. */
+int lw_model_row(const lw_model *model, int state, int action);
+/* A goal, or a state that cannot be left and costs nothing. */
+bool lw_state_is_final(const lw_model *model, int state);
+bool lw_model_has_goals(const lw_model *model);
+const int *lw_state_order(const lw_model *model, const lw_settings *settings, int state);
+/* Turns costs into the model's own senses, or back. */
+void lw_apply_senses(const lw_model *model, const double *from, double *to);
+lw_model *lw_model_hold(lw_model *model);
+
+/* ---- Building. Running out of memory shows in `model->pool.failed`. ---- */
+
+lw_model *lw_model_new(const char *name, lw_monitor *monitor);
+/* `names` are separated by spaces. The objectives are costs until `sense` is changed. */
+void lw_model_name_objectives(lw_model *model, const char *names);
+void lw_model_name_actions(lw_model *model, const char *names);
+int lw_model_add_state(lw_model *model, bool goal);
+/* A domain's state, added if it is new. */
+int lw_model_state_of(lw_model *model, const void *key);
+void lw_model_add_edge(lw_model *model, int next, double probability);
+/* Makes a row of the edges added since the last one. */
+void lw_model_end_row(lw_model *model, int action, const double *costs);
+/* Gives the state the rows from `first_row` on. */
+void lw_model_end_state(lw_model *model, int state, int first_row);
+void lw_model_set_order(lw_model *model, int state, const int *order);
+/* Expands every state that a domain's start leads to. */
+bool lw_model_enumerate(lw_model *model, lw_monitor *monitor);
+/* Returns the model if `built` and memory held out. Otherwise frees it and returns NULL. */
+lw_model *lw_model_finish(lw_model *model, bool built, lw_monitor *monitor);
+
+#endif

@@ -1,0 +1,23 @@
+/* What states, actions, observations and objectives are called. */
+#ifndef LW_NAMES_H
+#define LW_NAMES_H
+
+#include "core/model/model.h"
+
+typedef enum { LW_STATE, LW_ACTION, LW_OBSERVATION, LW_OBJECTIVE } lw_kind;
+
+const char *lw_kind_name(lw_kind kind);
+int lw_kind_count(const lw_model *model, lw_kind kind);
+/* What is seen after a step: an observation, or in an MDP the state. */
+lw_kind lw_seen_kind(const lw_model *model);
+
+lw_name lw_name_of(const lw_model *model, lw_kind kind, int number);
+/* The name as a string that lasts to the end of the expression. */
+#define LW_NAME(model, kind, number) (lw_name_of(model, kind, number).text)
+
+/* By name, or else by number. -1 if there is none. */
+int lw_lookup(const lw_model *model, lw_kind kind, lw_word name);
+/* The same, with an error that suggests a name. */
+bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *number, lw_monitor *monitor);
+
+#endif

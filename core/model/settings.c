@@ -1,0 +1,26 @@
+#include "core/model/settings.h"
+
+#include "core/base/memory.h"
+
+int lw_complete_order(const int *named, int count, const int *rest, int objectives, int *order) {
+    bool placed[LW_MAX_OBJECTIVES] = {false};
+    int whole[LW_MAX_OBJECTIVES] = {0};
+    for (int i = 0; i < count; i++) {
+        if (named[i] < 0 || named[i] >= objectives || placed[named[i]])
+            return i;
+        placed[named[i]] = true;
+        whole[i] = named[i];
+    }
+    for (int i = 0; i < objectives; i++)
+        if (!placed[rest[i]])
+            whole[count++] = rest[i];
+    LW_COPY(order, whole, objectives);
+    return -1;
+}
+
+bool lw_settings_equal(const lw_settings *a, const lw_settings *b, int objectives) {
+    for (int i = 0; i < objectives; i++)
+        if (a->order[i] != b->order[i] || a->slack[i] != b->slack[i] || lw_eta(a, i) != lw_eta(b, i))
+            return false;
+    return a->discount == b->discount && a->orders_by_state == b->orders_by_state;
+}

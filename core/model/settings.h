@@ -1,0 +1,30 @@
+/* What a user asks of a model. A model brings its own; a policy remembers those that it was solved for. */
+#ifndef LW_SETTINGS_H
+#define LW_SETTINGS_H
+
+#include <stdbool.h>
+
+enum { LW_MAX_OBJECTIVES = 64 };
+
+/* Arrays over objectives are in the declared order. */
+typedef struct {
+    double discount;
+    int order[LW_MAX_OBJECTIVES]; /* highest priority first */
+    bool orders_by_state;         /* some states keep the order that the model gives them */
+    double slack[LW_MAX_OBJECTIVES];
+    bool eta_given;
+    double eta[LW_MAX_OBJECTIVES];
+} lw_settings;
+
+static inline double lw_eta(const lw_settings *settings, int objective) {
+    return settings->eta_given ? settings->eta[objective]
+                               : (1 - settings->discount) * settings->slack[objective];
+}
+
+/* Writes to `order` the `count` objectives named, then the others as `rest` has them.
+ * Returns the place in `named` of one that is repeated or unknown, or -1 if all is well. */
+int lw_complete_order(const int *named, int count, const int *rest, int objectives, int *order);
+
+bool lw_settings_equal(const lw_settings *a, const lw_settings *b, int objectives);
+
+#endif
