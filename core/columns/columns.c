@@ -1,0 +1,77 @@
+#include "core/columns/columns.h"
+
+static bool is_known(const lw_columns *columns, const double *costs) {
+    const int objectives = columns->job->model->objectives;
+    for (int at = 0; at < columns->costs.count; at += objectives) {
+        int same = 0;
+        while (same < objectives &&
+               fabs(columns->costs.at[at + same] - costs[same]) <= 1e-13 * fabs(costs[same]))
+            same++;
+        if (same == objectives)
+            return true;
+    }
+    return false;
+}
+
+bool lw_columns_price(lw_columns *columns, lw_pricing *request) {
+    const int objectives = columns->job->model->objectives;
+    lw_pool *pool = &columns->pool;
+    columns->pricings++;
+    if (!columns->price(columns, request))
+        return false;
+    if (!is_known(columns, request->costs) && LW_APPEND(pool, columns->costs, request->costs, objectives))
+        LW_PUSH(pool, columns->plans, request->plan);
+    if (isfinite(request->bound) && LW_APPEND(pool, columns->proofs, request->weights, objectives))
+        LW_PUSH(pool, columns->proofs, request->bound);
+    return lw_pool_ok(pool, columns->job->monitor);
+}
+
+/* A proof bounds the objective if all its other weights are on objectives with limits. */
+static double best_bound(const lw_columns *columns, const lw_level *level) {
+    const int objectives = columns->job->model->objectives;
+    double best = -INFINITY;
+    for (int at = 0; at < columns->proofs.count; at += objectives + 1) {
+        const double *weights = columns->proofs.at + at;
+        double rest = weights[objectives];
+        for (int i = 0; i < objectives; i++)
+            if (i != level->objective && weights[i] > 0)
+                rest -= weights[i] * level->limits[i];
+        if (weights[level->objective] > 0)
+            best = fmax(best, rest / weights[level->objective]);
+    }
+    return best;
+}
+
+bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
+    const lw_job *job = columns->job;
+    const int objective = level->objective, objectives = job->model->objectives;
+    const double sense = job->model->sense[objective], gap = job->epsilon / 2;
+    lw_mixture *mixture = &level->mixture;
+    for (bool stalled = false;;) {
+        const bool mixed = lw_master_solve(columns, objective, level->limits, mixture);
+        double alone[LW_MAX_OBJECTIVES] = {0};
+        alone[objective] = 1;
+        lw_pricing request = {
+            .weights = mixed ? mixture->weights : alone, .to_beat = NAN, .levels_left = level->levels_left};
+        request.tolerance = request.weights[objective] * gap / 2;
+        if (columns->plans.count) {
+            const double value = mixture->costs[objective];
+            level->bound = fmin(best_bound(columns, level), value);
+            level->converged = value - level->bound <= gap + lw_tie_tolerance(value) / 2;
+            lw_progress(job->monitor, lw_model_objective_name(job->model, objective), sense * value,
+                        sense * level->bound);
+            if (!mixed || level->converged || stalled || value < level->enough || lw_should_stop(job->monitor))
+                return mixture->count > 0 ||
+                       lw_fail(job->monitor, "the master LP failed; scale the costs nearer to 1");
+            /* With no limit in force there is one weighted problem, and no gain in leaving it early. */
+            if (request.weights[objective] < 1 || isfinite(level->enough))
+                request.to_beat = lw_dot(mixture->weights, mixture->costs, objectives) - request.tolerance / 2;
+        }
+        const int known = columns->plans.count;
+        if (!lw_columns_price(columns, &request))
+            return false;
+        const bool gained = columns->plans.count > known &&
+                            !(lw_dot(request.weights, request.costs, objectives) >= request.to_beat);
+        stalled = !gained && !request.more;
+    }
+}

@@ -1,0 +1,87 @@
+/* Column generation (Dantzig-Wolfe), written once over a pricing function.
+ *
+ * A column is a deterministic policy with its costs. A small master LP mixes the known columns under limits on
+ * some objectives. Its duals are weights, and solving the weighted problem gives either a better column or a
+ * proof that there is none. Columns and proofs hold under any limits, so both are kept. */
+#ifndef LW_COLUMNS_H
+#define LW_COLUMNS_H
+
+#include "core/policy/policy.h"
+
+typedef struct {
+    const double *weights; /* not negative, and summing to 1 */
+    double tolerance;      /* the gap at which the pricer is done */
+    double to_beat;        /* it may stop sooner with a column that is under this; NAN if there is none yet */
+    int levels_left;       /* for a pricer that must share out its time */
+
+    double costs[LW_MAX_OBJECTIVES];
+    void *plan;   /* the pricer's own record of the column, in the columns' pool */
+    double bound; /* no policy's weighted cost is lower */
+    bool more;    /* asking again at these weights may give a better answer */
+} lw_pricing;
+
+typedef struct lw_columns lw_columns;
+
+/* A pricer's own struct begins with this. */
+struct lw_columns {
+    lw_pool pool;
+    const lw_job *job;
+    bool (*price)(lw_columns *columns, lw_pricing *request);
+    /* Optional: from now on, price only among the policies that are best on this objective. A solve that is
+     * told to stop may leave it undone. */
+    bool (*narrow)(lw_columns *columns, int objective, bool *done);
+    lw_doubles costs; /* `objectives` to a column */
+    LW_LIST(void *) plans;
+    lw_doubles proofs; /* each is weights, and a bound at those weights */
+    int pricings;
+
+    /* The objectives narrowed so far, in order, with what was found for each. */
+    int narrowed;
+    struct {
+        int objective;
+        double optimum, bound;
+    } tops[LW_MAX_OBJECTIVES];
+};
+
+/* The master's answer. */
+typedef struct {
+    int count;
+    lw_entry shares[LW_MAX_OBJECTIVES + 1]; /* columns, with their probabilities */
+    double costs[LW_MAX_OBJECTIVES];
+    double weights[LW_MAX_OBJECTIVES];
+} lw_mixture;
+
+typedef struct {
+    int objective;
+    double limits[LW_MAX_OBJECTIVES]; /* infinite where there is none */
+    double enough;                    /* stop at a cost under this; minus infinity never does */
+    int levels_left;
+
+    lw_mixture mixture;
+    double bound;
+    bool converged;
+} lw_level;
+
+/* The best mixture of the known columns. False if they cannot meet the limits. */
+bool lw_master_solve(const lw_columns *columns, int objective, const double *limits, lw_mixture *mixture);
+/* Minimises one objective under the limits, which the level's mixture must meet if there is one yet. */
+bool lw_columns_minimise(lw_columns *columns, lw_level *level);
+/* Prices once, and keeps the column and the proof. */
+bool lw_columns_price(lw_columns *columns, lw_pricing *request);
+
+typedef struct {
+    lw_mixture mixture;
+    double optimum[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
+    bool converged;
+} lw_ranking;
+
+/* False if the columns were narrowed for another order or slack, and must be dropped. */
+bool lw_columns_suit(const lw_columns *columns, const lw_job *job);
+/* CM-Map (Pineda, Wray and Zilberstein, 2015): each objective in turn, within the slack of those above. */
+bool lw_columns_rank(lw_columns *columns, lw_ranking *ranking);
+/* Copies the ranking into the report of a policy that has its value. */
+void lw_ranking_report(const lw_ranking *ranking, double epsilon, lw_policy *policy);
+/* The most that an objective may cost, given its optimum. */
+double lw_slack_limit(const lw_settings *settings, int objective, double optimum);
+
+#endif

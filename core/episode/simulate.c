@@ -1,0 +1,161 @@
+#include "core/episode/simulate.h"
+
+#include <omp.h>
+
+/* An episode ends once all that it could still earn is under this. */
+static const double NEGLIGIBLE = 1e-6;
+enum { LEAST_ENDLESS_STEPS = 100000 };
+
+typedef struct {
+    lw_policy *policy;
+    lw_simulation *simulation;
+    lw_monitor *monitor;
+    uint8_t *final;
+    int *lengths; /* of each episode that was played to its end, plus one */
+    int horizon;  /* after which the rest is negligible */
+    int steps;
+    atomic_int cut;
+    atomic_bool failed;
+} batch;
+
+static int horizon_of(const lw_model *model, double discount) {
+    double largest = 0;
+    for (int i = 0; i < model->row_costs.count; i++)
+        largest = fmax(largest, fabs(model->row_costs.at[i]));
+    for (int i = 0; i < model->outcome_costs.count; i++)
+        largest = fmax(largest, fabs(model->outcome_costs.at[i]));
+    if (largest == 0)
+        return 0;
+    return discount == 1 ? INT32_MAX
+                         : (int)fmin(fmax(ceil(log(NEGLIGIBLE * (1 - discount) / largest) / log(discount)), 1),
+                                     INT32_MAX);
+}
+
+/* Takes one step of the real world, and tells the agent. Returns the next state, or -1. */
+static int advance(lw_agent *agent, int state, lw_random *chance, double weight, double *costs,
+                   lw_monitor *monitor) {
+    const lw_model *model = agent->policy->model;
+    const int action = agent->policy->kind->act(agent, monitor);
+    if (action < 0)
+        return -1;
+    const int row = lw_model_row(model, state, action);
+    if (row < 0) {
+        lw_set_error(monitor, "the policy takes an action that is not available in the true state");
+        return -1;
+    }
+    const lw_entry *edge = lw_draw(lw_matrix_row(&model->edges, row), chance);
+    int observation = edge->index, place = 0;
+    if (model->observations) {
+        const lw_distribution sensed = lw_sensor_row(model, action, edge->index);
+        place = (int)(lw_draw(sensed, chance) - sensed.at);
+        observation = sensed.at[place].index;
+    }
+    const double *paid = lw_outcome_costs(model, row, edge, place);
+    for (int i = 0; i < model->objectives; i++)
+        costs[i] += weight * paid[i];
+    return lw_agent_observe(agent, action, observation, monitor) ? edge->index : -1;
+}
+
+static bool play(batch *work, int run, lw_agent *agent, lw_monitor *monitor) {
+    const lw_model *model = work->policy->model;
+    const lw_simulation *simulation = work->simulation;
+    lw_random chance = lw_random_stream(simulation->seed, 2 * (uint64_t)run);
+    agent->random = lw_random_stream(simulation->seed, 2 * (uint64_t)run + 1);
+    const lw_entry first = {lw_draw(LW_VIEW(model->start), &chance)->index, 1};
+    if (!lw_agent_start(agent, model->observations ? LW_VIEW(model->start) : (lw_distribution){&first, 1},
+                        monitor))
+        return false;
+    double costs[LW_MAX_OBJECTIVES], weight = 1;
+    LW_ZERO(costs, model->objectives);
+    int state = first.index, step = 0;
+    for (; !work->final[state] && step < LW_MIN(work->steps, work->horizon); step++) {
+        if (lw_cancelled(work->monitor))
+            return true;
+        if ((state = advance(agent, state, &chance, weight, costs, monitor)) < 0)
+            return false;
+        weight *= simulation->settings->discount;
+    }
+    if (!work->final[state] && step < work->horizon)
+        work->cut++;
+    lw_apply_senses(model, costs, simulation->payoffs + (ptrdiff_t)run * model->objectives);
+    work->lengths[run] = step + 1;
+    return true;
+}
+
+/* Each thread has an agent and a monitor of its own. Only the caller's thread speaks to the listener. */
+static void play_share(batch *work) {
+    lw_agent agent = {.policy = work->policy, .blind = !work->policy->kind->needs_belief};
+    lw_monitor own = {0};
+    const int runs = work->simulation->runs, chunk = 1 + runs / 1024;
+#pragma omp for schedule(dynamic, chunk)
+    for (int run = 0; run < runs; run++) {
+        if (work->failed || lw_cancelled(work->monitor))
+            continue;
+        if (!play(work, run, &agent, &own) && !atomic_exchange(&work->failed, true))
+            lw_set_error(work->monitor, "%s", own.error);
+        if (run % chunk == 0 && omp_get_thread_num() == 0)
+            lw_progress(work->monitor, "episodes", run, runs);
+    }
+    lw_pool_free(&agent.pool);
+}
+
+static void summarise(lw_simulation *simulation, int objectives, int objective) {
+    double mean = 0, squares = 0, least = INFINITY, most = -INFINITY;
+    for (int run = 0; run < simulation->runs; run++) { /* Welford's method */
+        const double payoff = simulation->payoffs[(ptrdiff_t)run * objectives + objective], off = payoff - mean;
+        mean += off / (run + 1);
+        squares += off * (payoff - mean);
+        least = fmin(least, payoff);
+        most = fmax(most, payoff);
+    }
+    simulation->mean[objective] = mean;
+    simulation->deviation[objective] = simulation->runs > 1 ? sqrt(squares / (simulation->runs - 1)) : NAN;
+    simulation->error[objective] = simulation->deviation[objective] / sqrt(simulation->runs);
+    simulation->least[objective] = least;
+    simulation->most[objective] = most;
+}
+
+static bool gather(const batch *work) {
+    lw_simulation *simulation = work->simulation;
+    const ptrdiff_t objectives = work->policy->model->objectives;
+    int kept = 0;
+    double steps = 0;
+    for (int run = 0; run < simulation->runs; run++)
+        if (work->lengths[run]) {
+            LW_COPY(simulation->payoffs + kept++ * objectives, simulation->payoffs + run * objectives,
+                    objectives);
+            steps += work->lengths[run] - 1;
+        }
+    if (!kept)
+        return lw_fail(work->monitor, "interrupted");
+    simulation->runs = kept;
+    simulation->mean_steps = steps / kept;
+    simulation->cut = work->cut;
+    for (int i = 0; i < objectives; i++)
+        summarise(simulation, (int)objectives, i);
+    return true;
+}
+
+bool lw_simulate(lw_pool *pool, lw_policy *policy, lw_simulation *simulation, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = policy->model;
+    const double discount = simulation->settings->discount;
+    batch work = {.policy = policy,
+                  .simulation = simulation,
+                  .monitor = monitor,
+                  .final = LW_NEW(&scratch, uint8_t, model->states),
+                  .lengths = LW_NEW(&scratch, int, simulation->runs),
+                  .horizon = horizon_of(model, discount),
+                  .steps = simulation->steps};
+    simulation->payoffs = LW_NEW(pool, double, (int64_t)simulation->runs * model->objectives);
+    if (!lw_pool_ok(&scratch, monitor) || !lw_pool_ok(pool, monitor))
+        return false;
+    if (!work.steps)
+        work.steps = discount < 1 ? work.horizon : LW_MAX(LEAST_ENDLESS_STEPS, 4 * model->states);
+    for (int state = 0; state < model->states; state++)
+        work.final[state] = lw_state_is_final(model, state);
+    monitor->began = lw_now();
+#pragma omp parallel num_threads(simulation->threads)
+    play_share(&work);
+    return !work.failed && gather(&work);
+}

@@ -1,0 +1,57 @@
+/* The tuned path's policy evaluation: all objectives of a node are one short vector.
+ *
+ * A large system is cut into parts by its size alone. Each part sweeps in place, and reads the others as they
+ * were a sweep ago, so threads cannot change the result. */
+#include "core/kernels/cpu.h"
+
+enum { PART_MOVES = 100000, MOST_PARTS = 8 };
+
+/* Sweeps the four right-hand sides that begin at `lane`. */
+LW_TUNED static void sweep_part(const lw_system *system, lw_span part, int lane, const double *before,
+                                double *values, double *residuals) {
+    const ptrdiff_t width = system->width;
+    lw_lanes residual = lw_spread(0);
+    for (int node = part.begin; node < part.end; node++) {
+        lw_lanes sum = *(const lw_lanes *)(system->costs + node * width + lane);
+        LW_FOR_ENTRIES (move, lw_matrix_row(&system->moves, node)) {
+            const bool inside = (unsigned)(move->index - part.begin) < (unsigned)(part.end - part.begin);
+            sum += move->probability *
+                   *(const lw_lanes *)((inside ? values : before) + move->index * width + lane);
+        }
+        lw_lanes *own = (lw_lanes *)(values + node * width + lane);
+        residual = lw_larger(residual, lw_change(*own, sum));
+        *own = sum;
+    }
+    *(lw_lanes *)residuals = residual;
+}
+
+static void sweep_lanes(const lw_system *system, int threads, int parts, int lane, const double *before,
+                        double *values, double *residuals) {
+    const int64_t nodes = lw_matrix_rows(&system->moves);
+    double found[MOST_PARTS][LW_LANES] = {{0}};
+#pragma omp parallel for num_threads(threads) if (parts > 1)
+    for (int part = 0; part < parts; part++)
+        sweep_part(system, (lw_span){(int)(nodes * part / parts), (int)(nodes * (part + 1) / parts)}, lane,
+                   before, values, found[part]);
+    for (int i = 0; i < LW_LANES; i++) {
+        residuals[lane + i] = 0;
+        for (int part = 0; part < parts; part++)
+            residuals[lane + i] = LW_MAX(residuals[lane + i], found[part][i]);
+    }
+}
+
+bool lw_cpu_evaluate(const lw_system *system, int threads, int sweeps, double *values, double *residuals,
+                     lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    int parts = 1;
+    while (parts < MOST_PARTS && system->moves.entries.count >= 2 * parts * PART_MOVES)
+        parts *= 2;
+    const int64_t size = parts > 1 ? (int64_t)lw_matrix_rows(&system->moves) * system->width : 0;
+    double *before = LW_NEW(&scratch, double, size);
+    for (int pass = 0; before && pass < sweeps; pass++) {
+        LW_COPY(before, values, size);
+        for (int lane = 0; lane < system->width; lane += LW_LANES)
+            sweep_lanes(system, threads, parts, lane, before, values, residuals);
+    }
+    return lw_pool_ok(&scratch, monitor);
+}

@@ -1,0 +1,94 @@
+/* The plain reference: Gauss-Seidel over the model's own rows, on one thread. */
+#include "core/kernels/kernels.h"
+
+typedef struct {
+    lw_sweeper base;
+    double *costs; /* weighted, for each row */
+} plain;
+
+static bool open_plain(lw_sweeper *sweeper, lw_monitor *monitor) {
+    ((plain *)sweeper)->costs = LW_NEW(&sweeper->pool, double, lw_model_rows(sweeper->model));
+    return lw_pool_ok(&sweeper->pool, monitor);
+}
+
+static bool weigh(lw_sweeper *sweeper, const double *weights, const lw_solution *solution,
+                  lw_monitor *monitor) {
+    const lw_model *model = sweeper->model;
+    for (int row = 0; row < lw_model_rows(model); row++)
+        ((plain *)sweeper)->costs[row] =
+            solution->allowed[row] ? lw_dot(weights, lw_row_costs(model, row), model->objectives) : INFINITY;
+    return true;
+}
+
+static double row_value(const lw_sweeper *sweeper, int row, const double *values) {
+    return ((const plain *)sweeper)->costs[row] +
+           sweeper->discount * lw_expectation(lw_matrix_row(&sweeper->model->edges, row), values);
+}
+
+static double change(double before, double after) {
+    return fabs(after - before) - LW_ROUNDING * fabs(after);
+}
+
+static void improve(const lw_sweeper *sweeper, int state, lw_solution *solution, lw_sweep_result *result) {
+    const double current = row_value(sweeper, solution->choice[state], solution->values);
+    double best = INFINITY;
+    int best_row = -1;
+    LW_FOR_ROWS (row, sweeper->model, state) {
+        const double value = row_value(sweeper, row, solution->values);
+        if (value < best) {
+            best = value;
+            best_row = row;
+        }
+    }
+    if (best < current - LW_SWITCH_MARGIN * fabs(current)) {
+        solution->choice[state] = best_row;
+        result->switched++;
+    }
+    result->residual = LW_MAX(result->residual, change(solution->values[state], best));
+    solution->values[state] = best;
+}
+
+static bool sweep(lw_sweeper *sweeper, int policy_sweeps, lw_solution *solution, lw_sweep_result *result,
+                  lw_monitor *monitor) {
+    const lw_ints *states = &sweeper->schedule->states;
+    *result = (lw_sweep_result){0};
+    for (int pass = 0; pass <= policy_sweeps; pass++)
+        for (int i = 0; i < states->count; i++) {
+            const int state = states->at[i], row = solution->choice[state];
+            if (row >= 0 && pass < policy_sweeps)
+                solution->values[state] = row_value(sweeper, row, solution->values);
+            else if (row >= 0)
+                improve(sweeper, state, solution, result);
+        }
+    return true;
+}
+
+static bool restrict_actions(lw_sweeper *sweeper, double eta, lw_solution *solution, lw_monitor *monitor) {
+    for (int state = 0; state < sweeper->model->states; state++) {
+        const double most = solution->values[state] + eta + lw_tie_tolerance(solution->values[state]);
+        LW_FOR_ROWS (row, sweeper->model, state)
+            if (row != solution->choice[state] && row_value(sweeper, row, solution->values) > most)
+                solution->allowed[row] = 0;
+    }
+    return true;
+}
+
+static bool evaluate(const lw_system *system, int threads, int sweeps, double *values, double *residuals,
+                     lw_monitor *monitor) {
+    const ptrdiff_t width = system->width;
+    for (int pass = 0; pass < sweeps; pass++) {
+        LW_ZERO(residuals, width);
+        for (int node = 0; node < lw_matrix_rows(&system->moves); node++)
+            for (int lane = 0; lane < width; lane++) {
+                double sum = system->costs[node * width + lane];
+                LW_FOR_ENTRIES (move, lw_matrix_row(&system->moves, node))
+                    sum += move->probability * values[move->index * width + lane];
+                residuals[lane] = LW_MAX(residuals[lane], change(values[node * width + lane], sum));
+                values[node * width + lane] = sum;
+            }
+    }
+    return true;
+}
+
+const lw_device lw_scalar_device = {"scalar", sizeof(plain),    open_plain, weigh,
+                                    sweep,    restrict_actions, evaluate};

@@ -1,0 +1,42 @@
+/* The one wrapper around GLPK. Problems minimise, and rows and columns count from 0.
+ *
+ * GLPK aborts the process on an internal error unless it is told to jump, and then all its problems on that
+ * thread are lost. So a thread holds one problem at a time. A problem that has failed ignores further changes,
+ * and says so when it is solved. */
+#ifndef LW_LP_H
+#define LW_LP_H
+
+#include "core/base/monitor.h"
+#include "core/base/sparse.h"
+
+typedef struct {
+    lw_pool pool;
+    struct glp_prob *problem;
+    lw_ints indexes;
+    lw_doubles numbers;
+    int rows, columns;
+    bool failed;
+} lw_lp;
+
+/* Declares an empty problem that is freed on every way out of the block. */
+#define LW_LP(name) lw_lp name __attribute__((cleanup(lw_lp_free))) = {0}
+
+typedef enum { LW_LP_FAILED, LW_LP_OPTIMAL, LW_LP_INFEASIBLE, LW_LP_UNBOUNDED, LW_LP_STOPPED } lw_lp_status;
+
+void lw_lp_free(lw_lp *lp);
+/* Bounds may be infinite. `entries` name each column or row at most once. Both return the new one's number. */
+int lw_lp_add_row(lw_lp *lp, double low, double high, lw_distribution entries);
+int lw_lp_add_column(lw_lp *lp, double low, double high, double cost, lw_distribution entries);
+void lw_lp_set_cost(lw_lp *lp, int column, double cost);
+void lw_lp_bound_row(lw_lp *lp, int row, double low, double high);
+/* Puts the column into the basis in place of an equality row. */
+void lw_lp_make_basic(lw_lp *lp, int column, int row);
+
+/* The simplex method, from the last basis. With a monitor it stops when that says so. */
+lw_lp_status lw_lp_solve(lw_lp *lp, const lw_monitor *monitor);
+bool lw_lp_feasible(const lw_lp *lp);
+double lw_lp_objective(const lw_lp *lp);
+double lw_lp_value(const lw_lp *lp, int column);
+double lw_lp_dual(const lw_lp *lp, int row);
+
+#endif

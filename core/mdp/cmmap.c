@@ -1,0 +1,154 @@
+/* Global slack on an MDP: column generation, priced by weighted solves. The columns' flows add up to those of
+ * one stationary randomised policy, which is what is returned. */
+#include "core/columns/columns.h"
+#include "core/mdp/solvers.h"
+
+typedef struct {
+    int state, row;
+} decision;
+
+/* A column's choices in the states that it reaches. */
+typedef struct {
+    int count;
+    decision decisions[];
+} plan;
+
+typedef struct {
+    lw_columns base;
+    lw_mdp *mdp;
+    lw_solution solution; /* the last solve's, from which the next starts */
+    double weights[LW_MAX_OBJECTIVES];
+    bool settled; /* the solution is optimal for those weights */
+    bool endless; /* a weighted problem was unbounded */
+} pricer;
+
+static void release(void *data) {
+    lw_pool_free(&((pricer *)data)->base.pool);
+}
+
+static bool solve(pricer *self, lw_weighted *request) {
+    const bool solved = lw_mdp_solve(self->mdp, request, &self->solution, self->base.job->monitor);
+    LW_COPY(self->weights, request->weights, self->mdp->model->objectives);
+    self->settled = solved && request->converged;
+    self->endless = request->endless >= 0;
+    return solved;
+}
+
+static bool take_column(pricer *self, lw_pricing *request) {
+    LW_SCRATCH(scratch);
+    const lw_mdp *mdp = self->mdp;
+    lw_monitor *monitor = self->base.job->monitor;
+    lw_walk walk = {
+        .model = mdp->model, .table = &(lw_table){.choice = self->solution.choice}, .discount = mdp->discount};
+    if (!lw_walk_build(&scratch, &walk, monitor) ||
+        !lw_walk_value(&walk, &mdp->engine, request->costs, monitor))
+        return false;
+    plan *made = request->plan =
+        lw_pool_take(&self->base.pool, 1, sizeof *made + (size_t)walk.states.count * sizeof(decision));
+    for (int node = 0; made && node < walk.states.count; node++)
+        made->decisions[made->count++] =
+            (decision){walk.states.at[node], self->solution.choice[walk.states.at[node]]};
+    return made || lw_no_memory(monitor);
+}
+
+static bool price(lw_columns *columns, lw_pricing *request) {
+    pricer *self = (pricer *)columns;
+    const lw_model *model = self->mdp->model;
+    lw_weighted weighted = {
+        .weights = request->weights, .tolerance = request->tolerance / 2, .to_beat = request->to_beat};
+    for (;;) {
+        if (!solve(self, &weighted) || !take_column(self, request))
+            return false;
+        request->bound = lw_expectation(LW_VIEW(model->start), self->solution.values) - weighted.error;
+        if (weighted.converged || lw_should_stop(columns->job->monitor) ||
+            lw_dot(request->weights, request->costs, model->objectives) < request->to_beat)
+            return true;
+        lw_pool_drop(&columns->pool, request->plan); /* the early values promised too much */
+        weighted.to_beat = NAN;
+    }
+}
+
+static bool narrow(lw_columns *columns, int objective, bool *done) {
+    pricer *self = (pricer *)columns;
+    double weights[LW_MAX_OBJECTIVES] = {0};
+    weights[objective] = 1;
+    lw_weighted request = {.weights = weights, .tolerance = lw_tie_tolerance(0) / 4, .to_beat = NAN};
+    if (!solve(self, &request))
+        return false;
+    *done = request.converged;
+    return !*done || lw_mdp_restrict(self->mdp, 0, &self->solution, columns->job->monitor);
+}
+
+static pricer *pricer_for(const lw_job *job) {
+    lw_mdp *mdp = lw_job_mdp(job);
+    pricer *self = mdp ? lw_workspace_keep(job, LW_KEPT_COLUMNS, sizeof *self, release) : NULL;
+    if (!self)
+        return NULL;
+    if (!self->mdp || !lw_columns_suit(&self->base, job)) {
+        release(self);
+        *self = (pricer){.base = {.price = price, .narrow = narrow}, .mdp = mdp};
+        lw_solution_new(&self->base.pool, mdp, &self->solution, job->monitor);
+    }
+    self->base.job = job;
+    self->base.pricings = 0;
+    return self;
+}
+
+/* States that the mixture never visits act greedily for its weights, since a user can step there. */
+static bool settle_at(pricer *self, const double *weights) {
+    bool same = self->settled;
+    for (int i = 0; i < self->mdp->model->objectives; i++)
+        same &= fabs(weights[i] - self->weights[i]) <= 1e-9;
+    lw_weighted request = {.weights = weights, .tolerance = self->base.job->epsilon, .to_beat = NAN};
+    return same || lw_should_stop(self->base.job->monitor) || solve(self, &request);
+}
+
+static bool mix(const pricer *self, const lw_mixture *mixture, lw_table_policy *policy) {
+    LW_SCRATCH(scratch);
+    const lw_mdp *mdp = self->mdp;
+    lw_monitor *monitor = self->base.job->monitor;
+    lw_table table = {.choice = LW_NEW(&scratch, int, mdp->model->states)};
+    lw_entries flows = {0};
+    for (int i = 0; i < mixture->count && table.choice; i++) {
+        const plan *column = self->base.plans.at[mixture->shares[i].index];
+        for (int at = 0; at < column->count; at++)
+            table.choice[column->decisions[at].state] = column->decisions[at].row;
+        lw_walk walk = {.model = mdp->model, .table = &table, .discount = mdp->discount};
+        if (!lw_walk_build(&scratch, &walk, monitor) ||
+            !lw_walk_flows(&scratch, &walk, &mdp->engine, mixture->shares[i].probability, &flows, monitor))
+            return false;
+    }
+    lw_table_policy_mix(policy, flows);
+    return lw_pool_ok(&scratch, monitor);
+}
+
+static lw_policy *policy_of(pricer *self, const lw_ranking *ranking) {
+    const lw_job *job = self->base.job;
+    lw_table_policy *policy = settle_at(self, ranking->mixture.weights)
+                                  ? lw_table_policy_new(job, self->mdp, self->solution.choice)
+                                  : NULL;
+    const bool made = policy && mix(self, &ranking->mixture, policy) &&
+                      lw_table_policy_measure(policy, self->mdp, job->monitor);
+    if (made) {
+        lw_ranking_report(ranking, job->epsilon, &policy->base);
+        lw_policy_count(&policy->base, "columns", self->base.plans.count);
+        lw_policy_count(&policy->base, "weighted_solves", self->base.pricings);
+    }
+    return lw_policy_finish((lw_policy *)policy, made, job->monitor);
+}
+
+lw_policy *lw_mdp_cmmap(const lw_job *job) {
+    pricer *self = pricer_for(job);
+    lw_ranking ranking;
+    if (!self)
+        return NULL;
+    lw_policy *policy = lw_pool_ok(&self->base.pool, job->monitor) && lw_columns_rank(&self->base, &ranking)
+                            ? policy_of(self, &ranking)
+                            : NULL;
+    if (policy)
+        return policy;
+    /* No deterministic policy takes a paying loop just so often as the slack above allows. The full LP can. */
+    const bool bounded_by_slack = self->endless && self->base.plans.count > 0;
+    lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
+    return bounded_by_slack ? lw_mdp_cmmap_by_lp(job) : NULL;
+}

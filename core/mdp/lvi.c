@@ -1,0 +1,229 @@
+/* Lexicographic value iteration (Wray, Zilberstein and Mouaddib, 2015).
+ *
+ * Each objective is solved over the actions that those above it left, and then removes the actions that lose
+ * more than its eta. States with one order form a partition. Partitions are solved in turn, each holding the
+ * others' values fixed, until no value moves or a round repeats an earlier one. */
+#include "core/mdp/solvers.h"
+#include "core/model/names.h"
+
+enum { MOST_ROUNDS = 100000 };
+
+typedef struct {
+    const lw_job *job;
+    lw_mdp *mdp;
+    lw_table_policy *policy;
+    lw_index orders;
+    int *partition;
+    lw_solution solution; /* of the partition at work; its values are lent */
+    double *levels;       /* for each objective, a value for each state */
+    double *before, *milestone, *spare;
+    double error[LW_MAX_OBJECTIVES];
+    bool converged;
+} lvi;
+
+static int64_t level_count(const lvi *work) {
+    return (int64_t)work->job->model->states * work->job->model->objectives;
+}
+
+static double *level_of(const lvi *work, int objective) {
+    return work->levels + (ptrdiff_t)objective * work->job->model->states;
+}
+
+/* Allows the usable rows of one partition, or only those of them that no slack has removed. */
+static void focus(lvi *work, int partition, bool afresh) {
+    const lw_model *model = work->job->model;
+    int8_t *removed_by = work->policy->removed_by;
+    for (int state = 0; state < model->states; state++) {
+        const bool inside = work->partition[state] == partition && work->mdp->exit[state] >= 0;
+        work->solution.choice[state] = inside ? work->policy->table.choice[state] : -1;
+        LW_FOR_ROWS (row, model, state) {
+            if (inside && afresh && removed_by[row] >= 0)
+                removed_by[row] = LW_NOT_REMOVED;
+            work->solution.allowed[row] = inside && removed_by[row] == LW_NOT_REMOVED;
+        }
+    }
+}
+
+static bool solve_objective(lvi *work, int objective, double *values, double *error) {
+    const lw_model *model = work->job->model;
+    double weights[LW_MAX_OBJECTIVES] = {0};
+    weights[objective] = 1;
+    /* Ties are told apart by their values, so those must be finer than the tie tolerance. */
+    lw_weighted request = {.weights = weights,
+                           .tolerance = fmin(work->job->epsilon, lw_tie_tolerance(0)) / 4,
+                           .to_beat = NAN,
+                           .stage = lw_model_objective_name(model, objective),
+                           .sense = model->sense[objective]};
+    work->solution.values = values;
+    if (!lw_mdp_solve(work->mdp, &request, &work->solution, work->job->monitor))
+        return false;
+    for (int state = 0; state < model->states; state++)
+        if (work->solution.choice[state] >= 0)
+            work->policy->table.choice[state] = work->solution.choice[state];
+    work->converged &= request.converged;
+    *error = request.error;
+    return true;
+}
+
+static bool remove_actions(lvi *work, int objective) {
+    const lw_model *model = work->job->model;
+    if (!lw_mdp_restrict(work->mdp, lw_eta(work->job->settings, objective), &work->solution,
+                         work->job->monitor))
+        return false;
+    for (int state = 0; state < model->states; state++)
+        if (work->solution.choice[state] >= 0)
+            LW_FOR_ROWS (row, model, state)
+                if (!work->solution.allowed[row] && work->policy->removed_by[row] == LW_NOT_REMOVED)
+                    work->policy->removed_by[row] = (int8_t)objective;
+    return true;
+}
+
+static bool solve_partition(lvi *work, int partition) {
+    const int objectives = work->job->model->objectives, *order = lw_index_key(&work->orders, partition);
+    focus(work, partition, true);
+    for (int rank = 0; rank < objectives; rank++) {
+        const int objective = order[rank];
+        if (!solve_objective(work, objective, level_of(work, objective), &work->error[objective]) ||
+            (rank < objectives - 1 && !remove_actions(work, objective)))
+            return false;
+    }
+    return true;
+}
+
+/* Ties on the last objective go to the higher ones, in order. */
+static bool break_ties(lvi *work, int partition) {
+    const lw_model *model = work->job->model;
+    const int *order = lw_index_key(&work->orders, partition);
+    focus(work, partition, false);
+    for (int rank = 0; rank < model->objectives && !lw_should_stop(work->job->monitor); rank++) {
+        const int objective = order[(rank + model->objectives - 1) % model->objectives];
+        double error = 0;
+        LW_COPY(work->spare, level_of(work, objective), model->states);
+        if (!solve_objective(work, objective, work->spare, &error) ||
+            !lw_mdp_restrict(work->mdp, 0, &work->solution, work->job->monitor))
+            return false;
+    }
+    return true;
+}
+
+static double distance(const lvi *work, const double *other) {
+    double most = 0;
+    for (int64_t i = 0; i < level_count(work); i++)
+        most = fmax(most, fabs(work->levels[i] - other[i]) - lw_tie_tolerance(other[i]) / 100);
+    return most;
+}
+
+/* Brent's method finds a cycle: each round is compared with the last one whose number is a power of two. */
+static bool alternate(lvi *work) {
+    const double discount = work->mdp->discount;
+    const double settled = work->job->epsilon * fmax(1 - discount, 1e-4) / 10;
+    for (int round = 1; round <= MOST_ROUNDS && !lw_should_stop(work->job->monitor); round++) {
+        LW_COPY(work->before, work->levels, level_count(work));
+        for (int partition = 0; partition < work->orders.count; partition++)
+            if (!solve_partition(work, partition))
+                return false;
+        const double moved = distance(work, work->before);
+        if (moved <= settled)
+            return true;
+        if (round > 1 && distance(work, work->milestone) <= 1e-6 * moved)
+            break;
+        if ((round & (round - 1)) == 0)
+            LW_COPY(work->milestone, work->levels, level_count(work));
+    }
+    work->converged = false;
+    if (!lw_should_stop(work->job->monitor))
+        lw_warn(work->job->monitor, "the states' orders make LVI cycle, so it has no fixed point here; this is "
+                                    "the policy of its last round. Try another eta, or one 'order'");
+    return true;
+}
+
+/* Partitions hold each other's values, so those must start as some policy's. */
+static bool start_from_exits(lvi *work) {
+    const lw_model *model = work->job->model;
+    if (!lw_table_policy_values(work->policy, work->job->monitor))
+        return false;
+    for (ptrdiff_t state = 0; state < model->states; state++)
+        for (int i = 0; i < model->objectives && work->mdp->exit[state] >= 0; i++)
+            level_of(work, i)[state] = work->policy->values[state * model->objectives + i];
+    return true;
+}
+
+/* Each partition's choices leave it, but they may only lead into each other. */
+static bool ensure_arrival(lvi *work) {
+    const int states = work->job->model->states;
+    int *choice = work->solution.choice, repaired = 0;
+    for (int state = 0; state < states; state++)
+        choice[state] = work->mdp->exit[state] < 0 ? -1 : work->policy->table.choice[state];
+    if (!lw_mdp_repair(work->mdp, choice, work->mdp->exit, &repaired, work->job->monitor))
+        return false;
+    for (int state = 0; state < states; state++)
+        if (choice[state] >= 0)
+            work->policy->removed_by[work->policy->table.choice[state] = choice[state]] = LW_NOT_REMOVED;
+    if (repaired)
+        lw_warn(work->job->monitor,
+                "the states' orders led the policy round in circles; in %d states it heads for a goal instead",
+                repaired);
+    work->converged &= !repaired;
+    return true;
+}
+
+static bool run(lvi *work) {
+    const bool several = work->orders.count > 1;
+    if (!(several ? start_from_exits(work) && alternate(work) : solve_partition(work, 0)))
+        return false;
+    for (int partition = 0; partition < work->orders.count && work->job->model->objectives > 1; partition++)
+        if (!break_ties(work, partition))
+            return false;
+    return !several || work->mdp->discount < 1 || ensure_arrival(work);
+}
+
+static bool report(lvi *work) {
+    const lw_model *model = work->job->model;
+    const lw_settings *settings = work->job->settings;
+    lw_table_policy *policy = work->policy;
+    if (!policy->values)
+        policy->values = LW_NEW(&policy->base.pool, double, level_count(work));
+    if (!lw_table_policy_measure(policy, work->mdp, work->job->monitor))
+        return false;
+    double reached[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
+    for (int i = 0; i < model->objectives; i++) {
+        for (ptrdiff_t state = 0; state < model->states; state++)
+            policy->values[state * model->objectives + i] =
+                work->mdp->hops[state] < 0 && settings->discount == 1 ? NAN : level_of(work, i)[state];
+        const double level = lw_expectation(LW_VIEW(model->start), level_of(work, i));
+        reached[i] = level + work->error[i];
+        bound[i] = level - work->error[i];
+    }
+    const int first = *(const int *)lw_index_key(&work->orders, 0);
+    if (work->orders.count == 1)
+        policy->base.bound[first] = fmin(bound[first], policy->base.value[first]);
+    if (work->converged)
+        lw_judge_slack(&policy->base, reached, bound, work->job->epsilon);
+    policy->base.report.converged = work->converged;
+    policy->by_levels = true;
+    return true;
+}
+
+static bool prepare(lw_pool *pool, lvi *work) {
+    const lw_model *model = work->job->model;
+    work->partition = LW_NEW(pool, int, model->states);
+    work->spare = LW_NEW(pool, double, model->states);
+    work->levels = LW_NEW(pool, double, level_count(work));
+    for (int state = 0; state < model->states && !pool->failed; state++)
+        if (state == 0 || work->job->settings->orders_by_state)
+            work->partition[state] =
+                lw_index_add(pool, &work->orders, lw_state_order(model, work->job->settings, state),
+                             (size_t)model->objectives * sizeof(int));
+    work->before = LW_NEW(pool, double, work->orders.count > 1 ? level_count(work) : 0);
+    work->milestone = LW_NEW(pool, double, work->orders.count > 1 ? level_count(work) : 0);
+    return lw_solution_new(pool, work->mdp, &work->solution, work->job->monitor);
+}
+
+lw_policy *lw_mdp_lvi(const lw_job *job) {
+    LW_SCRATCH(scratch);
+    lvi work = {.job = job, .mdp = lw_job_mdp(job), .converged = true};
+    if (!work.mdp || !prepare(&scratch, &work))
+        return NULL;
+    work.policy = lw_table_policy_new(job, work.mdp, work.mdp->exit);
+    return lw_policy_finish((lw_policy *)work.policy, work.policy && run(&work) && report(&work), job->monitor);
+}

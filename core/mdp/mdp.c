@@ -1,0 +1,184 @@
+/* The weighted solve: modified policy iteration, with an exact evaluation whenever sweeps crawl.
+ *
+ * It stops on a bound. With a discount that is residual * discount / (1 - discount). Without one, the best
+ * policy takes at most value / least cost steps, each of which can gain a residual. Where actions are free
+ * neither holds, and the proof is policy iteration's: no action beats an exactly evaluated policy. */
+#include "core/mdp/mdp.h"
+
+#include "core/model/names.h"
+
+enum { POLICY_SWEEPS = 8, ROUNDS_BETWEEN_EVALUATIONS = 24, MOST_FUTILE_EVALUATIONS = 8 };
+
+bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, double discount,
+                 lw_monitor *monitor) {
+    *mdp = (lw_mdp){.model = model, .engine = *engine, .discount = discount};
+    if (!lw_mdp_analyse(mdp, monitor))
+        return false;
+    if (!(mdp->sweeper = lw_pool_take(&mdp->pool, 1, engine->device->sweeper_size)))
+        return lw_no_memory(monitor);
+    *mdp->sweeper = (lw_sweeper){
+        .model = model, .schedule = &mdp->schedule, .threads = engine->threads, .discount = discount};
+    return engine->device->open(mdp->sweeper, monitor);
+}
+
+void lw_mdp_close(lw_mdp *mdp) {
+    if (mdp->sweeper)
+        lw_pool_free(&mdp->sweeper->pool);
+    lw_pool_free(&mdp->pool);
+    *mdp = (lw_mdp){0};
+}
+
+bool lw_solution_new(lw_pool *pool, const lw_mdp *mdp, lw_solution *solution, lw_monitor *monitor) {
+    *solution = (lw_solution){LW_CLONE(pool, uint8_t, mdp->usable, lw_model_rows(mdp->model)),
+                              LW_CLONE(pool, int, mdp->exit, mdp->model->states),
+                              LW_NEW(pool, double, mdp->model->states)};
+    return lw_pool_ok(pool, monitor);
+}
+
+bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor *monitor) {
+    return mdp->engine.device->restrict_actions(mdp->sweeper, eta, solution, monitor);
+}
+
+typedef struct {
+    lw_mdp *mdp;
+    lw_weighted *request;
+    lw_solution *solution;
+    lw_monitor *monitor;
+    double least_cost; /* without a discount */
+    int *proper;       /* likewise: the last choices known to arrive */
+    double total;      /* of the values at the last exact evaluation */
+    int futile;        /* exact evaluations that gained nothing */
+} solve;
+
+static double least_cost(const solve *work) {
+    const lw_model *model = work->mdp->model;
+    double least = INFINITY;
+    for (int row = 0; row < lw_model_rows(model); row++)
+        if (work->solution->allowed[row]) {
+            const double cost = lw_dot(work->request->weights, lw_row_costs(model, row), model->objectives);
+            least = LW_MIN(least, cost);
+        }
+    return least;
+}
+
+/* The values are raised by their possible error. They then only fall, and no free loop can look like a gain. */
+static bool evaluate(solve *work, double tolerance) {
+    LW_SCRATCH(scratch);
+    const lw_mdp *mdp = work->mdp;
+    lw_solution *solution = work->solution;
+    lw_walk walk = {.model = mdp->model,
+                    .table = &(lw_table){.choice = solution->choice},
+                    .discount = mdp->discount,
+                    .everywhere = true,
+                    .weights = work->request->weights,
+                    .held = solution->values};
+    lw_chain_values found;
+    if (!lw_walk_build(&scratch, &walk, work->monitor) ||
+        !lw_chain_solve(&scratch, &mdp->engine, &walk.chain, tolerance, &found, work->monitor))
+        return false;
+    double total = 0;
+    for (int state = 0; state < mdp->model->states; state++)
+        if (solution->choice[state] >= 0)
+            total += solution->values[state] = found.values[state] + found.error * found.steps[state];
+    work->futile += !(total < work->total - LW_SWITCH_MARGIN * fabs(total));
+    work->total = total;
+    return mdp->engine.device->weigh(mdp->sweeper, work->request->weights, solution, work->monitor);
+}
+
+/* A loop that pays for ever is an error if the start leads to it. Otherwise all that it does not lead to is
+ * left out. */
+static bool face_paying_loop(solve *work, int loop) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = work->mdp->model;
+    lw_solution *solution = work->solution;
+    const uint8_t *reached = lw_reachable_states(&scratch, model, work->mdp->usable);
+    if (!reached)
+        return lw_no_memory(work->monitor);
+    if (reached[loop]) {
+        work->request->endless = loop;
+        return lw_fail(work->monitor,
+                       "the optimum is unbounded: a loop through state '%s' gains for ever; set a discount "
+                       "below 1, or make the loop cost something",
+                       LW_NAME(model, LW_STATE, loop));
+    }
+    for (int state = 0; state < model->states; state++)
+        if (!reached[state]) {
+            solution->choice[state] = work->proper[state] = -1;
+            LW_ZERO(solution->allowed + model->rows_of.at[state].begin, lw_row_count(model, state));
+        }
+    work->total = INFINITY;
+    return true;
+}
+
+/* With positive costs, values that only fall keep the policy proper, and there is nothing to check. */
+static bool keep_proper(solve *work) {
+    LW_SCRATCH(scratch);
+    const lw_mdp *mdp = work->mdp;
+    if (!work->proper)
+        return true;
+    int *choice = work->solution->choice, *before = LW_CLONE(&scratch, int, choice, mdp->model->states);
+    int repaired = 0, loop = -1;
+    if (!lw_pool_ok(&scratch, work->monitor) ||
+        !lw_mdp_repair(mdp, choice, work->proper, &repaired, work->monitor))
+        return false;
+    LW_COPY(work->proper, choice, mdp->model->states);
+    if (repaired && work->least_cost < 0 &&
+        !lw_mdp_find_paying_loop(mdp, before, work->request->weights, &loop, work->monitor))
+        return false;
+    return loop < 0 || face_paying_loop(work, loop);
+}
+
+static double error_from(const solve *work, double residual) {
+    const lw_mdp *mdp = work->mdp;
+    if (residual <= 0)
+        return 0;
+    if (mdp->discount < 1)
+        return residual * mdp->discount / (1 - mdp->discount);
+    if (work->least_cost <= 0)
+        return INFINITY;
+    double low = 0, high = 0;
+    for (int state = 0; state < mdp->model->states; state++) {
+        low = LW_MIN(low, work->solution->values[state]);
+        high = LW_MAX(high, work->solution->values[state]);
+    }
+    return residual * (high - low) / work->least_cost;
+}
+
+static bool iterate(solve *work) {
+    lw_mdp *mdp = work->mdp;
+    lw_weighted *request = work->request;
+    for (int round = 1, settled = 0;; round++) {
+        /* Sweeps cannot prove a policy best where there are free actions, so it is evaluated once it stands
+         * still. */
+        const bool exact = round % ROUNDS_BETWEEN_EVALUATIONS == 0 || (settled >= 2 && isinf(request->error));
+        if (exact && !(keep_proper(work) && evaluate(work, 0)))
+            return false;
+        lw_sweep_result swept;
+        if (!mdp->engine.device->sweep(mdp->sweeper, exact ? 0 : POLICY_SWEEPS, work->solution, &swept,
+                                       work->monitor))
+            return false;
+        settled = swept.switched ? 0 : settled + 1;
+        const bool proven = exact && (!swept.switched || work->futile > MOST_FUTILE_EVALUATIONS);
+        request->error = proven ? 0 : error_from(work, swept.residual);
+        request->converged = request->error <= request->tolerance;
+        const double value = lw_expectation(LW_VIEW(mdp->model->start), work->solution->values);
+        if (request->stage)
+            lw_progress(work->monitor, request->stage, request->sense * value,
+                        request->sense * (value - request->error));
+        if (request->converged || value + swept.residual < request->to_beat || lw_should_stop(work->monitor))
+            return keep_proper(work);
+    }
+}
+
+bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    solve work = {.mdp = mdp, .request = request, .solution = solution, .monitor = monitor, .total = INFINITY};
+    request->endless = -1;
+    request->error = INFINITY;
+    if (mdp->discount < 1)
+        return mdp->engine.device->weigh(mdp->sweeper, request->weights, solution, monitor) && iterate(&work);
+    work.least_cost = least_cost(&work);
+    if (work.least_cost <= 0)
+        work.proper = LW_CLONE(&scratch, int, solution->choice, mdp->model->states);
+    return lw_pool_ok(&scratch, monitor) && evaluate(&work, 0.1) && iterate(&work);
+}

@@ -1,0 +1,56 @@
+/* A model made ready for weighted solves at one discount, on one device. */
+#ifndef LW_MDP_H
+#define LW_MDP_H
+
+#include "core/mdp/walk.h"
+
+typedef struct {
+    lw_pool pool;
+    const lw_model *model;
+    lw_engine engine;
+    double discount;
+    lw_schedule schedule;
+    uint8_t *usable; /* for each row. Without a discount, only rows that keep a goal certain are */
+    int *exit;       /* for each state, a usable row that leads towards a goal where there is one, or -1 */
+    int *hops;       /* for each state, the fewest steps to a goal, or -1 */
+    lw_sweeper *sweeper;
+} lw_mdp;
+
+/* The MDP must be zeroed, stay where it is, and be closed whatever the result. */
+bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, double discount,
+                 lw_monitor *monitor);
+void lw_mdp_close(lw_mdp *mdp);
+/* Fills `usable`, `exit`, `hops` and the schedule. */
+bool lw_mdp_analyse(lw_mdp *mdp, lw_monitor *monitor);
+/* Marks the states that the start leads to by `allowed` rows. */
+uint8_t *lw_reachable_states(lw_pool *pool, const lw_model *model, const uint8_t *allowed);
+
+/* Every usable row is allowed, and the exits are chosen. */
+bool lw_solution_new(lw_pool *pool, const lw_mdp *mdp, lw_solution *solution, lw_monitor *monitor);
+
+typedef struct {
+    const double *weights;
+    double tolerance;  /* for the error, below */
+    double to_beat;    /* stop early once the start's value is clearly under this; NAN never does */
+    const char *stage; /* for progress, if any is wanted */
+    double sense;      /* likewise */
+
+    double error; /* no policy is better than the values by more than this, in any state */
+    bool converged;
+    int endless; /* a state on a loop that pays for ever, if that is why the solve failed; otherwise -1 */
+} lw_weighted;
+
+/* Improves the solution for the weights. Without a discount its choices must reach a goal, and still do after.
+ */
+bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor);
+/* After lw_mdp_solve: forbids the rows that lose more than `eta` at its weights. */
+bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor *monitor);
+
+/* Without a discount: gives every state from which `choice` never arrives its row in `fallback`, and counts
+ * them. */
+bool lw_mdp_repair(const lw_mdp *mdp, int *choice, const int *fallback, int *repaired, lw_monitor *monitor);
+/* Finds a state on a loop of `choice` whose weighted costs average below 0, or -1. */
+bool lw_mdp_find_paying_loop(const lw_mdp *mdp, int *choice, const double *weights, int *state,
+                             lw_monitor *monitor);
+
+#endif

@@ -1,0 +1,131 @@
+#include "core/mdp/table.h"
+
+#include "core/model/names.h"
+
+lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const int *choice) {
+    const lw_model *model = job->model;
+    lw_table_policy *policy = lw_policy_new(job, &lw_table_kind, sizeof *policy);
+    if (!policy)
+        return NULL;
+    int *own = policy->table.choice = LW_CLONE(&policy->base.pool, int, choice, model->states);
+    policy->removed_by = LW_NEW(&policy->base.pool, int8_t, lw_model_rows(model));
+    if (!lw_policy_finish(&policy->base, true, job->monitor))
+        return NULL;
+    memset(policy->removed_by, LW_NOT_REMOVED, (size_t)lw_model_rows(model));
+    for (int state = 0; state < model->states; state++) {
+        if (own[state] < 0 && lw_row_count(model, state)) /* a user can step even where the solver had no say */
+            own[state] = mdp->exit[state] >= 0 ? mdp->exit[state] : model->rows_of.at[state].begin;
+        if (mdp->discount == 1 && mdp->hops[state] > 0)
+            LW_FOR_ROWS (row, model, state)
+                policy->removed_by[row] = mdp->usable[row] ? LW_NOT_REMOVED : LW_BY_DEAD_END;
+    }
+    return policy;
+}
+
+void lw_table_policy_mix(lw_table_policy *policy, lw_entries flows) {
+    const lw_model *model = policy->base.model;
+    lw_table *table = &policy->table;
+    flows.count = lw_entries_merge(flows.at, flows.count);
+    for (int state = 0, begin = 0; state < model->states && begin < flows.count; state++) {
+        int end = begin;
+        while (end < flows.count && flows.at[end].index < model->rows_of.at[state].end)
+            end++;
+        if (end - begin == 1) {
+            table->choice[state] = flows.at[begin].index;
+        } else if (end > begin) {
+            lw_entries_normalise(flows.at + begin, end - begin);
+            table->choice[state] = -2 - lw_matrix_rows(&table->mixed);
+            LW_APPEND(&policy->base.pool, table->mixed.entries, flows.at + begin, end - begin);
+            lw_matrix_end_row(&policy->base.pool, &table->mixed);
+        }
+        begin = end;
+    }
+}
+
+static bool warn_of_circling(lw_pool *pool, const lw_walk *walk, const lw_mdp *mdp, lw_monitor *monitor) {
+    const int *loop = lw_walk_loops(pool, walk);
+    for (int node = 0; loop && node < walk->states.count; node++)
+        if (loop[node] >= 0 && mdp->hops[walk->states.at[node]] > 0) {
+            lw_warn(monitor,
+                    "the policy never reaches a goal from state '%s', although it could: at discount %g "
+                    "circling is cheaper; 'discount 1' makes it arrive",
+                    LW_NAME(mdp->model, LW_STATE, walk->states.at[node]), mdp->discount);
+            break;
+        }
+    return loop || lw_no_memory(monitor);
+}
+
+bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_walk walk = {.model = mdp->model, .table = &policy->table, .discount = mdp->discount};
+    return lw_pool_ok(&policy->base.pool, monitor) && lw_walk_build(&scratch, &walk, monitor) &&
+           lw_walk_value(&walk, &mdp->engine, policy->base.value, monitor) &&
+           (mdp->discount == 1 || !lw_model_has_goals(mdp->model) ||
+            warn_of_circling(&scratch, &walk, mdp, monitor));
+}
+
+bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_policy *base = &policy->base;
+    lw_walk walk = {
+        .model = base->model, .table = &policy->table, .discount = base->settings.discount, .everywhere = true};
+    lw_chain_values found;
+    if (policy->values)
+        return true;
+    if (!lw_walk_build(&scratch, &walk, monitor) ||
+        !lw_chain_solve(&scratch, &base->engine, &walk.chain, 100 * LW_EXACT, &found, monitor))
+        return false;
+    policy->values =
+        LW_CLONE(&base->pool, double, found.values, (int64_t)base->model->states * base->model->objectives);
+    return lw_pool_ok(&base->pool, monitor);
+}
+
+void lw_table_policy_row(const lw_table_policy *policy, int row, double *values) {
+    const lw_model *model = policy->base.model;
+    LW_COPY(values, lw_row_costs(model, row), model->objectives);
+    LW_FOR_EDGES (edge, model, row)
+        for (int i = 0; i < model->objectives; i++)
+            values[i] += policy->base.settings.discount * edge->probability *
+                         policy->values[(ptrdiff_t)edge->index * model->objectives + i];
+}
+
+static int act(lw_agent *agent, lw_monitor *monitor) {
+    const lw_table_policy *policy = (const lw_table_policy *)agent->policy;
+    lw_entry single;
+    const int row =
+        lw_draw(lw_table_rows(&policy->table, agent->belief.at->index, &single), &agent->random)->index;
+    return policy->base.model->row_action.at[row];
+}
+
+static bool advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
+    lw_table_policy *policy = (lw_table_policy *)agent->policy;
+    const lw_model *model = policy->base.model;
+    const int state = agent->belief.at->index;
+    if (!lw_table_policy_values(policy, monitor))
+        return false;
+    LW_FOR_ROWS (row, model, state) {
+        lw_advice *own = &advice[model->row_action.at[row]];
+        own->removed_by = (int)policy->removed_by[row];
+        if (own->removed_by != LW_BY_DEAD_END)
+            lw_table_policy_row(policy, row, own->values);
+        if (own->removed_by >= 0)
+            own->loss = own->values[own->removed_by] -
+                        policy->values[(ptrdiff_t)state * model->objectives + own->removed_by];
+    }
+    lw_entry single;
+    const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
+    LW_FOR_ENTRIES (taken, rows)
+        advice[model->row_action.at[taken->index]].probability = taken->probability;
+    if (!policy->by_levels)
+        lw_advise_by_weights(&policy->base, advice);
+    return true;
+}
+
+static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
+                     lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_walk walk = {.model = policy->model, .table = &((lw_table_policy *)policy)->table, .discount = discount};
+    return lw_walk_build(&scratch, &walk, monitor) && lw_walk_value(&walk, engine, costs, monitor);
+}
+
+const lw_policy_kind lw_table_kind = {.act = act, .advise = advise, .evaluate = evaluate};

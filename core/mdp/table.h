@@ -1,0 +1,31 @@
+/* The policy of every MDP solver: a table of states. */
+#ifndef LW_TABLE_H
+#define LW_TABLE_H
+
+#include "core/mdp/mdp.h"
+#include "core/policy/policy.h"
+
+typedef struct {
+    lw_policy base;
+    lw_table table;
+    int8_t *removed_by; /* for each row, as in lw_advice */
+    /* For each state and objective. LVI's are those of its levels, by which it removed actions. Others' are the
+     * policy's own, computed when first needed. */
+    double *values;
+    bool by_levels;
+} lw_table_policy;
+
+extern const lw_policy_kind lw_table_kind;
+
+/* Starts from a solution's choices. Rows that are not usable are marked as dead ends. */
+lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const int *choice);
+/* In each state with a flow, takes the rows in proportion to their flows. Reorders the flows. */
+void lw_table_policy_mix(lw_table_policy *policy, lw_entries flows);
+/* Evaluates the policy, and warns if it circles where it could reach a goal. */
+bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_monitor *monitor);
+/* Makes sure of `values`. */
+bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor);
+/* A row's value on each objective, once `values` are there. */
+void lw_table_policy_row(const lw_table_policy *policy, int row, double *values);
+
+#endif

@@ -1,0 +1,100 @@
+#include "core/mdp/walk.h"
+
+/* `node_of` holds each met state's node plus one. */
+static int node_for(lw_pool *pool, lw_walk *walk, int *node_of, int state) {
+    if (!node_of[state] && LW_PUSH(pool, walk->states, state))
+        node_of[state] = walk->states.count;
+    return node_of[state] - 1;
+}
+
+static void add_node(lw_pool *pool, lw_walk *walk, int *node_of, int state) {
+    const lw_model *model = walk->model;
+    lw_chain *chain = &walk->chain;
+    if (!LW_RESERVE(pool, chain->costs, (int64_t)chain->costs.count + chain->objectives))
+        return;
+    double *costs = chain->costs.at + chain->costs.count;
+    chain->costs.count += chain->objectives;
+    LW_ZERO(costs, chain->objectives);
+    lw_entry single;
+    const lw_distribution rows = lw_table_rows(walk->table, state, &single);
+    if (!rows.count && walk->held)
+        costs[0] = walk->held[state];
+    LW_FOR_ENTRIES (taken, rows) {
+        const double *own = lw_row_costs(model, taken->index);
+        for (int i = 0; i < chain->objectives; i++)
+            costs[i] +=
+                taken->probability * (walk->weights ? lw_dot(walk->weights, own, model->objectives) : own[i]);
+        LW_FOR_EDGES (edge, model, taken->index) {
+            const int next = node_for(pool, walk, node_of, edge->index);
+            LW_PUSH(pool, chain->moves.entries,
+                    (lw_entry){next, walk->discount * taken->probability * edge->probability});
+        }
+    }
+    lw_matrix_end_row(pool, &chain->moves);
+}
+
+bool lw_walk_build(lw_pool *pool, lw_walk *walk, lw_monitor *monitor) {
+    const lw_model *model = walk->model;
+    int *node_of = LW_NEW(pool, int, model->states);
+    if (!node_of)
+        return lw_no_memory(monitor);
+    walk->chain =
+        (lw_chain){.objectives = walk->weights ? 1 : model->objectives, .undiscounted = walk->discount == 1};
+    walk->states = (lw_ints){0};
+    for (int i = 0; i < (walk->everywhere ? model->states : model->start.count); i++)
+        node_for(pool, walk, node_of, walk->everywhere ? i : model->start.at[i].index);
+    for (int node = 0; node < walk->states.count && !pool->failed; node++)
+        add_node(pool, walk, node_of, walk->states.at[node]);
+    lw_pool_drop(pool, node_of);
+    return lw_pool_ok(pool, monitor);
+}
+
+bool lw_walk_value(const lw_walk *walk, const lw_engine *engine, double *costs, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const int objectives = walk->chain.objectives;
+    lw_chain_values found;
+    if (!lw_chain_solve(&scratch, engine, &walk->chain, LW_EXACT, &found, monitor))
+        return false;
+    LW_ZERO(costs, objectives);
+    for (ptrdiff_t node = 0; node < walk->model->start.count; node++)
+        for (int i = 0; i < objectives; i++)
+            costs[i] += walk->model->start.at[node].probability * found.values[node * objectives + i];
+    return true;
+}
+
+/* Visits are the values of the reversed chain, in which the start's probabilities are the costs. */
+bool lw_walk_flows(lw_pool *pool, const lw_walk *walk, const lw_engine *engine, double share, lw_entries *flows,
+                   lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const int nodes = walk->states.count;
+    lw_chain reversed = {.objectives = 1, .costs = {LW_NEW(&scratch, double, nodes), nodes, nodes}};
+    if (scratch.failed || !lw_matrix_transpose(&scratch, &walk->chain.moves, nodes, &reversed.moves))
+        return lw_no_memory(monitor);
+    for (int node = 0; node < walk->model->start.count; node++)
+        reversed.costs.at[node] = walk->model->start.at[node].probability;
+    lw_chain_values visits;
+    if (!lw_chain_solve(&scratch, engine, &reversed, LW_EXACT, &visits, monitor))
+        return false;
+    for (int node = 0; node < nodes; node++) {
+        lw_entry single;
+        const lw_distribution rows = lw_table_rows(walk->table, walk->states.at[node], &single);
+        LW_FOR_ENTRIES (taken, rows) /* a state that is reached at all must keep its action */
+            LW_PUSH(pool, *flows,
+                    (lw_entry){taken->index, share * taken->probability * LW_MAX(visits.values[node], 1e-250)});
+    }
+    return lw_pool_ok(pool, monitor);
+}
+
+int *lw_walk_loops(lw_pool *pool, const lw_walk *walk) {
+    LW_SCRATCH(scratch);
+    const int nodes = walk->states.count;
+    int *component = LW_NEW(pool, int, nodes), *order = LW_NEW(&scratch, int, nodes);
+    uint8_t *closed = LW_NEW(&scratch, uint8_t, nodes);
+    if (!component || scratch.failed || lw_matrix_components(&walk->chain.moves, component, order) < 0)
+        return NULL;
+    lw_mark_closed(&walk->chain.moves, component, closed);
+    for (int node = 0; node < nodes; node++)
+        if (!closed[component[node]])
+            component[node] = -1;
+    return component;
+}

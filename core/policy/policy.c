@@ -1,0 +1,87 @@
+#include "core/policy/policy.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size) {
+    lw_policy *policy = calloc(1, size);
+    if (!policy) {
+        (void)lw_no_memory(job->monitor);
+        return NULL;
+    }
+    *policy = (lw_policy){
+        .kind = kind, .model = lw_model_hold(job->model), .settings = *job->settings, .engine = job->engine};
+    policy->report.device = job->engine.device->name;
+    for (int i = 0; i < LW_MAX_OBJECTIVES; i++)
+        policy->value[i] = policy->optimum[i] = policy->bound[i] = policy->weights[i] = NAN;
+    return policy;
+}
+
+void lw_policy_free(lw_policy *policy) {
+    if (policy) {
+        lw_model_free(policy->model);
+        lw_pool_free(&policy->pool);
+        free(policy);
+    }
+}
+
+lw_policy *lw_policy_finish(lw_policy *policy, bool made, lw_monitor *monitor) {
+    if (policy && lw_pool_ok(&policy->pool, monitor) && made)
+        return policy;
+    lw_policy_free(policy);
+    return NULL;
+}
+
+const lw_report *lw_policy_report(const lw_policy *policy) {
+    return &policy->report;
+}
+
+void lw_policy_fact(lw_policy *policy, const char *name, double value) {
+    LW_PUSH(&policy->pool, policy->facts, (lw_fact){name, value, false});
+}
+
+void lw_policy_count(lw_policy *policy, const char *name, int64_t count) {
+    LW_PUSH(&policy->pool, policy->facts, (lw_fact){name, (double)count, true});
+}
+
+void lw_policy_note(lw_policy *policy, const char *format, ...) {
+    char text[LW_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    const char *kept = lw_pool_text(&policy->pool, text);
+    LW_PUSH(&policy->pool, policy->notes, kept);
+}
+
+void lw_judge_slack(lw_policy *policy, const double *reached, const double *bound, double epsilon) {
+    bool proven = true, broken = false;
+    for (int i = 0; i < policy->model->objectives; i++) {
+        const double excess = policy->value[i] - policy->settings.slack[i] - epsilon;
+        const double rounding = isfinite(excess) ? 2 * lw_tie_tolerance(excess) : 0;
+        proven &= excess - rounding <= bound[i];
+        broken |= excess - rounding > reached[i];
+    }
+    policy->report.slack_kept = broken ? LW_NO : proven ? LW_YES : LW_UNKNOWN;
+}
+
+static double weighted(const lw_policy *policy, const double *values) {
+    double sum = 0;
+    for (int i = 0; i < policy->model->objectives; i++)
+        if (policy->weights[i] != 0) /* a value may be infinite */
+            sum += policy->weights[i] * values[i];
+    return sum;
+}
+
+void lw_advise_by_weights(const lw_policy *policy, lw_advice *advice) {
+    double taken = 0;
+    for (int action = 0; action < policy->model->actions; action++)
+        if (advice[action].probability > 0)
+            taken += advice[action].probability * weighted(policy, advice[action].values);
+    for (int action = 0; action < policy->model->actions; action++)
+        if (advice[action].removed_by == LW_NOT_REMOVED && advice[action].probability == 0) {
+            advice[action].removed_by = LW_BY_WEIGHTS;
+            advice[action].loss = weighted(policy, advice[action].values) - taken;
+        }
+}

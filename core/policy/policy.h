@@ -1,0 +1,101 @@
+/* The one policy interface. Every kind of policy answers: which actions are allowed here, what are they worth,
+ * and which do you take? An agent holds what a policy remembers of one episode. */
+#ifndef LW_POLICY_H
+#define LW_POLICY_H
+
+#include "core/kernels/kernels.h"
+
+/* What removed an action, if it was no objective's slack. */
+enum {
+    LW_NOT_REMOVED = -1,
+    LW_UNAVAILABLE = -2,
+    LW_BY_DEAD_END = -3,
+    LW_BY_WEIGHTS = -4,
+    LW_BY_THRESHOLD = -5
+};
+
+/* What a policy says of one action. Values are costs, and NAN where unknown. */
+typedef struct {
+    int removed_by; /* an objective, or one of the above */
+    double loss;    /* against the best action, by the measure that removed it */
+    double probability;
+    double worst_case; /* of the guaranteed objective */
+    double values[LW_MAX_OBJECTIVES];
+} lw_advice;
+
+/* Operations that a kind has no use for are NULL. */
+typedef struct {
+    bool needs_belief; /* to act; otherwise simulations do not track one */
+    bool (*start)(lw_agent *agent, lw_monitor *monitor);
+    int (*act)(lw_agent *agent, lw_monitor *monitor);
+    /* The agent's belief is already the new one. */
+    bool (*observe)(lw_agent *agent, int action, int observation, lw_monitor *monitor);
+    /* `advice` has a blank entry for each action. */
+    bool (*advise)(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
+    bool (*evaluate)(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
+                     lw_monitor *monitor);
+} lw_policy_kind;
+
+/* A number that only some methods report, under its JSON name. */
+typedef struct {
+    const char *name;
+    double value;
+    bool is_count;
+} lw_fact;
+
+/* Each kind's own struct begins with this. */
+struct lw_policy {
+    lw_pool pool;
+    const lw_policy_kind *kind;
+    lw_model *model;
+    lw_settings settings;
+    lw_engine engine;
+    lw_report report;
+    /* Solvers fill these with costs, or leave NAN. lw_solve then turns the first three to the model's senses.
+     */
+    double value[LW_MAX_OBJECTIVES], optimum[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
+    double weights[LW_MAX_OBJECTIVES]; /* of the last weighted solve */
+    LW_LIST(lw_fact) facts;
+    LW_LIST(const char *) notes; /* what a reader of the report must know */
+};
+
+struct lw_agent {
+    lw_pool pool;
+    lw_policy *policy;
+    lw_random random;
+    lw_entries belief; /* in an MDP, the one state */
+    lw_entries prediction;
+    bool blind; /* it tracks no belief */
+    void *memory;
+};
+
+/* What a solver is given. */
+typedef struct {
+    lw_model *model;
+    const lw_settings *settings;
+    lw_engine engine;
+    const char *const *options;
+    double epsilon;
+    uint64_t seed;
+    struct lw_workspace *workspace;
+    lw_monitor *monitor;
+} lw_job;
+
+/* `size` is that of the kind's own struct. */
+void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size);
+/* Returns the policy if `made` and memory held out. Otherwise frees it and returns NULL. */
+lw_policy *lw_policy_finish(lw_policy *policy, bool made, lw_monitor *monitor);
+void lw_policy_fact(lw_policy *policy, const char *name, double value);
+void lw_policy_count(lw_policy *policy, const char *name, int64_t count);
+void lw_policy_note(lw_policy *policy, const char *format, ...) LW_PRINTF(2);
+/* Sets the verdict, given for each objective a value that can be reached and a bound that cannot be passed. */
+void lw_judge_slack(lw_policy *policy, const double *reached, const double *bound, double epsilon);
+
+/* Starts, or starts again, at a belief. */
+bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor);
+/* Fills an entry for each action. */
+bool lw_agent_advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
+/* For policies that choose by weights: all but the actions that they take are removed, each with its loss. */
+void lw_advise_by_weights(const lw_policy *policy, lw_advice *advice);
+
+#endif

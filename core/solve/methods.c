@@ -1,0 +1,118 @@
+/* The table of methods, and what every solve has in common. */
+#include "core/mdp/solvers.h"
+#include "core/solve/planner.h"
+
+#include <stdio.h>
+
+static const double ANYTIME_SECONDS = 30;
+
+static lw_policy *mdp_cmmap(const lw_job *job) {
+    lw_solver *const ways[] = {lw_mdp_cmmap, lw_mdp_cmmap_by_lp};
+    int way = 0;
+    return lw_option_choice(job->options, "using", "columns|lp", &way, job->monitor) ? ways[way](job) : NULL;
+}
+
+const lw_method lw_methods[] = {
+    {"vi", false, lw_mdp_vi, "weights=W,W", .summary = "value iteration on a weighted sum"},
+    {"lvi", false, lw_mdp_lvi, "", .summary = "lexicographic value iteration, with local slack",
+     .local_slack = true},
+    {"cmmap", false, mdp_cmmap, "using=columns|lp",
+     .summary = "the optimal randomised policy under global slack", .one_order = true},
+    {0},
+};
+
+static const char *best_method(const lw_planner *planner) {
+    if (planner->model->objectives == 1)
+        return "vi";
+    return planner->settings.orders_by_state ? "lvi" : "cmmap";
+}
+
+static const lw_method *find_method(const lw_model *model, const char *name, lw_monitor *monitor) {
+    const bool pomdp = model->observations > 0;
+    lw_guess guess = {.typed = lw_word_of(name)};
+    lw_listing offered = {0};
+    bool for_other_kind = false;
+    for (const lw_method *method = lw_methods; method->name; method++) {
+        const bool named = lw_word_is(guess.typed, method->name);
+        if (named && method->for_pomdp == pomdp)
+            return method;
+        for_other_kind |= named;
+        if (method->for_pomdp == pomdp) {
+            lw_guess_offer(&guess, lw_word_of(method->name));
+            lw_listing_add(&offered, method->name);
+        }
+    }
+    if (for_other_kind)
+        lw_set_error(monitor, "%s does not solve %s; the methods for this model are %s", name,
+                     pomdp ? "a POMDP" : "an MDP", offered.text);
+    else
+        lw_set_error(monitor, "there is no method '%s' (this model takes %s)%s", name, offered.text,
+                     guess.hint);
+    return NULL;
+}
+
+static bool prepare(const lw_method *method, lw_job *job) {
+    char known[LW_MESSAGE_SIZE];
+    snprintf(known, sizeof known, "time=S epsilon=E %s", method->options);
+    double seconds = method->anytime ? ANYTIME_SECONDS : INFINITY;
+    if (!lw_options_check(job->options, known, method->name, job->monitor) ||
+        !lw_option_number(job->options, "time", 0, INFINITY, &seconds, job->monitor) ||
+        !lw_option_number(job->options, "epsilon", 0, INFINITY, &job->epsilon, job->monitor))
+        return false;
+    if (method->one_order && job->settings->orders_by_state && job->model->objectives > 1)
+        return lw_fail(
+            job->monitor,
+            "%s needs one order for all states, and this model has several; set one with 'order', or use lvi",
+            method->name);
+    job->monitor->began = lw_now();
+    job->monitor->deadline = job->monitor->began + seconds;
+    return true;
+}
+
+static void warn_of_idle_slack(const lw_job *job) {
+    bool has_slack = false;
+    for (int i = 0; i < job->model->objectives; i++)
+        has_slack |= job->settings->slack[i] > 0;
+    if (has_slack && job->settings->discount == 1 && !job->settings->eta_given && job->model->objectives > 1)
+        lw_warn(job->monitor,
+                "at discount 1, 'eta auto' is 0, so the slack goes unused; set 'eta', or use cmmap");
+}
+
+/* Turns costs to the model's senses. An array with nothing known is left out of the report. */
+static const double *publish(const lw_model *model, double *costs) {
+    bool known = false;
+    for (int i = 0; i < model->objectives; i++)
+        known |= !isnan(costs[i]);
+    lw_apply_senses(model, costs, costs);
+    return known ? costs : NULL;
+}
+
+lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *options, lw_monitor *monitor) {
+    lw_model *model = planner->model;
+    const lw_method *method = find_method(model, name ? name : best_method(planner), monitor);
+    lw_job job = {model,
+                  &planner->settings,
+                  lw_machine_engine(&planner->machine),
+                  options,
+                  model->observations ? 1e-4 : 1e-6,
+                  planner->machine.seed,
+                  &planner->workspace,
+                  monitor};
+    if (!method || !prepare(method, &job))
+        return NULL;
+    if (method->local_slack)
+        warn_of_idle_slack(&job);
+    lw_policy *policy = method->solve(&job);
+    monitor->deadline = 0;
+    if (!policy)
+        return NULL;
+    lw_report *report = &policy->report;
+    report->method = method->name;
+    report->value = publish(model, policy->value);
+    report->optimum = publish(model, policy->optimum);
+    report->bound = publish(model, policy->bound);
+    if (model->objectives == 1 && report->converged && report->bound)
+        report->slack_kept = LW_YES;
+    report->seconds = lw_now() - monitor->began;
+    return policy;
+}

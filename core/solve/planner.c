@@ -1,0 +1,116 @@
+#include "core/solve/planner.h"
+
+#include <omp.h>
+#include <stdlib.h>
+
+lw_machine lw_default_machine(void) {
+    return (lw_machine){.threads = LW_MIN(omp_get_max_threads(), LW_MAX_THREADS)};
+}
+
+bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *monitor) {
+    const lw_word name = lw_word_of(device);
+    if (lw_word_is(name, "auto"))
+        machine->device = NULL;
+    else if (lw_word_is(name, lw_cpu_device.name))
+        machine->device = &lw_cpu_device;
+    else if (lw_word_is(name, lw_scalar_device.name))
+        machine->device = &lw_scalar_device;
+    else if (lw_word_is(name, "gpu"))
+        return lw_fail(monitor, "the GPU back end is not built; use 'device cpu'");
+    else
+        return lw_fail(monitor, "there is no device '%s'; the devices are auto, cpu, scalar and gpu", device);
+    return true;
+}
+
+lw_engine lw_machine_engine(const lw_machine *machine) {
+    return (lw_engine){machine->device ? machine->device : &lw_cpu_device, machine->threads};
+}
+
+lw_planner *lw_planner_new(lw_model *model, lw_monitor *monitor) {
+    lw_planner *planner = calloc(1, sizeof *planner);
+    if (planner)
+        *planner = (lw_planner){
+            .model = lw_model_hold(model), .settings = model->settings, .machine = lw_default_machine()};
+    else
+        (void)lw_no_memory(monitor);
+    return planner;
+}
+
+void lw_planner_free(lw_planner *planner) {
+    if (planner) {
+        lw_workspace_clear(&planner->workspace);
+        lw_model_free(planner->model);
+        free(planner);
+    }
+}
+
+bool lw_set_discount(lw_planner *planner, double discount, lw_monitor *monitor) {
+    if (!(discount >= 0 && discount <= 1))
+        return lw_fail(monitor, "the discount must be from 0 to 1, not %g", discount);
+    planner->settings.discount = discount;
+    return true;
+}
+
+bool lw_set_order(lw_planner *planner, const int *objectives, int count, lw_monitor *monitor) {
+    lw_settings *settings = &planner->settings;
+    const int wrong = lw_complete_order(objectives, LW_MAX(count, 0), settings->order,
+                                        planner->model->objectives, settings->order);
+    if (wrong >= 0) {
+        const char *name = lw_model_objective_name(planner->model, objectives[wrong]);
+        return name ? lw_fail(monitor, "objective '%s' is named twice", name)
+                    : lw_fail(monitor, "there is no objective %d", objectives[wrong]);
+    }
+    settings->orders_by_state = false;
+    return true;
+}
+
+static bool set_amounts(const lw_model *model, const char *what, const double *from, double *to,
+                        lw_monitor *monitor) {
+    for (int i = 0; i < model->objectives; i++)
+        if (!(from[i] >= 0 && from[i] <= LW_MAX_COST))
+            return lw_fail(monitor, "the %s of '%s' must be from 0 to %g, not %g", what,
+                           lw_model_objective_name(model, i), LW_MAX_COST, from[i]);
+    LW_COPY(to, from, model->objectives);
+    return true;
+}
+
+bool lw_set_slack(lw_planner *planner, const double *slack, lw_monitor *monitor) {
+    return set_amounts(planner->model, "slack", slack, planner->settings.slack, monitor);
+}
+
+bool lw_set_eta(lw_planner *planner, const double *eta, lw_monitor *monitor) {
+    if (eta && !set_amounts(planner->model, "eta", eta, planner->settings.eta, monitor))
+        return false;
+    planner->settings.eta_given = eta != NULL;
+    return true;
+}
+
+bool lw_set_device(lw_planner *planner, const char *device, lw_monitor *monitor) {
+    return lw_machine_set_device(&planner->machine, device, monitor);
+}
+
+bool lw_set_threads(lw_planner *planner, int threads, lw_monitor *monitor) {
+    if (threads < 1 || threads > LW_MAX_THREADS)
+        return lw_fail(monitor, "threads must be from 1 to %d, not %d", LW_MAX_THREADS, threads);
+    planner->machine.threads = threads;
+    return true;
+}
+
+void lw_set_seed(lw_planner *planner, uint64_t seed) {
+    planner->machine.seed = seed;
+}
+
+bool lw_is_stale(const lw_planner *planner, const lw_policy *policy) {
+    return !lw_settings_equal(&planner->settings, &policy->settings, planner->model->objectives);
+}
+
+bool lw_evaluate(lw_planner *planner, lw_policy *policy, double *value, lw_monitor *monitor) {
+    if (policy->model != planner->model)
+        return lw_fail(monitor, "the policy is for another model");
+    const lw_engine engine = lw_machine_engine(&planner->machine);
+    double costs[LW_MAX_OBJECTIVES];
+    if (!policy->kind->evaluate(policy, &engine, planner->settings.discount, costs, monitor))
+        return false;
+    lw_apply_senses(planner->model, costs, value);
+    return true;
+}

@@ -1,0 +1,46 @@
+/* A planner: a model, what the user asks of it, and where it is solved. */
+#ifndef LW_PLANNER_H
+#define LW_PLANNER_H
+
+#include "core/policy/workspace.h"
+
+enum { LW_MAX_THREADS = 256 };
+
+/* The settings that outlast a model. */
+typedef struct {
+    const lw_device *device; /* NULL leaves the choice to the planner */
+    int threads;
+    uint64_t seed;
+} lw_machine;
+
+struct lw_planner {
+    lw_model *model;
+    lw_settings settings;
+    lw_machine machine;
+    lw_workspace workspace;
+};
+
+lw_machine lw_default_machine(void);
+bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *monitor);
+lw_engine lw_machine_engine(const lw_machine *machine);
+/* Was the policy solved for other settings? */
+bool lw_is_stale(const lw_planner *planner, const lw_policy *policy);
+
+typedef lw_policy *lw_solver(const lw_job *job);
+
+/* One way of solving one kind of model. */
+typedef struct {
+    const char *name;
+    bool for_pomdp;
+    lw_solver *solve;
+    const char *options;
+    const char *summary;
+    bool anytime;     /* it gets a time limit if the user gives none */
+    bool one_order;   /* it cannot follow orders that depend on the state */
+    bool local_slack; /* it uses eta */
+} lw_method;
+
+/* Ends with an entry that has no name. */
+extern const lw_method lw_methods[];
+
+#endif
