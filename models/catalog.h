@@ -1,0 +1,31 @@
+/* Everything that `load` takes: the built-in models, and files in core's formats or a domain's. */
+#ifndef LW_CATALOG_H
+#define LW_CATALOG_H
+
+#include "core/formats/formats.h"
+
+typedef struct {
+    const char *name, *summary;
+    const char *sample; /* the embedded file that holds it, or else: */
+    const char *options;
+    bool (*generate)(lw_options options, lw_model *model, lw_monitor *monitor);
+} lw_built_in;
+
+/* Ends with an entry that has no name. */
+extern const lw_built_in lw_built_ins[];
+
+/* A file of `models/` that is built into the program. */
+typedef struct {
+    const char *name, *text;
+} lw_embedded;
+
+/* Ends with an entry that has no name. Made by embed.sh. */
+extern const lw_embedded lw_embedded_files[];
+
+const char *lw_embedded_text(const char *name);
+/* The options that a file of this name takes. */
+const char *lw_file_options(const char *path);
+/* A built-in name wins over a file of that name, which "./NAME" still reaches. */
+lw_model *lw_catalog_load(const char *name, lw_options options, lw_monitor *monitor);
+
+#endif

@@ -1,0 +1,32 @@
+/* The commands, and the pieces of replies that several share. */
+#ifndef REPL_COMMANDS_H
+#define REPL_COMMANDS_H
+
+#include "repl/command.h"
+
+extern const command load_command, info_command;
+extern const command discount_command, order_command, slack_command, eta_command;
+extern const command device_command, threads_command, seed_command;
+extern const command solve_command, evaluate_command, simulate_command, sweep_command;
+extern const command step_command, back_command, reset_command, belief_command, allowed_command;
+extern const command help_command, source_command, echo_command, quit_command;
+
+/* `objectives`, `senses`, and `order`, which names them from the highest. */
+void put_objectives(const session *self, json_t *reply);
+/* Those, and every setting that a solve depends on. */
+void put_settings(const session *self, json_t *reply);
+/* Sets `stale`, with a warning if so. For commands that use the policy. */
+void put_staleness(session *self, json_t *reply);
+void put_report(const lw_policy *policy, json_t *reply);
+/* Where the episode stands. */
+bool put_position(session *self, json_t *reply);
+
+/* The declared place of the objective at a rank of the reply's order. */
+int objective_at_rank(const json_t *reply, int rank);
+/* A row for each objective, from the highest, and a column for each of the reply's arrays that `keys` names. */
+void show_by_objective(const printer *out, const json_t *reply, const char *keys);
+/* Adds a column for each objective, or the cells of one array under them. */
+void table_objectives(table *grid, const json_t *reply);
+void table_values(table *grid, tone shade, const json_t *reply, const json_t *values);
+
+#endif

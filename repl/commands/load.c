@@ -1,0 +1,80 @@
+#include "models/catalog.h"
+#include "repl/commands/commands.h"
+
+static bool run_info(session *self, const call *given, json_t *reply) {
+    const lw_model *model = session_model(self);
+    put_text(reply, "model", model->name);
+    put_text(reply, "kind", model->observations ? "pomdp" : "mdp");
+    put_count(reply, "states", model->states);
+    put_count(reply, "actions", model->actions);
+    put_count(reply, "observations", model->observations);
+    put_count(reply, "transitions", model->edges.entries.count);
+    put_settings(self, reply);
+    put_text(reply, "method", self->policy ? self->policy->report.method : NULL);
+    return true;
+}
+
+static void show_built_ins(const printer *out, const json_t *reply) {
+    table grid = {0};
+    table_head(&grid, "built-in model|what it is");
+    for (int i = 0; i < get_size(reply, "models"); i++) {
+        table_text(&grid, PLAIN, "%s", get_text(get_item(reply, "models", i), "name"));
+        table_text(&grid, PLAIN, "%s", get_text(get_item(reply, "models", i), "summary"));
+    }
+    table_print(&grid, out);
+}
+
+static void show_info(const printer *out, const json_t *reply) {
+    if (has(reply, "models")) {
+        show_built_ins(out, reply);
+        return;
+    }
+    const int observations = get_count(reply, "observations");
+    print(out, STRONG, "%s", get_text(reply, "model"));
+    print(out, PLAIN, ": %s with %d states, %d actions", observations ? "a POMDP" : "an MDP",
+          get_count(reply, "states"), get_count(reply, "actions"));
+    if (observations)
+        print(out, PLAIN, ", %d observations", observations);
+    print(out, PLAIN, " and discount %s\n", NUMBER(get_number(reply, "discount")));
+    show_by_objective(out, reply, get_size(reply, "objectives") > 1 ? "slack eta" : "");
+    if (get_flag(reply, "orders_by_state"))
+        print(out, PLAIN, "Some states have an order of their own.\n");
+    if (has(reply, "method"))
+        print(out, get_flag(reply, "stale") ? CAUTION : PLAIN, "The policy is from %s%s.\n",
+              get_text(reply, "method"), get_flag(reply, "stale") ? ", and stale" : "");
+}
+
+static bool run_load(session *self, const call *given, json_t *reply) {
+    LW_SCRATCH(scratch);
+    if (given->count == 0) {
+        json_t *models = put(reply, "models", json_array());
+        for (const lw_built_in *entry = lw_built_ins; entry->name; entry++)
+            append(models, json_pack("{ssss}", "name", entry->name, "summary", entry->summary));
+        return !given->options[0] ||
+               lw_fail(&self->monitor,
+                       "name the model before its options; put a path that holds '=' in quotes");
+    }
+    lw_model *model = lw_catalog_load(expand_path(&scratch, given->words[0]), given->options, &self->monitor);
+    return model && session_adopt_model(self, model) && run_info(self, given, reply);
+}
+
+const command load_command = {
+    .name = "load",
+    .usage = "[MODEL] [key=value...]",
+    .options = ANY_OPTIONS,
+    .most = 1,
+    .summary = "load a file or a built-in model; alone, list those",
+    .details =
+        "Reads .mdp, .pomdp and .track files, gzipped or not. Every model takes discount=G, and a track takes "
+        "slip=P. Resets all but the device, the threads and the seed. Put a path with spaces in quotes.",
+    .example = "load racetrack discount=1",
+    .run = run_load,
+    .show = show_info};
+
+const command info_command = {.name = "info",
+                              .usage = "",
+                              .need = NEEDS_MODEL,
+                              .summary = "describe the model and the settings",
+                              .example = "info",
+                              .run = run_info,
+                              .show = show_info};

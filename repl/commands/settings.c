@@ -1,0 +1,152 @@
+/* What the user asks of the model. Without arguments each command shows its setting. */
+#include "repl/commands/commands.h"
+
+void put_settings(const session *self, json_t *reply) {
+    const lw_settings *settings = &self->planner->settings;
+    const int objectives = session_model(self)->objectives;
+    double eta[LW_MAX_OBJECTIVES];
+    for (int i = 0; i < objectives; i++)
+        eta[i] = lw_eta(settings, i);
+    put_objectives(self, reply);
+    put_flag(reply, "orders_by_state", settings->orders_by_state);
+    put_number(reply, "discount", settings->discount);
+    put(reply, "slack", numbers_json(settings->slack, objectives));
+    put(reply, "eta", numbers_json(eta, objectives));
+    put_flag(reply, "eta_auto", !settings->eta_given);
+    put_flag(reply, "stale", self->policy && lw_is_stale(self->planner, self->policy));
+}
+
+void put_staleness(session *self, json_t *reply) {
+    const bool stale = lw_is_stale(self->planner, self->policy);
+    put_flag(reply, "stale", stale);
+    if (stale)
+        lw_warn(&self->monitor, "the policy is stale: it was solved for other settings; 'solve' renews it");
+}
+
+static void end_line(const printer *out, const json_t *reply) {
+    print(out, CAUTION, "%s", get_flag(reply, "stale") ? "  (the policy is stale; 'solve' renews it)" : "");
+    print(out, PLAIN, "\n");
+}
+
+static bool run_discount(session *self, const call *given, json_t *reply) {
+    double discount = self->planner->settings.discount;
+    if ((given->count &&
+         !lw_expect_number(lw_word_of(given->words[0]), "the discount", &discount, &self->monitor)) ||
+        !lw_set_discount(self->planner, discount, &self->monitor))
+        return false;
+    put_settings(self, reply);
+    return true;
+}
+
+static void show_discount(const printer *out, const json_t *reply) {
+    print(out, PLAIN, "discount %.12g", get_number(reply, "discount"));
+    end_line(out, reply);
+}
+
+static bool run_order(session *self, const call *given, json_t *reply) {
+    int order[LW_MAX_OBJECTIVES];
+    for (int i = 0; i < given->count; i++)
+        if (!lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(given->words[i]), &order[i],
+                            &self->monitor))
+            return false;
+    if (given->count && !lw_set_order(self->planner, order, given->count, &self->monitor))
+        return false;
+    put_settings(self, reply);
+    return true;
+}
+
+static void show_order(const printer *out, const json_t *reply) {
+    for (int rank = 0; rank < get_size(reply, "order"); rank++)
+        print(out, PLAIN, "%s%s", rank ? " > " : "order ", get_text_at(reply, "order", rank));
+    print(out, PLAIN, "%s", get_flag(reply, "orders_by_state") ? ", but some states have their own" : "");
+    end_line(out, reply);
+}
+
+/* The user gives them from the highest objective down, and the planner keeps them in the declared order. */
+static bool read_amounts(session *self, const call *given, const char *what, double *amounts) {
+    const int objectives = session_model(self)->objectives;
+    if (given->count > objectives)
+        return lw_fail(&self->monitor, "%s takes at most one number for each objective, and there %s %d", what,
+                       objectives > 1 ? "are" : "is", objectives);
+    LW_ZERO(amounts, objectives);
+    for (int rank = 0; rank < given->count; rank++)
+        if (!lw_expect_range(lw_word_of(given->words[rank]), what, 0, INFINITY,
+                             &amounts[self->planner->settings.order[rank]], &self->monitor))
+            return false;
+    return true;
+}
+
+static void show_amounts(const printer *out, const json_t *reply) {
+    const char *what = get_text(reply, "command");
+    print(out, PLAIN, "%s%s:", what, strcmp(what, "eta") == 0 && get_flag(reply, "eta_auto") ? " (auto)" : "");
+    for (int rank = 0; rank < get_size(reply, "order"); rank++)
+        print(out, PLAIN, "%s %s %s", rank ? "," : "", get_text_at(reply, "order", rank),
+              NUMBER(get_number_at(reply, what, objective_at_rank(reply, rank))));
+    end_line(out, reply);
+}
+
+static bool run_slack(session *self, const call *given, json_t *reply) {
+    double slack[LW_MAX_OBJECTIVES];
+    if (given->count &&
+        !(read_amounts(self, given, "slack", slack) && lw_set_slack(self->planner, slack, &self->monitor)))
+        return false;
+    put_settings(self, reply);
+    return true;
+}
+
+static bool run_eta(session *self, const call *given, json_t *reply) {
+    double eta[LW_MAX_OBJECTIVES];
+    const bool automatic = given->count == 1 && lw_word_is(lw_word_of(given->words[0]), "auto");
+    if (given->count && !((automatic || read_amounts(self, given, "eta", eta)) &&
+                          lw_set_eta(self->planner, automatic ? NULL : eta, &self->monitor)))
+        return false;
+    if (!self->planner->settings.eta_given && self->planner->settings.discount == 1)
+        lw_warn(&self->monitor, "at discount 1, 'eta auto' is 0 whatever the slack; give eta as numbers");
+    put_settings(self, reply);
+    return true;
+}
+
+const command discount_command = {.name = "discount",
+                                  .usage = "[G]",
+                                  .need = NEEDS_MODEL,
+                                  .most = 1,
+                                  .summary = "set the discount, from 0 to 1",
+                                  .details = "With discount 1, only policies that surely reach a goal count.",
+                                  .example = "discount 0.95",
+                                  .run = run_discount,
+                                  .show = show_discount};
+
+const command order_command = {.name = "order",
+                               .usage = "[OBJECTIVE...]",
+                               .need = NEEDS_MODEL,
+                               .most = LW_MAX_OBJECTIVES,
+                               .summary = "set one order of priority for all states",
+                               .details = "The highest comes first. Objectives that you leave out follow in "
+                                          "their present order. Each slack stays with its objective.",
+                               .example = "order unsafe steps",
+                               .run = run_order,
+                               .show = show_order};
+
+const command slack_command = {
+    .name = "slack",
+    .usage = "[D...]",
+    .need = NEEDS_MODEL,
+    .most = ANY_COUNT,
+    .summary = "set what each objective may give up overall",
+    .details = "Global slack: how much of an objective's value at the start may be given up for those below "
+               "it. Give one number for each objective as now ordered; missing ones are 0.",
+    .example = "slack 1 0.5",
+    .run = run_slack,
+    .show = show_amounts};
+
+const command eta_command = {
+    .name = "eta",
+    .usage = "[auto|E...]",
+    .need = NEEDS_MODEL,
+    .most = ANY_COUNT,
+    .summary = "set what one action may give up",
+    .details = "Local slack, for lvi and lpbvi, in the present order. The default, auto, is (1 - discount) "
+               "times the slack. That always keeps the slack, and seldom uses much of it.",
+    .example = "eta 0.5 0.5",
+    .run = run_eta,
+    .show = show_amounts};

@@ -1,0 +1,51 @@
+#include "core/episode/simulate.h"
+#include "repl/commands/commands.h"
+
+static bool run_simulate(session *self, const call *given, json_t *reply) {
+    LW_SCRATCH(scratch);
+    const int objectives = session_model(self)->objectives;
+    lw_simulation played = {.settings = &self->planner->settings,
+                            .runs = 1000,
+                            .threads = self->machine.threads,
+                            .seed = self->machine.seed};
+    if (!lw_option_count(given->options, "runs", 1, LW_MAX_RUNS, &played.runs, &self->monitor) ||
+        !lw_option_count(given->options, "steps", 1, INT32_MAX - 1, &played.steps, &self->monitor))
+        return false;
+    const double began = lw_now();
+    if (!lw_simulate(&scratch, self->policy, &played, &self->monitor))
+        return false;
+    if (played.cut && !played.steps)
+        lw_warn(&self->monitor, "%d episodes did not end and were cut off; steps=N sets the limit", played.cut);
+    put_count(reply, "runs", played.runs);
+    put(reply, "mean", numbers_json(played.mean, objectives));
+    put(reply, "stderr", numbers_json(played.error, objectives));
+    put(reply, "deviation", numbers_json(played.deviation, objectives));
+    put(reply, "min", numbers_json(played.least, objectives));
+    put(reply, "max", numbers_json(played.most, objectives));
+    put_count(reply, "violations", played.violations);
+    put_count(reply, "cut", played.cut);
+    put_number(reply, "steps", played.mean_steps);
+    put_number(reply, "seconds", lw_now() - began);
+    put_objectives(self, reply);
+    put_staleness(self, reply);
+    return true;
+}
+
+static void show_simulate(const printer *out, const json_t *reply) {
+    print(out, STRONG, "%d episodes", get_count(reply, "runs"));
+    print(out, PLAIN, " of %.1f steps on average, in %s\n", get_number(reply, "steps"),
+          short_seconds(get_number(reply, "seconds")).text);
+    show_by_objective(out, reply, "mean stderr min max");
+}
+
+const command simulate_command = {.name = "simulate",
+                                  .usage = "[runs=N] [steps=N]",
+                                  .options = "runs=N steps=N",
+                                  .need = NEEDS_POLICY,
+                                  .summary = "play whole episodes, and sum up their payoffs",
+                                  .details =
+                                      "Plays 1000 episodes by default. One ends at a goal, in a state that is "
+                                      "absorbing and free, when what is left is under 1e-6, or after steps=N.",
+                                  .example = "simulate runs=10000",
+                                  .run = run_simulate,
+                                  .show = show_simulate};

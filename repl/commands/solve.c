@@ -1,0 +1,110 @@
+#include "repl/commands/commands.h"
+
+void put_report(const lw_policy *policy, json_t *reply) {
+    const lw_report *report = &policy->report;
+    const int objectives = policy->model->objectives;
+    put_text(reply, "method", report->method);
+    put_text(reply, "device", report->device);
+    put(reply, "value", numbers_json(report->value, objectives));
+    put(reply, "optimum", numbers_json(report->optimum, objectives));
+    put(reply, "bound", numbers_json(report->bound, objectives));
+    put(reply, "slack_kept",
+        report->slack_kept == LW_UNKNOWN ? json_null() : json_boolean(report->slack_kept == LW_YES));
+    put_flag(reply, "converged", report->converged);
+    put_number(reply, "seconds", report->seconds);
+    if (!isnan(policy->weights[0]))
+        put(reply, "weights", numbers_json(policy->weights, objectives));
+    for (int i = 0; i < policy->facts.count; i++) {
+        const lw_fact *fact = &policy->facts.at[i];
+        put(reply, fact->name,
+            fact->is_count ? json_integer((json_int_t)fact->value) : number_json(fact->value));
+    }
+    for (int i = 0; i < policy->notes.count; i++)
+        append(i ? json_object_get(reply, "notes") : put(reply, "notes", json_array()),
+               text_json(policy->notes.at[i]));
+}
+
+static bool run_solve(session *self, const call *given, json_t *reply) {
+    lw_policy *policy =
+        lw_solve(self->planner, given->count ? given->words[0] : NULL, given->options, &self->monitor);
+    if (!policy)
+        return false;
+    session_adopt_policy(self, policy);
+    put_report(policy, reply);
+    put_settings(self, reply);
+    return true;
+}
+
+static void show_verdict(const printer *out, const json_t *reply) {
+    if (!has(reply, "slack_kept"))
+        print(out, CAUTION, "The bounds cannot tell whether the slack is kept.\n");
+    else if (get_flag(reply, "slack_kept"))
+        print(out, GOOD, "The slack is kept.\n");
+    else
+        print(out, BAD, "The slack is not kept: the policy gives up more than it allows.\n");
+}
+
+static void show_solve(const printer *out, const json_t *reply) {
+    const char *method = get_text(reply, "method");
+    const bool several = get_size(reply, "objectives") > 1,
+               ranked = several && (has(reply, "optimum") || !has(reply, "weights"));
+    print(out, get_flag(reply, "converged") ? STRONG : CAUTION, "%s %s", method,
+          get_flag(reply, "converged") ? "converged" : "stopped before it converged");
+    print(out, PLAIN, " after %s on %s\n", short_seconds(get_number(reply, "seconds")).text,
+          get_text(reply, "device"));
+    if (!several)
+        show_by_objective(out, reply, "value bound");
+    else if (!ranked)
+        show_by_objective(out, reply, "weights value bound");
+    else
+        show_by_objective(out, reply,
+                          has(reply, "optimum") ? "slack value optimum bound" : "slack eta value bound");
+    if (ranked)
+        show_verdict(out, reply);
+    for (int i = 0; i < get_size(reply, "notes"); i++)
+        print_wrapped(out, 0, get_text_at(reply, "notes", i));
+}
+
+static bool run_evaluate(session *self, const call *given, json_t *reply) {
+    const lw_model *model = session_model(self);
+    double value[LW_MAX_OBJECTIVES];
+    if (!lw_evaluate(self->planner, self->policy, value, &self->monitor))
+        return false;
+    for (int i = 0; i < model->objectives; i++)
+        if (!isfinite(value[i]))
+            lw_warn(&self->monitor,
+                    "'%s' has no finite value: the policy may never reach a goal, and there is no discount",
+                    LW_NAME(model, LW_OBJECTIVE, i));
+    put(reply, "value", numbers_json(value, model->objectives));
+    put_objectives(self, reply);
+    put_staleness(self, reply);
+    return true;
+}
+
+static void show_evaluate(const printer *out, const json_t *reply) {
+    show_by_objective(out, reply, "value");
+}
+
+const command solve_command = {
+    .name = "solve",
+    .usage = "[METHOD] [time=S] [epsilon=E]",
+    .options = ANY_OPTIONS,
+    .need = NEEDS_MODEL,
+    .most = 1,
+    .summary = "compute a policy",
+    .details = "Without a method, picks the best exact or certified one. epsilon is the gap that may be left "
+               "at the start. After time=S seconds, or Ctrl-C, it keeps its best sound answer. The value shown "
+               "is always what the returned policy earns.",
+    .example = "solve cmmap time=5",
+    .run = run_solve,
+    .show = show_solve};
+
+const command evaluate_command = {.name = "evaluate",
+                                  .usage = "",
+                                  .need = NEEDS_POLICY,
+                                  .summary = "compute anew what the policy earns",
+                                  .details =
+                                      "Uses the present discount, even if the policy was solved for another.",
+                                  .example = "evaluate",
+                                  .run = run_evaluate,
+                                  .show = show_evaluate};

@@ -1,0 +1,13 @@
+#include "repl/commands/commands.h"
+
+#define COMMANDS(...) ((const command *const[]){__VA_ARGS__, NULL})
+
+const command_group command_groups[] = {
+    {"Models", COMMANDS(&load_command, &info_command)},
+    {"Settings", COMMANDS(&discount_command, &order_command, &slack_command, &eta_command, &device_command,
+                          &threads_command, &seed_command)},
+    {"Solving", COMMANDS(&solve_command, &evaluate_command, &simulate_command, &sweep_command)},
+    {"Stepping", COMMANDS(&step_command, &back_command, &reset_command, &belief_command, &allowed_command)},
+    {"The program", COMMANDS(&help_command, &source_command, &echo_command, &quit_command)},
+    {0},
+};

@@ -1,0 +1,164 @@
+/* Tab completion, from each command's usage and options. */
+#include "models/catalog.h"
+#include "repl/console.h"
+
+#include <readline/readline.h>
+#include <stdlib.h>
+
+enum { MOST_OFFERS = 5000 };
+
+typedef struct {
+    lw_pool pool;
+    const char *typed;
+    LW_LIST(const char *) words;
+    bool files;
+} offers;
+
+/* Readline's callbacks take no context. */
+static const session *current;
+static offers found;
+
+static void offer(lw_word word) {
+    char text[LW_NAME_SIZE];
+    snprintf(text, sizeof text, "%.*s", word.length, word.at);
+    if (found.words.count < MOST_OFFERS && strncmp(text, found.typed, strlen(found.typed)) == 0) {
+        const char *kept = lw_pool_text(&found.pool, text);
+        if (kept)
+            LW_PUSH(&found.pool, found.words, kept);
+    }
+}
+
+static void offer_names(lw_kind kind) {
+    const lw_model *model = current->planner ? session_model(current) : NULL;
+    for (int i = 0; model && i < lw_kind_count(model, kind) && found.words.count < MOST_OFFERS; i++)
+        offer(lw_word_of(LW_NAME(model, kind, i)));
+}
+
+static bool suits(const lw_method *method) {
+    return !current->planner || method->for_pomdp == (session_model(current)->observations > 0);
+}
+
+static void offer_placeholder(lw_word name) {
+    found.files |= lw_word_is(name, "FILE") || lw_word_is(name, "MODEL");
+    for (const lw_built_in *entry = lw_built_ins; lw_word_is(name, "MODEL") && entry->name; entry++)
+        offer(lw_word_of(entry->name));
+    for (const lw_method *method = lw_methods; lw_word_is(name, "METHOD") && method->name; method++)
+        if (suits(method))
+            offer(lw_word_of(method->name));
+    for (const command_group *group = command_groups; lw_word_is(name, "COMMAND") && group->title; group++)
+        for (const command *const *known = group->commands; *known; known++)
+            offer(lw_word_of((*known)->name));
+    if (lw_word_is(name, "OBSERVATION") && current->planner)
+        offer_names(lw_seen_kind(session_model(current)));
+    else if (lw_word_is(name, "ACTION"))
+        offer_names(LW_ACTION);
+    else if (lw_word_is(name, "STATE"))
+        offer_names(LW_STATE);
+    else if (lw_word_is(name, "OBJECTIVE") || lw_word_is(name, "NAME"))
+        offer_names(LW_OBJECTIVE);
+}
+
+/* A pattern such as "[auto|STATE...]". */
+static void offer_pattern(lw_word pattern) {
+    for (const char *at = pattern.at, *end = at + pattern.length; at < end; at++) {
+        const lw_word choice = {at, (int)strcspn(at, "[]|. ")};
+        if (*at >= 'A' && *at <= 'Z')
+            offer_placeholder(choice);
+        else if (choice.length)
+            offer(choice);
+        at += choice.length;
+    }
+}
+
+static void offer_argument(const command *chosen, int place) {
+    const char *usage = chosen->usage;
+    for (lw_word pattern;
+         lw_next_word(&usage, ' ', &pattern) && !memchr(pattern.at, '=', (size_t)pattern.length); place--)
+        if (place == 0 || (place > 0 && memmem(pattern.at, (size_t)pattern.length, "...", 3)))
+            offer_pattern(pattern);
+}
+
+/* With a key, that option's values; without, the keys. */
+static void offer_options(const char *known, const char *key) {
+    for (lw_word option; lw_next_word(&known, ' ', &option);) {
+        const int length = (int)strcspn(option.at, "=") + 1;
+        if (length > option.length)
+            continue;
+        if (!key)
+            offer((lw_word){option.at, length});
+        else if (lw_word_is((lw_word){option.at, length}, key))
+            offer_pattern((lw_word){option.at + length, option.length - length});
+    }
+}
+
+static void offer_all_options(const command *chosen, const tokens *before, const char *key) {
+    const char *subject = before->count > 1 ? before->at[1].text : "";
+    offer_options(chosen->options, key);
+    if (strcmp(chosen->name, "load") == 0 && *subject) {
+        const lw_built_in *entry = lw_built_ins;
+        while (entry->name && strcmp(entry->name, subject) != 0)
+            entry++;
+        offer_options(
+            entry->options ? entry->options : lw_file_options(entry->sample ? entry->sample : subject), key);
+    }
+    if (strcmp(chosen->name, "solve") == 0)
+        offer_options("time=S epsilon=E", key);
+    for (const lw_method *method = lw_methods; strcmp(chosen->name, "solve") == 0 && method->name; method++)
+        if (suits(method) && strcmp(method->name, subject) == 0)
+            offer_options(method->options, key);
+}
+
+static void collect(int start) {
+    lw_monitor quiet = {0};
+    tokens before = {0};
+    char *head = lw_pool_text(&found.pool, rl_line_buffer);
+    if (!head)
+        return;
+    head[start] = 0;
+    for (const char *rest = head; *rest;) {
+        before.count = 0;
+        if (!split_command(&found.pool, &rest, &before, &quiet)) {
+            found.files = true; /* inside a quote */
+            return;
+        }
+        if (rest[-1] == ';')
+            before.count = 0;
+    }
+    const command *chosen = before.count ? find_command(before.at[0].text, &quiet) : NULL;
+    const bool value = start > 0 && head[start - 1] == '=';
+    if (!before.count)
+        offer_placeholder(lw_word_of("COMMAND"));
+    if (chosen && !value)
+        offer_argument(chosen, before.count - 1);
+    if (chosen && chosen->options)
+        offer_all_options(chosen, &before, value ? before.at[before.count - 1].text : NULL);
+}
+
+static char *next_offer(const char *typed, int asked_before) {
+    static int next, files_asked;
+    if (!asked_before)
+        next = files_asked = 0;
+    if (next < found.words.count)
+        return strdup(found.words.at[next++]);
+    return found.files ? rl_filename_completion_function(typed, files_asked++) : NULL;
+}
+
+static char **complete(const char *typed, int start, int end) {
+    found = (offers){.typed = typed};
+    collect(start);
+    char **matches = rl_completion_matches(typed, next_offer);
+    if (matches && !matches[1] && matches[0][0] && matches[0][strlen(matches[0]) - 1] == '=')
+        rl_completion_suppress_append = 1;
+    rl_attempted_completion_over = 1;
+    lw_pool_free(&found.pool);
+    return matches;
+}
+
+void complete_from(const session *self) {
+    current = self;
+    rl_readline_name = "leeway";
+    rl_attempted_completion_function = complete;
+    rl_completer_word_break_characters = " \t;=";
+    rl_completer_quote_characters = "\"";
+    rl_filename_quote_characters = " ;#";
+}

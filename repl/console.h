@@ -1,0 +1,26 @@
+/* A session on standard input and output. */
+#ifndef REPL_CONSOLE_H
+#define REPL_CONSOLE_H
+
+#include "repl/command.h"
+
+typedef struct {
+    bool json;
+    bool progress_shown; /* on the terminal's last line */
+    double progress_at;
+    char last_error[LW_MESSAGE_SIZE];
+} console;
+
+audience console_audience(console *screen);
+/* From now on Ctrl-C cancels the running command. */
+void catch_interrupts(session *self);
+/* Commands from a pipe or a file, each run as soon as its line is whole. */
+bool run_stream(session *self, FILE *input);
+void run_prompt(session *self);
+
+/* Points readline's completion at a session. */
+void complete_from(const session *self);
+void load_history(void);
+void remember_line(const char *line);
+
+#endif

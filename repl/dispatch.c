@@ -1,0 +1,129 @@
+/* From a line of text to replies. */
+#include "repl/command.h"
+
+const command *find_command(const char *name, lw_monitor *monitor) {
+    lw_guess guess = {.typed = lw_word_of(name)};
+    for (const command_group *group = command_groups; group->title; group++)
+        for (const command *const *known = group->commands; *known; known++) {
+            if (lw_word_is(guess.typed, (*known)->name) ||
+                ((*known)->alias && lw_word_is(guess.typed, (*known)->alias)))
+                return *known;
+            lw_guess_offer(&guess, lw_word_of((*known)->name));
+        }
+    lw_set_error(monitor, "there is no command '%.80s'%s", name,
+                 guess.hint[0] ? guess.hint : "; 'help' lists them");
+    return NULL;
+}
+
+static bool is_option(token word) {
+    const size_t key = strspn(word.text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_");
+    return !word.quoted && key > 0 && word.text[key] == '=';
+}
+
+static bool check_call(session *self, const command *chosen, const call *given) {
+    lw_monitor *monitor = &self->monitor;
+    if (given->count < chosen->least || given->count > chosen->most)
+        return lw_fail(monitor, "%s has too %s arguments; it reads '%s%s%s', as in: %s", chosen->name,
+                       given->count < chosen->least ? "few" : "many", chosen->name, *chosen->usage ? " " : "",
+                       chosen->usage, chosen->example);
+    if (chosen->options && strcmp(chosen->options, ANY_OPTIONS) != 0 &&
+        !lw_options_check(given->options, chosen->options, chosen->name, monitor))
+        return false;
+    if (chosen->need >= NEEDS_MODEL && !self->planner)
+        return lw_fail(monitor, "there is no model yet; try 'load racetrack', or 'load' for a list");
+    return chosen->need < NEEDS_POLICY || self->policy ||
+           lw_fail(monitor, "there is no policy yet; 'solve' makes one");
+}
+
+static bool invoke(session *self, const command *chosen, const tokens *all, json_t *reply) {
+    LW_SCRATCH(scratch);
+    const char **words = LW_NEW(&scratch, const char *, all->count),
+               **options = LW_NEW(&scratch, const char *, all->count);
+    if (!lw_pool_ok(&scratch, &self->monitor))
+        return false;
+    call given = {.words = words, .options = options};
+    for (int i = 1; i < all->count; i++)
+        if (chosen->options && is_option(all->at[i]))
+            *options++ = all->at[i].text;
+        else
+            words[given.count++] = all->at[i].text;
+    if (self->planner)
+        self->planner->machine = self->machine;
+    return check_call(self, chosen, &given) && chosen->run(self, &given, reply);
+}
+
+static json_t *new_reply(const char *name) {
+    json_t *reply = json_object();
+    put_text(reply, "command", name);
+    put_flag(reply, "ok", true);
+    return reply;
+}
+
+static bool deliver(session *self, const command *chosen, json_t *reply, bool ok) {
+    if (!ok) {
+        if (self->script)
+            lw_locate_error(&self->monitor, self->script, self->line);
+        json_t *failure = new_reply(get_text(reply, "command"));
+        json_decref(reply);
+        reply = failure;
+        put_flag(reply, "ok", false);
+        put_text(reply, "error", self->monitor.error);
+    }
+    if (json_array_size(self->warnings))
+        json_object_set(reply, "warnings", self->warnings);
+    self->listeners.reply(self->listeners.context, chosen, reply);
+    json_decref(reply);
+    return ok;
+}
+
+bool session_refuse(session *self, const char *name) {
+    return deliver(self, NULL, new_reply(name), false);
+}
+
+bool session_run_words(session *self, const tokens *words) {
+    const command *chosen = find_command(words->at[0].text, &self->monitor);
+    if (!chosen)
+        return session_refuse(self, words->at[0].text);
+    json_t *reply = new_reply(chosen->name), *outer = self->warnings;
+    self->warnings = json_array();
+    const bool ok = deliver(self, chosen, reply, invoke(self, chosen, words, reply));
+    json_decref(self->warnings);
+    self->warnings = outer;
+    return ok;
+}
+
+bool session_run(session *self, const char *line) {
+    for (bool interrupted = false; *line && !self->quit; interrupted = lw_cancelled(&self->monitor)) {
+        LW_SCRATCH(scratch);
+        tokens words = {0};
+        if (!split_command(&scratch, &line, &words, &self->monitor) ||
+            (interrupted && words.count && !lw_fail(&self->monitor, "interrupted")))
+            return session_refuse(self, words.count ? words.at[0].text : "");
+        if (words.count && !session_run_words(self, &words))
+            return false;
+    }
+    return true;
+}
+
+bool session_run_script(session *self, const char *name, int first_line, const char *text) {
+    const char *outer = self->script;
+    const int outer_line = self->line;
+    self->script = name;
+    self->line = first_line - 1;
+    bool ok = true;
+    for (lw_word line; ok && !self->quit && lw_next_word(&text, '\n', &line);) {
+        LW_SCRATCH(scratch);
+        char *own = LW_NEW(&scratch, char, (int64_t)line.length + 1);
+        self->line++;
+        if (own)
+            LW_COPY(own, line.at, line.length);
+        if (lw_pool_ok(&scratch, &self->monitor) &&
+            (!lw_cancelled(&self->monitor) || lw_fail(&self->monitor, "interrupted")))
+            ok = session_run(self, own);
+        else
+            ok = session_refuse(self, "");
+    }
+    self->script = outer;
+    self->line = outer_line;
+    return ok;
+}

@@ -1,0 +1,111 @@
+#include "core/base/text.h"
+#include "repl/console.h"
+
+#include <getopt.h>
+#include <locale.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { COMMAND_FAILED = 1, WRONG_CALL = 2, KEEP_GOING = -1 };
+
+static const char USAGE[] = "Usage: leeway [OPTION...] [MODEL [key=value...]]\n"
+                            "Plan with ranked objectives and hard guarantees.\n\n"
+                            "  -c COMMANDS    run commands that ';' separates, and exit\n"
+                            "  -f SCRIPT      run the commands in a file, and exit\n"
+                            "  --json         answer each command with one line of JSON\n"
+                            "  --help, --version\n\n"
+                            "Without -c or -f, commands come from the prompt or from standard input.\n"
+                            "Start with: leeway -c 'load racetrack; slack 1 1; solve'   or: leeway -c help\n";
+
+typedef struct {
+    int letter;
+    const char *argument;
+} source;
+
+typedef struct {
+    lw_pool pool;
+    console screen;
+    LW_LIST(source) sources;
+} invocation;
+
+static int read_flags(int count, char **arguments, invocation *asked) {
+    static const struct option FLAGS[] = {{"json", no_argument, NULL, 'j'},
+                                          {"help", no_argument, NULL, 'h'},
+                                          {"version", no_argument, NULL, 'V'},
+                                          {0}};
+    for (int letter; (letter = getopt_long(count, arguments, "c:f:h", FLAGS, NULL)) != -1;) {
+        if (letter == 'h' || letter == 'V') {
+            fputs(letter == 'h' ? USAGE : "leeway " LW_VERSION "\n", stdout);
+            return EXIT_SUCCESS;
+        }
+        if (letter == '?') {
+            fputs("Try 'leeway --help'.\n", stderr);
+            return WRONG_CALL;
+        }
+        if (letter == 'j')
+            asked->screen.json = true;
+        else
+            LW_PUSH(&asked->pool, asked->sources, (source){letter, optarg});
+    }
+    for (int i = optind + 1; i < count; i++)
+        if (!strchr(arguments[i], '=')) {
+            fputs("leeway: give one model, followed only by key=value options. Try 'leeway --help'.\n", stderr);
+            return WRONG_CALL;
+        }
+    return KEEP_GOING;
+}
+
+static bool load_named_model(session *self, int count, char *const *arguments) {
+    LW_SCRATCH(scratch);
+    tokens words = {0};
+    LW_PUSH(&scratch, words, (token){"load", false});
+    for (int i = 0; i < count; i++)
+        LW_PUSH(&scratch, words, (token){arguments[i], i == 0});
+    return !scratch.failed && session_run_words(self, &words);
+}
+
+static bool run_source(session *self, source from) {
+    LW_SCRATCH(scratch);
+    lw_text text = {"-c", lw_pool_text(&scratch, from.argument), strlen(from.argument)};
+    if (from.letter == 'f' && strcmp(from.argument, "-") == 0)
+        return run_stream(self, stdin);
+    if (!lw_pool_ok(&scratch, &self->monitor) ||
+        !(from.letter == 'f' ? lw_text_read(&scratch, from.argument, &text, &self->monitor)
+                             : lw_text_decode(&scratch, &text, &self->monitor)))
+        return session_refuse(self, "source");
+    return from.letter == 'f' ? session_run_script(self, text.name, 1, text.bytes)
+                              : session_run(self, text.bytes);
+}
+
+static bool run(session *self, const invocation *asked) {
+    for (int i = 0; i < asked->sources.count; i++)
+        if (!run_source(self, asked->sources.at[i]))
+            return false;
+    if (asked->sources.count)
+        return true;
+    if (!isatty(STDIN_FILENO))
+        return run_stream(self, stdin);
+    run_prompt(self);
+    return true;
+}
+
+int main(int count, char **arguments) {
+    setlocale(LC_CTYPE, ""); /* only the characters: numbers keep their decimal point everywhere */
+    invocation asked = {0};
+    int status = read_flags(count, arguments, &asked);
+    if (status == KEEP_GOING) {
+        static session self; /* a late signal must still find its monitor */
+        session_start(&self, console_audience(&asked.screen));
+        catch_interrupts(&self);
+        const bool ok = (optind == count || load_named_model(&self, count - optind, arguments + optind)) &&
+                        run(&self, &asked);
+        status = ok ? EXIT_SUCCESS : COMMAND_FAILED;
+        session_end(&self);
+    }
+    lw_pool_free(&asked.pool);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        fputs("leeway: the output could not be written\n", stderr);
+        return COMMAND_FAILED;
+    }
+    return status;
+}

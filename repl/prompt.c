@@ -1,0 +1,110 @@
+/* The interactive prompt. Readline's callback interface lets Ctrl-C clear a line without a jump out of a
+ * handler. */
+#include "core/base/text.h"
+#include "repl/console.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <readline/history.h>
+#include <readline/readline.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { HISTORY_LINES = 2000 };
+
+/* Readline's callbacks take no context. */
+static char history_path[4096];
+static char *entered;
+static bool line_ended;
+
+void load_history(void) {
+    const char *state = getenv("XDG_STATE_HOME"), *home = getenv("HOME");
+    const bool named = state && state[0] == '/';
+    if (history_path[0] || (!named && !home))
+        return;
+    snprintf(history_path, sizeof history_path, "%s%s/leeway/history", named ? state : home,
+             named ? "" : "/.local/state");
+    for (char *slash = strchr(history_path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = 0;
+        mkdir(history_path, 0700);
+        *slash = '/';
+    }
+    history_truncate_file(history_path, HISTORY_LINES);
+    read_history(history_path);
+}
+
+void remember_line(const char *line) {
+    const HIST_ENTRY *last = history_get(history_base + history_length - 1);
+    if (!line[strspn(line, " \t")] || (last && strcmp(last->line, line) == 0))
+        return;
+    add_history(line);
+    if (history_path[0] && append_history(1, history_path) != 0)
+        write_history(history_path);
+}
+
+static void take_line(char *line) {
+    rl_callback_handler_remove();
+    entered = line;
+    line_ended = true;
+}
+
+static void drop_line(void) {
+    rl_free_line_state();
+    rl_callback_sigcleanup();
+    rl_replace_line("", 1);
+    fputs("^C", stdout);
+    rl_crlf();
+    rl_on_new_line();
+    rl_redisplay();
+}
+
+/* NULL at the end of the input. */
+static char *read_line(session *self) {
+    sigset_t blocked, open;
+    sigemptyset(&blocked);
+    sigaddset(&blocked, SIGINT);
+    line_ended = false;
+    lw_monitor_resume(&self->monitor);
+    rl_callback_handler_install(
+        printer_for(stdout).colour ? "\001\033[1;36m\002leeway>\001\033[0m\002 " : "leeway> ", take_line);
+    while (!line_ended) {
+        pthread_sigmask(SIG_BLOCK, &blocked, &open);
+        const int ready = lw_cancelled(&self->monitor)
+                              ? 0
+                              : ppoll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, NULL, &open);
+        const bool broken = ready < 0 && errno != EINTR;
+        pthread_sigmask(SIG_SETMASK, &open, NULL);
+        rl_check_signals();
+        if (lw_cancelled(&self->monitor))
+            drop_line();
+        else if (ready > 0)
+            rl_callback_read_char();
+        else if (broken)
+            take_line(NULL);
+        lw_monitor_resume(&self->monitor);
+    }
+    return entered;
+}
+
+void run_prompt(session *self) {
+    const printer out = printer_for(stdout);
+    rl_persistent_signal_handlers = 1;
+    rl_catch_signals = 1;
+    complete_from(self);
+    load_history();
+    print(&out, FAINT, "Leeway %s. Try 'load racetrack', then 'solve'; 'help' lists the commands.\n",
+          LW_VERSION);
+    for (char *line; !self->quit && (line = read_line(self)); free(line)) {
+        LW_SCRATCH(scratch);
+        lw_text text = {"the line", lw_pool_text(&scratch, line), strlen(line)};
+        remember_line(line);
+        if (lw_pool_ok(&scratch, &self->monitor) && lw_text_decode(&scratch, &text, &self->monitor))
+            session_run(self, text.bytes);
+        else
+            session_refuse(self, "");
+    }
+    if (!self->quit)
+        print(&out, PLAIN, "\n");
+}
