@@ -42,6 +42,14 @@ static double best_bound(const lw_columns *columns, const lw_level *level) {
     return best;
 }
 
+/* What doubles cannot resolve of the weighted cost. */
+static double rounding_of(const lw_mixture *mixture, int objectives) {
+    double size = 0;
+    for (int i = 0; i < objectives; i++)
+        size += mixture->weights[i] * (1 + fabs(mixture->costs[i]));
+    return 10 * LW_SWITCH_MARGIN * size;
+}
+
 bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
     const lw_job *job = columns->job;
     const int objective = level->objective, objectives = job->model->objectives;
@@ -57,7 +65,8 @@ bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
         if (columns->plans.count) {
             const double value = mixture->costs[objective];
             level->bound = fmin(best_bound(columns, level), value);
-            level->converged = value - level->bound <= gap + lw_tie_tolerance(value) / 2;
+            level->rounding = rounding_of(mixture, objectives) / mixture->weights[objective];
+            level->converged = value - level->bound <= gap + (stalled ? level->rounding : 0);
             lw_progress(job->monitor, lw_model_objective_name(job->model, objective), sense * value,
                         sense * level->bound);
             if (!mixed || level->converged || stalled || value < level->enough || lw_should_stop(job->monitor))

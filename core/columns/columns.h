@@ -59,6 +59,7 @@ typedef struct {
 
     lw_mixture mixture;
     double bound;
+    double rounding; /* the gap that huge duals may leave, whatever epsilon asks */
     bool converged;
 } lw_level;
 
@@ -72,6 +73,7 @@ bool lw_columns_price(lw_columns *columns, lw_pricing *request);
 typedef struct {
     lw_mixture mixture;
     double optimum[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
+    double gap; /* the widest that a converged level was left with */
     bool converged;
 } lw_ranking;
 

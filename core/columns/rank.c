@@ -63,6 +63,7 @@ bool lw_columns_rank(lw_columns *columns, lw_ranking *ranking) {
     for (int i = 0; i < objectives; i++)
         level.limits[i] = INFINITY;
     ranking->converged = true;
+    ranking->gap = 0;
     for (int rank = 0; rank < objectives; rank++) {
         const int objective = level.objective = job->settings->order[rank];
         if (rank < columns->narrowed) {
@@ -76,6 +77,8 @@ bool lw_columns_rank(lw_columns *columns, lw_ranking *ranking) {
         ranking->optimum[objective] = level.mixture.costs[objective];
         ranking->bound[objective] = level.bound;
         ranking->converged &= level.converged;
+        if (level.converged)
+            ranking->gap = fmax(ranking->gap, ranking->optimum[objective] - level.bound);
         if (rank == columns->narrowed && rank < levels_to_narrow(columns, job) && level.converged &&
             !narrow(columns, &level))
             return false;
@@ -93,5 +96,7 @@ void lw_ranking_report(const lw_ranking *ranking, double epsilon, lw_policy *pol
     LW_COPY(policy->bound, ranking->bound, objectives);
     LW_COPY(policy->weights, ranking->mixture.weights, objectives);
     policy->report.converged = ranking->converged;
-    lw_judge_slack(policy, ranking->optimum, ranking->bound, epsilon);
+    lw_judge_slack(policy, ranking->optimum, ranking->bound, fmax(epsilon, ranking->gap));
+    if (ranking->gap > epsilon)
+        lw_policy_note(policy, "Rounding leaves a gap of %.2g, which is more than epsilon.", ranking->gap);
 }

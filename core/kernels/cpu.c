@@ -1,22 +1,21 @@
 /* The tuned path's Bellman sweeps and action restriction. */
 #include "core/kernels/cpu.h"
 
-LW_INLINE lw_lanes expect(const lw_link *link, const lw_link *end, const double *values) {
-    lw_lanes sum = lw_spread(0);
-    for (; link < end; link++)
-        sum += link->probability * lw_gather(values, link->next);
+LW_INLINE lw_lanes chosen_value(const lw_sliced *sliced, const lw_slice *slice, const double *values) {
+    lw_lanes sum = slice->chosen_cost;
+    for (int at = slice->first_chosen; at < slice[1].first_chosen; at++)
+        sum += sliced->chosen[at].probability * lw_gather(values, sliced->chosen[at].next);
     return sum;
 }
 
-LW_INLINE lw_lanes chosen_value(const lw_sliced *sliced, const lw_slice *slice, const double *values) {
-    return slice->chosen_cost +
-           expect(sliced->chosen + slice->first_chosen, sliced->chosen + slice[1].first_chosen, values);
-}
-
-LW_INLINE lw_lanes slot_value(const lw_sliced *sliced, int slot, const double *values) {
-    const int *first = sliced->first_link.at + slot;
-    return sliced->costs[slot] +
-           sliced->base.discount * expect(sliced->links + first[0], sliced->links + first[1], values);
+LW_INLINE lw_lanes slot_value(const lw_sliced *sliced, int place, const double *values) {
+    const lw_slot *slot = &sliced->slots[place];
+    lw_lanes sum = lw_spread(0);
+    for (const lw_link *link = sliced->links + slot->first_link; link < sliced->links + slot[1].first_link;
+         link++)
+        sum +=
+            *(const lw_lanes *)(sliced->probabilities.at + link->probabilities) * lw_gather(values, link->next);
+    return lw_gather(sliced->weighted, slot->cost) + sliced->base.discount * sum;
 }
 
 LW_INLINE void scatter(const lw_slice *slice, lw_lanes fresh, double *values) {
@@ -52,10 +51,9 @@ LW_TUNED static void improve(const lw_sliced *sliced, lw_stage part, lw_solution
         const lw_mask better = best < current - LW_SWITCH_MARGIN * lw_size(current);
         for (int lane = 0; lw_any(better) && lane < LW_LANES; lane++)
             if (better[lane]) {
-                const int state = slice->state[lane];
-                const int row = sliced->base.model->rows_of.at[state].begin + (int)best_place[lane];
-                result->switched += solution->choice[state] != row;
-                lw_cpu_choose(sliced, slice, lane, solution->choice[state] = row);
+                lw_cpu_choose(sliced, slice, lane, (int)best_place[lane]);
+                solution->choice[slice->state[lane]] = sliced->choice[slice->state[lane]];
+                result->switched++;
             }
         best = lw_pick(best < INFINITY, best, current);
         residual = lw_larger(residual, lw_change(lw_gather(values, slice->state), best));

@@ -11,7 +11,7 @@ typedef struct {
     int row, column;
     double low, high, cost;
     int entries;
-    const lw_monitor *monitor;
+    lw_monitor *monitor;
     lw_lp_status status;
 } call;
 
@@ -121,7 +121,7 @@ void lw_lp_make_basic(lw_lp *lp, int column, int row) {
     guarded(lp, make_basic, &(call){.row = row, .column = column});
 }
 
-static lw_lp_status run_simplex(lw_lp *lp, double tolerance, const lw_monitor *monitor) {
+static lw_lp_status run_simplex(lw_lp *lp, double tolerance, lw_monitor *monitor) {
     glp_smcp settings;
     glp_init_smcp(&settings);
     settings.msg_lev = GLP_MSG_OFF;
@@ -133,7 +133,10 @@ static lw_lp_status run_simplex(lw_lp *lp, double tolerance, const lw_monitor *m
     int code = GLP_ETMLIM;
     while (code == GLP_ETMLIM) {
         code = glp_simplex(lp->problem, &settings);
-        if (code == GLP_ETMLIM && monitor && lw_should_stop(monitor))
+        if (code != GLP_ETMLIM || !monitor)
+            break;
+        lw_progress(monitor, "simplex", glp_get_obj_val(lp->problem), NAN);
+        if (lw_should_stop(monitor))
             return LW_LP_STOPPED;
     }
     const int status = code ? GLP_UNDEF : glp_get_status(lp->problem);
@@ -147,16 +150,17 @@ static lw_lp_status run_simplex(lw_lp *lp, double tolerance, const lw_monitor *m
 /* Tight tolerances come first. Where rounding defeats them, the problem is scaled and solved afresh. */
 static void solve(lw_lp *lp, call *request) {
     request->status = run_simplex(lp, 1e-10, request->monitor);
-    if (request->status == LW_LP_FAILED || request->status == LW_LP_INFEASIBLE) {
+    for (int attempt = 0;
+         attempt < 2 && (request->status == LW_LP_FAILED || request->status == LW_LP_INFEASIBLE); attempt++) {
         glp_scale_prob(lp->problem, GLP_SF_EQ | GLP_SF_2N);
-        if (request->status == LW_LP_FAILED)
+        if (attempt > 0)
             glp_std_basis(lp->problem);
-        request->status = run_simplex(lp, 1e-8, request->monitor);
+        request->status = run_simplex(lp, attempt ? 1e-7 : 1e-9, request->monitor);
         glp_unscale_prob(lp->problem);
     }
 }
 
-lw_lp_status lw_lp_solve(lw_lp *lp, const lw_monitor *monitor) {
+lw_lp_status lw_lp_solve(lw_lp *lp, lw_monitor *monitor) {
     call request = {.monitor = monitor};
     guarded(lp, solve, &request);
     return lp->failed ? LW_LP_FAILED : request.status;

@@ -32,8 +32,8 @@ void lw_lp_bound_row(lw_lp *lp, int row, double low, double high);
 /* Puts the column into the basis in place of an equality row. */
 void lw_lp_make_basic(lw_lp *lp, int column, int row);
 
-/* The simplex method, from the last basis. With a monitor it stops when that says so. */
-lw_lp_status lw_lp_solve(lw_lp *lp, const lw_monitor *monitor);
+/* The simplex method, from the last basis. With a monitor it reports progress, and stops when told to. */
+lw_lp_status lw_lp_solve(lw_lp *lp, lw_monitor *monitor);
 bool lw_lp_feasible(const lw_lp *lp);
 double lw_lp_objective(const lw_lp *lp);
 double lw_lp_value(const lw_lp *lp, int column);

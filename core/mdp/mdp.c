@@ -7,6 +7,9 @@
 
 #include "core/model/names.h"
 
+/* A value that leads by this share of the residual nearly always ends in the lead. */
+static const double CLEAR_LEAD = 0.1;
+
 enum { POLICY_SWEEPS = 8, ROUNDS_BETWEEN_EVALUATIONS = 24, MOST_FUTILE_EVALUATIONS = 8 };
 
 bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, double discount,
@@ -147,17 +150,18 @@ static double error_from(const solve *work, double residual) {
 static bool iterate(solve *work) {
     lw_mdp *mdp = work->mdp;
     lw_weighted *request = work->request;
-    for (int round = 1, settled = 0;; round++) {
+    for (int round = 1, settled = 0, sweeps = POLICY_SWEEPS;; round++) {
         /* Sweeps cannot prove a policy best where there are free actions, so it is evaluated once it stands
          * still. */
         const bool exact = round % ROUNDS_BETWEEN_EVALUATIONS == 0 || (settled >= 2 && isinf(request->error));
         if (exact && !(keep_proper(work) && evaluate(work, 0)))
             return false;
         lw_sweep_result swept;
-        if (!mdp->engine.device->sweep(mdp->sweeper, exact ? 0 : POLICY_SWEEPS, work->solution, &swept,
-                                       work->monitor))
+        if (!mdp->engine.device->sweep(mdp->sweeper, exact ? 0 : sweeps, work->solution, &swept, work->monitor))
             return false;
         settled = swept.switched ? 0 : settled + 1;
+        /* A policy that is still changing in many states is not worth evaluating closely. */
+        sweeps = swept.switched > mdp->model->states / 100 ? POLICY_SWEEPS / 2 : POLICY_SWEEPS;
         const bool proven = exact && (!swept.switched || work->futile > MOST_FUTILE_EVALUATIONS);
         request->error = proven ? 0 : error_from(work, swept.residual);
         request->converged = request->error <= request->tolerance;
@@ -165,7 +169,8 @@ static bool iterate(solve *work) {
         if (request->stage)
             lw_progress(work->monitor, request->stage, request->sense * value,
                         request->sense * (value - request->error));
-        if (request->converged || value + swept.residual < request->to_beat || lw_should_stop(work->monitor))
+        if (request->converged || value + CLEAR_LEAD * swept.residual < request->to_beat ||
+            lw_should_stop(work->monitor))
             return keep_proper(work);
     }
 }

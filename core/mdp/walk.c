@@ -33,6 +33,19 @@ static void add_node(lw_pool *pool, lw_walk *walk, int *node_of, int state) {
     lw_matrix_end_row(pool, &chain->moves);
 }
 
+/* The rows of a walk lie far apart in the model, and waiting for them would take most of the time. */
+static void fetch_ahead(const lw_walk *walk, int node) {
+    const lw_model *model = walk->model;
+    const int last = walk->states.count - 1;
+    const int far = walk->table->choice[walk->states.at[LW_MIN(node + 16, last)]];
+    const int near = walk->table->choice[walk->states.at[LW_MIN(node + 8, last)]];
+    if (far >= 0 && near >= 0) {
+        __builtin_prefetch(&model->edges.first.at[far]);
+        __builtin_prefetch(lw_row_costs(model, far));
+        __builtin_prefetch(lw_matrix_row(&model->edges, near).at);
+    }
+}
+
 bool lw_walk_build(lw_pool *pool, lw_walk *walk, lw_monitor *monitor) {
     const lw_model *model = walk->model;
     int *node_of = LW_NEW(pool, int, model->states);
@@ -43,8 +56,10 @@ bool lw_walk_build(lw_pool *pool, lw_walk *walk, lw_monitor *monitor) {
     walk->states = (lw_ints){0};
     for (int i = 0; i < (walk->everywhere ? model->states : model->start.count); i++)
         node_for(pool, walk, node_of, walk->everywhere ? i : model->start.at[i].index);
-    for (int node = 0; node < walk->states.count && !pool->failed; node++)
+    for (int node = 0; node < walk->states.count && !pool->failed; node++) {
+        fetch_ahead(walk, node);
         add_node(pool, walk, node_of, walk->states.at[node]);
+    }
     lw_pool_drop(pool, node_of);
     return lw_pool_ok(pool, monitor);
 }

@@ -1,0 +1,36 @@
+/* A program that uses only the public header. */
+#include "core/leeway.h"
+#include "tests/support/support.h"
+
+TEST(a_client_solves_and_acts) {
+    lw_monitor *monitor = lw_monitor_new(NULL, NULL);
+    assert_null(lw_model_read("no/such.mdp", NULL, monitor));
+    assert_holds(lw_monitor_error(monitor), "no/such.mdp");
+    lw_model *model = lw_model_read("models/samples/mix.mdp", NULL, monitor);
+    lw_planner *planner = lw_planner_new(model, monitor);
+    lw_model_free(model);
+    assert_false(lw_set_slack(planner, (const double[]){-1, 0}, monitor) ||
+                 lw_set_order(planner, (const int[]){1, 1}, 2, monitor));
+    assert_true(lw_set_slack(planner, (const double[]){0.25, 0}, monitor));
+    assert_null(lw_solve(planner, "cmmap", (const char *const[]){"usnig=lp", NULL}, monitor));
+    assert_holds(lw_monitor_error(monitor), "did you mean 'using'");
+    lw_policy *policy = lw_solve(planner, NULL, NULL, monitor);
+    lw_planner_free(planner);
+    assert_near(lw_policy_report(policy)->value[1], 0.75, 1e-9);
+    assert_int_equal(lw_policy_report(policy)->slack_kept, LW_YES);
+    int lanes = 0;
+    for (uint64_t seed = 0; seed < 1000; seed++) {
+        lw_agent *agent = lw_agent_new(policy, 0, seed, monitor);
+        const int action = lw_agent_act(agent, monitor);
+        lanes += action;
+        assert_false(lw_agent_observe(agent, action, 0, monitor));
+        assert_true(lw_agent_observe(agent, action, 1, monitor));
+        assert_int_equal(lw_agent_act(agent, monitor), -1);
+        lw_agent_free(agent);
+    }
+    assert_in_range(lanes, 200, 300);
+    lw_policy_free(policy);
+    lw_monitor_free(monitor);
+}
+
+RUN_TESTS(CASE(a_client_solves_and_acts))

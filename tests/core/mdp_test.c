@@ -1,0 +1,238 @@
+/* The MDP solvers against brute force, against each other, and on models that are solved by arithmetic. */
+#include "core/lp/lp.h"
+#include "tests/support/random_model.h"
+
+static shape shape_for(int seed, int states) {
+    static const double discounts[] = {0.9, 1, 0.5, 1, 0.999};
+    const double discount = discounts[seed % 5];
+    return (shape){.states = states,
+                   .actions = 3,
+                   .objectives = 2 + seed % 4,
+                   .discount = discount,
+                   .branching = 1 + seed % 3,
+                   .goal = discount == 1 || seed % 7 == 0,
+                   .free_steps = seed % 4 < 2,
+                   .gains = discount < 1 && seed % 2,
+                   .gaps = seed % 3 == 0};
+}
+
+static void draw_slack(int seed, int objectives, double *slack) {
+    static const double amounts[] = {0, 0, 0.05, 0.5, 3};
+    lw_random random = lw_random_stream((uint64_t)seed, 1);
+    const char *line = "slack";
+    for (int i = 0; i < objectives; i++)
+        line = format("%s %g", line, slack[i] = amounts[lw_random_below(&random, 5)]);
+    run("%s", line);
+}
+
+/* One LP over the value vectors of all deterministic policies. */
+static void brute_force(const dense_model *model, const double *slack, double *optimum) {
+    LW_LP(lp);
+    const int objectives = model->size.objectives;
+    lw_doubles all = {0};
+    for (int i = 0; i <= objectives; i++)
+        lw_lp_add_row(&lp, i < objectives ? -INFINITY : 1, i < objectives ? INFINITY : 1, (lw_distribution){0});
+    int actions[MOST_STATES] = {0};
+    do {
+        double costs[MOST_OBJECTIVES];
+        lw_entry entries[MOST_OBJECTIVES + 1];
+        if (!dense_value(model, actions, costs))
+            continue;
+        for (int i = 0; i <= objectives; i++)
+            entries[i] = (lw_entry){i, i < objectives ? costs[i] : 1};
+        lw_lp_add_column(&lp, 0, INFINITY, 0, (lw_distribution){entries, objectives + 1});
+        LW_APPEND(test_pool(), all, costs, objectives);
+    } while (next_policy(model, actions));
+    for (int i = 0; i < objectives; i++) {
+        for (int at = i; at < all.count; at += objectives)
+            lw_lp_set_cost(&lp, at / objectives, all.at[at]);
+        const lw_lp_status status = lw_lp_solve(&lp, NULL);
+        expect(status == LW_LP_OPTIMAL, "the oracle's LP ends with status %d", status);
+        optimum[i] = lw_lp_objective(&lp);
+        lw_lp_bound_row(&lp, i, -INFINITY, optimum[i] + slack[i] + 1e-10 + 1e-13 * fabs(optimum[i]));
+    }
+}
+
+static void expect_optimal(const json_t *reply, const double *slack, const double *optimum, int seed) {
+    expect(get_flag(reply, "converged") && get_flag(reply, "slack_kept"), "seed %d: not proven: %s %s %s", seed,
+           shown(), field(reply, "optimum"), field(reply, "bound"));
+    for (int i = 0; i < get_size(reply, "optimum"); i++) {
+        const double margin = 1e-4 * (1 + fabs(optimum[i]));
+        expect(fabs(get_number_at(reply, "optimum", i) - optimum[i]) <= margin,
+               "seed %d: optimum %d is %.9g: %s", seed, i, optimum[i], shown());
+        expect(get_number_at(reply, "bound", i) <= optimum[i] + margin, "seed %d: bound %d is unsound", seed,
+               i);
+        expect(get_number_at(reply, "value", i) <= optimum[i] + slack[i] + margin,
+               "seed %d: value %d breaks the slack", seed, i);
+    }
+}
+
+TEST(cmmap_and_the_full_lp_agree_with_brute_force) {
+    for (int seed = 0; seed < 300; seed++) {
+        const dense_model *model = load_random_model(seed, shape_for(seed, 5));
+        for (int change = 0; change < 3; change++) { /* later slacks meet the kept columns */
+            double slack[MOST_OBJECTIVES] = {0}, optimum[MOST_OBJECTIVES] = {0};
+            draw_slack(3 * seed + change, model->size.objectives, slack);
+            brute_force(model, slack, optimum);
+            expect_optimal(run("solve cmmap"), slack, optimum, seed);
+            expect_optimal(run("solve cmmap using=lp"), slack, optimum, seed);
+        }
+    }
+}
+
+TEST(columns_agree_with_the_full_lp_on_larger_models_on_both_devices) {
+    for (int seed = 0; seed < 120; seed++) {
+        const int objectives = load_random_model(seed, shape_for(seed, 17 + seed % 30))->size.objectives;
+        double slack[MOST_OBJECTIVES] = {0}, optimum[MOST_OBJECTIVES] = {0};
+        draw_slack(seed, objectives, slack);
+        const json_t *reply = run("solve cmmap using=lp");
+        for (int i = 0; i < objectives; i++)
+            optimum[i] = get_number_at(reply, "optimum", i);
+        expect_optimal(run("device scalar; solve cmmap"), slack, optimum, seed);
+        expect_optimal(run("device cpu; solve cmmap"), slack, optimum, seed);
+    }
+}
+
+TEST(vi_and_strict_lvi_agree_with_brute_force) {
+    for (int seed = 0; seed < 200; seed++) {
+        shape size = shape_for(seed, 5);
+        size.objectives = 2;
+        const dense_model *model = load_random_model(seed, size);
+        double best = INFINITY, costs[2], strict[2] = {INFINITY, INFINITY};
+        int actions[MOST_STATES] = {0};
+        do {
+            if (!dense_value(model, actions, costs))
+                continue;
+            best = fmin(best, 2 * costs[0] + 3 * costs[1]);
+            if (costs[0] < strict[0] - 1e-8 || (costs[0] < strict[0] + 1e-8 && costs[1] < strict[1]))
+                LW_COPY(strict, costs, 2);
+        } while (next_policy(model, actions));
+        const json_t *reply = run("solve vi weights=2,3");
+        assert_near(2 * get_number_at(reply, "value", 0) + 3 * get_number_at(reply, "value", 1), best, 2e-6);
+
+        assert_numbers(run("solve lvi"), "value", format("%.9f %.9f", strict[0], strict[1]), 1e-4);
+    }
+}
+
+TEST(lvi_keeps_the_slack_with_automatic_eta_and_simulations_agree) {
+    for (int seed = 0; seed < 30; seed++) {
+        shape size = shape_for(seed, 20);
+        size.discount = 0.8;
+        load_random_model(seed, size);
+        assert_true(get_flag(run("slack 4 2; solve lvi"), "slack_kept"));
+        const json_t *solved = run("solve cmmap"), *played = run("simulate runs=2000");
+        for (int i = 0; i < size.objectives; i++)
+            assert_near(get_number_at(played, "mean", i), get_number_at(solved, "value", i),
+                        5 * get_number_at(played, "stderr", i) + 1e-5);
+    }
+}
+
+TEST(the_teaching_models_have_their_arithmetic_values) {
+    assert_numbers(run("load mix; solve"), "value", "0.3 0.7", 1e-9);
+    assert_near(get_number(get_item(run("allowed"), "actions", 1), "probability"), 0.3, 1e-9);
+    assert_numbers(run("load detour; solve lvi"), "value", "0 1000", 1e-9);
+    assert_string_equal(get_text(get_item(run("allowed"), "actions", 1), "removed_by"), "time");
+    assert_numbers(run("solve cmmap"), "value", "0.5 0", 1e-9);
+    assert_string_equal(field(run("slack 0.1; eta 1; solve lvi"), "slack_kept"), "false");
+    assert_numbers(run("load moods; solve"), "value", "3.333333 2.666667", 1e-5);
+    assert_holds(refusal("solve cmmap"), "'order'");
+    assert_numbers(run("order speed; solve cmmap"), "value", "4 0", 1e-6);
+}
+
+TEST(undiscounted_policies_arrive_or_the_error_says_why) {
+    assert_numbers(run("load tests/data/awkward/free-loop.mdp; solve"), "value", "1 2", 1e-9);
+    assert_numbers(run("order fuel; solve lvi"), "value", "1 2", 1e-9);
+    assert_numbers(run("load tests/data/awkward/dead-end.mdp; solve"), "value", "6", 1e-9);
+    assert_string_equal(get_text(get_item(run("allowed"), "actions", 0), "removed_by"), "dead end");
+    assert_holds(refusal("load tests/data/awkward/endless-reward.mdp; solve"), "'lobby'");
+    const char *stuck =
+        write_file("stuck.mdp", "discount: 1\nstates: a b\nactions: x\nstart: a\ngoals: b\nT: x : a : a 1\n");
+    assert_holds(refusal("load %s; solve", stuck), "none does from state 'a'");
+}
+
+TEST(a_paying_loop_is_taken_as_often_as_the_slack_above_allows) {
+    const char *path = write_file(
+        "fun.mdp",
+        "discount: 1\nobjectives: time fun\nvalues: cost reward\nstates: home fair done\nactions: go ride\n"
+        "start: home\ngoals: done\nT: go : * : done 1\nT: ride : * : fair 1\nR[time]: * : * : * 1\nR[fun]: "
+        "ride : fair : * 3\n");
+    /* Rarely going to the fair, and then staying very long, makes the trip there all but free. */
+    assert_numbers(run("load %s; slack 4; solve", path), "value", "5 12", 1e-5);
+    assert_numbers(run("slack 0; solve"), "value", "1 0", 1e-9);
+}
+
+TEST(a_paying_loop_that_the_start_never_meets_is_no_error) {
+    const char *path = write_file(
+        "aside.mdp",
+        "discount: 1\nvalues: reward\nstates: home aside done\nactions: go stay\nstart: home\ngoals: done\n"
+        "T: go : * : done 1\nT: stay identity\nR: go : home : * 2\nR: stay : aside : * 1\n");
+    assert_numbers(run("load %s; solve", path), "value", "2", 1e-9);
+}
+
+TEST(slow_loops_are_solved_exactly) {
+    const char *path = write_file(
+        "slow.mdp",
+        "discount: 1\nvalues: cost\nstates: a b done\nactions: x y\nstart: a\ngoals: done\nT: x : a : b 1\n"
+        "T: x : b : a 0.9999999\nT: x : b : done 0.0000001\nT: y : * : done 1\nR: x : * : * 0.01\nR: y : * : * "
+        "300000\n");
+    assert_numbers(run("load %s; solve", path), "value", "200000", 1e-3);
+}
+
+TEST(lvi_reports_orders_that_cycle) {
+    int cycles = 0;
+    for (int seed = 0; seed < 150; seed++) {
+        load_random_model(seed,
+                          (shape){.states = 6, .actions = 3, .objectives = 2, .discount = 0.9, .branching = 2});
+        const char *path = write_file(
+            "orders.mdp", format("%sorder: c1 c0 : 1 3 5\n", read_file(scratch_path(format("seed-%d", seed)))));
+        const json_t *reply = run("load %s; eta 1 1; solve", path);
+        if (!get_flag(reply, "converged")) {
+            assert_holds(get_text_at(reply, "warnings", 0), "cycle");
+            cycles++;
+        }
+        assert_numbers(run("evaluate"), "value",
+                       format("%.9f %.9f", get_number_at(reply, "value", 0), get_number_at(reply, "value", 1)),
+                       1e-8);
+    }
+    assert_in_range(cycles, 1, 50);
+}
+
+TEST(a_stopped_solve_is_sound) {
+    const json_t *best = run("load racetrack; slack 1 1; solve");
+    for (const char *const *method = (const char *const[]){"vi", "lvi", "cmmap", "cmmap using=lp", NULL};
+         *method; method++) {
+        const json_t *stopped = run("load racetrack; slack 1 1; solve %s time=0", *method);
+        assert_false(get_flag(stopped, "converged") || get_flag(stopped, "slack_kept"));
+        assert_false(get_number_at(stopped, "bound", 0) > get_number_at(best, "optimum", 0));
+        assert_near(get_number_at(run("evaluate"), "value", 2), get_number_at(stopped, "value", 2), 1e-8);
+    }
+    assert_near(get_number_at(run("solve"), "optimum", 2), get_number_at(best, "optimum", 2), 1e-4);
+}
+
+TEST(threads_change_nothing_and_columns_survive) {
+    const json_t *one = run("threads 1; load racetrack; slack 1 1; solve"), *played = run("simulate");
+    const json_t *three = run("threads 3; load racetrack; slack 1 1; solve");
+    assert_string_equal(field(one, "value"), field(three, "value"));
+    assert_string_equal(field(played, "mean"), field(run("simulate"), "mean"));
+    assert_int_equal(get_count(run("slack 2 2; solve; slack 1 1; solve"), "weighted_solves"), 0);
+    assert_near(get_number_at(run("device scalar; solve"), "optimum", 2), get_number_at(one, "optimum", 2),
+                1e-4);
+}
+
+TEST(circling_is_warned_of) {
+    assert_holds(get_text_at(run("load tests/data/awkward/free-loop.mdp discount=0.9; order fuel; solve"),
+                             "warnings", 0),
+                 "never reaches a goal");
+    assert_string_equal(field(run("slack 0; solve; discount 1; evaluate"), "value"), "[null,0.0]");
+}
+
+RUN_TESTS(CASE(cmmap_and_the_full_lp_agree_with_brute_force),
+          CASE(columns_agree_with_the_full_lp_on_larger_models_on_both_devices),
+          CASE(vi_and_strict_lvi_agree_with_brute_force),
+          CASE(lvi_keeps_the_slack_with_automatic_eta_and_simulations_agree),
+          CASE(the_teaching_models_have_their_arithmetic_values),
+          CASE(undiscounted_policies_arrive_or_the_error_says_why),
+          CASE(a_paying_loop_is_taken_as_often_as_the_slack_above_allows),
+          CASE(a_paying_loop_that_the_start_never_meets_is_no_error), CASE(slow_loops_are_solved_exactly),
+          CASE(lvi_reports_orders_that_cycle), CASE(a_stopped_solve_is_sound),
+          CASE(threads_change_nothing_and_columns_survive), CASE(circling_is_warned_of))

@@ -1,0 +1,72 @@
+/* The real program, from a shell and in a terminal. */
+#include "tests/support/support.h"
+
+TEST(exit_statuses_tell_failures_from_wrong_calls) {
+    int status = 0;
+    assert_holds(shell(&status, "$LEEWAY --version"), LW_VERSION);
+    assert_int_equal(status, 0);
+    assert_string_equal(shell(&status, "$LEEWAY -c 'solve; echo never' 2>/dev/null"), "");
+    assert_int_equal(status, 1);
+    shell(&status, "$LEEWAY --nonsense 2>/dev/null");
+    assert_int_equal(status, 2);
+    shell(&status, "$LEEWAY -c help >/dev/full 2>/dev/null");
+    assert_int_equal(status, 1);
+}
+
+TEST(json_is_one_line_for_each_command) {
+    int status = 0;
+    const char *output =
+        shell(&status, "printf 'load mix\\nsolve; nonsense\\ninfo' | $LEEWAY --json 2>/dev/null");
+    int lines = 0;
+    for (lw_word line; lw_next_word(&output, '\n', &line); lines++) {
+        json_t *reply = json_loadb(line.at, (size_t)line.length, 0, NULL);
+        assert_int_equal(get_flag(reply, "ok"), lines < 2);
+        assert_holds(get_text(reply, "error"), lines < 2 ? "" : "standard input, line 2");
+        json_decref(reply);
+    }
+    assert_int_equal(lines, 3);
+    assert_int_equal(status, 1);
+}
+
+TEST(the_demo_runs_and_a_pipe_gets_no_colour) {
+    int status = 0;
+    const char *output = shell(&status, "$LEEWAY -f models/demo.lw 2>/dev/null");
+    assert_int_equal(status, 0);
+    assert_holds(output, "cmmap converged");
+    assert_null(strchr(output, '\033'));
+}
+
+TEST(the_prompt_completes_remembers_and_survives_errors) {
+    terminal_start(100, 40, "$LEEWAY");
+    terminal_wait("leeway>");
+    terminal_keys("loa Tab det Tab Enter");
+    terminal_wait("detour: an MDP");
+    terminal_keys("ord Tab r Tab Enter");
+    terminal_wait("order risk > time");
+    terminal_type("nonsense");
+    terminal_wait("error: there is no command");
+    terminal_keys("half-typed");
+    terminal_wait("half-typed");
+    terminal_keys("C-c");
+    terminal_wait("^C");
+    terminal_keys("solve Space cm Tab us Tab l Tab Enter");
+    assert_holds(terminal_wait("cmmap converged"), "solve cmmap using=lp");
+    terminal_keys("C-d");
+    terminal_wait("exit status 0");
+    assert_holds(read_file(scratch_path("state/leeway/history")), "load detour");
+}
+
+TEST(ctrl_c_keeps_the_best_answer) {
+    terminal_start(100, 40, "$LEEWAY racetrack");
+    terminal_wait("leeway>");
+    terminal_type("slack 1 1; solve cmmap using=lp");
+    terminal_wait(" s  simplex");
+    terminal_keys("C-c");
+    terminal_wait("stopped before it converged");
+    terminal_type("simulate runs=10");
+    terminal_wait("10 episodes");
+}
+
+RUN_TESTS(CASE(exit_statuses_tell_failures_from_wrong_calls), CASE(json_is_one_line_for_each_command),
+          CASE(the_demo_runs_and_a_pipe_gets_no_colour),
+          CASE(the_prompt_completes_remembers_and_survives_errors), CASE(ctrl_c_keeps_the_best_answer))
