@@ -103,8 +103,8 @@ typedef struct {
     double seconds;
 } lw_report;
 
-/* Solves by the named method, or by the best one for the model and settings if that is NULL. */
-lw_policy *lw_solve(lw_planner *planner, const char *method, const char *const *options, lw_monitor *monitor);
+/* Solves by the named method, or by the best one for the model and settings if the name is NULL. */
+lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *options, lw_monitor *monitor);
 void lw_policy_free(lw_policy *policy);
 /* The policy owns its report. */
 const lw_report *lw_policy_report(const lw_policy *policy);

@@ -11,6 +11,8 @@ const lw_built_in lw_built_ins[] = {
     {"detour", "a detour that local slack forbids and global slack takes", .sample = "samples/detour.mdp"},
     {"moods", "an order that depends on the state, which no weights can express",
      .sample = "samples/moods.mdp"},
+    {"tiger", "listen, or open one of two doors: the classic POMDP", .sample = "samples/tiger.pomdp"},
+    {"tiger2", "the tiger with two objectives: danger, then delay", .sample = "samples/tiger2.pomdp"},
     {0},
 };
 

@@ -17,7 +17,7 @@ static inline bool lw_on_track(const lw_track *track, int x, int y) {
 }
 
 static inline char lw_track_cell(const lw_track *track, int x, int y) {
-    return lw_on_track(track, x, y) ? track->cells[y * track->width + x] : (char)LW_WALL;
+    return (char)(lw_on_track(track, x, y) ? track->cells[y * track->width + x] : LW_WALL);
 }
 
 extern const lw_format lw_track_format;

@@ -60,8 +60,9 @@ static inline bool lw_done(bool result) {
         int count, capacity;                                                                                   \
     }
 #define LW_RESERVE(pool, list, needed)                                                                         \
-    ((int64_t)(needed) <= (list).capacity ||                                                                   \
-     lw_pool_grow(pool, &(list).at, &(list).capacity, needed, sizeof *(list).at))
+    lw_done((((list).at && (int64_t)(needed) <= (list).capacity) ||                                            \
+             lw_pool_grow(pool, &(list).at, &(list).capacity, needed, sizeof *(list).at)) &&                   \
+            (list).at)
 #define LW_PUSH(pool, list, ...)                                                                               \
     lw_done(LW_RESERVE(pool, list, (int64_t)(list).count + 1) &&                                               \
             ((list).at[(list).count] = (__VA_ARGS__), (list).count++, true))

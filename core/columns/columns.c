@@ -81,6 +81,6 @@ bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
             return false;
         const bool gained = columns->plans.count > known &&
                             !(lw_dot(request.weights, request.costs, objectives) >= request.to_beat);
-        stalled = !gained && !request.more;
+        stalled = !gained || request.last;
     }
 }

@@ -17,7 +17,7 @@ typedef struct {
     double costs[LW_MAX_OBJECTIVES];
     void *plan;   /* the pricer's own record of the column, in the columns' pool */
     double bound; /* no policy's weighted cost is lower */
-    bool more;    /* asking again at these weights may give a better answer */
+    bool last;    /* the pricer has no time for another round at this level */
 } lw_pricing;
 
 typedef struct lw_columns lw_columns;
@@ -34,6 +34,7 @@ struct lw_columns {
     LW_LIST(void *) plans;
     lw_doubles proofs; /* each is weights, and a bound at those weights */
     int pricings;
+    double least_slack; /* for a pricer that cannot tell ties as finely as the tie tolerance */
 
     /* The objectives narrowed so far, in order, with what was found for each. */
     int narrowed;

@@ -83,7 +83,9 @@ bool lw_columns_rank(lw_columns *columns, lw_ranking *ranking) {
             !narrow(columns, &level))
             return false;
         if (rank >= columns->narrowed)
-            level.limits[objective] = lw_slack_limit(job->settings, objective, ranking->optimum[objective]);
+            level.limits[objective] =
+                fmax(lw_slack_limit(job->settings, objective, ranking->optimum[objective]),
+                     ranking->optimum[objective] + columns->least_slack);
     }
     ranking->mixture = level.mixture;
     return_unused_slack(columns, level.limits, &ranking->mixture);

@@ -122,9 +122,10 @@ static bool gather(const batch *work) {
     double steps = 0;
     for (int run = 0; run < simulation->runs; run++)
         if (work->lengths[run]) {
-            LW_COPY(simulation->payoffs + kept++ * objectives, simulation->payoffs + run * objectives,
+            LW_COPY(simulation->payoffs + kept * objectives, simulation->payoffs + run * objectives,
                     objectives);
             steps += work->lengths[run] - 1;
+            kept++;
         }
     if (!kept)
         return lw_fail(work->monitor, "interrupted");
@@ -152,8 +153,10 @@ bool lw_simulate(lw_pool *pool, lw_policy *policy, lw_simulation *simulation, lw
         return false;
     if (!work.steps)
         work.steps = discount < 1 ? work.horizon : LW_MAX(LEAST_ENDLESS_STEPS, 4 * model->states);
+    if (policy->horizon)
+        work.horizon = LW_MIN(work.horizon, policy->horizon);
     for (int state = 0; state < model->states; state++)
-        work.final[state] = lw_state_is_final(model, state);
+        work.final[state] = lw_state_is_final(model, state) || (policy->ended && policy->ended[state]);
     monitor->began = lw_now();
 #pragma omp parallel num_threads(simulation->threads)
     play_share(&work);

@@ -130,5 +130,5 @@ static bool restrict_actions(lw_sweeper *sweeper, double eta, lw_solution *solut
     return true;
 }
 
-const lw_device lw_cpu_device = {"cpu", sizeof(lw_sliced), lw_cpu_open,    lw_cpu_weigh,
-                                 sweep, restrict_actions,  lw_cpu_evaluate};
+const lw_device lw_cpu_device = {"cpu", sizeof(lw_sliced), lw_cpu_open,     lw_cpu_weigh,
+                                 sweep, restrict_actions,  lw_cpu_evaluate, lw_cpu_match};

@@ -46,6 +46,29 @@ typedef struct {
     int width;
 } lw_system;
 
+enum { LW_TILE = 16 };
+
+/* Alpha vectors over one set of states. A tile holds 16 of them side by side, state after state, so that a
+ * belief reads only its own states, and each is a few vector instructions. */
+typedef struct {
+    int size, count;
+    lw_doubles tiles;
+} lw_shelf;
+
+/* A vector's first number. Its next ones are LW_TILE apart. */
+static inline double *lw_shelf_vector(const lw_shelf *shelf, int place) {
+    return shelf->tiles.at + (ptrdiff_t)(place / LW_TILE) * LW_TILE * shelf->size + place % LW_TILE;
+}
+
+/* Asks which vector of a shelf costs least at a belief. */
+typedef struct {
+    const lw_shelf *shelf;
+    lw_distribution belief;
+    int from; /* the vectors before this are known to be no better than `best` */
+    int best; /* changes only for a lower value, and then to the first that has it */
+    double value;
+} lw_query;
+
 typedef struct lw_device lw_device;
 
 typedef struct {
@@ -77,6 +100,8 @@ struct lw_device {
     /* Sweeps a system, and gives the last sweep's residual for each right-hand side. */
     bool (*evaluate)(const lw_system *system, int threads, int sweeps, double *values, double *residuals,
                      lw_monitor *monitor);
+    /* The search in a point-based backup. */
+    bool (*match)(lw_query *queries, int count, int threads, lw_monitor *monitor);
 };
 
 extern const lw_device lw_scalar_device, lw_cpu_device;

@@ -90,5 +90,20 @@ static bool evaluate(const lw_system *system, int threads, int sweeps, double *v
     return true;
 }
 
+static bool match(lw_query *queries, int count, int threads, lw_monitor *monitor) {
+    for (lw_query *query = queries; query < queries + count; query++)
+        for (int place = query->from; place < query->shelf->count; place++) {
+            const double *vector = lw_shelf_vector(query->shelf, place);
+            double value = 0;
+            LW_FOR_ENTRIES (entry, query->belief)
+                value += entry->probability * vector[entry->index * LW_TILE];
+            if (value < query->value) {
+                query->value = value;
+                query->best = place;
+            }
+        }
+    return true;
+}
+
 const lw_device lw_scalar_device = {"scalar", sizeof(plain),    open_plain, weigh,
-                                    sweep,    restrict_actions, evaluate};
+                                    sweep,    restrict_actions, evaluate,   match};

@@ -9,16 +9,19 @@ lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const
         return NULL;
     int *own = policy->table.choice = LW_CLONE(&policy->base.pool, int, choice, model->states);
     policy->removed_by = LW_NEW(&policy->base.pool, int8_t, lw_model_rows(model));
+    uint8_t *ended = LW_NEW(&policy->base.pool, uint8_t, model->states);
     if (!lw_policy_finish(&policy->base, true, job->monitor))
         return NULL;
     memset(policy->removed_by, LW_NOT_REMOVED, (size_t)lw_model_rows(model));
     for (int state = 0; state < model->states; state++) {
+        ended[state] = mdp->hops[state] == 0;
         if (own[state] < 0 && lw_row_count(model, state)) /* a user can step even where the solver had no say */
             own[state] = mdp->exit[state] >= 0 ? mdp->exit[state] : model->rows_of.at[state].begin;
         if (mdp->discount == 1 && mdp->hops[state] > 0)
             LW_FOR_ROWS (row, model, state)
                 policy->removed_by[row] = mdp->usable[row] ? LW_NOT_REMOVED : LW_BY_DEAD_END;
     }
+    policy->base.ended = ended;
     return policy;
 }
 
@@ -42,16 +45,20 @@ void lw_table_policy_mix(lw_table_policy *policy, lw_entries flows) {
     }
 }
 
+bool lw_warn_if_circling(const lw_mdp *mdp, int state, lw_monitor *monitor) {
+    if (mdp->hops[state] > 0)
+        lw_warn(monitor,
+                "the policy never reaches a goal from state '%s', although it could: at discount %g circling "
+                "is cheaper; 'discount 1' makes it arrive",
+                LW_NAME(mdp->model, LW_STATE, state), mdp->discount);
+    return mdp->hops[state] > 0;
+}
+
 static bool warn_of_circling(lw_pool *pool, const lw_walk *walk, const lw_mdp *mdp, lw_monitor *monitor) {
     const int *loop = lw_walk_loops(pool, walk);
     for (int node = 0; loop && node < walk->states.count; node++)
-        if (loop[node] >= 0 && mdp->hops[walk->states.at[node]] > 0) {
-            lw_warn(monitor,
-                    "the policy never reaches a goal from state '%s', although it could: at discount %g "
-                    "circling is cheaper; 'discount 1' makes it arrive",
-                    LW_NAME(mdp->model, LW_STATE, walk->states.at[node]), mdp->discount);
+        if (loop[node] >= 0 && lw_warn_if_circling(mdp, walk->states.at[node], monitor))
             break;
-        }
     return loop || lw_no_memory(monitor);
 }
 
@@ -60,7 +67,7 @@ bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_moni
     lw_walk walk = {.model = mdp->model, .table = &policy->table, .discount = mdp->discount};
     return lw_pool_ok(&policy->base.pool, monitor) && lw_walk_build(&scratch, &walk, monitor) &&
            lw_walk_value(&walk, &mdp->engine, policy->base.value, monitor) &&
-           (mdp->discount == 1 || !lw_model_has_goals(mdp->model) ||
+           (mdp->discount == 1 || mdp->model->derived || !lw_model_has_goals(mdp->model) ||
             warn_of_circling(&scratch, &walk, mdp, monitor));
 }
 

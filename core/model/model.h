@@ -59,6 +59,7 @@ struct lw_model {
     int *order_of;   /* for each state, its place in `orders`, or -1 for the common order; may be NULL */
     lw_index orders; /* each key is an order of the objectives */
 
+    bool derived; /* a solver made it, and its states mean nothing to the user */
     const lw_domain *domain;
     const void *world; /* the domain's own data, in `pool` */
 };

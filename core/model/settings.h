@@ -21,6 +21,13 @@ static inline double lw_eta(const lw_settings *settings, int objective) {
                                : (1 - settings->discount) * settings->slack[objective];
 }
 
+static inline int lw_rank_of(const lw_settings *settings, int objective) {
+    int rank = 0;
+    while (settings->order[rank] != objective)
+        rank++;
+    return rank;
+}
+
 /* Writes to `order` the `count` objectives named, then the others as `rest` has them.
  * Returns the place in `named` of one that is repeated or unknown, or -1 if all is well. */
 int lw_complete_order(const int *named, int count, const int *rest, int objectives, int *order);

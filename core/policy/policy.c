@@ -66,7 +66,7 @@ void lw_judge_slack(lw_policy *policy, const double *reached, const double *boun
     policy->report.slack_kept = broken ? LW_NO : proven ? LW_YES : LW_UNKNOWN;
 }
 
-static double weighted(const lw_policy *policy, const double *values) {
+double lw_policy_weighted(const lw_policy *policy, const double *values) {
     double sum = 0;
     for (int i = 0; i < policy->model->objectives; i++)
         if (policy->weights[i] != 0) /* a value may be infinite */
@@ -78,10 +78,10 @@ void lw_advise_by_weights(const lw_policy *policy, lw_advice *advice) {
     double taken = 0;
     for (int action = 0; action < policy->model->actions; action++)
         if (advice[action].probability > 0)
-            taken += advice[action].probability * weighted(policy, advice[action].values);
+            taken += advice[action].probability * lw_policy_weighted(policy, advice[action].values);
     for (int action = 0; action < policy->model->actions; action++)
         if (advice[action].removed_by == LW_NOT_REMOVED && advice[action].probability == 0) {
             advice[action].removed_by = LW_BY_WEIGHTS;
-            advice[action].loss = weighted(policy, advice[action].values) - taken;
+            advice[action].loss = lw_policy_weighted(policy, advice[action].values) - taken;
         }
 }

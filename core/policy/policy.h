@@ -55,6 +55,8 @@ struct lw_policy {
      */
     double value[LW_MAX_OBJECTIVES], optimum[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
     double weights[LW_MAX_OBJECTIVES]; /* of the last weighted solve */
+    int horizon;                       /* the steps that it plans for, or 0 for all */
+    const uint8_t *ended;              /* if given, the states from which no cost can follow */
     LW_LIST(lw_fact) facts;
     LW_LIST(const char *) notes; /* what a reader of the report must know */
 };
@@ -95,6 +97,8 @@ void lw_judge_slack(lw_policy *policy, const double *reached, const double *boun
 bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor);
 /* Fills an entry for each action. */
 bool lw_agent_advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
+/* Costs summed by the policy's weights. */
+double lw_policy_weighted(const lw_policy *policy, const double *values);
 /* For policies that choose by weights: all but the actions that they take are removed, each with its loss. */
 void lw_advise_by_weights(const lw_policy *policy, lw_advice *advice);
 

@@ -1,5 +1,6 @@
 /* The table of methods, and what every solve has in common. */
 #include "core/mdp/solvers.h"
+#include "core/pomdp/solvers.h"
 #include "core/solve/planner.h"
 
 #include <stdio.h>
@@ -18,13 +19,25 @@ const lw_method lw_methods[] = {
      .local_slack = true},
     {"cmmap", false, mdp_cmmap, "using=columns|lp",
      .summary = "the optimal randomised policy under global slack", .one_order = true},
+    {"vi", true, lw_pomdp_vi, "weights=W,W horizon=N", .summary = "exact alpha vectors, by incremental pruning",
+     .anytime = true},
+    {"lvi", true, lw_pomdp_lvi, "", .summary = "local slack, exactly, over the reachable beliefs",
+     .anytime = true, .one_order = true, .local_slack = true},
+    {"lpbvi", true, lw_pomdp_lpbvi, "beliefs=N horizon=N correct=yes|no",
+     .summary = "local slack, by point-based value iteration", .anytime = true, .one_order = true,
+     .local_slack = true},
+    {"hsvi", true, lw_pomdp_hsvi, "weights=W,W", .summary = "anytime search between two sound bounds",
+     .anytime = true},
+    {"cmmap", true, lw_pomdp_cmmap, "using=columns", .summary = "global slack, with a bound for each level",
+     .anytime = true, .one_order = true},
     {0},
 };
 
 static const char *best_method(const lw_planner *planner) {
+    const bool pomdp = planner->model->observations > 0;
     if (planner->model->objectives == 1)
-        return "vi";
-    return planner->settings.orders_by_state ? "lvi" : "cmmap";
+        return pomdp ? "hsvi" : "vi";
+    return planner->settings.orders_by_state && !pomdp ? "lvi" : "cmmap";
 }
 
 static const lw_method *find_method(const lw_model *model, const char *name, lw_monitor *monitor) {
@@ -60,10 +73,9 @@ static bool prepare(const lw_method *method, lw_job *job) {
         !lw_option_number(job->options, "epsilon", 0, INFINITY, &job->epsilon, job->monitor))
         return false;
     if (method->one_order && job->settings->orders_by_state && job->model->objectives > 1)
-        return lw_fail(
-            job->monitor,
-            "%s needs one order for all states, and this model has several; set one with 'order', or use lvi",
-            method->name);
+        return lw_fail(job->monitor,
+                       "%s needs one order for all states, and this model has several; set one with 'order'%s",
+                       method->name, method->for_pomdp ? "" : ", or use lvi");
     job->monitor->began = lw_now();
     job->monitor->deadline = job->monitor->began + seconds;
     return true;
@@ -104,15 +116,17 @@ lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *op
         warn_of_idle_slack(&job);
     lw_policy *policy = method->solve(&job);
     monitor->deadline = 0;
+    if (policy && policy->kind == &lw_plan_kind)
+        policy = lw_policy_finish(policy, lw_plan_check_arrival((const lw_plan *)policy, &job), monitor);
     if (!policy)
         return NULL;
     lw_report *report = &policy->report;
+    if (model->objectives == 1 && report->slack_kept == LW_UNKNOWN)
+        lw_judge_slack(policy, policy->value, policy->bound, job.epsilon);
     report->method = method->name;
     report->value = publish(model, policy->value);
     report->optimum = publish(model, policy->optimum);
     report->bound = publish(model, policy->bound);
-    if (model->objectives == 1 && report->converged && report->bound)
-        report->slack_kept = LW_YES;
     report->seconds = lw_now() - monitor->began;
     return policy;
 }

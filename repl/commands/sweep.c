@@ -22,7 +22,7 @@ static bool read_range(session *self, const call *given, range *line) {
     if (!line->eta && !lw_word_is(what, "slack"))
         return lw_fail(monitor, "sweep moves slack or eta, not '%s'", what.at);
     if (line->eta && !line->method)
-        line->method = "lvi";
+        line->method = session_model(self)->observations ? "lpbvi" : "lvi";
     return lw_expect_range(lw_word_of(given->words[1]), "the start of the range", 0, LW_MAX_COST, &line->from,
                            monitor) &&
            lw_expect_range(lw_word_of(given->words[2]), "the end of the range", 0, LW_MAX_COST, &line->to,

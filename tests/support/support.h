@@ -19,7 +19,7 @@
 #define CASE(name) cmocka_unit_test_teardown(name, clean_up)
 
 /* Fails the test with a message. */
-_Noreturn void give_up(const char *file, int line, const char *format, ...) LW_PRINTF(3);
+_Noreturn void give_up(const char *file, int line, const char *pattern, ...) LW_PRINTF(3);
 #define expect(condition, ...) ((condition) ? (void)0 : give_up(__FILE__, __LINE__, __VA_ARGS__))
 #define assert_near(got, wanted, margin)                                                                       \
     expect(fabs((got) - (wanted)) <= (margin), "%s is %.12g, not %.12g", #got, (double)(got), (double)(wanted))

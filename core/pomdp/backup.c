@@ -1,0 +1,117 @@
+/* Arithmetic on blocks: beliefs go forwards, and vectors backwards. */
+#include "core/pomdp/blocks.h"
+
+double *lw_blocks_weigh(lw_pool *pool, const lw_blocks *blocks, const double *weights) {
+    double *costs = LW_NEW(pool, double, blocks->rows.count);
+    for (int i = 0; costs && i < blocks->rows.count; i++)
+        costs[i] = lw_dot(weights, lw_row_costs(blocks->model, blocks->rows.at[i]), blocks->model->objectives);
+    return costs;
+}
+
+bool lw_fan_new(lw_pool *pool, const lw_blocks *blocks, lw_fan *fan) {
+    int most = 0;
+    for (int block = 0; block < blocks->sets.count; block++) {
+        const lw_span branches = lw_block_branches(blocks, block);
+        if (branches.end > branches.begin)
+            most = LW_MAX(most, blocks->branches.at[branches.end - 1].sightings.end -
+                                    blocks->branches.at[branches.begin].sightings.begin);
+    }
+    *fan = (lw_fan){LW_NEW(pool, double, blocks->widest),
+                    LW_NEW(pool, double, blocks->most_branches),
+                    LW_NEW(pool, lw_distribution, blocks->most_branches),
+                    {LW_NEW(pool, lw_entry, most + 1), 0, most + 1}};
+    return !pool->failed;
+}
+
+static void observe(const lw_blocks *blocks, const lw_branch *branch, lw_fan *fan, int place) {
+    lw_entry *entries = fan->entries.at + fan->entries.count;
+    double sum = 0;
+    int count = 0;
+    LW_FOR_SPAN (at, branch->sightings) {
+        const lw_sighting *seen = &blocks->sightings.at[at];
+        const double mass = fan->arrived[seen->arrival] * seen->probability;
+        entries[count] = (lw_entry){seen->place, mass};
+        count += mass > 1e-280; /* smaller numbers are slow, and could not matter */
+        sum += mass;
+    }
+    const double scale = count ? 1 / sum : 0;
+    for (int i = 0; i < count; i++)
+        entries[i].probability *= scale;
+    fan->probability[place] = count ? sum : 0;
+    fan->beliefs[place] = (lw_distribution){entries, count};
+    fan->entries.count += count;
+}
+
+void lw_fan_out(const lw_blocks *blocks, int block, lw_distribution belief, lw_fan *fan) {
+    const int first = lw_block_branches(blocks, block).begin;
+    fan->entries.count = 0;
+    for (int action = 0; action < blocks->model->actions; action++) {
+        const lw_move *move = lw_block_move(blocks, block, action);
+        LW_ZERO(fan->arrived, move->arrivals);
+        if (move->offered)
+            LW_FOR_ENTRIES (entry, belief) {
+                const lw_distribution edges =
+                    lw_matrix_row(&blocks->transitions, move->first_row + entry->index);
+                LW_FOR_ENTRIES (edge, edges)
+                    fan->arrived[edge->index] += entry->probability * edge->probability;
+            }
+        LW_FOR_SPAN (branch, move->branches)
+            observe(blocks, &blocks->branches.at[branch], fan, branch - first);
+    }
+}
+
+bool lw_backup_new(lw_pool *pool, const lw_blocks *blocks, const double *costs, int stride, lw_backup *backup) {
+    *backup = (lw_backup){blocks,
+                          costs,
+                          blocks->discount,
+                          stride,
+                          LW_NEW(pool, const double *, blocks->most_branches),
+                          LW_NEW(pool, double, blocks->widest)};
+    return !pool->failed;
+}
+
+void lw_back_up(const lw_backup *backup, int block, int action, double *vector) {
+    const lw_blocks *blocks = backup->blocks;
+    const lw_move *move = lw_block_move(blocks, block, action);
+    LW_ZERO(backup->room, move->arrivals);
+    LW_FOR_SPAN (branch, move->branches) {
+        const double *next = backup->next[branch - move->branches.begin];
+        if (next)
+            LW_FOR_SPAN (at, blocks->branches.at[branch].sightings) {
+                const lw_sighting *seen = &blocks->sightings.at[at];
+                backup->room[seen->arrival] += seen->probability * next[seen->place * backup->stride];
+            }
+    }
+    for (int i = 0, size = lw_block_size(blocks, block); i < size; i++) {
+        const double value =
+            backup->costs[move->first_row + i] +
+            backup->discount *
+                lw_expectation(lw_matrix_row(&blocks->transitions, move->first_row + i), backup->room);
+        vector[i] = lw_is_never(value) ? LW_NEVER : value;
+    }
+}
+
+lw_shelf *lw_shelves_new(lw_pool *pool, const lw_blocks *blocks) {
+    lw_shelf *shelves = LW_NEW(pool, lw_shelf, blocks->sets.count);
+    for (int block = 0; shelves && block < blocks->sets.count; block++)
+        shelves[block].size = lw_block_size(blocks, block);
+    return shelves;
+}
+
+bool lw_shelf_add(lw_pool *pool, lw_shelf *shelf, const double *vector) {
+    const int64_t tile = (int64_t)shelf->size * LW_TILE, needed = (shelf->count / LW_TILE + 1) * tile;
+    if (!LW_RESERVE(pool, shelf->tiles, needed + 1))
+        return false;
+    double *place = lw_shelf_vector(shelf, shelf->count);
+    if (shelf->count++ % LW_TILE == 0) /* the kernels read a whole tile */
+        LW_ZERO(place, tile);
+    for (int i = 0; i < shelf->size; i++)
+        place[i * LW_TILE] = vector[i];
+    return true;
+}
+
+void lw_shelf_copy(const lw_shelf *shelf, int place, double *vector) {
+    const double *own = lw_shelf_vector(shelf, place);
+    for (int i = 0; i < shelf->size; i++)
+        vector[i] = own[i * LW_TILE];
+}

@@ -1,0 +1,132 @@
+/* LVI on a POMDP (Wray and Zilberstein, 2015, equations 2 to 4), applied at each reachable belief.
+ *
+ * Below the first objective the value is not convex, so alpha vectors cannot hold it. The reachable beliefs are
+ * listed instead, and solved as an MDP. Close beliefs are merged, so the policy is then evaluated on the POMDP.
+ */
+#include "core/mdp/solvers.h"
+#include "core/pomdp/solvers.h"
+
+enum { MOST_BELIEFS = 300000, MOST_ENTRIES = 20000000 };
+
+static bool list_beliefs(lw_pool *pool, lw_belief_graph *graph, const lw_job *job) {
+    for (int belief = 0; belief < graph->point_of.count; belief++) {
+        if (!lw_graph_expand(pool, graph, belief))
+            return lw_no_memory(job->monitor);
+        if (graph->point_of.count > MOST_BELIEFS || graph->beliefs.entries.entries.count > MOST_ENTRIES ||
+            lw_should_stop(job->monitor))
+            return lw_fail(
+                job->monitor,
+                "lvi stopped at %d reachable beliefs, with more to come; use 'solve lpbvi' or 'solve cmmap'%s",
+                graph->point_of.count, job->model->objectives == 1 ? ", or 'solve hsvi'" : "");
+    }
+    return true;
+}
+
+/* What a belief's successors lack of probability 1 has ended, and goes to a goal. */
+static void add_row(lw_model *mdp, const lw_belief_graph *graph, int point, int action) {
+    const lw_blocks *blocks = graph->blocks;
+    const int *rows = blocks->rows.at + lw_block_move(blocks, lw_point_block(graph, point), action)->first_row;
+    double costs[LW_MAX_OBJECTIVES] = {0}, ending = lw_point_belief(graph, point).count == 0;
+    LW_FOR_ENTRIES (entry, lw_point_belief(graph, point)) {
+        for (int i = 0; i < mdp->objectives; i++)
+            costs[i] += entry->probability * lw_row_costs(blocks->model, rows[entry->index])[i];
+        LW_FOR_EDGES (edge, blocks->model, rows[entry->index])
+            ending += blocks->ended[edge->index] * entry->probability * edge->probability;
+    }
+    const lw_distribution successors = lw_graph_successors(graph, point, action);
+    LW_FOR_ENTRIES (next, successors)
+        lw_model_add_edge(mdp, next->index, next->probability);
+    lw_model_add_edge(mdp, graph->points.count, ending);
+    lw_model_end_row(mdp, action, costs);
+}
+
+static lw_model *mdp_of(const lw_belief_graph *graph, const lw_job *job) {
+    lw_model *mdp = lw_model_new(job->model->name, job->monitor);
+    if (!mdp)
+        return NULL;
+    const int points = graph->points.count;
+    const double going = lw_belief_mass(LW_VIEW(graph->blocks->start));
+    mdp->derived = true;
+    mdp->actions = job->model->actions;
+    mdp->objectives = job->model->objectives;
+    for (int i = 0; i < mdp->objectives; i++) {
+        lw_index_add_name(&mdp->pool, &mdp->objective_names, lw_model_objective_name(job->model, i));
+        mdp->sense[i] = job->model->sense[i];
+    }
+    for (int point = 0; point <= points; point++)
+        lw_model_add_state(mdp, point == points);
+    LW_APPEND(&mdp->pool, mdp->start, ((const lw_entry[]){{0, going}, {points, 1 - going}}), 2);
+    for (int point = 0; point < points && !mdp->pool.failed; point++) {
+        const int first_row = lw_model_rows(mdp);
+        for (int action = 0; action < mdp->actions; action++)
+            if (lw_block_move(graph->blocks, lw_point_block(graph, point), action)->offered)
+                add_row(mdp, graph, point, action);
+        lw_model_end_state(mdp, point, first_row);
+        mdp->goal.at[point] = !lw_row_count(mdp, point); /* only actions that are not offered lead there */
+    }
+    return lw_model_finish(mdp, true, job->monitor);
+}
+
+static void copy_point(lw_plan *plan, const lw_belief_graph *graph, const lw_table_policy *solved, int point,
+                       const int *any_in_block) {
+    const lw_model *mdp = solved->base.model;
+    const int row = solved->table.choice[point], action = row < 0 ? 0 : mdp->row_action.at[row],
+              block = lw_point_block(graph, point);
+    const int first = lw_block_move(&plan->blocks, block, action)->branches.begin;
+    int *links = lw_controller_add(&plan->base.pool, &plan->controller, &plan->blocks, block, action);
+    const lw_distribution successors = lw_graph_successors(graph, point, action);
+    for (int i = 0; links && i < successors.count; i++) /* an impossible observation's link is never followed */
+        links[i] = successors.at[i].index >= 0 ? successors.at[i].index
+                                               : any_in_block[plan->blocks.branches.at[first + i].block] - 1;
+    int8_t *removed_by = plan->removed_by + (ptrdiff_t)point * mdp->actions;
+    memset(removed_by, LW_BY_DEAD_END, (size_t)mdp->actions);
+    LW_FOR_ROWS (other, mdp, point) {
+        removed_by[mdp->row_action.at[other]] = solved->removed_by[other];
+        lw_table_policy_row(solved, other,
+                            plan->level_values + ((ptrdiff_t)point * mdp->actions + mdp->row_action.at[other]) *
+                                                     mdp->objectives);
+    }
+}
+
+static bool copy_policy(lw_pool *pool, lw_plan *plan, const lw_belief_graph *graph,
+                        const lw_table_policy *solved, lw_monitor *monitor) {
+    int *any_in_block = LW_NEW(pool, int, plan->blocks.sets.count);
+    if (!any_in_block || !lw_plan_anchor_points(plan, graph))
+        return lw_no_memory(monitor);
+    for (int point = 0; point < graph->points.count; point++)
+        any_in_block[lw_point_block(graph, point)] = point + 1;
+    for (int point = 0; point < graph->points.count; point++)
+        copy_point(plan, graph, solved, point, any_in_block);
+    if (!lw_plan_measure(plan, monitor))
+        return false;
+    const int first = plan->base.settings.order[0];
+    plan->base.bound[first] = fmin(solved->base.bound[first], plan->base.value[first]);
+    plan->base.report.converged = solved->base.report.converged;
+    plan->base.report.slack_kept = solved->base.report.slack_kept;
+    lw_policy_count(&plan->base, "beliefs", graph->points.count);
+    return true;
+}
+
+lw_policy *lw_pomdp_lvi(const lw_job *job) {
+    LW_SCRATCH(scratch);
+    lw_plan *plan = lw_plan_new(job, LW_FROM_START, 0);
+    if (!plan)
+        return NULL;
+    lw_belief_graph graph;
+    lw_workspace workspace = {0};
+    lw_monitor *monitor = job->monitor;
+    lw_job inner = *job;
+    inner.workspace = &workspace;
+    inner.model = (lw_graph_new(&scratch, &graph, &plan->blocks) || lw_no_memory(monitor)) &&
+                          list_beliefs(&scratch, &graph, job)
+                      ? mdp_of(&graph, job)
+                      : NULL;
+    lw_policy *solved = inner.model ? lw_mdp_lvi(&inner) : NULL;
+    if (inner.model && !solved)
+        lw_set_error(monitor, "among the reachable beliefs, numbered from 0 at the start: %s", monitor->error);
+    const bool made = solved && copy_policy(&scratch, plan, &graph, (const lw_table_policy *)solved, monitor);
+    lw_policy_free(solved);
+    lw_workspace_clear(&workspace);
+    lw_model_free(inner.model);
+    return lw_policy_finish(&plan->base, made, monitor);
+}

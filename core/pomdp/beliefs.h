@@ -1,0 +1,52 @@
+/* Numbered beliefs. Those with one support that round to the same numbers are one. */
+#ifndef LW_BELIEFS_H
+#define LW_BELIEFS_H
+
+#include "core/pomdp/blocks.h"
+
+typedef struct {
+    double resolution;
+    lw_index keys;
+    lw_matrix entries;
+    lw_ints block;
+} lw_beliefs;
+
+/* The belief's number, new or old, or -1 if memory has run out. */
+int lw_beliefs_add(lw_pool *pool, lw_beliefs *beliefs, int block, lw_distribution belief);
+/* Adds the start, scaled to a sum of 1. */
+int lw_beliefs_add_start(lw_pool *pool, lw_beliefs *beliefs, const lw_blocks *blocks);
+/* Adding a belief may move it. */
+static inline lw_distribution lw_belief_at(const lw_beliefs *beliefs, int number) {
+    return lw_matrix_row(&beliefs->entries, number);
+}
+
+/* The L1 distance between sorted distributions. */
+double lw_belief_distance(lw_distribution a, lw_distribution b);
+double lw_belief_mass(lw_distribution belief);
+
+/* Beliefs with their successors. Points are the beliefs that have been expanded. */
+typedef struct {
+    const lw_blocks *blocks;
+    lw_beliefs beliefs;
+    lw_ints point_of;     /* for each belief, or -1 */
+    lw_ints points;       /* their beliefs */
+    lw_matrix successors; /* for each point, an entry for each branch of its block; index -1 if impossible */
+    lw_fan fan;
+} lw_belief_graph;
+
+/* Begins with the start as point 0. */
+bool lw_graph_new(lw_pool *pool, lw_belief_graph *graph, const lw_blocks *blocks);
+/* Makes a belief a point, if it is none yet. */
+bool lw_graph_expand(lw_pool *pool, lw_belief_graph *graph, int belief);
+/* The successors of one action. */
+lw_distribution lw_graph_successors(const lw_belief_graph *graph, int point, int action);
+
+static inline int lw_point_block(const lw_belief_graph *graph, int point) {
+    return graph->beliefs.block.at[graph->points.at[point]];
+}
+
+static inline lw_distribution lw_point_belief(const lw_belief_graph *graph, int point) {
+    return lw_belief_at(&graph->beliefs, graph->points.at[point]);
+}
+
+#endif

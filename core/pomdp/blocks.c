@@ -1,0 +1,220 @@
+/* Lays out the moves of each block.
+ *
+ * An action is offered only where all the block's states have it. That is exact if they agree. If they do not,
+ * what is available depends on a belief's support, and the blocks are the supports themselves. */
+#include "core/pomdp/blocks.h"
+
+#include <stdlib.h>
+
+enum { MOST_SUPPORTS = 200000 };
+
+typedef struct {
+    int observation, state, arrival;
+    double probability;
+} sight;
+
+typedef struct {
+    lw_pool *pool, *scratch;
+    lw_blocks *blocks;
+    const lw_partition *partition; /* NULL if the blocks are supports */
+    int *arrival_of;               /* for each state, its place among the arrivals plus one */
+    lw_ints arrivals, support;
+    LW_LIST(sight) sights;
+} builder;
+
+int lw_block_place(const lw_blocks *blocks, int block, int state) {
+    const int *states = lw_block_states(blocks, block), size = lw_block_size(blocks, block);
+    int low = 0, high = size;
+    while (low < high) {
+        const int middle = (low + high) / 2;
+        if (states[middle] < state)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < size && states[low] == state ? low : -1;
+}
+
+static int states_with(const lw_blocks *blocks, int block, int action) {
+    int count = 0;
+    for (int i = 0; i < lw_block_size(blocks, block); i++)
+        count += lw_model_row(blocks->model, lw_block_states(blocks, block)[i], action) >= 0;
+    return count;
+}
+
+static bool states_agree(const lw_blocks *blocks) {
+    for (int block = 0; block < blocks->sets.count; block++)
+        for (int action = 0; action < blocks->model->actions; action++) {
+            const int count = states_with(blocks, block, action);
+            if (count > 0 && count < lw_block_size(blocks, block))
+                return false;
+        }
+    return true;
+}
+
+static void add_transitions(builder *build, int block, int action) {
+    lw_blocks *blocks = build->blocks;
+    build->arrivals.count = 0;
+    for (int i = 0; i < lw_block_size(blocks, block); i++) {
+        const int row = lw_model_row(blocks->model, lw_block_states(blocks, block)[i], action);
+        LW_FOR_EDGES (edge, blocks->model, row) {
+            if (blocks->ended[edge->index])
+                continue;
+            if (!build->arrival_of[edge->index] && LW_PUSH(build->scratch, build->arrivals, edge->index))
+                build->arrival_of[edge->index] = build->arrivals.count;
+            LW_PUSH(build->pool, blocks->transitions.entries,
+                    (lw_entry){build->arrival_of[edge->index] - 1, edge->probability});
+        }
+        lw_matrix_end_row(build->pool, &blocks->transitions);
+        LW_PUSH(build->pool, blocks->rows, row);
+    }
+}
+
+static int by_observation(const void *a, const void *b) {
+    const sight *left = a, *right = b;
+    return left->observation != right->observation ? left->observation - right->observation
+                                                   : left->state - right->state;
+}
+
+static int target_of(builder *build, const sight *sights, int count) {
+    if (build->partition) {
+        const int key[] = {sights->observation, sights->state};
+        return build->partition->set_of.at[lw_index_find(&build->partition->pairs, key, sizeof key)];
+    }
+    build->support.count = 0;
+    for (int i = 0; i < count; i++)
+        LW_PUSH(build->scratch, build->support, sights[i].state);
+    return lw_index_add(build->pool, &build->blocks->sets, build->support.at,
+                        (size_t)build->support.count * sizeof(int));
+}
+
+static void add_branches(builder *build, int action) {
+    lw_blocks *blocks = build->blocks;
+    build->sights.count = 0;
+    for (int arrival = 0; arrival < build->arrivals.count; arrival++) {
+        const int state = build->arrivals.at[arrival];
+        build->arrival_of[state] = 0;
+        LW_FOR_ENTRIES (seen, lw_sensor_row(blocks->model, action, state))
+            LW_PUSH(build->scratch, build->sights, (sight){seen->index, state, arrival, seen->probability});
+    }
+    const sight *sights = build->sights.at;
+    if (build->sights.count)
+        qsort(build->sights.at, (size_t)build->sights.count, sizeof(sight), by_observation);
+    for (int begin = 0, end = 0; begin < build->sights.count; begin = end) {
+        while (end < build->sights.count && sights[end].observation == sights[begin].observation)
+            end++;
+        const int target = target_of(build, sights + begin, end - begin), first = blocks->sightings.count;
+        for (int i = begin; i < end && target >= 0; i++)
+            LW_PUSH(build->pool, blocks->sightings,
+                    (lw_sighting){sights[i].arrival, lw_block_place(blocks, target, sights[i].state),
+                                  sights[i].probability});
+        LW_PUSH(build->pool, blocks->branches,
+                (lw_branch){sights[begin].observation, target, {first, blocks->sightings.count}});
+    }
+}
+
+static void add_moves(builder *build, int block) {
+    lw_blocks *blocks = build->blocks;
+    const int first_branch = blocks->branches.count;
+    for (int action = 0; action < blocks->model->actions; action++) {
+        lw_move move = {.offered = states_with(blocks, block, action) == lw_block_size(blocks, block),
+                        .first_row = blocks->rows.count,
+                        .branches.begin = blocks->branches.count};
+        if (move.offered) {
+            add_transitions(build, block, action);
+            add_branches(build, action);
+            move.arrivals = build->arrivals.count;
+        }
+        move.branches.end = blocks->branches.count;
+        blocks->widest = LW_MAX(blocks->widest, LW_MAX(move.arrivals, lw_block_size(blocks, block)));
+        LW_PUSH(build->pool, blocks->moves, move);
+    }
+    blocks->most_branches = LW_MAX(blocks->most_branches, blocks->branches.count - first_branch);
+}
+
+static bool is_stuck(const lw_blocks *blocks, int block) {
+    for (int action = 0; action < blocks->model->actions; action++)
+        if (lw_block_move(blocks, block, action)->offered)
+            return false;
+    return true;
+}
+
+/* A support whose states share no action must never be entered. */
+static bool avoid_stuck_blocks(lw_blocks *blocks, lw_monitor *monitor) {
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (lw_move *move = blocks->moves.at + blocks->moves.count; move-- > blocks->moves.at;)
+            LW_FOR_SPAN (branch, move->branches)
+                if (move->offered && is_stuck(blocks, blocks->branches.at[branch].block)) {
+                    move->offered = false;
+                    changed = true;
+                }
+    }
+    return !is_stuck(blocks, 0) || lw_fail(monitor, "every policy can come to a belief whose states share no "
+                                                    "available action; make one available in all of them");
+}
+
+static void begin_with(builder *build, lw_coverage coverage) {
+    lw_blocks *blocks = build->blocks;
+    const lw_model *model = blocks->model;
+    build->support.count = 0;
+    for (int i = 0; i < (coverage == LW_FROM_START ? model->start.count : model->states); i++) {
+        const int state = coverage == LW_FROM_START ? model->start.at[i].index : i;
+        if (!blocks->ended[state])
+            LW_PUSH(build->scratch, build->support, state);
+    }
+    blocks->sets = (lw_index){0};
+    lw_index_add(build->pool, &blocks->sets, build->support.count ? build->support.at : build->arrival_of,
+                 (size_t)build->support.count * sizeof(int));
+}
+
+static bool choose_sets(builder *build, lw_coverage coverage, lw_partition *partition, lw_monitor *monitor) {
+    for (int attempt = (int)coverage; attempt >= LW_FROM_START; attempt--) {
+        *partition = (lw_partition){0};
+        begin_with(build, (lw_coverage)attempt);
+        if (!lw_pool_ok(build->pool, monitor) ||
+            !lw_partition_states(build->pool, build->scratch, build->blocks, (lw_coverage)attempt, partition,
+                                 monitor))
+            return false;
+        if (states_agree(build->blocks)) {
+            build->partition = partition;
+            return true;
+        }
+    }
+    begin_with(build, LW_FROM_START);
+    return lw_pool_ok(build->pool, monitor);
+}
+
+bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, double discount,
+                     const uint8_t *ended, lw_coverage coverage, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    *blocks = (lw_blocks){.model = model, .discount = discount, .ended = LW_NEW(pool, uint8_t, model->states)};
+    builder build = {.pool = pool,
+                     .scratch = &scratch,
+                     .blocks = blocks,
+                     .arrival_of = LW_NEW(&scratch, int, model->states)};
+    lw_partition partition;
+    if (!lw_pool_ok(pool, monitor) || !lw_pool_ok(&scratch, monitor))
+        return false;
+    for (int state = 0; state < model->states; state++) /* a final state that lacks an action still bars it */
+        blocks->ended[state] = ended ? ended[state]
+                                     : model->goal.at[state] || (lw_state_is_final(model, state) &&
+                                                                 lw_row_count(model, state) == model->actions);
+    if (!choose_sets(&build, coverage, &partition, monitor))
+        return false;
+    for (int block = 0; block < blocks->sets.count; block++) {
+        if (!build.partition && block == MOST_SUPPORTS)
+            return lw_fail(monitor,
+                           "which actions are available depends on hidden states, and that makes more than %d "
+                           "belief supports; give the actions a high cost instead",
+                           MOST_SUPPORTS);
+        add_moves(&build, block);
+        if (!lw_pool_ok(pool, monitor) || !lw_pool_ok(&scratch, monitor) || !lw_may_finish(monitor))
+            return false;
+    }
+    LW_FOR_ENTRIES (entry, model->start)
+        if (!blocks->ended[entry->index])
+            LW_PUSH(pool, blocks->start,
+                    (lw_entry){lw_block_place(blocks, 0, entry->index), entry->probability});
+    return lw_pool_ok(pool, monitor) && (build.partition || avoid_stuck_blocks(blocks, monitor));
+}

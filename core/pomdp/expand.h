@@ -1,0 +1,23 @@
+/* Choosing the beliefs at which a point-based method backs up. */
+#ifndef LW_EXPAND_H
+#define LW_EXPAND_H
+
+#include "core/pomdp/beliefs.h"
+#include "core/pomdp/outset.h"
+
+typedef struct {
+    lw_pool *pool;
+    const lw_job *job;
+    lw_belief_graph graph;
+    lw_ints *points_in; /* for each block */
+    lw_random random;
+} lw_expansion;
+
+bool lw_expansion_open(lw_pool *pool, lw_expansion *expansion, const lw_job *job, const lw_blocks *blocks);
+/* Adds points until there are `wanted`, or every reachable belief is one, or time or memory run short.
+ * `actions` has the present policy's action for the first `known` points. */
+bool lw_expand(lw_expansion *expansion, const lw_outset *outset, int wanted, const int *actions, int known);
+/* The distance from a belief to the nearest point. */
+double lw_distance_to_points(const lw_expansion *expansion, int belief);
+
+#endif

@@ -1,0 +1,42 @@
+/* Point-based sweeps for one objective, over the actions that those above it have left. */
+#ifndef LW_LEVEL_H
+#define LW_LEVEL_H
+
+#include "core/pomdp/expand.h"
+
+typedef struct {
+    lw_pool pool;
+    const lw_job *job;
+    const lw_expansion *expansion;
+    const lw_outset *outset;
+    /* The simple policies on every objective: where a level starts, and what a block without points has. */
+    const lw_evaluation *simple;
+    int points;
+
+    int8_t *removed_by; /* for each point and action */
+    double *values;     /* for each point, action and objective */
+    int *action;        /* for each point */
+    int sweeps;
+
+    const double *costs;
+    int objective;
+    bool first;
+    double **vectors; /* for each point */
+    double *worth;    /* likewise: its vector's cost there */
+    lw_shelf *shelves;
+    lw_ints *owners;   /* for each shelf and vector, a point, or -1 */
+    lw_query *queries; /* for each belief */
+    int *fallback;     /* for each block, a node of the simple policies */
+} lw_levels;
+
+bool lw_levels_open(lw_levels *levels);
+/* Sweeps `sweeps` times, or with 0 until the values settle. Returns through `settled` whether they did. */
+bool lw_levels_solve(lw_levels *levels, int objective, bool first, int sweeps, bool *settled);
+void lw_levels_restrict(lw_levels *levels, double eta);
+/* Ties on the last objective go to the higher ones, in order. */
+void lw_levels_break_ties(lw_levels *levels);
+/* The point whose plan follows at a belief, or -1 for its block's fallback. Belief -1 stands for any in the
+ * block. */
+int lw_levels_next(const lw_levels *levels, int belief, int block);
+
+#endif

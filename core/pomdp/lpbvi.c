@@ -1,0 +1,197 @@
+/* Lexicographic point-based value iteration (Wray and Zilberstein, 2015).
+ *
+ * The points become a controller's nodes, and the value reported is that controller's. The slack is checked
+ * afterwards, against bounds from a short search. Unless the user fixes their number, the points are doubled
+ * until the value settles. */
+#include "core/pomdp/level.h"
+#include "core/pomdp/search.h"
+#include "core/pomdp/solvers.h"
+
+enum { FIRST_POINTS = 64, MOST_POINTS = 1000000 };
+
+static const double CHECKING_WORK = 1e9, LEAST_CHECKING_SECONDS = 0.1;
+
+typedef struct {
+    lw_pool *pool;
+    const lw_job *job;
+    lw_blocks blocks;
+    lw_outset outset;
+    lw_evaluation simple;
+    lw_expansion expansion;
+    int beliefs, sweeps; /* as the user asked, or 0 */
+    bool correct;
+} solver;
+
+/* Equation 11, with the paper's estimate of the points' density: here, over their successors. */
+static double corrected_eta(const solver *work, int objective, double density) {
+    const lw_model *model = work->job->model;
+    double least = INFINITY, most = -INFINITY;
+    for (int row = 0; row < lw_model_rows(model); row++) {
+        least = fmin(least, lw_row_costs(model, row)[objective]);
+        most = fmax(most, lw_row_costs(model, row)[objective]);
+    }
+    return fmax(lw_eta(work->job->settings, objective) - (most - least) / (1 - work->blocks.discount) * density,
+                0);
+}
+
+static bool solve_levels(const solver *work, lw_levels *levels, lw_plan *plan) {
+    const int objectives = work->job->model->objectives;
+    double density = 0;
+    for (int belief = 0; work->correct && belief < work->expansion.graph.point_of.count && density < 2;
+         belief++)
+        density = fmax(density, lw_distance_to_points(&work->expansion, belief));
+    plan->base.report.converged = true;
+    for (int rank = 0; rank < objectives; rank++) {
+        const int objective = work->job->settings->order[rank];
+        bool settled = false;
+        if (!lw_levels_solve(levels, objective, rank == 0, work->sweeps, &settled))
+            return false;
+        plan->base.report.converged &= settled;
+        if (rank == objectives - 1)
+            break;
+        const double eta = corrected_eta(work, objective, density);
+        lw_levels_restrict(levels, eta);
+        if (work->correct)
+            lw_policy_note(&plan->base, "Equation 11 leaves '%s' an eta of %.4g.",
+                           lw_model_objective_name(work->job->model, objective), eta);
+    }
+    lw_levels_break_ties(levels);
+    return true;
+}
+
+static bool make_controller(const solver *work, const lw_levels *levels, lw_plan *plan) {
+    const lw_belief_graph *graph = &work->expansion.graph;
+    const lw_model *model = work->job->model;
+    const int blocks = work->blocks.sets.count;
+    lw_pool *pool = &plan->base.pool;
+    int *fallback = LW_CLONE(pool, int, levels->fallback, blocks);
+    for (int point = 0; point < levels->points; point++)
+        lw_controller_add(pool, &plan->controller, &plan->blocks, lw_point_block(graph, point),
+                          levels->action[point]);
+    if (pool->failed ||
+        !lw_controller_copy(pool, &plan->controller, &work->outset.controller, &plan->blocks, fallback,
+                            blocks) ||
+        !lw_plan_anchor_points(plan, graph))
+        return lw_no_memory(work->job->monitor);
+    for (int point = 0; point < levels->points; point++) {
+        const lw_node *node = &plan->controller.nodes.at[point];
+        const lw_distribution successors = lw_graph_successors(graph, point, node->action);
+        const lw_branch *branches =
+            plan->blocks.branches.at + lw_block_move(&plan->blocks, node->block, node->action)->branches.begin;
+        for (int i = 0; i < successors.count; i++) {
+            const int next = lw_levels_next(levels, successors.at[i].index, branches[i].block);
+            plan->controller.links.at[node->first_link + i] = next < 0 ? fallback[branches[i].block] : next;
+        }
+    }
+    LW_COPY(plan->removed_by, levels->removed_by, (int64_t)levels->points * model->actions);
+    LW_COPY(plan->level_values, levels->values, (int64_t)levels->points * model->actions * model->objectives);
+    lw_policy_count(&plan->base, "beliefs", levels->points);
+    lw_policy_count(&plan->base, "sweeps", levels->sweeps);
+    return lw_plan_measure(plan, work->job->monitor);
+}
+
+static lw_plan *solve_points(const solver *work) {
+    lw_levels levels = {
+        .job = work->job, .expansion = &work->expansion, .outset = &work->outset, .simple = &work->simple};
+    lw_plan *plan = lw_plan_new(work->job, LW_FROM_START, 0);
+    const bool made = plan && lw_levels_open(&levels) && solve_levels(work, &levels, plan) &&
+                      make_controller(work, &levels, plan);
+    lw_pool_free(&levels.pool);
+    return (lw_plan *)lw_policy_finish((lw_policy *)plan, made, work->job->monitor);
+}
+
+static bool expand(solver *work, int wanted, const lw_plan *last) {
+    LW_SCRATCH(scratch);
+    const int known = last ? last->anchors.count : 0;
+    int *actions = LW_NEW(&scratch, int, known);
+    for (int point = 0; actions && point < known; point++)
+        actions[point] = last->controller.nodes.at[point].action;
+    return lw_pool_ok(&scratch, work->job->monitor) &&
+           lw_expand(&work->expansion, &work->outset, wanted, actions, known);
+}
+
+static bool is_settled(const solver *work, const lw_plan *last, const lw_plan *next) {
+    for (int i = 0; i < work->job->model->objectives; i++)
+        if (!last || fabs(last->base.value[i] - next->base.value[i]) > work->job->epsilon)
+            return false;
+    return true;
+}
+
+static lw_plan *grow_and_solve(solver *work) {
+    const lw_belief_graph *graph = &work->expansion.graph;
+    lw_plan *last = NULL;
+    for (int wanted = work->beliefs ? work->beliefs : FIRST_POINTS + 2 * work->blocks.sets.count;;
+         wanted *= 2) {
+        lw_plan *next = expand(work, wanted, last) ? solve_points(work) : NULL;
+        if (next && last &&
+            !next->base.report.converged) { /* a round that was cut short is worse than the one before */
+            lw_policy_free(&next->base);
+            last->base.report.converged = false;
+            return last;
+        }
+        const bool done = !next || work->beliefs || graph->points.count == graph->point_of.count ||
+                          is_settled(work, last, next);
+        lw_policy_free((lw_policy *)last);
+        last = next;
+        if (done)
+            return last;
+        if (graph->points.count < wanted || wanted > MOST_POINTS || lw_should_stop(work->job->monitor)) {
+            last->base.report.converged = false;
+            return last;
+        }
+    }
+}
+
+/* No restriction makes an objective better than it is alone. So a bound on that proves its slack, though only
+ * the first objective's can be disproven. The last gives nothing up. */
+static bool check_slack(const solver *work, lw_plan *plan) {
+    const lw_job *job = work->job;
+    const int objectives = job->model->objectives;
+    double reached[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
+    for (int rank = 0; rank < objectives; rank++) {
+        LW_SEARCH(search);
+        const int objective = job->settings->order[rank];
+        double weights[LW_MAX_OBJECTIVES] = {0};
+        weights[objective] = 1;
+        reached[objective] = bound[objective] = INFINITY;
+        if (rank > 0 && rank == objectives - 1)
+            break;
+        lw_search_goal goal = {.until = fmax(job->monitor->deadline, lw_now() + LEAST_CHECKING_SECONDS),
+                               .most_work = objectives > 1 ? CHECKING_WORK : 0,
+                               .to_beat = NAN};
+        if (!lw_search_open(&search, job, &work->blocks, weights, job->epsilon / 2) ||
+            !lw_search_run(&search, &goal))
+            return false;
+        bound[objective] = goal.bound;
+        if (rank == 0) {
+            reached[objective] = goal.value;
+            plan->base.bound[objective] = fmin(goal.bound, plan->base.value[objective]);
+        }
+    }
+    lw_judge_slack(&plan->base, reached, bound, job->epsilon);
+    return true;
+}
+
+lw_policy *lw_pomdp_lpbvi(const lw_job *job) {
+    LW_SCRATCH(scratch);
+    solver work = {.pool = &scratch, .job = job};
+    double weights[LW_MAX_OBJECTIVES] = {0};
+    weights[job->settings->order[0]] = 1;
+    work.simple = (lw_evaluation){.blocks = &work.blocks,
+                                  .controller = &work.outset.controller,
+                                  .discount = job->settings->discount,
+                                  .tolerance = 100 * LW_EXACT};
+    const bool ready =
+        (job->settings->discount < 1 ||
+         lw_fail(job->monitor,
+                 "lpbvi needs a discount below 1; set one, or use 'solve cmmap' or 'solve hsvi'")) &&
+        lw_option_count(job->options, "beliefs", 1, MOST_POINTS, &work.beliefs, job->monitor) &&
+        lw_option_count(job->options, "horizon", 1, INT32_MAX, &work.sweeps, job->monitor) &&
+        lw_option_flag(job->options, "correct", &work.correct, job->monitor) &&
+        lw_job_blocks(&scratch, job, LW_FROM_START, true, &work.blocks) &&
+        lw_outset_build(&scratch, &work.outset, job, &work.blocks, weights) &&
+        lw_controller_evaluate(&scratch, &work.simple, &job->engine, job->monitor) &&
+        lw_expansion_open(&scratch, &work.expansion, job, &work.blocks);
+    lw_plan *plan = ready ? grow_and_solve(&work) : NULL;
+    return lw_policy_finish((lw_policy *)plan, plan && check_slack(&work, plan), job->monitor);
+}

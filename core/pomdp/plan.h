@@ -1,0 +1,65 @@
+/* The policy of the POMDP solvers: a controller, entered at a node that may be drawn by lot.
+ *
+ * An agent follows the links, and needs no belief. If a user takes another action or sets the belief, it
+ * enters the controller again at the best anchor for that belief. */
+#ifndef LW_PLAN_H
+#define LW_PLAN_H
+
+#include "core/policy/policy.h"
+#include "core/pomdp/beliefs.h"
+#include "core/pomdp/controller.h"
+
+typedef struct {
+    int node;
+    int steps_left; /* where there is a horizon */
+} lw_anchor;
+
+typedef struct {
+    lw_policy base;
+    lw_blocks blocks;
+    lw_controller controller;
+    lw_entries roots;
+    LW_LIST(lw_anchor) anchors;
+    lw_evaluation evaluation; /* of every node, once it is needed */
+
+    /* Lexicographic methods have no weights to choose an anchor by. Their anchors are beliefs, and the nearest
+     * counts. Each has, for every action, what removed it and its values at the levels. */
+    lw_matrix anchor_beliefs;
+    int8_t *removed_by;
+    double *level_values;
+} lw_plan;
+
+extern const lw_policy_kind lw_plan_kind;
+
+/* Builds the job's blocks. Without a discount that needs to know the goals, unless there is a horizon. */
+bool lw_job_blocks(lw_pool *pool, const lw_job *job, lw_coverage coverage, bool endless, lw_blocks *blocks);
+/* With its blocks, and an empty controller. */
+lw_plan *lw_plan_new(const lw_job *job, lw_coverage coverage, int horizon);
+/* Copies from another controller on equal blocks the nodes that `nodes` lead to, and makes those anchors. The
+ * first is a root if it has a share. */
+bool lw_plan_adopt(lw_plan *plan, const lw_controller *from, const int *nodes, int count, double share);
+/* Makes an anchor of each point, whose node has the same number, with room for its verdicts. */
+bool lw_plan_anchor_points(lw_plan *plan, const lw_belief_graph *graph);
+/* Fills in the value. */
+bool lw_plan_measure(lw_plan *plan, lw_monitor *monitor);
+/* Warns if a discounted plan can come to circle for ever in a state from which a goal could be reached. */
+bool lw_plan_check_arrival(const lw_plan *plan, const lw_job *job);
+/* Makes sure of `evaluation`. */
+bool lw_plan_evaluate_nodes(lw_plan *plan, lw_monitor *monitor);
+
+/* The node that follows an observation, or -1. */
+int lw_plan_follow(const lw_plan *plan, const lw_node *node, int observation);
+
+/* Where a belief enters the controller. */
+typedef struct {
+    int anchor;    /* -1 if none holds any of its states */
+    bool complete; /* its block holds all of them */
+    double costs[LW_MAX_OBJECTIVES];
+} lw_entrance;
+
+bool lw_plan_enter(lw_plan *plan, lw_distribution belief, int steps_left, lw_entrance *entrance,
+                   lw_monitor *monitor);
+/* A node's costs at a belief over the model's states. False if its block lacks one of them. */
+bool lw_plan_node_costs(const lw_plan *plan, int node, lw_distribution belief, double *costs);
+
+#endif

@@ -1,0 +1,110 @@
+/* The optimistic bound between the beliefs at which it is known (Hauskrecht, 2000). The optimal cost is
+ * concave, so a belief that holds some share of a known one gains that share of its height over the corners'
+ * plane. */
+#include "core/pomdp/search.h"
+
+enum { FEW_TEETH = 16 };
+
+bool lw_sawtooth_open(lw_search *search) {
+    for (int block = 0; block < search->blocks->sets.count; block++) {
+        const int size = lw_block_size(search->blocks, block);
+        double *corners = search->bounds[block].corners = LW_NEW(&search->pool, double, size);
+        for (int place = 0, action = 0; corners && place < size; place++)
+            corners[place] = fmin(
+                lw_informed_bound(&search->outset, block, (lw_distribution){&(lw_entry){place, 1}, 1}, &action),
+                LW_NEVER);
+    }
+    return !search->pool.failed;
+}
+
+/* The greatest gain from the teeth since `first`, if it is over `gain`. */
+static double best_gain(lw_search *search, const lw_block_bounds *bounds, int first, lw_distribution belief,
+                        double gain) {
+    double *dense = search->dense;
+    int64_t work = belief.count;
+    LW_FOR_ENTRIES (entry, belief)
+        dense[entry->index] = entry->probability;
+    for (const lw_tooth *tooth = bounds->teeth.at + bounds->teeth.count; tooth > bounds->teeth.at + first;) {
+        if ((--tooth)->gain <= gain)
+            continue;
+        const lw_distribution known = lw_belief_at(&search->beliefs, tooth->visit);
+        const double needed = gain / tooth->gain;
+        double share = 1;
+        for (int i = 0; i < known.count && share > needed; i++, work++)
+            if (dense[known.at[i].index] < share * known.at[i].probability)
+                share = dense[known.at[i].index] / known.at[i].probability;
+        gain = LW_MAX(gain, share * tooth->gain);
+        work += 8;
+    }
+    LW_FOR_ENTRIES (entry, belief)
+        dense[entry->index] = 0;
+    search->work += 8 * (double)(work + bounds->teeth.count - first);
+    return gain;
+}
+
+void lw_sawtooth_refresh(lw_search *search, int block, lw_distribution belief, lw_estimate *estimate) {
+    const lw_block_bounds *bounds = &search->bounds[block];
+    const double plane = lw_expectation(belief, bounds->corners);
+    int first = bounds->teeth.count;
+    while (first > 0 && bounds->teeth.at[first - 1].serial >= estimate->teeth_checked)
+        first--;
+    estimate->bound = fmax(estimate->bound, plane);
+    if (estimate->visit >= 0)
+        estimate->bound = fmax(estimate->bound, search->visits.at[estimate->visit].own.bound);
+    if (first < bounds->teeth.count && !lw_is_never(estimate->bound))
+        estimate->bound =
+            fmax(estimate->bound, plane + best_gain(search, bounds, first, belief, estimate->bound - plane));
+    estimate->teeth_checked = search->teeth;
+}
+
+static double height_of(const lw_search *search, const lw_block_bounds *bounds, int visit) {
+    return fmax(search->visits.at[visit].own.bound -
+                    lw_expectation(lw_belief_at(&search->beliefs, visit), bounds->corners),
+                0);
+}
+
+/* Drops the teeth that a later one of the same visit replaces, or that others cover. */
+static void prune(lw_search *search, lw_block_bounds *bounds) {
+    for (int i = 0; i < bounds->teeth.count; i++) {
+        lw_tooth *tooth = &bounds->teeth.at[i];
+        const double own = tooth->gain, nearly = own * (1 - 1e-12);
+        tooth->gain = 0;
+        if (own > 0 &&
+            best_gain(search, bounds, i, lw_belief_at(&search->beliefs, tooth->visit), nearly) <= nearly)
+            tooth->gain = own;
+    }
+    int kept = 0;
+    for (int i = 0; i < bounds->teeth.count; i++) {
+        search->visits.at[bounds->teeth.at[i].visit].tooth = bounds->teeth.at[i].gain > 0 ? kept : -1;
+        if (bounds->teeth.at[i].gain > 0)
+            bounds->teeth.at[kept++] = bounds->teeth.at[i];
+    }
+    bounds->teeth.count = bounds->teeth_after_pruning = kept;
+}
+
+bool lw_sawtooth_raise(lw_search *search, int visit, double bound) {
+    lw_visit *own = &search->visits.at[visit];
+    lw_block_bounds *bounds = &search->bounds[search->beliefs.block.at[visit]];
+    const lw_distribution belief = lw_belief_at(&search->beliefs, visit);
+    if (!(bound > own->own.bound + LW_SWITCH_MARGIN * fabs(bound)) || lw_is_never(own->own.bound))
+        return true;
+    own->own.bound = fmin(bound, LW_NEVER);
+    search->changes++;
+    if (belief.count == 1) {
+        bounds->corners[belief.at->index] = own->own.bound;
+        for (int i = 0; i < bounds->teeth.count; i++)
+            if (bounds->teeth.at[i].gain > 0)
+                bounds->teeth.at[i].gain = height_of(search, bounds, bounds->teeth.at[i].visit);
+        search->work += 40.0 * bounds->teeth.count;
+        return true;
+    }
+    if (own->tooth >= 0)
+        bounds->teeth.at[own->tooth].gain = 0;
+    own->tooth = bounds->teeth.count;
+    if (!LW_PUSH(&search->pool, bounds->teeth,
+                 (lw_tooth){search->teeth++, visit, height_of(search, bounds, visit)}))
+        return lw_no_memory(search->job->monitor);
+    if (bounds->teeth.count > FEW_TEETH + 2 * bounds->teeth_after_pruning)
+        prune(search, bounds);
+    return true;
+}

@@ -1,0 +1,239 @@
+/* The search's state, and its Bellman backup. */
+#include "core/pomdp/search.h"
+
+/* Beliefs this close are one. The bounds then differ by no more than their rounding. */
+static const double RESOLUTION = 1e-13;
+
+void lw_search_free(lw_search *search) {
+    lw_pool_free(&search->pool);
+}
+
+static lw_estimate first_estimate(lw_search *search, int block, lw_distribution belief) {
+    int action = 0;
+    search->work += 8.0 * belief.count * search->blocks->model->actions;
+    return (lw_estimate){.node = -1,
+                         .visit = -1,
+                         .value = INFINITY,
+                         .bound = fmin(lw_informed_bound(&search->outset, block, belief, &action), LW_NEVER)};
+}
+
+static int note_visit(lw_search *search, int visit) {
+    if (visit == search->visits.count) {
+        const int block = search->beliefs.block.at[visit];
+        const lw_estimate own = first_estimate(search, block, lw_belief_at(&search->beliefs, visit));
+        if (LW_PUSH(&search->pool, search->visits, (lw_visit){own, NULL, -1}))
+            LW_PUSH(&search->pool, search->bounds[block].visits, visit);
+    }
+    return lw_pool_ok(&search->pool, search->job->monitor) ? visit : -1;
+}
+
+int lw_search_visit(lw_search *search, int block, lw_distribution belief) {
+    return note_visit(search, lw_beliefs_add(&search->pool, &search->beliefs, block, belief));
+}
+
+static bool is_covered(const lw_shelf *shelf, const double *vector) {
+    for (int place = 0; place < shelf->count; place++) {
+        int i = 0;
+        while (i < shelf->size && lw_shelf_vector(shelf, place)[i * LW_TILE] <= vector[i])
+            i++;
+        if (i == shelf->size)
+            return true;
+    }
+    return false;
+}
+
+static bool shelve_simple_policies(lw_search *search) {
+    const lw_controller *simple = &search->outset.controller;
+    LW_APPEND(&search->pool, search->controller.nodes, simple->nodes.at, simple->nodes.count);
+    LW_APPEND(&search->pool, search->controller.links, simple->links.at, simple->links.count);
+    for (int node = 0; node < simple->nodes.count && LW_PUSH(&search->pool, search->place, -1); node++) {
+        const double *vector = lw_node_vector(&search->outset.evaluation, node, 0);
+        if (!search->pool.failed && !is_covered(&search->shelves[simple->nodes.at[node].block], vector) &&
+            !lw_search_shelve(search, node, vector, -1))
+            return false;
+    }
+    return lw_pool_ok(&search->pool, search->job->monitor);
+}
+
+bool lw_search_open(lw_search *search, const lw_job *job, const lw_blocks *blocks, const double *weights,
+                    double tolerance) {
+    *search = (lw_search){.job = job,
+                          .blocks = blocks,
+                          .tolerance = tolerance,
+                          .beliefs.resolution = RESOLUTION,
+                          .random = lw_random_stream(job->seed, 0),
+                          .depth_limit = 32};
+    lw_pool *pool = &search->pool;
+    LW_COPY(search->weights, weights, job->model->objectives);
+    if (!lw_outset_build(pool, &search->outset, job, blocks, search->weights))
+        return false;
+    search->shelves = lw_shelves_new(pool, blocks);
+    search->bounds = LW_NEW(pool, lw_block_bounds, blocks->sets.count);
+    search->queries = LW_NEW(pool, lw_query, blocks->most_branches);
+    search->links = LW_NEW(pool, int, blocks->most_branches);
+    search->dense = LW_NEW(pool, double, blocks->widest);
+    search->vector = LW_NEW(pool, double, blocks->widest);
+    if (!lw_fan_new(pool, blocks, &search->fan) ||
+        !lw_backup_new(pool, blocks, search->outset.costs, LW_TILE, &search->backup) ||
+        !lw_sawtooth_open(search))
+        return lw_no_memory(job->monitor);
+    return shelve_simple_policies(search) &&
+           note_visit(search, lw_beliefs_add_start(pool, &search->beliefs, blocks)) == 0 &&
+           lw_search_refresh(search, 0);
+}
+
+typedef struct {
+    lw_search *search;
+    int block, first; /* branch of the block */
+    lw_distribution belief;
+    lw_estimate *branches;
+} update;
+
+static double action_cost(const update *at, int action, bool hoped) {
+    const lw_search *search = at->search;
+    const lw_move *move = lw_block_move(search->blocks, at->block, action);
+    if (!move->offered)
+        return INFINITY;
+    double rest = 0;
+    LW_FOR_SPAN (branch, move->branches) {
+        const lw_estimate *next = &at->branches[branch - at->first];
+        if (search->fan.probability[branch - at->first] > 0)
+            rest += search->fan.probability[branch - at->first] * (hoped ? next->bound : next->value);
+    }
+    return lw_expectation(at->belief, search->outset.costs + move->first_row) + search->blocks->discount * rest;
+}
+
+/* Bounds only rise. So an action whose old bound is not the least needs no look at the new teeth. */
+static double least_bound(const update *at, int *hopeful) {
+    lw_search *search = at->search;
+    for (int refreshed = -1;; refreshed = *hopeful) {
+        double least = INFINITY;
+        for (int action = 0; action < search->blocks->model->actions; action++) {
+            const double bound = action_cost(at, action, true);
+            if (bound < least) {
+                least = bound;
+                *hopeful = action;
+            }
+        }
+        if (*hopeful == refreshed)
+            return least;
+        LW_FOR_SPAN (branch, lw_block_move(search->blocks, at->block, *hopeful)->branches)
+            if (search->fan.probability[branch - at->first] > 0)
+                lw_sawtooth_refresh(search, search->blocks->branches.at[branch].block,
+                                    search->fan.beliefs[branch - at->first], &at->branches[branch - at->first]);
+    }
+}
+
+/* Finds the best vectors after each action that the bound leaves a chance of beating `value`. */
+static bool best_action(const update *at, double value, int hopeful, int *best) {
+    lw_search *search = at->search;
+    const lw_blocks *blocks = search->blocks;
+    int count = 0;
+    for (int action = 0; action < blocks->model->actions; action++) {
+        if (action != hopeful && !(action_cost(at, action, true) < value))
+            continue;
+        LW_FOR_SPAN (branch, lw_block_move(blocks, at->block, action)->branches)
+            if (search->fan.probability[branch - at->first] > 0) {
+                search->links[count] = branch;
+                search->queries[count++] =
+                    lw_search_query(search, blocks->branches.at[branch].block,
+                                    search->fan.beliefs[branch - at->first], &at->branches[branch - at->first]);
+            }
+    }
+    if (!search->job->engine.device->match(search->queries, count, search->job->engine.threads,
+                                           search->job->monitor))
+        return false;
+    for (int i = 0; i < count; i++)
+        lw_search_answer(search, blocks->branches.at[search->links[i]].block, &search->queries[i],
+                         &at->branches[search->links[i] - at->first]);
+    *best = -1;
+    double least =
+        value - fmax(LW_SWITCH_MARGIN * fabs(value), 1e-3 * search->tolerance * (1 - blocks->discount));
+    for (int action = 0; action < blocks->model->actions; action++) {
+        const double cost = action_cost(at, action, true) < value ? action_cost(at, action, false) : INFINITY;
+        if (cost < least) {
+            least = cost;
+            *best = action;
+        }
+    }
+    return true;
+}
+
+/* An observation that cannot follow here can from other states of the block. It gets the vector that suits them
+ * all. */
+static int node_for_impossible(lw_search *search, const lw_branch *branch) {
+    lw_entry *middle = search->fan.entries.at + search->fan.entries.count;
+    int count = 0;
+    LW_FOR_SPAN (at, branch->sightings)
+        middle[count++] =
+            (lw_entry){search->blocks->sightings.at[at].place, search->blocks->sightings.at[at].probability};
+    lw_estimate estimate = {.node = -1};
+    lw_query query = lw_search_query(search, branch->block, (lw_distribution){middle, count}, &estimate);
+    lw_cpu_device.match(&query, 1, 1, search->job->monitor);
+    lw_search_answer(search, branch->block, &query, &estimate);
+    return estimate.node;
+}
+
+static bool add_plan(const update *at, int visit, int action) {
+    lw_search *search = at->search;
+    const lw_blocks *blocks = search->blocks;
+    const lw_span branches = lw_block_move(blocks, at->block, action)->branches;
+    LW_FOR_SPAN (branch, branches) {
+        const lw_branch *own = &blocks->branches.at[branch];
+        const int next = search->fan.probability[branch - at->first] > 0 ? at->branches[branch - at->first].node
+                                                                         : node_for_impossible(search, own);
+        search->links[branch - branches.begin] = next;
+        search->backup.next[branch - branches.begin] =
+            lw_shelf_vector(&search->shelves[own->block], search->place.at[next]);
+    }
+    lw_back_up(&search->backup, at->block, action, search->vector);
+    int *links = lw_controller_add(&search->pool, &search->controller, blocks, at->block, action);
+    if (!links)
+        return lw_no_memory(search->job->monitor);
+    LW_COPY(links, search->links, branches.end - branches.begin);
+    return lw_search_shelve(search, search->controller.nodes.count - 1, search->vector, visit) &&
+           lw_search_refresh(search, visit);
+}
+
+bool lw_search_update(lw_search *search, int visit, int *hopeful) {
+    lw_visit *own = &search->visits.at[visit];
+    const int block = search->beliefs.block.at[visit];
+    const lw_span branches = lw_block_branches(search->blocks, block);
+    const lw_distribution belief = lw_belief_at(&search->beliefs, visit);
+    lw_fan_out(search->blocks, block, belief, &search->fan);
+    search->work += 2000 + 40.0 * search->fan.entries.count + 100.0 * (branches.end - branches.begin);
+    if (!own->branches) {
+        if (!(own->branches = LW_NEW(&search->pool, lw_estimate, branches.end - branches.begin)))
+            return lw_no_memory(search->job->monitor);
+        LW_FOR_SPAN (branch, branches)
+            own->branches[branch - branches.begin] =
+                first_estimate(search, search->blocks->branches.at[branch].block,
+                               search->fan.beliefs[branch - branches.begin]);
+    }
+    const update at = {search, block, branches.begin, belief, own->branches};
+    int best = -1;
+    if (hopeful) {
+        lw_sawtooth_refresh(search, block, belief, &own->own);
+        if (!lw_sawtooth_raise(search, visit, least_bound(&at, hopeful)))
+            return false;
+    }
+    return lw_search_prune(search, block) && lw_search_refresh(search, visit) &&
+           best_action(&at, own->own.value, hopeful ? *hopeful : -1, &best) &&
+           (best < 0 || add_plan(&at, visit, best));
+}
+
+bool lw_search_result(lw_search *search, lw_pool *pool, lw_ints *nodes) {
+    if (!lw_search_refresh(search, 0))
+        return false;
+    if (lw_is_never(search->visits.at[0].own.value))
+        return lw_fail(search->job->monitor,
+                       "with discount 1 a policy must reach a goal surely, and %s from what it observes; set a "
+                       "discount below 1",
+                       lw_is_never(search->visits.at[0].own.bound) ? "none can"
+                                                                   : "the search found none that does");
+    LW_PUSH(pool, *nodes, search->visits.at[0].own.node);
+    for (int block = 0; block < search->blocks->sets.count; block++)
+        for (int place = 0; place < search->shelves[block].count; place++)
+            LW_PUSH(pool, *nodes, search->bounds[block].labels.at[place].node);
+    return lw_pool_ok(pool, search->job->monitor);
+}
