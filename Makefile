@@ -5,7 +5,7 @@ CFLAGS ?= -O3 -g
 MAKEFLAGS += --no-builtin-rules -j$(shell nproc 2>/dev/null || echo 2)
 
 PACKAGES = build-essential pkg-config libglpk-dev libsuitesparse-dev libreadline-dev libncurses-dev \
-           libjansson-dev libcmocka-dev zlib1g-dev libreadosm-dev tmux clang-format clang-tidy libomp-dev
+           libjansson-dev libcmocka-dev zlib1g-dev libreadosm-dev libexpat1-dev tmux clang-format clang-tidy libomp-dev
 
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
            -Wno-unused-parameter -Wno-psabi
@@ -16,7 +16,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fPIC -fvisibility=hidden 
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
 # These are expanded only inside recipes, which run after `setup` has installed what they ask about.
 CORE_LIBS = -lglpk -lklu -lz -lm
-PROGRAM_LIBS = $(shell pkg-config --libs jansson readline readosm) $(CORE_LIBS)
+PROGRAM_LIBS = $(shell pkg-config --libs jansson readline readosm expat) $(CORE_LIBS)
 
 sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))

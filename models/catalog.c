@@ -1,5 +1,6 @@
 #include "models/catalog.h"
 
+#include "models/driving.h"
 #include "models/racetrack.h"
 
 #include <unistd.h>
@@ -13,6 +14,8 @@ const lw_built_in lw_built_ins[] = {
      .sample = "samples/moods.mdp"},
     {"tiger", "listen, or open one of two doors: the classic POMDP", .sample = "samples/tiger.pomdp"},
     {"tiger2", "the tiger with two objectives: danger, then delay", .sample = "samples/tiger2.pomdp"},
+    {"town", "semi-autonomous driving in a made-up town: time, and fatigue",
+     .options = "size=N seed=N " LW_DRIVING_OPTIONS, .generate = lw_town_generate},
     {0},
 };
 
@@ -30,16 +33,28 @@ static lw_model *build(const lw_built_in *entry, lw_options options, lw_monitor 
         const lw_text text = {entry->name, lw_pool_text(&scratch, sample), strlen(sample)};
         return lw_pool_ok(&scratch, monitor) ? lw_model_parse(&text, &lw_track_format, options, monitor) : NULL;
     }
-    lw_model *model = lw_options_check(options, entry->options, entry->name, monitor)
-                          ? lw_model_new(entry->name, monitor)
-                          : NULL;
-    const bool built = model && entry->generate(options, model, monitor) &&
-                       lw_option_number(options, "discount", 0, 1, &model->settings.discount, monitor);
-    return lw_model_finish(model, built, monitor);
+    lw_model *model = lw_model_begin(entry->name, entry->name, entry->options, options, monitor);
+    return lw_model_end(model, model && entry->generate(options, model, monitor), options, monitor);
+}
+
+static lw_model *read_file(const char *path, lw_options options, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_text text;
+    if (!lw_bytes_read(&scratch, path, &text, monitor))
+        return NULL;
+    if (!lw_is_map(&text))
+        return lw_text_decode(&scratch, &text, monitor)
+                   ? lw_model_parse(&text, &lw_track_format, options, monitor)
+                   : NULL;
+    lw_model *model = lw_model_begin(path, "a map", LW_DRIVING_OPTIONS, options, monitor);
+    lw_roads roads = {0};
+    return lw_model_end(model,
+                        model && lw_osm_read(&scratch, &text, &roads, monitor) &&
+                            lw_driving_build(&roads, options, model, monitor),
+                        options, monitor);
 }
 
 lw_model *lw_catalog_load(const char *name, lw_options options, lw_monitor *monitor) {
-    LW_SCRATCH(scratch);
     lw_guess guess = {.typed = lw_word_of(name)};
     for (const lw_built_in *entry = lw_built_ins; entry->name; entry++) {
         if (lw_word_is(guess.typed, entry->name))
@@ -51,13 +66,12 @@ lw_model *lw_catalog_load(const char *name, lw_options options, lw_monitor *moni
                      guess.hint);
         return NULL;
     }
-    lw_text text;
-    return lw_text_read(&scratch, name, &text, monitor)
-               ? lw_model_parse(&text, &lw_track_format, options, monitor)
-               : NULL;
+    return read_file(name, options, monitor);
 }
 
 const char *lw_file_options(const char *path) {
+    if (lw_has_extension(path, ".osm") || lw_has_extension(path, ".pbf"))
+        return LW_DRIVING_OPTIONS;
     return lw_has_extension(path, lw_track_format.extensions) ? lw_track_format.options
                                                               : lw_cassandra_format.options;
 }

@@ -83,7 +83,8 @@ static void expand(const void *world, const void *key, lw_model *model) {
     }
 }
 
-static const lw_domain RACETRACK = {sizeof(car), is_goal, expand, name_state};
+static const lw_domain RACETRACK = {
+    .key_size = sizeof(car), .is_goal = is_goal, .expand = expand, .name_state = name_state};
 
 bool lw_racetrack_build(const lw_track *track, lw_model *model, lw_monitor *monitor) {
     model->domain = &RACETRACK;
@@ -95,8 +96,7 @@ bool lw_racetrack_build(const lw_track *track, lw_model *model, lw_monitor *moni
         for (int x = 0; x < track->width; x++)
             if (lw_track_cell(track, x, y) == LW_START) {
                 const car start = car_at(x, y, 0, 0);
-                LW_PUSH(&model->pool, model->start, (lw_entry){lw_model_state_of(model, &start), 1});
+                lw_model_add_start(model, &start, 1);
             }
-    lw_entries_normalise(model->start.at, model->start.count);
     return lw_model_enumerate(model, monitor);
 }

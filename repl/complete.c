@@ -31,7 +31,10 @@ static void offer(lw_word word) {
 static void offer_names(lw_kind kind) {
     const lw_model *model = current->planner ? session_model(current) : NULL;
     for (int i = 0; model && i < lw_kind_count(model, kind) && found.words.count < MOST_OFFERS; i++)
-        offer(lw_word_of(LW_NAME(model, kind, i)));
+        if (kind != LW_ACTION)
+            offer(lw_word_of(LW_NAME(model, kind, i)));
+        else if (lw_barring_state(model, lw_episode_belief(&current->episode), i) < 0)
+            offer(lw_word_of(LW_LABEL(model, lw_episode_belief(&current->episode), i)));
 }
 
 static bool suits(const lw_method *method) {

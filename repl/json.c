@@ -80,6 +80,17 @@ void put_flag(json_t *object, const char *key, bool flag) {
     put(object, key, json_boolean(flag));
 }
 
+void put_facts(json_t *object, const lw_facts *facts) {
+    for (int i = 0; i < facts->count; i++) {
+        const lw_fact *fact = &facts->at[i];
+        if (fact->kind == LW_TRUTH)
+            put_flag(object, fact->name, fact->value != 0);
+        else
+            put(object, fact->name,
+                fact->kind == LW_COUNTED ? json_integer((json_int_t)fact->value) : number_json(fact->value));
+    }
+}
+
 const char *text_of(const json_t *value) {
     return json_is_string(value) ? json_string_value(value) : "";
 }

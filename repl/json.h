@@ -25,6 +25,7 @@ void put_format(json_t *object, const char *key, const char *format, ...) LW_PRI
 void put_number(json_t *object, const char *key, double number);
 void put_count(json_t *object, const char *key, int64_t count);
 void put_flag(json_t *object, const char *key, bool flag);
+void put_facts(json_t *object, const lw_facts *facts);
 
 /* What is missing reads as "", NAN, 0 or false. */
 const char *text_of(const json_t *value);

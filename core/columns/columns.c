@@ -42,6 +42,13 @@ static double best_bound(const lw_columns *columns, const lw_level *level) {
     return best;
 }
 
+static bool has_limit(const lw_level *level, int objectives) {
+    for (int i = 0; i < objectives; i++)
+        if (isfinite(level->limits[i]))
+            return true;
+    return false;
+}
+
 /* What doubles cannot resolve of the weighted cost. */
 static double rounding_of(const lw_mixture *mixture, int objectives) {
     double size = 0;
@@ -72,8 +79,8 @@ bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
             if (!mixed || level->converged || stalled || value < level->enough || lw_should_stop(job->monitor))
                 return mixture->count > 0 ||
                        lw_fail(job->monitor, "the master LP failed; scale the costs nearer to 1");
-            /* With no limit in force there is one weighted problem, and no gain in leaving it early. */
-            if (request.weights[objective] < 1 || isfinite(level->enough))
+            /* Without a limit there is one weighted problem, and no gain in leaving it early. */
+            if (has_limit(level, objectives) || isfinite(level->enough))
                 request.to_beat = lw_dot(mixture->weights, mixture->costs, objectives) - request.tolerance / 2;
         }
         const int known = columns->plans.count;

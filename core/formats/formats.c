@@ -25,14 +25,21 @@ static const lw_format *format_of(const lw_text *text, const lw_format *extra) {
     return &lw_cassandra_format; /* its reader says best what is wrong */
 }
 
+lw_model *lw_model_begin(const char *name, const char *kind, const char *known, lw_options options,
+                         lw_monitor *monitor) {
+    return lw_options_check(options, known, kind, monitor) ? lw_model_new(name, monitor) : NULL;
+}
+
+lw_model *lw_model_end(lw_model *model, bool built, lw_options options, lw_monitor *monitor) {
+    return lw_model_finish(
+        model, built && lw_option_number(options, "discount", 0, 1, &model->settings.discount, monitor),
+        monitor);
+}
+
 lw_model *lw_model_parse(const lw_text *text, const lw_format *extra, lw_options options, lw_monitor *monitor) {
     const lw_format *format = format_of(text, extra);
-    if (!lw_options_check(options, format->options, format->name, monitor))
-        return NULL;
-    lw_model *model = lw_model_new(text->name, monitor);
-    const bool built = model && format->read(text, options, model, monitor) &&
-                       lw_option_number(options, "discount", 0, 1, &model->settings.discount, monitor);
-    return lw_model_finish(model, built, monitor);
+    lw_model *model = lw_model_begin(text->name, format->name, format->options, options, monitor);
+    return lw_model_end(model, model && format->read(text, options, model, monitor), options, monitor);
 }
 
 lw_model *lw_model_read(const char *path, const char *const *options, lw_monitor *monitor) {

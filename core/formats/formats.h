@@ -17,6 +17,11 @@ typedef struct {
 
 extern const lw_format lw_cassandra_format;
 
+/* Every way of loading goes through these. The first checks the options, and the second applies `discount`. */
+lw_model *lw_model_begin(const char *name, const char *kind, const char *known, lw_options options,
+                         lw_monitor *monitor);
+lw_model *lw_model_end(lw_model *model, bool built, lw_options options, lw_monitor *monitor);
+
 /* Reads text in one of core's formats, or in `extra` (which may be NULL): by extension, or else by content. */
 lw_model *lw_model_parse(const lw_text *text, const lw_format *extra, lw_options options, lw_monitor *monitor);
 

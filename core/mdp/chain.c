@@ -2,7 +2,7 @@
  * the steps are solved for too, as one more objective. */
 #include "core/mdp/chain.h"
 
-enum { BATCH = 4, SWEEPS_BEFORE_FACTORISING = 96, WIDEST = LW_MAX_OBJECTIVES + LW_LANES };
+enum { BATCH = 4, SMALL_SYSTEM = 20000, WIDEST = LW_MAX_OBJECTIVES + LW_LANES };
 
 typedef struct {
     const lw_chain *chain;
@@ -81,6 +81,8 @@ static bool iterate(solver *work, const lw_engine *engine, double tolerance, dou
     const int objectives = work->chain->objectives;
     const double sweep_operations =
         (double)(work->system.moves.entries.count + work->nodes) * work->system.width;
+    /* Only planning the factors of a large system costs as much as hundreds of sweeps. */
+    const int patience = work->system.moves.entries.count < SMALL_SYSTEM ? 96 : 600;
     double residuals[WIDEST], to_factorise = 0;
     for (int64_t sweeps = BATCH;; sweeps += BATCH) {
         if (!lw_may_finish(monitor) ||
@@ -92,7 +94,7 @@ static bool iterate(solver *work, const lw_engine *engine, double tolerance, dou
         if (residuals[objectives] <= 0.5 && *error <= tolerance && *error * most_steps(work) <= tolerance)
             return true;
         const double spent = (double)sweeps * sweep_operations;
-        if (sweeps >= SWEEPS_BEFORE_FACTORISING && spent >= to_factorise &&
+        if (sweeps >= patience && spent >= to_factorise &&
             lw_system_factorise(&work->system, spent, work->values, &to_factorise)) {
             *error = 0;
             return true;

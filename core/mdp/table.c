@@ -99,8 +99,7 @@ void lw_table_policy_row(const lw_table_policy *policy, int row, double *values)
 static int act(lw_agent *agent, lw_monitor *monitor) {
     const lw_table_policy *policy = (const lw_table_policy *)agent->policy;
     lw_entry single;
-    const int row =
-        lw_draw(lw_table_rows(&policy->table, agent->belief.at->index, &single), &agent->random)->index;
+    const int row = lw_agent_pick(agent, lw_table_rows(&policy->table, agent->belief.at->index, &single));
     return policy->base.model->row_action.at[row];
 }
 

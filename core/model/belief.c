@@ -32,9 +32,9 @@ static bool expect_available(const lw_model *model, lw_distribution belief, int 
     lw_listing others = {0};
     for (int other = 0; other < model->actions; other++)
         if (lw_barring_state(model, belief, other) < 0)
-            lw_listing_add(&others, LW_NAME(model, LW_ACTION, other));
+            lw_listing_add(&others, LW_LABEL(model, belief, other));
     return lw_fail(monitor, "action '%s' is not available in state '%s'; available here: %s",
-                   LW_NAME(model, LW_ACTION, action), LW_NAME(model, LW_STATE, barring),
+                   LW_LABEL(model, belief, action), LW_NAME(model, LW_STATE, barring),
                    others.text[0] ? others.text : "none");
 }
 
@@ -89,8 +89,8 @@ static bool refuse_observation(const lw_model *model, lw_distribution prediction
     lw_belief_outlook(&scratch, model, prediction, action, &outlook);
     LW_FOR_ENTRIES (seen, outlook)
         lw_listing_add(&possible, LW_NAME(model, kind, seen->index));
-    return lw_fail(monitor, "%s '%s' is impossible after '%s' here; possible: %s", lw_kind_name(kind),
-                   LW_NAME(model, kind, observation), LW_NAME(model, LW_ACTION, action), possible.text);
+    return lw_fail(monitor, "%s '%s' is impossible after that action here; possible: %s", lw_kind_name(kind),
+                   LW_NAME(model, kind, observation), possible.text);
 }
 
 bool lw_belief_correct(lw_pool *pool, const lw_model *model, lw_distribution prediction, int action,

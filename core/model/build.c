@@ -35,6 +35,20 @@ void lw_model_name_actions(lw_model *model, const char *names) {
     model->actions = add_names(model, &model->action_names, names);
 }
 
+void lw_model_name_observations(lw_model *model, const char *names) {
+    model->observations = add_names(model, &model->observation_names, names);
+}
+
+void lw_model_derive(lw_model *model, const lw_model *from) {
+    model->derived = true;
+    model->actions = from->actions;
+    model->objectives = from->objectives;
+    for (int i = 0; i < from->objectives; i++) {
+        lw_index_add_name(&model->pool, &model->objective_names, lw_model_objective_name(from, i));
+        model->sense[i] = from->sense[i];
+    }
+}
+
 int lw_model_add_state(lw_model *model, bool goal) {
     if (LW_PUSH(&model->pool, model->rows_of, (lw_span){0, 0}) && LW_PUSH(&model->pool, model->goal, goal))
         model->states = model->goal.count;
@@ -53,13 +67,27 @@ void lw_model_add_edge(lw_model *model, int next, double probability) {
         LW_PUSH(&model->pool, model->edges.entries, (lw_entry){next, probability});
 }
 
+void lw_model_add_observation(lw_model *model, int observation, double probability) {
+    if (probability > 0)
+        LW_PUSH(&model->pool, model->sensor.entries, (lw_entry){observation, probability});
+}
+
+void lw_model_add_start(lw_model *model, const void *key, double weight) {
+    const int state = lw_model_state_of(model, key);
+    LW_PUSH(&model->pool, model->start, (lw_entry){state, weight});
+}
+
+/* Sorts the entries that were pushed since the last row, and ends the row. */
+static bool end_sorted_row(lw_pool *pool, lw_matrix *matrix) {
+    const int first = matrix->first.count ? matrix->first.at[matrix->first.count - 1] : 0;
+    if (matrix->entries.count > first)
+        matrix->entries.count =
+            first + lw_entries_merge(matrix->entries.at + first, matrix->entries.count - first);
+    return !pool->failed && lw_matrix_end_row(pool, matrix);
+}
+
 void lw_model_end_row(lw_model *model, int action, const double *costs) {
-    lw_matrix *edges = &model->edges;
-    if (model->pool.failed)
-        return;
-    const int first = edges->first.count ? edges->first.at[edges->first.count - 1] : 0;
-    edges->entries.count = first + lw_entries_merge(edges->entries.at + first, edges->entries.count - first);
-    if (lw_matrix_end_row(&model->pool, edges) &&
+    if (end_sorted_row(&model->pool, &model->edges) &&
         LW_APPEND(&model->pool, model->row_costs, costs, model->objectives))
         LW_PUSH(&model->pool, model->row_action, action);
 }
@@ -98,6 +126,13 @@ bool lw_model_enumerate(lw_model *model, lw_monitor *monitor) {
         if (!model->goal.at[state])
             expand(model, state);
     }
+    for (int action = 0; model->observations && action < model->actions; action++)
+        for (int state = 0; state < model->states && !model->pool.failed; state++) {
+            model->domain->sense(model->world, lw_index_key(&model->state_keys, state), action, model);
+            end_sorted_row(&model->pool, &model->sensor);
+        }
+    model->start.count = lw_entries_merge(model->start.at, model->start.count);
+    lw_entries_normalise(model->start.at, model->start.count);
     return lw_pool_ok(&model->pool, monitor);
 }
 

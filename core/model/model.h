@@ -23,6 +23,15 @@ typedef struct {
     char text[LW_NAME_SIZE];
 } lw_name;
 
+/* A figure that only some models or methods have, under its JSON name. */
+typedef struct {
+    const char *name;
+    double value;
+    enum { LW_AMOUNT, LW_COUNTED, LW_TRUTH } kind;
+} lw_fact;
+
+typedef LW_LIST(lw_fact) lw_facts;
+
 /* A model that is given by rules. Its states are keys, numbered as they are met. */
 typedef struct {
     size_t key_size;
@@ -30,6 +39,10 @@ typedef struct {
     /* Adds the state's rows with lw_model_add_edge and lw_model_end_row. */
     void (*expand)(const void *world, const void *key, lw_model *model);
     void (*name_state)(const void *world, const void *key, lw_name *name);
+    /* In a POMDP: adds what may be observed on arriving in the state, with lw_model_add_observation. */
+    void (*sense)(const void *world, const void *key, int action, lw_model *model);
+    /* Optional: what an action is called in one state. False leaves it its usual name. */
+    bool (*name_action)(const void *world, const void *key, int action, lw_name *name);
 } lw_domain;
 
 struct lw_model {
@@ -59,6 +72,7 @@ struct lw_model {
     int *order_of;   /* for each state, its place in `orders`, or -1 for the common order; may be NULL */
     lw_index orders; /* each key is an order of the objectives */
 
+    lw_facts facts;
     bool derived; /* a solver made it, and its states mean nothing to the user */
     const lw_domain *domain;
     const void *world; /* the domain's own data, in `pool` */
@@ -110,10 +124,16 @@ lw_model *lw_model_new(const char *name, lw_monitor *monitor);
 /* `names` are separated by spaces. The objectives are costs until `sense` is changed. */
 void lw_model_name_objectives(lw_model *model, const char *names);
 void lw_model_name_actions(lw_model *model, const char *names);
+void lw_model_name_observations(lw_model *model, const char *names);
+/* For a solver's own MDP: the objectives and actions of another model. */
+void lw_model_derive(lw_model *model, const lw_model *from);
 int lw_model_add_state(lw_model *model, bool goal);
 /* A domain's state, added if it is new. */
 int lw_model_state_of(lw_model *model, const void *key);
 void lw_model_add_edge(lw_model *model, int next, double probability);
+void lw_model_add_observation(lw_model *model, int observation, double probability);
+/* A domain's state, with a weight. lw_model_enumerate scales the weights to probabilities. */
+void lw_model_add_start(lw_model *model, const void *key, double weight);
 /* Makes a row of the edges added since the last one. */
 void lw_model_end_row(lw_model *model, int action, const double *costs);
 /* Gives the state the rows from `first_row` on. */

@@ -74,3 +74,26 @@ bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *numb
         return lw_fail(monitor, "there is no %s '%.*s'%s", what, LW_SHOW(name), guess.hint);
     return lw_fail(monitor, "there is no %s '%.*s'; the %ss are %s", what, LW_SHOW(name), what, all.text);
 }
+
+lw_name lw_action_label(const lw_model *model, lw_distribution belief, int action) {
+    lw_name label;
+    const bool named = model->domain && model->domain->name_action && belief.count &&
+                       model->domain->name_action(
+                           model->world, lw_index_key(&model->state_keys, belief.at->index), action, &label);
+    return named ? label : lw_name_of(model, LW_ACTION, action);
+}
+
+bool lw_expect_action(const lw_model *model, lw_distribution belief, lw_word name, int *action,
+                      lw_monitor *monitor) {
+    if (!model->domain || !model->domain->name_action || lw_lookup(model, LW_ACTION, name) >= 0)
+        return lw_expect_name(model, LW_ACTION, name, action, monitor);
+    lw_listing labels = {0};
+    for (*action = 0; *action < model->actions; ++*action) {
+        if (lw_word_is(name, LW_LABEL(model, belief, *action)))
+            return true;
+        if (lw_model_row(model, belief.at->index, *action) >= 0)
+            lw_listing_add(&labels, LW_LABEL(model, belief, *action));
+    }
+    return lw_fail(monitor, "there is no action '%.*s' here; available: %s", LW_SHOW(name),
+                   labels.text[0] ? labels.text : "none");
+}

@@ -15,6 +15,13 @@ lw_name lw_name_of(const lw_model *model, lw_kind kind, int number);
 /* The name as a string that lasts to the end of the expression. */
 #define LW_NAME(model, kind, number) (lw_name_of(model, kind, number).text)
 
+/* An action as it is called where a belief stands, such as the name of a street. */
+lw_name lw_action_label(const lw_model *model, lw_distribution belief, int action);
+#define LW_LABEL(model, belief, action) (lw_action_label(model, belief, action).text)
+/* Takes an action's label there, or its usual name. */
+bool lw_expect_action(const lw_model *model, lw_distribution belief, lw_word name, int *action,
+                      lw_monitor *monitor);
+
 /* By name, or else by number. -1 if there is none. */
 int lw_lookup(const lw_model *model, lw_kind kind, lw_word name);
 /* The same, with an error that suggests a name. */

@@ -68,3 +68,13 @@ bool lw_agent_advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
     }
     return agent->policy->kind->advise(agent, advice, monitor);
 }
+
+int lw_agent_pick(lw_agent *agent, lw_distribution lots) {
+    if (!agent->decisive)
+        return lw_draw(lots, &agent->random)->index;
+    const lw_entry *likeliest = lots.at;
+    for (int i = 1; i < lots.count; i++)
+        if (lots.at[i].probability > likeliest->probability)
+            likeliest = &lots.at[i];
+    return likeliest->index;
+}

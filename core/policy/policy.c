@@ -38,11 +38,11 @@ const lw_report *lw_policy_report(const lw_policy *policy) {
 }
 
 void lw_policy_fact(lw_policy *policy, const char *name, double value) {
-    LW_PUSH(&policy->pool, policy->facts, (lw_fact){name, value, false});
+    LW_PUSH(&policy->pool, policy->facts, (lw_fact){name, value, LW_AMOUNT});
 }
 
 void lw_policy_count(lw_policy *policy, const char *name, int64_t count) {
-    LW_PUSH(&policy->pool, policy->facts, (lw_fact){name, (double)count, true});
+    LW_PUSH(&policy->pool, policy->facts, (lw_fact){name, (double)count, LW_COUNTED});
 }
 
 void lw_policy_note(lw_policy *policy, const char *format, ...) {
@@ -60,7 +60,10 @@ void lw_judge_slack(lw_policy *policy, const double *reached, const double *boun
     for (int i = 0; i < policy->model->objectives; i++) {
         const double excess = policy->value[i] - policy->settings.slack[i] - epsilon;
         const double rounding = isfinite(excess) ? 2 * lw_tie_tolerance(excess) : 0;
-        proven &= excess - rounding <= bound[i];
+        /* The last objective gives nothing up, and how near its optimum it is shows in `converged`. */
+        const bool last = i == policy->settings.order[policy->model->objectives - 1] &&
+                          policy->model->objectives > 1 && !policy->settings.orders_by_state;
+        proven &= last || excess - rounding <= bound[i];
         broken |= excess - rounding > reached[i];
     }
     policy->report.slack_kept = broken ? LW_NO : proven ? LW_YES : LW_UNKNOWN;

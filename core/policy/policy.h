@@ -36,13 +36,6 @@ typedef struct {
                      lw_monitor *monitor);
 } lw_policy_kind;
 
-/* A number that only some methods report, under its JSON name. */
-typedef struct {
-    const char *name;
-    double value;
-    bool is_count;
-} lw_fact;
-
 /* Each kind's own struct begins with this. */
 struct lw_policy {
     lw_pool pool;
@@ -57,7 +50,7 @@ struct lw_policy {
     double weights[LW_MAX_OBJECTIVES]; /* of the last weighted solve */
     int horizon;                       /* the steps that it plans for, or 0 for all */
     const uint8_t *ended;              /* if given, the states from which no cost can follow */
-    LW_LIST(lw_fact) facts;
+    lw_facts facts;
     LW_LIST(const char *) notes; /* what a reader of the report must know */
 };
 
@@ -67,7 +60,9 @@ struct lw_agent {
     lw_random random;
     lw_entries belief; /* in an MDP, the one state */
     lw_entries prediction;
-    bool blind; /* it tracks no belief */
+    bool blind;      /* it tracks no belief */
+    bool decisive;   /* where the policy draws lots, it takes the likeliest action */
+    int simulations; /* for each decision of an online policy; 0 leaves it to the policy */
     void *memory;
 };
 
@@ -95,6 +90,8 @@ void lw_judge_slack(lw_policy *policy, const double *reached, const double *boun
 
 /* Starts, or starts again, at a belief. */
 bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor);
+/* Draws from a policy's lots. */
+int lw_agent_pick(lw_agent *agent, lw_distribution lots);
 /* Fills an entry for each action. */
 bool lw_agent_advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
 /* Costs summed by the policy's weights. */

@@ -46,13 +46,7 @@ static lw_model *mdp_of(const lw_belief_graph *graph, const lw_job *job) {
         return NULL;
     const int points = graph->points.count;
     const double going = lw_belief_mass(LW_VIEW(graph->blocks->start));
-    mdp->derived = true;
-    mdp->actions = job->model->actions;
-    mdp->objectives = job->model->objectives;
-    for (int i = 0; i < mdp->objectives; i++) {
-        lw_index_add_name(&mdp->pool, &mdp->objective_names, lw_model_objective_name(job->model, i));
-        mdp->sense[i] = job->model->sense[i];
-    }
+    lw_model_derive(mdp, job->model);
     for (int point = 0; point <= points; point++)
         lw_model_add_state(mdp, point == points);
     LW_APPEND(&mdp->pool, mdp->start, ((const lw_entry[]){{0, going}, {points, 1 - going}}), 2);

@@ -18,6 +18,8 @@ bool lw_levels_open(lw_levels *levels) {
     levels->shelves = lw_shelves_new(pool, blocks);
     levels->owners = LW_NEW(pool, lw_ints, blocks->sets.count);
     levels->queries = LW_NEW(pool, lw_query, graph->point_of.count);
+    levels->estimates = LW_NEW(pool, double, graph->point_of.count);
+    levels->immediate = LW_NEW(pool, double, (int64_t)points *actions);
     levels->fallback = LW_NEW(pool, int, blocks->sets.count);
     for (int point = 0; point < points && !pool->failed; point++) {
         levels->vectors[point] = LW_NEW(pool, double, lw_block_size(blocks, lw_point_block(graph, point)));
@@ -62,8 +64,13 @@ static bool match_beliefs(lw_levels *levels) {
             shelf, lw_belief_at(&graph->beliefs, belief), point >= 0 && !levels->first ? shelf->count : 0, -1,
             point >= 0 ? levels->worth[point] - LW_SWITCH_MARGIN * fabs(levels->worth[point]) : INFINITY};
     }
-    return lw_pool_ok(&scratch, job->monitor) && lw_pool_ok(&levels->pool, job->monitor) &&
-           job->engine.device->match(levels->queries, graph->point_of.count, job->engine.threads, job->monitor);
+    if (!lw_pool_ok(&scratch, job->monitor) || !lw_pool_ok(&levels->pool, job->monitor) ||
+        !job->engine.device->match(levels->queries, graph->point_of.count, job->engine.threads, job->monitor))
+        return false;
+    for (int belief = 0; belief < graph->point_of.count; belief++)
+        levels->estimates[belief] = levels->queries[belief].best < 0 ? levels->worth[graph->point_of.at[belief]]
+                                                                     : levels->queries[belief].value;
+    return true;
 }
 
 int lw_levels_next(const lw_levels *levels, int belief, int block) {
@@ -92,15 +99,8 @@ static void choose_action(lw_levels *levels, int point) {
         const lw_move *move = lw_block_move(graph->blocks, block, action);
         double rest = 0;
         for (const lw_entry *end = next + (move->branches.end - move->branches.begin); next < end; next++)
-            if (next->index >= 0) {
-                const lw_query *answer = &levels->queries[next->index];
-                rest += next->probability *
-                        (answer->best < 0 ? levels->worth[graph->point_of.at[next->index]] : answer->value);
-            }
-        const double value =
-            move->offered ? lw_expectation(lw_point_belief(graph, point), levels->costs + move->first_row) +
-                                graph->blocks->discount * rest
-                          : NAN;
+            rest += next->probability * levels->estimates[LW_MAX(next->index, 0)];
+        const double value = levels->immediate[point * actions + action] + graph->blocks->discount * rest;
         values_at(levels, point, action)[levels->objective] = value;
         if (levels->removed_by[point * actions + action] == LW_NOT_REMOVED && value < least) {
             least = value;
@@ -156,8 +156,14 @@ static double **begin_level(lw_levels *levels, int objective) {
     double weights[LW_MAX_OBJECTIVES] = {0}, **spare = LW_NEW(&levels->pool, double *, levels->points);
     weights[levels->objective = objective] = 1;
     levels->costs = lw_blocks_weigh(&levels->pool, graph->blocks, weights);
-    for (int point = 0; point < levels->points && spare; point++) {
+    for (int point = 0; point < levels->points && !levels->pool.failed; point++) {
         const int block = lw_point_block(graph, point), size = lw_block_size(graph->blocks, block);
+        for (int action = 0, actions = levels->job->model->actions; action < actions; action++) {
+            const lw_move *move = lw_block_move(graph->blocks, block, action);
+            levels->immediate[point * actions + action] =
+                move->offered ? lw_expectation(lw_point_belief(graph, point), levels->costs + move->first_row)
+                              : NAN;
+        }
         spare[point] = LW_NEW(&levels->pool, double, size);
         LW_COPY(levels->vectors[point], vector_of(levels, -1, block), size);
         levels->worth[point] = lw_expectation(lw_point_belief(graph, point), levels->vectors[point]);
@@ -170,9 +176,11 @@ bool lw_levels_solve(lw_levels *levels, int objective, bool first, int sweeps, b
     const double discount = job->settings->discount, sense = job->model->sense[objective];
     /* Point-based sweeps may wander for ever, so they also stop once the discount has made the start
      * negligible. */
-    const double enough = fmin(job->epsilon * (1 - discount),
-                               lw_eta(job->settings, objective) * (1 - discount) + lw_tie_tolerance(0)) /
-                          10;
+    const bool restricts = lw_rank_of(job->settings, objective) < job->model->objectives - 1;
+    const double precision =
+        restricts ? fmin(job->epsilon, lw_eta(job->settings, objective) + lw_tie_tolerance(0)) / 10
+                  : job->epsilon;
+    const double enough = precision * (1 - discount);
     double **spare = begin_level(levels, objective), change = INFINITY, expected = 0;
     levels->first = first;
     *settled = false;
@@ -183,7 +191,7 @@ bool lw_levels_solve(lw_levels *levels, int objective, bool first, int sweeps, b
             return lw_no_memory(job->monitor);
         levels->sweeps++;
         expected = done == 1 ? change : expected * discount;
-        *settled = sweeps ? done == sweeps : change <= enough || expected <= enough / 10 || done == MOST_SWEEPS;
+        *settled = sweeps ? done == sweeps : change <= enough || expected <= enough || done == MOST_SWEEPS;
         lw_progress(job->monitor, lw_model_objective_name(job->model, objective), sense * levels->worth[0],
                     NAN);
     }

@@ -26,6 +26,8 @@ typedef struct {
     lw_shelf *shelves;
     lw_ints *owners;   /* for each shelf and vector, a point, or -1 */
     lw_query *queries; /* for each belief */
+    double *estimates; /* likewise: its cost by the last match */
+    double *immediate; /* for each point and action, its expected cost */
     int *fallback;     /* for each block, a node of the simple policies */
 } lw_levels;
 

@@ -117,7 +117,7 @@ static int act(lw_agent *agent, lw_monitor *monitor) {
     if (!own->count)
         return action;
     return ((const lw_plan *)agent->policy)
-        ->controller.nodes.at[lw_draw((lw_distribution){own->nodes, own->count}, &agent->random)->index]
+        ->controller.nodes.at[lw_agent_pick(agent, (lw_distribution){own->nodes, own->count})]
         .action;
 }
 

@@ -5,8 +5,6 @@
  * finds good plans where the bound is too loose to guide. */
 #include "core/pomdp/search.h"
 
-#include <stdlib.h>
-
 enum { DEEPEST = 20000, MOST_IDLE_TRIALS = 300 };
 
 static const double GAP_SHARE = 0.7;    /* of the start's gap, that a trial aims to leave */
@@ -96,9 +94,7 @@ static bool sampled_trial(lw_search *search, double until) {
     const lw_blocks *blocks = search->blocks;
     const lw_model *model = blocks->model;
     const int depth = (int)fmin(2 / (1 - blocks->discount), 4 * search->depth_limit);
-    const guide by =
-        getenv("G") ? (guide)(getenv("G")[lw_random_below(&search->random, (int)strlen(getenv("G")))] - '0')
-                    : (guide)lw_random_below(&search->random, GUIDES);
+    const guide by = (guide)lw_random_below(&search->random, GUIDES);
     int state = lw_block_states(blocks, 0)[lw_draw(lw_belief_at(&search->beliefs, 0), &search->random)->index];
     for (int visit = 0;
          visit >= 0 && LW_PUSH(&search->pool, search->path, visit) && search->path.count < depth;) {
@@ -155,6 +151,7 @@ static bool is_reached(const lw_search *search, lw_search_goal *goal) {
 bool lw_search_run(lw_search *search, lw_search_goal *goal) {
     const double most_bytes = fmin(MOST_BYTES, lw_memory_available() / 2);
     account accounts[2] = {{0}};
+    const double began = lw_now();
     double closed_at = 0, tried_at = 0;
     for (int idle = 0; !is_reached(search, goal) && idle < MOST_IDLE_TRIALS;) {
         if ((double)search->pool.bytes > most_bytes) {
@@ -172,9 +169,10 @@ bool lw_search_run(lw_search *search, lw_search_goal *goal) {
         if (search->work < 1.2 * tried_at)
             continue;
         bool closed = false;
-        if (!lw_search_close_loops(search, (search->work - closed_at) * (getenv("C") ? atof(getenv("C")) : 0.5),
-                                   &closed) ||
-            !lw_search_refresh(search, 0))
+        /* Closing cannot be cut short, so it must also fit into the time that is left. */
+        const double affordable =
+            fmin(search->work - closed_at, search->work * (goal->until - lw_now()) / (lw_now() - began));
+        if (!lw_search_close_loops(search, affordable / 2, &closed) || !lw_search_refresh(search, 0))
             return false;
         tried_at = search->work;
         closed_at = closed ? search->work : closed_at;

@@ -159,7 +159,7 @@ static double work_to_close(const lw_search *search) {
             own += blocks->branches.at[branch].sightings.end - blocks->branches.at[branch].sightings.begin;
         entries += own * search->shelves[block].count;
     }
-    return 2000 * entries;
+    return 4000 * entries; /* a few hundred sweeps, each slower for an entry than a match is */
 }
 
 static bool adopt_twins(lw_search *search, const lw_evaluation *evaluation, const int *first_twin) {

@@ -8,10 +8,11 @@ static json_t *remover_json(const lw_model *model, int removed_by) {
                                                    : "threshold");
 }
 
-static json_t *advice_json(const lw_policy *policy, int action, const lw_advice *advice) {
+static json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice) {
+    const lw_policy *policy = agent->policy;
     const lw_model *model = policy->model;
     json_t *row = json_object();
-    put(row, "action", name_json(model, LW_ACTION, action));
+    put_text(row, "action", LW_LABEL(model, LW_VIEW(agent->belief), action));
     put_flag(row, "allowed", advice->removed_by == LW_NOT_REMOVED);
     put_number(row, "probability", advice->probability);
     put(row, "values", costs_json(model, advice->values));
@@ -43,9 +44,9 @@ static bool run_allowed(session *self, const call *given, json_t *reply) {
     json_t *allowed = put(reply, "allowed", json_array()), *actions = put(reply, "actions", json_array());
     for (int action = 0; action < model->actions && !at_goal; action++) {
         if (advice[action].removed_by == LW_NOT_REMOVED)
-            append(allowed, name_json(model, LW_ACTION, action));
+            append(allowed, text_json(LW_LABEL(model, LW_VIEW(agent->belief), action)));
         if (advice[action].removed_by != LW_UNAVAILABLE)
-            append(actions, advice_json(self->policy, action, &advice[action]));
+            append(actions, advice_json(agent, action, &advice[action]));
     }
     put_staleness(self, reply);
     return put_position(self, reply);

@@ -4,7 +4,7 @@
 
 #include "repl/command.h"
 
-extern const command load_command, info_command;
+extern const command load_command, info_command, export_command;
 extern const command discount_command, order_command, slack_command, eta_command;
 extern const command device_command, threads_command, seed_command;
 extern const command solve_command, evaluate_command, simulate_command, sweep_command;

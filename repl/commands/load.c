@@ -9,6 +9,7 @@ static bool run_info(session *self, const call *given, json_t *reply) {
     put_count(reply, "actions", model->actions);
     put_count(reply, "observations", model->observations);
     put_count(reply, "transitions", model->edges.entries.count);
+    put_facts(reply, &model->facts);
     put_settings(self, reply);
     put_text(reply, "method", self->policy ? self->policy->report.method : NULL);
     return true;
@@ -20,6 +21,10 @@ static void show_built_ins(const printer *out, const json_t *reply) {
     for (int i = 0; i < get_size(reply, "models"); i++) {
         table_text(&grid, PLAIN, "%s", get_text(get_item(reply, "models", i), "name"));
         table_text(&grid, PLAIN, "%s", get_text(get_item(reply, "models", i), "summary"));
+        if (has(get_item(reply, "models", i), "options")) {
+            table_text(&grid, PLAIN, "%s", "");
+            table_text(&grid, FAINT, "%s", get_text(get_item(reply, "models", i), "options"));
+        }
     }
     table_print(&grid, out);
 }
@@ -36,6 +41,10 @@ static void show_info(const printer *out, const json_t *reply) {
     if (observations)
         print(out, PLAIN, ", %d observations", observations);
     print(out, PLAIN, " and discount %s\n", NUMBER(get_number(reply, "discount")));
+    if (has(reply, "segments"))
+        print(out, PLAIN, "%d intersections and %d segments; the trip is from node %.0f to node %.0f\n",
+              get_count(reply, "intersections"), get_count(reply, "segments"), get_number(reply, "from"),
+              get_number(reply, "to"));
     show_by_objective(out, reply, get_size(reply, "objectives") > 1 ? "slack eta" : "");
     if (get_flag(reply, "orders_by_state"))
         print(out, PLAIN, "Some states have an order of their own.\n");
@@ -49,7 +58,8 @@ static bool run_load(session *self, const call *given, json_t *reply) {
     if (given->count == 0) {
         json_t *models = put(reply, "models", json_array());
         for (const lw_built_in *entry = lw_built_ins; entry->name; entry++)
-            append(models, json_pack("{ssss}", "name", entry->name, "summary", entry->summary));
+            append(models, json_pack("{ss ss ss*}", "name", entry->name, "summary", entry->summary, "options",
+                                     entry->options));
         return !given->options[0] ||
                lw_fail(&self->monitor,
                        "name the model before its options; put a path that holds '=' in quotes");
@@ -65,8 +75,9 @@ const command load_command = {
     .most = 1,
     .summary = "load a file or a built-in model; alone, list those",
     .details =
-        "Reads .mdp, .pomdp and .track files, gzipped or not. Every model takes discount=G, and a track takes "
-        "slip=P. Resets all but the device, the threads and the seed. Put a path with spaces in quotes.",
+        "Reads .mdp, .pomdp and .track files and OpenStreetMap extracts, gzipped or not. Every model takes "
+        "discount=G. A track takes slip=P. A map takes from= and to=, as node ids or LAT,LON, and hidden=yes. "
+        "Resets all but the device, the threads and the seed. Put a path with spaces in quotes.",
     .example = "load racetrack discount=1",
     .run = run_load,
     .show = show_info};

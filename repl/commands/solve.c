@@ -14,11 +14,7 @@ void put_report(const lw_policy *policy, json_t *reply) {
     put_number(reply, "seconds", report->seconds);
     if (!isnan(policy->weights[0]))
         put(reply, "weights", numbers_json(policy->weights, objectives));
-    for (int i = 0; i < policy->facts.count; i++) {
-        const lw_fact *fact = &policy->facts.at[i];
-        put(reply, fact->name,
-            fact->is_count ? json_integer((json_int_t)fact->value) : number_json(fact->value));
-    }
+    put_facts(reply, &policy->facts);
     for (int i = 0; i < policy->notes.count; i++)
         append(i ? json_object_get(reply, "notes") : put(reply, "notes", json_array()),
                text_json(policy->notes.at[i]));

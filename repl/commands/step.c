@@ -97,8 +97,8 @@ static bool run_step(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_model(self);
     lw_episode *episode = &self->episode;
     int action = LW_DRAW, observation = LW_DRAW;
-    if ((given->count > 0 &&
-         !lw_expect_name(model, LW_ACTION, lw_word_of(given->words[0]), &action, &self->monitor)) ||
+    if ((given->count > 0 && !lw_expect_action(model, lw_episode_belief(episode), lw_word_of(given->words[0]),
+                                               &action, &self->monitor)) ||
         (given->count > 1 && !lw_expect_name(model, lw_seen_kind(model), lw_word_of(given->words[1]),
                                              &observation, &self->monitor)))
         return false;
@@ -110,7 +110,7 @@ static bool run_step(session *self, const call *given, json_t *reply) {
     const lw_step *step = &episode->steps.at[episode->steps.count - 1];
     double costs[LW_MAX_OBJECTIVES];
     lw_episode_costs(episode, episode->steps.count - 1, costs);
-    put(reply, "action", name_json(model, LW_ACTION, step->action));
+    put_text(reply, "action", LW_LABEL(model, LW_VIEW(step[-1].belief), step->action));
     put(reply, "observation", name_json(model, lw_seen_kind(model), step->observation));
     put(reply, "reward", costs_json(model, costs));
     if (action == LW_DRAW)

@@ -3,7 +3,7 @@
 #define COMMANDS(...) ((const command *const[]){__VA_ARGS__, NULL})
 
 const command_group command_groups[] = {
-    {"Models", COMMANDS(&load_command, &info_command)},
+    {"Models", COMMANDS(&load_command, &info_command, &export_command)},
     {"Settings", COMMANDS(&discount_command, &order_command, &slack_command, &eta_command, &device_command,
                           &threads_command, &seed_command)},
     {"Solving", COMMANDS(&solve_command, &evaluate_command, &simulate_command, &sweep_command)},

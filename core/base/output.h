@@ -1,0 +1,16 @@
+/* Writing a file so that a full disk or a kill leaves the old one whole. */
+#ifndef LW_OUTPUT_H
+#define LW_OUTPUT_H
+
+#include "core/base/monitor.h"
+
+#include <stdio.h>
+
+/* Returns false, with the reason in the monitor, to give the file up. */
+typedef bool lw_writer(FILE *file, const void *data, lw_monitor *monitor);
+
+/* Writes beside the path, and then renames. A link is followed, and a device or a pipe is written to directly.
+ */
+bool lw_write_file(const char *path, lw_writer *write, const void *data, lw_monitor *monitor);
+
+#endif
