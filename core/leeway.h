@@ -80,6 +80,8 @@ bool lw_set_order(lw_planner *planner, const int *objectives, int count, lw_moni
 bool lw_set_slack(lw_planner *planner, const double *slack, lw_monitor *monitor);
 /* Local slack: how much one action may give up. NULL derives it from the global slack. */
 bool lw_set_eta(lw_planner *planner, const double *eta, lw_monitor *monitor);
+/* The payoff that every run must reach, or for a cost stay under; method "gpo" keeps it. NULL sets none. */
+bool lw_set_threshold(lw_planner *planner, int objective, const double *threshold, lw_monitor *monitor);
 /* "auto", "cpu", "scalar" or "gpu". */
 bool lw_set_device(lw_planner *planner, const char *device, lw_monitor *monitor);
 bool lw_set_threads(lw_planner *planner, int threads, lw_monitor *monitor);
@@ -101,6 +103,7 @@ typedef struct {
     lw_verdict slack_kept;
     bool converged; /* false after a time limit or a cancel */
     double seconds;
+    double guarantee; /* the best threshold that "gpo" can keep; NAN after other methods */
 } lw_report;
 
 /* Solves by the named method, or by the best one for the model and settings if the name is NULL. */
@@ -108,7 +111,7 @@ lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *op
 void lw_policy_free(lw_policy *policy);
 /* The policy owns its report. */
 const lw_report *lw_policy_report(const lw_policy *policy);
-/* Computes anew, at the planner's discount, what the policy earns on each objective. */
+/* Computes anew, at the planner's discount, what the policy earns on each objective. G-POMCP's is sampled. */
 bool lw_evaluate(lw_planner *planner, lw_policy *policy, double *value, lw_monitor *monitor);
 
 /* ---- Agents: a policy at work ---- */

@@ -1,7 +1,9 @@
 #include "models/catalog.h"
 
 #include "models/driving.h"
+#include "models/hallway.h"
 #include "models/racetrack.h"
+#include "models/rocksample.h"
 
 #include <unistd.h>
 
@@ -16,6 +18,13 @@ const lw_built_in lw_built_ins[] = {
     {"tiger2", "the tiger with two objectives: danger, then delay", .sample = "samples/tiger2.pomdp"},
     {"town", "semi-autonomous driving in a made-up town: time, and fatigue",
      .options = "size=N seed=N " LW_DRIVING_OPTIONS, .generate = lw_town_generate},
+    {"mining", "a robot that can gamble on the ore or play safe: the price of a guarantee",
+     .sample = "samples/mining.pomdp"},
+    {"hallway", "a robot lost in a maze with traps",
+     .options = "size=N seed=N traps=destroy|spin|none maze=FILE discount=G", .generate = lw_hallway_generate},
+    {"rocksample", "a rover that must find out which rocks are good",
+     .options = "size=N rocks=N good=N seed=N variant=paper|classic discount=G",
+     .generate = lw_rocksample_generate},
     {0},
 };
 

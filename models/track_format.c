@@ -26,12 +26,6 @@ static bool read_side(reader *in, const char *what, int *side) {
     return refuse(in, "%s", in->monitor->error);
 }
 
-static lw_word without_trailing_space(lw_word line) {
-    while (line.length > 0 && (line.at[line.length - 1] == ' ' || line.at[line.length - 1] == '\t'))
-        line.length--;
-    return line;
-}
-
 static bool read_row(reader *in, lw_word row, const lw_track *track, char *cells) {
     for (int x = 0; x < row.length; x++) {
         const char letter = row.at[x],
@@ -52,12 +46,12 @@ static bool read_row(reader *in, lw_word row, const lw_track *track, char *cells
 
 static bool read_rows(reader *in, lw_track *track) {
     lw_word line = {0};
-    if (lw_next_word(&in->rest, '\n', &line) && without_trailing_space(line).length)
+    if (lw_next_word(&in->rest, '\n', &line) && lw_word_trimmed(line).length)
         return refuse(in, "the rows must begin on the line after the height");
     int rows = 0;
     while (lw_next_word(&in->rest, '\n', &line)) {
         in->line++;
-        line = without_trailing_space(line);
+        line = lw_word_trimmed(line);
         if (rows == track->height && line.length)
             return refuse(in,
                           "there are more rows than the height of %d; an empty line counts as a row of road",

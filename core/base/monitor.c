@@ -71,7 +71,7 @@ void lw_progress(lw_monitor *monitor, const char *stage, double value, double bo
 }
 
 bool lw_cancelled(const lw_monitor *monitor) {
-    return atomic_load(&monitor->cancels) > 0;
+    return atomic_load(&monitor->cancels) > 0 || (monitor->parent && lw_cancelled(monitor->parent));
 }
 
 bool lw_should_stop(const lw_monitor *monitor) {

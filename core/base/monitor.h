@@ -13,7 +13,8 @@ struct lw_monitor {
     lw_listener *listener;
     void *context;
     atomic_int cancels;
-    double began, deadline; /* on lw_now's clock; a deadline of 0 is none */
+    const lw_monitor *parent; /* whose cancels count too */
+    double began, deadline;   /* on lw_now's clock; a deadline of 0 is none */
     char error[LW_MESSAGE_SIZE];
 };
 

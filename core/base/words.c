@@ -13,6 +13,12 @@ static bool is_digit(char letter) {
     return letter >= '0' && letter <= '9';
 }
 
+lw_word lw_word_trimmed(lw_word word) {
+    while (word.length > 0 && (word.at[word.length - 1] == ' ' || word.at[word.length - 1] == '\t'))
+        word.length--;
+    return word;
+}
+
 bool lw_word_same(lw_word a, lw_word b) {
     if (a.length != b.length)
         return false;

@@ -19,6 +19,8 @@ static inline lw_word lw_word_of(const char *text) {
     return (lw_word){text, (int)strlen(text)};
 }
 
+/* Without its trailing spaces and tabs. */
+lw_word lw_word_trimmed(lw_word word);
 /* Ignores the case of ASCII letters. */
 bool lw_word_same(lw_word a, lw_word b);
 bool lw_word_is(lw_word word, const char *keyword);

@@ -101,7 +101,7 @@ bool lw_episode_back(lw_episode *episode, int steps, lw_monitor *monitor) {
 
 void lw_episode_costs(const lw_episode *episode, int step, double *costs) {
     const lw_step *taken = &episode->steps.at[step];
-    lw_belief_costs(episode->model, LW_VIEW(taken[-1].belief), taken->action, taken->observation, costs);
+    lw_belief_costs(episode->model, LW_VIEW(taken[-1].belief), taken->action, taken->observation, costs, NULL);
 }
 
 int lw_episode_total(const lw_episode *episode, double discount, double *costs) {
@@ -114,4 +114,15 @@ int lw_episode_total(const lw_episode *episode, double discount, double *costs) 
             costs[i] = own[i] + discount * costs[i];
     }
     return episode->steps.count - 1 - first;
+}
+
+double lw_episode_budget(const lw_episode *episode, const lw_settings *settings) {
+    double budget = settings->budget, costs[LW_MAX_OBJECTIVES], worst[LW_MAX_OBJECTIVES];
+    for (const lw_step *step = episode->steps.at + last_set_belief(episode) + 1;
+         step < episode->steps.at + episode->steps.count; step++) {
+        lw_belief_costs(episode->model, LW_VIEW(step[-1].belief), step->action, step->observation, costs,
+                        worst);
+        budget = (budget - worst[settings->promised_objective]) / settings->discount;
+    }
+    return budget;
 }

@@ -14,7 +14,7 @@ typedef struct {
     int *lengths; /* of each episode that was played to its end, plus one */
     int horizon;  /* after which the rest is negligible */
     int steps;
-    atomic_int cut;
+    atomic_int cut, violations;
     atomic_bool failed;
 } batch;
 
@@ -43,17 +43,24 @@ static int advance(lw_agent *agent, int state, lw_random *chance, double weight,
         lw_set_error(monitor, "the policy takes an action that is not available in the true state");
         return -1;
     }
-    const lw_entry *edge = lw_draw(lw_matrix_row(&model->edges, row), chance);
-    int observation = edge->index, place = 0;
-    if (model->observations) {
-        const lw_distribution sensed = lw_sensor_row(model, action, edge->index);
-        place = (int)(lw_draw(sensed, chance) - sensed.at);
-        observation = sensed.at[place].index;
-    }
-    const double *paid = lw_outcome_costs(model, row, edge, place);
+    const lw_outcome drawn = lw_draw_outcome(model, row, chance);
     for (int i = 0; i < model->objectives; i++)
-        costs[i] += weight * paid[i];
-    return lw_agent_observe(agent, action, observation, monitor) ? edge->index : -1;
+        costs[i] += weight * drawn.costs[i];
+    return lw_agent_observe(agent, action, drawn.observation, monitor) ? drawn.next : -1;
+}
+
+/* An episode that is cut off counts the rest that is guaranteed. Without a guarantee its payoff is only known
+ * to within what was left out. */
+static void close_accounts(batch *work, const lw_agent *agent, bool ended, double weight, double *costs) {
+    const lw_settings *settings = work->simulation->settings;
+    if (!ended && agent->policy->kind->promise) {
+        const lw_promise promise = agent->policy->kind->promise(agent);
+        costs[promise.objective] += weight * promise.worst_case;
+    }
+    const double doubt =
+        1e-9 * (1 + fabs(settings->budget)) + (ended || agent->policy->kind->promise ? 0 : NEGLIGIBLE);
+    if (settings->promised && costs[settings->promised_objective] > settings->budget + doubt)
+        work->violations++;
 }
 
 static bool play(batch *work, int run, lw_agent *agent, lw_monitor *monitor) {
@@ -77,6 +84,7 @@ static bool play(batch *work, int run, lw_agent *agent, lw_monitor *monitor) {
     }
     if (!work->final[state] && step < work->horizon)
         work->cut++;
+    close_accounts(work, agent, work->final[state], weight, costs);
     lw_apply_senses(model, costs, simulation->payoffs + (ptrdiff_t)run * model->objectives);
     work->lengths[run] = step + 1;
     return true;
@@ -84,8 +92,10 @@ static bool play(batch *work, int run, lw_agent *agent, lw_monitor *monitor) {
 
 /* Each thread has an agent and a monitor of its own. Only the caller's thread speaks to the listener. */
 static void play_share(batch *work) {
-    lw_agent agent = {.policy = work->policy, .blind = !work->policy->kind->needs_belief};
-    lw_monitor own = {0};
+    lw_agent agent = {.policy = work->policy,
+                      .blind = !work->policy->kind->needs_belief,
+                      .simulations = work->simulation->simulations};
+    lw_monitor own = {.parent = work->monitor};
     const int runs = work->simulation->runs, chunk = 1 + runs / 1024;
 #pragma omp for schedule(dynamic, chunk)
     for (int run = 0; run < runs; run++) {
@@ -132,6 +142,7 @@ static bool gather(const batch *work) {
     simulation->runs = kept;
     simulation->mean_steps = steps / kept;
     simulation->cut = work->cut;
+    simulation->violations = work->violations;
     for (int i = 0; i < objectives; i++)
         summarise(simulation, (int)objectives, i);
     return true;

@@ -49,11 +49,12 @@ static bool solve_objective(lvi *work, int objective, double *values, double *er
     double weights[LW_MAX_OBJECTIVES] = {0};
     weights[objective] = 1;
     /* Ties are told apart by their values, so those must be finer than the tie tolerance. */
-    lw_weighted request = {.weights = weights,
-                           .tolerance = fmin(work->job->epsilon, lw_tie_tolerance(0)) / 4,
-                           .to_beat = NAN,
-                           .stage = lw_model_objective_name(model, objective),
-                           .sense = model->sense[objective]};
+    lw_weighted request = {
+        .weights = weights,
+        .tolerance = fmin(work->job->epsilon, model->objectives > 1 ? lw_tie_tolerance(0) : INFINITY) / 4,
+        .to_beat = NAN,
+        .stage = lw_model_objective_name(model, objective),
+        .sense = model->sense[objective]};
     work->solution.values = values;
     if (!lw_mdp_solve(work->mdp, &request, &work->solution, work->job->monitor))
         return false;

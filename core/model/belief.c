@@ -1,5 +1,7 @@
 #include "core/model/belief.h"
 
+#include <math.h>
+
 static const double LEAST_PROBABILITY = 1e-300;
 
 int lw_barring_state(const lw_model *model, lw_distribution belief, int action) {
@@ -110,8 +112,8 @@ bool lw_belief_correct(lw_pool *pool, const lw_model *model, lw_distribution pre
     return true;
 }
 
-void lw_belief_costs(const lw_model *model, lw_distribution belief, int action, int observation,
-                     double *costs) {
+void lw_belief_costs(const lw_model *model, lw_distribution belief, int action, int observation, double *costs,
+                     double *worst) {
     double total = 0;
     LW_ZERO(costs, model->objectives);
     LW_FOR_ENTRIES (entry, belief) {
@@ -125,6 +127,8 @@ void lw_belief_costs(const lw_model *model, lw_distribution belief, int action, 
             const double mass = LW_MAX(entry->probability * edge->probability * likelihood, LEAST_PROBABILITY);
             const int seen =
                 model->observations ? lw_entry_find(lw_sensor_row(model, action, edge->index), observation) : 0;
+            for (int i = 0; worst && i < model->objectives; i++)
+                worst[i] = fmax(total > 0 ? worst[i] : -INFINITY, lw_outcome_costs(model, row, edge, seen)[i]);
             total += mass;
             for (int i = 0; i < model->objectives; i++) /* a running mean is exact where all outcomes agree */
                 costs[i] += mass / total * (lw_outcome_costs(model, row, edge, seen)[i] - costs[i]);

@@ -28,7 +28,8 @@ bool lw_belief_outlook(lw_pool *pool, const lw_model *model, lw_distribution pre
 /* An impossible observation is an error that lists the possible ones, and leaves `posterior` alone. */
 bool lw_belief_correct(lw_pool *pool, const lw_model *model, lw_distribution prediction, int action,
                        int observation, lw_entries *posterior, lw_monitor *monitor);
-/* The step's expected costs, given what was observed. */
-void lw_belief_costs(const lw_model *model, lw_distribution belief, int action, int observation, double *costs);
+/* The step's expected costs, given what was observed, and if `worst` is given, the most that they can be. */
+void lw_belief_costs(const lw_model *model, lw_distribution belief, int action, int observation, double *costs,
+                     double *worst);
 
 #endif

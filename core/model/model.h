@@ -108,6 +108,20 @@ static inline const double *lw_outcome_costs(const lw_model *model, int row, con
            (ptrdiff_t)(first + (model->costs_by_observation ? seen : 0)) * model->objectives;
 }
 
+typedef struct {
+    int next, observation;
+    const double *costs;
+} lw_outcome;
+
+static inline lw_outcome lw_draw_outcome(const lw_model *model, int row, lw_random *random) {
+    const lw_entry *edge = lw_draw(lw_matrix_row(&model->edges, row), random);
+    if (!model->observations)
+        return (lw_outcome){edge->index, edge->index, lw_outcome_costs(model, row, edge, 0)};
+    const lw_distribution sensed = lw_sensor_row(model, model->row_action.at[row], edge->index);
+    const lw_entry *seen = lw_draw(sensed, random);
+    return (lw_outcome){edge->index, seen->index, lw_outcome_costs(model, row, edge, (int)(seen - sensed.at))};
+}
+
 /* -1 if the action is not available in the state. */
 int lw_model_row(const lw_model *model, int state, int action);
 /* A goal, or a state that cannot be left and costs nothing. */

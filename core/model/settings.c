@@ -22,5 +22,8 @@ bool lw_settings_equal(const lw_settings *a, const lw_settings *b, int objective
     for (int i = 0; i < objectives; i++)
         if (a->order[i] != b->order[i] || a->slack[i] != b->slack[i] || lw_eta(a, i) != lw_eta(b, i))
             return false;
+    if (a->promised != b->promised ||
+        (a->promised && (a->promised_objective != b->promised_objective || a->budget != b->budget)))
+        return false;
     return a->discount == b->discount && a->orders_by_state == b->orders_by_state;
 }

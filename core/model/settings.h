@@ -14,6 +14,9 @@ typedef struct {
     double slack[LW_MAX_OBJECTIVES];
     bool eta_given;
     double eta[LW_MAX_OBJECTIVES];
+    bool promised; /* there is a threshold: no run may cost more than `budget` on that objective */
+    int promised_objective;
+    double budget;
 } lw_settings;
 
 static inline double lw_eta(const lw_settings *settings, int objective) {
@@ -21,9 +24,9 @@ static inline double lw_eta(const lw_settings *settings, int objective) {
                                : (1 - settings->discount) * settings->slack[objective];
 }
 
-static inline int lw_rank_of(const lw_settings *settings, int objective) {
+static inline int lw_rank_in(const int *order, int objective) {
     int rank = 0;
-    while (settings->order[rank] != objective)
+    while (order[rank] != objective)
         rank++;
     return rank;
 }

@@ -12,6 +12,7 @@ void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size) 
     }
     *policy = (lw_policy){
         .kind = kind, .model = lw_model_hold(job->model), .settings = *job->settings, .engine = job->engine};
+    policy->report.guarantee = NAN;
     policy->report.device = job->engine.device->name;
     for (int i = 0; i < LW_MAX_OBJECTIVES; i++)
         policy->value[i] = policy->optimum[i] = policy->bound[i] = policy->weights[i] = NAN;

@@ -23,6 +23,16 @@ typedef struct {
     double values[LW_MAX_OBJECTIVES];
 } lw_advice;
 
+enum { LW_MAX_SIMULATIONS = 100000000 };
+
+/* Where a guarantee stands, in costs from here on. */
+typedef struct {
+    int objective;
+    double budget;     /* what may still be spent; infinite without a threshold */
+    double worst_case; /* what can be guaranteed */
+    bool broken;
+} lw_promise;
+
 /* Operations that a kind has no use for are NULL. */
 typedef struct {
     bool needs_belief; /* to act; otherwise simulations do not track one */
@@ -32,8 +42,10 @@ typedef struct {
     bool (*observe)(lw_agent *agent, int action, int observation, lw_monitor *monitor);
     /* `advice` has a blank entry for each action. */
     bool (*advise)(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
+    /* A policy without this can only be measured by simulation. */
     bool (*evaluate)(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
                      lw_monitor *monitor);
+    lw_promise (*promise)(const lw_agent *agent);
 } lw_policy_kind;
 
 /* Each kind's own struct begins with this. */

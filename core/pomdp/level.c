@@ -176,7 +176,7 @@ bool lw_levels_solve(lw_levels *levels, int objective, bool first, int sweeps, b
     const double discount = job->settings->discount, sense = job->model->sense[objective];
     /* Point-based sweeps may wander for ever, so they also stop once the discount has made the start
      * negligible. */
-    const bool restricts = lw_rank_of(job->settings, objective) < job->model->objectives - 1;
+    const bool restricts = lw_rank_in(job->settings->order, objective) < job->model->objectives - 1;
     const double precision =
         restricts ? fmin(job->epsilon, lw_eta(job->settings, objective) + lw_tie_tolerance(0)) / 10
                   : job->epsilon;

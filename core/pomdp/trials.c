@@ -99,13 +99,12 @@ static bool sampled_trial(lw_search *search, double until) {
     for (int visit = 0;
          visit >= 0 && LW_PUSH(&search->pool, search->path, visit) && search->path.count < depth;) {
         const int block = search->beliefs.block.at[visit], action = guided_action(search, by, visit, state);
-        state =
-            lw_draw(lw_matrix_row(&model->edges, lw_model_row(model, state, action)), &search->random)->index;
-        const int seen = lw_draw(lw_sensor_row(model, action, state), &search->random)->index;
+        const lw_outcome drawn = lw_draw_outcome(model, lw_model_row(model, state, action), &search->random);
+        state = drawn.next;
         if (blocks->ended[state])
             break;
         int branch = lw_block_move(blocks, block, action)->branches.begin;
-        while (blocks->branches.at[branch].observation != seen)
+        while (blocks->branches.at[branch].observation != drawn.observation)
             branch++;
         lw_fan_out(blocks, block, lw_belief_at(&search->beliefs, visit), &search->fan);
         search->work += 1000 + 20.0 * search->fan.entries.count;

@@ -1,4 +1,5 @@
 /* The table of methods, and what every solve has in common. */
+#include "core/gpo/guarantee.h"
 #include "core/mdp/solvers.h"
 #include "core/pomdp/solvers.h"
 #include "core/solve/planner.h"
@@ -13,12 +14,16 @@ static lw_policy *mdp_cmmap(const lw_job *job) {
     return lw_option_choice(job->options, "using", "columns|lp", &way, job->monitor) ? ways[way](job) : NULL;
 }
 
+static const char GPO_OPTIONS[] = "sims=N supports=N",
+                  GPO_SUMMARY[] = "the worst-case game, and then G-POMCP at each step";
+
 const lw_method lw_methods[] = {
     {"vi", false, lw_mdp_vi, "weights=W,W", .summary = "value iteration on a weighted sum"},
     {"lvi", false, lw_mdp_lvi, "", .summary = "lexicographic value iteration, with local slack",
      .local_slack = true},
     {"cmmap", false, mdp_cmmap, "using=columns|lp",
      .summary = "the optimal randomised policy under global slack", .one_order = true},
+    {"gpo", false, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .guarantees = true},
     {"vi", true, lw_pomdp_vi, "weights=W,W horizon=N", .summary = "exact alpha vectors, by incremental pruning",
      .anytime = true},
     {"lvi", true, lw_pomdp_lvi, "", .summary = "local slack, exactly, over the reachable beliefs",
@@ -30,11 +35,15 @@ const lw_method lw_methods[] = {
      .anytime = true},
     {"cmmap", true, lw_pomdp_cmmap, "using=columns", .summary = "global slack, with a bound for each level",
      .anytime = true, .one_order = true},
+    {"gpo", true, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .one_order = true,
+     .guarantees = true},
     {0},
 };
 
 static const char *best_method(const lw_planner *planner) {
     const bool pomdp = planner->model->observations > 0;
+    if (planner->settings.promised)
+        return "gpo";
     if (planner->model->objectives == 1)
         return pomdp ? "hsvi" : "vi";
     return planner->settings.orders_by_state && !pomdp ? "lvi" : "cmmap";
@@ -112,6 +121,11 @@ lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *op
                   monitor};
     if (!method || !prepare(method, &job))
         return NULL;
+    if (planner->settings.promised && !method->guarantees)
+        lw_warn(
+            monitor,
+            "%s does not keep the threshold; 'solve gpo' does, and 'simulate' counts the runs that break it",
+            method->name);
     if (method->local_slack)
         warn_of_idle_slack(&job);
     lw_policy *policy = method->solve(&job);

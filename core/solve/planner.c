@@ -1,5 +1,7 @@
 #include "core/solve/planner.h"
 
+#include "core/episode/simulate.h"
+
 #include <omp.h>
 #include <stdlib.h>
 
@@ -85,6 +87,17 @@ bool lw_set_eta(lw_planner *planner, const double *eta, lw_monitor *monitor) {
     return true;
 }
 
+bool lw_set_threshold(lw_planner *planner, int objective, const double *threshold, lw_monitor *monitor) {
+    if (threshold && !lw_model_objective_name(planner->model, objective))
+        return lw_fail(monitor, "there is no objective %d", objective);
+    if (threshold && !isfinite(*threshold))
+        return lw_fail(monitor, "the threshold must be a finite number");
+    planner->settings.promised = threshold != NULL;
+    planner->settings.promised_objective = threshold ? objective : 0;
+    planner->settings.budget = threshold ? planner->model->sense[objective] * *threshold : 0;
+    return true;
+}
+
 bool lw_set_device(lw_planner *planner, const char *device, lw_monitor *monitor) {
     return lw_machine_set_device(&planner->machine, device, monitor);
 }
@@ -104,9 +117,33 @@ bool lw_is_stale(const lw_planner *planner, const lw_policy *policy) {
     return !lw_settings_equal(&planner->settings, &policy->settings, planner->model->objectives);
 }
 
+static bool sample_value(const lw_planner *planner, lw_policy *policy, double *value, double *errors,
+                         lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_simulation played = {.settings = &planner->settings,
+                            .runs = 400,
+                            .threads = planner->machine.threads,
+                            .seed = planner->machine.seed};
+    if (!lw_simulate(&scratch, policy, &played, monitor))
+        return false;
+    LW_COPY(value, played.mean, planner->model->objectives);
+    LW_COPY(errors, played.error, planner->model->objectives);
+    return true;
+}
+
 bool lw_evaluate(lw_planner *planner, lw_policy *policy, double *value, lw_monitor *monitor) {
+    double errors[LW_MAX_OBJECTIVES];
+    return lw_evaluate_with_errors(planner, policy, value, errors, monitor);
+}
+
+bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *value, double *errors,
+                             lw_monitor *monitor) {
     if (policy->model != planner->model)
         return lw_fail(monitor, "the policy is for another model");
+    if (!policy->kind->evaluate)
+        return sample_value(planner, policy, value, errors, monitor);
+    for (int i = 0; i < planner->model->objectives; i++)
+        errors[i] = NAN;
     const lw_engine engine = lw_machine_engine(&planner->machine);
     double costs[LW_MAX_OBJECTIVES];
     if (!policy->kind->evaluate(policy, &engine, planner->settings.discount, costs, monitor))

@@ -26,6 +26,10 @@ lw_engine lw_machine_engine(const lw_machine *machine);
 /* Was the policy solved for other settings? */
 bool lw_is_stale(const lw_planner *planner, const lw_policy *policy);
 
+/* As lw_evaluate. `errors` gets standard errors if the value had to be sampled, and otherwise NAN. */
+bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *value, double *errors,
+                             lw_monitor *monitor);
+
 typedef lw_policy *lw_solver(const lw_job *job);
 
 /* One way of solving one kind of model. */
@@ -38,6 +42,7 @@ typedef struct {
     bool anytime;     /* it gets a time limit if the user gives none */
     bool one_order;   /* it cannot follow orders that depend on the state */
     bool local_slack; /* it uses eta */
+    bool guarantees;  /* it keeps the threshold */
 } lw_method;
 
 /* Ends with an entry that has no name. */

@@ -18,7 +18,12 @@ static json_t *advice_json(const lw_agent *agent, int action, const lw_advice *a
     put(row, "values", costs_json(model, advice->values));
     put(row, "removed_by", remover_json(model, advice->removed_by));
     put_number(row, "loss", advice->loss);
-    if (advice->removed_by >= 0)
+    if (policy->kind->promise)
+        put(row, "worst_case",
+            promised_json(model, policy->kind->promise(agent).objective, advice->worst_case));
+    if (advice->removed_by == LW_BY_THRESHOLD)
+        put_format(row, "reason", "threshold: misses it by %.4g", advice->loss);
+    else if (advice->removed_by >= 0)
         put_format(row, "reason", "%s: loses %.4g, over eta %.4g",
                    LW_NAME(model, LW_OBJECTIVE, advice->removed_by), advice->loss,
                    lw_eta(&policy->settings, advice->removed_by));
@@ -59,19 +64,25 @@ static void show_allowed(const printer *out, const json_t *reply) {
     }
     print(out, STRONG, "%d of %d actions allowed", get_size(reply, "allowed"), get_size(reply, "actions"));
     print(out, PLAIN, "%s%s\n", has(reply, "state") ? " in " : "", get_text(reply, "state"));
+    show_promise(out, reply);
+    const bool guarded = has(reply, "guaranteed");
     table grid = {0};
     table_head(&grid, "action|taken");
     table_objectives(&grid, reply);
-    table_column(&grid, "removed by");
+    table_head(&grid, guarded ? "worst case|removed by" : "removed by");
     for (int i = 0; i < get_size(reply, "actions"); i++) {
         const json_t *row = get_item(reply, "actions", i);
         const tone shade = get_number(row, "probability") > 0 ? GOOD : get_flag(row, "allowed") ? PLAIN : FAINT;
         table_text(&grid, shade, "%s", get_text(row, "action"));
         table_number(&grid, shade, get_number(row, "probability"));
         table_values(&grid, shade, reply, json_object_get(row, "values"));
+        if (guarded)
+            table_number(&grid, shade, get_number(row, "worst_case"));
         table_text(&grid, shade, "%s", get_text(row, "reason"));
     }
     table_print(&grid, out);
+    if (guarded)
+        print(out, FAINT, "The worst cases are proven. The values are estimates, which 'search' improves.\n");
 }
 
 const command allowed_command = {
@@ -81,7 +92,8 @@ const command allowed_command = {
     .summary = "show each action's values here, and what removed it",
     .details = "Under lvi, each objective but the last removes the actions that lose more than its eta, and "
                "the last chooses. Under cmmap, the allowed actions are those that the policy takes, and the "
-               "others show what they lose at its final weights.",
+               "others show what they lose at its final weights. Under gpo, an action is allowed if its worst "
+               "case meets what remains of the threshold.",
     .example = "allowed",
     .run = run_allowed,
     .show = show_allowed};

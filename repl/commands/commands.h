@@ -5,10 +5,11 @@
 #include "repl/command.h"
 
 extern const command load_command, info_command, export_command;
-extern const command discount_command, order_command, slack_command, eta_command;
+extern const command discount_command, order_command, slack_command, eta_command, threshold_command;
 extern const command device_command, threads_command, seed_command;
 extern const command solve_command, evaluate_command, simulate_command, sweep_command;
 extern const command step_command, back_command, reset_command, belief_command, allowed_command;
+extern const command search_command, tree_command;
 extern const command help_command, source_command, echo_command, quit_command;
 
 /* `objectives`, `senses`, and `order`, which names them from the highest. */
@@ -18,11 +19,20 @@ void put_settings(const session *self, json_t *reply);
 /* Sets `stale`, with a warning if so. For commands that use the policy. */
 void put_staleness(session *self, json_t *reply);
 void put_report(const lw_policy *policy, json_t *reply);
+/* Plays episodes with the call's `runs`, `steps` and `sims`, and puts what they earned. */
+bool put_simulation(session *self, lw_policy *policy, const call *given, json_t *reply);
+/* A cost of the promised objective in its own sense, or null if it is infinite. */
+json_t *promised_json(const lw_model *model, int objective, double cost);
+void show_search(const printer *out, const json_t *reply);
+void show_tree(const printer *out, const json_t *reply);
+void show_promise(const printer *out, const json_t *reply);
 /* Where the episode stands. */
 bool put_position(session *self, json_t *reply);
 
 /* The declared place of the objective at a rank of the reply's order. */
 int objective_at_rank(const json_t *reply, int rank);
+int objective_place(const json_t *reply, const char *name);
+bool is_cost(const json_t *reply, const char *objective);
 /* A row for each objective, from the highest, and a column for each of the reply's arrays that `keys` names. */
 void show_by_objective(const printer *out, const json_t *reply, const char *keys);
 /* Adds a column for each objective, or the cells of one array under them. */

@@ -48,6 +48,9 @@ static void show_info(const printer *out, const json_t *reply) {
     show_by_objective(out, reply, get_size(reply, "objectives") > 1 ? "slack eta" : "");
     if (get_flag(reply, "orders_by_state"))
         print(out, PLAIN, "Some states have an order of their own.\n");
+    if (has(reply, "threshold"))
+        print(out, PLAIN, "The threshold on %s is %.12g.\n", get_text(reply, "threshold_objective"),
+              get_number(reply, "threshold"));
     if (has(reply, "method"))
         print(out, get_flag(reply, "stale") ? CAUTION : PLAIN, "The policy is from %s%s.\n",
               get_text(reply, "method"), get_flag(reply, "stale") ? ", and stale" : "");

@@ -12,11 +12,15 @@ void put_objectives(const session *self, json_t *reply) {
     }
 }
 
-int objective_at_rank(const json_t *reply, int rank) {
+int objective_place(const json_t *reply, const char *name) {
     int place = get_size(reply, "objectives") - 1;
-    while (place > 0 && !json_equal(get_item(reply, "objectives", place), get_item(reply, "order", rank)))
+    while (place > 0 && strcmp(get_text_at(reply, "objectives", place), name) != 0)
         place--;
     return place;
+}
+
+int objective_at_rank(const json_t *reply, int rank) {
+    return objective_place(reply, get_text_at(reply, "order", rank));
 }
 
 void show_by_objective(const printer *out, const json_t *reply, const char *keys) {
@@ -50,4 +54,12 @@ void table_objectives(table *grid, const json_t *reply) {
 void table_values(table *grid, tone shade, const json_t *reply, const json_t *values) {
     for (int rank = 0; rank < get_size(reply, "order"); rank++)
         table_number(grid, shade, number_of(json_array_get(values, (size_t)objective_at_rank(reply, rank))));
+}
+
+bool is_cost(const json_t *reply, const char *objective) {
+    return strcmp(get_text_at(reply, "senses", objective_place(reply, objective)), "cost") == 0;
+}
+
+json_t *promised_json(const lw_model *model, int objective, double cost) {
+    return number_json(model->sense[objective] * cost);
 }

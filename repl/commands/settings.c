@@ -13,6 +13,11 @@ void put_settings(const session *self, json_t *reply) {
     put(reply, "slack", numbers_json(settings->slack, objectives));
     put(reply, "eta", numbers_json(eta, objectives));
     put_flag(reply, "eta_auto", !settings->eta_given);
+    put(reply, "threshold",
+        promised_json(session_model(self), settings->promised_objective,
+                      settings->promised ? settings->budget : NAN));
+    put(reply, "threshold_objective",
+        name_json(session_model(self), LW_OBJECTIVE, settings->promised ? settings->promised_objective : -1));
     put_flag(reply, "stale", self->policy && lw_is_stale(self->planner, self->policy));
 }
 
@@ -105,6 +110,48 @@ static bool run_eta(session *self, const call *given, json_t *reply) {
     put_settings(self, reply);
     return true;
 }
+
+static bool run_threshold(session *self, const call *given, json_t *reply) {
+    const lw_settings *settings = &self->planner->settings;
+    const char *name = lw_option_text(given->options, "objective");
+    const bool off = given->count && lw_word_is(lw_word_of(given->words[0]), "off");
+    int objective = settings->promised ? settings->promised_objective : settings->order[0];
+    double threshold = 0;
+    if (name && !given->count)
+        return lw_fail(&self->monitor, "give the threshold too, as in: threshold 5 objective=%s", name);
+    if ((name &&
+         !lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(name), &objective, &self->monitor)) ||
+        (given->count && !off &&
+         !lw_expect_number(lw_word_of(given->words[0]), "the threshold", &threshold, &self->monitor)) ||
+        (given->count && !lw_set_threshold(self->planner, objective, off ? NULL : &threshold, &self->monitor)))
+        return false;
+    put_settings(self, reply);
+    return true;
+}
+
+static void show_threshold(const printer *out, const json_t *reply) {
+    const char *name = get_text(reply, "threshold_objective");
+    if (has(reply, "threshold"))
+        print(out, PLAIN, "threshold: %s %s %.12g on every run", name,
+              is_cost(reply, name) ? "at most" : "at least", get_number(reply, "threshold"));
+    else
+        print(out, PLAIN, "threshold off");
+    end_line(out, reply);
+}
+
+const command threshold_command = {
+    .name = "threshold",
+    .usage = "[off|T] [objective=NAME]",
+    .options = "objective=NAME",
+    .need = NEEDS_MODEL,
+    .most = 1,
+    .summary = "set the payoff that every run must reach",
+    .details =
+        "For a cost it is the most that any run may pay. Payoffs are discounted. It applies to the objective "
+        "named, or else to the one that had the threshold, or else to the first. 'solve gpo' keeps it.",
+    .example = "threshold 5",
+    .run = run_threshold,
+    .show = show_threshold};
 
 const command discount_command = {.name = "discount",
                                   .usage = "[G]",

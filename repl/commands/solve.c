@@ -10,6 +10,8 @@ void put_report(const lw_policy *policy, json_t *reply) {
     put(reply, "bound", numbers_json(report->bound, objectives));
     put(reply, "slack_kept",
         report->slack_kept == LW_UNKNOWN ? json_null() : json_boolean(report->slack_kept == LW_YES));
+    if (!isnan(report->guarantee))
+        put_number(reply, "guarantee", report->guarantee);
     put_flag(reply, "converged", report->converged);
     put_number(reply, "seconds", report->seconds);
     if (!isnan(policy->weights[0]))
@@ -40,15 +42,31 @@ static void show_verdict(const printer *out, const json_t *reply) {
         print(out, BAD, "The slack is not kept: the policy gives up more than it allows.\n");
 }
 
+static void show_guarantee(const printer *out, const json_t *reply) {
+    const char *name =
+        has(reply, "threshold") ? get_text(reply, "threshold_objective") : get_text_at(reply, "order", 0);
+    const char *side = is_cost(reply, name) ? "at most" : "at least";
+    print(out, PLAIN, "  The best guarantee is '%s' of %s %.12g, over %d supports.\n", name, side,
+          get_number(reply, "guarantee"), get_count(reply, "supports"));
+    if (has(reply, "threshold"))
+        print(out, GOOD, "  Every run will have %s %.12g. 'simulate' measures the average.\n", side,
+              get_number(reply, "threshold"));
+    else
+        print(out, PLAIN, "  Nothing is promised yet; 'threshold T' asks for it.\n");
+}
+
 static void show_solve(const printer *out, const json_t *reply) {
     const char *method = get_text(reply, "method");
     const bool several = get_size(reply, "objectives") > 1,
-               ranked = several && (has(reply, "optimum") || !has(reply, "weights"));
+               ranked =
+                   several && !has(reply, "guarantee") && (has(reply, "optimum") || !has(reply, "weights"));
     print(out, get_flag(reply, "converged") ? STRONG : CAUTION, "%s %s", method,
           get_flag(reply, "converged") ? "converged" : "stopped before it converged");
     print(out, PLAIN, " after %s on %s\n", short_seconds(get_number(reply, "seconds")).text,
           get_text(reply, "device"));
-    if (!several)
+    if (has(reply, "guarantee"))
+        show_guarantee(out, reply);
+    else if (!several)
         show_by_objective(out, reply, "value bound");
     else if (!ranked)
         show_by_objective(out, reply, "weights value bound");
@@ -63,8 +81,8 @@ static void show_solve(const printer *out, const json_t *reply) {
 
 static bool run_evaluate(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_model(self);
-    double value[LW_MAX_OBJECTIVES];
-    if (!lw_evaluate(self->planner, self->policy, value, &self->monitor))
+    double value[LW_MAX_OBJECTIVES], errors[LW_MAX_OBJECTIVES];
+    if (!lw_evaluate_with_errors(self->planner, self->policy, value, errors, &self->monitor))
         return false;
     for (int i = 0; i < model->objectives; i++)
         if (!isfinite(value[i]))
@@ -72,13 +90,15 @@ static bool run_evaluate(session *self, const call *given, json_t *reply) {
                     "'%s' has no finite value: the policy may never reach a goal, and there is no discount",
                     LW_NAME(model, LW_OBJECTIVE, i));
     put(reply, "value", numbers_json(value, model->objectives));
+    if (!isnan(errors[0]))
+        put(reply, "stderr", numbers_json(errors, model->objectives));
     put_objectives(self, reply);
     put_staleness(self, reply);
     return true;
 }
 
 static void show_evaluate(const printer *out, const json_t *reply) {
-    show_by_objective(out, reply, "value");
+    show_by_objective(out, reply, "value stderr");
 }
 
 const command solve_command = {
@@ -100,7 +120,8 @@ const command evaluate_command = {.name = "evaluate",
                                   .need = NEEDS_POLICY,
                                   .summary = "compute anew what the policy earns",
                                   .details =
-                                      "Uses the present discount, even if the policy was solved for another.",
+                                      "Uses the present discount, even if the policy was solved for another. "
+                                      "G-POMCP decides as it goes, so its value is the mean of 400 episodes.",
                                   .example = "evaluate",
                                   .run = run_evaluate,
                                   .show = show_evaluate};

@@ -3,6 +3,41 @@
 
 enum { MOST_STATES_SHOWN = 12, BAR_WIDTH = 20 };
 
+/* A guarantee's own agent knows its budget to the last digit. For any other policy it comes from the episode.
+ */
+static void put_promise(session *self, json_t *reply) {
+    const lw_settings *settings = &self->planner->settings;
+    const lw_agent *agent = self->policy && self->policy->kind->promise
+                                ? lw_episode_agent(&self->episode, self->policy, &self->monitor)
+                                : NULL;
+    lw_promise promise = {settings->promised_objective,
+                          settings->promised ? lw_episode_budget(&self->episode, settings) : INFINITY, NAN,
+                          false};
+    if (agent)
+        promise = self->policy->kind->promise(agent);
+    put(reply, "remaining", promised_json(session_model(self), promise.objective, promise.budget));
+    if (!agent && !settings->promised)
+        return;
+    put(reply, "guaranteed", promised_json(session_model(self), promise.objective, promise.worst_case));
+    put(reply, "threshold_objective", name_json(session_model(self), LW_OBJECTIVE, promise.objective));
+    put_flag(reply, "void", promise.broken);
+    if (promise.broken)
+        lw_warn(&self->monitor, "the promise is void, since a step was forced that the threshold forbids; it "
+                                "holds again once you go 'back' before that step");
+}
+
+void show_promise(const printer *out, const json_t *reply) {
+    const bool cost = is_cost(reply, get_text(reply, "threshold_objective"));
+    if (!has(reply, "remaining"))
+        return;
+    print(out, get_flag(reply, "void") ? BAD : PLAIN, "  remaining: %s %s %s",
+          get_text(reply, "threshold_objective"), cost ? "at most" : "at least",
+          NUMBER(get_number(reply, "remaining")));
+    if (has(reply, "guaranteed"))
+        print(out, FAINT, " (from here %s can be guaranteed)", NUMBER(get_number(reply, "guaranteed")));
+    print(out, PLAIN, "\n");
+}
+
 bool put_position(session *self, json_t *reply) {
     const lw_model *model = session_model(self);
     const lw_distribution belief = lw_episode_belief(&self->episode);
@@ -11,7 +46,7 @@ bool put_position(session *self, json_t *reply) {
     put(reply, "belief", distribution_json(model, LW_STATE, belief));
     put(reply, "state", name_json(model, LW_STATE, model->observations ? -1 : belief.at->index));
     put(reply, "total", costs_json(model, total));
-    put(reply, "remaining", json_null());
+    put_promise(self, reply);
     put_flag(reply, "ended", lw_belief_is_final(model, belief));
     put_objectives(self, reply);
     return true;
@@ -57,6 +92,7 @@ static void show_distributions(const printer *out, const json_t *reply, const js
 }
 
 static void show_ending(const printer *out, const json_t *reply) {
+    show_promise(out, reply);
     if (get_flag(reply, "ended"))
         print(out, GOOD, "The episode has ended.\n");
 }

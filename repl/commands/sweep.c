@@ -3,94 +3,145 @@
 
 enum { MOST_POINTS = 10000 };
 
+typedef enum { SLACK, ETA, THRESHOLD } setting;
+
+static const char *const SETTINGS[] = {"slack", "eta", "threshold"};
+
 typedef struct {
-    bool eta;
+    setting moved;
     double from, to;
     int points;
-    int objective; /* -1 moves them all */
+    int objective; /* -1 moves every slack or eta */
     const char *method;
+    const char *options[3]; /* for each solve */
 } range;
 
 static bool read_range(session *self, const call *given, range *line) {
     lw_monitor *monitor = &self->monitor;
-    const lw_word what = lw_word_of(given->words[0]);
+    const lw_settings *settings = &self->planner->settings;
     const char *objective = lw_option_text(given->options, "objective");
-    *line = (range){.eta = lw_word_is(what, "eta"),
-                    .points = 11,
-                    .objective = -1,
-                    .method = lw_option_text(given->options, "method")};
-    if (!line->eta && !lw_word_is(what, "slack"))
-        return lw_fail(monitor, "sweep moves slack or eta, not '%s'", what.at);
-    if (line->eta && !line->method)
+    *line = (range){.points = 11, .objective = -1, .method = lw_option_text(given->options, "method")};
+    while (!lw_word_is(lw_word_of(given->words[0]), SETTINGS[line->moved]))
+        if (line->moved++ == THRESHOLD)
+            return lw_fail(monitor, "sweep moves slack, eta or threshold, not '%s'", given->words[0]);
+    if (line->moved == ETA && !line->method)
         line->method = session_model(self)->observations ? "lpbvi" : "lvi";
-    return lw_expect_range(lw_word_of(given->words[1]), "the start of the range", 0, LW_MAX_COST, &line->from,
-                           monitor) &&
-           lw_expect_range(lw_word_of(given->words[2]), "the end of the range", 0, LW_MAX_COST, &line->to,
+    if (line->moved == THRESHOLD)
+        line->objective = settings->promised ? settings->promised_objective : settings->order[0];
+    const char *time = lw_option_text(given->options, "time"),
+               *epsilon = lw_option_text(given->options, "epsilon");
+    line->options[0] = time ? time - strlen("time=") : NULL;
+    line->options[time != NULL] = epsilon ? epsilon - strlen("epsilon=") : NULL;
+    const double least = line->moved == THRESHOLD ? -LW_MAX_COST : 0;
+    return lw_expect_range(lw_word_of(given->words[1]), "the start of the range", least, LW_MAX_COST,
+                           &line->from, monitor) &&
+           lw_expect_range(lw_word_of(given->words[2]), "the end of the range", least, LW_MAX_COST, &line->to,
                            monitor) &&
            lw_option_count(given->options, "points", 1, MOST_POINTS, &line->points, monitor) &&
            (!objective || lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(objective),
                                          &line->objective, monitor));
 }
 
-static void move_setting(lw_settings *settings, int objectives, const range *line, double at) {
-    for (int i = 0; i < objectives; i++) {
-        if (line->eta)
+static void move_setting(session *self, const range *line, double at) {
+    lw_settings *settings = &self->planner->settings;
+    if (line->moved == THRESHOLD) {
+        lw_set_threshold(self->planner, line->objective, &at, &self->monitor);
+        return;
+    }
+    for (int i = 0; i < session_model(self)->objectives; i++) {
+        if (line->moved == ETA)
             settings->eta[i] = lw_eta(settings, i);
         if (line->objective < 0 || line->objective == i)
-            (line->eta ? settings->eta : settings->slack)[i] = at;
+            (line->moved == ETA ? settings->eta : settings->slack)[i] = at;
     }
-    settings->eta_given = line->eta; /* under a moving slack, a fixed eta would leave lvi where it is */
+    settings->eta_given =
+        line->moved == ETA; /* under a moving slack, a fixed eta would leave lvi where it is */
 }
 
-static bool solve_point(session *self, const call *given, const range *line, double at, json_t *points) {
-    const lw_settings before = self->planner->settings;
-    const char *options[3] = {NULL};
-    for (int i = 0; given->options[i]; i++)
-        if (strncasecmp(given->options[i], "time=", 5) == 0 ||
-            strncasecmp(given->options[i], "epsilon=", 8) == 0)
-            options[options[0] && strncasecmp(options[0], given->options[i], 4) != 0] = given->options[i];
-    move_setting(&self->planner->settings, session_model(self)->objectives, line, at);
-    lw_policy *policy = lw_solve(self->planner, line->method, options, &self->monitor);
-    self->planner->settings = before;
+static bool solve_point(session *self, const call *given, const range *line, json_t *point) {
+    lw_policy *policy = lw_solve(self->planner, line->method, line->options, &self->monitor);
     if (!policy)
         return false;
-    json_t *point = append(points, json_object());
-    put_number(point, "at", at);
     put_report(policy, point);
+    const bool sampled = !policy->kind->evaluate || line->moved == THRESHOLD;
+    const bool measured = !sampled || put_simulation(self, policy, given, point);
+    if (!policy->kind->evaluate)
+        json_object_set(point, "value", json_object_get(point, "mean"));
     lw_policy_free(policy);
-    return true;
+    return measured;
 }
 
-static bool run_sweep(session *self, const call *given, json_t *reply) {
-    range line;
-    if (!read_range(self, given, &line))
+/* The best threshold, or NAN after an error. */
+static double find_guarantee(session *self, const range *line) {
+    const double loosest = session_model(self)->sense[line->objective] * LW_MAX_COST * LW_MAX_COST;
+    lw_set_threshold(self->planner, line->objective, &loosest, &self->monitor);
+    lw_policy *policy = lw_solve(self->planner, "gpo", line->options, &self->monitor);
+    const double guarantee = policy ? policy->report.guarantee : NAN;
+    lw_policy_free(policy);
+    return guarantee;
+}
+
+static bool trace_curve(session *self, const call *given, const range *line, json_t *reply) {
+    const double began = lw_now(), guarantee = line->moved == THRESHOLD ? find_guarantee(self, line) : 0;
+    if (isnan(guarantee))
         return false;
-    put_text(reply, "setting", line.eta ? "eta" : "slack");
-    put(reply, "objective", name_json(session_model(self), LW_OBJECTIVE, line.objective));
-    put_objectives(self, reply);
+    if (line->moved == THRESHOLD)
+        put_number(reply, "guarantee", guarantee);
     json_t *points = put(reply, "points", json_array());
-    const double began = lw_now();
-    for (int i = 0; i < line.points && !lw_cancelled(&self->monitor); i++) {
-        if (!solve_point(self, given, &line, line.from + (line.to - line.from) * i / LW_MAX(line.points - 1, 1),
-                         points))
-            return false;
+    for (int i = 0; i < line->points && !lw_cancelled(&self->monitor); i++) {
+        const double at = line->from + (line->to - line->from) * i / LW_MAX(line->points - 1, 1);
+        const bool feasible =
+            line->moved != THRESHOLD ||
+            session_model(self)->sense[line->objective] * (guarantee - at) <= 1e-12 * (1 + fabs(at));
+        json_t *point = append(points, json_pack("{sf sn sb}", "at", at, "value", "feasible", feasible));
+        move_setting(self, line, at);
+        if (!feasible)
+            lw_warn(&self->monitor, "thresholds past %.10g cannot be guaranteed, and have no value", guarantee);
+        else if (!solve_point(self, given, line, point))
+            return lw_cancelled(&self->monitor) && json_array_remove(points, (size_t)i) == 0;
         self->monitor.began = began;
-        lw_progress(&self->monitor, "points", i + 1, line.points);
+        lw_progress(&self->monitor, "points", i + 1, line->points);
     }
     put_number(reply, "seconds", lw_now() - began);
     return true;
 }
 
+static bool run_sweep(session *self, const call *given, json_t *reply) {
+    const lw_settings before = self->planner->settings;
+    range line;
+    if (!read_range(self, given, &line))
+        return false;
+    put_text(reply, "setting", SETTINGS[line.moved]);
+    put(reply, "objective", name_json(session_model(self), LW_OBJECTIVE, line.objective));
+    put_objectives(self, reply);
+    const bool traced = trace_curve(self, given, &line, reply);
+    self->planner->settings = before;
+    return traced;
+}
+
+static void add_payoffs(table *grid, const json_t *reply, const json_t *point) {
+    const int objective = objective_place(reply, get_text(reply, "objective"));
+    table_number(grid, PLAIN, get_number_at(point, "deviation", objective));
+    table_number(grid, PLAIN,
+                 get_number_at(point, is_cost(reply, get_text(reply, "objective")) ? "max" : "min", objective));
+    table_number(grid, get_count(point, "violations") ? BAD : PLAIN, get_number(point, "violations"));
+}
+
 static void show_sweep(const printer *out, const json_t *reply) {
+    const bool threshold = has(reply, "guarantee");
     table grid = {0};
     table_column(&grid, get_text(reply, "setting"));
     table_objectives(&grid, reply);
-    table_head(&grid, "slack kept|method");
+    table_head(&grid, threshold ? "spread|worst|violations" : "slack kept|method");
     for (int i = 0; i < get_size(reply, "points"); i++) {
         const json_t *point = get_item(reply, "points", i);
         const bool kept = get_flag(point, "slack_kept");
         table_number(&grid, PLAIN, get_number(point, "at"));
         table_values(&grid, PLAIN, reply, json_object_get(point, "value"));
+        if (threshold) {
+            add_payoffs(&grid, reply, point);
+            continue;
+        }
         table_text(&grid, kept ? GOOD : CAUTION, "%s",
                    kept                       ? "yes"
                    : has(point, "slack_kept") ? "no"
@@ -103,14 +154,16 @@ static void show_sweep(const printer *out, const json_t *reply) {
 
 const command sweep_command = {
     .name = "sweep",
-    .usage = "slack|eta FROM TO [points=N] [objective=NAME]",
-    .options = "points=N objective=NAME method=METHOD time=S epsilon=E",
+    .usage = "slack|eta|threshold FROM TO [points=N] [objective=NAME]",
+    .options = "points=N objective=NAME method=METHOD time=S epsilon=E runs=N steps=N sims=N",
     .need = NEEDS_MODEL,
     .least = 3,
     .most = 3,
     .summary = "trace the trade-off along a setting",
-    .details = "Solves at evenly spaced points, 11 by default, and leaves your settings and policy as they "
-               "are. Without an objective, every slack moves. time and epsilon apply to each point.",
+    .details =
+        "Solves at evenly spaced points, 11 by default, and leaves your settings and policy as they are. "
+        "Without an objective, every slack moves. time and epsilon apply to each point. At each threshold it "
+        "plays episodes as simulate does, and gives their mean, their standard deviation and the worst.",
     .example = "sweep slack 0 2 points=5",
     .run = run_sweep,
     .show = show_sweep};

@@ -1,0 +1,66 @@
+/* The policy of `solve gpo`: the game's values, which decide what is allowed, and estimates, which only guide.
+ *
+ * A budget is the cost that may still be spent: the paper's remaining payoff, as a cost. */
+#ifndef LW_GUARANTEE_H
+#define LW_GUARANTEE_H
+
+#include "core/gpo/game.h"
+
+/* What is known of a row of the game. */
+typedef struct {
+    double need;  /* the least budget that allows it */
+    double ample; /* the budget from which the best policy on average is safe after it */
+} lw_row_budgets;
+
+typedef struct {
+    lw_policy base;
+    lw_game game;
+    double *values;   /* for each support */
+    double guarantee; /* a cost */
+    double budget;    /* at the start; infinite without a threshold */
+    int simulations;
+    lw_row_budgets *budgets;
+    /* For each row and objective, its expected cost if the safest policy follows, and if the best does. They
+     * take every belief to be uniform on its support. */
+    double *safest, *freest;
+} lw_guarantee;
+
+extern const lw_policy_kind lw_guarantee_kind;
+
+lw_policy *lw_solve_gpo(const lw_job *job);
+bool lw_guarantee_estimate(lw_guarantee *policy, const lw_job *job);
+
+/* Equation 1 holds with equality, to within rounding. */
+static inline bool lw_budget_allows(double budget, double need) {
+    return need <= budget + 1e-12 * (1 + fabs(budget)) && !isinf(need);
+}
+
+/* Dividing by the discount magnifies rounding at every step. So after an allowed action the budget is never
+ * less than the next support's value, which in exact numbers it is not, and some action is always allowed. */
+static inline double lw_budget_after(const lw_guarantee *policy, double budget, int row,
+                                     const lw_game_edge *edge) {
+    const double rest = policy->game.discount > 0 ? (budget - edge->cost) / policy->game.discount : INFINITY;
+    return lw_budget_allows(budget, policy->budgets[row].need) ? LW_MAX(rest, policy->values[edge->next])
+                                                               : rest;
+}
+
+/* A row's expected costs under a budget: between those of the safest and of the best policy. */
+static inline void lw_row_estimate(const lw_guarantee *policy, int row, double budget, double *costs) {
+    const int objectives = policy->game.model->objectives;
+    const lw_row_budgets own = policy->budgets[row];
+    const double freedom = budget >= own.ample  ? 1
+                           : budget <= own.need ? 0
+                                                : (budget - own.need) / (own.ample - own.need);
+    for (ptrdiff_t i = 0, at = (ptrdiff_t)row * objectives; i < objectives; i++, at++)
+        costs[i] = policy->safest[at] + freedom * (policy->freest[at] - policy->safest[at]);
+}
+
+/* The order of the objectives in a support. */
+static inline const int *lw_support_order(const lw_guarantee *policy, int support) {
+    const lw_settings *settings = &policy->base.settings;
+    const bool own = settings->orders_by_state && lw_support_size(&policy->game, support) == 1;
+    return own ? lw_state_order(policy->base.model, settings, *lw_support_states(&policy->game, support))
+               : settings->order;
+}
+
+#endif

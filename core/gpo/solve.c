@@ -1,0 +1,101 @@
+/* `solve gpo`: what can be promised. */
+#include "core/base/options.h"
+#include "core/gpo/guarantee.h"
+
+enum { USUAL_SIMULATIONS = 2000, USUAL_MOST_SUPPORTS = 5000000 };
+
+/* A threshold this near the guarantee is the guarantee, as it was printed. */
+static bool is_within_reach(double budget, double guarantee) {
+    return guarantee <= budget + 1e-11 * (1 + fabs(budget));
+}
+
+/* To ten digits, and rounded to the safe side, so that it can be typed back as a threshold. */
+static double safe_digits(double cost) {
+    const double unit = cost == 0 ? 1 : pow(10, floor(log10(fabs(cost))) - 9),
+                 nearest = round(cost / unit) * unit;
+    return is_within_reach(nearest, cost) ? nearest : nearest + unit;
+}
+
+static bool check_threshold(const lw_guarantee *policy, bool exact, lw_monitor *monitor) {
+    const lw_model *model = policy->base.model;
+    const double sense = model->sense[policy->game.objective];
+    if (isinf(policy->guarantee))
+        return lw_fail(monitor,
+                       "nothing can be guaranteed: every policy can come to a belief whose states share no "
+                       "available action%s",
+                       policy->game.complete ? "" : "; allow more time= or supports=");
+    return is_within_reach(policy->budget, policy->guarantee) ||
+           lw_fail(monitor, "a threshold of %.10g cannot be %s: the best that can is %.10g%s",
+                   sense * policy->budget + 0.0, exact ? "guaranteed" : "proven",
+                   sense * safe_digits(policy->guarantee) + 0.0,
+                   exact                           ? ""
+                   : policy->base.report.converged ? ", since rewards are hidden"
+                                                   : ", within the limits on time= and supports=");
+}
+
+static void explain(lw_guarantee *policy, bool exact) {
+    lw_policy *base = &policy->base;
+    const lw_game *game = &policy->game;
+    const char *bound = base->model->sense[game->objective] > 0 ? "an upper" : "a lower";
+    base->report.guarantee = base->model->sense[game->objective] * policy->guarantee + 0.0;
+    LW_PUSH(&base->pool, base->facts, (lw_fact){"guarantee_exact", exact, LW_TRUTH});
+    lw_policy_count(base, "supports", game->explored);
+    if (game->hidden)
+        lw_policy_note(base,
+                       "Some rewards are hidden: the observations do not tell them. So the guarantee is sound, "
+                       "but only %s bound on the best one.",
+                       bound);
+    if (!base->report.converged)
+        lw_policy_note(
+            base, "A limit stopped the game early. The guarantee is sound, but only %s bound on the best one.",
+            bound);
+    if (base->model->objectives > 1)
+        lw_policy_note(base,
+                       "Proven: the threshold, on every run. Only measured, by 'simulate': the order and the "
+                       "slack, which choose among the safe actions by estimates, with eta at each step.");
+}
+
+static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports) {
+    lw_game *game = &policy->game;
+    lw_pool *pool = &policy->base.pool;
+    bool settled = false;
+    if (!lw_game_explore(pool, game, most_supports, job->monitor) ||
+        !(policy->values = lw_game_solve(pool, game, NULL, &settled, job->monitor)))
+        return false;
+    policy->guarantee = -INFINITY;
+    for (int i = 0; i < game->roots.count; i++)
+        policy->guarantee = fmax(policy->guarantee, policy->values[game->roots.at[i]]);
+    policy->base.report.converged = settled && game->complete;
+    const bool exact = policy->base.report.converged && !game->hidden;
+    if (!check_threshold(policy, exact, job->monitor))
+        return false;
+    policy->budget = fmax(policy->budget, policy->guarantee);
+    if (!(policy->budgets = LW_NEW(pool, lw_row_budgets, game->rows.count)))
+        return lw_no_memory(job->monitor);
+    for (int row = 0; row < game->rows.count; row++)
+        policy->budgets[row].need = lw_game_row_cost(game, row, policy->values);
+    explain(policy, exact);
+    return true;
+}
+
+lw_policy *lw_solve_gpo(const lw_job *job) {
+    int most_supports = USUAL_MOST_SUPPORTS, simulations = USUAL_SIMULATIONS;
+    const lw_settings *settings = job->settings;
+    const bool valid = (settings->discount < 1 ||
+                        lw_fail(job->monitor, "gpo needs a discount below 1, since the worst case of a run "
+                                              "that need not end has no bound; try 'discount 0.99'")) &&
+                       lw_option_count(job->options, "supports", 1, 1 << 28, &most_supports, job->monitor) &&
+                       lw_option_count(job->options, "sims", 1, LW_MAX_SIMULATIONS, &simulations, job->monitor);
+    lw_guarantee *policy = valid ? lw_policy_new(job, &lw_guarantee_kind, sizeof *policy) : NULL;
+    if (!policy)
+        return NULL;
+    policy->game =
+        (lw_game){.model = job->model,
+                  .discount = settings->discount,
+                  .objective = settings->promised ? settings->promised_objective : settings->order[0]};
+    policy->budget = settings->promised ? settings->budget : INFINITY;
+    policy->simulations = simulations;
+    return lw_policy_finish(&policy->base,
+                            play_game(policy, job, most_supports) && lw_guarantee_estimate(policy, job),
+                            job->monitor);
+}

@@ -1,0 +1,156 @@
+/* Inside one decision of G-POMCP. */
+#include "core/gpo/pomcp.h"
+#include "repl/commands/commands.h"
+
+enum { MOST_STATES_NAMED = 6, DEEPEST_TREE = 32, MOST_NODES_SHOWN = 2000 };
+
+static lw_agent *searching_agent(session *self) {
+    if (self->policy->kind != &lw_guarantee_kind) {
+        lw_set_error(&self->monitor, "only G-POMCP searches a tree; 'solve gpo' first");
+        return NULL;
+    }
+    return lw_episode_agent(&self->episode, self->policy, &self->monitor);
+}
+
+static void put_support(json_t *object, const lw_guarantee *policy, int support, double budget) {
+    const lw_game *game = &policy->game;
+    json_t *names = put(object, "support", json_array());
+    for (int i = 0; i < LW_MIN(lw_support_size(game, support), MOST_STATES_NAMED); i++)
+        append(names, name_json(game->model, LW_STATE, lw_support_states(game, support)[i]));
+    put_count(object, "support_size", lw_support_size(game, support));
+    put(object, "remaining", promised_json(game->model, game->objective, budget));
+}
+
+static json_t *label_json(const lw_game *game, int support, int action) {
+    const lw_entry first = {*lw_support_states(game, support), 1};
+    return text_json(LW_LABEL(game->model, ((lw_distribution){&first, 1}), action));
+}
+
+static json_t *arm_json(const lw_guarantee *policy, int support, const lw_arm_view *arm) {
+    const lw_model *model = policy->base.model;
+    json_t *row = json_object();
+    put(row, "action", label_json(&policy->game, support, arm->action));
+    put_count(row, "visits", arm->visits);
+    put(row, "value", costs_json(model, arm->costs));
+    put(row, "ucb", promised_json(model, lw_support_order(policy, support)[model->objectives - 1], arm->score));
+    put(row, "worst_case", promised_json(model, policy->game.objective, arm->need));
+    put_flag(row, "pruned", arm->removed_by == LW_BY_THRESHOLD);
+    put(row, "removed_by",
+        arm->removed_by == LW_BY_THRESHOLD ? text_json("threshold")
+                                           : name_json(model, LW_OBJECTIVE, arm->removed_by));
+    return row;
+}
+
+static json_t *step_json(const lw_guarantee *policy, const lw_trace *trace, const lw_trace_step *step) {
+    const lw_model *model = policy->base.model;
+    json_t *row = json_object(), *arms = put(row, "actions", json_array());
+    put_flag(row, "rollout", step->node < 0);
+    put_count(row, "visits", step->visits);
+    put_support(row, policy, step->support, step->budget);
+    put(row, "state", name_json(model, LW_STATE, step->state));
+    put(row, "action", label_json(&policy->game, step->support, step->action));
+    put(row, "observation", name_json(model, lw_seen_kind(model), step->observation));
+    put(row, "reward", costs_json(model, step->costs));
+    put(row, "backed_up", costs_json(model, step->backed_up));
+    for (int arm = step->arms.begin; arm < step->arms.end; arm++)
+        append(arms, arm_json(policy, step->support, &trace->arms.at[arm]));
+    return row;
+}
+
+static json_t *node_json(const lw_guarantee *policy, const lw_tree *tree, int node, int depth, int *room) {
+    LW_SCRATCH(scratch);
+    const lw_tree_node *own = &tree->nodes.at[node];
+    const int count = lw_arm_count(policy, own);
+    json_t *object = json_object();
+    put_count(object, "visits", own->visits);
+    put_support(object, policy, own->support, own->budget);
+    lw_arm_view *views = LW_NEW(&scratch, lw_arm_view, count);
+    if (!views || !count || depth == 0 || --*room < 0)
+        return object;
+    const int best = lw_tree_choose(tree, policy, node, false, views);
+    json_t *arms = put(object, "actions", json_array());
+    for (int place = 0; place < count; place++) {
+        json_t *arm = append(arms, arm_json(policy, own->support, &views[place])),
+               *children = put(arm, "children", json_array());
+        put_flag(arm, "best", place == best);
+        const lw_span edges = policy->game.rows.at[policy->game.rows_of.at[own->support].begin + place].edges;
+        for (int edge = edges.begin; edge < edges.end; edge++) {
+            const int child = lw_tree_child(tree, own->first_arm + place, edge);
+            if (child >= 0)
+                put(append(children, node_json(policy, tree, child, depth - 1, room)), "observation",
+                    name_json(policy->base.model, lw_seen_kind(policy->base.model),
+                              policy->game.edges.at[edge].observation));
+        }
+    }
+    return object;
+}
+
+static void put_tree(session *self, const lw_agent *agent, int depth, json_t *reply) {
+    const lw_planning *planning = agent->memory;
+    int room = MOST_NODES_SHOWN;
+    put(reply, "root",
+        node_json((const lw_guarantee *)agent->policy, &planning->tree, planning->root, depth, &room));
+    put_count(reply, "simulations", planning->searched);
+    put_objectives(self, reply);
+    put_staleness(self, reply);
+    if (room < 0)
+        lw_warn(&self->monitor, "only the first %d nodes are shown; ask for less depth", MOST_NODES_SHOWN);
+}
+
+static bool run_search(session *self, const call *given, json_t *reply) {
+    int simulations = 1;
+    if (given->count && !lw_expect_count(lw_word_of(given->words[0]), "the number of simulations", 1,
+                                         LW_MAX_SIMULATIONS, &simulations, &self->monitor))
+        return false;
+    lw_agent *agent = searching_agent(self);
+    lw_trace trace = {0};
+    const double began = lw_now();
+    const bool searched = agent && lw_pomcp_search(agent, simulations, &trace, &self->monitor);
+    if (searched) {
+        put_number(reply, "seconds", lw_now() - began);
+        json_t *path = put(reply, "path", json_array());
+        for (int i = 0; i < trace.steps.count; i++)
+            append(path, step_json((const lw_guarantee *)self->policy, &trace, &trace.steps.at[i]));
+        put(reply, "leaf", costs_json(session_model(self), trace.leaf));
+        put_flag(reply, "ended", trace.ended);
+        put_tree(self, agent, 1, reply);
+    }
+    lw_pool_free(&trace.pool);
+    return searched;
+}
+
+static bool run_tree(session *self, const call *given, json_t *reply) {
+    int depth = 2;
+    if (given->count &&
+        !lw_expect_count(lw_word_of(given->words[0]), "the depth", 1, DEEPEST_TREE, &depth, &self->monitor))
+        return false;
+    const lw_agent *agent = searching_agent(self);
+    if (agent)
+        put_tree(self, agent, depth, reply);
+    put_count(reply, "depth", depth);
+    return agent != NULL;
+}
+
+const command search_command = {.name = "search",
+                                .usage = "[N]",
+                                .need = NEEDS_POLICY,
+                                .most = 1,
+                                .summary = "run G-POMCP simulations of the pending decision",
+                                .details =
+                                    "Runs one simulation, or N, and shows the last: each node on its path with "
+                                    "the actions as they stood, where the rollout began, and what was backed "
+                                    "up. The next 'step' then decides by the tree as you left it.",
+                                .example = "search 100",
+                                .run = run_search,
+                                .show = show_search};
+
+const command tree_command = {.name = "tree",
+                              .usage = "[DEPTH]",
+                              .need = NEEDS_POLICY,
+                              .most = 1,
+                              .summary = "print G-POMCP's search tree",
+                              .details = "Shows DEPTH levels of actions, 2 by default. '*' marks the best "
+                                         "action of a node, and 'x' one that is pruned.",
+                              .example = "tree 3",
+                              .run = run_tree,
+                              .show = show_tree};
