@@ -6,7 +6,6 @@
 #include <readosm.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static const double KILOMETRES_A_MILE = 1.609344;
@@ -156,27 +155,29 @@ static bool write_copy(const lw_text *bytes, char *path, size_t size) {
     return false;
 }
 
-static bool opens_as_it_is(const lw_text *bytes) {
-    const char *ending = strrchr(bytes->name, '.');
-    struct stat status;
-    return ending && strcmp(ending, is_pbf(bytes) ? ".pbf" : ".osm") == 0 && stat(bytes->name, &status) == 0 &&
-           (size_t)status.st_size == bytes->size;
+/* The text is UTF-8 afterwards, whatever its declaration says, so that is blanked. */
+static bool clean_xml(lw_pool *pool, lw_text *text, lw_monitor *monitor) {
+    if (!lw_text_decode(pool, text, monitor))
+        return false;
+    char *begin = text->bytes + strspn(text->bytes, " \t\n");
+    const char *end = strncmp(begin, "<?xml", 5) == 0 ? strstr(begin, "?>") : NULL;
+    for (; end && begin < end + 2; begin++)
+        *begin = *begin == '\n' ? '\n' : ' ';
+    return inspect_xml(text, monitor);
 }
 
-bool lw_osm_read(lw_pool *pool, const lw_text *bytes, lw_roads *roads, lw_monitor *monitor) {
+bool lw_osm_read(lw_pool *pool, lw_text *bytes, lw_roads *roads, lw_monitor *monitor) {
     char copy[4096];
-    if (!is_pbf(bytes) && !inspect_xml(bytes, monitor))
+    if (!is_pbf(bytes) && !clean_xml(pool, bytes, monitor))
         return false;
-    const bool copied = !opens_as_it_is(bytes);
-    if (copied && !write_copy(bytes, copy, sizeof copy))
+    if (!write_copy(bytes, copy, sizeof copy))
         return lw_fail_at(monitor, bytes->name, 0,
                           "cannot unpack it to '%.200s'; set TMPDIR to a folder with room", copy);
     reader in = {.pool = pool, .roads = roads, .monitor = monitor};
-    int code = read_pass(copied ? copy : bytes->name, &in, NULL, take_way);
+    int code = read_pass(copy, &in, NULL, take_way);
     if (code == READOSM_OK)
-        code = read_pass(copied ? copy : bytes->name, &in, take_node, NULL);
-    if (copied)
-        unlink(copy);
+        code = read_pass(copy, &in, take_node, NULL);
+    unlink(copy);
     if (!lw_pool_ok(pool, monitor) || (lw_cancelled(monitor) && !lw_fail(monitor, "interrupted")))
         return false;
     return code == READOSM_OK ||

@@ -46,6 +46,7 @@ double lw_metres_between(lw_place a, lw_place b);
 
 /* By extension or content. The bytes are as the file has them, unpacked. */
 bool lw_is_map(const lw_text *bytes);
-bool lw_osm_read(lw_pool *pool, const lw_text *bytes, lw_roads *roads, lw_monitor *monitor);
+/* The bytes must belong to the pool. */
+bool lw_osm_read(lw_pool *pool, lw_text *bytes, lw_roads *roads, lw_monitor *monitor);
 
 #endif

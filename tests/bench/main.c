@@ -3,36 +3,119 @@
 
 enum { REPEATS = 5 };
 
-static const char *const BUILT_IN[] = {"racetrack", "racetrack discount=1"};
+typedef enum { GLOBAL_SLACK, MAPS, SEARCH, POINTS, EXACT, GAMES, KINDS } kind;
 
-static const char *short_name(const char *model) {
-    return strrchr(model, '/') ? strrchr(model, '/') + 1 : model;
+static const char *const BUILT_IN[] = {"racetrack",
+                                       "racetrack discount=1",
+                                       "town size=50",
+                                       "tiger",
+                                       "slow:rocksample variant=classic size=7 rocks=8",
+                                       "gpo:hallway size=16",
+                                       "gpo:rocksample",
+                                       "gpo:rocksample size=15 rocks=6"};
+
+static void begin_row(table *grid, const char *head, const char *model, const json_t *loaded) {
+    if (!grid->columns)
+        table_head(grid, head);
+    table_text(grid, PLAIN, "%s", strrchr(model, '/') ? strrchr(model, '/') + 1 : model);
+    table_number(grid, PLAIN, get_count(loaded, "states"));
 }
 
-static void bench_global_slack(table *grid, const char *model) {
-    static const char SOLVE[] =
-        "device %s; threads %d; load %s; order %s; slack 1 1; solve; slack 1.1 1; solve";
-    const char *top = get_text_at(reply_of(measure(1, "load %s", model), 0), "order", 0);
-    const measurement two = measure(REPEATS, SOLVE, "cpu", 2, model, top);
-    if (!grid->columns)
-        table_head(grid,
-                   "cmmap, slack 1 1 (ms)|states|load|scalar|cpu, 1 thread|cpu, 2 threads|slack +0.1|peak MB");
-    table_text(grid, PLAIN, "%s", short_name(model));
-    table_number(grid, PLAIN, get_count(reply_of(two, 2), "states"));
-    table_number(grid, PLAIN, milliseconds(two, 2));
-    table_number(grid, PLAIN, milliseconds(measure(REPEATS, SOLVE, "scalar", 1, model, top), 5));
-    table_number(grid, PLAIN, milliseconds(measure(REPEATS, SOLVE, "cpu", 1, model, top), 5));
-    table_number(grid, PLAIN, milliseconds(two, 5));
-    table_number(grid, PLAIN, milliseconds(two, 7));
-    table_number(grid, PLAIN, round(two.megabytes));
+static void add_numbers(table *grid, const double *numbers, int count) {
+    for (int i = 0; i < count; i++)
+        table_number(grid, PLAIN, numbers[i]);
+}
+
+#define ADD(grid, ...)                                                                                         \
+    add_numbers(grid, (const double[]){__VA_ARGS__}, LW_COUNT(((const double[]){__VA_ARGS__})))
+
+static void bench_global_slack(table *grid, const char *model, const json_t *loaded) {
+    static const char SOLVE[] = "device %s; threads %d; load %s; slack 1 1; solve; slack 1.1 1; solve";
+    const measurement two = measure(REPEATS, SOLVE, "cpu", 2, model);
+    const double scalar = milliseconds(measure(REPEATS, SOLVE, "scalar", 1, model), 4),
+                 one = milliseconds(measure(REPEATS, SOLVE, "cpu", 1, model), 4);
+    begin_row(grid, "cmmap, slack 1 1 (ms)|states|load|scalar|cpu, 1 thread|cpu, 2 threads|slack +0.1|peak MB",
+              model, loaded);
+    ADD(grid, milliseconds(two, 2), scalar, one, milliseconds(two, 4), milliseconds(two, 6),
+        round(two.megabytes));
+}
+
+static void bench_default(table *grid, const char *model, const json_t *loaded) {
+    const measurement taken = measure(REPEATS, "load %s; solve", model);
+    begin_row(grid, "the default method (ms)|states|load|solve|peak MB", model, loaded);
+    ADD(grid, milliseconds(taken, 0), milliseconds(taken, 1), round(taken.megabytes));
+}
+
+static void bench_search(table *grid, const char *model, const json_t *loaded) {
+    const measurement taken = measure(1, "load %s; solve hsvi time=2", model);
+    begin_row(grid, "hsvi, at most 2 s|states|ms|value|bound|peak MB", model, loaded);
+    ADD(grid, milliseconds(taken, 1), get_number_at(reply_of(taken, 1), "value", 0),
+        get_number_at(reply_of(taken, 1), "bound", 0), round(taken.megabytes));
+}
+
+/* The LPOMDP paper has two and a half beliefs for each state. */
+static void bench_points(table *grid, const char *model, const json_t *loaded) {
+    static const char SOLVE[] = "device %s; threads %d; load %s; solve lpbvi beliefs=%d horizon=500";
+    const int beliefs = 5 * get_count(loaded, "states") / 2;
+    const measurement two = measure(2, SOLVE, "cpu", 2, model, beliefs);
+    const double scalar = milliseconds(measure(1, SOLVE, "scalar", 1, model, beliefs), 3),
+                 one = milliseconds(measure(2, SOLVE, "cpu", 1, model, beliefs), 3);
+    begin_row(grid, "lpbvi, 500 sweeps (ms)|states|beliefs|scalar|cpu, 1 thread|cpu, 2 threads|value|peak MB",
+              model, loaded);
+    ADD(grid, get_count(reply_of(two, 3), "beliefs"), scalar, one, milliseconds(two, 3),
+        get_number_at(reply_of(two, 3), "value", 0), round(two.megabytes));
+}
+
+static void bench_exact(table *grid, const char *model, const json_t *loaded) {
+    const measurement taken = measure(REPEATS, "load %s; solve vi horizon=10", model);
+    begin_row(grid, "exact, horizon 10|states|ms|vectors|value", model, loaded);
+    ADD(grid, milliseconds(taken, 1), get_count(reply_of(taken, 1), "vectors"),
+        get_number_at(reply_of(taken, 1), "value", 0));
+}
+
+static void bench_game(table *grid, const char *model, const json_t *loaded) {
+    const measurement game = measure(3, "load %s; solve gpo", model);
+    const double guarantee = get_number(reply_of(game, 1), "guarantee");
+    const measurement half =
+        measure(3, "load %s; threshold %.17g; solve; search 10000", model, guarantee - fabs(guarantee) / 2);
+    const measurement played =
+        measure(1, "load %s; threshold %.17g; solve; simulate runs=600", model, guarantee);
+    begin_row(grid, "gpo|states|supports|game ms|peak MB|10,000 sims ms|guarantee|mean there|stderr", model,
+              loaded);
+    ADD(grid, get_count(reply_of(game, 1), "supports"), milliseconds(game, 1), round(game.megabytes),
+        milliseconds(half, 3), guarantee, get_number_at(reply_of(played, 3), "mean", 0),
+        get_number_at(reply_of(played, 3), "stderr", 0));
+}
+
+/* "gpo:" before a model asks for its game, and "slow:" for the search alone. */
+static void bench(table *grids, const char *argument) {
+    const bool game = strncmp(argument, "gpo:", 4) == 0, slow = strncmp(argument, "slow:", 5) == 0;
+    const char *model = game || slow ? strchr(argument, ':') + 1 : argument;
+    const json_t *loaded = reply_of(measure(1, "load %s", model), 0);
+    const int states = get_count(loaded, "states");
+    if (game) {
+        bench_game(&grids[GAMES], model, loaded);
+    } else if (!get_count(loaded, "observations")) {
+        const bool ranked = get_size(loaded, "objectives") > 1 && !get_flag(loaded, "orders_by_state");
+        (ranked ? bench_global_slack : bench_default)(&grids[ranked ? GLOBAL_SLACK : MAPS], model, loaded);
+    } else {
+        bench_search(&grids[SEARCH], model, loaded);
+        if (!slow)
+            bench_points(&grids[POINTS], model, loaded);
+        if (states <= 8)
+            bench_exact(&grids[EXACT], model, loaded);
+    }
 }
 
 int main(int count, char **arguments) {
     const char *const *models = count > 1 ? (const char *const *)arguments + 1 : BUILT_IN;
     const printer out = printer_for(stdout);
-    table slack = {0};
+    static table grids[KINDS];
     for (int i = 0; i < (count > 1 ? count - 1 : LW_COUNT(BUILT_IN)); i++)
-        bench_global_slack(&slack, models[i]);
-    table_print(&slack, &out);
+        bench(grids, models[i]);
+    for (int i = 0; i < KINDS; i++) {
+        print(&out, PLAIN, "%s", grids[i].columns ? "\n" : "");
+        table_print(&grids[i], &out);
+    }
     return 0;
 }
