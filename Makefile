@@ -16,17 +16,17 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fPIC -fvisibility=hidden 
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
 # These are expanded only inside recipes, which run after `setup` has installed what they ask about.
 CORE_LIBS = -lglpk -lklu -lz -lm
-PROGRAM_LIBS = $(shell pkg-config --libs jansson readline readosm expat) $(CORE_LIBS)
+PROGRAM_LIBS = $(shell pkg-config --libs jansson readline readosm expat ncursesw) -pthread $(CORE_LIBS)
 
 sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 EMBEDDED = $(sort $(wildcard models/*/*.mdp models/*/*.pomdp models/*/*.track models/*/*.lw))
 CORE = $(call objects,$(call sources,core))
-APPLICATION = $(call objects,$(filter-out repl/main.c,$(call sources,models repl))) $(BUILD)/embedded.o
+APPLICATION = $(call objects,$(filter-out tui/main.c,$(call sources,models repl tui))) $(BUILD)/embedded.o
 TEST_SOURCES = $(filter %_test.c,$(call sources,tests))
 TEST_SUPPORT = $(call objects,$(call sources,tests/support))
 TESTS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
-ALL_CODE = $(sort $(shell find core models repl tests -name '*.[ch]'))
+ALL_CODE = $(sort $(shell find core models repl tui tests -name '*.[ch]'))
 
 .PHONY: all setup demo test bench lint format clean
 .SECONDARY:
@@ -58,7 +58,7 @@ $(BUILD)/libleeway.so: $(CORE)
 	@$(LINK) -shared -Wl,-soname,libleeway.so.0 $^ $(CORE_LIBS) -o $@
 	@ln -sf libleeway.so $@.0
 
-$(BUILD)/leeway: $(BUILD)/repl/main.o $(APPLICATION) $(BUILD)/libleeway.a
+$(BUILD)/leeway: $(BUILD)/tui/main.o $(APPLICATION) $(BUILD)/libleeway.a
 	@$(LINK) $^ $(PROGRAM_LIBS) -o $@
 
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(TEST_SUPPORT) $(APPLICATION) $(BUILD)/libleeway.a
@@ -69,6 +69,9 @@ $(BUILD)/bench: $(call objects,$(call sources,tests/bench)) $(APPLICATION) $(BUI
 
 demo: $(BUILD)/leeway
 	@$(BUILD)/leeway -f models/demo.lw
+	@if [ -t 0 ] && [ -t 1 ] && [ "$${TERM:-dumb}" != dumb ]; then \
+	    $(BUILD)/leeway -c 'echo; echo "Next, the dashboard. Hold the right arrow key there; ? lists the keys."; pause' && \
+	    $(BUILD)/leeway --dashboard -c 'load racetrack; sweep slack 0 5 points=6; slack 1 1; solve' >/dev/tty; fi
 
 test: all $(TESTS)
 	@LEEWAY=$(abspath $(BUILD)/leeway) scripts/run-tests.sh $(TESTS)

@@ -1,5 +1,7 @@
 #include "models/hallway.h"
 
+#include "models/scene.h"
+
 #include <stdio.h>
 
 static const double PRIZE = 10000, DESTROYING = 0.1, SPINNING = 0.6;
@@ -101,4 +103,24 @@ bool lw_hallway_generate(lw_options options, lw_model *model, lw_monitor *monito
                 &(lw_robot){(int16_t)(cell % maze->width), (int16_t)(cell / maze->width), heading, ON_ITS_WAY},
                 1);
     return lw_model_enumerate(model, monitor);
+}
+
+bool lw_hallway_paint(const lw_sitting *sitting, lw_scene *scene) {
+    const lw_maze *maze = sitting->model->world;
+    if (sitting->model->domain != &HALLWAY || !lw_scene_begin(sitting, scene, maze->width, maze->height))
+        return false;
+    for (int cell = 0; cell < maze->width * maze->height; cell++)
+        if (maze->cells[cell] == LW_MAZE_WALL || maze->cells[cell] == LW_MAZE_GOAL ||
+            (maze->cells[cell] == LW_MAZE_TRAP && maze->traps != LW_NO_TRAPS))
+            scene->cells[cell] = maze->cells[cell];
+    LW_FOR_ENTRIES (entry, sitting->belief) {
+        const lw_robot *robot = lw_sitter(sitting, entry);
+        if (robot->fate == ON_ITS_WAY)
+            scene->heat[robot->y * maze->width + robot->x] += entry->probability;
+        if (robot->fate == ON_ITS_WAY && sitting->belief.count == 1)
+            scene->cells[robot->y * maze->width + robot->x] = "^>v<"[robot->heading];
+    }
+    scene->key = "belief;T trap;G goal";
+    scene->caption = "Blue: the belief that the robot is there. T trap, G goal; an arrow is a known heading.";
+    return true;
 }

@@ -1,5 +1,7 @@
 #include "models/racetrack.h"
 
+#include "models/scene.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -99,4 +101,36 @@ bool lw_racetrack_build(const lw_track *track, lw_model *model, lw_monitor *moni
                 lw_model_add_start(model, &start, 1);
             }
     return lw_model_enumerate(model, monitor);
+}
+
+/* The heat lies all along each move, so that it shows the racing line and not only where the car lands. */
+static void warm_path(const lw_track *track, const car *state, double visits, double *heat) {
+    const int steps = LW_MAX(LW_MAX(abs(state->vx), abs(state->vy)), 1);
+    for (int back = 0; back < steps; back++) {
+        const int x = state->x - (int)lround((double)back * state->vx / steps),
+                  y = state->y - (int)lround((double)back * state->vy / steps);
+        if (lw_track_cell(track, x, y) != LW_WALL)
+            heat[(track->height - 1 - y) * track->width + x] += visits;
+        if (is_goal(track, state)) /* it stopped short of its whole velocity */
+            break;
+    }
+}
+
+bool lw_racetrack_paint(const lw_sitting *sitting, lw_scene *scene) {
+    const lw_track *track = sitting->model->world;
+    if (sitting->model->domain != &RACETRACK || !lw_scene_begin(sitting, scene, track->width, track->height))
+        return false;
+    for (int cell = 0; cell < track->width * track->height; cell++) {
+        const char own = lw_track_cell(track, cell % track->width, track->height - 1 - cell / track->width);
+        scene->cells[cell] = (char)(own == LW_WALL ? '#' : own);
+    }
+    LW_FOR_ENTRIES (entry, sitting->visits)
+        warm_path(track, lw_sitter(sitting, entry), entry->probability, scene->heat);
+    const car *now = lw_sitter(sitting, sitting->belief.at);
+    if (lw_on_track(track, now->x, now->y))
+        scene->cells[(track->height - 1 - now->y) * track->width + now->x] = '@';
+    scene->key = "path;!xX path on unsafe;@ car";
+    scene->caption =
+        "Blue: how often the policy passes. Red: the same, on the tan unsafe cells. S start, G goal, @ car.";
+    return true;
 }

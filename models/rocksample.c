@@ -1,5 +1,7 @@
 #include "models/rocksample.h"
 
+#include "models/scene.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -149,4 +151,30 @@ bool lw_rocksample_generate(lw_options options, lw_model *model, lw_monitor *mon
         if (good < 0 || __builtin_popcount(rocks) == good)
             lw_model_add_start(model, &(lw_rover){0, (int16_t)(field->size / 2), (uint16_t)rocks, 0}, 1);
     return lw_model_enumerate(model, monitor);
+}
+
+/* A wall runs round the field, but for the exit to the east. */
+bool lw_rocksample_paint(const lw_sitting *sitting, lw_scene *scene) {
+    const lw_field *field = sitting->model->world;
+    if (sitting->model->domain != &ROCKSAMPLE ||
+        !lw_scene_begin(sitting, scene, field->size + 2, field->size + 2))
+        return false;
+    const int side = field->size + 2;
+    for (int i = 0; i < side; i++) {
+        scene->cells[i * side + side - 1] = 'G';
+        scene->cells[i] = scene->cells[i * side] = scene->cells[(side - 1) * side + i] = '#';
+    }
+    scene->cells[side - 1] = '#';
+    for (int rock = 0; rock < field->rocks; rock++) {
+        const int cell = (field->size - field->places[rock].y) * side + field->places[rock].x + 1;
+        scene->cells[cell] = "123456789abcdefg"[rock];
+        LW_FOR_ENTRIES (entry, sitting->belief)
+            scene->heat[cell] +=
+                entry->probability * (((const lw_rover *)lw_sitter(sitting, entry))->good >> rock & 1);
+    }
+    const lw_rover *rover = lw_sitter(sitting, sitting->belief.at);
+    scene->cells[(field->size - rover->y) * side + rover->x + 1] = '@';
+    scene->key = "chance of a good rock;@ rover;G exit";
+    scene->caption = "Blue: the belief that a numbered rock is good. @ rover, G exit.";
+    return true;
 }

@@ -16,6 +16,7 @@ typedef enum { NEEDS_NOTHING, NEEDS_MODEL, NEEDS_POLICY } needs;
 
 /* In place of a list of options: the command checks them itself. */
 #define ANY_OPTIONS "*"
+#define PLOT_KINDS "values|world|belief|convergence|tradeoff|payoffs|tree"
 enum { ANY_COUNT = 1 << 30 };
 
 struct command {
@@ -26,6 +27,8 @@ struct command {
     const char *options; /* as lw_options_check takes them; NULL if `key=value` is a plain word here */
     const char *summary, *details, *example;
     needs need;
+    bool narrates;   /* a lesson does not announce it */
+    bool unrecorded; /* a transcript has no use for it, or has the commands that it runs */
     int least, most; /* words */
     bool (*run)(session *self, const call *given, json_t *reply);
     void (*show)(const printer *out, const json_t *reply);
@@ -51,6 +54,8 @@ typedef LW_LIST(token) tokens;
 
 /* Splits off the next command of a line. Quotes and backslashes keep spaces; `#` begins a comment. */
 bool split_command(lw_pool *pool, const char **line, tokens *words, lw_monitor *monitor);
+/* What a command shows for a reply, as an array of lines. */
+json_t *shown_lines(const command *shown_by, const json_t *reply, int columns);
 /* Runs one command. */
 bool session_run_words(session *self, const tokens *words);
 /* Expands a leading `~`. */

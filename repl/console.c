@@ -55,8 +55,24 @@ static void show_reply(void *context, const command *done, const json_t *reply) 
     snprintf(screen->last_error, sizeof screen->last_error, "%s", error);
 }
 
+static void announce(void *context, const char *line) {
+    const printer out = printer_for(stdout);
+    if (!((const console *)context)->json)
+        print(&out, FIRST_COLOUR, "leeway> %s\n", line);
+}
+
+static void wait_for_enter(void *context) {
+    const printer out = printer_for(stdout);
+    if (((const console *)context)->json || !isatty(STDIN_FILENO) || !isatty(STDOUT_FILENO))
+        return;
+    print(&out, FAINT, "[Enter goes on]");
+    fflush(stdout);
+    for (char key = 0; key != '\n' && read(STDIN_FILENO, &key, 1) == 1;)
+        continue;
+}
+
 audience console_audience(console *screen) {
-    return (audience){screen, show_reply, show_progress};
+    return (audience){screen, show_reply, show_progress, announce, wait_for_enter};
 }
 
 static lw_monitor *interruptible; /* a signal handler has no other way to it */

@@ -18,6 +18,9 @@ void catch_interrupts(session *self);
 bool run_stream(session *self, FILE *input);
 void run_prompt(session *self);
 
+/* The whole program. The dashboard lies above this layer, and so is passed in. */
+int program_main(int count, char **arguments, bool (*open_dashboard)(session *self));
+
 /* Points readline's completion at a session. */
 void complete_from(const session *self);
 void load_history(void);

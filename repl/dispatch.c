@@ -1,6 +1,10 @@
 /* From a line of text to replies. */
 #include "repl/command.h"
 
+#include <stdlib.h>
+
+enum { MOST_RECORDED = 100000 };
+
 const command *find_command(const char *name, lw_monitor *monitor) {
     lw_guess guess = {.typed = lw_word_of(name)};
     for (const command_group *group = command_groups; group->title; group++)
@@ -80,15 +84,65 @@ bool session_refuse(session *self, const char *name) {
     return deliver(self, NULL, new_reply(name), false);
 }
 
+/* The words as a line that reads back the same. */
+static const char *join(lw_pool *pool, const tokens *words) {
+    LW_LIST(char) line = {0};
+    for (int i = 0; i < words->count; i++) {
+        const bool quoted = words->at[i].quoted || !*words->at[i].text;
+        LW_APPEND(pool, line, " \"" + (i == 0), (i > 0) + quoted);
+        for (const char *at = words->at[i].text; *at; at++) {
+            LW_APPEND(pool, line, "\\", strchr(quoted ? "\"\\" : "\"\\' ;#", *at) != NULL);
+            LW_PUSH(pool, line, *at);
+        }
+        LW_APPEND(pool, line, "\"", quoted);
+    }
+    return LW_PUSH(pool, line, 0) ? line.at : "";
+}
+
+const json_t *session_ask(session *self, const char *line) {
+    LW_SCRATCH(scratch);
+    tokens words = {0};
+    const command *chosen = split_command(&scratch, &line, &words, &self->monitor) && words.count
+                                ? find_command(words.at[0].text, &self->monitor)
+                                : NULL;
+    json_t *reply = new_reply(chosen ? chosen->name : "");
+    const bool ok = chosen && invoke(self, chosen, &words, reply);
+    session_keep(&self->answer, reply);
+    return ok ? reply : NULL;
+}
+
+json_t *shown_lines(const command *shown_by, const json_t *reply, int columns) {
+    char *text = NULL;
+    size_t size = 0;
+    const printer out = {open_memstream(&text, &size), false, columns};
+    json_t *lines = json_array();
+    if (!out.file)
+        return lines;
+    if (shown_by->show)
+        shown_by->show(&out, reply);
+    fclose(out.file);
+    const char *rest = text;
+    for (lw_word line; lw_next_word(&rest, '\n', &line);)
+        append(lines, json_stringn(line.at, (size_t)line.length));
+    free(text);
+    return lines;
+}
+
 bool session_run_words(session *self, const tokens *words) {
     const command *chosen = find_command(words->at[0].text, &self->monitor);
     if (!chosen)
         return session_refuse(self, words->at[0].text);
     json_t *reply = new_reply(chosen->name), *outer = self->warnings;
+    LW_SCRATCH(scratch);
+    const char *line = join(&scratch, words);
+    if (self->narrating && !chosen->narrates && self->listeners.announce)
+        self->listeners.announce(self->listeners.context, line);
     self->warnings = json_array();
     const bool ok = deliver(self, chosen, reply, invoke(self, chosen, words, reply));
     json_decref(self->warnings);
     self->warnings = outer;
+    if (ok && !chosen->unrecorded && json_array_size(self->transcript) < MOST_RECORDED)
+        append(self->transcript, text_json(line));
     return ok;
 }
 
@@ -108,6 +162,7 @@ bool session_run(session *self, const char *line) {
 bool session_run_script(session *self, const char *name, int first_line, const char *text) {
     const char *outer = self->script;
     const int outer_line = self->line;
+    const bool narrating = self->narrating;
     self->script = name;
     self->line = first_line - 1;
     bool ok = true;
@@ -125,5 +180,6 @@ bool session_run_script(session *self, const char *name, int first_line, const c
     }
     self->script = outer;
     self->line = outer_line;
+    self->narrating = narrating;
     return ok;
 }

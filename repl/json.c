@@ -55,6 +55,10 @@ json_t *append(json_t *array, json_t *value) {
     return json_array_append_new(array, value) == 0 ? value : NULL;
 }
 
+json_t *list_in(json_t *object, const char *key) {
+    return has(object, key) ? json_object_get(object, key) : put(object, key, json_array());
+}
+
 void put_text(json_t *object, const char *key, const char *text) {
     put(object, key, text_json(text));
 }

@@ -20,6 +20,8 @@ json_t *distribution_json(const lw_model *model, lw_kind kind, lw_distribution d
 /* Each returns the value, which the container then owns. */
 json_t *put(json_t *object, const char *key, json_t *value);
 json_t *append(json_t *array, json_t *value);
+/* The array under a key, which is made if it is not there. */
+json_t *list_in(json_t *object, const char *key);
 void put_text(json_t *object, const char *key, const char *text);
 void put_format(json_t *object, const char *key, const char *format, ...) LW_PRINTF(3);
 void put_number(json_t *object, const char *key, double number);

@@ -49,7 +49,8 @@ int text_width(const char *text) {
 }
 
 static void emit(const printer *out, tone shade, const char *text, bool keep_lines) {
-    static const char *const codes[] = {"", "\033[1m", "\033[2m", "\033[32m", "\033[33m", "\033[31m"};
+    static const char *const codes[] = {"",         "\033[1m",  "\033[2m",  "\033[32m", "\033[33m", "\033[31m",
+                                        "\033[36m", "\033[33m", "\033[32m", "\033[35m", "\033[31m", "\033[34m"};
     if (out->colour)
         fputs(codes[shade], out->file);
     for (; *text; text += glyph_at(text).bytes)
@@ -88,6 +89,18 @@ short_text short_number(double number) {
     if (!isnan(number))
         snprintf(shown.text, sizeof shown.text, fabs(number) >= 1e7 && fabs(number) < 1e12 ? "%.0f" : "%.7g",
                  number + 0.0);
+    return shown;
+}
+
+short_text fitted_number(double number, int width) {
+    short_text shown;
+    snprintf(shown.text, sizeof shown.text, "%*s", width, "-");
+    if (fabs(number) < 1e-3 && width < 8 && number != 0)
+        snprintf(shown.text, sizeof shown.text, "%*.*f", width, LW_MAX(width - 2 - (number < 0), 0), number);
+    else
+        for (int digits = width; !isnan(number) && digits > 0; digits--)
+            if (snprintf(shown.text, sizeof shown.text, "%*.*g", width, digits, number + 0.0) <= width)
+                break;
     return shown;
 }
 

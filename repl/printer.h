@@ -6,7 +6,18 @@
 
 #include <stdio.h>
 
-typedef enum { PLAIN, STRONG, FAINT, GOOD, CAUTION, BAD } tone;
+/* The last six are the colours of plots. */
+enum { COLOURS = 6 };
+typedef enum {
+    PLAIN,
+    STRONG,
+    FAINT,
+    GOOD,
+    CAUTION,
+    BAD,
+    FIRST_COLOUR,
+    LAST_TONE = FIRST_COLOUR + COLOURS - 1
+} tone;
 
 typedef struct {
     FILE *file;
@@ -36,6 +47,8 @@ typedef struct {
 } short_text;
 
 short_text short_number(double number);
+/* As many digits as fit, padded on the left. */
+short_text fitted_number(double number, int width);
 short_text short_seconds(double seconds);
 #define NUMBER(number) (short_number(number).text)
 

@@ -1,8 +1,32 @@
 #include "repl/session.h"
 
+#include <stdio.h>
+
+static void log_progress(progress_log *log, const lw_event *event) {
+    if (!isfinite(event->value))
+        return;
+    if (strcmp(log->stage, event->text) != 0 || !log->stride) {
+        *log = (progress_log){.stride = 1};
+        snprintf(log->stage, sizeof log->stage, "%s", event->text);
+    }
+    if (log->count == MOST_PROGRESS_POINTS) {
+        for (int i = 0; i < log->count / 2; i++)
+            log->points[i] = log->points[2 * i];
+        log->count /= 2;
+        log->stride *= 2;
+    }
+    log->count +=
+        log->seen++ % log->stride == 0; /* otherwise the last point is replaced, so it is always the latest */
+    log->points[log->count - 1].seconds = event->seconds;
+    log->points[log->count - 1].value = event->value;
+    log->points[log->count - 1].bound = event->bound;
+}
+
 static void hear(void *context, const lw_event *event) {
     session *self = context;
     if (event->kind == LW_PROGRESS) {
+        if (self->solving)
+            log_progress(&self->progress, event);
         if (self->listeners.progress)
             self->listeners.progress(self->listeners.context, event);
         return;
@@ -16,20 +40,43 @@ static void hear(void *context, const lw_event *event) {
 void session_start(session *self, audience listeners) {
     *self = (session){.monitor = {.listener = hear, .context = self},
                       .listeners = listeners,
-                      .machine = lw_default_machine()};
+                      .machine = lw_default_machine(),
+                      .transcript = json_array()};
 }
 
 void session_adopt_policy(session *self, lw_policy *policy) {
+    lw_policy *old = self->policy;
+    const bool differs =
+        old && (strcmp(old->report.method, policy->report.method) != 0 || lw_is_stale(self->planner, old) ||
+                (old->report.converged && !isnan(old->weights[0]) && !old->report.optimum));
     lw_episode_forget_policy(&self->episode);
-    lw_policy_free(self->policy);
+    lw_policy_free(differs ? self->previous : old);
+    self->previous = differs ? old : self->previous;
     self->policy = policy;
 }
 
-void session_end(session *self) {
-    session_adopt_policy(self, NULL);
+void session_keep(json_t **place, json_t *value) {
+    json_decref(*place);
+    *place = value;
+}
+
+static void drop_model(session *self) {
     lw_episode_free(&self->episode);
+    lw_policy_free(self->policy);
+    lw_policy_free(self->previous);
     lw_planner_free(self->planner);
+    self->policy = self->previous = NULL;
     self->planner = NULL;
+    self->breakpoints.count = self->progress.count = 0;
+    session_keep(&self->tradeoff, NULL);
+    session_keep(&self->payoffs, NULL);
+    session_keep(&self->solved_with, NULL);
+}
+
+void session_end(session *self) {
+    drop_model(self);
+    session_keep(&self->transcript, NULL);
+    session_keep(&self->answer, NULL);
 }
 
 static lw_random episode_stream(uint64_t seed) {
@@ -45,7 +92,7 @@ bool session_adopt_model(session *self, lw_model *model) {
         lw_planner_free(planner);
         return false;
     }
-    session_end(self);
+    drop_model(self);
     self->planner = planner;
     self->episode = episode;
     return true;

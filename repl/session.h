@@ -2,7 +2,7 @@
 #ifndef REPL_SESSION_H
 #define REPL_SESSION_H
 
-#include "core/episode/episode.h"
+#include "core/episode/breakpoints.h"
 #include "core/solve/planner.h"
 #include "repl/json.h"
 
@@ -15,7 +15,21 @@ typedef struct {
     /* `done` is NULL if no command was recognised. */
     void (*reply)(void *context, const command *done, const json_t *reply);
     lw_listener *progress;
+    /* Optional: a lesson's command is about to run, and a lesson waits for the learner. */
+    void (*announce)(void *context, const char *line);
+    void (*wait)(void *context);
 } audience;
+
+enum { MOST_PROGRESS_POINTS = 512 };
+
+/* The last solve's progress, in its last stage that had any. When it fills, every other point is dropped. */
+typedef struct {
+    char stage[LW_NAME_SIZE];
+    int count, seen, stride;
+    struct {
+        double seconds, value, bound;
+    } points[MOST_PROGRESS_POINTS];
+} progress_log;
 
 struct session {
     lw_monitor monitor;
@@ -23,7 +37,17 @@ struct session {
     lw_machine machine;
     lw_planner *planner; /* NULL until a model is loaded */
     lw_policy *policy;
+    lw_policy *previous; /* the last one of other settings or by another method */
+    json_t *solved_with; /* the options of the last solve */
     lw_episode episode;
+    lw_breakpoints breakpoints;
+    progress_log progress;
+    bool solving;
+    json_t *tradeoff, *payoffs; /* the replies to the last sweeps */
+    json_t *transcript;         /* the commands that succeeded */
+    json_t *answer;             /* to the last session_ask */
+    bool narrating;
+    bool (*open_dashboard)(session *self);
     json_t *warnings;   /* of the running command */
     const char *script; /* the file and line that it comes from, if any */
     int line, depth;
@@ -35,10 +59,15 @@ void session_end(session *self);
 /* Takes over the model, and resets all but the machine. */
 bool session_adopt_model(session *self, lw_model *model);
 void session_adopt_policy(session *self, lw_policy *policy);
+/* Replaces one of the session's replies, and takes over the value. */
+void session_keep(json_t **place, json_t *value);
 bool session_reseed(session *self, uint64_t seed);
 
 /* Runs commands that `;` separates, and stops at the first that fails. */
 bool session_run(session *self, const char *line);
+/* Runs one command that changes nothing, unheard. The reply lasts until the next is asked for. NULL if it
+ * fails. */
+const json_t *session_ask(session *self, const char *line);
 /* Runs each line of a text. Errors name the line. */
 bool session_run_script(session *self, const char *name, int first_line, const char *text);
 /* Reports the monitor's error as the reply to a command. */

@@ -39,7 +39,7 @@ double lw_memory_available(void);
 #define LW_ZERO(items, count) lw_zero(items, (size_t)(count) * sizeof *(items))
 
 static inline void lw_copy(void *to, const void *from, size_t bytes) {
-    if (bytes)
+    if (bytes && from)
         __builtin_memmove(to, from, bytes);
 }
 

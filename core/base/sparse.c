@@ -138,6 +138,16 @@ int lw_entries_merge(lw_entry *entries, int count) {
     return kept;
 }
 
+static int by_probability(const void *a, const void *b) {
+    const double left = ((const lw_entry *)a)->probability, right = ((const lw_entry *)b)->probability;
+    return left != right ? (left < right) - (left > right) : by_index(a, b);
+}
+
+void lw_entries_rank(lw_entry *entries, int count) {
+    if (count > 1)
+        qsort(entries, (size_t)count, sizeof *entries, by_probability);
+}
+
 double lw_entries_normalise(lw_entry *entries, int count) {
     double sum = 0;
     for (int i = 0; i < count; i++)

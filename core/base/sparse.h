@@ -56,10 +56,17 @@ int lw_matrix_components(const lw_matrix *graph, int *component, int *order);
 
 /* Sorts by index and adds up entries that share one. Returns how many are left. */
 int lw_entries_merge(lw_entry *entries, int count);
+/* Sorts the likeliest first. */
+void lw_entries_rank(lw_entry *entries, int count);
 /* Scales the entries to a sum of 1, and returns the sum that they had. */
 double lw_entries_normalise(lw_entry *entries, int count);
 /* Where `index` stands in a sorted distribution, or -1. */
 int lw_entry_find(lw_distribution sorted, int index);
+
+static inline double lw_probability_of(lw_distribution sorted, int index) {
+    const int place = lw_entry_find(sorted, index);
+    return place < 0 ? 0 : sorted.at[place].probability;
+}
 
 static inline double lw_expectation(lw_distribution distribution, const double *values) {
     double sum = 0;

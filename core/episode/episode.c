@@ -31,8 +31,7 @@ bool lw_episode_reset(lw_episode *episode, const lw_model *model, lw_monitor *mo
     return made;
 }
 
-static int last_set_belief(const lw_episode *episode) {
-    int step = episode->steps.count - 1;
+static int last_set_belief(const lw_episode *episode, int step) {
     while (episode->steps.at[step].action >= 0)
         step--;
     return step;
@@ -45,7 +44,7 @@ lw_agent *lw_episode_agent(lw_episode *episode, lw_policy *policy, lw_monitor *m
     lw_episode_forget_policy(episode);
     /* Only looking at an agent must not change what chance does next. */
     *agent = (lw_agent){.policy = policy, .random = lw_random_stream(episode->random.state, 1)};
-    const int first = last_set_belief(episode);
+    const int first = last_set_belief(episode, episode->steps.count - 1);
     bool told = lw_agent_start(agent, LW_VIEW(episode->steps.at[first].belief), monitor);
     for (int step = first + 1; told && step < episode->steps.count; step++)
         told = lw_agent_observe(agent, episode->steps.at[step].action, episode->steps.at[step].observation,
@@ -105,7 +104,7 @@ void lw_episode_costs(const lw_episode *episode, int step, double *costs) {
 }
 
 int lw_episode_total(const lw_episode *episode, double discount, double *costs) {
-    const int first = last_set_belief(episode);
+    const int first = last_set_belief(episode, episode->steps.count - 1);
     LW_ZERO(costs, episode->model->objectives);
     for (int step = episode->steps.count - 1; step > first; step--) {
         double own[LW_MAX_OBJECTIVES];
@@ -116,10 +115,10 @@ int lw_episode_total(const lw_episode *episode, double discount, double *costs) 
     return episode->steps.count - 1 - first;
 }
 
-double lw_episode_budget(const lw_episode *episode, const lw_settings *settings) {
+double lw_episode_budget(const lw_episode *episode, const lw_settings *settings, int after) {
     double budget = settings->budget, costs[LW_MAX_OBJECTIVES], worst[LW_MAX_OBJECTIVES];
-    for (const lw_step *step = episode->steps.at + last_set_belief(episode) + 1;
-         step < episode->steps.at + episode->steps.count; step++) {
+    for (const lw_step *step = episode->steps.at + last_set_belief(episode, after) + 1;
+         step <= episode->steps.at + after; step++) {
         lw_belief_costs(episode->model, LW_VIEW(step[-1].belief), step->action, step->observation, costs,
                         worst);
         budget = (budget - worst[settings->promised_objective]) / settings->discount;

@@ -72,8 +72,7 @@ static bool play(batch *work, int run, lw_agent *agent, lw_monitor *monitor) {
     if (!lw_agent_start(agent, model->observations ? LW_VIEW(model->start) : (lw_distribution){&first, 1},
                         monitor))
         return false;
-    double costs[LW_MAX_OBJECTIVES], weight = 1;
-    LW_ZERO(costs, model->objectives);
+    double costs[LW_MAX_OBJECTIVES] = {0}, weight = 1;
     int state = first.index, step = 0;
     for (; !work->final[state] && step < LW_MIN(work->steps, work->horizon); step++) {
         if (lw_cancelled(work->monitor))

@@ -94,7 +94,7 @@ static bool advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
                               : views[arm].removed_by;
         own->loss = views[arm].loss;
         own->worst_case = views[arm].need;
-        own->probability = decided || own->removed_by == LW_BY_THRESHOLD ? arm == chosen : NAN;
+        own->probability = decided || own->removed_by == LW_BY_THRESHOLD ? (double)(arm == chosen) : NAN;
         LW_COPY(own->values, views[arm].costs, policy->base.model->objectives);
     }
     return true;

@@ -195,7 +195,7 @@ static int choose_by_order(const lw_tree *tree, const lw_guarantee *policy, int 
     /* Every other visit explores by one of the higher objectives alone, or an arm that they removed would never
      * be tried again. */
     const int rank = among.bonus > 0 && own->visits % 2 ? own->visits / 2 % (objectives - 1) : objectives - 1;
-    int few[64];
+    int few[32] = {0};
     LW_SCRATCH(scratch);
     int *removed_by = among.count <= LW_COUNT(few) ? few : LW_NEW(&scratch, int, among.count);
     if (!removed_by)

@@ -50,8 +50,7 @@ bool lw_cpu_match(lw_query *queries, int count, int threads, lw_monitor *monitor
             match_bundle(queries + i, LW_MIN(BUNDLE, count - i));
         return true;
     }
-    const int chunk = 1 + count / (64 * BUNDLE);
-#pragma omp parallel for num_threads(threads) schedule(dynamic, chunk)
+#pragma omp parallel for num_threads(threads) schedule(dynamic, 1 + count / (64 * BUNDLE))
     for (int i = 0; i < count; i += BUNDLE)
         match_bundle(queries + i, LW_MIN(BUNDLE, count - i));
     return true;

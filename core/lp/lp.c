@@ -42,6 +42,10 @@ static void guarded(lw_lp *lp, void (*work)(lw_lp *, call *), call *arguments) {
     glp_term_hook(NULL, NULL);
 }
 
+void lw_lp_leave_thread(void) {
+    glp_free_env();
+}
+
 void lw_lp_free(lw_lp *lp) {
     if (lp->problem)
         glp_delete_prob(lp->problem);

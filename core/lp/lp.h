@@ -23,6 +23,8 @@ typedef struct {
 
 typedef enum { LW_LP_FAILED, LW_LP_OPTIMAL, LW_LP_INFEASIBLE, LW_LP_UNBOUNDED, LW_LP_STOPPED } lw_lp_status;
 
+/* For a thread that is about to end: frees what GLPK keeps for it. */
+void lw_lp_leave_thread(void);
 void lw_lp_free(lw_lp *lp);
 /* Bounds may be infinite. `entries` name each column or row at most once. Both return the new one's number. */
 int lw_lp_add_row(lw_lp *lp, double low, double high, lw_distribution entries);

@@ -47,8 +47,7 @@ static bool build(program *work) {
     for (int i = 0; i < model->objectives; i++)
         lw_lp_add_row(work->lp, -INFINITY, INFINITY, (lw_distribution){0});
     for (int state = 0; state < model->states; state++) {
-        const int place = lw_entry_find(LW_VIEW(model->start), state);
-        const double entering = place < 0 ? 0 : model->start.at[place].probability;
+        const double entering = lw_probability_of(LW_VIEW(model->start), state);
         work->flow_row[state] = reached[state] && work->mdp->exit[state] >= 0
                                     ? lw_lp_add_row(work->lp, entering, entering, (lw_distribution){0})
                                     : -1;

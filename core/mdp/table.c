@@ -87,6 +87,19 @@ bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor) {
     return lw_pool_ok(&base->pool, monitor);
 }
 
+bool lw_table_policy_visits(lw_pool *pool, const lw_table_policy *policy, lw_entries *visits,
+                            lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_walk walk = {.model = policy->base.model, .table = &policy->table, .discount = 1 - 1e-6};
+    const double *counts = lw_walk_build(&scratch, &walk, monitor)
+                               ? lw_walk_visits(&scratch, &walk, &policy->base.engine, monitor)
+                               : NULL;
+    for (int node = 0; counts && node < walk.states.count; node++)
+        LW_PUSH(pool, *visits, (lw_entry){walk.states.at[node], counts[node]});
+    visits->count = lw_entries_merge(visits->at, visits->count);
+    return counts && lw_pool_ok(pool, monitor);
+}
+
 void lw_table_policy_row(const lw_table_policy *policy, int row, double *values) {
     const lw_model *model = policy->base.model;
     LW_COPY(values, lw_row_costs(model, row), model->objectives);

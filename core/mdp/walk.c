@@ -78,24 +78,33 @@ bool lw_walk_value(const lw_walk *walk, const lw_engine *engine, double *costs, 
 }
 
 /* Visits are the values of the reversed chain, in which the start's probabilities are the costs. */
+const double *lw_walk_visits(lw_pool *pool, const lw_walk *walk, const lw_engine *engine, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const int nodes = walk->states.count;
+    lw_chain reversed = {.objectives = 1, .costs = {LW_NEW(&scratch, double, nodes), nodes, nodes}};
+    if (scratch.failed || !lw_matrix_transpose(&scratch, &walk->chain.moves, nodes, &reversed.moves)) {
+        (void)lw_no_memory(monitor);
+        return NULL;
+    }
+    for (int node = 0; node < walk->model->start.count; node++)
+        reversed.costs.at[node] = walk->model->start.at[node].probability;
+    lw_chain_values visits;
+    return lw_chain_solve(pool, engine, &reversed, LW_EXACT, &visits, monitor) ? visits.values : NULL;
+}
+
 bool lw_walk_flows(lw_pool *pool, const lw_walk *walk, const lw_engine *engine, double share, lw_entries *flows,
                    lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const int nodes = walk->states.count;
-    lw_chain reversed = {.objectives = 1, .costs = {LW_NEW(&scratch, double, nodes), nodes, nodes}};
-    if (scratch.failed || !lw_matrix_transpose(&scratch, &walk->chain.moves, nodes, &reversed.moves))
-        return lw_no_memory(monitor);
-    for (int node = 0; node < walk->model->start.count; node++)
-        reversed.costs.at[node] = walk->model->start.at[node].probability;
-    lw_chain_values visits;
-    if (!lw_chain_solve(&scratch, engine, &reversed, LW_EXACT, &visits, monitor))
+    const double *visits = lw_walk_visits(&scratch, walk, engine, monitor);
+    if (!visits)
         return false;
     for (int node = 0; node < nodes; node++) {
         lw_entry single;
         const lw_distribution rows = lw_table_rows(walk->table, walk->states.at[node], &single);
         LW_FOR_ENTRIES (taken, rows) /* a state that is reached at all must keep its action */
             LW_PUSH(pool, *flows,
-                    (lw_entry){taken->index, share * taken->probability * LW_MAX(visits.values[node], 1e-250)});
+                    (lw_entry){taken->index, share * taken->probability * LW_MAX(visits[node], 1e-250)});
     }
     return lw_pool_ok(pool, monitor);
 }

@@ -32,6 +32,8 @@ typedef struct {
 bool lw_walk_build(lw_pool *pool, lw_walk *walk, lw_monitor *monitor);
 /* The expected costs from the start. */
 bool lw_walk_value(const lw_walk *walk, const lw_engine *engine, double *costs, lw_monitor *monitor);
+/* For each node, its discounted visits. The walk must end or be discounted. */
+const double *lw_walk_visits(lw_pool *pool, const lw_walk *walk, const lw_engine *engine, lw_monitor *monitor);
 /* Adds to `flows` how often each row is taken, discounted and times `share`. The walk must end or be
  * discounted. */
 bool lw_walk_flows(lw_pool *pool, const lw_walk *walk, const lw_engine *engine, double share, lw_entries *flows,

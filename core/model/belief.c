@@ -63,9 +63,7 @@ bool lw_belief_predict(lw_pool *pool, const lw_model *model, lw_distribution bel
 double lw_likelihood(const lw_model *model, int action, int next, int observation) {
     if (!model->observations)
         return next == observation;
-    const lw_distribution sensed = lw_sensor_row(model, action, next);
-    const int place = lw_entry_find(sensed, observation);
-    return place < 0 ? 0 : sensed.at[place].probability;
+    return lw_probability_of(lw_sensor_row(model, action, next), observation);
 }
 
 bool lw_belief_outlook(lw_pool *pool, const lw_model *model, lw_distribution prediction, int action,

@@ -220,7 +220,7 @@ bool lw_controller_value(const lw_blocks *blocks, const lw_controller *controlle
     lw_controller reached = {0};
     lw_evaluation evaluation = {
         .blocks = blocks, .controller = &reached, .discount = discount, .tolerance = 100 * LW_EXACT};
-    if (!lw_controller_copy(&scratch, &reached, controller, blocks, firsts, roots.count))
+    if (!lw_controller_copy(&scratch, &reached, controller, blocks, firsts, roots.count) || !reached.nodes.at)
         return lw_no_memory(monitor);
     if (!lw_controller_evaluate(&scratch, &evaluation, engine, monitor))
         return false;

@@ -63,7 +63,7 @@ static bool is_available(const lw_agent *agent, int action) {
 }
 
 static bool best_by_looking_ahead(lw_agent *agent, int *best, lw_monitor *monitor) {
-    double least = INFINITY, costs[LW_MAX_OBJECTIVES];
+    double least = INFINITY, costs[LW_MAX_OBJECTIVES] = {0};
     for (int action = 0; action < agent->policy->model->actions; action++) {
         bool complete = false;
         if (is_available(agent, action) && !look_ahead(agent, action, costs, &complete, monitor))

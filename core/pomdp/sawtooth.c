@@ -30,7 +30,7 @@ static double best_gain(lw_search *search, const lw_block_bounds *bounds, int fi
         const lw_distribution known = lw_belief_at(&search->beliefs, tooth->visit);
         const double needed = gain / tooth->gain;
         double share = 1;
-        for (int i = 0; i < known.count && share > needed; i++, work++)
+        for (int i = 0; known.at && i < known.count && share > needed; i++, work++)
             if (dense[known.at[i].index] < share * known.at[i].probability)
                 share = dense[known.at[i].index] / known.at[i].probability;
         gain = LW_MAX(gain, share * tooth->gain);

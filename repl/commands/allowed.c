@@ -8,7 +8,7 @@ static json_t *remover_json(const lw_model *model, int removed_by) {
                                                    : "threshold");
 }
 
-static json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice) {
+json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice) {
     const lw_policy *policy = agent->policy;
     const lw_model *model = policy->model;
     json_t *row = json_object();

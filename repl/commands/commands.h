@@ -10,6 +10,8 @@ extern const command device_command, threads_command, seed_command;
 extern const command solve_command, evaluate_command, simulate_command, sweep_command;
 extern const command step_command, back_command, reset_command, belief_command, allowed_command;
 extern const command search_command, tree_command;
+extern const command run_command, break_command, why_command, compare_command, states_command, plot_command;
+extern const command lesson_command, narrate_command, pause_command, history_command, dashboard_command;
 extern const command help_command, source_command, echo_command, quit_command;
 
 /* `objectives`, `senses`, and `order`, which names them from the highest. */
@@ -25,6 +27,11 @@ bool put_simulation(session *self, lw_policy *policy, const call *given, json_t 
 json_t *promised_json(const lw_model *model, int objective, double cost);
 void show_search(const printer *out, const json_t *reply);
 void show_tree(const printer *out, const json_t *reply);
+json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice);
+void show_written(const printer *out, const json_t *reply);
+void show_position(const printer *out, const json_t *reply);
+/* The episode's steps from `first` on. */
+void put_timeline(session *self, int first, json_t *reply);
 void show_promise(const printer *out, const json_t *reply);
 /* Where the episode stands. */
 bool put_position(session *self, json_t *reply);

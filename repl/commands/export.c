@@ -51,8 +51,9 @@ static bool run_export(session *self, const call *given, json_t *reply) {
     return lw_write_file(path, write_routes, self->policy, &self->monitor);
 }
 
-static void show_export(const printer *out, const json_t *reply) {
-    print(out, PLAIN, "wrote %s\n", get_text(reply, "file"));
+void show_written(const printer *out, const json_t *reply) {
+    if (has(reply, "file"))
+        print(out, PLAIN, "wrote %s\n", get_text(reply, "file"));
 }
 
 const command export_command = {
@@ -66,4 +67,4 @@ const command export_command = {
                "one, with the street and the autonomy of each segment.",
     .example = "export route.geojson",
     .run = run_export,
-    .show = show_export};
+    .show = show_written};

@@ -12,6 +12,8 @@ static bool run_info(session *self, const call *given, json_t *reply) {
     put_facts(reply, &model->facts);
     put_settings(self, reply);
     put_text(reply, "method", self->policy ? self->policy->report.method : NULL);
+    if (self->policy)
+        put_report(self->policy, put(reply, "policy", json_object()));
     return true;
 }
 

@@ -1,4 +1,5 @@
 /* Commands for scripts. */
+#include "core/base/output.h"
 #include "core/base/text.h"
 #include "repl/commands/commands.h"
 
@@ -36,6 +37,40 @@ static void show_echo(const printer *out, const json_t *reply) {
     print_wrapped(out, 0, get_text(reply, "text"));
 }
 
+static bool run_pause(session *self, const call *given, json_t *reply) {
+    if (self->listeners.wait)
+        self->listeners.wait(self->listeners.context);
+    return true;
+}
+
+static bool write_transcript(FILE *file, const void *transcript, lw_monitor *monitor) {
+    for (size_t i = 0; i < json_array_size(transcript); i++)
+        fprintf(file, "%s\n", text_of(json_array_get(transcript, i)));
+    return true;
+}
+
+static bool run_history(session *self, const call *given, json_t *reply) {
+    LW_SCRATCH(scratch);
+    if (!given->count) {
+        put(reply, "commands", json_copy(self->transcript));
+        return true;
+    }
+    put_text(reply, "file", given->words[0]);
+    return lw_write_file(expand_path(&scratch, given->words[0]), write_transcript, self->transcript,
+                         &self->monitor);
+}
+
+static void show_history(const printer *out, const json_t *reply) {
+    for (int i = 0; i < get_size(reply, "commands"); i++)
+        print(out, PLAIN, "%s\n", get_text_at(reply, "commands", i));
+    show_written(out, reply);
+}
+
+static bool run_dashboard(session *self, const call *given, json_t *reply) {
+    return self->open_dashboard ? self->open_dashboard(self)
+                                : lw_fail(&self->monitor, "the dashboard cannot be opened from here");
+}
+
 static bool run_quit(session *self, const call *given, json_t *reply) {
     self->quit = true;
     return true;
@@ -48,6 +83,7 @@ const command source_command = {.name = "source",
                                 .summary = "run the commands in a file",
                                 .details = "Stops at the first that fails. A '#' begins a comment.",
                                 .example = "source experiment.lw",
+                                .unrecorded = true,
                                 .run = run_source};
 
 const command echo_command = {.name = "echo",
@@ -55,6 +91,7 @@ const command echo_command = {.name = "echo",
                               .most = ANY_COUNT,
                               .summary = "print a line of text",
                               .example = "echo \"Now with slack:\"",
+                              .narrates = true,
                               .run = run_echo,
                               .show = show_echo};
 
@@ -63,4 +100,32 @@ const command quit_command = {.name = "quit",
                               .usage = "",
                               .summary = "leave; so does Ctrl-D",
                               .example = "quit",
+                              .unrecorded = true,
                               .run = run_quit};
+
+const command pause_command = {.name = "pause",
+                               .usage = "",
+                               .summary = "wait for Enter",
+                               .details = "For lessons. It waits only on a terminal.",
+                               .example = "pause",
+                               .narrates = true,
+                               .unrecorded = true,
+                               .run = run_pause};
+
+const command history_command = {.name = "history",
+                                 .usage = "[FILE]",
+                                 .most = 1,
+                                 .summary = "list the commands so far, or write them as a script",
+                                 .details = "It holds those that succeeded, the dashboard's keys included.",
+                                 .example = "history session.lw",
+                                 .unrecorded = true,
+                                 .run = run_history,
+                                 .show = show_history};
+
+const command dashboard_command = {.name = "dashboard",
+                                   .usage = "",
+                                   .summary = "open the dashboard on this session",
+                                   .details = "There, '?' lists the keys and 'q' comes back.",
+                                   .example = "dashboard",
+                                   .unrecorded = true,
+                                   .run = run_dashboard};

@@ -18,16 +18,21 @@ void put_report(const lw_policy *policy, json_t *reply) {
         put(reply, "weights", numbers_json(policy->weights, objectives));
     put_facts(reply, &policy->facts);
     for (int i = 0; i < policy->notes.count; i++)
-        append(i ? json_object_get(reply, "notes") : put(reply, "notes", json_array()),
-               text_json(policy->notes.at[i]));
+        append(list_in(reply, "notes"), text_json(policy->notes.at[i]));
 }
 
 static bool run_solve(session *self, const call *given, json_t *reply) {
+    self->progress.count = self->progress.stride = 0;
+    self->solving = true;
     lw_policy *policy =
         lw_solve(self->planner, given->count ? given->words[0] : NULL, given->options, &self->monitor);
+    self->solving = false;
     if (!policy)
         return false;
     session_adopt_policy(self, policy);
+    session_keep(&self->solved_with, json_array());
+    for (lw_options option = given->options; *option; option++)
+        append(self->solved_with, text_json(*option));
     put_report(policy, reply);
     put_settings(self, reply);
     return true;

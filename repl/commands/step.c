@@ -11,8 +11,10 @@ static void put_promise(session *self, json_t *reply) {
                                 ? lw_episode_agent(&self->episode, self->policy, &self->monitor)
                                 : NULL;
     lw_promise promise = {settings->promised_objective,
-                          settings->promised ? lw_episode_budget(&self->episode, settings) : INFINITY, NAN,
-                          false};
+                          settings->promised
+                              ? lw_episode_budget(&self->episode, settings, self->episode.steps.count - 1)
+                              : INFINITY,
+                          NAN, false};
     if (agent)
         promise = self->policy->kind->promise(agent);
     put(reply, "remaining", promised_json(session_model(self), promise.objective, promise.budget));
@@ -97,7 +99,7 @@ static void show_ending(const printer *out, const json_t *reply) {
         print(out, GOOD, "The episode has ended.\n");
 }
 
-static void show_position(const printer *out, const json_t *reply) {
+void show_position(const printer *out, const json_t *reply) {
     print(out, STRONG, "step %d", get_count(reply, "time"));
     print(out, PLAIN, "%s%s\n", has(reply, "state") ? ": in " : "", get_text(reply, "state"));
     if (!has(reply, "state"))

@@ -116,6 +116,8 @@ static bool run_sweep(session *self, const call *given, json_t *reply) {
     put_objectives(self, reply);
     const bool traced = trace_curve(self, given, &line, reply);
     self->planner->settings = before;
+    if (traced)
+        session_keep(line.moved == THRESHOLD ? &self->payoffs : &self->tradeoff, json_deep_copy(reply));
     return traced;
 }
 

@@ -9,6 +9,9 @@ const command_group command_groups[] = {
     {"Solving", COMMANDS(&solve_command, &evaluate_command, &simulate_command, &sweep_command)},
     {"Stepping", COMMANDS(&step_command, &back_command, &reset_command, &belief_command, &allowed_command,
                           &search_command, &tree_command)},
-    {"The program", COMMANDS(&help_command, &source_command, &echo_command, &quit_command)},
+    {"Debugging", COMMANDS(&run_command, &break_command, &why_command, &compare_command, &states_command,
+                           &plot_command, &dashboard_command)},
+    {"The program", COMMANDS(&help_command, &lesson_command, &history_command, &narrate_command, &pause_command,
+                             &source_command, &echo_command, &quit_command)},
     {0},
 };

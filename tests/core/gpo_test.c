@@ -24,7 +24,7 @@ static double minimax(const dense_model *model, const double *paid, double weigh
     for (int action = 0; action < model->size.actions && steps > 0 && so_far > -INFINITY; action++) {
         double most = -INFINITY;
         for (int seen = 0; seen < (model->size.observations ? model->size.observations : states); seen++) {
-            double next[MOST_STATES];
+            double next[MOST_STATES] = {0};
             for (int to = 0; to < states; to++) {
                 next[to] = -INFINITY;
                 for (int state = 0; state < states; state++)
@@ -49,7 +49,7 @@ TEST(the_guarantee_agrees_with_brute_force) {
         size.actions = 2;
         size.discount = 0.2;
         const dense_model *model = load_random_model(seed, size);
-        double worst = -INFINITY, paid[MOST_STATES];
+        double worst = -INFINITY, paid[MOST_STATES] = {0};
         for (int first = 0; first < (size.observations ? 1 : size.states); first++) {
             for (int state = 0; state < size.states; state++)
                 paid[state] = model->start[state] > 0 && (size.observations || state == first) ? 0 : -INFINITY;

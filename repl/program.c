@@ -12,6 +12,7 @@ static const char USAGE[] = "Usage: leeway [OPTION...] [MODEL [key=value...]]\n"
                             "Plan with ranked objectives and hard guarantees.\n\n"
                             "  -c COMMANDS    run commands that ';' separates, and exit\n"
                             "  -f SCRIPT      run the commands in a file, and exit\n"
+                            "  --dashboard    open the dashboard, after any -c or -f\n"
                             "  --json         answer each command with one line of JSON\n"
                             "  --help, --version\n\n"
                             "Without -c or -f, commands come from the prompt or from standard input.\n"
@@ -25,11 +26,13 @@ typedef struct {
 typedef struct {
     lw_pool pool;
     console screen;
+    bool dashboard;
     LW_LIST(source) sources;
 } invocation;
 
 static int read_flags(int count, char **arguments, invocation *asked) {
     static const struct option FLAGS[] = {{"json", no_argument, NULL, 'j'},
+                                          {"dashboard", no_argument, NULL, 'd'},
                                           {"help", no_argument, NULL, 'h'},
                                           {"version", no_argument, NULL, 'V'},
                                           {0}};
@@ -44,6 +47,8 @@ static int read_flags(int count, char **arguments, invocation *asked) {
         }
         if (letter == 'j')
             asked->screen.json = true;
+        else if (letter == 'd')
+            asked->dashboard = true;
         else
             LW_PUSH(&asked->pool, asked->sources, (source){letter, optarg});
     }
@@ -81,6 +86,8 @@ static bool run(session *self, const invocation *asked) {
     for (int i = 0; i < asked->sources.count; i++)
         if (!run_source(self, asked->sources.at[i]))
             return false;
+    if (asked->dashboard)
+        return session_run(self, "dashboard");
     if (asked->sources.count)
         return true;
     if (!isatty(STDIN_FILENO))
@@ -89,13 +96,14 @@ static bool run(session *self, const invocation *asked) {
     return true;
 }
 
-int main(int count, char **arguments) {
+int program_main(int count, char **arguments, bool (*open_dashboard)(session *self)) {
     setlocale(LC_CTYPE, ""); /* only the characters: numbers keep their decimal point everywhere */
     invocation asked = {0};
     int status = read_flags(count, arguments, &asked);
     if (status == KEEP_GOING) {
         static session self; /* a late signal must still find its monitor */
         session_start(&self, console_audience(&asked.screen));
+        self.open_dashboard = open_dashboard;
         catch_interrupts(&self);
         const bool ok = (optind == count || load_named_model(&self, count - optind, arguments + optind)) &&
                         run(&self, &asked);

@@ -1,0 +1,64 @@
+#include "core/solve/admit.h"
+
+enum { MOST_ROUNDS = 12 };
+
+static const double SLOW_SECONDS = 3;
+
+/* Up to six digits, so that it can be typed. */
+static double round_up(double number) {
+    const double unit = number == 0 ? 1 : pow(10, floor(log10(fabs(number))) - 5);
+    return ceil(number / unit - 1e-7) * unit;
+}
+
+static bool loosen(lw_settings *settings, const lw_advice *advice, int steps) {
+    const int objective = advice->removed_by;
+    if (objective == LW_BY_THRESHOLD) /* what is missed here weighs less at the start */
+        settings->budget = round_up(settings->budget + advice->loss * pow(settings->discount, steps));
+    if (objective < 0 || !isfinite(advice->loss))
+        return objective == LW_BY_THRESHOLD && isfinite(settings->budget);
+    if (!settings->eta_given && settings->discount == 1) {
+        LW_ZERO(settings->eta, LW_MAX_OBJECTIVES);
+        settings->eta_given = true;
+    }
+    if (settings->eta_given)
+        settings->eta[objective] = round_up(advice->loss);
+    else
+        settings->slack[objective] = round_up(advice->loss / (1 - settings->discount));
+    return true;
+}
+
+static bool advise_anew(lw_planner *planner, const lw_policy *policy, const lw_episode *episode,
+                        const lw_settings *settings, lw_options options, lw_advice *all, lw_monitor *monitor) {
+    const lw_settings own = planner->settings;
+    planner->settings = *settings;
+    lw_policy *trial = lw_solve(planner, policy->report.method, options, monitor);
+    planner->settings = own;
+    lw_episode copy = *episode; /* it shares the steps, and has an agent of its own */
+    copy.agent = (lw_agent){0};
+    lw_agent *agent = trial ? lw_episode_agent(&copy, trial, monitor) : NULL;
+    const bool advised = agent && lw_agent_advise(agent, all, monitor);
+    lw_episode_forget_policy(&copy);
+    lw_policy_free(trial);
+    return advised;
+}
+
+bool lw_find_admission(lw_planner *planner, lw_policy *policy, lw_episode *episode, int action,
+                       const lw_advice *advice, lw_options options, lw_admission *admission,
+                       lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_advice *all = LW_NEW(&scratch, lw_advice, policy->model->actions);
+    lw_monitor quiet = {.parent = monitor};
+    double total[LW_MAX_OBJECTIVES];
+    const int steps = lw_episode_total(episode, 1, total);
+    *admission = (lw_admission){.settings = policy->settings};
+    for (int round = 0; all && round < MOST_ROUNDS && loosen(&admission->settings, advice, steps); round++) {
+        if (policy->report.seconds > SLOW_SECONDS || lw_cancelled(monitor))
+            return admission->found = true;
+        if (!advise_anew(planner, policy, episode, &admission->settings, options, all, &quiet))
+            return lw_fail(monitor, "%s", quiet.error);
+        advice = &all[action];
+        if (advice->removed_by == LW_NOT_REMOVED)
+            return admission->found = admission->checked = true;
+    }
+    return lw_pool_ok(&scratch, monitor);
+}

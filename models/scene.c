@@ -1,0 +1,15 @@
+#include "models/scene.h"
+
+bool lw_scene_begin(const lw_sitting *sitting, lw_scene *scene, int width, int height) {
+    *scene = (lw_scene){
+        width, height, LW_NEW(sitting->pool, char, width *height), LW_NEW(sitting->pool, double, width *height),
+        "",    ""};
+    if (scene->cells)
+        memset(scene->cells, ' ', (size_t)width * (size_t)height);
+    return !sitting->pool->failed;
+}
+
+bool lw_scene_paint(const lw_sitting *sitting, lw_scene *scene) {
+    return lw_racetrack_paint(sitting, scene) || lw_hallway_paint(sitting, scene) ||
+           lw_rocksample_paint(sitting, scene);
+}

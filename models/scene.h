@@ -1,0 +1,36 @@
+/* Pictures of the domains that lie on a grid. */
+#ifndef LW_SCENE_H
+#define LW_SCENE_H
+
+#include "core/model/model.h"
+
+/* Cells are '#' for a wall, '.' for danger, ' ' for open ground, '@' for the agent, or a letter. */
+typedef struct {
+    int width, height;
+    char *cells;         /* row by row, from the top */
+    double *heat;        /* for each cell, from 0 to 1 */
+    const char *key;     /* for a terminal, in parts that ';' separates. The first says what the heat means */
+    const char *caption; /* for a figure in colour */
+} lw_scene;
+
+/* `visits` has each state's expected visits under the policy, and is empty where those are unknown. */
+typedef struct {
+    lw_pool *pool;
+    const lw_model *model;
+    lw_distribution belief, visits;
+} lw_sitting;
+
+/* False if the model has no picture, or memory has run out. */
+bool lw_scene_paint(const lw_sitting *sitting, lw_scene *scene);
+
+/* For the domains. Each paints only its own models, and is false for others. */
+bool lw_scene_begin(const lw_sitting *sitting, lw_scene *scene, int width, int height);
+bool lw_racetrack_paint(const lw_sitting *sitting, lw_scene *scene);
+bool lw_hallway_paint(const lw_sitting *sitting, lw_scene *scene);
+bool lw_rocksample_paint(const lw_sitting *sitting, lw_scene *scene);
+
+static inline const void *lw_sitter(const lw_sitting *sitting, const lw_entry *entry) {
+    return lw_index_key(&sitting->model->state_keys, entry->index);
+}
+
+#endif

@@ -1,0 +1,71 @@
+/* Lessons are the scripts in models/lessons. The first line of each is its title. */
+#include "core/base/output.h"
+#include "models/catalog.h"
+#include "repl/commands/commands.h"
+
+static const lw_embedded *lesson_numbered(int number) {
+    for (const lw_embedded *file = lw_embedded_files; file->name; file++)
+        if (strncmp(file->name, "lessons/", strlen("lessons/")) == 0 && --number == 0)
+            return file;
+    return NULL;
+}
+
+static bool write_lesson(FILE *file, const void *text, lw_monitor *monitor) {
+    fputs(text, file);
+    return true;
+}
+
+static bool run_lesson(session *self, const call *given, json_t *reply) {
+    LW_SCRATCH(scratch);
+    int count = 0, number = 0;
+    while (lesson_numbered(count + 1))
+        count++;
+    for (int i = 1; !given->count && i <= count; i++) {
+        const char *title = lesson_numbered(i)->text + strlen("# ");
+        append(list_in(reply, "lessons"), json_stringn(title, strcspn(title, "\n")));
+    }
+    if (!given->count)
+        return true;
+    if (!lw_expect_count(lw_word_of(given->words[0]), "the lesson's number", 1, count, &number, &self->monitor))
+        return false;
+    const lw_embedded *lesson = lesson_numbered(number);
+    if (given->count > 1) {
+        put_text(reply, "file", given->words[1]);
+        return lw_write_file(expand_path(&scratch, given->words[1]), write_lesson, lesson->text,
+                             &self->monitor);
+    }
+    return session_run_script(self, lesson->name, 1, lesson->text);
+}
+
+static void show_lesson(const printer *out, const json_t *reply) {
+    for (int i = 0; i < get_size(reply, "lessons"); i++)
+        print(out, PLAIN, "  %d  %s\n", i + 1, get_text_at(reply, "lessons", i));
+    if (has(reply, "lessons"))
+        print(out, FAINT,
+              "'lesson N' plays one, and loads its own model. 'lesson N FILE' copies it, to edit.\n");
+    show_written(out, reply);
+}
+
+static bool run_narrate(session *self, const call *given, json_t *reply) {
+    self->narrating = true;
+    return self->script || (self->narrating = lw_fail(&self->monitor, "narrate belongs in a script"));
+}
+
+const command lesson_command = {.name = "lesson",
+                                .usage = "[N] [FILE]",
+                                .most = 2,
+                                .summary = "list the lessons, play one, or copy one",
+                                .details =
+                                    "A lesson is a plain script, which loads its own model. With a file, it is "
+                                    "written there for you to edit, and 'source' plays the copy.",
+                                .example = "lesson 1",
+                                .unrecorded = true,
+                                .run = run_lesson,
+                                .show = show_lesson};
+
+const command narrate_command = {.name = "narrate",
+                                 .usage = "",
+                                 .summary = "show each command of this script before it runs",
+                                 .example = "narrate",
+                                 .unrecorded = true,
+                                 .run = run_narrate};

@@ -1,0 +1,60 @@
+#include "core/base/output.h"
+#include "repl/plot/plots.h"
+
+enum { WIDEST_PLOT = 100 };
+
+/* In the order of PLOT_KINDS. */
+static plotter *const PLOTTERS[] = {plot_values,   plot_world,   plot_belief, plot_convergence,
+                                    plot_tradeoff, plot_payoffs, plot_tree};
+
+static bool run_plot(session *self, const call *given, json_t *reply) {
+    LW_SCRATCH(scratch);
+    char choice[LW_NAME_SIZE];
+    int kind = 0;
+    snprintf(choice, sizeof choice, "plot=%s", given->words[0]);
+    if (!lw_option_choice((const char *const[]){choice, NULL}, "plot", PLOT_KINDS, &kind, &self->monitor))
+        return false;
+    const char *path = given->count > 1 ? expand_path(&scratch, given->words[1]) : NULL;
+    if (path && !lw_word_is(lw_word_of(strrchr(path, '.') ? strrchr(path, '.') : ""), ".svg"))
+        return lw_fail(&self->monitor, "plots are written as SVG, so end the file's name with .svg");
+    json_t *figure = PLOTTERS[kind](self, given->options);
+    if (!figure)
+        return false;
+    put_text(reply, "kind", given->words[0]);
+    put(reply, "figure", figure);
+    for (lw_options option = given->options; *option; option++)
+        put_format(reply, "options", "%s %s", get_text(reply, "options"), *option);
+    if (path)
+        put_text(reply, "file", path);
+    return !path || lw_write_file(path, figure_write_svg, figure, &self->monitor);
+}
+
+static void show_plot(const printer *out, const json_t *reply) {
+    LW_SCRATCH(scratch);
+    const json_t *figure = json_object_get(reply, "figure");
+    const int width = LW_MIN(out->columns - 1, WIDEST_PLOT);
+    show_written(out, reply);
+    if (has(reply, "file"))
+        return;
+    const canvas view = canvas_new(&scratch, width, figure_height(figure, width));
+    print(out, STRONG, "%s\n", get_text(figure, "title"));
+    figure_draw(view, figure);
+    canvas_print(view, out);
+}
+
+const command plot_command = {
+    .name = "plot",
+    .usage = "KIND [FILE]",
+    .options = "objective=NAME states=A,B x=NAME y=NAME depth=N find=TEXT",
+    .need = NEEDS_MODEL,
+    .least = 1,
+    .most = 2,
+    .summary = "draw a plot here, or as an SVG figure",
+    .details =
+        "world is the track, map, maze or rocks, or else the table of states (find= filters it). values is the "
+        "alpha vectors of one objective= between two states=, or each action's loss. belief is the prior and "
+        "the posterior. convergence is the last solve's value and bound. tradeoff (x= and y= name its axes) "
+        "and payoffs are the last sweeps of slack and of the threshold. tree is G-POMCP's, to depth=.",
+    .example = "plot world",
+    .run = run_plot,
+    .show = show_plot};

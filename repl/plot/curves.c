@@ -1,0 +1,101 @@
+/* Figures of how values change: with time, with slack, and with the threshold. */
+#include "repl/plot/plots.h"
+
+void put_axis(json_t *figure, const char *key, const lw_model *model, int objective) {
+    const char *sense = model->sense[objective] > 0 ? "cost" : "reward";
+    if (strcmp(LW_NAME(model, LW_OBJECTIVE, objective), sense) == 0)
+        put_format(figure, key, "expected %s", sense);
+    else
+        put_format(figure, key, "%s (expected %s)", LW_NAME(model, LW_OBJECTIVE, objective), sense);
+}
+
+json_t *plot_convergence(session *self, lw_options options) {
+    const progress_log *log = &self->progress;
+    if (!log->count)
+        return no_figure(self, "no solve has reported progress yet; 'solve' first");
+    json_t *figure = figure_new("Convergence: %s", log->stage);
+    const bool quick = log->points[log->count - 1].seconds < 1;
+    put_text(figure, "x", quick ? "milliseconds" : "seconds");
+    put_text(figure, "y", log->stage);
+    json_t *values = series_new(figure, "value", LINE, 0), *bounds = NULL;
+    const double final = log->points[log->count - 1].value,
+                 reach = 4 * fabs(log->points[0].value - final) +
+                         4 * fmax(fabs(log->points[log->count - 1].bound - final), fabs(final) / 4);
+    for (int i = 0; i < log->count; i++) {
+        const double time = log->points[i].seconds * (quick ? 1000 : 1);
+        series_add(values, time, log->points[i].value);
+        /* The first bounds can be so loose that they would flatten the rest. */
+        if (fabs(log->points[i].bound - final) <= reach)
+            series_add(bounds = bounds ? bounds : series_new(figure, "bound", DASHED, 1), time,
+                       log->points[i].bound);
+    }
+    return figure;
+}
+
+static void add_curve(json_t *figure, const json_t *points, const char *label, int colour,
+                      const int *objectives) {
+    json_t *line = series_new(figure, label, colour ? DASHED : LINE, colour),
+           *dots = series_new(figure, "", POINTS, colour);
+    for (size_t i = 0; i < json_array_size(points); i++)
+        for (int copy = 0; copy < 2; copy++)
+            series_add(copy ? dots : line, get_number_at(json_array_get(points, i), "value", objectives[0]),
+                       get_number_at(json_array_get(points, i), "value", objectives[1]));
+}
+
+json_t *plot_tradeoff(session *self, lw_options options) {
+    const lw_model *model = session_model(self);
+    const json_t *curve = self->tradeoff;
+    const int *order = self->planner->settings.order;
+    int objectives[] = {order[0], order[model->objectives - 1]};
+    if (model->objectives < 2)
+        return no_figure(self, "a trade-off needs two objectives, and this model has one");
+    if (!curve)
+        return no_figure(self, "there is no curve yet; try 'sweep slack 0 5'");
+    if (has(curve, "objective") && objective_place(curve, get_text(curve, "objective")) != objectives[1])
+        objectives[0] = objective_place(curve, get_text(curve, "objective"));
+    for (int i = 0; i < 2; i++) {
+        const char *name = lw_option_text(options, i ? "y" : "x");
+        if (name && !lw_expect_name(model, LW_OBJECTIVE, lw_word_of(name), &objectives[i], &self->monitor))
+            return NULL;
+    }
+    json_t *figure = figure_new("The trade-off as %s grows", get_text(curve, "setting"));
+    put_axis(figure, "x", model, objectives[0]);
+    put_axis(figure, "y", model, objectives[1]);
+    add_curve(figure, json_object_get(curve, "points"), get_text(get_item(curve, "points", 0), "method"), 0,
+              objectives);
+    if (self->policy && self->policy->report.value)
+        series_add(series_new(figure, "this policy", MARK, 2), self->policy->report.value[objectives[0]],
+                   self->policy->report.value[objectives[1]]);
+    return figure;
+}
+
+json_t *plot_payoffs(session *self, lw_options options) {
+    const json_t *curve = self->payoffs;
+    if (!curve)
+        return no_figure(self, "there are no payoffs yet; try 'sweep threshold FROM TO'");
+    const char *name = get_text(curve, "objective");
+    const int objective = objective_place(curve, name);
+    json_t *figure = figure_new("Payoffs against the threshold");
+    put_text(figure, "x", "threshold");
+    put_format(figure, "y", "%s (discounted)", name);
+    json_t *spread = series_new(figure, "one deviation", BAND, 0),
+           *promise = series_new(figure, "threshold", BACKGROUND, 0);
+    json_t *mean = series_new(figure, "mean", LINE, 0), *worst = series_new(figure, "worst run", DASHED, 1);
+    for (int i = 0; i < get_size(curve, "points"); i++) {
+        const json_t *point = get_item(curve, "points", i);
+        const double at = get_number(point, "at"), middle = get_number_at(point, "mean", objective),
+                     deviation = fmax(get_number_at(point, "deviation", objective), 0);
+        if (isnan(middle))
+            continue;
+        series_add(spread, at, middle - deviation);
+        series_add(spread, at, middle + deviation);
+        series_add(promise, at, at);
+        series_add(mean, at, middle);
+        series_add(worst, at, get_number_at(point, is_cost(curve, name) ? "max" : "min", objective));
+    }
+    const lw_settings *settings = &self->planner->settings;
+    const double now = session_model(self)->sense[objective] * settings->budget;
+    if (settings->promised && settings->promised_objective == objective)
+        series_add(series_new(figure, "now", MARK, 2), now, now);
+    return figure;
+}

@@ -1,0 +1,20 @@
+/* The figures that a session has. Each returns NULL, with the reason in the monitor, if it has nothing to show.
+ */
+#ifndef REPL_PLOTS_H
+#define REPL_PLOTS_H
+
+#include "repl/commands/commands.h"
+#include "repl/plot/figure.h"
+
+typedef json_t *plotter(session *self, lw_options options);
+
+plotter plot_values, plot_world, plot_belief, plot_convergence, plot_tradeoff, plot_payoffs, plot_tree;
+
+/* Sets the reason, and is NULL. */
+#define no_figure(self, ...) (lw_set_error(&(self)->monitor, __VA_ARGS__), (json_t *)NULL)
+/* "steps (cost)" */
+void put_axis(json_t *figure, const char *key, const lw_model *model, int objective);
+/* Gives a figure the lines that a command shows for a reply. */
+void put_lines(json_t *figure, const command *shown_by, const json_t *reply);
+
+#endif

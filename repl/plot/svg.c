@@ -1,0 +1,244 @@
+/* Figures as SVG. The colours are Okabe and Ito's, which stay apart for colour-blind readers and in grey. */
+#include "repl/plot/figure.h"
+
+#include <math.h>
+
+enum { WIDTH = 680, MARGIN = 24, TOP = 44, LINE_HEIGHT = 18, CHARACTER = 7 };
+
+static const char *const PALETTE[COLOURS] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
+static const char *const DASHES[COLOURS] = {"none", "8 3", "2 3", "8 3 2 3", "12 4", "4 4"};
+
+typedef struct {
+    FILE *file;
+    axis x, y;
+    double left, top, width, height;
+} plane;
+
+static void write_text(FILE *file, double x, double y, const char *attributes, const char *text) {
+    fprintf(file, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
+    for (; *text; text += glyph_at(text).bytes) {
+        const glyph shown = glyph_at(text);
+        if (*text == '<' || *text == '>' || *text == '&')
+            fputs(*text == '<' ? "&lt;" : *text == '>' ? "&gt;" : "&amp;", file);
+        else
+            fputs(shown.code == 0xfffe || shown.code == 0xffff ? "?" : shown.text, file);
+    }
+    fputs("</text>\n", file);
+}
+
+static void write_box(FILE *file, double x, double y, double width, double height, const char *fill,
+                      double opacity) {
+    fprintf(file,
+            "<rect x=\"%.2f\" y=\"%.2f\" width=\"%.2f\" height=\"%.2f\" fill=\"%s\" fill-opacity=\"%.3f\"/>\n",
+            x, y, width, height, fill, opacity);
+}
+
+static void begin(FILE *file, const json_t *figure, double height) {
+    fprintf(file,
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%.0f\" viewBox=\"0 0 %d %.0f\" "
+            "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12\">\n",
+            WIDTH, height, WIDTH, height);
+    write_box(file, 0, 0, WIDTH, height, "white", 1);
+    write_text(file, MARGIN, 26, "font-size=\"14\" font-weight=\"bold\"", get_text(figure, "title"));
+}
+
+static double across(const plane *area, double x) {
+    return area->left + axis_share(area->x, x) * area->width;
+}
+
+static double down(const plane *area, double y) {
+    return area->top + (1 - axis_share(area->y, y)) * area->height;
+}
+
+static void write_style(FILE *file, const json_t *series) {
+    const int colour = get_count(series, "colour") % COLOURS;
+    const stroke style = series_style(series);
+    if (style == BAND)
+        fprintf(file, "\" fill=\"%s\" fill-opacity=\"0.18\"/>\n", PALETTE[colour]);
+    else
+        fprintf(file,
+                "\" fill=\"none\" stroke=\"%s\" stroke-width=\"%.1f\" stroke-dasharray=\"%s\" "
+                "stroke-linejoin=\"round\"/>\n",
+                style == BACKGROUND ? "#b5b5b5" : PALETTE[colour],
+                fmax(get_number(series, "width"), style == BACKGROUND ? 1 : 2),
+                style == DASHED ? DASHES[LW_MAX(colour, 1)] : "none");
+}
+
+static void write_point(FILE *file, const json_t *series, double x, double y) {
+    const bool mark = series_style(series) == MARK;
+    fprintf(file, "<circle cx=\"%.2f\" cy=\"%.2f\" r=\"%d\" fill=\"%s\" stroke=\"%s\"/>\n", x, y,
+            mark ? (has(series, "letter") ? 8 : 6) : 3, PALETTE[get_count(series, "colour") % COLOURS],
+            mark ? "black" : "none");
+    if (mark && has(series, "letter"))
+        write_text(file, x, y + 4, "text-anchor=\"middle\" fill=\"white\" font-size=\"11\"",
+                   get_text(series, "letter"));
+}
+
+static void write_series(const plane *area, const json_t *series) {
+    const stroke style = series_style(series);
+    const int count = series_size(series);
+    const bool dots = style == POINTS || style == MARK;
+    fputs(dots ? "" : "<path d=\"", area->file);
+    for (int i = 0, pen = 'M'; i < count;
+         i++) { /* a band goes out along its low side, and back along its high one */
+        const int at = style != BAND ? i : i < count / 2 ? 2 * i : 2 * (count - i) - 1;
+        const double x = across(area, get_number_at(series, "x", at)),
+                     y = down(area, get_number_at(series, "y", at));
+        if (dots && !isnan(x))
+            write_point(area->file, series, x, y);
+        else if (!isnan(x))
+            fprintf(area->file, "%c%.2f %.2f", pen, x, y);
+        pen = isnan(x) && (style != BAND || pen == 'M') ? 'M' : 'L';
+    }
+    if (!dots)
+        write_style(area->file, series);
+}
+
+static void write_axes(const plane *area, const json_t *figure) {
+    FILE *file = area->file;
+    const double bottom = area->top + area->height;
+    FOR_TICKS (tick, area->x) {
+        const double at = (double)tick * area->x.step;
+        fprintf(file, "<path d=\"M%.2f %.2fV%.2f\" stroke=\"#e8e8e8\"/>\n", across(area, at), area->top,
+                bottom);
+        write_text(file, across(area, at), bottom + 16, "text-anchor=\"middle\"", tick_text(area->x, at).text);
+    }
+    FOR_TICKS (tick, area->y) {
+        const double at = (double)tick * area->y.step;
+        fprintf(file, "<path d=\"M%.2f %.2fh%.2f\" stroke=\"#e8e8e8\"/>\n", area->left, down(area, at),
+                area->width);
+        write_text(file, area->left - 6, down(area, at) + 4, "text-anchor=\"end\"",
+                   tick_text(area->y, at).text);
+    }
+    fprintf(file, "<path d=\"M%.2f %.2fV%.2fh%.2f\" fill=\"none\" stroke=\"black\"/>\n", area->left, area->top,
+            bottom, area->width);
+    write_text(file, area->left + area->width / 2, bottom + 36, "text-anchor=\"middle\"",
+               get_text(figure, "x"));
+    write_text(file, -(area->top + area->height / 2), 20, "text-anchor=\"middle\" transform=\"rotate(-90)\"",
+               get_text(figure, "y"));
+}
+
+/* Returns its height. With no file it only measures. */
+static double write_legend(FILE *file, const json_t *figure, double top) {
+    double x = MARGIN, y = top;
+    for (int i = 0; i < get_size(figure, "series"); i++) {
+        const json_t *series = get_item(figure, "series", i);
+        const int length = 44 + CHARACTER * text_width(get_text(series, "label"));
+        if (length == 44)
+            continue;
+        if (x + length > WIDTH) {
+            x = MARGIN;
+            y += LINE_HEIGHT;
+        }
+        if (file && (series_style(series) == POINTS || series_style(series) == MARK)) {
+            write_point(file, series, x + 12, y - 4);
+        } else if (file) {
+            fprintf(file,
+                    series_style(series) == BAND ? "<path d=\"M%.1f %.1fm0 -5h24v10h-24z"
+                                                 : "<path d=\"M%.1f %.1fh24",
+                    x, y - 4);
+            write_style(file, series);
+        }
+        if (file)
+            write_text(file, x + 30, y, "", get_text(series, "label"));
+        x += length;
+    }
+    return y - top + LINE_HEIGHT;
+}
+
+static void write_chart(FILE *file, const json_t *figure) {
+    const bool bare = get_flag(figure, "map") || has(figure, "labels");
+    const double left = bare ? MARGIN : 84,
+                 height = fmax(get_number(figure, "rows") * LINE_HEIGHT, bare ? 420 : 320),
+                 legend = TOP + height + (bare ? 24 : 62);
+    plane area = {
+        file,  figure_axis(figure, "x", 9), figure_axis(figure, "y", 8), left, TOP, WIDTH - MARGIN - left,
+        height};
+    begin(file, figure, legend + write_legend(NULL, figure, legend));
+    if (get_flag(figure, "map"))
+        keep_shape(&area.x, &area.y, area.width, area.height);
+    if (!bare)
+        write_axes(&area, figure);
+    fprintf(file,
+            "<clipPath id=\"area\"><rect x=\"%.0f\" y=\"%d\" width=\"%.0f\" height=\"%.0f\"/></clipPath><g "
+            "clip-path=\"url(#area)\">\n",
+            left, TOP, area.width, height);
+    for (int i = 0; i < get_size(figure, "series"); i++)
+        write_series(&area, get_item(figure, "series", i));
+    fputs("</g>\n", file);
+    for (int i = 0; i < get_size(figure, "labels"); i++) {
+        const json_t *label = get_item(figure, "labels", i);
+        write_text(file, across(&area, get_number(label, "x")) + 5, down(&area, get_number(label, "y")) - 4,
+                   "font-size=\"10\"", get_text(label, "text"));
+    }
+    write_legend(file, figure, legend);
+}
+
+static void write_bars(FILE *file, const json_t *figure) {
+    const int names = get_size(figure, "names"), count = get_size(figure, "bars");
+    int left = 0;
+    for (int i = 0; i < count; i++)
+        left = LW_MIN(
+            LW_MAX(left, MARGIN + 12 + CHARACTER * text_width(get_text(get_item(figure, "bars", i), "label"))),
+            WIDTH / 2);
+    const double width = (double)(WIDTH - MARGIN - left) / LW_MAX(names, 1), most = figure_most(figure);
+    begin(file, figure, TOP + (count + 2) * LINE_HEIGHT);
+    for (int column = 0; column < names; column++)
+        write_text(file, left + column * width, TOP + 8, "font-style=\"italic\"",
+                   get_text_at(figure, "names", column));
+    for (int i = 0; i < count; i++) {
+        const double y = TOP + (i + 1) * LINE_HEIGHT;
+        write_text(file, left - 8, y + 10, "text-anchor=\"end\"",
+                   get_text(get_item(figure, "bars", i), "label"));
+        for (int column = 0; column < names; column++) {
+            const double number = get_number_at(get_item(figure, "bars", i), "numbers", column),
+                         length = fmax(fabs(number) / most * (width - 50), 0.5);
+            write_box(file, left + column * width, y, length, LINE_HEIGHT - 5, PALETTE[column % COLOURS], 1);
+            write_text(file, left + column * width + length + 4, y + 10, "font-size=\"10\"",
+                       fitted_number(number, 6).text);
+        }
+    }
+}
+
+static void write_cells(FILE *file, const json_t *figure) {
+    const int width = (int)strlen(get_text_at(figure, "cells", 0)), height = get_size(figure, "cells");
+    const double side = fmin(fmin((WIDTH - 2.0 * MARGIN) / width, 640.0 / height), 48),
+                 bottom = TOP + side * height;
+    char size[64];
+    snprintf(size, sizeof size, "text-anchor=\"middle\" font-weight=\"bold\" font-size=\"%.1f\"", 0.7 * side);
+    begin(file, figure, bottom + 2.5 * LINE_HEIGHT);
+    fputs("<g shape-rendering=\"crispEdges\">\n", file);
+    write_box(file, MARGIN, TOP, side * width, side * height, "#f7f7f7", 1);
+    for (int y = 0; y < height; y++)
+        for (int x = 0; x < width; x++) {
+            const char cell[] = {get_text_at(figure, "cells", y)[x], 0};
+            const double heat = get_number_at(figure, "heat", y * width + x);
+            if (*cell == '#' || *cell == '.')
+                write_box(file, MARGIN + x * side, TOP + y * side, side, side,
+                          *cell == '#' ? "#666666" : "#fbe3b5", 1);
+            if (heat > 0.004 && *cell != '#')
+                write_box(file, MARGIN + x * side, TOP + y * side, side, side, PALETTE[*cell == '.'],
+                          0.85 * sqrt(fmin(heat, 1)));
+            if (!strchr("#. ", *cell))
+                write_text(file, MARGIN + (x + 0.5) * side, TOP + (y + 0.75) * side, size, cell);
+        }
+    fputs("</g>\n", file);
+    write_text(file, MARGIN, bottom + 1.4 * LINE_HEIGHT, "", get_text(figure, "caption"));
+}
+
+bool figure_write_svg(FILE *file, const void *figure, lw_monitor *monitor) {
+    if (has(figure, "cells")) {
+        write_cells(file, figure);
+    } else if (has(figure, "bars")) {
+        write_bars(file, figure);
+    } else if (has(figure, "series")) {
+        write_chart(file, figure);
+    } else {
+        begin(file, figure, TOP + (get_size(figure, "lines") + 1) * LINE_HEIGHT);
+        for (int i = 0; i < get_size(figure, "lines"); i++)
+            write_text(file, MARGIN, TOP + 8 + i * LINE_HEIGHT,
+                       "font-family=\"monospace\" xml:space=\"preserve\"", get_text_at(figure, "lines", i));
+    }
+    fputs("</svg>\n", file);
+    return true;
+}

@@ -1,0 +1,67 @@
+/* G-POMCP's tree: text in a terminal, and a diagram in SVG. */
+#include "repl/plot/plots.h"
+
+void put_lines(json_t *figure, const command *shown_by, const json_t *reply) {
+    json_object_set_new(figure, "lines", shown_lines(shown_by, reply, 200));
+}
+
+typedef struct {
+    json_t *figure, *open, *best, *pruned;
+    int rows;
+} diagram;
+
+static void add_branch(json_t *series, double x, double y, double to_x, double to_y) {
+    series_add(series, x, y);
+    series_add(series, x, to_y);
+    series_add(series, to_x, to_y);
+    series_add(series, NAN, NAN);
+}
+
+/* Each leaf has a row, and a branch begins on the row of its first leaf. */
+static void lay_out(diagram *tree, const json_t *node, double x) {
+    const int top = tree->rows;
+    char text[2 * LW_NAME_SIZE];
+    for (int i = 0; i < get_size(node, "actions"); i++) {
+        const json_t *arm = get_item(node, "actions", i);
+        const int row = tree->rows;
+        add_branch(get_flag(arm, "pruned") ? tree->pruned
+                   : get_flag(arm, "best") ? tree->best
+                                           : tree->open,
+                   x, -top, x + 1.2, -row);
+        if (get_flag(arm, "pruned"))
+            snprintf(text, sizeof text, "%s: worst case %.4g", get_text(arm, "action"),
+                     get_number(arm, "worst_case"));
+        else
+            snprintf(text, sizeof text, "%s: %.4g, %d visits", get_text(arm, "action"),
+                     get_number_at(arm, "value", 0), get_count(arm, "visits"));
+        figure_label(tree->figure, x, -row, text);
+        for (int j = 0; j < get_size(arm, "children"); j++) {
+            const json_t *child = get_item(arm, "children", j);
+            add_branch(tree->open, x + 1.2, -row, x + 2, -tree->rows);
+            figure_label(tree->figure, x + 1.2, -tree->rows, get_text(child, "observation"));
+            lay_out(tree, child, x + 2);
+        }
+        tree->rows += tree->rows == row;
+    }
+    tree->rows += tree->rows == top;
+}
+
+json_t *plot_tree(session *self, lw_options options) {
+    int depth = 2;
+    char line[32];
+    if (!lw_option_count(options, "depth", 1, 32, &depth, &self->monitor))
+        return NULL;
+    snprintf(line, sizeof line, "tree %d", depth);
+    const json_t *reply = session_ask(self, line);
+    if (!reply)
+        return NULL;
+    json_t *figure =
+        figure_new("Search tree: %d simulations", get_count(json_object_get(reply, "root"), "visits"));
+    put_lines(figure, &tree_command, reply);
+    diagram tree = {.figure = figure, .open = series_new(figure, "allowed", BACKGROUND, 0)};
+    tree.pruned = series_new(figure, "pruned by the threshold", DASHED, 1);
+    tree.best = series_new(figure, "best", LINE, 0);
+    lay_out(&tree, json_object_get(reply, "root"), 0);
+    put_count(figure, "rows", tree.rows);
+    return figure;
+}

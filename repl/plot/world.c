@@ -1,0 +1,104 @@
+/* The world: a grid, a street map, or for any other model its table of states. */
+#include "core/mdp/table.h"
+#include "models/driving.h"
+#include "models/scene.h"
+#include "repl/plot/plots.h"
+
+static json_t *scene_figure(const lw_model *model, const lw_scene *scene) {
+    json_t *figure = figure_new("%s", model->name);
+    for (int y = 0; y < scene->height; y++)
+        append(list_in(figure, "cells"), json_stringn(scene->cells + y * scene->width, (size_t)scene->width));
+    put(figure, "heat", numbers_json(scene->heat, scene->width * scene->height));
+    put_text(figure, "key", scene->key);
+    put_text(figure, "caption", scene->caption);
+    return figure;
+}
+
+/* Degrees of longitude shrink towards the poles. */
+static void add_place(json_t *series, const lw_streets *streets, lw_place place) {
+    series_add(series, place.longitude * cos(streets->intersections.at->latitude * M_PI / 180), place.latitude);
+}
+
+static void add_segment(json_t *series, const lw_streets *streets, int segment) {
+    const lw_span shape = streets->segments.at[segment].shape;
+    const int stride = streets->segments.count > 2000 ? LW_MAX((shape.end - shape.begin) / 2, 1) : 1;
+    for (int at = shape.begin; at < shape.end - 1; at += stride)
+        add_place(series, streets, streets->shapes.at[at]);
+    add_place(series, streets, streets->shapes.at[shape.end - 1]);
+    series_add(series, NAN, NAN);
+}
+
+static bool add_route(session *self, json_t *figure, const lw_streets *streets, bool tired) {
+    LW_SCRATCH(scratch);
+    static const char *const labels[2][2] = {{"attentive, by hand", "attentive, autonomous"},
+                                             {"tired, by hand", "tired, autonomous"}};
+    lw_route route = {0};
+    if (!lw_route_of(&scratch, self->policy, tired, &route, &self->monitor))
+        return false;
+    json_t *parts[2] = {NULL, NULL};
+    for (int i = 0; i < route.count; i++) {
+        const int mode = route.at[i].autonomous;
+        if (!parts[mode]) { /* the attentive route is the wider, so that it shows under the tired one */
+            parts[mode] =
+                series_new(figure, labels[tired][mode], tired ? DASHED : LINE, tired ? 1 + 2 * mode : 2 * mode);
+            put_number(parts[mode], "width", tired ? 2.5 : 6);
+        }
+        add_segment(parts[mode], streets, route.at[i].segment);
+    }
+    return true;
+}
+
+static void add_mark(json_t *figure, const lw_streets *streets, const char *label, const char *letter,
+                     int intersection) {
+    json_t *mark = series_new(figure, label, MARK, 0);
+    put_text(mark, "letter", letter);
+    add_place(mark, streets, streets->intersections.at[intersection]);
+}
+
+static json_t *map_figure(session *self, const lw_trip *trip) {
+    const lw_model *model = session_model(self);
+    const lw_streets *streets = &trip->streets;
+    json_t *figure = figure_new("%s", model->name), *roads = series_new(figure, "", BACKGROUND, 0);
+    put_flag(figure, "map", true);
+    for (int segment = 0; segment < streets->segments.count; segment++)
+        add_segment(roads, streets, segment);
+    if (self->policy && !(add_route(self, figure, streets, false) && add_route(self, figure, streets, true))) {
+        json_decref(figure);
+        return NULL;
+    }
+    add_mark(figure, streets, "start", "S", trip->from);
+    add_mark(figure, streets, "goal", "G", trip->to);
+    const lw_driver *driver = lw_index_key(&model->state_keys, lw_episode_belief(&self->episode).at->index);
+    if (driver->segment >= 0)
+        add_mark(figure, streets, "car", "@", streets->segments.at[driver->segment].to);
+    return figure;
+}
+
+static json_t *table_figure(session *self, const char *filter) {
+    json_t *reply = json_object(), *figure = NULL;
+    if (states_command.run(self, &(call){filter != NULL, &filter, NULL}, reply)) {
+        figure = filter ? figure_new("States that hold '%s'", filter) : figure_new("States");
+        put_lines(figure, &states_command, reply);
+    }
+    json_decref(reply);
+    return figure;
+}
+
+json_t *plot_world(session *self, lw_options options) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = session_model(self);
+    const char *filter = lw_option_text(options, "find");
+    if (filter || !model->domain)
+        return table_figure(self, filter);
+    if (lw_trip_of(model))
+        return map_figure(self, lw_trip_of(model));
+    lw_entries visits = {0};
+    if (self->policy && self->policy->kind == &lw_table_kind &&
+        !lw_table_policy_visits(&scratch, (const lw_table_policy *)self->policy, &visits, &self->monitor))
+        return NULL;
+    lw_scene scene;
+    return lw_scene_paint(&(lw_sitting){&scratch, model, lw_episode_belief(&self->episode), LW_VIEW(visits)},
+                          &scene)
+               ? scene_figure(model, &scene)
+               : table_figure(self, NULL);
+}

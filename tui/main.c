@@ -1,0 +1,6 @@
+#include "repl/console.h"
+#include "tui/dashboard.h"
+
+int main(int count, char **arguments) {
+    return program_main(count, arguments, dashboard_open);
+}

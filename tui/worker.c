@@ -1,0 +1,194 @@
+#include "tui/worker.h"
+
+#include "core/lp/lp.h"
+#include "repl/plot/plots.h"
+
+#include <signal.h>
+#include <unistd.h>
+
+static const double SECONDS_BETWEEN_REPORTS = 0.1;
+
+static void wake_screen(const worker *self) {
+    if (write(self->wake, "w", 1) < 0)
+        return; /* the pipe is full, so the screen will wake anyway */
+}
+
+static void hand_over(worker *self, json_t **place, json_t *value) {
+    json_t *own = json_deep_copy(value); /* it may share parts with the session's replies */
+    json_decref(value);
+    pthread_mutex_lock(&self->lock);
+    session_keep(place, own);
+    if (place == &self->ready.snapshot) { /* it outdates these */
+        session_keep(&self->ready.info, NULL);
+        session_keep(&self->ready.convergence, NULL);
+    }
+    pthread_mutex_unlock(&self->lock);
+    wake_screen(self);
+}
+
+static void hear_progress(void *context, const lw_event *event) {
+    worker *self = context;
+    if (event->seconds < SECONDS_BETWEEN_REPORTS || lw_now() < self->reported_at + SECONDS_BETWEEN_REPORTS)
+        return;
+    self->reported_at = lw_now();
+    pthread_mutex_lock(&self->lock);
+    snprintf(self->ready.progress, sizeof self->ready.progress, "%.1f s %.100s %s%s%s", event->seconds,
+             event->text, isnan(event->value) ? "" : NUMBER(event->value), isfinite(event->bound) ? " .. " : "",
+             isfinite(event->bound) ? NUMBER(event->bound) : "");
+    pthread_mutex_unlock(&self->lock);
+    hand_over(self, &self->ready.convergence,
+              self->session->solving && self->session->progress.count ? plot_convergence(self->session, NULL)
+                                                                      : NULL);
+}
+
+static void tell(worker *self, const char *text, bool error) {
+    hand_over(self, &self->ready.message, json_pack("{so sb}", "text", text_json(text), "error", error));
+}
+
+/* The panes keep showing what the last `states` and `plot` asked for. */
+static void follow_wishes(worker *self, const command *done, const json_t *reply) {
+    if (done == &load_command)
+        self->filter[0] = self->plot_options[0] = 0;
+    if (done == &states_command)
+        snprintf(self->filter, sizeof self->filter, "%s", get_text(reply, "find"));
+    if (done == &plot_command && has(reply, "options"))
+        snprintf(self->plot_options, sizeof self->plot_options, "%s", get_text(reply, "options"));
+}
+
+static void hear_reply(void *context, const command *done, const json_t *reply) {
+    worker *self = context;
+    pthread_mutex_lock(&self->lock);
+    const bool superseded = self->superseded;
+    const int columns = self->columns;
+    pthread_mutex_unlock(&self->lock);
+    if (!get_flag(reply, "ok")) {
+        if (!superseded)
+            tell(self, get_text(reply, "error"), true);
+        return;
+    }
+    follow_wishes(self, done, reply);
+    json_t *lines = self->running.kind == TYPED ? shown_lines(done, reply, columns) : NULL;
+    json_array_extend(self->output, lines);
+    json_decref(lines);
+    if (has(reply, "warnings") || has(reply, "breakpoint"))
+        tell(self, has(reply, "breakpoint") ? "stopped at a breakpoint" : get_text_at(reply, "warnings", 0),
+             false);
+    if (done == &solve_command)
+        hand_over(self, &self->ready.info, json_incref((json_t *)session_ask(self->session, "info")));
+}
+
+static void announce(void *context, const char *line) {
+    append(((worker *)context)->output, json_sprintf("> %s", line));
+}
+
+/* Waits for a job. False when it is time to stop. */
+static bool take_job(worker *self) {
+    pthread_mutex_lock(&self->lock);
+    self->working = false;
+    self->ready.progress[0] = 0;
+    self->ready.quit = self->session->quit;
+    wake_screen(self);
+    while (!self->count && !self->stopping)
+        pthread_cond_wait(&self->called, &self->lock);
+    self->working = !self->stopping;
+    if (self->working) {
+        self->running = self->waiting[0];
+        self->count--;
+        LW_COPY(self->waiting, self->waiting + 1, self->count);
+        self->superseded = false;
+        lw_monitor_resume(&self->session->monitor);
+    }
+    const bool going = self->working;
+    pthread_mutex_unlock(&self->lock);
+    return going;
+}
+
+static void *work(void *context) {
+    worker *self = context;
+    while (take_job(self)) {
+        self->output = json_array();
+        session_run(self->session, self->running.line);
+        if (json_array_size(self->output))
+            hand_over(self, &self->ready.output, self->output);
+        else
+            json_decref(self->output);
+        pthread_mutex_lock(&self->lock);
+        const bool stopping = self->stopping;
+        self->running.kind =
+            KEYED; /* a slider does not cancel a snapshot, or a held key would freeze the panes */
+        lw_monitor_resume(&self->session->monitor);
+        pthread_mutex_unlock(&self->lock);
+        if (!stopping)
+            hand_over(self, &self->ready.snapshot,
+                      snapshot_of(self->session, self->filter, self->plot_options));
+    }
+    lw_lp_leave_thread();
+    return NULL;
+}
+
+bool worker_start(worker *self, session *owned, int wake) {
+    *self = (worker){
+        .session = owned, .wake = wake, .lock = PTHREAD_MUTEX_INITIALIZER, .called = PTHREAD_COND_INITIALIZER};
+    owned->listeners =
+        (audience){.context = self, .reply = hear_reply, .progress = hear_progress, .announce = announce};
+    sigset_t all, before; /* signals are the screen's business */
+    sigfillset(&all);
+    for (const int *fault = (const int[]){SIGSEGV, SIGBUS, SIGFPE, SIGABRT, 0}; *fault; fault++)
+        sigdelset(&all, *fault);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    const bool started = pthread_create(&self->thread, NULL, work, self) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return started || lw_fail(&owned->monitor, "the dashboard could not start a thread");
+}
+
+void worker_stop(worker *self) {
+    pthread_mutex_lock(&self->lock);
+    self->stopping = true;
+    lw_monitor_cancel(&self->session->monitor);
+    pthread_cond_signal(&self->called);
+    pthread_mutex_unlock(&self->lock);
+    pthread_join(self->thread, NULL);
+    lw_monitor_resume(&self->session->monitor);
+    news_free(&self->ready);
+}
+
+void worker_send(worker *self, const char *line, job_kind kind, int columns) {
+    pthread_mutex_lock(&self->lock);
+    const job *last = self->count ? &self->waiting[self->count - 1] : NULL;
+    if (last && kind != TYPED && last->kind == kind && (kind == SLIDING || strcmp(last->line, line) == 0))
+        self->count--;
+    if (kind == SLIDING && self->working && self->running.kind == SLIDING && !self->superseded) {
+        self->superseded = true;
+        lw_monitor_cancel(&self->session->monitor);
+    }
+    if (self->count < MOST_WAITING) {
+        snprintf(self->waiting[self->count].line, LINE_SIZE, "%s", line);
+        self->waiting[self->count++].kind = kind;
+    }
+    self->columns = columns;
+    pthread_cond_signal(&self->called);
+    pthread_mutex_unlock(&self->lock);
+}
+
+void worker_cancel(worker *self) {
+    pthread_mutex_lock(&self->lock);
+    self->count = 0;
+    lw_monitor_cancel(&self->session->monitor);
+    pthread_mutex_unlock(&self->lock);
+}
+
+news worker_news(worker *self) {
+    pthread_mutex_lock(&self->lock);
+    news taken = self->ready;
+    taken.busy = self->working || self->count > 0;
+    self->ready.snapshot = self->ready.info = self->ready.convergence = self->ready.output =
+        self->ready.message = NULL;
+    pthread_mutex_unlock(&self->lock);
+    return taken;
+}
+
+void news_free(news *old) {
+    json_t **const parts[] = {&old->snapshot, &old->info, &old->convergence, &old->output, &old->message};
+    for (int i = 0; i < LW_COUNT(parts); i++)
+        session_keep(parts[i], NULL);
+}
