@@ -64,21 +64,22 @@ $(BUILD)/leeway: $(BUILD)/tui/main.o $(APPLICATION) $(BUILD)/libleeway.a
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(TEST_SUPPORT) $(APPLICATION) $(BUILD)/libleeway.a
 	@$(LINK) $^ $(shell pkg-config --libs cmocka) $(PROGRAM_LIBS) -o $@
 
+$(BUILD)/bench: $(BUILD)/leeway
 $(BUILD)/bench: $(call objects,$(call sources,tests/bench)) $(APPLICATION) $(BUILD)/libleeway.a
-	@$(LINK) $^ $(PROGRAM_LIBS) -o $@
+	@$(LINK) $(filter-out %/leeway,$^) $(PROGRAM_LIBS) -o $@
 
 demo: $(BUILD)/leeway
 	@$(BUILD)/leeway -f models/demo.lw
 	@if [ -t 0 ] && [ -t 1 ] && [ "$${TERM:-dumb}" != dumb ]; then \
-	    $(BUILD)/leeway -c 'echo; echo "Next, the dashboard. Hold the right arrow key there; ? lists the keys."; pause' && \
-	    $(BUILD)/leeway --dashboard -c 'load racetrack; sweep slack 0 5 points=6; slack 1 1; solve' >/dev/tty; fi
+	    $(BUILD)/leeway -c 'echo; echo "Next, the dashboard. Hold the + key there; ? lists the keys."; pause' && \
+	    $(BUILD)/leeway --dashboard -c 'load racetrack; sweep slack 0 5 points=6; slack 1 1; solve'; fi
 
 test: all $(TESTS)
 	@LEEWAY=$(abspath $(BUILD)/leeway) scripts/run-tests.sh $(TESTS)
 
 # MODELS takes paths; without it the built-in models are measured.
 bench: $(BUILD)/bench
-	@$(BUILD)/bench $(MODELS)
+	@LEEWAY=$(BUILD)/leeway $(BUILD)/bench $(MODELS)
 
 lint: $(patsubst %.c,$(BUILD)/%.tidy,$(filter %.c,$(ALL_CODE)))
 	clang-format --dry-run -Werror $(ALL_CODE)

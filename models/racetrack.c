@@ -131,6 +131,6 @@ bool lw_racetrack_paint(const lw_sitting *sitting, lw_scene *scene) {
         scene->cells[(track->height - 1 - now->y) * track->width + now->x] = '@';
     scene->key = "path;!xX path on unsafe;@ car";
     scene->caption =
-        "Blue: how often the policy passes. Red: the same, on the tan unsafe cells. S start, G goal, @ car.";
+        "Blue: how often the policy passes. Orange: the same, on the tan unsafe cells. S start, G goal, @ car.";
     return true;
 }

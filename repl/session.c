@@ -65,7 +65,8 @@ static void drop_model(session *self) {
     lw_policy_free(self->policy);
     lw_policy_free(self->previous);
     lw_planner_free(self->planner);
-    self->policy = self->previous = NULL;
+    lw_policy_free(self->alone);
+    self->policy = self->previous = self->alone = NULL;
     self->planner = NULL;
     self->breakpoints.count = self->progress.count = 0;
     session_keep(&self->tradeoff, NULL);

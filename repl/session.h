@@ -38,6 +38,7 @@ struct session {
     lw_planner *planner; /* NULL until a model is loaded */
     lw_policy *policy;
     lw_policy *previous; /* the last one of other settings or by another method */
+    lw_policy *alone;    /* for the plot of the slack band */
     json_t *solved_with; /* the options of the last solve */
     lw_episode episode;
     lw_breakpoints breakpoints;

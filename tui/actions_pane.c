@@ -23,7 +23,8 @@ static void draw_row(canvas pane, int y, const json_t *reply, const json_t *row,
     const tone shade = taken ? GOOD : get_flag(row, "allowed") ? PLAIN : FAINT;
     const char *name = get_text(row, "action");
     const int excess = text_width(name) - fit.name;
-    canvas_text(pane, 0, y, shade, taken ? "*" : get_flag(row, "allowed") ? " " : "x");
+    if (taken || !get_flag(row, "allowed"))
+        canvas_put(pane, 0, y, shade, taken ? 0x25b8 : 0xd7, taken ? '*' : '-');
     if (excess > 0 && (int)strlen(name) == text_width(name)) /* a name's end tells it from its neighbours */
         canvas_text(pane, 1, y, shade, "%.*s~%s", fit.name / 3, name, name + fit.name / 3 + excess + 1);
     else

@@ -87,6 +87,7 @@ bool slider_is_threshold(const dashboard *self, int slider);
 /* From 0 to SLIDER_STEPS, or past it. */
 double slider_place(const dashboard *self, int slider);
 void slider_move_to(dashboard *self, int slider, double place);
+void sliders_move_all(dashboard *self, int steps);
 /* The loosest threshold on the slider, and the right end of a slack's. */
 double slider_far_end(const dashboard *self, int slider);
 

@@ -27,6 +27,10 @@ static void slide(dashboard *self, int key) {
     slider_move_to(self, self->knobs.selected, slider_place(self, self->knobs.selected) + steps);
 }
 
+static void slide_all(dashboard *self, int key) {
+    sliders_move_all(self, key == '-' ? -1 : 1);
+}
+
 static void solve_again(dashboard *self, int key) {
     send_command(self, KEYED, "solve %s", get_text(part_of(self, "info"), "method"));
 }
@@ -143,6 +147,7 @@ static const binding BINDINGS[] = {
      "left right h l",
      "move it, and solve; H and L move ten times as far",
      .act = slide},
+    {{'+', '=', '-'}, "+ -", "move every slack together", .act = slide_all},
     {{'t'}, "t", "sweep it, and plot the curve", .act = trace_curve},
     {{'s'}, "s", "solve again", .act = solve_again},
     {{'m'}, "m", "solve by another method", .act = pick_method},

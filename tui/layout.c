@@ -131,7 +131,7 @@ static void draw_status(const dashboard *self, canvas hints, canvas line) {
                     self->sheet.choices ? "up and down choose  enter takes  esc closes"
                     : self->sheet.lines
                         ? "up and down scroll  esc closes"
-                        : "arrows slide  space steps  w why  tab view  : command  ? keys  q leaves");
+                        : "arrows +- slide  space steps  w why  tab view  : command  ? keys  q leaves");
     canvas_text(line, 0, 0, FIRST_COLOUR, "> %s", self->last_command);
     if (self->latest.busy)
         canvas_text(line, line.width - 9, 0, CAUTION, " working ");

@@ -111,3 +111,13 @@ void slider_move_to(dashboard *self, int slider, double place) {
         send_command(self, SLIDING, "%s; solve %s", line,
                      has(json_object_get(info, "policy"), "weights") ? "" : method);
 }
+
+void sliders_move_all(dashboard *self, int steps) {
+    sliders *knobs = &self->knobs;
+    const int selected = knobs->selected;
+    for (int slider = 1; slider < slack_count(self); slider++)
+        knobs->amounts[slider] = fmax(knobs->amounts[slider] + steps * slack_step(knobs, 0), 0);
+    if (slack_count(self))
+        slider_move_to(self, 0, slider_place(self, 0) + steps);
+    knobs->selected = selected;
+}

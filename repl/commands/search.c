@@ -144,13 +144,14 @@ const command search_command = {.name = "search",
                                 .run = run_search,
                                 .show = show_search};
 
-const command tree_command = {.name = "tree",
-                              .usage = "[DEPTH]",
-                              .need = NEEDS_POLICY,
-                              .most = 1,
-                              .summary = "print G-POMCP's search tree",
-                              .details = "Shows DEPTH levels of actions, 2 by default. '*' marks the best "
-                                         "action of a node, and 'x' one that is pruned.",
-                              .example = "tree 3",
-                              .run = run_tree,
-                              .show = show_tree};
+const command tree_command = {
+    .name = "tree",
+    .usage = "[DEPTH]",
+    .need = NEEDS_POLICY,
+    .most = 1,
+    .summary = "print G-POMCP's search tree",
+    .details = "Shows DEPTH levels of actions, 2 by default. '*' marks the best "
+               "action of a node, and 'x' one that is pruned. Below the root, untried actions are left out.",
+    .example = "tree 3",
+    .run = run_tree,
+    .show = show_tree};

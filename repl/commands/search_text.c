@@ -36,6 +36,8 @@ static void show_subtree(const printer *out, const json_t *reply, const json_t *
     show_node(out, node);
     for (int i = 0; i < get_size(node, "actions"); i++) {
         const json_t *arm = get_item(node, "actions", i);
+        if (indent > 0 && !get_count(arm, "visits") && !get_flag(arm, "pruned"))
+            continue;
         show_arm(out, reply, arm, indent, get_flag(arm, "best") ? '*' : ' ');
         for (int j = 0; j < get_size(arm, "children") && has(reply, "depth"); j++) {
             print(out, STRONG, "%*s%s: ", indent + 4, "",

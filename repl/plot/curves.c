@@ -17,7 +17,7 @@ json_t *plot_convergence(session *self, lw_options options) {
     const bool quick = log->points[log->count - 1].seconds < 1;
     put_text(figure, "x", quick ? "milliseconds" : "seconds");
     put_text(figure, "y", log->stage);
-    json_t *values = series_new(figure, "value", LINE, 0), *bounds = NULL;
+    json_t *values = series_new(figure, "value", log->count > 1 ? LINE : POINTS, 0), *bounds = NULL;
     const double final = log->points[log->count - 1].value,
                  reach = 4 * fabs(log->points[0].value - final) +
                          4 * fmax(fabs(log->points[log->count - 1].bound - final), fabs(final) / 4);
@@ -25,9 +25,10 @@ json_t *plot_convergence(session *self, lw_options options) {
         const double time = log->points[i].seconds * (quick ? 1000 : 1);
         series_add(values, time, log->points[i].value);
         /* The first bounds can be so loose that they would flatten the rest. */
-        if (fabs(log->points[i].bound - final) <= reach)
-            series_add(bounds = bounds ? bounds : series_new(figure, "bound", DASHED, 1), time,
-                       log->points[i].bound);
+        if (fabs(log->points[i].bound - final) <= reach && (log->count > 1 || log->points[i].bound != final))
+            series_add(bounds =
+                           bounds ? bounds : series_new(figure, "bound", log->count > 1 ? DASHED : POINTS, 1),
+                       time, log->points[i].bound);
     }
     return figure;
 }

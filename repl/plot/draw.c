@@ -42,8 +42,7 @@ static void draw_stretch(const plane *area, const json_t *series, int from, int 
         const double share = steps ? (double)i / steps : 0;
         const int x = (int)lround(fmin(fmax(x0 + share * (x1 - x0), -9), 1e6)),
                   y = (int)lround(fmin(fmax(y0 + share * (y1 - y0), -9), 1e6));
-        if (style == BAND ? (x + y) % 2 == 0 && y % 2 == 0
-                          : style != DASHED || (fabs(x1 - x0) > fabs(y1 - y0) ? x : y) % 4 < 2)
+        if (style != DASHED || (fabs(x1 - x0) > fabs(y1 - y0) ? x : y) % 4 < 2)
             canvas_dot(area->view, x, y, shade, letter);
     }
 }
@@ -68,7 +67,7 @@ static void draw_band(const plane *area, const json_t *series) {
                          a = y[0] + share * (y[2] - y[0]), b = y[1] + share * (y[3] - y[1]);
             for (int row = (int)lround(fmax(fmin(a, b), 0)); row <= fmin(fmax(a, b), 4 * area->view.height);
                  row++)
-                if (column % 2 == 0 && row % 2 == 0)
+                if (row % 4 == 1 && column % 4 == row / 4 % 2 * 2)
                     canvas_dot(area->view, column, row, FAINT, ':');
         }
     }
@@ -79,14 +78,15 @@ static void draw_series(const plane *area, const json_t *figure) {
         for (int i = 0; i < get_size(figure, "series"); i++) {
             const json_t *series = get_item(figure, "series", i);
             const stroke style = series_style(series);
-            const int count = series_size(series), gap = LW_MAX(count / (get_flag(figure, "map") ? 6 : 3), 1);
+            const int count = series_size(series),
+                      gap = get_flag(figure, "map") ? 2 + count / 40 : LW_MAX(count / 3, 1);
             if (pass == 0 && style == BAND)
                 draw_band(area, series);
             for (int at = 0; at < count && style != BAND; at++)
                 if (pass == 0 && style <= BACKGROUND)
                     draw_stretch(area, series, LW_MAX(at - 1, 0), at);
                 else if (pass == 1 && style != BACKGROUND &&
-                         (style >= POINTS || at % gap == (i * 2 + gap / 2) % gap))
+                         (style >= POINTS || at % gap == (i + gap / 2) % gap))
                     draw_letter(area, series, at);
         }
 }

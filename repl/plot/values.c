@@ -97,21 +97,44 @@ static bool vector_of(const belief_line *line, int node, double *at) {
     return true;
 }
 
-/* The band lies between the best that any of the policy's vectors offers, and that plus the slack. */
-static void add_slack_band(const belief_line *line) {
-    const lw_plan *plan = line->plan;
-    const double sense = plan->base.model->sense[line->objective],
-                 slack = plan->base.settings.slack[line->objective];
+/* The best policy for the objective alone, as a short search finds it. It is kept, since the dashboard asks
+ * often. */
+static lw_plan *best_alone(session *self, int objective) {
+    lw_policy *kept = self->alone;
+    if (kept && kept->weights[objective] > 0 && kept->settings.discount == self->policy->settings.discount)
+        return (lw_plan *)kept;
+    char weights[8 + 2 * LW_MAX_OBJECTIVES + 1] = "weights=";
+    for (int i = 0; i < session_model(self)->objectives; i++)
+        snprintf(weights + strlen(weights), sizeof weights - strlen(weights), "%s%d", i ? "," : "",
+                 i == objective);
+    lw_monitor quiet = {.parent = &self->monitor};
+    const lw_settings own = self->planner->settings;
+    self->planner->settings = self->policy->settings;
+    lw_policy_free(kept);
+    self->alone = lw_solve(self->planner, "hsvi", (const char *const[]){weights, "time=0.05", NULL}, &quiet);
+    self->planner->settings = own;
+    return self->alone && lw_plan_evaluate_nodes((lw_plan *)self->alone, &quiet) ? (lw_plan *)self->alone
+                                                                                 : NULL;
+}
+
+/* The band lies between that policy's value and that plus the slack. */
+static void add_slack_band(const belief_line *of_policy) {
+    const double slack =
+        of_policy->plan->base.horizon ? 0 : of_policy->plan->base.settings.slack[of_policy->objective];
+    belief_line alone = *of_policy;
+    const belief_line *line = &alone;
+    const lw_plan *plan = alone.plan = slack > 0 ? best_alone(alone.self, alone.objective) : NULL;
+    if (!plan)
+        return;
+    const double sense = plan->base.model->sense[line->objective];
     double least[SAMPLES + 1], at[2];
     for (int i = 0; i <= SAMPLES; i++)
         least[i] = INFINITY;
-    for (int anchor = 0; anchor < plan->anchors.count && slack > 0; anchor++)
-        for (int i = 0; i <= SAMPLES && (i > 0 || (plan->anchors.at[anchor].steps_left == line->steps_left &&
-                                                   vector_of(line, plan->anchors.at[anchor].node, at)));
-             i++)
+    for (int anchor = 0; anchor < plan->anchors.count; anchor++)
+        for (int i = 0; i <= SAMPLES && (i > 0 || vector_of(line, plan->anchors.at[anchor].node, at)); i++)
             least[i] = fmin(least[i], sense * (at[0] + (at[1] - at[0]) * i / SAMPLES));
-    json_t *band = slack > 0 ? series_new(line->figure, "slack", BAND, 0) : NULL;
-    for (int i = 0; band && i <= 2 * SAMPLES + 1; i++)
+    json_t *band = series_new(line->figure, "best found, plus slack", BAND, 0);
+    for (int i = 0; i <= 2 * SAMPLES + 1; i++)
         series_add(band, (double)(i - i % 2) / (2 * SAMPLES), sense * (least[i / 2] + slack * (i % 2)));
 }
 
@@ -169,6 +192,10 @@ static void mark_belief(const belief_line *line) {
         if (get_number(get_item(reply, "actions", i), "probability") > 0)
             value += get_number(get_item(reply, "actions", i), "probability") *
                      get_number_at(get_item(reply, "actions", i), "values", line->objective);
+    lw_entrance entrance; /* under local slack, `allowed` has the levels' values and not the policy's */
+    if (line->plan->removed_by && lw_plan_enter(line->plan, belief, 0, &entrance, &line->self->monitor) &&
+        entrance.complete)
+        value = line->plan->base.model->sense[line->objective] * entrance.costs[line->objective];
     if (get_size(reply, "actions"))
         series_add(series_new(line->figure, "this belief", MARK, 4), second, value);
 }

@@ -13,5 +13,7 @@ typedef struct {
 measurement measure(int repeats, const char *pattern, ...) LW_PRINTF(2);
 const json_t *reply_of(measurement taken, int place);
 double milliseconds(measurement taken, int place);
+/* Adds a row for the real dashboard on a model with several objectives. */
+void bench_dashboard(table *grid, const char *model);
 
 #endif

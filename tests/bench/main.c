@@ -3,7 +3,7 @@
 
 enum { REPEATS = 5 };
 
-typedef enum { GLOBAL_SLACK, MAPS, SEARCH, POINTS, EXACT, GAMES, KINDS } kind;
+typedef enum { GLOBAL_SLACK, MAPS, SEARCH, POINTS, EXACT, GAMES, KEYS, KINDS } kind;
 
 static const char *const BUILT_IN[] = {"racetrack",
                                        "racetrack discount=1",
@@ -98,6 +98,8 @@ static void bench(table *grids, const char *argument) {
     } else if (!get_count(loaded, "observations")) {
         const bool ranked = get_size(loaded, "objectives") > 1 && !get_flag(loaded, "orders_by_state");
         (ranked ? bench_global_slack : bench_default)(&grids[ranked ? GLOBAL_SLACK : MAPS], model, loaded);
+        if (ranked && !grids[KEYS].columns)
+            bench_dashboard(&grids[KEYS], model);
     } else {
         bench_search(&grids[SEARCH], model, loaded);
         if (!slow)

@@ -8,9 +8,11 @@ TEST(a_guarantee_takes_the_way_round_the_trap) {
                 1e-6);
     assert_near(get_number(run("belief x1_y1_E; step forward wreck"), "probability"), 0.1, 1e-12);
     /* After a spin, east and west look alike, so the adversary can always send it back. */
-    assert_near(get_number(run("load hallway maze=%s traps=spin; solve gpo", maze), "guarantee"), 10000 * pow(0.95, 11), 1e-6);
+    assert_near(get_number(run("load hallway maze=%s traps=spin; solve gpo", maze), "guarantee"),
+                10000 * pow(0.95, 11), 1e-6);
     assert_near(get_number(run("belief x1_y1_E; step forward wall-rl"), "probability"), 0.7, 1e-12);
-    assert_near(get_number(run("load hallway maze=%s traps=none; solve gpo", maze), "guarantee"), 10000 * pow(0.95, 5), 1e-6);
+    assert_near(get_number(run("load hallway maze=%s traps=none; solve gpo", maze), "guarantee"),
+                10000 * pow(0.95, 5), 1e-6);
     assert_holds(refusal("load hallway maze=%s", write_file("bad.txt", "#S#\n#?G")), "bad.txt, line 2");
 }
 

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 /* Long enough for a sanitizer on a busy machine. A passing test never waits it out. */
-static const double PATIENCE = 90;
+static const double PATIENCE = 60;
 
 static bool started;
 

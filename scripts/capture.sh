@@ -1,0 +1,16 @@
+#!/bin/sh
+# Runs the real dashboard in tmux, and puts its screen into the README's first code block.
+set -eu
+folder=$(mktemp -d)
+terminal() { LC_ALL=C.UTF-8 tmux -u -f /dev/null -S "$folder/tmux" "$@"; }
+await() { until terminal capture-pane -p | grep -q "$1"; do sleep 0.2; done; }
+trap 'terminal kill-server; rm -r "$folder"' EXIT
+terminal new-session -d -x 80 -y 24 "build/leeway --dashboard -c 'load racetrack; slack 3 3; solve; run 2'" \; set status off
+await optimal
+terminal send-keys +
+await ' ms'
+terminal capture-pane -p >"$folder/screen"
+awk -v screen="$folder/screen" '
+    /^```/ && ++fences == 1 { print; while ((getline line < screen) > 0) print line }
+    fences != 1 { print }' README.md >"$folder/README.md"
+cp "$folder/README.md" README.md

@@ -1,0 +1,156 @@
+/* The real dashboard, in tmux. */
+#include "tests/support/support.h"
+
+static const int SIZES[][2] = {{80, 24}, {160, 50}};
+
+static void leave(void) {
+    terminal_keys("q");
+    terminal_wait("exit status 0");
+    terminal_stop();
+}
+
+static void start(int size, const char *commands) {
+    terminal_start(SIZES[size][0], SIZES[size][1], format("$LEEWAY --dashboard -c '%s'", commands));
+    terminal_wait("Timeline");
+}
+
+TEST(a_slider_solves_an_mdp_and_steps_can_be_undone) {
+    for (int size = 0; size < 2; size++) {
+        start(size, "load mix; solve");
+        assert_holds(terminal_wait("optimal; the slack is kept"), "Actions: 2 of 2 allowed");
+        terminal_keys("L Right");
+        terminal_wait("> slack 0.52; solve cmmap time=0; solve cmmap");
+        terminal_wait("0.48");
+        terminal_keys("Space");
+        terminal_wait("Timeline: step 1, ended");
+        terminal_keys("b t");
+        assert_holds(terminal_wait("@ this policy"), "risk (expected cost)");
+        terminal_keys("/ d o n Enter");
+        terminal_wait("States that hold 'don'");
+        leave();
+    }
+}
+
+TEST(a_pomdp_shows_its_belief_and_its_vectors) {
+    for (int size = 0; size < 2; size++) {
+        start(size, "load tiger2; solve lvi");
+        terminal_keys("2 : s t e Tab l Tab h Tab l Tab Enter");
+        terminal_wait("step 1: listen, observed hear-left");
+        terminal_keys("Escape");
+        assert_holds(terminal_wait_gone("observed"), "Alpha vectors");
+        terminal_wait("0.85");
+        terminal_keys("w");
+        terminal_wait("open-right was removed by danger");
+        terminal_keys("Escape");
+        terminal_wait_gone("was removed by");
+        leave();
+    }
+}
+
+TEST(a_guarantee_prunes_the_tree) {
+    for (int size = 0; size < 2; size++) {
+        start(size, "load mining; solve gpo");
+        terminal_wait("no promise; best 25");
+        terminal_keys("L Right");
+        terminal_wait("every run keeps it");
+        terminal_wait("Actions: 2 of 4 allowed");
+        terminal_keys("'>' .");
+        assert_holds(terminal_wait("1001 simulations"), "x m1       pruned");
+        terminal_type(":step m1 wreck");
+        terminal_wait("the promise is void");
+        terminal_keys("Escape");
+        terminal_wait("VOID");
+        leave();
+    }
+}
+
+TEST(keys_are_answered_during_a_solve_which_can_be_stopped) {
+    start(0, "load rocksample variant=classic size=5 rocks=6; threads 1");
+    terminal_type(":solve epsilon=0 time=1000");
+    terminal_wait("(esc stops)");
+    terminal_keys("4");
+    terminal_wait("Convergence: searching");
+    terminal_keys("'?'");
+    assert_holds(terminal_wait("choose a slider"), "working");
+    terminal_keys("'?' Escape");
+    terminal_wait("stopped before it converged");
+    terminal_keys("s");
+    terminal_wait("(esc stops)");
+    leave();
+}
+
+TEST(a_held_key_ends_at_the_last_position) {
+    start(0, "load racetrack; slack 1 1; solve");
+    terminal_keys("-N 20 +");
+    terminal_wait("> slack 3 3;");
+    terminal_wait("20.04719");
+    terminal_wait_gone("working");
+    assert_holds(terminal_wait("optimal"), "@ car");
+    leave();
+}
+
+TEST(it_starts_with_a_picker_and_follows_the_mouse_and_the_size) {
+    terminal_start(80, 24, "LEEWAY_ASCII=1 $LEEWAY --dashboard");
+    terminal_wait("Choose a model");
+    terminal_keys("j j Enter");
+    const char *screen = terminal_wait("Actions: 1 of 2");
+    for (const char *at = screen; *at; at++)
+        assert_true((unsigned char)*at < 0x80);
+    terminal_keys("-H 1b 5b 3c 30 3b 34 3b 31 30 4d"); /* a click on row 10, which is the first action's */
+    terminal_wait("> step direct");
+    terminal_command("resize-window -x 40 -y 10");
+    terminal_wait("needs 60 columns");
+    terminal_command("resize-window -x 150 -y 45");
+    terminal_wait("5 trade-off");
+    leave();
+}
+
+TEST(escape_codes_in_names_are_text) {
+    const char *path = write_file("red\033[31m.mdp", read_file("models/samples/mix.mdp"));
+    start(0, format("load \"%s\"", path));
+    terminal_wait("red\\x1b[31m.mdp");
+    leave();
+}
+
+TEST(the_prompt_keeps_the_session_and_the_keys_become_a_script) {
+    terminal_start(80, 24, "$LEEWAY mix");
+    terminal_wait("leeway>");
+    terminal_type("dashboard");
+    terminal_wait("not solved yet");
+    terminal_keys("s");
+    terminal_wait("optimal");
+    terminal_type(":slack 0.9");
+    terminal_wait("stale: press s");
+    terminal_keys("q");
+    terminal_wait_gone("Timeline");
+    terminal_keys("hist Tab Enter");
+    terminal_wait("load \"mix\"\nsolve\nslack 0.9");
+}
+
+TEST(the_terminal_is_restored_after_a_signal_and_after_ctrl_z) {
+    terminal_start(80, 24, "PS1='shell$ ' HISTFILE=/dev/null bash --norc");
+    terminal_type("\\$LEEWAY --dashboard mix");
+    terminal_wait("Timeline");
+    terminal_keys("C-z");
+    terminal_wait("Stopped");
+    assert_string_equal(terminal_command("display -p '#{alternate_on}#{mouse_any_flag}'"), "00\n");
+    terminal_type("jobs -p %1 > \\$XDG_STATE_HOME.pid; fg %1; stty -a | grep -o ' echo '; echo ended \\$?");
+    terminal_wait("Timeline");
+    int status = 0;
+    shell(&status, "kill $(cat %s)", scratch_path("state.pid"));
+    terminal_wait("ended 0");
+    assert_string_equal(terminal_command("display -p '#{alternate_on}#{mouse_any_flag}'"), "00\n");
+}
+
+TEST(without_a_terminal_it_says_so) {
+    int status = 0;
+    assert_holds(shell(&status, "$LEEWAY --dashboard 2>&1 </dev/null"), "needs a terminal");
+    assert_int_equal(status, 1);
+}
+
+RUN_TESTS(CASE(a_slider_solves_an_mdp_and_steps_can_be_undone), CASE(a_pomdp_shows_its_belief_and_its_vectors),
+          CASE(a_guarantee_prunes_the_tree), CASE(keys_are_answered_during_a_solve_which_can_be_stopped),
+          CASE(a_held_key_ends_at_the_last_position),
+          CASE(it_starts_with_a_picker_and_follows_the_mouse_and_the_size),
+          CASE(escape_codes_in_names_are_text), CASE(the_prompt_keeps_the_session_and_the_keys_become_a_script),
+          CASE(the_terminal_is_restored_after_a_signal_and_after_ctrl_z), CASE(without_a_terminal_it_says_so))
