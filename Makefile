@@ -26,7 +26,7 @@ APPLICATION = $(call objects,$(filter-out tui/main.c,$(call sources,models repl 
 TEST_SOURCES = $(filter %_test.c,$(call sources,tests))
 TEST_SUPPORT = $(call objects,$(call sources,tests/support))
 TESTS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
-ALL_CODE = $(sort $(shell find core models repl tui tests -name '*.[ch]'))
+ALL_CODE = $(sort $(shell find core models repl tui tests examples -name '*.[ch]'))
 
 .PHONY: all setup demo test bench lint format clean
 .SECONDARY:
@@ -74,7 +74,10 @@ demo: $(BUILD)/leeway
 	    $(BUILD)/leeway -c 'echo; echo "Next, the dashboard. Hold the + key there; ? lists the keys."; pause' && \
 	    $(BUILD)/leeway --dashboard -c 'load racetrack; sweep slack 0 5 points=6; slack 1 1; solve'; fi
 
-test: all $(TESTS)
+$(BUILD)/examples/%: $(BUILD)/examples/%.o $(BUILD)/libleeway.so
+	@$(LINK) $< -L$(BUILD) -Wl,-rpath,$(abspath $(BUILD)) -lleeway -o $@
+
+test: all $(TESTS) $(BUILD)/examples/climb
 	@LEEWAY=$(abspath $(BUILD)/leeway) scripts/run-tests.sh $(TESTS)
 
 # MODELS takes paths; without it the built-in models are measured.

@@ -15,6 +15,7 @@
 #define LEEWAY_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
@@ -59,7 +60,23 @@ lw_model *lw_model_read(const char *path, const char *const *options, lw_monitor
 /* Planners and policies hold on to their model, so it may be freed before them. */
 void lw_model_free(lw_model *model);
 
-int lw_model_states(const lw_model *model);
+/* An MDP given by a successor function, which is called only for the states that a solver needs. A state is
+ * `state_size` bytes, at most 256, all of which count. Names are separated by spaces. The objectives are costs,
+ * and the discount starts at 1. The model grows as it is used, so only one thread may use it at a time.
+ *
+ * For each available action, in the order of their numbers, `successors` calls lw_add_outcome for each outcome
+ * and then lw_add_action. */
+typedef bool lw_goal_test(void *context, const void *state);
+typedef void lw_successors(void *context, const void *state, lw_model *model);
+lw_model *lw_model_from_successors(const char *objectives, const char *actions, const void *start,
+                                   size_t state_size, lw_goal_test *goal_test, lw_successors *successors,
+                                   void *context, lw_monitor *monitor);
+void lw_add_outcome(lw_model *model, const void *next, double probability);
+void lw_add_action(lw_model *model, int action, const double *costs);
+/* The number of such a state, as agents take it, or -1 if it has not been met. The start is 0. */
+int lw_model_find_state(const lw_model *model, const void *state);
+
+int lw_model_states(const lw_model *model); /* of a successor function, those met so far */
 int lw_model_actions(const lw_model *model);
 int lw_model_observations(const lw_model *model); /* 0 in an MDP */
 int lw_model_objectives(const lw_model *model);
@@ -80,6 +97,8 @@ bool lw_set_order(lw_planner *planner, const int *objectives, int count, lw_moni
 bool lw_set_slack(lw_planner *planner, const double *slack, lw_monitor *monitor);
 /* Local slack: how much one action may give up. NULL derives it from the global slack. */
 bool lw_set_eta(lw_planner *planner, const double *eta, lw_monitor *monitor);
+/* For method "cmdp": the most that a cost, or the least that a reward, may be on average. NULL sets none. */
+bool lw_set_limit(lw_planner *planner, int objective, const double *limit, lw_monitor *monitor);
 /* The payoff that every run must reach, or for a cost stay under; method "gpo" keeps it. NULL sets none. */
 bool lw_set_threshold(lw_planner *planner, int objective, const double *threshold, lw_monitor *monitor);
 /* "auto", "cpu", "scalar" or "gpu". */

@@ -3,6 +3,7 @@
 #include "models/driving.h"
 #include "models/hallway.h"
 #include "models/racetrack.h"
+#include "models/rescue.h"
 #include "models/rocksample.h"
 
 #include <unistd.h>
@@ -25,6 +26,10 @@ const lw_built_in lw_built_ins[] = {
     {"rocksample", "a rover that must find out which rocks are good",
      .options = "size=N rocks=N good=N seed=N variant=paper|classic discount=G",
      .generate = lw_rocksample_generate},
+    {"rescue", "find a survivor on a grid too large to list: time, then fuel",
+     .options = "n=N d=N r=P seed=N discount=G", .generate = lw_rescue_generate},
+    {"engine", "a hybrid car's route and engine: time, energy, switches",
+     .options = "map=FILE levels=N size=N seed=N from=NODE to=NODE discount=G", .generate = lw_engine_generate},
     {0},
 };
 

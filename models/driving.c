@@ -10,24 +10,24 @@ static int intersection_of(const lw_trip *trip, const lw_driver *driver) {
     return driver->segment < 0 ? trip->from : trip->streets.segments.at[driver->segment].to;
 }
 
-static bool is_goal(const void *world, const void *key) {
+bool lw_trip_is_over(const void *world, const void *key) {
     return intersection_of(world, key) == ((const lw_trip *)world)->to;
 }
 
-/* An action is a place among the segments that leave, times two, plus one for autonomy. -1 if there is none
- * such. */
-static int segment_for(const lw_trip *trip, const lw_driver *driver, int action) {
+int lw_trip_segment(const lw_trip *trip, const lw_driver *driver, int action) {
     const int *first = trip->streets.first_segment + intersection_of(trip, driver),
               segment = first[0] + action / 2;
-    return segment < first[1] && (action % 2 == 0 || trip->streets.segments.at[segment].autonomy) ? segment
-                                                                                                  : -1;
+    return segment < first[1] &&
+                   (action % 2 == 0 || trip->levels || trip->streets.segments.at[segment].autonomy)
+               ? segment
+               : -1;
 }
 
 static void expand(const void *world, const void *key, lw_model *model) {
     const lw_trip *trip = world;
     const lw_driver *driver = key;
     for (int action = 0; action < model->actions; action++) {
-        lw_driver next = {segment_for(trip, driver, action), driver->tired, (int16_t)(action % 2)};
+        lw_driver next = {lw_trip_segment(trip, driver, action), driver->tired, (int16_t)(action % 2)};
         if (next.segment < 0)
             continue;
         const lw_segment *segment = &trip->streets.segments.at[next.segment];
@@ -48,8 +48,7 @@ static void sense(const void *world, const void *key, int action, lw_model *mode
     lw_model_add_observation(model, !tired, 1 - SENSOR_RIGHT);
 }
 
-/* A street's name as one word that needs no quotes. Returns its length. */
-static int write_street(const lw_trip *trip, int segment, lw_name *name) {
+int lw_trip_street(const lw_trip *trip, int segment, lw_name *name) {
     const char *street = lw_index_key(&trip->streets.names, trip->streets.segments.at[segment].name);
     int length = 0;
     for (uint32_t code = 0; *street && length < LW_NAME_SIZE / 2;) {
@@ -65,7 +64,7 @@ static int write_street(const lw_trip *trip, int segment, lw_name *name) {
 
 static void name_state(const void *world, const void *key, lw_name *name) {
     const lw_driver *driver = key;
-    const int length = driver->segment < 0 ? 0 : write_street(world, driver->segment, name);
+    const int length = driver->segment < 0 ? 0 : lw_trip_street(world, driver->segment, name);
     const char *mood = driver->tired ? "tired" : "attentive";
     if (driver->segment < 0)
         snprintf(name->text, sizeof name->text, "start-%s", mood);
@@ -80,10 +79,10 @@ static int heading_of(const lw_streets *streets, int segment) {
     return ((int)lround(atan2(east, shape[1].latitude - shape[0].latitude) * 4 / M_PI) + 8) % 8;
 }
 
-static bool name_action(const void *world, const void *key, int action, lw_name *name) {
+bool lw_trip_name_action(const void *world, const void *key, int action, lw_name *name) {
     static const char *const headings[] = {"N", "NE", "E", "SE", "S", "SW", "W", "NW"};
     const lw_streets *streets = &((const lw_trip *)world)->streets;
-    const int segment = segment_for(world, key, action);
+    const int segment = lw_trip_segment(world, key, action);
     if (segment < 0)
         return false;
     char twin[16] = "";
@@ -91,21 +90,22 @@ static bool name_action(const void *world, const void *key, int action, lw_name 
         if (heading_of(streets, other) == heading_of(streets, segment) &&
             streets->segments.at[other].name == streets->segments.at[segment].name)
             snprintf(twin, sizeof twin, "%d", action / 2 + 1);
-    const int length = write_street(world, segment, name);
-    snprintf(name->text + length, sizeof name->text - (size_t)length, "-%s%s%s",
-             headings[heading_of(streets, segment)], twin, action % 2 ? "-auto" : "");
+    const int length = lw_trip_street(world, segment, name);
+    snprintf(name->text + length, sizeof name->text - (size_t)length, "-%s%s%s%s",
+             headings[heading_of(streets, segment)], twin, action % 2 ? "-" : "",
+             action % 2 ? ((const lw_trip *)world)->mode : "");
     return true;
 }
 
 static const lw_domain DRIVING = {.key_size = sizeof(lw_driver),
-                                  .is_goal = is_goal,
+                                  .is_goal = lw_trip_is_over,
                                   .expand = expand,
                                   .name_state = name_state,
                                   .sense = sense,
-                                  .name_action = name_action};
+                                  .name_action = lw_trip_name_action};
 
 const lw_trip *lw_trip_of(const lw_model *model) {
-    return model->domain == &DRIVING ? model->world : NULL;
+    return model->domain == &DRIVING || model->domain == &lw_engine_domain ? model->world : NULL;
 }
 
 /* With sign 1 the nearest intersection, and with -1 the farthest. */
@@ -194,15 +194,9 @@ static void describe(const lw_trip *trip, lw_model *model) {
         most = LW_MAX(most, streets->first_segment[i + 1] - streets->first_segment[i]);
     for (int road = 1; road <= most; road++) {
         char names[64];
-        snprintf(names, sizeof names, "road%d road%d-auto", road, road);
+        snprintf(names, sizeof names, "road%d road%d-%s", road, road, trip->mode);
         lw_model_name_actions(model, names);
     }
-    lw_model_name_objectives(model, "time fatigue");
-    lw_model_name_observations(model, trip->hidden ? "looks-attentive looks-tired" : "");
-    model->settings.discount = trip->hidden ? 0.999 : 1;
-    model->settings.slack[TIME] = 10;
-    model->settings.eta[TIME] = 1;
-    model->settings.eta_given = !trip->hidden;
     const lw_fact facts[] = {{"intersections", streets->intersections.count, LW_COUNTED},
                              {"segments", streets->segments.count, LW_COUNTED},
                              {"from", (double)streets->intersections.at[trip->from].id, LW_COUNTED},
@@ -210,16 +204,30 @@ static void describe(const lw_trip *trip, lw_model *model) {
     LW_APPEND(&model->pool, model->facts, facts, LW_COUNT(facts));
 }
 
-bool lw_driving_build(const lw_roads *roads, lw_options options, lw_model *model, lw_monitor *monitor) {
-    lw_trip *trip = LW_NEW(&model->pool, lw_trip, 1);
-    if (!lw_pool_ok(&model->pool, monitor) || !lw_option_flag(options, "hidden", &trip->hidden, monitor))
-        return false;
-    if (!lw_streets_build(&model->pool, roads, &trip->streets, monitor) ||
-        !choose_ends(roads, options, trip, monitor))
-        return lw_fail_at(monitor, model->name, 0, "%s", monitor->error);
-    model->domain = &DRIVING;
+lw_trip *lw_trip_begin(const lw_roads *roads, lw_options options, const char *mode, lw_model *model,
+                       lw_monitor *monitor) {
+    lw_trip *trip = LW_CLONE(&model->pool, lw_trip, &(lw_trip){.mode = mode}, 1);
+    if (!lw_pool_ok(&model->pool, monitor) || !lw_streets_build(&model->pool, roads, &trip->streets, monitor) ||
+        !choose_ends(roads, options, trip, monitor)) {
+        lw_locate_error(monitor, model->name, 0);
+        return NULL;
+    }
     model->world = trip;
     describe(trip, model);
+    return trip;
+}
+
+bool lw_driving_build(const lw_roads *roads, lw_options options, lw_model *model, lw_monitor *monitor) {
+    lw_trip *trip = lw_trip_begin(roads, options, "auto", model, monitor);
+    if (!trip || !lw_option_flag(options, "hidden", &trip->hidden, monitor))
+        return false;
+    model->domain = &DRIVING;
+    lw_model_name_objectives(model, "time fatigue");
+    lw_model_name_observations(model, trip->hidden ? "looks-attentive looks-tired" : "");
+    model->settings.discount = trip->hidden ? 0.999 : 1;
+    model->settings.slack[TIME] = 10;
+    model->settings.eta[TIME] = 1;
+    model->settings.eta_given = !trip->hidden;
     for (int tired = 0; tired <= trip->hidden; tired++)
         lw_model_add_start(model, &(lw_driver){-1, (int16_t)tired, false}, 1);
     if (!lw_model_enumerate(model, monitor))
@@ -236,12 +244,17 @@ bool lw_route_of(lw_pool *pool, lw_policy *policy, bool tired, lw_route *route, 
     lw_agent *agent = lw_agent_new(policy, model->start.at->index, 0, monitor);
     lw_driver driver = {-1, tired, false};
     bool going = agent != NULL;
-    while (going && !is_goal(trip, &driver) &&
+    while (going && !lw_trip_is_over(trip, &driver) &&
            route->count < (policy->horizon ? policy->horizon : trip->streets.segments.count)) {
         agent->decisive = true;
         const int action = lw_agent_act(agent, monitor);
         if (action >= 0)
-            driver = (lw_driver){segment_for(trip, &driver, action), tired, (int16_t)(action % 2)};
+            driver = (lw_driver){lw_trip_segment(trip, &driver, action), tired, (int16_t)(action % 2)};
+        if (action >= 0 && trip->levels) {
+            const lw_distribution next =
+                lw_matrix_row(&model->edges, lw_model_row(model, agent->belief.at->index, action));
+            driver = *(const lw_driver *)lw_index_key(&model->state_keys, lw_agent_pick(agent, next));
+        }
         going =
             action >= 0 &&
             lw_agent_observe(agent, action,

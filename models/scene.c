@@ -1,5 +1,7 @@
 #include "models/scene.h"
 
+#include "models/rescue.h"
+
 bool lw_scene_begin(const lw_sitting *sitting, lw_scene *scene, int width, int height) {
     *scene = (lw_scene){
         width, height, LW_NEW(sitting->pool, char, width *height), LW_NEW(sitting->pool, double, width *height),
@@ -11,5 +13,5 @@ bool lw_scene_begin(const lw_sitting *sitting, lw_scene *scene, int width, int h
 
 bool lw_scene_paint(const lw_sitting *sitting, lw_scene *scene) {
     return lw_racetrack_paint(sitting, scene) || lw_hallway_paint(sitting, scene) ||
-           lw_rocksample_paint(sitting, scene);
+           lw_rocksample_paint(sitting, scene) || lw_rescue_paint(sitting, scene);
 }

@@ -43,9 +43,8 @@ static void add_line(town *plan, int line, bool across) {
             add_road(plan, first + i * step, first + (i + 1) * step, avenue ? 30 : 25, name);
 }
 
-bool lw_town_generate(lw_options options, lw_model *model, lw_monitor *monitor) {
-    LW_SCRATCH(scratch);
-    town plan = {.pool = &scratch, .size = 12};
+bool lw_town_roads(lw_pool *pool, lw_options options, lw_roads *roads, lw_monitor *monitor) {
+    town plan = {.pool = pool, .size = 12};
     int seed = 1;
     if (!lw_option_count(options, "size", 2, 700, &plan.size, monitor) ||
         !lw_option_count(options, "seed", 0, INT32_MAX, &seed, monitor))
@@ -55,17 +54,25 @@ bool lw_town_generate(lw_options options, lw_model *model, lw_monitor *monitor) 
         for (int x = 0; x < plan.size; x++) {
             const double north = y + 0.4 * lw_random_unit(&plan.random),
                          east = x + 0.4 * lw_random_unit(&plan.random);
-            LW_PUSH(&scratch, plan.roads.places,
+            LW_PUSH(pool, plan.roads.places,
                     (lw_place){y * plan.size + x + 1, north * BLOCK_DEGREES, 1.4 * east * BLOCK_DEGREES});
         }
     for (int line = 0; line < 2 * plan.size; line++)
         add_line(&plan, line / 2, line % 2);
     /* Two slow lanes cut across the grid: the short way, and all of it by hand. */
-    const int rising = lw_index_add_name(&scratch, &plan.roads.names, "Old Mill Lane"),
-              falling = lw_index_add_name(&scratch, &plan.roads.names, "Market Lane");
+    const int rising = lw_index_add_name(pool, &plan.roads.names, "Old Mill Lane"),
+              falling = lw_index_add_name(pool, &plan.roads.names, "Market Lane");
     for (int i = 0; i + 1 < plan.size; i++) {
         add_road(&plan, i * (plan.size + 1), (i + 1) * (plan.size + 1), 20, rising);
         add_road(&plan, (i + 1) * (plan.size - 1), (i + 2) * (plan.size - 1), 20, falling);
     }
-    return lw_pool_ok(&scratch, monitor) && lw_driving_build(&plan.roads, options, model, monitor);
+    *roads = plan.roads;
+    return lw_pool_ok(pool, monitor);
+}
+
+bool lw_town_generate(lw_options options, lw_model *model, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_roads roads;
+    return lw_town_roads(&scratch, options, &roads, monitor) &&
+           lw_driving_build(&roads, options, model, monitor);
 }

@@ -71,6 +71,7 @@ static void drop_model(session *self) {
     self->breakpoints.count = self->progress.count = 0;
     session_keep(&self->tradeoff, NULL);
     session_keep(&self->payoffs, NULL);
+    session_keep(&self->front, NULL);
     session_keep(&self->solved_with, NULL);
 }
 

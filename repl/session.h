@@ -44,9 +44,9 @@ struct session {
     lw_breakpoints breakpoints;
     progress_log progress;
     bool solving;
-    json_t *tradeoff, *payoffs; /* the replies to the last sweeps */
-    json_t *transcript;         /* the commands that succeeded */
-    json_t *answer;             /* to the last session_ask */
+    json_t *tradeoff, *payoffs, *front; /* the replies to the last sweeps, and to pareto */
+    json_t *transcript;                 /* the commands that succeeded */
+    json_t *answer;                     /* to the last session_ask */
     bool narrating;
     bool (*open_dashboard)(session *self);
     json_t *warnings;   /* of the running command */

@@ -157,7 +157,7 @@ double lw_entries_normalise(lw_entry *entries, int count) {
     return sum;
 }
 
-int lw_entry_find(lw_distribution sorted, int index) {
+int lw_entry_place(lw_distribution sorted, int index) {
     int low = 0, high = sorted.count;
     while (low < high) {
         const int middle = low + (high - low) / 2;
@@ -166,5 +166,10 @@ int lw_entry_find(lw_distribution sorted, int index) {
         else
             high = middle;
     }
-    return low < sorted.count && sorted.at[low].index == index ? low : -1;
+    return low;
+}
+
+int lw_entry_find(lw_distribution sorted, int index) {
+    const int place = lw_entry_place(sorted, index);
+    return place < sorted.count && sorted.at[place].index == index ? place : -1;
 }

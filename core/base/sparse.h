@@ -60,6 +60,8 @@ int lw_entries_merge(lw_entry *entries, int count);
 void lw_entries_rank(lw_entry *entries, int count);
 /* Scales the entries to a sum of 1, and returns the sum that they had. */
 double lw_entries_normalise(lw_entry *entries, int count);
+/* How many entries of a sorted distribution come before `index`. */
+int lw_entry_place(lw_distribution sorted, int index);
 /* Where `index` stands in a sorted distribution, or -1. */
 int lw_entry_find(lw_distribution sorted, int index);
 

@@ -19,7 +19,8 @@ bool lw_columns_price(lw_columns *columns, lw_pricing *request) {
     columns->pricings++;
     if (!columns->price(columns, request))
         return false;
-    if (!is_known(columns, request->costs) && LW_APPEND(pool, columns->costs, request->costs, objectives))
+    if (request->plan && !is_known(columns, request->costs) &&
+        LW_APPEND(pool, columns->costs, request->costs, objectives))
         LW_PUSH(pool, columns->plans, request->plan);
     if (isfinite(request->bound) && LW_APPEND(pool, columns->proofs, request->weights, objectives))
         LW_PUSH(pool, columns->proofs, request->bound);

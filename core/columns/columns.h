@@ -15,7 +15,7 @@ typedef struct {
     int levels_left;       /* for a pricer that must share out its time */
 
     double costs[LW_MAX_OBJECTIVES];
-    void *plan;   /* the pricer's own record of the column, in the columns' pool */
+    void *plan; /* the pricer's own record of the column, in the columns' pool; NULL if it was stopped first */
     double bound; /* no policy's weighted cost is lower */
     bool last;    /* the pricer has no time for another round at this level */
 } lw_pricing;
@@ -82,6 +82,8 @@ typedef struct {
 bool lw_columns_suit(const lw_columns *columns, const lw_job *job);
 /* CM-Map (Pineda, Wray and Zilberstein, 2015): each objective in turn, within the slack of those above. */
 bool lw_columns_rank(lw_columns *columns, lw_ranking *ranking);
+/* What lw_columns_rank does for a job with limits. */
+bool lw_columns_constrain(lw_columns *columns, lw_ranking *ranking);
 /* Copies the ranking into the report of a policy that has its value. */
 void lw_ranking_report(const lw_ranking *ranking, double epsilon, lw_policy *policy);
 /* The most that an objective may cost, given its optimum. */

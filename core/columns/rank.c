@@ -11,7 +11,7 @@ double lw_slack_limit(const lw_settings *settings, int objective, double optimum
 
 static int levels_to_narrow(const lw_columns *columns, const lw_job *job) {
     int count = 0;
-    while (columns->narrow && count < job->model->objectives - 1 &&
+    while (columns->narrow && !job->limited && count < job->model->objectives - 1 &&
            job->settings->slack[job->settings->order[count]] == 0)
         count++;
     return count;
@@ -59,6 +59,8 @@ static void return_unused_slack(const lw_columns *columns, double *limits, lw_mi
 bool lw_columns_rank(lw_columns *columns, lw_ranking *ranking) {
     const lw_job *job = columns->job;
     const int objectives = job->model->objectives;
+    if (job->limited)
+        return lw_columns_constrain(columns, ranking);
     lw_level level = {.enough = -INFINITY};
     for (int i = 0; i < objectives; i++)
         level.limits[i] = INFINITY;

@@ -13,6 +13,8 @@ void lw_episode_free(lw_episode *episode) {
 
 bool lw_episode_set_belief(lw_episode *episode, lw_distribution belief, lw_monitor *monitor) {
     lw_step step = {.action = -1, .observation = -1};
+    if (!lw_model_expand(episode->model, belief.at->index, monitor))
+        return false;
     if (!LW_APPEND(&episode->pool, step.belief, belief.at, belief.count) ||
         !LW_PUSH(&episode->pool, episode->steps, step))
         return lw_no_memory(monitor);
@@ -20,7 +22,7 @@ bool lw_episode_set_belief(lw_episode *episode, lw_distribution belief, lw_monit
     return true;
 }
 
-bool lw_episode_reset(lw_episode *episode, const lw_model *model, lw_monitor *monitor) {
+bool lw_episode_reset(lw_episode *episode, lw_model *model, lw_monitor *monitor) {
     lw_episode fresh = {.model = model, .random = episode->random};
     const lw_entry state = {lw_draw(LW_VIEW(model->start), &fresh.random)->index, 1};
     const bool made = lw_episode_set_belief(
@@ -77,7 +79,8 @@ bool lw_episode_step(lw_episode *episode, lw_policy *policy, int action, int obs
         step.observation = lw_draw(LW_VIEW(outlook), &episode->random)->index;
     }
     if (!lw_belief_correct(&episode->pool, model, LW_VIEW(prediction), step.action, step.observation,
-                           &step.belief, monitor))
+                           &step.belief, monitor) ||
+        !lw_model_expand(episode->model, step.belief.at->index, monitor))
         return false;
     if (!LW_PUSH(&episode->pool, episode->steps, step))
         return lw_no_memory(monitor);

@@ -17,14 +17,14 @@ typedef struct {
 
 typedef struct {
     lw_pool pool;
-    const lw_model *model;
+    lw_model *model;
     lw_random random;
     LW_LIST(lw_step) steps;
     lw_agent agent; /* has a policy only while it is up to date */
 } lw_episode;
 
 /* Starts a zeroed or used episode afresh. In an MDP it draws the first state. */
-bool lw_episode_reset(lw_episode *episode, const lw_model *model, lw_monitor *monitor);
+bool lw_episode_reset(lw_episode *episode, lw_model *model, lw_monitor *monitor);
 void lw_episode_free(lw_episode *episode);
 /* Must be called before the policy that the episode last used is freed. */
 void lw_episode_forget_policy(lw_episode *episode);

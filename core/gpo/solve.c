@@ -84,6 +84,7 @@ lw_policy *lw_solve_gpo(const lw_job *job) {
     const bool valid = (settings->discount < 1 ||
                         lw_fail(job->monitor, "gpo needs a discount below 1, since the worst case of a run "
                                               "that need not end has no bound; try 'discount 0.99'")) &&
+                       lw_model_list(job->model, job->monitor) &&
                        lw_option_count(job->options, "supports", 1, 1 << 28, &most_supports, job->monitor) &&
                        lw_option_count(job->options, "sims", 1, LW_MAX_SIMULATIONS, &simulations, job->monitor);
     lw_guarantee *policy = valid ? lw_policy_new(job, &lw_guarantee_kind, sizeof *policy) : NULL;

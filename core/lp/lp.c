@@ -185,3 +185,59 @@ double lw_lp_value(const lw_lp *lp, int column) {
 double lw_lp_dual(const lw_lp *lp, int row) {
     return glp_get_row_dual(lp->problem, row + 1);
 }
+
+static void close_column(lw_lp *lp, call *column) {
+    glp_set_col_bnds(lp->problem, column->column + 1, GLP_FX, 0, 0);
+}
+
+void lw_lp_close_column(lw_lp *lp, int column) {
+    guarded(lp, close_column, &(call){.column = column});
+}
+
+static void make_binary(lw_lp *lp, call *column) {
+    glp_set_col_kind(lp->problem, column->column + 1, GLP_BV);
+}
+
+void lw_lp_make_binary(lw_lp *lp, int column) {
+    guarded(lp, make_binary, &(call){.column = column});
+}
+
+static void watch_branching(glp_tree *tree, void *context) {
+    call *request = context;
+    const int best = glp_ios_reason(tree) == GLP_ISELECT ? glp_ios_best_node(tree) : 0;
+    if (best) {
+        request->low = fmax(request->low, glp_ios_node_bound(tree, best));
+        lw_progress(request->monitor, "branching", NAN, request->low);
+    }
+    if (lw_should_stop(request->monitor))
+        glp_ios_terminate(tree);
+}
+
+static void branch(lw_lp *lp, call *request) {
+    glp_iocp settings;
+    glp_init_iocp(&settings);
+    settings.msg_lev = GLP_MSG_OFF;
+    settings.tol_int = settings.tol_obj = 1e-10;
+    settings.br_tech = GLP_BR_MFV; /* the default rule cannot be stopped, and is slow on large programs */
+    settings.cb_func = watch_branching;
+    settings.cb_info = request;
+    settings.tm_lim = (int)fmin(fmax(1000 * (request->monitor->deadline - lw_now()), 1), INT32_MAX - 1);
+    glp_intopt(lp->problem, &settings);
+    const int status = glp_mip_status(lp->problem);
+    request->status = status == GLP_OPT || status == GLP_FEAS ? LW_LP_OPTIMAL : LW_LP_FAILED;
+    if (status == GLP_OPT || status == GLP_FEAS)
+        request->low =
+            status == GLP_OPT ? glp_mip_obj_val(lp->problem) : fmin(request->low, glp_mip_obj_val(lp->problem));
+}
+
+bool lw_lp_solve_integer(lw_lp *lp, double *bound, lw_monitor *monitor) {
+    call request = {.monitor = monitor, .low = *bound};
+    if (lw_lp_solve(lp, monitor) == LW_LP_OPTIMAL)
+        guarded(lp, branch, &request);
+    *bound = request.low;
+    return !lp->failed && request.status == LW_LP_OPTIMAL;
+}
+
+double lw_lp_integer_value(const lw_lp *lp, int column) {
+    return glp_mip_col_val(lp->problem, column + 1);
+}

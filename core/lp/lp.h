@@ -34,6 +34,15 @@ void lw_lp_bound_row(lw_lp *lp, int row, double low, double high);
 /* Puts the column into the basis in place of an equality row. */
 void lw_lp_make_basic(lw_lp *lp, int column, int row);
 
+/* Fixes a column at 0. */
+void lw_lp_close_column(lw_lp *lp, int column);
+void lw_lp_make_binary(lw_lp *lp, int column);
+
+/* Branch and bound, until the monitor says stop. True if it found a solution. Raises `bound` to what it has
+ * proven. */
+bool lw_lp_solve_integer(lw_lp *lp, double *bound, lw_monitor *monitor);
+double lw_lp_integer_value(const lw_lp *lp, int column);
+
 /* The simplex method, from the last basis. With a monitor it reports progress, and stops when told to. */
 lw_lp_status lw_lp_solve(lw_lp *lp, lw_monitor *monitor);
 bool lw_lp_feasible(const lw_lp *lp);

@@ -1,26 +1,8 @@
 /* Global slack on an MDP: column generation, priced by weighted solves. The columns' flows add up to those of
  * one stationary randomised policy, which is what is returned. */
-#include "core/columns/columns.h"
-#include "core/mdp/solvers.h"
+#include "core/mdp/pricer.h"
 
-typedef struct {
-    int state, row;
-} decision;
-
-/* A column's choices in the states that it reaches. */
-typedef struct {
-    int count;
-    decision decisions[];
-} plan;
-
-typedef struct {
-    lw_columns base;
-    lw_mdp *mdp;
-    lw_solution solution; /* the last solve's, from which the next starts */
-    double weights[LW_MAX_OBJECTIVES];
-    bool settled; /* the solution is optimal for those weights */
-    bool endless; /* a weighted problem was unbounded */
-} pricer;
+typedef lw_mdp_pricer pricer;
 
 static void release(void *data) {
     lw_pool_free(&((pricer *)data)->base.pool);
@@ -34,30 +16,13 @@ static bool solve(pricer *self, lw_weighted *request) {
     return solved;
 }
 
-static bool take_column(pricer *self, lw_pricing *request) {
-    LW_SCRATCH(scratch);
-    const lw_mdp *mdp = self->mdp;
-    lw_monitor *monitor = self->base.job->monitor;
-    lw_walk walk = {
-        .model = mdp->model, .table = &(lw_table){.choice = self->solution.choice}, .discount = mdp->discount};
-    if (!lw_walk_build(&scratch, &walk, monitor) ||
-        !lw_walk_value(&walk, &mdp->engine, request->costs, monitor))
-        return false;
-    plan *made = request->plan =
-        lw_pool_take(&self->base.pool, 1, sizeof *made + (size_t)walk.states.count * sizeof(decision));
-    for (int node = 0; made && node < walk.states.count; node++)
-        made->decisions[made->count++] =
-            (decision){walk.states.at[node], self->solution.choice[walk.states.at[node]]};
-    return made || lw_no_memory(monitor);
-}
-
 static bool price(lw_columns *columns, lw_pricing *request) {
     pricer *self = (pricer *)columns;
     const lw_model *model = self->mdp->model;
     lw_weighted weighted = {
         .weights = request->weights, .tolerance = request->tolerance / 2, .to_beat = request->to_beat};
     for (;;) {
-        if (!solve(self, &weighted) || !take_column(self, request))
+        if (!solve(self, &weighted) || !lw_decisions_take(columns, self->solution.choice, request))
             return false;
         request->bound = lw_expectation(LW_VIEW(model->start), self->solution.values) - weighted.error;
         if (weighted.converged || lw_should_stop(columns->job->monitor) ||
@@ -79,7 +44,7 @@ static bool narrow(lw_columns *columns, int objective, bool *done) {
     return !*done || lw_mdp_restrict(self->mdp, 0, &self->solution, columns->job->monitor);
 }
 
-static pricer *pricer_for(const lw_job *job) {
+lw_columns *lw_mdp_columns(const lw_job *job) {
     lw_mdp *mdp = lw_job_mdp(job);
     pricer *self = mdp ? lw_workspace_keep(job, LW_KEPT_COLUMNS, sizeof *self, release) : NULL;
     if (!self)
@@ -91,7 +56,10 @@ static pricer *pricer_for(const lw_job *job) {
     }
     self->base.job = job;
     self->base.pricings = 0;
-    return self;
+    if (lw_pool_ok(&self->base.pool, job->monitor))
+        return &self->base;
+    lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
+    return NULL;
 }
 
 /* States that the mixture never visits act greedily for its weights, since a user can step there. */
@@ -103,31 +71,12 @@ static bool settle_at(pricer *self, const double *weights) {
     return same || lw_should_stop(self->base.job->monitor) || solve(self, &request);
 }
 
-static bool mix(const pricer *self, const lw_mixture *mixture, lw_table_policy *policy) {
-    LW_SCRATCH(scratch);
-    const lw_mdp *mdp = self->mdp;
-    lw_monitor *monitor = self->base.job->monitor;
-    lw_table table = {.choice = LW_NEW(&scratch, int, mdp->model->states)};
-    lw_entries flows = {0};
-    for (int i = 0; i < mixture->count && table.choice; i++) {
-        const plan *column = self->base.plans.at[mixture->shares[i].index];
-        for (int at = 0; at < column->count; at++)
-            table.choice[column->decisions[at].state] = column->decisions[at].row;
-        lw_walk walk = {.model = mdp->model, .table = &table, .discount = mdp->discount};
-        if (!lw_walk_build(&scratch, &walk, monitor) ||
-            !lw_walk_flows(&scratch, &walk, &mdp->engine, mixture->shares[i].probability, &flows, monitor))
-            return false;
-    }
-    lw_table_policy_mix(policy, flows);
-    return lw_pool_ok(&scratch, monitor);
-}
-
 static lw_policy *policy_of(pricer *self, const lw_ranking *ranking) {
     const lw_job *job = self->base.job;
     lw_table_policy *policy = settle_at(self, ranking->mixture.weights)
                                   ? lw_table_policy_new(job, self->mdp, self->solution.choice)
                                   : NULL;
-    const bool made = policy && mix(self, &ranking->mixture, policy) &&
+    const bool made = policy && lw_decisions_mix(&self->base, &ranking->mixture, policy) &&
                       lw_table_policy_measure(policy, self->mdp, job->monitor);
     if (made) {
         lw_ranking_report(ranking, job->epsilon, &policy->base);
@@ -138,17 +87,15 @@ static lw_policy *policy_of(pricer *self, const lw_ranking *ranking) {
 }
 
 lw_policy *lw_mdp_cmmap(const lw_job *job) {
-    pricer *self = pricer_for(job);
+    pricer *self = (pricer *)lw_mdp_columns(job);
     lw_ranking ranking;
     if (!self)
         return NULL;
-    lw_policy *policy = lw_pool_ok(&self->base.pool, job->monitor) && lw_columns_rank(&self->base, &ranking)
-                            ? policy_of(self, &ranking)
-                            : NULL;
+    lw_policy *policy = lw_columns_rank(&self->base, &ranking) ? policy_of(self, &ranking) : NULL;
     if (policy)
         return policy;
     /* No deterministic policy takes a paying loop just so often as the slack above allows. The full LP can. */
-    const bool bounded_by_slack = self->endless && self->base.plans.count > 0;
+    const bool bounded_by_slack = self->endless && self->base.plans.count > 0 && !job->limited;
     lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
     return bounded_by_slack ? lw_mdp_cmmap_by_lp(job) : NULL;
 }

@@ -29,9 +29,16 @@ void lw_table_policy_mix(lw_table_policy *policy, lw_entries flows) {
     const lw_model *model = policy->base.model;
     lw_table *table = &policy->table;
     flows.count = lw_entries_merge(flows.at, flows.count);
-    for (int state = 0, begin = 0; state < model->states && begin < flows.count; state++) {
+    for (int state = 0, begin = 0; state < model->states && flows.count > 0; state++) {
+        const lw_span rows = model->rows_of.at[state];
+        if (rows.begin == rows.end)
+            continue;
+        /* States that were expanded on demand have their rows in any order. */
+        if ((begin > 0 && flows.at[begin - 1].index >= rows.begin) ||
+            (begin < flows.count && flows.at[begin].index < rows.begin))
+            begin = lw_entry_place(LW_VIEW(flows), rows.begin);
         int end = begin;
-        while (end < flows.count && flows.at[end].index < model->rows_of.at[state].end)
+        while (end < flows.count && flows.at[end].index < rows.end)
             end++;
         if (end - begin == 1) {
             table->choice[state] = flows.at[begin].index;
@@ -116,6 +123,15 @@ static int act(lw_agent *agent, lw_monitor *monitor) {
     return policy->base.model->row_action.at[row];
 }
 
+void lw_table_advise_shares(const lw_table_policy *policy, int state, lw_advice *advice) {
+    lw_entry single;
+    const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
+    LW_FOR_ENTRIES (taken, rows)
+        advice[policy->base.model->row_action.at[taken->index]].probability = taken->probability;
+    if (!policy->by_levels)
+        lw_advise_by_weights(&policy->base, advice);
+}
+
 static bool advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
     lw_table_policy *policy = (lw_table_policy *)agent->policy;
     const lw_model *model = policy->base.model;
@@ -131,12 +147,7 @@ static bool advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
             own->loss = own->values[own->removed_by] -
                         policy->values[(ptrdiff_t)state * model->objectives + own->removed_by];
     }
-    lw_entry single;
-    const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
-    LW_FOR_ENTRIES (taken, rows)
-        advice[model->row_action.at[taken->index]].probability = taken->probability;
-    if (!policy->by_levels)
-        lw_advise_by_weights(&policy->base, advice);
+    lw_table_advise_shares(policy, state, advice);
     return true;
 }
 
@@ -147,4 +158,4 @@ static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount
     return lw_walk_build(&scratch, &walk, monitor) && lw_walk_value(&walk, engine, costs, monitor);
 }
 
-const lw_policy_kind lw_table_kind = {.act = act, .advise = advise, .evaluate = evaluate};
+const lw_policy_kind lw_table_kind = {.tabular = true, .act = act, .advise = advise, .evaluate = evaluate};

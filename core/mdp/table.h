@@ -31,6 +31,8 @@ bool lw_table_policy_visits(lw_pool *pool, const lw_table_policy *policy, lw_ent
 bool lw_warn_if_circling(const lw_mdp *mdp, int state, lw_monitor *monitor);
 /* Makes sure of `values`. */
 bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor);
+/* Completes advice that has its values: the probabilities, and what weights remove. */
+void lw_table_advise_shares(const lw_table_policy *policy, int state, lw_advice *advice);
 /* A row's value on each objective, once `values` are there. */
 void lw_table_policy_row(const lw_table_policy *policy, int row, double *values);
 

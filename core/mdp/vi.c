@@ -6,6 +6,8 @@ static void release(void *mdp) {
 }
 
 lw_mdp *lw_job_mdp(const lw_job *job) {
+    if (!lw_model_list(job->model, job->monitor))
+        return NULL;
     lw_mdp *mdp = lw_workspace_keep(job, LW_KEPT_MDP, sizeof *mdp, release);
     if (!mdp)
         return NULL;

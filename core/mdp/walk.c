@@ -54,8 +54,10 @@ bool lw_walk_build(lw_pool *pool, lw_walk *walk, lw_monitor *monitor) {
     walk->chain =
         (lw_chain){.objectives = walk->weights ? 1 : model->objectives, .undiscounted = walk->discount == 1};
     walk->states = (lw_ints){0};
-    for (int i = 0; i < (walk->everywhere ? model->states : model->start.count); i++)
-        node_for(pool, walk, node_of, walk->everywhere ? i : model->start.at[i].index);
+    if (!walk->roots.count)
+        walk->roots = LW_VIEW(model->start);
+    for (int i = 0; i < (walk->everywhere ? model->states : walk->roots.count); i++)
+        node_for(pool, walk, node_of, walk->everywhere ? i : walk->roots.at[i].index);
     for (int node = 0; node < walk->states.count && !pool->failed; node++) {
         fetch_ahead(walk, node);
         add_node(pool, walk, node_of, walk->states.at[node]);
@@ -71,9 +73,9 @@ bool lw_walk_value(const lw_walk *walk, const lw_engine *engine, double *costs, 
     if (!lw_chain_solve(&scratch, engine, &walk->chain, LW_EXACT, &found, monitor))
         return false;
     LW_ZERO(costs, objectives);
-    for (ptrdiff_t node = 0; node < walk->model->start.count; node++)
+    for (ptrdiff_t node = 0; node < walk->roots.count; node++)
         for (int i = 0; i < objectives; i++)
-            costs[i] += walk->model->start.at[node].probability * found.values[node * objectives + i];
+            costs[i] += walk->roots.at[node].probability * found.values[node * objectives + i];
     return true;
 }
 
@@ -86,8 +88,8 @@ const double *lw_walk_visits(lw_pool *pool, const lw_walk *walk, const lw_engine
         (void)lw_no_memory(monitor);
         return NULL;
     }
-    for (int node = 0; node < walk->model->start.count; node++)
-        reversed.costs.at[node] = walk->model->start.at[node].probability;
+    for (int node = 0; node < walk->roots.count; node++)
+        reversed.costs.at[node] = walk->roots.at[node].probability;
     lw_chain_values visits;
     return lw_chain_solve(pool, engine, &reversed, LW_EXACT, &visits, monitor) ? visits.values : NULL;
 }

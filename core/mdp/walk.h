@@ -21,6 +21,7 @@ typedef struct {
     const lw_model *model;
     const lw_table *table;
     double discount;
+    lw_distribution roots; /* where it starts, if not where the model does */
     bool everywhere;       /* nodes are then the model's states; otherwise those that the start leads to */
     const double *weights; /* if given, the chain has one objective: this sum */
     const double *held;    /* with weights: the values of states that have no choice */

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { LARGEST_KEY = 256 };
+enum { MOST_LISTED_ON_DEMAND = 1000000 };
 
 lw_model *lw_model_new(const char *name, lw_monitor *monitor) {
     lw_model *model = calloc(1, sizeof *model);
@@ -50,7 +50,8 @@ void lw_model_derive(lw_model *model, const lw_model *from) {
 }
 
 int lw_model_add_state(lw_model *model, bool goal) {
-    if (LW_PUSH(&model->pool, model->rows_of, (lw_span){0, 0}) && LW_PUSH(&model->pool, model->goal, goal))
+    if (LW_PUSH(&model->pool, model->rows_of, model->unlisted && !goal ? (lw_span){-1, -1} : (lw_span){0, 0}) &&
+        LW_PUSH(&model->pool, model->goal, goal))
         model->states = model->goal.count;
     return model->states - 1;
 }
@@ -109,11 +110,36 @@ void lw_model_set_order(lw_model *model, int state, const int *order) {
 }
 
 static void expand(lw_model *model, int state) {
-    _Alignas(16) char key[LARGEST_KEY]; /* adding successors may move the stored one */
+    _Alignas(16) char key[LW_LARGEST_KEY]; /* adding successors may move the stored one */
     memcpy(key, lw_index_key(&model->state_keys, state), model->domain->key_size);
     const int first_row = lw_model_rows(model);
     model->domain->expand(model->world, key, model);
     lw_model_end_state(model, state, first_row);
+}
+
+void lw_model_begin_unlisted(lw_model *model, const void *start) {
+    model->unlisted = true;
+    lw_model_add_start(model, start, 1);
+}
+
+bool lw_model_expand(lw_model *model, int state, lw_monitor *monitor) {
+    if (model->unlisted && model->rows_of.at[state].begin < 0 && !model->fault && !model->pool.failed)
+        expand(model, state);
+    return lw_pool_ok(&model->pool, monitor) &&
+           (!model->fault || lw_fail(monitor, "%s: %s", model->name, model->fault));
+}
+
+bool lw_model_list(lw_model *model, lw_monitor *monitor) {
+    for (int state = 0; model->unlisted && state < model->states; state++) {
+        if (model->states > MOST_LISTED_ON_DEMAND || lw_cancelled(monitor))
+            return lw_fail(monitor,
+                           "this method lists every state, and stopped at %d; 'solve' alone searches instead",
+                           model->states);
+        if (!lw_model_expand(model, state, monitor))
+            return false;
+    }
+    model->unlisted = false;
+    return true;
 }
 
 bool lw_model_enumerate(lw_model *model, lw_monitor *monitor) {

@@ -62,7 +62,7 @@ bool lw_state_is_final(const lw_model *model, int state) {
     LW_FOR_ROWS (row, model, state)
         if (!row_is_free_loop(model, state, row))
             return false;
-    return true;
+    return model->rows_of.at[state].begin >= 0;
 }
 
 bool lw_model_has_goals(const lw_model *model) {

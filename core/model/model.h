@@ -10,7 +10,7 @@
 #include "core/base/words.h"
 #include "core/model/settings.h"
 
-enum { LW_MAX_STATES = 1 << 28, LW_NAME_SIZE = 256 };
+enum { LW_MAX_STATES = 1 << 28, LW_NAME_SIZE = 256, LW_LARGEST_KEY = 256 };
 
 /* Past this a cost's sum over time could overflow. */
 #define LW_MAX_COST 1e100
@@ -73,7 +73,9 @@ struct lw_model {
     lw_index orders; /* each key is an order of the objectives */
 
     lw_facts facts;
-    bool derived; /* a solver made it, and its states mean nothing to the user */
+    bool unlisted;     /* states are expanded on demand, and until then their rows begin at -1 */
+    const char *fault; /* in what a successor function gave */
+    bool derived;      /* a solver made it, and its states mean nothing to the user */
     const lw_domain *domain;
     const void *world; /* the domain's own data, in `pool` */
 };
@@ -153,6 +155,12 @@ void lw_model_end_row(lw_model *model, int action, const double *costs);
 /* Gives the state the rows from `first_row` on. */
 void lw_model_end_state(lw_model *model, int state, int first_row);
 void lw_model_set_order(lw_model *model, int state, const int *order);
+/* Leaves all but the start to be expanded on demand. */
+void lw_model_begin_unlisted(lw_model *model, const void *start);
+/* Makes sure that a state has its rows. That may move the model's arrays. */
+bool lw_model_expand(lw_model *model, int state, lw_monitor *monitor);
+/* For methods that need every state. Fails if there are too many. */
+bool lw_model_list(lw_model *model, lw_monitor *monitor);
 /* Expands every state that a domain's start leads to. */
 bool lw_model_enumerate(lw_model *model, lw_monitor *monitor);
 /* Returns the model if `built` and memory held out. Otherwise frees it and returns NULL. */

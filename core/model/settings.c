@@ -20,7 +20,8 @@ int lw_complete_order(const int *named, int count, const int *rest, int objectiv
 
 bool lw_settings_equal(const lw_settings *a, const lw_settings *b, int objectives) {
     for (int i = 0; i < objectives; i++)
-        if (a->order[i] != b->order[i] || a->slack[i] != b->slack[i] || lw_eta(a, i) != lw_eta(b, i))
+        if (a->order[i] != b->order[i] || a->slack[i] != b->slack[i] || lw_eta(a, i) != lw_eta(b, i) ||
+            a->limited[i] != b->limited[i] || a->limits[i] != b->limits[i])
             return false;
     if (a->promised != b->promised ||
         (a->promised && (a->promised_objective != b->promised_objective || a->budget != b->budget)))

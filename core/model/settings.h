@@ -14,6 +14,8 @@ typedef struct {
     double slack[LW_MAX_OBJECTIVES];
     bool eta_given;
     double eta[LW_MAX_OBJECTIVES];
+    bool limited[LW_MAX_OBJECTIVES]; /* its expected cost may be at most its limit */
+    double limits[LW_MAX_OBJECTIVES];
     bool promised; /* there is a threshold: no run may cost more than `budget` on that objective */
     int promised_objective;
     double budget;

@@ -8,7 +8,8 @@ bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor
     agent->belief.count = 0;
     if (!LW_APPEND(&agent->pool, agent->belief, belief.at, belief.count))
         return lw_no_memory(monitor);
-    return !kind->start || kind->start(agent, monitor);
+    return lw_model_expand(agent->policy->model, agent->belief.at->index, monitor) &&
+           (!kind->start || kind->start(agent, monitor));
 }
 
 lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor) {
@@ -52,6 +53,8 @@ bool lw_agent_observe(lw_agent *agent, int action, int observation, lw_monitor *
         return false;
     if (agent->blind && !policy->model->observations)
         agent->belief.at->index = observation;
+    if (policy->model->unlisted && !lw_model_expand(policy->model, observation, monitor))
+        return false;
     return !policy->kind->observe || policy->kind->observe(agent, action, observation, monitor);
 }
 

@@ -21,6 +21,8 @@ void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size) 
 
 void lw_policy_free(lw_policy *policy) {
     if (policy) {
+        if (policy->kind->release)
+            policy->kind->release(policy);
         lw_model_free(policy->model);
         lw_pool_free(&policy->pool);
         free(policy);

@@ -35,7 +35,9 @@ typedef struct {
 
 /* Operations that a kind has no use for are NULL. */
 typedef struct {
-    bool needs_belief; /* to act; otherwise simulations do not track one */
+    bool needs_belief;                  /* to act; otherwise simulations do not track one */
+    bool tabular;                       /* it is an lw_table_policy */
+    void (*release)(lw_policy *policy); /* frees what its pool does not hold */
     bool (*start)(lw_agent *agent, lw_monitor *monitor);
     int (*act)(lw_agent *agent, lw_monitor *monitor);
     /* The agent's belief is already the new one. */
@@ -88,6 +90,7 @@ typedef struct {
     uint64_t seed;
     struct lw_workspace *workspace;
     lw_monitor *monitor;
+    bool limited; /* the limits count, and not the slack */
 } lw_job;
 
 /* `size` is that of the kind's own struct. */

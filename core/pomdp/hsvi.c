@@ -102,21 +102,25 @@ static lw_policy *plan_of(const pricer *self, const lw_ranking *ranking) {
     return lw_policy_finish(&plan->base, true, job->monitor);
 }
 
-lw_policy *lw_pomdp_cmmap(const lw_job *job) {
-    int way = 0;
-    if (!lw_option_choice(job->options, "using", "columns", &way, job->monitor))
-        return NULL;
+lw_columns *lw_pomdp_columns(const lw_job *job) {
     pricer *self = lw_workspace_keep(job, LW_KEPT_COLUMNS, sizeof *self, release);
-    if (!self)
+    if (!self ||
+        (!self->base.price && !lw_job_blocks(&self->base.pool, job, LW_FROM_START, true, &self->blocks)))
         return NULL;
-    const bool ready =
-        self->base.price || lw_job_blocks(&self->base.pool, job, LW_FROM_START, true, &self->blocks);
     self->base.job = job;
     self->base.price = price;
     self->base.least_slack = job->epsilon / 4;
     self->base.pricings = self->levels_left = 0;
+    return &self->base;
+}
+
+lw_policy *lw_pomdp_cmmap(const lw_job *job) {
+    int way = 0;
+    pricer *self = lw_option_choice(job->options, "using", "columns", &way, job->monitor)
+                       ? (pricer *)lw_pomdp_columns(job)
+                       : NULL;
     lw_ranking ranking;
-    lw_policy *policy = ready && lw_columns_rank(&self->base, &ranking) ? plan_of(self, &ranking) : NULL;
+    lw_policy *policy = self && lw_columns_rank(&self->base, &ranking) ? plan_of(self, &ranking) : NULL;
     if (!policy)
         lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
     return policy;

@@ -2,6 +2,7 @@
 #ifndef LW_POMDP_SOLVERS_H
 #define LW_POMDP_SOLVERS_H
 
+#include "core/columns/columns.h"
 #include "core/policy/workspace.h"
 #include "core/pomdp/plan.h"
 
@@ -10,5 +11,6 @@ lw_policy *lw_pomdp_lvi(const lw_job *job);
 lw_policy *lw_pomdp_lpbvi(const lw_job *job);
 lw_policy *lw_pomdp_hsvi(const lw_job *job);
 lw_policy *lw_pomdp_cmmap(const lw_job *job);
+lw_columns *lw_pomdp_columns(const lw_job *job);
 
 #endif

@@ -2,16 +2,38 @@
 #include "core/gpo/guarantee.h"
 #include "core/mdp/solvers.h"
 #include "core/pomdp/solvers.h"
+#include "core/search/solvers.h"
 #include "core/solve/planner.h"
 
 #include <stdio.h>
 
 static const double ANYTIME_SECONDS = 30;
 
+#define WAYS "columns|search|lp|idual|lrtdp|lao"
+
 static lw_policy *mdp_cmmap(const lw_job *job) {
-    lw_solver *const ways[] = {lw_mdp_cmmap, lw_mdp_cmmap_by_lp};
-    int way = 0;
-    return lw_option_choice(job->options, "using", "columns|lp", &way, job->monitor) ? ways[way](job) : NULL;
+    lw_solver *const ways[] = {lw_mdp_cmmap,    lw_search_cmmap, lw_mdp_cmmap_by_lp,
+                               lw_search_idual, lw_search_lrtdp, lw_search_lao};
+    int way = job->model->unlisted;
+    bool deterministic = false;
+    if (!lw_option_choice(job->options, "using", job->limited ? "columns|search" : WAYS, &way, job->monitor) ||
+        !lw_option_flag(job->options, "deterministic", &deterministic, job->monitor))
+        return NULL;
+    if (deterministic && lw_option_text(job->options, "using") && way > 0 &&
+        !lw_fail(job->monitor, "deterministic=yes works on columns; leave out using="))
+        return NULL;
+    if (deterministic && !lw_option_text(job->options, "time"))
+        job->monitor->deadline = job->monitor->began + ANYTIME_SECONDS;
+    return deterministic ? lw_mdp_deterministic(job) : ways[way](job);
+}
+
+static lw_policy *cmdp(const lw_job *given) {
+    lw_job job = *given;
+    job.limited = true;
+    lw_policy *policy = job.model->observations ? lw_pomdp_cmmap(&job) : mdp_cmmap(&job);
+    if (policy)
+        policy->report.slack_kept = LW_UNKNOWN;
+    return policy;
 }
 
 static const char GPO_OPTIONS[] = "sims=N supports=N",
@@ -21,8 +43,10 @@ const lw_method lw_methods[] = {
     {"vi", false, lw_mdp_vi, "weights=W,W", .summary = "value iteration on a weighted sum"},
     {"lvi", false, lw_mdp_lvi, "", .summary = "lexicographic value iteration, with local slack",
      .local_slack = true},
-    {"cmmap", false, mdp_cmmap, "using=columns|lp",
+    {"cmmap", false, mdp_cmmap, "using=" WAYS " deterministic=yes|no",
      .summary = "the optimal randomised policy under global slack", .one_order = true},
+    {"cmdp", false, cmdp, "using=columns|search", .summary = "the first objective, under every limit",
+     .one_order = true},
     {"gpo", false, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .guarantees = true},
     {"vi", true, lw_pomdp_vi, "weights=W,W horizon=N", .summary = "exact alpha vectors, by incremental pruning",
      .anytime = true},
@@ -35,16 +59,24 @@ const lw_method lw_methods[] = {
      .anytime = true},
     {"cmmap", true, lw_pomdp_cmmap, "using=columns", .summary = "global slack, with a bound for each level",
      .anytime = true, .one_order = true},
+    {"cmdp", true, cmdp, "", .summary = "the first objective, under every limit, with a bound", .anytime = true,
+     .one_order = true},
     {"gpo", true, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .one_order = true,
      .guarantees = true},
     {0},
 };
 
+static bool has_limit(const lw_planner *planner) {
+    return memchr(planner->settings.limited, true, (size_t)planner->model->objectives) != NULL;
+}
+
 static const char *best_method(const lw_planner *planner) {
     const bool pomdp = planner->model->observations > 0;
     if (planner->settings.promised)
         return "gpo";
-    if (planner->model->objectives == 1)
+    if (has_limit(planner))
+        return "cmdp";
+    if (planner->model->objectives == 1 && !planner->model->unlisted)
         return pomdp ? "hsvi" : "vi";
     return planner->settings.orders_by_state && !pomdp ? "lvi" : "cmmap";
 }
@@ -108,17 +140,22 @@ static const double *publish(const lw_model *model, double *costs) {
     return known ? costs : NULL;
 }
 
+static lw_job job_for(lw_planner *planner, lw_options options, lw_monitor *monitor) {
+    return (lw_job){planner->model,
+                    &planner->settings,
+                    lw_machine_engine(&planner->machine),
+                    options,
+                    planner->model->observations ? 1e-4 : 1e-6,
+                    planner->machine.seed,
+                    &planner->workspace,
+                    monitor,
+                    false};
+}
+
 lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *options, lw_monitor *monitor) {
     lw_model *model = planner->model;
     const lw_method *method = find_method(model, name ? name : best_method(planner), monitor);
-    lw_job job = {model,
-                  &planner->settings,
-                  lw_machine_engine(&planner->machine),
-                  options,
-                  model->observations ? 1e-4 : 1e-6,
-                  planner->machine.seed,
-                  &planner->workspace,
-                  monitor};
+    lw_job job = job_for(planner, options, monitor);
     if (!method || !prepare(method, &job))
         return NULL;
     if (planner->settings.promised && !method->guarantees)
@@ -126,6 +163,8 @@ lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *op
             monitor,
             "%s does not keep the threshold; 'solve gpo' does, and 'simulate' counts the runs that break it",
             method->name);
+    if (has_limit(planner) && method->solve != cmdp)
+        lw_warn(monitor, "%s does not keep the limits; 'solve cmdp' does", method->name);
     if (method->local_slack)
         warn_of_idle_slack(&job);
     lw_policy *policy = method->solve(&job);
@@ -142,5 +181,39 @@ lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *op
     report->optimum = publish(model, policy->optimum);
     report->bound = publish(model, policy->bound);
     report->seconds = lw_now() - monitor->began;
+    return policy;
+}
+
+bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_front *front,
+                   lw_monitor *monitor) {
+    lw_job job = job_for(planner, options, monitor);
+    job.limited = true; /* so that no slack narrows the columns */
+    if (!prepare(&(lw_method){.name = "pareto", .options = "", .anytime = true}, &job))
+        return false;
+    lw_columns *columns = job.model->observations ? lw_pomdp_columns(&job)
+                          : job.model->unlisted   ? lw_search_columns(&job)
+                                                  : lw_mdp_columns(&job);
+    const bool found = columns && lw_columns_front(pool, columns, front);
+    monitor->deadline = 0;
+    if (!found)
+        lw_workspace_drop(job.workspace, LW_KEPT_COLUMNS);
+    return found;
+}
+
+lw_policy *lw_solve_for_vertex(lw_planner *planner, const double *costs, lw_monitor *monitor) {
+    const lw_settings own = planner->settings;
+    planner->settings.promised = planner->settings.orders_by_state = false;
+    for (int i = 0; i < planner->model->objectives; i++) {
+        planner->settings.limited[i] = true;
+        planner->settings.limits[i] = costs[i];
+    }
+    /* A POMDP's kept columns hold the vertex already, and proving it best again would take long. */
+    lw_policy *policy = planner->model->observations
+                            ? lw_solve(planner, "cmdp", (const char *const[]){"time=0", NULL}, monitor)
+                            : NULL;
+    policy = policy ? policy : lw_solve(planner, "cmdp", NULL, monitor);
+    planner->settings = own;
+    if (policy)
+        policy->settings = own;
     return policy;
 }

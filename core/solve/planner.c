@@ -87,6 +87,14 @@ bool lw_set_eta(lw_planner *planner, const double *eta, lw_monitor *monitor) {
     return true;
 }
 
+bool lw_set_limit(lw_planner *planner, int objective, const double *limit, lw_monitor *monitor) {
+    if (!lw_model_objective_name(planner->model, objective) || (limit && !isfinite(*limit)))
+        return lw_fail(monitor, "a limit needs one of the model's objectives, and a finite number");
+    planner->settings.limited[objective] = limit != NULL;
+    planner->settings.limits[objective] = limit ? planner->model->sense[objective] * *limit : 0;
+    return true;
+}
+
 bool lw_set_threshold(lw_planner *planner, int objective, const double *threshold, lw_monitor *monitor) {
     if (threshold && !lw_model_objective_name(planner->model, objective))
         return lw_fail(monitor, "there is no objective %d", objective);

@@ -2,6 +2,7 @@
 #ifndef LW_PLANNER_H
 #define LW_PLANNER_H
 
+#include "core/columns/pareto.h"
 #include "core/policy/workspace.h"
 
 enum { LW_MAX_THREADS = 256 };
@@ -29,6 +30,11 @@ bool lw_is_stale(const lw_planner *planner, const lw_policy *policy);
 /* As lw_evaluate. `errors` gets standard errors if the value had to be sampled, and otherwise NAN. */
 bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *value, double *errors,
                              lw_monitor *monitor);
+
+bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_front *front,
+                   lw_monitor *monitor);
+/* A policy that costs no more than a vertex of the front, on any objective. */
+lw_policy *lw_solve_for_vertex(lw_planner *planner, const double *costs, lw_monitor *monitor);
 
 typedef lw_policy *lw_solver(const lw_job *job);
 

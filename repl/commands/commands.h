@@ -5,9 +5,10 @@
 #include "repl/command.h"
 
 extern const command load_command, info_command, export_command;
-extern const command discount_command, order_command, slack_command, eta_command, threshold_command;
+extern const command discount_command, order_command, slack_command, eta_command, limit_command,
+    threshold_command;
 extern const command device_command, threads_command, seed_command;
-extern const command solve_command, evaluate_command, simulate_command, sweep_command;
+extern const command solve_command, evaluate_command, simulate_command, sweep_command, pareto_command;
 extern const command step_command, back_command, reset_command, belief_command, allowed_command;
 extern const command search_command, tree_command;
 extern const command run_command, break_command, why_command, compare_command, states_command, plot_command;

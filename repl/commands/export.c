@@ -43,9 +43,10 @@ static bool run_export(session *self, const call *given, json_t *reply) {
         return lw_fail(&self->monitor, "export writes a policy's route, not '%s'", given->words[0]);
     if (!lw_word_is(lw_word_of(strrchr(path, '.') ? strrchr(path, '.') : ""), ".geojson"))
         return lw_fail(&self->monitor, "export knows the format by the extension, and writes only .geojson");
-    if (!lw_trip_of(session_model(self)))
-        return lw_fail(&self->monitor,
-                       ".geojson holds a route on a street map, and this model has none; try 'load town'");
+    if (!lw_trip_of(session_model(self)) || lw_trip_of(session_model(self))->levels)
+        return lw_fail(
+            &self->monitor,
+            ".geojson holds a driver's route on a street map, and this model has none; try 'load town'");
     put_text(reply, "file", path);
     put_staleness(self, reply);
     return lw_write_file(path, write_routes, self->policy, &self->monitor);

@@ -5,10 +5,10 @@ static bool run_info(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_model(self);
     put_text(reply, "model", model->name);
     put_text(reply, "kind", model->observations ? "pomdp" : "mdp");
-    put_count(reply, "states", model->states);
+    put(reply, "states", model->unlisted ? json_null() : json_integer(model->states));
     put_count(reply, "actions", model->actions);
     put_count(reply, "observations", model->observations);
-    put_count(reply, "transitions", model->edges.entries.count);
+    put(reply, "transitions", model->unlisted ? json_null() : json_integer(model->edges.entries.count));
     put_facts(reply, &model->facts);
     put_settings(self, reply);
     put_text(reply, "method", self->policy ? self->policy->report.method : NULL);
@@ -38,8 +38,8 @@ static void show_info(const printer *out, const json_t *reply) {
     }
     const int observations = get_count(reply, "observations");
     print(out, STRONG, "%s", get_text(reply, "model"));
-    print(out, PLAIN, ": %s with %d states, %d actions", observations ? "a POMDP" : "an MDP",
-          get_count(reply, "states"), get_count(reply, "actions"));
+    print(out, PLAIN, ": %s with %s states, %d actions", observations ? "a POMDP" : "an MDP",
+          has(reply, "states") ? NUMBER(get_number(reply, "states")) : "unlisted", get_count(reply, "actions"));
     if (observations)
         print(out, PLAIN, ", %d observations", observations);
     print(out, PLAIN, " and discount %s\n", NUMBER(get_number(reply, "discount")));

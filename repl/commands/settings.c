@@ -12,6 +12,9 @@ void put_settings(const session *self, json_t *reply) {
     put_number(reply, "discount", settings->discount);
     put(reply, "slack", numbers_json(settings->slack, objectives));
     put(reply, "eta", numbers_json(eta, objectives));
+    json_t *limits = put(reply, "limit", json_array());
+    for (int i = 0; i < objectives; i++)
+        append(limits, promised_json(session_model(self), i, settings->limited[i] ? settings->limits[i] : NAN));
     put_flag(reply, "eta_auto", !settings->eta_given);
     put(reply, "threshold",
         promised_json(session_model(self), settings->promised_objective,
@@ -138,6 +141,37 @@ static void show_threshold(const printer *out, const json_t *reply) {
         print(out, PLAIN, "threshold off");
     end_line(out, reply);
 }
+
+static bool run_limit(session *self, const call *given, json_t *reply) {
+    const bool off = given->count && lw_word_is(lw_word_of(given->words[given->count - 1]), "off");
+    int objective = 0;
+    double limit = 0;
+    if (given->count == 1 && !off)
+        return lw_fail(&self->monitor, "give the objective and its limit, as in: limit %s 10",
+                       LW_NAME(session_model(self), LW_OBJECTIVE, 0));
+    if (given->count == 2 &&
+        !(lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(given->words[0]), &objective,
+                         &self->monitor) &&
+          (off || lw_expect_number(lw_word_of(given->words[1]), "the limit", &limit, &self->monitor)) &&
+          lw_set_limit(self->planner, objective, off ? NULL : &limit, &self->monitor)))
+        return false;
+    for (int i = 0; given->count == 1 && i < session_model(self)->objectives; i++)
+        lw_set_limit(self->planner, i, NULL, &self->monitor);
+    put_settings(self, reply);
+    return true;
+}
+
+const command limit_command = {
+    .name = "limit",
+    .usage = "[off|OBJECTIVE [off|VALUE]]",
+    .need = NEEDS_MODEL,
+    .most = 2,
+    .summary = "bound an objective's expected value",
+    .details = "At most this cost, or at least this reward, on average. 'solve cmdp' optimises the first "
+               "objective under every limit. 'limit off' removes them all.",
+    .example = "limit steps 20",
+    .run = run_limit,
+    .show = show_amounts};
 
 const command threshold_command = {
     .name = "threshold",

@@ -71,6 +71,8 @@ static void show_solve(const printer *out, const json_t *reply) {
           get_text(reply, "device"));
     if (has(reply, "guarantee"))
         show_guarantee(out, reply);
+    else if (strcmp(method, "cmdp") == 0)
+        show_by_objective(out, reply, "limit value bound");
     else if (!several)
         show_by_objective(out, reply, "value bound");
     else if (!ranked)
@@ -78,7 +80,10 @@ static void show_solve(const printer *out, const json_t *reply) {
     else
         show_by_objective(out, reply,
                           has(reply, "optimum") ? "slack value optimum bound" : "slack eta value bound");
-    if (ranked)
+    if (has(reply, "generated"))
+        print(out, PLAIN, "The search generated %d states, and its heuristic looked at %d more.\n",
+              get_count(reply, "generated"), get_count(reply, "heuristic_states"));
+    if (ranked && strcmp(method, "cmdp") != 0)
         show_verdict(out, reply);
     for (int i = 0; i < get_size(reply, "notes"); i++)
         print_wrapped(out, 0, get_text_at(reply, "notes", i));

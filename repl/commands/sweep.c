@@ -81,6 +81,17 @@ static double find_guarantee(session *self, const range *line) {
     return guarantee;
 }
 
+/* LVI, with an eta as large as the slack. */
+static bool add_overlay(session *self, const call *given, const range *line, double at, json_t *point) {
+    range local = *line;
+    local.moved = ETA;
+    local.method = lw_option_text(given->options, "overlay");
+    if (!local.method || line->moved != SLACK)
+        return !local.method || lw_fail(&self->monitor, "overlay goes with 'sweep slack'");
+    move_setting(self, &local, at);
+    return solve_point(self, given, &local, put(point, "overlay", json_object()));
+}
+
 static bool trace_curve(session *self, const call *given, const range *line, json_t *reply) {
     const double began = lw_now(), guarantee = line->moved == THRESHOLD ? find_guarantee(self, line) : 0;
     if (isnan(guarantee))
@@ -97,7 +108,7 @@ static bool trace_curve(session *self, const call *given, const range *line, jso
         move_setting(self, line, at);
         if (!feasible)
             lw_warn(&self->monitor, "thresholds past %.10g cannot be guaranteed, and have no value", guarantee);
-        else if (!solve_point(self, given, line, point))
+        else if (!solve_point(self, given, line, point) || !add_overlay(self, given, line, at, point))
             return lw_cancelled(&self->monitor) && json_array_remove(points, (size_t)i) == 0;
         self->monitor.began = began;
         lw_progress(&self->monitor, "points", i + 1, line->points);
@@ -135,10 +146,12 @@ static void show_sweep(const printer *out, const json_t *reply) {
     table_column(&grid, get_text(reply, "setting"));
     table_objectives(&grid, reply);
     table_head(&grid, threshold ? "spread|worst|violations" : "slack kept|method");
-    for (int i = 0; i < get_size(reply, "points"); i++) {
-        const json_t *point = get_item(reply, "points", i);
+    const int count = get_size(reply, "points");
+    for (int i = 0; i < (has(get_item(reply, "points", 0), "overlay") ? 2 * count : count); i++) {
+        const json_t *own = get_item(reply, "points", i % count),
+                     *point = i < count ? own : json_object_get(own, "overlay");
         const bool kept = get_flag(point, "slack_kept");
-        table_number(&grid, PLAIN, get_number(point, "at"));
+        table_number(&grid, PLAIN, get_number(own, "at"));
         table_values(&grid, PLAIN, reply, json_object_get(point, "value"));
         if (threshold) {
             add_payoffs(&grid, reply, point);
@@ -157,14 +170,15 @@ static void show_sweep(const printer *out, const json_t *reply) {
 const command sweep_command = {
     .name = "sweep",
     .usage = "slack|eta|threshold FROM TO [points=N] [objective=NAME]",
-    .options = "points=N objective=NAME method=METHOD time=S epsilon=E runs=N steps=N sims=N",
+    .options = "points=N objective=NAME method=METHOD overlay=METHOD time=S epsilon=E runs=N steps=N sims=N",
     .need = NEEDS_MODEL,
     .least = 3,
     .most = 3,
     .summary = "trace the trade-off along a setting",
     .details =
         "Solves at evenly spaced points, 11 by default, and leaves your settings and policy as they are. "
-        "Without an objective, every slack moves. time and epsilon apply to each point. At each threshold it "
+        "Without an objective, every slack moves. overlay=lvi also solves with an eta as large as the slack, "
+        "for comparison. time and epsilon apply to each point. At each threshold it "
         "plays episodes as simulate does, and gives their mean, their standard deviation and the worst.",
     .example = "sweep slack 0 2 points=5",
     .run = run_sweep,

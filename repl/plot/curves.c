@@ -33,14 +33,30 @@ json_t *plot_convergence(session *self, lw_options options) {
     return figure;
 }
 
-static void add_curve(json_t *figure, const json_t *points, const char *label, int colour,
-                      const int *objectives) {
-    json_t *line = series_new(figure, label, colour ? DASHED : LINE, colour),
-           *dots = series_new(figure, "", POINTS, colour);
-    for (size_t i = 0; i < json_array_size(points); i++)
-        for (int copy = 0; copy < 2; copy++)
-            series_add(copy ? dots : line, get_number_at(json_array_get(points, i), "value", objectives[0]),
-                       get_number_at(json_array_get(points, i), "value", objectives[1]));
+/* The first curve is the sweep's own, and the second its overlay. */
+static void add_curve(json_t *figure, const json_t *sweep, int curve, const int *objectives) {
+    json_t *line = NULL, *dots = NULL;
+    for (int i = 0; i < get_size(sweep, "points"); i++) {
+        const json_t *point =
+            curve ? json_object_get(get_item(sweep, "points", i), "overlay") : get_item(sweep, "points", i);
+        if (point && !line) {
+            line = series_new(figure, get_text(point, "method"), curve ? DASHED : LINE, curve);
+            dots = series_new(figure, "", POINTS, curve);
+        }
+        for (int copy = 0; point && copy < 2; copy++)
+            series_add(copy ? dots : line, get_number_at(point, "value", objectives[0]),
+                       get_number_at(point, "value", objectives[1]));
+    }
+}
+
+/* With more than two objectives the vertices are only projected, so no line joins them. */
+static void add_front(json_t *figure, const json_t *front, const int *objectives) {
+    for (int joined = 0; front && joined <= (get_size(front, "objectives") == 2); joined++) {
+        json_t *series = series_new(figure, joined ? "" : "the front's vertices", joined ? LINE : POINTS, 3);
+        for (int i = 0; i < get_size(front, "vertices"); i++)
+            series_add(series, number_of(json_array_get(get_item(front, "vertices", i), (size_t)objectives[0])),
+                       number_of(json_array_get(get_item(front, "vertices", i), (size_t)objectives[1])));
+    }
 }
 
 json_t *plot_tradeoff(session *self, lw_options options) {
@@ -50,8 +66,8 @@ json_t *plot_tradeoff(session *self, lw_options options) {
     int objectives[] = {order[0], order[model->objectives - 1]};
     if (model->objectives < 2)
         return no_figure(self, "a trade-off needs two objectives, and this model has one");
-    if (!curve)
-        return no_figure(self, "there is no curve yet; try 'sweep slack 0 5'");
+    if (!curve && !self->front)
+        return no_figure(self, "there is no curve yet; try 'sweep slack 0 5' or 'pareto'");
     if (has(curve, "objective") && objective_place(curve, get_text(curve, "objective")) != objectives[1])
         objectives[0] = objective_place(curve, get_text(curve, "objective"));
     for (int i = 0; i < 2; i++) {
@@ -59,11 +75,13 @@ json_t *plot_tradeoff(session *self, lw_options options) {
         if (name && !lw_expect_name(model, LW_OBJECTIVE, lw_word_of(name), &objectives[i], &self->monitor))
             return NULL;
     }
-    json_t *figure = figure_new("The trade-off as %s grows", get_text(curve, "setting"));
+    json_t *figure = curve ? figure_new("The trade-off as %s grows", get_text(curve, "setting"))
+                           : figure_new("The Pareto front");
     put_axis(figure, "x", model, objectives[0]);
     put_axis(figure, "y", model, objectives[1]);
-    add_curve(figure, json_object_get(curve, "points"), get_text(get_item(curve, "points", 0), "method"), 0,
-              objectives);
+    add_front(figure, self->front, objectives);
+    add_curve(figure, curve, 0, objectives);
+    add_curve(figure, curve, 1, objectives);
     if (self->policy && self->policy->report.value)
         series_add(series_new(figure, "this policy", MARK, 2), self->policy->report.value[objectives[0]],
                    self->policy->report.value[objectives[1]]);

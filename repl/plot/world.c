@@ -32,6 +32,7 @@ static bool add_route(session *self, json_t *figure, const lw_streets *streets, 
     LW_SCRATCH(scratch);
     static const char *const labels[2][2] = {{"attentive, by hand", "attentive, autonomous"},
                                              {"tired, by hand", "tired, autonomous"}};
+    const bool hybrid = lw_trip_of(session_model(self))->levels > 0;
     lw_route route = {0};
     if (!lw_route_of(&scratch, self->policy, tired, &route, &self->monitor))
         return false;
@@ -39,8 +40,8 @@ static bool add_route(session *self, json_t *figure, const lw_streets *streets, 
     for (int i = 0; i < route.count; i++) {
         const int mode = route.at[i].autonomous;
         if (!parts[mode]) { /* the attentive route is the wider, so that it shows under the tired one */
-            parts[mode] =
-                series_new(figure, labels[tired][mode], tired ? DASHED : LINE, tired ? 1 + 2 * mode : 2 * mode);
+            parts[mode] = series_new(figure, hybrid ? (mode ? "engine on" : "engine off") : labels[tired][mode],
+                                     tired ? DASHED : LINE, tired ? 1 + 2 * mode : 2 * mode);
             put_number(parts[mode], "width", tired ? 2.5 : 6);
         }
         add_segment(parts[mode], streets, route.at[i].segment);
@@ -62,7 +63,8 @@ static json_t *map_figure(session *self, const lw_trip *trip) {
     put_flag(figure, "map", true);
     for (int segment = 0; segment < streets->segments.count; segment++)
         add_segment(roads, streets, segment);
-    if (self->policy && !(add_route(self, figure, streets, false) && add_route(self, figure, streets, true))) {
+    if (self->policy && !(add_route(self, figure, streets, false) &&
+                          (trip->levels || add_route(self, figure, streets, true)))) {
         json_decref(figure);
         return NULL;
     }
@@ -93,7 +95,7 @@ json_t *plot_world(session *self, lw_options options) {
     if (lw_trip_of(model))
         return map_figure(self, lw_trip_of(model));
     lw_entries visits = {0};
-    if (self->policy && self->policy->kind == &lw_table_kind &&
+    if (self->policy && self->policy->kind->tabular &&
         !lw_table_policy_visits(&scratch, (const lw_table_policy *)self->policy, &visits, &self->monitor))
         return NULL;
     lw_scene scene;

@@ -1,0 +1,34 @@
+/* Columns whose plans are tables. */
+#ifndef LW_PRICER_H
+#define LW_PRICER_H
+
+#include "core/columns/columns.h"
+#include "core/mdp/solvers.h"
+
+/* A column's choices in the states that it reaches. */
+typedef struct {
+    int count;
+    struct {
+        int state, row;
+    } at[];
+} lw_decisions;
+
+/* Evaluates the choices from the start, and makes them the request's column. */
+bool lw_decisions_take(lw_columns *columns, int *choice, lw_pricing *request);
+void lw_decisions_apply(const lw_decisions *decisions, int *choice);
+/* Makes the policy the mixture's stationary equivalent, in the states that the mixture visits. */
+bool lw_decisions_mix(const lw_columns *columns, const lw_mixture *mixture, lw_table_policy *policy);
+
+typedef struct {
+    lw_columns base;
+    lw_mdp *mdp;
+    lw_solution solution; /* the last solve's, from which the next starts */
+    double weights[LW_MAX_OBJECTIVES];
+    bool settled; /* the solution is optimal for those weights */
+    bool endless; /* a weighted problem was unbounded */
+} lw_mdp_pricer;
+
+/* The kept columns of a listed MDP, priced by weighted solves. */
+lw_columns *lw_mdp_columns(const lw_job *job);
+
+#endif

@@ -1,0 +1,109 @@
+/* The explored graph, and its Bellman backup. */
+#include "core/search/graph.h"
+
+static double weighted_bound(lw_graph *graph, int state, const double *weights) {
+    double sum = 0;
+    for (int i = 0; i < graph->model->objectives && !graph->model->goal.at[state]; i++) {
+        const double bound = weights[i] > 0 ? lw_graph_bound(graph, state, i) : 0;
+        if (bound >= LW_LOST)
+            return LW_LOST;
+        sum += weights[i] * bound;
+    }
+    return sum;
+}
+
+void lw_graph_generate(lw_graph *graph, int state) {
+    if (graph->nodes.at[state].generated)
+        return;
+    const double value = weighted_bound(graph, state, graph->weights);
+    graph->nodes.at[state].generated = true;
+    graph->nodes.at[state].value = value;
+    graph->failed =
+        graph->failed || !(LW_PUSH(&graph->pool, graph->generated, state) || lw_no_memory(graph->monitor));
+}
+
+/* The heuristic may grow the model, so edges are found by number. */
+void lw_graph_open(lw_graph *graph, int state) {
+    if (graph->nodes.at[state].expanded || !lw_graph_touch(graph, state))
+        return;
+    const lw_model *model = graph->model;
+    graph->nodes.at[state].expanded = true;
+    LW_FOR_ROWS (row, model, state)
+        for (int at = model->edges.first.at[row]; at < model->edges.first.at[row + 1]; at++)
+            lw_graph_generate(graph, model->edges.entries.at[at].index);
+}
+
+/* The new weights are a multiple of the old and a rest, and each part has a bound. */
+void lw_graph_weigh(lw_graph *graph, const double *weights) {
+    const int objectives = graph->model->objectives;
+    double kept = INFINITY, rest[LW_MAX_OBJECTIVES];
+    for (int i = 0; i < objectives; i++)
+        kept = graph->weights[i] > 0 ? fmin(kept, weights[i] / graph->weights[i]) : kept;
+    for (int i = 0; i < objectives; i++)
+        rest[i] = fmax(weights[i] - (graph->weights[i] > 0 ? kept * graph->weights[i] : 0), 0);
+    for (int at = 0; at < graph->generated.count; at++) {
+        const int state = graph->generated.at[at];
+        const double old = graph->nodes.at[state].value;
+        for (int i = 0; i < objectives; i++)
+            if (graph->weights[i] == 1)
+                graph->bounds.at[(ptrdiff_t)state * objectives + i] =
+                    fmax(graph->bounds.at[(ptrdiff_t)state * objectives + i], old);
+        const double carried =
+            old >= LW_LOST ? LW_LOST : (isfinite(kept) ? kept * old : 0) + weighted_bound(graph, state, rest);
+        const double value = fmin(fmax(carried, weighted_bound(graph, state, weights)), LW_LOST);
+        graph->nodes.at[state].value = value;
+        graph->nodes.at[state].solved = false;
+    }
+    LW_COPY(graph->weights, weights, objectives);
+}
+
+static void back_up_each_objective(lw_graph *graph, int state) {
+    const lw_model *model = graph->model;
+    for (int i = 0; i < model->objectives; i++) {
+        double least = LW_LOST;
+        LW_FOR_ROWS (row, model, state) {
+            double value = lw_row_costs(model, row)[i];
+            for (int at = model->edges.first.at[row]; at < model->edges.first.at[row + 1]; at++) {
+                const lw_entry edge = model->edges.entries.at[at];
+                value += graph->discount * edge.probability * lw_graph_bound(graph, edge.index, i);
+            }
+            least = fmin(least, value > 1e150 ? LW_LOST : value);
+        }
+        graph->bounds.at[(ptrdiff_t)state * model->objectives + i] =
+            fmax(graph->bounds.at[(ptrdiff_t)state * model->objectives + i], least);
+    }
+}
+
+double lw_graph_back_up(lw_graph *graph, int state) {
+    const lw_model *model = graph->model;
+    lw_graph_open(graph, state);
+    if (graph->every_objective && !graph->failed)
+        back_up_each_objective(graph, state);
+    double least = INFINITY, current = INFINITY;
+    int best = -1;
+    LW_FOR_ROWS (row, model, state) {
+        double rest = 0;
+        LW_FOR_EDGES (edge, model, row)
+            rest += graph->failed ? 0 : edge->probability * graph->nodes.at[edge->index].value;
+        const double value =
+            lw_dot(graph->weights, lw_row_costs(model, row), model->objectives) + graph->discount * rest;
+        current = row == graph->choice.at[state] ? value : current;
+        if (value < least) {
+            least = value;
+            best = row;
+        }
+    }
+    lw_search_node *node = &graph->nodes.at[state];
+    const double before = node->value;
+    node->value = fmax(before, least > 1e150 ? LW_LOST : least);
+    if (current > least + LW_SWITCH_MARGIN * least)
+        graph->choice.at[state] = best;
+    return node->value - before;
+}
+
+double lw_graph_value(const lw_graph *graph, lw_distribution roots) {
+    double sum = 0;
+    LW_FOR_ENTRIES (root, roots)
+        sum += root->probability * graph->nodes.at[root->index].value;
+    return sum;
+}

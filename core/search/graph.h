@@ -1,0 +1,57 @@
+/* Heuristic search on an MDP that need not be listed. Costs must not be negative, and every value here is a
+ * lower bound, so all of it stays true when the weights change. */
+#ifndef LW_GRAPH_H
+#define LW_GRAPH_H
+
+#include "core/policy/policy.h"
+
+/* The value of a state from which no policy surely arrives. */
+#define LW_LOST 1e200
+
+typedef struct {
+    bool generated, expanded, solved, touched;
+    uint64_t exact; /* a bit for each objective whose h_min is known */
+    int pass;       /* that last saw it */
+    int slot;       /* scratch, for whoever is at work */
+    double value;
+} lw_search_node;
+
+typedef struct {
+    lw_pool pool;
+    lw_model *model;
+    lw_engine engine;
+    double discount;
+    lw_monitor *monitor;
+    LW_LIST(lw_search_node) nodes; /* for each state of the model */
+    lw_ints choice;                /* likewise: a row, or -1 */
+    lw_doubles least;              /* for each state and objective: h_min, as far as it is known */
+    lw_doubles bounds;             /* likewise, what the search has learnt beyond that */
+    lw_ints generated;
+    int pass;
+    double weights[LW_MAX_OBJECTIVES];
+    bool every_objective; /* backups raise `bounds` too, as in the L-SSP paper's Algorithm 2 */
+    bool failed;          /* with the reason in the monitor */
+} lw_graph;
+
+/* Makes sure that the model has the state's rows, unless it is -1, and the graph a node for every state. */
+bool lw_graph_touch(lw_graph *graph, int state);
+/* Refuses a state with a negative cost. */
+bool lw_graph_check_costs(lw_graph *graph, int state);
+/* The cost of the cheapest path to a goal if the agent could choose the outcomes, computed as needed. */
+double lw_graph_h_min(lw_graph *graph, int state, int objective);
+/* The best lower bound known on one objective. */
+double lw_graph_bound(lw_graph *graph, int state, int objective);
+void lw_graph_generate(lw_graph *graph, int state);
+void lw_graph_open(lw_graph *graph, int state);
+void lw_graph_weigh(lw_graph *graph, const double *weights);
+/* Expands the state if need be, and returns by how much its value rose. */
+double lw_graph_back_up(lw_graph *graph, int state);
+
+/* Improved LAO* (Hansen and Zilberstein, 2001), until `choice` arrives from the roots and is within the
+ * tolerance of the best. `solved` is false if it was told to stop first. */
+bool lw_graph_solve(lw_graph *graph, lw_distribution roots, double tolerance, bool *solved);
+/* Labelled RTDP (Bonet and Geffner, 2003). It only raises the values; lw_graph_solve then proves them. */
+void lw_graph_trials(lw_graph *graph, double tolerance, uint64_t seed);
+double lw_graph_value(const lw_graph *graph, lw_distribution roots);
+
+#endif

@@ -1,0 +1,144 @@
+/* h_min by A*, which learns: after each search, the states on its path are known, and the others that it closed
+ * have better estimates (Koenig and Likhachev's adaptive A*). */
+#include "core/model/names.h"
+#include "core/search/graph.h"
+
+typedef struct {
+    int state, parent;
+    double paid;
+    bool closed;
+} visit;
+
+typedef struct {
+    lw_pool pool;
+    LW_LIST(visit) visits;
+    lw_entries heap; /* of visits, by their estimate of the whole path */
+} path_search;
+
+bool lw_graph_check_costs(lw_graph *graph, int state) {
+    const lw_model *model = graph->model;
+    LW_FOR_ROWS (row, model, state)
+        for (int i = 0; i < model->objectives; i++)
+            if (lw_row_costs(model, row)[i] < 0)
+                return lw_fail(graph->monitor,
+                               "search needs costs that are never negative, and '%s' gains in state '%s'; "
+                               "'solve cmmap using=columns' takes such models",
+                               LW_NAME(model, LW_OBJECTIVE, i), LW_NAME(model, LW_STATE, state));
+    return true;
+}
+
+static bool add_nodes(lw_graph *graph) {
+    const lw_model *model = graph->model;
+    const int64_t numbers = (int64_t)model->states * model->objectives;
+    if (!LW_RESERVE(&graph->pool, graph->nodes, model->states) ||
+        !LW_RESERVE(&graph->pool, graph->choice, model->states) ||
+        !LW_RESERVE(&graph->pool, graph->least, numbers) || !LW_RESERVE(&graph->pool, graph->bounds, numbers))
+        return lw_no_memory(graph->monitor);
+    while (graph->nodes.count < model->states) {
+        graph->nodes.at[graph->nodes.count] =
+            (lw_search_node){.exact = model->goal.at[graph->nodes.count] ? UINT64_MAX : 0};
+        graph->choice.at[graph->nodes.count++] = -1;
+    }
+    for (; graph->least.count < numbers; graph->least.count++)
+        graph->least.at[graph->least.count] = graph->bounds.at[graph->least.count] = 0;
+    graph->bounds.count = graph->least.count;
+    graph->choice.count = graph->nodes.count;
+    return true;
+}
+
+bool lw_graph_touch(lw_graph *graph, int state) {
+    if (graph->failed || (state >= 0 && state < graph->nodes.count && graph->nodes.at[state].touched))
+        return !graph->failed;
+    graph->failed = !((state < 0 || (lw_model_expand(graph->model, state, graph->monitor) &&
+                                     lw_graph_check_costs(graph, state))) &&
+                      add_nodes(graph) && lw_may_finish(graph->monitor));
+    if (!graph->failed && state >= 0) {
+        graph->nodes.at[state].touched = true;
+    }
+    return !graph->failed;
+}
+
+static void push(path_search *work, lw_entry entry) {
+    if (!LW_PUSH(&work->pool, work->heap, entry))
+        return;
+    int at = work->heap.count - 1;
+    for (; at > 0 && work->heap.at[(at - 1) / 2].probability >= entry.probability;
+         at = (at - 1) / 2) /* the newest wins a tie */
+        work->heap.at[at] = work->heap.at[(at - 1) / 2];
+    work->heap.at[at] = entry;
+}
+
+static int pop(path_search *work) {
+    lw_entry *heap = work->heap.at;
+    const int top = heap[0].index, count = --work->heap.count;
+    int at = 0;
+    for (int child = 1; child < count; at = child, child = 2 * at + 1) {
+        child += child + 1 < count && heap[child + 1].probability < heap[child].probability;
+        if (heap[child].probability >= heap[count].probability)
+            break;
+        heap[at] = heap[child];
+    }
+    heap[at] = heap[count];
+    return top;
+}
+
+static double *least_of(const lw_graph *graph, int state, int objective) {
+    return &graph->least.at[(ptrdiff_t)state * graph->model->objectives + objective];
+}
+
+static void offer(lw_graph *graph, path_search *work, visit next, int objective) {
+    int *slot = &graph->nodes.at[next.state].slot;
+    const bool met = *slot < work->visits.count && work->visits.at[*slot].state == next.state;
+    const double rest = *least_of(graph, next.state, objective);
+    if (rest >= LW_LOST || (met && (work->visits.at[*slot].closed || work->visits.at[*slot].paid <= next.paid)))
+        return;
+    if (!met && !LW_PUSH(&work->pool, work->visits, next))
+        return;
+    *slot = met ? *slot : work->visits.count - 1;
+    work->visits.at[*slot] = next;
+    push(work, (lw_entry){*slot, next.paid + rest});
+}
+
+/* The visit at which a cheapest path meets what is known, or -1. */
+static int find_path(lw_graph *graph, path_search *work, int objective) {
+    while (work->heap.count > 0 && work->visits.at) {
+        const int at = pop(work);
+        const visit here = work->visits.at[at];
+        if (graph->nodes.at[here.state].exact >> objective & 1)
+            return at;
+        if (here.closed || !lw_graph_touch(graph, here.state))
+            continue;
+        work->visits.at[at].closed = true;
+        LW_FOR_ROWS (row, graph->model, here.state)
+            LW_FOR_EDGES (edge, graph->model, row)
+                offer(graph, work,
+                      (visit){edge->index, at, here.paid + lw_row_costs(graph->model, row)[objective], false},
+                      objective);
+    }
+    return -1;
+}
+
+double lw_graph_h_min(lw_graph *graph, int state, int objective) {
+    if (graph->discount < 1 ||
+        graph->nodes.at[state].exact >> objective & 1) /* a discounted path can put its costs off */
+        return *least_of(graph, state, objective);
+    path_search work = {0};
+    offer(graph, &work, (visit){state, -1, 0, false}, objective);
+    const int end = find_path(graph, &work, objective);
+    graph->failed = graph->failed || !lw_pool_ok(&work.pool, graph->monitor);
+    const double whole =
+        end < 0 ? INFINITY : work.visits.at[end].paid + *least_of(graph, work.visits.at[end].state, objective);
+    for (int at = 0; at < work.visits.count && !graph->failed; at++)
+        if (work.visits.at[at].closed)
+            *least_of(graph, work.visits.at[at].state, objective) =
+                fmin(whole - work.visits.at[at].paid, LW_LOST);
+    for (int at = end; at >= 0 && !graph->failed; at = work.visits.at[at].parent)
+        graph->nodes.at[work.visits.at[at].state].exact |= (uint64_t)1 << objective;
+    lw_pool_free(&work.pool);
+    return *least_of(graph, state, objective);
+}
+
+double lw_graph_bound(lw_graph *graph, int state, int objective) {
+    const double path = lw_graph_h_min(graph, state, objective);
+    return fmax(path, graph->bounds.at[(ptrdiff_t)state * graph->model->objectives + objective]);
+}

@@ -1,0 +1,170 @@
+/* Passes go depth first through the best partial policy, expanding its tips and backing up on the way home.
+ *
+ * Values that rise from below stall on a free loop and crawl on a cheap one. Whenever they do, the explored
+ * part is solved exactly, with each tip's bound as its cost. That gives a policy that leaves every loop, and
+ * better bounds. */
+#include "core/mdp/mdp.h"
+#include "core/search/graph.h"
+
+enum { PASSES_BEFORE_SOLVING = 150 };
+
+typedef struct {
+    int state, edge, end;
+} frame;
+
+typedef struct {
+    lw_pool pool;
+    LW_LIST(frame) stack;
+    int tips;
+    bool switched;
+    double residual;
+} pass;
+
+static void enter(lw_graph *graph, pass *work, int state) {
+    lw_search_node *node = &graph->nodes.at[state];
+    if (node->pass == graph->pass || graph->model->goal.at[state] || node->value >= LW_LOST)
+        return;
+    node->pass = graph->pass;
+    const int row = graph->choice.at[state];
+    if (row >= 0) {
+        LW_PUSH(&work->pool, work->stack,
+                (frame){state, graph->model->edges.first.at[row], graph->model->edges.first.at[row + 1]});
+        return;
+    }
+    work->tips++;
+    lw_graph_back_up(graph, state);
+}
+
+static void run_pass(lw_graph *graph, pass *work, lw_distribution roots, bool improving) {
+    graph->pass++;
+    work->tips = 0;
+    work->switched = false;
+    work->residual = 0;
+    LW_FOR_ENTRIES (root, roots)
+        for (enter(graph, work, root->index); work->stack.count > 0 && !graph->failed;) {
+            frame *top = &work->stack.at[work->stack.count - 1];
+            if (top->edge < top->end) {
+                enter(graph, work, graph->model->edges.entries.at[top->edge++].index);
+                continue;
+            }
+            const int state = work->stack.at[--work->stack.count].state, row = graph->choice.at[state];
+            const double rise = improving ? lw_graph_back_up(graph, state) : 0;
+            work->residual = LW_MAX(work->residual, rise);
+            work->switched |= graph->choice.at[state] != row;
+        }
+}
+
+/* One objective. State 0 is the goal, 1 a dead end, and the rest are those generated. */
+static lw_model *envelope_of(lw_graph *graph) {
+    const lw_model *model = graph->model;
+    lw_model *part = lw_model_new(model->name, graph->monitor);
+    if (!part)
+        return NULL;
+    lw_model_name_objectives(part, "weighted");
+    for (int at = 0; at < graph->generated.count + 2; at++)
+        lw_model_add_state(part, at == 0);
+    for (int at = 0; at < graph->generated.count; at++)
+        graph->nodes.at[graph->generated.at[at]].slot = model->goal.at[graph->generated.at[at]] ? 0 : at + 2;
+    for (int at = -1; at < graph->generated.count && !part->pool.failed; at++) {
+        const int state = at < 0 ? -1 : graph->generated.at[at], first_row = lw_model_rows(part);
+        const bool lost = at < 0 || graph->nodes.at[state].value >= LW_LOST;
+        if (lost || graph->choice.at[state] < 0) {
+            lw_model_add_edge(part, lost, 1);
+            lw_model_end_row(part, 0,
+                             &(double){lost ? graph->discount < 1 ? 1e100 : 1 : graph->nodes.at[state].value});
+        } else {
+            LW_FOR_ROWS (row, model, state) {
+                LW_FOR_EDGES (edge, model, row)
+                    lw_model_add_edge(part, graph->nodes.at[edge->index].slot, edge->probability);
+                lw_model_end_row(
+                    part, model->row_action.at[row],
+                    &(double){lw_dot(graph->weights, lw_row_costs(model, row), model->objectives)});
+            }
+        }
+        lw_model_end_state(part, at + 2, first_row);
+    }
+    LW_PUSH(&part->pool, part->start, (lw_entry){0, 1}); /* so that a lost root is no error here */
+    return lw_model_finish(part, true, graph->monitor);
+}
+
+static bool solve_envelope(lw_graph *graph, double tolerance, bool *converged) {
+    LW_SCRATCH(scratch);
+    lw_model *part = envelope_of(graph);
+    lw_mdp mdp = {0};
+    lw_solution solution;
+    lw_weighted request = {.weights = &(double){1}, .tolerance = tolerance / 4, .to_beat = NAN};
+    const bool solved = part && lw_mdp_open(&mdp, part, &graph->engine, graph->discount, graph->monitor) &&
+                        lw_solution_new(&scratch, &mdp, &solution, graph->monitor) &&
+                        lw_mdp_solve(&mdp, &request, &solution, graph->monitor);
+    for (int at = 0; solved && at < graph->generated.count; at++) {
+        const int state = graph->generated.at[at];
+        lw_search_node *node = &graph->nodes.at[state];
+        if (graph->choice.at[state] < 0 || node->value >= LW_LOST)
+            continue;
+        node->value = graph->discount == 1 && mdp.hops[at + 2] < 0
+                          ? LW_LOST
+                          : fmax(node->value, solution.values[at + 2] - request.error);
+        if (solution.choice[at + 2] >= 0)
+            graph->choice.at[state] = graph->model->rows_of.at[state].begin + solution.choice[at + 2] -
+                                      part->rows_of.at[at + 2].begin;
+    }
+    *converged = request.converged;
+    lw_mdp_close(&mdp);
+    lw_model_free(part);
+    return solved;
+}
+
+/* How far the policy's real cost lies over the bound. Infinite if it may never arrive. */
+static bool measure_gap(lw_graph *graph, lw_distribution roots, double *gap) {
+    LW_SCRATCH(scratch);
+    lw_walk walk = {.model = graph->model,
+                    .table = &(lw_table){.choice = graph->choice.at},
+                    .discount = graph->discount,
+                    .weights = graph->weights,
+                    .roots = roots};
+    if (!lw_walk_build(&scratch, &walk, graph->monitor) ||
+        !lw_walk_value(&walk, &graph->engine, gap, graph->monitor))
+        return false;
+    *gap -= lw_graph_value(graph, roots);
+    const int *loop = graph->discount == 1 ? lw_walk_loops(&scratch, &walk) : NULL;
+    for (int node = 0; loop && node < walk.states.count; node++)
+        *gap = loop[node] >= 0 ? INFINITY : *gap;
+    return loop || graph->discount < 1 || lw_no_memory(graph->monitor);
+}
+
+static bool search(lw_graph *graph, pass *work, lw_distribution roots, double tolerance, bool *solved) {
+    double enough = tolerance;
+    for (int quiet = 0; !*solved && !graph->failed && lw_graph_value(graph, roots) < 1e150 &&
+                        !lw_should_stop(graph->monitor);) {
+        run_pass(graph, work, roots, true);
+        quiet = work->tips ? 0 : quiet + 1;
+        double gap = INFINITY;
+        if (quiet > 0 && !work->switched && work->residual <= enough) {
+            if (!measure_gap(graph, roots, &gap))
+                return false;
+            *solved = gap <= tolerance + 1e-12 * lw_graph_value(graph, roots);
+            enough /= 16;
+            quiet = isinf(gap) || work->residual == 0 ? PASSES_BEFORE_SOLVING : quiet;
+        }
+        if (*solved || quiet < PASSES_BEFORE_SOLVING)
+            continue;
+        if (!solve_envelope(graph, tolerance, solved))
+            return false;
+        run_pass(graph, work, roots, false);
+        *solved &= !work->tips;
+        quiet = 0;
+    }
+    return !graph->failed && lw_pool_ok(&work->pool, graph->monitor);
+}
+
+bool lw_graph_solve(lw_graph *graph, lw_distribution roots, double tolerance, bool *solved) {
+    pass work = {0};
+    *solved = false;
+    lw_graph_touch(graph, -1);
+    for (int i = 0; i < roots.count && !graph->failed; i++)
+        lw_graph_generate(graph, roots.at[i].index);
+    const bool searched = !graph->failed && search(graph, &work, roots, tolerance, solved);
+    lw_pool_free(&work.pool);
+    *solved &= searched && lw_graph_value(graph, roots) < 1e150;
+    return searched;
+}
