@@ -64,8 +64,26 @@ static void name_state(const void *world, const void *key, lw_name *name) {
                  (unsigned long long)now->unknown, (unsigned long long)now->survivors);
 }
 
-static const lw_domain RESCUE = {
-    .key_size = sizeof(vehicle), .is_goal = is_goal, .expand = expand, .name_state = name_state};
+static int distance_between(const area *grid, int a, int b) {
+    return abs(a % grid->side - b % grid->side) + abs(a / grid->side - b / grid->side);
+}
+
+/* With luck, the handiest cell that may hold a survivor does. A move costs at least 1 on both objectives. */
+static void estimate(const void *world, const void *key, double *costs) {
+    const vehicle *now = key;
+    double least = now->loaded ? LOADED * distance_between(world, now->cell, 0) : INFINITY;
+    for (uint64_t left = now->unknown | now->survivors; left; left &= left - 1)
+        least = fmin(least, distance_between(world, now->cell, __builtin_ctzll(left)) +
+                                LOADED * distance_between(world, __builtin_ctzll(left), 0));
+    costs[0] = least + !now->loaded;
+    costs[1] = least;
+}
+
+static const lw_domain RESCUE = {.estimate = estimate,
+                                 .key_size = sizeof(vehicle),
+                                 .is_goal = is_goal,
+                                 .expand = expand,
+                                 .name_state = name_state};
 
 bool lw_rescue_generate(lw_options options, lw_model *model, lw_monitor *monitor) {
     area *grid = LW_CLONE(&model->pool, area, &(area){.side = 5}, 1);

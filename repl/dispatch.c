@@ -89,7 +89,7 @@ static const char *join(lw_pool *pool, const tokens *words) {
     LW_LIST(char) line = {0};
     for (int i = 0; i < words->count; i++) {
         const bool quoted = words->at[i].quoted || !*words->at[i].text;
-        LW_APPEND(pool, line, " \"" + (i == 0), (i > 0) + quoted);
+        LW_APPEND(pool, line, i > 0 ? " \"" : "\"", (i > 0) + quoted);
         for (const char *at = words->at[i].text; *at; at++) {
             LW_APPEND(pool, line, "\\", strchr(quoted ? "\"\\" : "\"\\' ;#", *at) != NULL);
             LW_PUSH(pool, line, *at);

@@ -68,9 +68,9 @@ canvas open_pane(canvas whole, const char *format, ...) LW_PRINTF(2);
 /* Returns the row after the text. */
 int draw_wrapped(canvas pane, int y, tone shade, const char *text);
 int settings_height(const dashboard *self);
-void draw_settings(dashboard *self, canvas pane);
-void draw_actions(dashboard *self, canvas pane);
-void draw_timeline(const dashboard *self, canvas pane);
+void draw_settings(dashboard *self, canvas whole);
+void draw_actions(dashboard *self, canvas whole);
+void draw_timeline(const dashboard *self, canvas whole);
 
 void press(dashboard *self, keystroke key);
 void show_picker(dashboard *self);

@@ -139,7 +139,7 @@ static bool list_sources(explorer *work) {
     for (int observation = 0; observation < model->observations; observation++) {
         lw_entry *rows = (lw_entry *)lw_matrix_row(&by_row, observation).at;
         const int count = lw_matrix_row(&by_row, observation).count;
-        for (int i = 0; i < count; i++)
+        for (int i = 0; rows && i < count; i++)
             rows[i].index %= model->states;
         const int distinct = lw_entries_merge(rows, count);
         LW_APPEND(work->scratch, work->sources.entries, rows, distinct);

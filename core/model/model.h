@@ -43,6 +43,8 @@ typedef struct {
     void (*sense)(const void *world, const void *key, int action, lw_model *model);
     /* Optional: what an action is called in one state. False leaves it its usual name. */
     bool (*name_action)(const void *world, const void *key, int action, lw_name *name);
+    /* Optional: for each objective, a consistent lower bound on any path to a goal, from which h_min starts. */
+    void (*estimate)(const void *world, const void *key, double *costs);
 } lw_domain;
 
 struct lw_model {

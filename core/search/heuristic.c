@@ -39,8 +39,14 @@ static bool add_nodes(lw_graph *graph) {
             (lw_search_node){.exact = model->goal.at[graph->nodes.count] ? UINT64_MAX : 0};
         graph->choice.at[graph->nodes.count++] = -1;
     }
-    for (; graph->least.count < numbers; graph->least.count++)
-        graph->least.at[graph->least.count] = graph->bounds.at[graph->least.count] = 0;
+    for (; graph->least.count < numbers; graph->least.count += model->objectives) {
+        double *least = graph->least.at + graph->least.count;
+        LW_ZERO(least, model->objectives);
+        LW_ZERO(graph->bounds.at + graph->least.count, model->objectives);
+        if (model->domain && model->domain->estimate && graph->discount == 1)
+            model->domain->estimate(
+                model->world, lw_index_key(&model->state_keys, graph->least.count / model->objectives), least);
+    }
     graph->bounds.count = graph->least.count;
     graph->choice.count = graph->nodes.count;
     return true;
@@ -118,10 +124,47 @@ static int find_path(lw_graph *graph, path_search *work, int objective) {
     return -1;
 }
 
+/* Where every state is listed, one search backwards from the goals is quicker than many forwards. */
+static void find_all_paths(lw_graph *graph, int objective) {
+    const lw_model *model = graph->model;
+    path_search work = {0};
+    lw_matrix sources = {0};
+    int *owner = LW_NEW(&work.pool, int, lw_model_rows(model));
+    for (int state = 0; owner && state < model->states; state++) {
+        LW_FOR_ROWS (row, model, state)
+            owner[row] = state;
+        *least_of(graph, state, objective) = model->goal.at[state] ? 0 : LW_LOST;
+        graph->nodes.at[state].slot = 0;
+        graph->nodes.at[state].exact |= (uint64_t)1 << objective;
+        graph->nodes.at[state].touched = true;
+        if (model->goal.at[state])
+            push(&work, (lw_entry){state, 0});
+    }
+    for (lw_matrix_transpose(&work.pool, &model->edges, model->states, &sources);
+         owner && !work.pool.failed && work.heap.count > 0;) {
+        const int state = pop(&work);
+        if (graph->nodes.at[state].slot++ > 0)
+            continue;
+        LW_FOR_ENTRIES (source, lw_matrix_row(&sources, state)) {
+            const double cost =
+                *least_of(graph, state, objective) + lw_row_costs(model, source->index)[objective];
+            if (cost < *least_of(graph, owner[source->index], objective))
+                push(&work, (lw_entry){owner[source->index],
+                                       *least_of(graph, owner[source->index], objective) = cost});
+        }
+    }
+    graph->failed = graph->failed || !lw_pool_ok(&work.pool, graph->monitor);
+    lw_pool_free(&work.pool);
+}
+
 double lw_graph_h_min(lw_graph *graph, int state, int objective) {
     if (graph->discount < 1 ||
         graph->nodes.at[state].exact >> objective & 1) /* a discounted path can put its costs off */
         return *least_of(graph, state, objective);
+    if (!graph->model->unlisted) {
+        find_all_paths(graph, objective);
+        return *least_of(graph, state, objective);
+    }
     path_search work = {0};
     offer(graph, &work, (visit){state, -1, 0, false}, objective);
     const int end = find_path(graph, &work, objective);

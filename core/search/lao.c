@@ -6,7 +6,9 @@
 #include "core/mdp/mdp.h"
 #include "core/search/graph.h"
 
-enum { PASSES_BEFORE_SOLVING = 150 };
+enum { PASSES_BEFORE_SOLVING = 150, MOST_WAITING_PASSES = 10 };
+
+static const double SETTLED_SHARE = 1e-3;
 
 typedef struct {
     int state, edge, end;
@@ -16,7 +18,7 @@ typedef struct {
     lw_pool pool;
     LW_LIST(frame) stack;
     int tips;
-    bool switched;
+    bool switched, expanding;
     double residual;
 } pass;
 
@@ -32,7 +34,8 @@ static void enter(lw_graph *graph, pass *work, int state) {
         return;
     }
     work->tips++;
-    lw_graph_back_up(graph, state);
+    if (work->expanding)
+        lw_graph_back_up(graph, state);
 }
 
 static void run_pass(lw_graph *graph, pass *work, lw_distribution roots, bool improving) {
@@ -134,8 +137,13 @@ static bool measure_gap(lw_graph *graph, lw_distribution roots, double *gap) {
 
 static bool search(lw_graph *graph, pass *work, lw_distribution roots, double tolerance, bool *solved) {
     double enough = tolerance;
-    for (int quiet = 0; !*solved && !graph->failed && lw_graph_value(graph, roots) < 1e150 &&
-                        !lw_should_stop(graph->monitor);) {
+    for (int quiet = 0, waited = 0; !*solved && !graph->failed && lw_graph_value(graph, roots) < 1e150 &&
+                                    !lw_should_stop(graph->monitor);) {
+        /* While values are still rising, the best policy is about to turn elsewhere, and its tips would be
+         * wasted. */
+        work->expanding =
+            work->residual <= SETTLED_SHARE * lw_graph_value(graph, roots) || waited == MOST_WAITING_PASSES;
+        waited = work->expanding ? 0 : waited + 1;
         run_pass(graph, work, roots, true);
         quiet = work->tips ? 0 : quiet + 1;
         double gap = INFINITY;

@@ -1,9 +1,11 @@
 /* Takes models, each with its options in one argument, and picks the measurements that suit each. */
 #include "tests/bench/bench.h"
 
-enum { REPEATS = 5 };
+#include <stdlib.h>
 
-typedef enum { GLOBAL_SLACK, MAPS, SEARCH, POINTS, EXACT, GAMES, KEYS, KINDS } kind;
+enum { REPEATS = 5, SEEDS = 30 };
+
+typedef enum { GLOBAL_SLACK, MAPS, SEARCH, POINTS, EXACT, GAMES, KEYS, HEURISTIC, KINDS } kind;
 
 static const char *const BUILT_IN[] = {"racetrack",
                                        "racetrack discount=1",
@@ -12,7 +14,11 @@ static const char *const BUILT_IN[] = {"racetrack",
                                        "slow:rocksample variant=classic size=7 rocks=8",
                                        "gpo:hallway size=16",
                                        "gpo:rocksample",
-                                       "gpo:rocksample size=15 rocks=6"};
+                                       "gpo:rocksample size=15 rocks=6",
+                                       "search:racetrack",
+                                       "search:engine size=20",
+                                       "seeds:rescue d=3 r=0.5",
+                                       "seeds:rescue d=4 r=0.75"};
 
 static void begin_row(table *grid, const char *head, const char *model, const json_t *loaded) {
     if (!grid->columns)
@@ -87,8 +93,39 @@ static void bench_game(table *grid, const char *model, const json_t *loaded) {
         get_number_at(reply_of(played, 3), "stderr", 0));
 }
 
-/* "gpo:" before a model asks for its game, and "slow:" for the search alone. */
+static int by_seconds(const void *a, const void *b) {
+    const double left = milliseconds(*(const measurement *)a, 2),
+                 right = milliseconds(*(const measurement *)b, 2);
+    return (left > right) - (left < right);
+}
+
+static void bench_heuristic(table *grid, const char *model, int seeds) {
+    measurement all[SEEDS];
+    double solved = 0, megabytes = 0;
+    for (int seed = 0; seed < seeds; seed++) {
+        char option[32] = "";
+        if (seeds > 1)
+            snprintf(option, sizeof option, "seed=%d", seed + 1);
+        all[seed] = measure(seeds > 1 ? 1 : 3, "load %s %s discount=1; slack 1 1; solve cmmap using=search",
+                            model, option);
+        solved += get_flag(reply_of(all[seed], 2), "converged");
+        megabytes = fmax(megabytes, round(all[seed].megabytes));
+    }
+    qsort(all, (size_t)seeds, sizeof *all, by_seconds);
+    if (!grid->columns)
+        table_head(grid, "search, slack 1 1|runs|solved|median ms|its generated|worst ms|peak MB");
+    table_text(grid, PLAIN, "%s", strrchr(model, '/') ? strrchr(model, '/') + 1 : model);
+    ADD(grid, seeds, solved, milliseconds(all[seeds / 2], 2),
+        get_count(reply_of(all[seeds / 2], 2), "generated"), milliseconds(all[seeds - 1], 2), megabytes);
+}
+
+/* A prefix asks for one measurement: "gpo:" the game, "slow:" hsvi, "search:" heuristic search, and "seeds:"
+ * that on many seeds. */
 static void bench(table *grids, const char *argument) {
+    if (strncmp(argument, "search:", 7) == 0 || strncmp(argument, "seeds:", 6) == 0) {
+        bench_heuristic(&grids[HEURISTIC], strchr(argument, ':') + 1, argument[2] == 'e' ? SEEDS : 1);
+        return;
+    }
     const bool game = strncmp(argument, "gpo:", 4) == 0, slow = strncmp(argument, "slow:", 5) == 0;
     const char *model = game || slow ? strchr(argument, ':') + 1 : argument;
     const json_t *loaded = reply_of(measure(1, "load %s", model), 0);

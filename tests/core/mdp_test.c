@@ -93,6 +93,121 @@ TEST(columns_agree_with_the_full_lp_on_larger_models_on_both_devices) {
     }
 }
 
+TEST(every_search_agrees_with_the_full_lp) {
+    for (int seed = 0; seed < 150; seed++) {
+        shape size = shape_for(seed, 6 + seed % 30);
+        size.gains = false;
+        size.goal = true;
+        size.discount = seed % 5 ? 1 : 0.9;
+        double slack[MOST_OBJECTIVES] = {0}, optimum[MOST_OBJECTIVES] = {0};
+        load_random_model(seed, size);
+        draw_slack(seed, size.objectives, slack);
+        const json_t *reply = run("solve cmmap using=lp");
+        for (int i = 0; i < size.objectives; i++)
+            optimum[i] = get_number_at(reply, "optimum", i);
+        for (const char *const *way = (const char *const[]){"search", "idual", "lrtdp", "lao", NULL}; *way;
+             way++) {
+            expect_optimal(run("solve cmmap using=%s", *way), slack, optimum, seed);
+            assert_int_equal(get_count(run("simulate runs=5"), "cut"), 0);
+        }
+    }
+    assert_holds(refusal("load moods; order speed; solve cmmap using=search"), "using=columns");
+}
+
+TEST(the_milp_agrees_with_enumeration) {
+    for (int seed = 0; seed < 150; seed++) {
+        shape size = shape_for(seed, 5);
+        size.discount = size.discount == 0.999 ? 0.95 : size.discount;
+        const dense_model *model = load_random_model(seed, size);
+        double slack[MOST_OBJECTIVES] = {0}, best[MOST_OBJECTIVES] = {0}, costs[MOST_OBJECTIVES];
+        draw_slack(seed, size.objectives, slack);
+        const json_t *reply = run("solve cmmap deterministic=yes");
+        for (int level = 0; level < size.objectives; level++) {
+            int actions[MOST_STATES] = {0};
+            best[level] = INFINITY;
+            do {
+                bool feasible = dense_value(model, actions, costs);
+                for (int i = 0; feasible && i < level; i++)
+                    feasible = costs[i] <= best[i] + slack[i] + 1e-9;
+                best[level] = feasible ? fmin(best[level], costs[level]) : best[level];
+            } while (next_policy(model, actions));
+            expect(fabs(get_number_at(reply, "optimum", level) - best[level]) < 1e-5 &&
+                       get_number_at(reply, "bound", level) <= best[level] + 1e-6,
+                   "seed %d: level %d is %.9g: %s", seed, level, best[level], shown());
+        }
+    }
+}
+
+TEST(the_front_is_best_at_any_weights_and_its_vertices_can_be_adopted) {
+    for (int seed = 0; seed < 60; seed++) {
+        shape size = shape_for(seed, 7);
+        size.objectives = 2 + seed % 3;
+        size.discount = size.discount == 0.999 ? 0.95 : size.discount;
+        load_random_model(seed, size);
+        const json_t *front = run("pareto");
+        assert_true(get_flag(front, "converged"));
+        lw_random random = lw_random_stream((uint64_t)seed, 2);
+        for (int trial = 0; trial < 10; trial++) {
+            double weights[MOST_OBJECTIVES] = {0}, least = INFINITY, best = 0;
+            const char *line = "solve vi weights=";
+            for (int i = 0; i < size.objectives; i++)
+                line = format("%s%s%g", line, i ? "," : "", weights[i] = 1 + lw_random_below(&random, 50));
+            const json_t *solved = run("%s", line);
+            for (int vertex = 0; vertex < get_size(front, "vertices"); vertex++) {
+                double own = best = 0;
+                for (int i = 0; i < size.objectives; i++) {
+                    own +=
+                        weights[i] * number_of(json_array_get(get_item(front, "vertices", vertex), (size_t)i));
+                    best += weights[i] * get_number_at(solved, "value", i);
+                }
+                least = fmin(least, own);
+            }
+            assert_near(least, best, 2e-4);
+        }
+        const int last = get_size(front, "vertices");
+        assert_near(get_number_at(run("pareto %d", last), "value", 0),
+                    number_of(json_array_get(get_item(front, "vertices", last - 1), 0)), 1e-4);
+    }
+    assert_string_equal(field(run("load mix; pareto"), "vertices"), "[[0.0,1.0],[1.0,0.0]]");
+}
+
+TEST(limits_are_met_or_the_error_names_the_best) {
+    assert_numbers(run("load mix; limit risk 0.25; solve"), "value", "0.75 0.25", 1e-8);
+    assert_holds(refusal("limit time 0.5; solve cmdp"), "within the limits above it, is 0.5");
+    assert_numbers(run("limit off; solve cmdp using=search"), "value", "0 1", 1e-8);
+    assert_numbers(run("load tiger2; order delay; limit danger 10; solve"), "value", "10 15.5351", 1e-3);
+    assert_holds(refusal("limit danger -1; solve"), "cannot be met");
+    assert_true(get_size(run("pareto epsilon=0.05"), "vertices") >= 4);
+    assert_near(get_number_at(run("pareto 1"), "value", 1), 0, 1e-6);
+    assert_numbers(json_object_get(get_item(run("load mix; sweep slack 0 1 points=3 overlay=lvi"), "points", 1),
+                                   "overlay"),
+                   "value", "0 1", 0);
+}
+
+TEST(unlisted_models_are_solved_and_left_and_can_be_listed) {
+    for (const char *const *model = (const char *const[]){"rescue n=3 d=2", "engine size=4", NULL}; *model;
+         model++) {
+        assert_false(has(run("load %s", *model), "states"));
+        const json_t *searched = run("slack 0.5; solve"), *played = run("simulate runs=3000");
+        assert_near(get_number_at(played, "mean", 1), get_number_at(searched, "value", 1),
+                    5 * get_number_at(played, "stderr", 1) + 1e-9);
+        for (int i = 0; i < 3; i++) { /* the worst actions lead out of the solved part */
+            const json_t *actions = run("allowed");
+            run("step %s", get_text(get_item(actions, "actions",
+                                             get_flag(get_item(actions, "actions", 0), "allowed") &&
+                                                 get_size(actions, "actions") > 1),
+                                    "action"));
+        }
+        assert_true(get_flag(run("run"), "ended"));
+        assert_near(get_number_at(run("solve cmmap using=columns"), "optimum", 1),
+                    get_number_at(searched, "optimum", 1), 1e-5);
+        assert_true(has(run("info"), "states"));
+    }
+    int status = 0;
+    assert_holds(shell(&status, "$(dirname $LEEWAY)/examples/climb"), "with slack");
+    assert_int_equal(status, 0);
+}
+
 TEST(vi_and_strict_lvi_agree_with_brute_force) {
     for (int seed = 0; seed < 200; seed++) {
         shape size = shape_for(seed, 5);
@@ -226,7 +341,11 @@ TEST(circling_is_warned_of) {
     assert_string_equal(field(run("slack 0; solve; discount 1; evaluate"), "value"), "[null,0.0]");
 }
 
-RUN_TESTS(CASE(cmmap_and_the_full_lp_agree_with_brute_force),
+RUN_TESTS(CASE(every_search_agrees_with_the_full_lp), CASE(the_milp_agrees_with_enumeration),
+          CASE(the_front_is_best_at_any_weights_and_its_vertices_can_be_adopted),
+          CASE(limits_are_met_or_the_error_names_the_best),
+          CASE(unlisted_models_are_solved_and_left_and_can_be_listed),
+          CASE(cmmap_and_the_full_lp_agree_with_brute_force),
           CASE(columns_agree_with_the_full_lp_on_larger_models_on_both_devices),
           CASE(vi_and_strict_lvi_agree_with_brute_force),
           CASE(lvi_keeps_the_slack_with_automatic_eta_and_simulations_agree),

@@ -90,13 +90,13 @@ TEST(a_held_key_ends_at_the_last_position) {
 }
 
 TEST(it_starts_with_a_picker_and_follows_the_mouse_and_the_size) {
-    terminal_start(80, 24, "LEEWAY_ASCII=1 $LEEWAY --dashboard");
+    terminal_start(80, 24, "TERM=screen LEEWAY_ASCII=1 $LEEWAY --dashboard");
     terminal_wait("Choose a model");
     terminal_keys("j j Enter");
     const char *screen = terminal_wait("Actions: 1 of 2");
     for (const char *at = screen; *at; at++)
         assert_true((unsigned char)*at < 0x80);
-    terminal_keys("-H 1b 5b 3c 30 3b 34 3b 31 30 4d"); /* a click on row 10, which is the first action's */
+    terminal_keys("-H 1b 5b 4d 20 24 2a"); /* a click on row 10, which is the first action's */
     terminal_wait("> step direct");
     terminal_command("resize-window -x 40 -y 10");
     terminal_wait("needs 60 columns");
@@ -148,8 +148,19 @@ TEST(without_a_terminal_it_says_so) {
     assert_int_equal(status, 1);
 }
 
-RUN_TESTS(CASE(a_slider_solves_an_mdp_and_steps_can_be_undone), CASE(a_pomdp_shows_its_belief_and_its_vectors),
-          CASE(a_guarantee_prunes_the_tree), CASE(keys_are_answered_during_a_solve_which_can_be_stopped),
+TEST(unlisted_models_have_their_worlds) {
+    start(0, "load rescue; solve");
+    terminal_wait("? unknown");
+    terminal_type(":load engine size=6; solve; run");
+    terminal_wait("The episode has ended");
+    terminal_keys("Escape");
+    assert_holds(terminal_wait("engine off"), "unlisted states");
+    leave();
+}
+
+RUN_TESTS(CASE(unlisted_models_have_their_worlds), CASE(a_slider_solves_an_mdp_and_steps_can_be_undone),
+          CASE(a_pomdp_shows_its_belief_and_its_vectors), CASE(a_guarantee_prunes_the_tree),
+          CASE(keys_are_answered_during_a_solve_which_can_be_stopped),
           CASE(a_held_key_ends_at_the_last_position),
           CASE(it_starts_with_a_picker_and_follows_the_mouse_and_the_size),
           CASE(escape_codes_in_names_are_text), CASE(the_prompt_keeps_the_session_and_the_keys_become_a_script),
