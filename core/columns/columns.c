@@ -1,5 +1,7 @@
 #include "core/columns/columns.h"
 
+static const double LEAST_LEANING = 0.05, LEANING_FALL = 4;
+
 static bool is_known(const lw_columns *columns, const double *costs) {
     const int objectives = columns->job->model->objectives;
     for (int at = 0; at < columns->costs.count; at += objectives) {
@@ -58,11 +60,29 @@ static double rounding_of(const lw_mixture *mixture, int objectives) {
     return 10 * LW_SWITCH_MARGIN * size;
 }
 
+/* A limit that binds no known column has no weight, and a flat objective alone gives a search nothing to steer
+ * by. So such a limit is first given a share of the weight. False if there is none. */
+static bool lean_on_limits(const lw_level *level, int objectives, double share, double *weights) {
+    const lw_mixture *mixture = &level->mixture;
+    const double size = share * fabs(lw_dot(mixture->weights, mixture->costs, objectives));
+    double sum = 0;
+    bool leant = false;
+    for (int i = 0; i < objectives; i++) {
+        const bool idle = mixture->weights[i] == 0 && isfinite(level->limits[i]) && level->limits[i] > 0;
+        sum += weights[i] = idle ? size / level->limits[i] : mixture->weights[i];
+        leant |= idle && size > 0;
+    }
+    for (int i = 0; i < objectives; i++)
+        weights[i] /= sum;
+    return leant;
+}
+
 bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
     const lw_job *job = columns->job;
     const int objective = level->objective, objectives = job->model->objectives;
     const double sense = job->model->sense[objective], gap = job->epsilon / 2;
     lw_mixture *mixture = &level->mixture;
+    double share = 1;
     for (bool stalled = false;;) {
         const bool mixed = lw_master_solve(columns, objective, level->limits, mixture);
         double alone[LW_MAX_OBJECTIVES] = {0};
@@ -84,11 +104,18 @@ bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
             if (has_limit(level, objectives) || isfinite(level->enough))
                 request.to_beat = lw_dot(mixture->weights, mixture->costs, objectives) - request.tolerance / 2;
         }
+        double leant[LW_MAX_OBJECTIVES];
+        if (mixed && columns->flat >> objective & 1 && mixture->weights[objective] == 1 &&
+            share >= LEAST_LEANING && lean_on_limits(level, objectives, share, leant)) {
+            request.weights = leant;
+            request.to_beat = NAN;
+            share /= LEANING_FALL;
+        }
         const int known = columns->plans.count;
         if (!lw_columns_price(columns, &request))
             return false;
         const bool gained = columns->plans.count > known &&
                             !(lw_dot(request.weights, request.costs, objectives) >= request.to_beat);
-        stalled = !gained || request.last;
+        stalled = (!gained && request.weights != leant) || request.last;
     }
 }

@@ -36,6 +36,8 @@ struct lw_columns {
     int pricings;
     double least_slack; /* for a pricer that cannot tell ties as finely as the tie tolerance */
 
+    uint64_t flat; /* a bit for each objective that has free actions, from a pricer that is slow on those */
+
     /* The objectives narrowed so far, in order, with what was found for each. */
     int narrowed;
     struct {

@@ -43,6 +43,7 @@ static bool price(lw_columns *columns, lw_pricing *request) {
         return false;
     request->bound = lw_graph_value(graph, start);
     request->last = !solved;
+    columns->flat = graph->flat;
     if (request->bound >= 1e150)
         return lw_refuse_lost_start(graph->monitor);
     if (!solved)

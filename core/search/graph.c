@@ -53,6 +53,7 @@ void lw_graph_weigh(lw_graph *graph, const double *weights) {
         const double value = fmin(fmax(carried, weighted_bound(graph, state, weights)), LW_LOST);
         graph->nodes.at[state].value = value;
         graph->nodes.at[state].solved = false;
+        graph->nodes.at[state].runner_up = 0;
     }
     LW_COPY(graph->weights, weights, objectives);
 }
@@ -74,30 +75,55 @@ static void back_up_each_objective(lw_graph *graph, int state) {
     }
 }
 
-double lw_graph_back_up(lw_graph *graph, int state) {
+void lw_graph_choose(lw_graph *graph, int state, int row, double runner_up) {
     const lw_model *model = graph->model;
+    lw_search_node *node = &graph->nodes.at[state];
+    graph->choice.at[state] = row;
+    node->runner_up = runner_up;
+    node->chosen_cost = lw_dot(graph->weights, lw_row_costs(model, row), model->objectives);
+    node->chosen_edges = (lw_span){model->edges.first.at[row], model->edges.first.at[row + 1]};
+}
+
+static double expected_rest(const lw_graph *graph, lw_span edges) {
+    double rest = 0;
+    for (const lw_entry *edge = graph->model->edges.entries.at + edges.begin; edges.begin++ < edges.end; edge++)
+        rest += edge->probability * graph->nodes.at[edge->index].value;
+    return graph->discount * rest;
+}
+
+static double choose_best(lw_graph *graph, int state) {
+    const lw_model *model = graph->model;
+    double least = INFINITY, second = INFINITY, current = INFINITY;
+    int best = -1;
+    LW_FOR_ROWS (row, model, state) {
+        const double value =
+            lw_dot(graph->weights, lw_row_costs(model, row), model->objectives) +
+            expected_rest(graph, (lw_span){model->edges.first.at[row], model->edges.first.at[row + 1]});
+        current = row == graph->choice.at[state] ? value : current;
+        second = LW_MIN(second, LW_MAX(value, least));
+        best = value < least ? row : best;
+        least = LW_MIN(least, value);
+    }
+    if (current > least + LW_SWITCH_MARGIN * least)
+        lw_graph_choose(graph, state, best, second);
+    else if (best >= 0)
+        lw_graph_choose(graph, state, graph->choice.at[state], current == least ? second : least);
+    return least;
+}
+
+double lw_graph_back_up(lw_graph *graph, int state) {
     lw_graph_open(graph, state);
     if (graph->every_objective && !graph->failed)
         back_up_each_objective(graph, state);
-    double least = INFINITY, current = INFINITY;
-    int best = -1;
-    LW_FOR_ROWS (row, model, state) {
-        double rest = 0;
-        LW_FOR_EDGES (edge, model, row)
-            rest += graph->failed ? 0 : edge->probability * graph->nodes.at[edge->index].value;
-        const double value =
-            lw_dot(graph->weights, lw_row_costs(model, row), model->objectives) + graph->discount * rest;
-        current = row == graph->choice.at[state] ? value : current;
-        if (value < least) {
-            least = value;
-            best = row;
-        }
-    }
+    if (graph->failed)
+        return 0;
     lw_search_node *node = &graph->nodes.at[state];
+    double least =
+        node->runner_up > 0 ? node->chosen_cost + expected_rest(graph, node->chosen_edges) : INFINITY;
+    if (least > node->runner_up)
+        least = choose_best(graph, state);
     const double before = node->value;
-    node->value = fmax(before, least > 1e150 ? LW_LOST : least);
-    if (current > least + LW_SWITCH_MARGIN * least)
-        graph->choice.at[state] = best;
+    node->value = LW_MAX(before, least > 1e150 ? LW_LOST : least);
     return node->value - before;
 }
 

@@ -14,6 +14,9 @@ typedef struct {
     int pass;       /* that last saw it */
     int slot;       /* scratch, for whoever is at work */
     double value;
+    /* Values only rise, so the chosen row stays the best until it passes what the next best was worth. */
+    double runner_up, chosen_cost;
+    lw_span chosen_edges;
 } lw_search_node;
 
 typedef struct {
@@ -29,6 +32,7 @@ typedef struct {
     lw_ints generated;
     int pass;
     double weights[LW_MAX_OBJECTIVES];
+    uint64_t flat;        /* a bit for each objective on which some known action is free */
     bool every_objective; /* backups raise `bounds` too, as in the L-SSP paper's Algorithm 2 */
     bool failed;          /* with the reason in the monitor */
 } lw_graph;
@@ -44,6 +48,7 @@ double lw_graph_bound(lw_graph *graph, int state, int objective);
 void lw_graph_generate(lw_graph *graph, int state);
 void lw_graph_open(lw_graph *graph, int state);
 void lw_graph_weigh(lw_graph *graph, const double *weights);
+void lw_graph_choose(lw_graph *graph, int state, int row, double runner_up);
 /* Expands the state if need be, and returns by how much its value rose. */
 double lw_graph_back_up(lw_graph *graph, int state);
 

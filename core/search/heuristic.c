@@ -19,7 +19,9 @@ bool lw_graph_check_costs(lw_graph *graph, int state) {
     const lw_model *model = graph->model;
     LW_FOR_ROWS (row, model, state)
         for (int i = 0; i < model->objectives; i++)
-            if (lw_row_costs(model, row)[i] < 0)
+            if (lw_row_costs(model, row)[i] == 0)
+                graph->flat |= (uint64_t)1 << i;
+            else if (lw_row_costs(model, row)[i] < 0)
                 return lw_fail(graph->monitor,
                                "search needs costs that are never negative, and '%s' gains in state '%s'; "
                                "'solve cmmap using=columns' takes such models",

@@ -6,7 +6,7 @@
 #include "core/mdp/mdp.h"
 #include "core/search/graph.h"
 
-enum { PASSES_BEFORE_SOLVING = 150, MOST_WAITING_PASSES = 10 };
+enum { PASSES_BEFORE_SOLVING = 150, MOST_WAITING_PASSES = 2 };
 
 static const double SETTLED_SHARE = 1e-3;
 
@@ -27,10 +27,8 @@ static void enter(lw_graph *graph, pass *work, int state) {
     if (node->pass == graph->pass || graph->model->goal.at[state] || node->value >= LW_LOST)
         return;
     node->pass = graph->pass;
-    const int row = graph->choice.at[state];
-    if (row >= 0) {
-        LW_PUSH(&work->pool, work->stack,
-                (frame){state, graph->model->edges.first.at[row], graph->model->edges.first.at[row + 1]});
+    if (node->chosen_edges.end > 0) {
+        LW_PUSH(&work->pool, work->stack, (frame){state, node->chosen_edges.begin, node->chosen_edges.end});
         return;
     }
     work->tips++;
@@ -108,8 +106,10 @@ static bool solve_envelope(lw_graph *graph, double tolerance, bool *converged) {
                           ? LW_LOST
                           : fmax(node->value, solution.values[at + 2] - request.error);
         if (solution.choice[at + 2] >= 0)
-            graph->choice.at[state] = graph->model->rows_of.at[state].begin + solution.choice[at + 2] -
-                                      part->rows_of.at[at + 2].begin;
+            lw_graph_choose(graph, state,
+                            graph->model->rows_of.at[state].begin + solution.choice[at + 2] -
+                                part->rows_of.at[at + 2].begin,
+                            0);
     }
     *converged = request.converged;
     lw_mdp_close(&mdp);
@@ -145,6 +145,7 @@ static bool search(lw_graph *graph, pass *work, lw_distribution roots, double to
             work->residual <= SETTLED_SHARE * lw_graph_value(graph, roots) || waited == MOST_WAITING_PASSES;
         waited = work->expanding ? 0 : waited + 1;
         run_pass(graph, work, roots, true);
+        lw_progress(graph->monitor, "searching", NAN, NAN);
         quiet = work->tips ? 0 : quiet + 1;
         double gap = INFINITY;
         if (quiet > 0 && !work->switched && work->residual <= enough) {
