@@ -15,8 +15,9 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fPIC -fvisibility=hidden 
           $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
 # These are expanded only inside recipes, which run after `setup` has installed what they ask about.
-CORE_LIBS = -lglpk -lklu -lz -lm
+CORE_LIBS = -lglpk -lklu -lz -lm $(GPU_LIBS)
 PROGRAM_LIBS = $(shell pkg-config --libs jansson readline readosm expat ncursesw) -pthread $(CORE_LIBS)
+TEST_LIBS = $(shell pkg-config --libs cmocka) $(PROGRAM_LIBS)
 
 sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
@@ -26,9 +27,9 @@ APPLICATION = $(call objects,$(filter-out tui/main.c,$(call sources,models repl 
 TEST_SOURCES = $(filter %_test.c,$(call sources,tests))
 TEST_SUPPORT = $(call objects,$(call sources,tests/support))
 TESTS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
-ALL_CODE = $(sort $(shell find core models repl tui tests examples -name '*.[ch]'))
+ALL_CODE = $(sort $(shell find core gpu models repl tui tests examples -name '*.[ch]' -o -name '*.cu*'))
 
-.PHONY: all setup demo test bench lint format clean
+.PHONY: all setup demo test test-gpu bench lint format clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -40,29 +41,35 @@ setup:
 # When `setup` is among the goals, nothing is compiled before it has finished.
 AFTER_SETUP = $(filter setup,$(MAKECMDGOALS))
 
+define compile
+@mkdir -p $(@D)
+@echo "  CC $<"
+@$(COMPILE) $(1) -c $< -o $@
+endef
+
+include gpu/gpu.mk
+
 $(BUILD)/%.o: %.c | $(AFTER_SETUP)
-	@mkdir -p $(@D)
-	@echo "  CC $<"
-	@$(COMPILE) -c $< -o $@
+	$(call compile)
 
 $(BUILD)/embedded.o: models/embed.sh models/catalog.h $(EMBEDDED) | $(AFTER_SETUP)
 	@mkdir -p $(@D)
 	@models/embed.sh $(EMBEDDED) > $(@:.o=.c)
 	@$(COMPILE) -c $(@:.o=.c) -o $@
 
-$(BUILD)/libleeway.a: $(CORE)
+$(BUILD)/libleeway.a: $(CORE) $(GPU) $(GPU_STAMP)
 	@rm -f $@
-	@$(AR) rcs $@ $^
+	@$(AR) rcs $@ $(CORE) $(GPU)
 
-$(BUILD)/libleeway.so: $(CORE)
-	@$(LINK) -shared -Wl,-soname,libleeway.so.0 $^ $(CORE_LIBS) -o $@
+$(BUILD)/libleeway.so: $(CORE) $(GPU) $(GPU_STAMP)
+	@$(LINK) -shared -Wl,-soname,libleeway.so.0,--exclude-libs,ALL $(CORE) $(GPU) $(CORE_LIBS) -o $@
 	@ln -sf libleeway.so $@.0
 
 $(BUILD)/leeway: $(BUILD)/tui/main.o $(APPLICATION) $(BUILD)/libleeway.a
 	@$(LINK) $^ $(PROGRAM_LIBS) -o $@
 
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(TEST_SUPPORT) $(APPLICATION) $(BUILD)/libleeway.a
-	@$(LINK) $^ $(shell pkg-config --libs cmocka) $(PROGRAM_LIBS) -o $@
+	@$(LINK) $^ $(TEST_LIBS) -o $@
 
 $(BUILD)/bench: $(BUILD)/leeway
 $(BUILD)/bench: $(call objects,$(call sources,tests/bench)) $(APPLICATION) $(BUILD)/libleeway.a
@@ -84,13 +91,13 @@ test: all $(TESTS) $(BUILD)/examples/climb
 bench: $(BUILD)/bench
 	@LEEWAY=$(BUILD)/leeway $(BUILD)/bench $(MODELS)
 
-lint: $(patsubst %.c,$(BUILD)/%.tidy,$(filter %.c,$(ALL_CODE)))
+lint: $(patsubst %,$(BUILD)/%.tidy,$(filter %.c %.cu,$(ALL_CODE)))
 	clang-format --dry-run -Werror $(ALL_CODE)
 	scripts/check-includes.sh
 
-$(BUILD)/%.tidy: %.c .clang-tidy $(filter %.h,$(ALL_CODE))
+$(BUILD)/%.tidy: % .clang-tidy $(filter %.h,$(ALL_CODE))
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- $(LANGUAGE) \
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(LAUNCHER_INCLUDE) -x c \
 	    > $@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 

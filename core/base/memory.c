@@ -154,3 +154,18 @@ void lw_pool_free(lw_pool *pool) {
         head = next;
     }
 }
+
+void *lw_keep(lw_kept *kept, size_t size, void (*release)(void *data)) {
+    if (kept->release != release)
+        lw_kept_drop(kept);
+    if (!kept->data)
+        *kept = (lw_kept){calloc(1, size), release};
+    return kept->data;
+}
+
+void lw_kept_drop(lw_kept *kept) {
+    if (kept->data)
+        kept->release(kept->data);
+    free(kept->data);
+    *kept = (lw_kept){0};
+}

@@ -24,6 +24,16 @@ void lw_pool_drop(lw_pool *pool, void *items);
 void lw_pool_free(lw_pool *pool);
 bool lw_pool_grow(lw_pool *pool, void *pointer_to_items, int *capacity, int64_t needed, size_t size);
 
+/* Something that one call leaves for the next, and that a pool cannot hold. */
+typedef struct {
+    void *data;
+    void (*release)(void *data); /* frees what the data holds, but not the data */
+} lw_kept;
+
+/* The data, which is zeroed if it is new or was of another kind. NULL if memory has run out. */
+void *lw_keep(lw_kept *kept, size_t size, void (*release)(void *data));
+void lw_kept_drop(lw_kept *kept);
+
 /* Bytes that can be had without swapping, within the limits on this process and its container. */
 double lw_memory_available(void);
 

@@ -16,6 +16,7 @@ struct lw_monitor {
     const lw_monitor *parent; /* whose cancels count too */
     double began, deadline;   /* on lw_now's clock; a deadline of 0 is none */
     char error[LW_MESSAGE_SIZE];
+    bool card_failed; /* the error is a GPU's, and the CPU may well succeed */
 };
 
 #define LW_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))

@@ -35,8 +35,7 @@ LW_TUNED static void follow(const lw_sliced *sliced, lw_stage part, double *valu
         put(sliced, part, at, chosen_value(sliced, &sliced->slices.at[at], values), values);
 }
 
-LW_TUNED static void improve(const lw_sliced *sliced, lw_stage part, lw_solution *solution,
-                             lw_sweep_result *result) {
+LW_TUNED static void improve(const lw_sliced *sliced, lw_stage part, lw_solution *solution, lw_round *result) {
     double *values = solution->values;
     lw_lanes residual = lw_spread(result->residual);
     for (int at = part.begin; at < part.end; at++) {
@@ -70,8 +69,7 @@ static lw_stage share_of(lw_stage stage, int part, int parts) {
 }
 
 /* Every thread of the team calls this. `result` is NULL in a policy sweep. */
-static void sweep_stage(const lw_sliced *sliced, lw_stage stage, lw_solution *solution,
-                        lw_sweep_result *result) {
+static void sweep_stage(const lw_sliced *sliced, lw_stage stage, lw_solution *solution, lw_round *result) {
     const int parts = stage.wide ? sliced->base.threads : 1;
 #pragma omp for schedule(static)
     for (int part = 0; part < parts; part++)
@@ -86,21 +84,23 @@ static void sweep_stage(const lw_sliced *sliced, lw_stage stage, lw_solution *so
         scatter(&sliced->slices.at[at], sliced->fresh[at], solution->values);
 }
 
-static bool sweep(lw_sweeper *sweeper, int policy_sweeps, lw_solution *solution, lw_sweep_result *result,
-                  lw_monitor *monitor) {
+static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, lw_monitor *monitor) {
     const lw_sliced *sliced = (const lw_sliced *)sweeper;
+    const int policy_sweeps = round->policy_sweeps;
     double residual = 0;
     int switched = 0;
 #pragma omp parallel num_threads(sweeper->threads) if (sliced->stages.count > 1 || (sliced->large && sliced->stages.at->wide)) reduction(max : residual) reduction(+ : switched)
     {
-        lw_sweep_result mine = {0};
+        lw_round mine = {0};
         for (int pass = 0; pass <= policy_sweeps; pass++)
             for (int stage = 0; stage < sliced->stages.count; stage++)
                 sweep_stage(sliced, sliced->stages.at[stage], solution, pass == policy_sweeps ? &mine : NULL);
         residual = mine.residual;
         switched = mine.switched;
     }
-    *result = (lw_sweep_result){residual, switched};
+    round->residual = residual;
+    round->switched = switched;
+    lw_survey_values(sweeper, solution->values, round);
     return true;
 }
 
@@ -130,5 +130,11 @@ static bool restrict_actions(lw_sweeper *sweeper, double eta, lw_solution *solut
     return true;
 }
 
-const lw_device lw_cpu_device = {"cpu", sizeof(lw_sliced), lw_cpu_open,     lw_cpu_weigh,
-                                 sweep, restrict_actions,  lw_cpu_evaluate, lw_cpu_match};
+const lw_device lw_cpu_device = {.name = "cpu",
+                                 .sweeper_size = sizeof(lw_sliced),
+                                 .open = lw_cpu_open,
+                                 .weigh = lw_cpu_weigh,
+                                 .sweep = sweep,
+                                 .restrict_actions = restrict_actions,
+                                 .evaluate = lw_cpu_evaluate,
+                                 .match = lw_cpu_match};

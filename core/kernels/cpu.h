@@ -57,10 +57,10 @@ typedef struct {
 
 bool lw_cpu_open(lw_sweeper *sweeper, lw_monitor *monitor);
 bool lw_cpu_weigh(lw_sweeper *sweeper, const double *weights, const lw_solution *solution, lw_monitor *monitor);
-bool lw_cpu_evaluate(const lw_system *system, int threads, int sweeps, double *values, double *residuals,
+bool lw_cpu_evaluate(lw_system *system, int threads, int sweeps, double *values, double *residuals,
                      lw_monitor *monitor);
 
-bool lw_cpu_match(lw_query *queries, int count, int threads, lw_monitor *monitor);
+bool lw_cpu_match(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor);
 
 /* Copies the lane's row at `place` into the slice's compact slot. At place -1 the lane keeps its value. */
 LW_INLINE void lw_cpu_choose(const lw_sliced *sliced, lw_slice *slice, int lane, int place) {

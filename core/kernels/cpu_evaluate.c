@@ -40,7 +40,7 @@ static void sweep_lanes(const lw_system *system, int threads, int parts, int lan
     }
 }
 
-bool lw_cpu_evaluate(const lw_system *system, int threads, int sweeps, double *values, double *residuals,
+bool lw_cpu_evaluate(lw_system *system, int threads, int sweeps, double *values, double *residuals,
                      lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     int parts = 1;

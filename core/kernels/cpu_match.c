@@ -41,7 +41,7 @@ LW_TUNED static void match_bundle(lw_query *queries, int count) {
                 match_tile(&queries[i], first);
 }
 
-bool lw_cpu_match(lw_query *queries, int count, int threads, lw_monitor *monitor) {
+bool lw_cpu_match(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor) {
     int64_t work = 0;
     for (int i = 0; i < count && work < WORK_FOR_THREADS; i++)
         work += (int64_t)(queries[i].shelf->count - queries[i].from + LW_TILE) * queries[i].belief.count;

@@ -1,24 +1,19 @@
 /* The one kernel interface: the inner loops of every solver, once for each device.
  *
- * Kernels work on the caller's arrays, decide nothing about when to stop, and give the same numbers at any
- * thread count. */
+ * Kernels give the same numbers at any thread count. The CPU's work on the caller's arrays. A card works on
+ * copies that it keeps, and the caller's values and choices are current only after lw_fetch. */
 #ifndef LW_KERNELS_H
 #define LW_KERNELS_H
 
+#include "core/kernels/ties.h"
 #include "core/model/model.h"
 
 #include <math.h>
 
 enum { LW_LANES = 4 };
 
-/* A state keeps its action unless another is better by this share of its value. */
-#define LW_SWITCH_MARGIN 1e-13
-/* Changes under this share of a value are rounding, and no part of a residual. */
-#define LW_ROUNDING 1e-15
-
-/* Actions whose values are this close are tied. */
 static inline double lw_tie_tolerance(double value) {
-    return 1e-9 + 1e-12 * fabs(value);
+    return LW_TIE_TOLERANCE(value);
 }
 
 /* The order of a sweep. States of one level may be updated side by side. */
@@ -35,15 +30,22 @@ typedef struct {
 } lw_solution;
 
 typedef struct {
-    double residual;
+    int policy_sweeps; /* of the chosen rows, before one sweep of all allowed rows */
+    double enough; /* with policy sweeps, a device may repeat the round a few times, until the residual is under
+                      this */
+
+    double residual; /* this and the rest are of the last sweep */
     int switched;
-} lw_sweep_result;
+    double start;  /* the start's value */
+    double spread; /* without a discount: from the lowest value, or 0, to the highest, or 0 */
+} lw_round;
 
 /* values = costs + moves * values, for `width` right-hand sides. `width` is a multiple of LW_LANES. */
 typedef struct {
     lw_matrix moves;
     const double *costs;
     int width;
+    lw_kept kept; /* a card's copy, which the system's owner drops */
 } lw_system;
 
 enum { LW_TILE = 16 };
@@ -83,6 +85,7 @@ typedef struct {
     const lw_schedule *schedule;
     int threads;
     double discount;
+    lw_kept kept; /* a card's copy */
 } lw_sweeper;
 
 struct lw_device {
@@ -92,18 +95,40 @@ struct lw_device {
     bool (*open)(lw_sweeper *sweeper, lw_monitor *monitor);
     /* Takes in new weights, allowed rows and choices. */
     bool (*weigh)(lw_sweeper *sweeper, const double *weights, const lw_solution *solution, lw_monitor *monitor);
-    /* Sweeps the chosen rows `policy_sweeps` times, and then all allowed rows once. */
-    bool (*sweep)(lw_sweeper *sweeper, int policy_sweeps, lw_solution *solution, lw_sweep_result *result,
-                  lw_monitor *monitor);
+    bool (*sweep)(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, lw_monitor *monitor);
     /* Forbids the rows that lose more than `eta` and the tie tolerance, but never the chosen one. */
     bool (*restrict_actions)(lw_sweeper *sweeper, double eta, lw_solution *solution, lw_monitor *monitor);
-    /* Sweeps a system, and gives the last sweep's residual for each right-hand side. */
-    bool (*evaluate)(const lw_system *system, int threads, int sweeps, double *values, double *residuals,
+    /* Sweeps a system at least so often, and gives the last sweep's residual for each right-hand side. */
+    bool (*evaluate)(lw_system *system, int threads, int sweeps, double *values, double *residuals,
                      lw_monitor *monitor);
-    /* The search in a point-based backup. */
-    bool (*match)(lw_query *queries, int count, int threads, lw_monitor *monitor);
+    /* The search in a point-based backup. Calls that share `kept` ask about the same beliefs on the same
+     * shelves, whose vectors may change. */
+    bool (*match)(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor);
+    /* Only a card has this. `choice` is NULL for a system. */
+    bool (*fetch)(lw_kept *kept, double *values, int *choice, lw_monitor *monitor);
 };
 
 extern const lw_device lw_scalar_device, lw_cpu_device;
+
+/* The GPU, with its make in `description`; or NULL, with the reason. The program is linked with one of gpu/'s
+ * two definitions. */
+const lw_device *lw_find_card(lw_name *description, lw_monitor *monitor);
+
+static inline bool lw_is_card(const lw_device *device) {
+    return device->fetch != NULL;
+}
+
+static inline bool lw_fetch(const lw_engine *engine, lw_kept *kept, double *values, int *choice,
+                            lw_monitor *monitor) {
+    return !lw_is_card(engine->device) || engine->device->fetch(kept, values, choice, monitor);
+}
+
+/* For work that comes in pieces too small to be worth a trip to a card. */
+static inline lw_engine lw_host_engine(lw_engine engine) {
+    return (lw_engine){lw_is_card(engine.device) ? &lw_cpu_device : engine.device, engine.threads};
+}
+
+/* Fills in a round's start and spread from the caller's values. */
+void lw_survey_values(const lw_sweeper *sweeper, const double *values, lw_round *round);
 
 #endif

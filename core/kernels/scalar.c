@@ -29,7 +29,7 @@ static double change(double before, double after) {
     return fabs(after - before) - LW_ROUNDING * fabs(after);
 }
 
-static void improve(const lw_sweeper *sweeper, int state, lw_solution *solution, lw_sweep_result *result) {
+static void improve(const lw_sweeper *sweeper, int state, lw_solution *solution, lw_round *result) {
     const double current = row_value(sweeper, solution->choice[state], solution->values);
     double best = INFINITY;
     int best_row = -1;
@@ -48,18 +48,31 @@ static void improve(const lw_sweeper *sweeper, int state, lw_solution *solution,
     solution->values[state] = best;
 }
 
-static bool sweep(lw_sweeper *sweeper, int policy_sweeps, lw_solution *solution, lw_sweep_result *result,
-                  lw_monitor *monitor) {
+void lw_survey_values(const lw_sweeper *sweeper, const double *values, lw_round *round) {
+    double low = 0, high = 0;
+    const int states = sweeper->discount == 1 ? sweeper->model->states : 0;
+#pragma omp simd reduction(min : low) reduction(max : high)
+    for (int state = 0; state < states; state++) {
+        low = LW_MIN(low, values[state]);
+        high = LW_MAX(high, values[state]);
+    }
+    round->spread = high - low;
+    round->start = lw_expectation(LW_VIEW(sweeper->model->start), values);
+}
+
+static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, lw_monitor *monitor) {
     const lw_ints *states = &sweeper->schedule->states;
-    *result = (lw_sweep_result){0};
+    const int policy_sweeps = round->policy_sweeps;
+    round->residual = round->switched = 0;
     for (int pass = 0; pass <= policy_sweeps; pass++)
         for (int i = 0; i < states->count; i++) {
             const int state = states->at[i], row = solution->choice[state];
             if (row >= 0 && pass < policy_sweeps)
                 solution->values[state] = row_value(sweeper, row, solution->values);
             else if (row >= 0)
-                improve(sweeper, state, solution, result);
+                improve(sweeper, state, solution, round);
         }
+    lw_survey_values(sweeper, solution->values, round);
     return true;
 }
 
@@ -73,7 +86,7 @@ static bool restrict_actions(lw_sweeper *sweeper, double eta, lw_solution *solut
     return true;
 }
 
-static bool evaluate(const lw_system *system, int threads, int sweeps, double *values, double *residuals,
+static bool evaluate(lw_system *system, int threads, int sweeps, double *values, double *residuals,
                      lw_monitor *monitor) {
     const ptrdiff_t width = system->width;
     for (int pass = 0; pass < sweeps; pass++) {
@@ -90,7 +103,7 @@ static bool evaluate(const lw_system *system, int threads, int sweeps, double *v
     return true;
 }
 
-static bool match(lw_query *queries, int count, int threads, lw_monitor *monitor) {
+static bool match(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor) {
     for (lw_query *query = queries; query < queries + count; query++)
         for (int place = query->from; place < query->shelf->count; place++) {
             const double *vector = lw_shelf_vector(query->shelf, place);
@@ -105,5 +118,11 @@ static bool match(lw_query *queries, int count, int threads, lw_monitor *monitor
     return true;
 }
 
-const lw_device lw_scalar_device = {"scalar", sizeof(plain),    open_plain, weigh,
-                                    sweep,    restrict_actions, evaluate,   match};
+const lw_device lw_scalar_device = {.name = "scalar",
+                                    .sweeper_size = sizeof(plain),
+                                    .open = open_plain,
+                                    .weigh = weigh,
+                                    .sweep = sweep,
+                                    .restrict_actions = restrict_actions,
+                                    .evaluate = evaluate,
+                                    .match = match};

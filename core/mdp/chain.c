@@ -91,7 +91,10 @@ static bool iterate(solver *work, const lw_engine *engine, double tolerance, dou
         *error = 0;
         for (int i = 0; i < objectives; i++)
             *error = LW_MAX(*error, 2 * residuals[i]); /* the steps may be up to twice what is known of them */
-        if (residuals[objectives] <= 0.5 && *error <= tolerance && *error * most_steps(work) <= tolerance)
+        const bool near = residuals[objectives] <= 0.5 && *error <= tolerance;
+        if (near && !lw_fetch(engine, &work->system.kept, work->values, NULL, monitor))
+            return false;
+        if (near && *error * most_steps(work) <= tolerance)
             return true;
         const double spent = (double)sweeps * sweep_operations;
         if (sweeps >= patience && spent >= to_factorise &&
@@ -129,7 +132,9 @@ bool lw_chain_solve(lw_pool *pool, const lw_engine *engine, const lw_chain *chai
     result->steps = LW_NEW(pool, double, work.nodes);
     if (pool->failed || !prepare(&scratch, &work))
         return lw_no_memory(monitor);
-    if (!iterate(&work, engine, tolerance, &result->error, monitor))
+    const bool solved = iterate(&work, engine, tolerance, &result->error, monitor);
+    lw_kept_drop(&work.system.kept);
+    if (!solved)
         return false;
     for (int node = 0; node < work.nodes; node++) {
         const double *found = work.values + (ptrdiff_t)work.place[node] * work.system.width;

@@ -25,8 +25,10 @@ bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, do
 }
 
 void lw_mdp_close(lw_mdp *mdp) {
-    if (mdp->sweeper)
+    if (mdp->sweeper) {
+        lw_kept_drop(&mdp->sweeper->kept);
         lw_pool_free(&mdp->sweeper->pool);
+    }
     lw_pool_free(&mdp->pool);
     *mdp = (lw_mdp){0};
 }
@@ -113,10 +115,14 @@ static bool face_paying_loop(solve *work, int loop) {
     return true;
 }
 
-/* With positive costs, values that only fall keep the policy proper, and there is nothing to check. */
-static bool keep_proper(solve *work) {
+/* Brings the solution up to date, and keeps it proper. With positive costs, values that only fall see to that.
+ */
+static bool collect(solve *work) {
     LW_SCRATCH(scratch);
     const lw_mdp *mdp = work->mdp;
+    if (!lw_fetch(&mdp->engine, &mdp->sweeper->kept, work->solution->values, work->solution->choice,
+                  work->monitor))
+        return false;
     if (!work->proper)
         return true;
     int *choice = work->solution->choice, *before = LW_CLONE(&scratch, int, choice, mdp->model->states);
@@ -131,47 +137,41 @@ static bool keep_proper(solve *work) {
     return loop < 0 || face_paying_loop(work, loop);
 }
 
-static double error_from(const solve *work, double residual) {
-    const lw_mdp *mdp = work->mdp;
-    if (residual <= 0)
-        return 0;
-    if (mdp->discount < 1)
-        return residual * mdp->discount / (1 - mdp->discount);
-    if (work->least_cost <= 0)
-        return INFINITY;
-    double low = 0, high = 0;
-    for (int state = 0; state < mdp->model->states; state++) {
-        low = LW_MIN(low, work->solution->values[state]);
-        high = LW_MAX(high, work->solution->values[state]);
-    }
-    return residual * (high - low) / work->least_cost;
+/* The most that a residual of 1 can hide. */
+static double error_scale(const solve *work, const lw_round *round) {
+    const double discount = work->mdp->discount;
+    return discount < 1           ? discount / (1 - discount)
+           : work->least_cost > 0 ? round->spread / work->least_cost
+                                  : INFINITY;
 }
 
 static bool iterate(solve *work) {
     lw_mdp *mdp = work->mdp;
     lw_weighted *request = work->request;
-    for (int round = 1, settled = 0, sweeps = POLICY_SWEEPS;; round++) {
+    lw_round round = {.spread = INFINITY};
+    for (int rounds = 1, settled = 0;; rounds++) {
         /* Sweeps cannot prove a policy best where there are free actions, so it is evaluated once it stands
          * still. */
-        const bool exact = round % ROUNDS_BETWEEN_EVALUATIONS == 0 || (settled >= 2 && isinf(request->error));
-        if (exact && !(keep_proper(work) && evaluate(work, 0)))
+        const bool exact = rounds % ROUNDS_BETWEEN_EVALUATIONS == 0 || (settled >= 2 && isinf(request->error));
+        if (exact && !(collect(work) && evaluate(work, 0)))
             return false;
-        lw_sweep_result swept;
-        if (!mdp->engine.device->sweep(mdp->sweeper, exact ? 0 : sweeps, work->solution, &swept, work->monitor))
-            return false;
-        settled = swept.switched ? 0 : settled + 1;
         /* A policy that is still changing in many states is not worth evaluating closely. */
-        sweeps = swept.switched > mdp->model->states / 100 ? POLICY_SWEEPS / 2 : POLICY_SWEEPS;
-        const bool proven = exact && (!swept.switched || work->futile > MOST_FUTILE_EVALUATIONS);
-        request->error = proven ? 0 : error_from(work, swept.residual);
+        round.policy_sweeps = exact                                       ? 0
+                              : round.switched > mdp->model->states / 100 ? POLICY_SWEEPS / 2
+                                                                          : POLICY_SWEEPS;
+        round.enough = request->tolerance / error_scale(work, &round);
+        if (!mdp->engine.device->sweep(mdp->sweeper, work->solution, &round, work->monitor))
+            return false;
+        settled = round.switched ? 0 : settled + 1;
+        const bool proven = exact && (!round.switched || work->futile > MOST_FUTILE_EVALUATIONS);
+        request->error = proven || round.residual <= 0 ? 0 : round.residual * error_scale(work, &round);
         request->converged = request->error <= request->tolerance;
-        const double value = lw_expectation(LW_VIEW(mdp->model->start), work->solution->values);
         if (request->stage)
-            lw_progress(work->monitor, request->stage, request->sense * value,
-                        request->sense * (value - request->error));
-        if (request->converged || value + CLEAR_LEAD * swept.residual < request->to_beat ||
+            lw_progress(work->monitor, request->stage, request->sense * round.start,
+                        request->sense * (round.start - request->error));
+        if (request->converged || round.start + CLEAR_LEAD * round.residual < request->to_beat ||
             lw_should_stop(work->monitor))
-            return keep_proper(work);
+            return collect(work);
     }
 }
 

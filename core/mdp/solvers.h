@@ -11,7 +11,7 @@ lw_mdp *lw_job_mdp(const lw_job *job);
 lw_policy *lw_mdp_vi(const lw_job *job);
 lw_policy *lw_mdp_lvi(const lw_job *job);
 lw_policy *lw_mdp_cmmap(const lw_job *job);
-lw_policy *lw_mdp_deterministic(const lw_job *job);
+lw_policy *lw_mdp_deterministic(const lw_job *given);
 /* CM-Map as its paper has it: one linear program over all state-action pairs for each objective. */
 lw_policy *lw_mdp_cmmap_by_lp(const lw_job *job);
 

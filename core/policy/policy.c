@@ -10,8 +10,10 @@ void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size) 
         (void)lw_no_memory(job->monitor);
         return NULL;
     }
-    *policy = (lw_policy){
-        .kind = kind, .model = lw_model_hold(job->model), .settings = *job->settings, .engine = job->engine};
+    *policy = (lw_policy){.kind = kind,
+                          .model = lw_model_hold(job->model),
+                          .settings = *job->settings,
+                          .engine = lw_host_engine(job->engine)};
     policy->report.guarantee = NAN;
     policy->report.device = job->engine.device->name;
     for (int i = 0; i < LW_MAX_OBJECTIVES; i++)

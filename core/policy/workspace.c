@@ -1,29 +1,19 @@
 #include "core/policy/workspace.h"
 
-#include <stdlib.h>
-
 void *lw_workspace_keep(const lw_job *job, lw_kept_kind kind, size_t size, void (*release)(void *data)) {
     lw_workspace *workspace = job->workspace;
     if (workspace->discount != job->settings->discount || workspace->device != job->engine.device)
         lw_workspace_clear(workspace);
     workspace->discount = job->settings->discount;
     workspace->device = job->engine.device;
-    lw_kept *kept = &workspace->kept[kind];
-    if (kept->release != release)
-        lw_workspace_drop(workspace, kind);
-    if (!kept->data)
-        *kept = (lw_kept){calloc(1, size), release};
-    if (!kept->data)
+    void *data = lw_keep(&workspace->kept[kind], size, release);
+    if (!data)
         (void)lw_no_memory(job->monitor);
-    return kept->data;
+    return data;
 }
 
 void lw_workspace_drop(lw_workspace *workspace, lw_kept_kind kind) {
-    lw_kept *kept = &workspace->kept[kind];
-    if (kept->data)
-        kept->release(kept->data);
-    free(kept->data);
-    *kept = (lw_kept){0};
+    lw_kept_drop(&workspace->kept[kind]);
 }
 
 void lw_workspace_clear(lw_workspace *workspace) {

@@ -7,11 +7,6 @@
 
 typedef enum { LW_KEPT_MDP, LW_KEPT_COLUMNS, LW_KEPT_KINDS } lw_kept_kind;
 
-typedef struct {
-    void *data;
-    void (*release)(void *data); /* frees what the data holds, but not the data */
-} lw_kept;
-
 /* Everything here is for one model, discount and device. */
 typedef struct lw_workspace {
     double discount;

@@ -65,7 +65,8 @@ static bool match_beliefs(lw_levels *levels) {
             point >= 0 ? levels->worth[point] - LW_SWITCH_MARGIN * fabs(levels->worth[point]) : INFINITY};
     }
     if (!lw_pool_ok(&scratch, job->monitor) || !lw_pool_ok(&levels->pool, job->monitor) ||
-        !job->engine.device->match(levels->queries, graph->point_of.count, job->engine.threads, job->monitor))
+        !job->engine.device->match(&levels->kept, levels->queries, graph->point_of.count, job->engine.threads,
+                                   job->monitor))
         return false;
     for (int belief = 0; belief < graph->point_of.count; belief++)
         levels->estimates[belief] = levels->queries[belief].best < 0 ? levels->worth[graph->point_of.at[belief]]

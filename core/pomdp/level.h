@@ -6,6 +6,7 @@
 
 typedef struct {
     lw_pool pool;
+    lw_kept kept; /* a card's copy of the beliefs */
     const lw_job *job;
     const lw_expansion *expansion;
     const lw_outset *outset;

@@ -96,6 +96,7 @@ static lw_plan *solve_points(const solver *work) {
     lw_plan *plan = lw_plan_new(work->job, LW_FROM_START, 0);
     const bool made = plan && lw_levels_open(&levels) && solve_levels(work, &levels, plan) &&
                       make_controller(work, &levels, plan);
+    lw_kept_drop(&levels.kept);
     lw_pool_free(&levels.pool);
     return (lw_plan *)lw_policy_finish((lw_policy *)plan, made, work->job->monitor);
 }

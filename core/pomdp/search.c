@@ -140,9 +140,7 @@ static bool best_action(const update *at, double value, int hopeful, int *best) 
                                     search->fan.beliefs[branch - at->first], &at->branches[branch - at->first]);
             }
     }
-    if (!search->job->engine.device->match(search->queries, count, search->job->engine.threads,
-                                           search->job->monitor))
-        return false;
+    lw_search_match(search, search->queries, count);
     for (int i = 0; i < count; i++)
         lw_search_answer(search, blocks->branches.at[search->links[i]].block, &search->queries[i],
                          &at->branches[search->links[i] - at->first]);
@@ -169,7 +167,7 @@ static int node_for_impossible(lw_search *search, const lw_branch *branch) {
             (lw_entry){search->blocks->sightings.at[at].place, search->blocks->sightings.at[at].probability};
     lw_estimate estimate = {.node = -1};
     lw_query query = lw_search_query(search, branch->block, (lw_distribution){middle, count}, &estimate);
-    lw_cpu_device.match(&query, 1, 1, search->job->monitor);
+    lw_search_match(search, &query, 1);
     lw_search_answer(search, branch->block, &query, &estimate);
     return estimate.node;
 }

@@ -99,6 +99,8 @@ bool lw_search_result(lw_search *search, lw_pool *pool, lw_ints *nodes);
 bool lw_search_shelve(lw_search *search, int node, const double *vector, int witness);
 /* A query that looks only through the vectors that are new to the estimate. */
 lw_query lw_search_query(lw_search *search, int block, lw_distribution belief, const lw_estimate *estimate);
+/* On the CPU, where it cannot fail. */
+void lw_search_match(const lw_search *search, lw_query *queries, int count);
 void lw_search_answer(const lw_search *search, int block, const lw_query *query, lw_estimate *estimate);
 /* Brings a visit's own value up to date. */
 bool lw_search_refresh(lw_search *search, int visit);

@@ -37,6 +37,11 @@ lw_query lw_search_query(lw_search *search, int block, lw_distribution belief, c
     return query;
 }
 
+void lw_search_match(const lw_search *search, lw_query *queries, int count) {
+    const lw_engine engine = lw_host_engine(search->job->engine);
+    engine.device->match(NULL, queries, count, engine.threads, search->job->monitor);
+}
+
 void lw_search_answer(const lw_search *search, int block, const lw_query *query, lw_estimate *estimate) {
     estimate->node = search->bounds[block].labels.at[LW_MAX(query->best, 0)].node;
     estimate->value = query->value;
@@ -47,8 +52,7 @@ bool lw_search_refresh(lw_search *search, int visit) {
     const int block = search->beliefs.block.at[visit];
     lw_query query =
         lw_search_query(search, block, lw_belief_at(&search->beliefs, visit), &search->visits.at[visit].own);
-    if (!search->job->engine.device->match(&query, 1, 1, search->job->monitor))
-        return false;
+    lw_search_match(search, &query, 1);
     lw_search_answer(search, block, &query, &search->visits.at[visit].own);
     return true;
 }
@@ -72,8 +76,7 @@ static bool choose_needed(lw_search *search, int block, int *witnesses) {
         if (witnesses[place] >= 0)
             continue;
         search->work += (double)kept.count * rival.belief.count;
-        if (!search->job->engine.device->match(&rival, 1, 1, search->job->monitor))
-            return false;
+        lw_search_match(search, &rival, 1);
         if (rival.best >= 0)
             continue;
         witnesses[place] = visit;
@@ -136,9 +139,7 @@ static bool add_twin(lw_search *search, lw_pool *pool, lw_controller *twins, con
             *query = (lw_query){query->shelf, next, query->shelf->count,
                                 old >= 0 ? old : query->shelf->count - 1, 0};
     }
-    if (!search->job->engine.device->match(search->queries, count, search->job->engine.threads,
-                                           search->job->monitor))
-        return false;
+    lw_search_match(search, search->queries, count);
     for (int i = 0; i < count; i++)
         links[i] =
             first_twin[blocks->branches.at[branches.begin + i].block] + LW_MAX(search->queries[i].best, 0);

@@ -36,7 +36,7 @@ void lw_graph_open(lw_graph *graph, int state) {
 /* The new weights are a multiple of the old and a rest, and each part has a bound. */
 void lw_graph_weigh(lw_graph *graph, const double *weights) {
     const int objectives = graph->model->objectives;
-    double kept = INFINITY, rest[LW_MAX_OBJECTIVES];
+    double kept = INFINITY, rest[LW_MAX_OBJECTIVES] = {0};
     for (int i = 0; i < objectives; i++)
         kept = graph->weights[i] > 0 ? fmin(kept, weights[i] / graph->weights[i]) : kept;
     for (int i = 0; i < objectives; i++)

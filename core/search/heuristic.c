@@ -96,7 +96,8 @@ static double *least_of(const lw_graph *graph, int state, int objective) {
 
 static void offer(lw_graph *graph, path_search *work, visit next, int objective) {
     int *slot = &graph->nodes.at[next.state].slot;
-    const bool met = *slot < work->visits.count && work->visits.at[*slot].state == next.state;
+    const bool met =
+        work->visits.at && *slot < work->visits.count && work->visits.at[*slot].state == next.state;
     const double rest = *least_of(graph, next.state, objective);
     if (rest >= LW_LOST || (met && (work->visits.at[*slot].closed || work->visits.at[*slot].paid <= next.paid)))
         return;

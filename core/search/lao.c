@@ -6,7 +6,7 @@
 #include "core/mdp/mdp.h"
 #include "core/search/graph.h"
 
-enum { PASSES_BEFORE_SOLVING = 150, MOST_WAITING_PASSES = 2 };
+enum { PASSES_BEFORE_SOLVING = 150, MOST_WAITING_PASSES = 3, PASSES_BETWEEN_REPORTS = 256 };
 
 static const double SETTLED_SHARE = 1e-3;
 
@@ -145,7 +145,8 @@ static bool search(lw_graph *graph, pass *work, lw_distribution roots, double to
             work->residual <= SETTLED_SHARE * lw_graph_value(graph, roots) || waited == MOST_WAITING_PASSES;
         waited = work->expanding ? 0 : waited + 1;
         run_pass(graph, work, roots, true);
-        lw_progress(graph->monitor, "searching", NAN, NAN);
+        if (graph->pass % PASSES_BETWEEN_REPORTS == 0)
+            lw_progress(graph->monitor, "searching", NAN, NAN);
         quiet = work->tips ? 0 : quiet + 1;
         double gap = INFINITY;
         if (quiet > 0 && !work->switched && work->residual <= enough) {

@@ -24,7 +24,9 @@ static lw_policy *mdp_cmmap(const lw_job *job) {
         return NULL;
     if (deterministic && !lw_option_text(job->options, "time"))
         job->monitor->deadline = job->monitor->began + ANYTIME_SECONDS;
-    return deterministic ? lw_mdp_deterministic(job) : ways[way](job);
+    lw_job placed = *job;
+    placed.engine = way == 0 || deterministic ? job->engine : lw_host_engine(job->engine);
+    return (deterministic ? lw_mdp_deterministic : ways[way])(&placed);
 }
 
 static lw_policy *cmdp(const lw_job *given) {
@@ -47,22 +49,23 @@ const lw_method lw_methods[] = {
      .summary = "the optimal randomised policy under global slack", .one_order = true},
     {"cmdp", false, cmdp, "using=columns|search", .summary = "the first objective, under every limit",
      .one_order = true},
-    {"gpo", false, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .guarantees = true},
+    {"gpo", false, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .guarantees = true,
+     .host_only = true},
     {"vi", true, lw_pomdp_vi, "weights=W,W horizon=N", .summary = "exact alpha vectors, by incremental pruning",
-     .anytime = true},
+     .host_only = true, .anytime = true},
     {"lvi", true, lw_pomdp_lvi, "", .summary = "local slack, exactly, over the reachable beliefs",
      .anytime = true, .one_order = true, .local_slack = true},
     {"lpbvi", true, lw_pomdp_lpbvi, "beliefs=N horizon=N correct=yes|no",
      .summary = "local slack, by point-based value iteration", .anytime = true, .one_order = true,
      .local_slack = true},
     {"hsvi", true, lw_pomdp_hsvi, "weights=W,W", .summary = "anytime search between two sound bounds",
-     .anytime = true},
+     .host_only = true, .anytime = true},
     {"cmmap", true, lw_pomdp_cmmap, "using=columns", .summary = "global slack, with a bound for each level",
-     .anytime = true, .one_order = true},
-    {"cmdp", true, cmdp, "", .summary = "the first objective, under every limit, with a bound", .anytime = true,
-     .one_order = true},
+     .host_only = true, .anytime = true, .one_order = true},
+    {"cmdp", true, cmdp, "", .summary = "the first objective, under every limit, with a bound",
+     .host_only = true, .anytime = true, .one_order = true},
     {"gpo", true, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .one_order = true,
-     .guarantees = true},
+     .guarantees = true, .host_only = true},
     {0},
 };
 
@@ -143,13 +146,29 @@ static const double *publish(const lw_model *model, double *costs) {
 static lw_job job_for(lw_planner *planner, lw_options options, lw_monitor *monitor) {
     return (lw_job){planner->model,
                     &planner->settings,
-                    lw_machine_engine(&planner->machine),
+                    lw_planner_engine(planner),
                     options,
                     planner->model->observations ? 1e-4 : 1e-6,
                     planner->machine.seed,
                     &planner->workspace,
                     monitor,
                     false};
+}
+
+static lw_policy *run_method(lw_planner *planner, const lw_method *method, lw_job *job) {
+    lw_policy *policy = NULL;
+    do {
+        job->engine =
+            method->host_only ? lw_host_engine(lw_planner_engine(planner)) : lw_planner_engine(planner);
+        policy = method->solve(job);
+        if (policy && policy->kind == &lw_plan_kind)
+            policy =
+                lw_policy_finish(policy, lw_plan_check_arrival((const lw_plan *)policy, job), job->monitor);
+    } while (!policy && lw_planner_recover(planner, job->monitor));
+    job->monitor->deadline = 0;
+    if (policy && planner->machine.device && policy->report.device != planner->machine.device->name)
+        lw_policy_note(policy, "This method stays on the CPU: its work comes in pieces too small for a GPU.");
+    return policy;
 }
 
 lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *options, lw_monitor *monitor) {
@@ -167,10 +186,7 @@ lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *op
         lw_warn(monitor, "%s does not keep the limits; 'solve cmdp' does", method->name);
     if (method->local_slack)
         warn_of_idle_slack(&job);
-    lw_policy *policy = method->solve(&job);
-    monitor->deadline = 0;
-    if (policy && policy->kind == &lw_plan_kind)
-        policy = lw_policy_finish(policy, lw_plan_check_arrival((const lw_plan *)policy, &job), monitor);
+    lw_policy *policy = run_method(planner, method, &job);
     if (!policy)
         return NULL;
     lw_report *report = &policy->report;
@@ -190,6 +206,10 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
     job.limited = true; /* so that no slack narrows the columns */
     if (!prepare(&(lw_method){.name = "pareto", .options = "", .anytime = true}, &job))
         return false;
+    if (job.model->observations || job.model->unlisted)
+        job.engine = lw_host_engine(job.engine);
+    if (planner->machine.device && job.engine.device != planner->machine.device)
+        lw_warn(monitor, "on this model pareto stays on the CPU");
     lw_columns *columns = job.model->observations ? lw_pomdp_columns(&job)
                           : job.model->unlisted   ? lw_search_columns(&job)
                                                   : lw_mdp_columns(&job);
@@ -197,7 +217,8 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
     monitor->deadline = 0;
     if (!found)
         lw_workspace_drop(job.workspace, LW_KEPT_COLUMNS);
-    return found;
+    return found ||
+           (lw_planner_recover(planner, monitor) && lw_find_front(pool, planner, options, front, monitor));
 }
 
 lw_policy *lw_solve_for_vertex(lw_planner *planner, const double *costs, lw_monitor *monitor) {

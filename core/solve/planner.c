@@ -2,31 +2,7 @@
 
 #include "core/episode/simulate.h"
 
-#include <omp.h>
 #include <stdlib.h>
-
-lw_machine lw_default_machine(void) {
-    return (lw_machine){.threads = LW_MIN(omp_get_max_threads(), LW_MAX_THREADS)};
-}
-
-bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *monitor) {
-    const lw_word name = lw_word_of(device);
-    if (lw_word_is(name, "auto"))
-        machine->device = NULL;
-    else if (lw_word_is(name, lw_cpu_device.name))
-        machine->device = &lw_cpu_device;
-    else if (lw_word_is(name, lw_scalar_device.name))
-        machine->device = &lw_scalar_device;
-    else if (lw_word_is(name, "gpu"))
-        return lw_fail(monitor, "the GPU back end is not built; use 'device cpu'");
-    else
-        return lw_fail(monitor, "there is no device '%s'; the devices are auto, cpu, scalar and gpu", device);
-    return true;
-}
-
-lw_engine lw_machine_engine(const lw_machine *machine) {
-    return (lw_engine){machine->device ? machine->device : &lw_cpu_device, machine->threads};
-}
 
 lw_planner *lw_planner_new(lw_model *model, lw_monitor *monitor) {
     lw_planner *planner = calloc(1, sizeof *planner);
@@ -152,10 +128,12 @@ bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *val
         return sample_value(planner, policy, value, errors, monitor);
     for (int i = 0; i < planner->model->objectives; i++)
         errors[i] = NAN;
-    const lw_engine engine = lw_machine_engine(&planner->machine);
     double costs[LW_MAX_OBJECTIVES];
-    if (!policy->kind->evaluate(policy, &engine, planner->settings.discount, costs, monitor))
-        return false;
+    for (lw_engine engine = lw_planner_engine(planner);
+         !policy->kind->evaluate(policy, &engine, planner->settings.discount, costs, monitor);
+         engine = lw_planner_engine(planner))
+        if (!lw_planner_recover(planner, monitor))
+            return false;
     lw_apply_senses(planner->model, costs, value);
     return true;
 }

@@ -19,11 +19,14 @@ struct lw_planner {
     lw_settings settings;
     lw_machine machine;
     lw_workspace workspace;
+    bool card_failed; /* so `auto` leaves it alone */
 };
 
 lw_machine lw_default_machine(void);
 bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *monitor);
-lw_engine lw_machine_engine(const lw_machine *machine);
+lw_engine lw_planner_engine(const lw_planner *planner);
+/* After a failed call: clears up if a card caused it, and says whether to try again, on the CPU. */
+bool lw_planner_recover(lw_planner *planner, lw_monitor *monitor);
 /* Was the policy solved for other settings? */
 bool lw_is_stale(const lw_planner *planner, const lw_policy *policy);
 
@@ -45,6 +48,7 @@ typedef struct {
     lw_solver *solve;
     const char *options;
     const char *summary;
+    bool host_only;   /* its work comes in pieces too small for a GPU */
     bool anytime;     /* it gets a time limit if the user gives none */
     bool one_order;   /* it cannot follow orders that depend on the state */
     bool local_slack; /* it uses eta */

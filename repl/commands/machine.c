@@ -5,8 +5,20 @@ static bool run_device(session *self, const call *given, json_t *reply) {
     if (given->count && !lw_machine_set_device(&self->machine, given->words[0], &self->monitor))
         return false;
     put_text(reply, "device", self->machine.device ? self->machine.device->name : "auto");
-    put_text(reply, "uses", lw_machine_engine(&self->machine).device->name);
-    put(reply, "devices", json_pack("[ss]", lw_cpu_device.name, lw_scalar_device.name));
+    const lw_device *used = self->machine.device;
+    if (self->planner) {
+        self->planner->machine = self->machine;
+        used = lw_planner_engine(self->planner).device;
+    }
+    put_text(reply, "uses", (used ? used : &lw_cpu_device)->name);
+    if (given->count) /* looking for a card takes a while */
+        return true;
+    lw_name make;
+    lw_monitor reason = {0};
+    const lw_device *card = lw_find_card(&make, &reason);
+    put(reply, "devices",
+        json_pack("[sss*]", lw_cpu_device.name, lw_scalar_device.name, card ? card->name : NULL));
+    put_text(reply, "gpu", card ? make.text : reason.error);
     return true;
 }
 
@@ -14,9 +26,11 @@ static void show_device(const printer *out, const json_t *reply) {
     print(out, PLAIN, "device %s", get_text(reply, "device"));
     if (strcmp(get_text(reply, "device"), get_text(reply, "uses")) != 0)
         print(out, PLAIN, ", which picks %s", get_text(reply, "uses"));
-    for (int i = 0; i < get_size(reply, "devices"); i++)
-        print(out, FAINT, "%s%s", i ? ", " : "  (available: ", get_text_at(reply, "devices", i));
-    print(out, FAINT, ")\n");
+    print(out, PLAIN, "\n");
+    if (has(reply, "gpu")) {
+        print(out, PLAIN, "  cpu     vector instructions and threads\n  scalar  the plain reference\n");
+        print(out, get_size(reply, "devices") > 2 ? PLAIN : FAINT, "  gpu     %s\n", get_text(reply, "gpu"));
+    }
 }
 
 static bool run_threads(session *self, const call *given, json_t *reply) {
@@ -48,7 +62,9 @@ const command device_command = {
     .usage = "[auto|cpu|scalar|gpu]",
     .most = 1,
     .summary = "choose where the kernels run",
-    .details = "cpu is the tuned path, with vector instructions and threads. scalar is the plain reference.",
+    .details = "cpu is the tuned path, with vector instructions and threads. scalar is the plain reference. "
+               "gpu is an NVIDIA card. auto takes the card for a model of two million transitions or more, and "
+               "the CPU if the card fails. Alone, it lists what there is.",
     .example = "device scalar",
     .run = run_device,
     .show = show_device};

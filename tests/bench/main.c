@@ -5,7 +5,7 @@
 
 enum { REPEATS = 5, SEEDS = 30 };
 
-typedef enum { GLOBAL_SLACK, MAPS, SEARCH, POINTS, EXACT, GAMES, KEYS, HEURISTIC, KINDS } kind;
+typedef enum { GLOBAL_SLACK, MAPS, SEARCH, POINTS, EXACT, GAMES, KEYS, HEURISTIC, CARD, KINDS } kind;
 
 static const char *const BUILT_IN[] = {"racetrack",
                                        "racetrack discount=1",
@@ -93,6 +93,24 @@ static void bench_game(table *grid, const char *model, const json_t *loaded) {
         get_number_at(reply_of(played, 3), "stderr", 0));
 }
 
+/* The CUDA runtime does not outlast a fork, so only the children look for a card. */
+static const json_t *device_list(void) {
+    static const json_t *list;
+    return list = list ? list : reply_of(measure(1, "device"), 0);
+}
+
+static void bench_card(table *grid, const char *model, const json_t *loaded) {
+    if (get_size(device_list(), "devices") < 3)
+        return;
+    static const char SOLVE[] = "device %s; load %s; slack 1; solve %s";
+    const char *method = get_count(loaded, "observations") ? "lpbvi beliefs=2000 horizon=100" : "";
+    const measurement cpu = measure(3, SOLVE, "cpu", model, method),
+                      gpu = measure(3, SOLVE, "gpu", model, method);
+    begin_row(grid, "the GPU, slack 1 (ms)|states|cpu|gpu|difference in value", model, loaded);
+    ADD(grid, milliseconds(cpu, 3), milliseconds(gpu, 3),
+        fabs(get_number_at(reply_of(cpu, 3), "value", 0) - get_number_at(reply_of(gpu, 3), "value", 0)));
+}
+
 static int by_seconds(const void *a, const void *b) {
     const double left = milliseconds(*(const measurement *)a, 2),
                  right = milliseconds(*(const measurement *)b, 2);
@@ -130,6 +148,8 @@ static void bench(table *grids, const char *argument) {
     const char *model = game || slow ? strchr(argument, ':') + 1 : argument;
     const json_t *loaded = reply_of(measure(1, "load %s", model), 0);
     const int states = get_count(loaded, "states");
+    if (!game && !slow)
+        bench_card(&grids[CARD], model, loaded);
     if (game) {
         bench_game(&grids[GAMES], model, loaded);
     } else if (!get_count(loaded, "observations")) {
@@ -156,5 +176,8 @@ int main(int count, char **arguments) {
         print(&out, PLAIN, "%s", grids[i].columns ? "\n" : "");
         table_print(&grids[i], &out);
     }
+    print(&out, PLAIN, "\n%s %s\n",
+          get_size(device_list(), "devices") < 3 ? "The gpu timings are skipped:" : "The card:",
+          get_text(device_list(), "gpu"));
     return 0;
 }

@@ -152,6 +152,8 @@ TEST(unlisted_models_have_their_worlds) {
     start(0, "load rescue; solve");
     terminal_wait("? unknown");
     terminal_type(":load engine size=6; solve; run");
+    terminal_wait("more below");
+    terminal_keys("Down Down Down");
     terminal_wait("The episode has ended");
     terminal_keys("Escape");
     assert_holds(terminal_wait("engine off"), "unlisted states");

@@ -1,0 +1,24 @@
+/* Runs CUDA kernels on the CPU, to test them. It is no GPU, and only tests are linked with it. */
+#ifndef LAUNCHER_H
+#define LAUNCHER_H
+
+#include <cuda_runtime_api.h>
+
+typedef struct {
+    int driver, devices;
+    int calls;   /* of the runtime, so far */
+    int failing; /* the call that gets `fault`, counted from 1 */
+    cudaError_t fault;
+    bool sticky; /* all later calls get it too, as after a kernel's fault */
+    size_t uploaded, downloaded;
+    int launches, blocks_held;
+    bool launched[1 << 14]; /* which of the first calls were launches */
+} launcher_state;
+
+extern launcher_state launcher;
+
+/* Blocks, and the threads of each, run in a shuffled order. A thread runs until it must wait for others. False
+ * if some wait for a thread that has ended. */
+bool launcher_run(void (*thread)(void *job), void *job, dim3 grid, dim3 block);
+
+#endif
