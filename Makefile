@@ -1,4 +1,5 @@
-# Targets: all (the default), setup, demo, test, bench, lint, format, clean.
+# Targets: all (the default), setup, demo, test, test-gpu, fuzz, bench, lint, format, install, uninstall, deb,
+# dist, clean.
 # BUILD names the output folder, and SANITIZE a list for -fsanitize.
 BUILD ?= build
 CFLAGS ?= -O3 -g
@@ -15,7 +16,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fPIC -fvisibility=hidden 
           $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
 # These are expanded only inside recipes, which run after `setup` has installed what they ask about.
-CORE_LIBS = -lglpk -lklu -lz -lm $(GPU_LIBS)
+CORE_LIBS = -lglpk -lklu -lexpat -lz -lm $(GPU_LIBS)
 PROGRAM_LIBS = $(shell pkg-config --libs jansson readline readosm expat ncursesw) -pthread $(CORE_LIBS)
 TEST_LIBS = $(shell pkg-config --libs cmocka) $(PROGRAM_LIBS)
 
@@ -29,7 +30,7 @@ TEST_SUPPORT = $(call objects,$(call sources,tests/support))
 TESTS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
 ALL_CODE = $(sort $(shell find core gpu models repl tui tests examples -name '*.[ch]' -o -name '*.cu*'))
 
-.PHONY: all setup demo test test-gpu bench lint format clean
+.PHONY: all setup demo test test-gpu fuzz build-fuzzer install uninstall deb dist bench lint format clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -47,7 +48,7 @@ define compile
 @$(COMPILE) $(1) -c $< -o $@
 endef
 
-include gpu/gpu.mk
+include gpu/gpu.mk packaging/install.mk
 
 $(BUILD)/%.o: %.c | $(AFTER_SETUP)
 	$(call compile)
@@ -69,7 +70,25 @@ $(BUILD)/leeway: $(BUILD)/tui/main.o $(APPLICATION) $(BUILD)/libleeway.a
 	@$(LINK) $^ $(PROGRAM_LIBS) -o $@
 
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(TEST_SUPPORT) $(APPLICATION) $(BUILD)/libleeway.a
-	@$(LINK) $^ $(TEST_LIBS) -o $@
+	@$(LINK) $(filter %.o,$^) $(BUILD)/libleeway.a $(TEST_LIBS) -o $@
+
+$(BUILD)/tests/fuzz/replay_test: $(BUILD)/tests/fuzz/targets.o
+
+$(BUILD)/fuzzer: $(BUILD)/tests/fuzz/main.o $(BUILD)/tests/fuzz/targets.o $(APPLICATION) $(BUILD)/libleeway.a
+	@$(LINK) -fsanitize=fuzzer $^ $(PROGRAM_LIBS) -o $@
+
+FUZZ ?= pomdp pomdpx drn track maze alpha policy pg csv json leeway lw
+FUZZ_SECONDS ?= 600
+
+fuzz: $(addprefix fuzz-,$(FUZZ))
+
+fuzz-%: build-fuzzer
+	@scripts/fuzz.sh build/fuzz/fuzzer $* $(FUZZ_SECONDS)
+
+build-fuzzer:
+	@scripts/setup.sh clang libclang-rt-dev
+	@$(MAKE) -s BUILD=build/fuzz CC=clang NVCC= SANITIZE=address,undefined,fuzzer-no-link WARNINGS=-w \
+	    CFLAGS='-O1 -g -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION' build/fuzz/fuzzer
 
 $(BUILD)/bench: $(BUILD)/leeway
 $(BUILD)/bench: $(call objects,$(call sources,tests/bench)) $(APPLICATION) $(BUILD)/libleeway.a
@@ -85,7 +104,8 @@ $(BUILD)/examples/%: $(BUILD)/examples/%.o $(BUILD)/libleeway.so
 	@$(LINK) $< -L$(BUILD) -Wl,-rpath,$(abspath $(BUILD)) -lleeway -o $@
 
 test: all $(TESTS) $(BUILD)/examples/climb
-	@LEEWAY=$(abspath $(BUILD)/leeway) scripts/run-tests.sh $(TESTS)
+	@LEEWAY=$(abspath $(BUILD)/leeway) EXAMPLE_CC='$(CC) $(SANITIZERS)' \
+	    INSTALL='env MAKEFLAGS= make -s BUILD=$(BUILD) NVCC=$(NVCC) LDCONFIG=true' scripts/run-tests.sh $(TESTS)
 
 # MODELS takes paths; without it the built-in models are measured.
 bench: $(BUILD)/bench

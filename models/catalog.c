@@ -22,14 +22,16 @@ const lw_built_in lw_built_ins[] = {
     {"mining", "a robot that can gamble on the ore or play safe: the price of a guarantee",
      .sample = "samples/mining.pomdp"},
     {"hallway", "a robot lost in a maze with traps",
-     .options = "size=N seed=N traps=destroy|spin|none maze=FILE discount=G", .generate = lw_hallway_generate},
+     .options = "size=N seed=N traps=destroy|spin|none maze=FILE discount=G", .file_option = "maze",
+     .generate = lw_hallway_generate},
     {"rocksample", "a rover that must find out which rocks are good",
      .options = "size=N rocks=N good=N seed=N variant=paper|classic discount=G",
      .generate = lw_rocksample_generate},
     {"rescue", "find a survivor on a grid too large to list: time, then fuel",
      .options = "n=N d=N r=P seed=N discount=G", .generate = lw_rescue_generate},
     {"engine", "a hybrid car's route and engine: time, energy, switches",
-     .options = "map=FILE levels=N size=N seed=N from=NODE to=NODE discount=G", .generate = lw_engine_generate},
+     .options = "map=FILE levels=N size=N seed=N from=NODE to=NODE discount=G", .file_option = "map",
+     .generate = lw_engine_generate},
     {0},
 };
 
@@ -40,52 +42,102 @@ const char *lw_embedded_text(const char *name) {
     return file->text;
 }
 
-static lw_model *build(const lw_built_in *entry, lw_options options, lw_monitor *monitor) {
-    LW_SCRATCH(scratch);
-    if (entry->sample) {
-        const char *sample = lw_embedded_text(entry->sample);
-        const lw_text text = {entry->name, lw_pool_text(&scratch, sample), strlen(sample)};
-        return lw_pool_ok(&scratch, monitor) ? lw_model_parse(&text, &lw_track_format, options, monitor) : NULL;
-    }
-    lw_model *model = lw_model_begin(entry->name, entry->name, entry->options, options, monitor);
-    return lw_model_end(model, model && entry->generate(options, model, monitor), options, monitor);
+static const lw_built_in *built_in_named(const char *name) {
+    const lw_built_in *entry = lw_built_ins;
+    while (entry->name && !lw_word_is(lw_word_of(name), entry->name))
+        entry++;
+    return entry->name ? entry : NULL;
 }
 
-static lw_model *read_file(const char *path, lw_options options, lw_monitor *monitor) {
-    LW_SCRATCH(scratch);
-    lw_text text;
-    if (!lw_bytes_read(&scratch, path, &text, monitor))
+static void remember(lw_model *model, const char *name, lw_options options, const lw_text *file) {
+    int count = 0;
+    while (options && options[count])
+        count++;
+    lw_recipe *recipe = &model->recipe;
+    *recipe = (lw_recipe){
+        lw_pool_text(&model->pool, name), LW_NEW(&model->pool, const char *, count + 1),
+        file->bytes ? LW_CLONE(&model->pool, char, file->bytes, (int64_t)file->size + 1) : NULL, file->size};
+    for (int i = 0; recipe->options && i < count; i++)
+        recipe->options[i] = lw_pool_text(&model->pool, options[i]);
+}
+
+bool lw_recipe_file(lw_pool *pool, const lw_model *model, const char *path, lw_text *text,
+                    lw_monitor *monitor) {
+    const lw_recipe *recipe = &model->recipe;
+    if (!recipe->file)
+        return lw_fail(monitor, "the model lacks its file '%s'", path);
+    *text = (lw_text){path, LW_CLONE(pool, char, recipe->file, (int64_t)recipe->size + 1), recipe->size};
+    return lw_pool_ok(pool, monitor);
+}
+
+/* Reads nothing from the disk. `file` belongs to the pool, and has no bytes if the model needs none. */
+static lw_model *make(lw_pool *pool, const char *name, lw_options options, lw_text *file, lw_monitor *monitor) {
+    const lw_built_in *entry = built_in_named(name);
+    const bool generated = entry && entry->generate;
+    if (!generated && !file->bytes) {
+        lw_set_error(monitor, "there is no built-in model '%s'", name);
         return NULL;
-    if (!lw_is_map(&text))
-        return lw_text_decode(&scratch, &text, monitor)
-                   ? lw_model_parse(&text, &lw_track_format, options, monitor)
-                   : NULL;
-    lw_model *model = lw_model_begin(path, "a map", LW_DRIVING_OPTIONS, options, monitor);
+    }
+    if (!generated && !lw_is_map(file)) {
+        lw_model *model = lw_text_decode(pool, file, monitor)
+                              ? lw_model_parse(file, &lw_track_format, options, monitor)
+                              : NULL;
+        if (model && model->domain)
+            remember(model, name, options, file);
+        return lw_model_finish(model, true, monitor);
+    }
+    lw_model *model = lw_model_begin(name, generated ? name : "a map",
+                                     generated ? entry->options : LW_DRIVING_OPTIONS, options, monitor);
     lw_roads roads = {0};
+    if (model)
+        remember(model, name, options, file);
     return lw_model_end(model,
-                        model && lw_osm_read(&scratch, &text, &roads, monitor) &&
-                            lw_driving_build(&roads, options, model, monitor),
+                        model && lw_pool_ok(&model->pool, monitor) &&
+                            (generated ? entry->generate(options, model, monitor)
+                                       : lw_osm_read(pool, file, &roads, monitor) &&
+                                             lw_driving_build(&roads, options, model, monitor)),
                         options, monitor);
 }
 
-lw_model *lw_catalog_load(const char *name, lw_options options, lw_monitor *monitor) {
+lw_model *lw_catalog_remake(const lw_recipe *recipe, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_text file = {recipe->name,
+                    recipe->file ? LW_CLONE(&scratch, char, recipe->file, (int64_t)recipe->size + 1) : NULL,
+                    recipe->size};
+    return lw_pool_ok(&scratch, monitor) ? make(&scratch, recipe->name, recipe->options, &file, monitor) : NULL;
+}
+
+static bool find_file(lw_pool *pool, const char *name, lw_options options, lw_text *file, lw_monitor *monitor) {
+    const lw_built_in *entry = built_in_named(name);
+    if (entry && entry->sample) {
+        *file = (lw_text){entry->name, lw_pool_text(pool, lw_embedded_text(entry->sample)),
+                          strlen(lw_embedded_text(entry->sample))};
+        return lw_pool_ok(pool, monitor);
+    }
+    if (entry) {
+        const char *path = entry->file_option ? lw_option_text(options, entry->file_option) : NULL;
+        return !path || lw_bytes_read(pool, path, file, monitor);
+    }
     lw_guess guess = {.typed = lw_word_of(name)};
-    for (const lw_built_in *entry = lw_built_ins; entry->name; entry++) {
-        if (lw_word_is(guess.typed, entry->name))
-            return build(entry, options, monitor);
+    for (entry = lw_built_ins; entry->name; entry++)
         lw_guess_offer(&guess, lw_word_of(entry->name));
-    }
-    if (!strpbrk(name, "/.") && access(name, F_OK) != 0) {
-        lw_set_error(monitor, "there is no file or built-in model '%s' ('load' alone lists those)%s", name,
-                     guess.hint);
-        return NULL;
-    }
-    return read_file(name, options, monitor);
+    if (!strpbrk(name, "/.") && access(name, F_OK) != 0)
+        return lw_fail(monitor, "there is no file or built-in model '%s' ('load' alone lists those)%s", name,
+                       guess.hint);
+    return lw_bytes_read(pool, name, file, monitor);
+}
+
+lw_model *lw_catalog_load(const char *name, lw_options options, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_text file = {0};
+    name = built_in_named(name) ? built_in_named(name)->name : name;
+    return find_file(&scratch, name, options, &file, monitor) ? make(&scratch, name, options, &file, monitor)
+                                                              : NULL;
 }
 
 const char *lw_file_options(const char *path) {
     if (lw_has_extension(path, ".osm") || lw_has_extension(path, ".pbf"))
         return LW_DRIVING_OPTIONS;
-    return lw_has_extension(path, lw_track_format.extensions) ? lw_track_format.options
-                                                              : lw_cassandra_format.options;
+    const lw_format *format = lw_format_named(path, &lw_track_format);
+    return (format ? format : &lw_cassandra_format)->options;
 }

@@ -8,6 +8,7 @@ typedef struct {
     const char *name, *summary;
     const char *sample; /* the embedded file that holds it, or else: */
     const char *options;
+    const char *file_option; /* the one that may name a file */
     bool (*generate)(lw_options options, lw_model *model, lw_monitor *monitor);
 } lw_built_in;
 
@@ -27,5 +28,11 @@ const char *lw_embedded_text(const char *name);
 const char *lw_file_options(const char *path);
 /* A built-in name wins over a file of that name, which "./NAME" still reaches. */
 lw_model *lw_catalog_load(const char *name, lw_options options, lw_monitor *monitor);
+
+/* The same model again, with no look at the disk. A saved session relies on each generator to number its states
+ * as it always has. */
+lw_model *lw_catalog_remake(const lw_recipe *recipe, lw_monitor *monitor);
+/* For a generator: a copy of the file that its option names. */
+bool lw_recipe_file(lw_pool *pool, const lw_model *model, const char *path, lw_text *text, lw_monitor *monitor);
 
 #endif

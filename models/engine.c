@@ -1,5 +1,6 @@
 /* Route and engine activation for a series hybrid, after the L-SSP paper. docs/domains.md gives its rules. In a
  * state, `tired` holds the battery's level, and `autonomous` whether the engine runs. */
+#include "models/catalog.h"
 #include "models/driving.h"
 
 #include <stdio.h>
@@ -55,7 +56,8 @@ bool lw_engine_generate(lw_options options, lw_model *model, lw_monitor *monitor
     lw_text map;
     int levels = 10;
     if (!lw_option_count(options, "levels", 1, 1000, &levels, monitor) ||
-        !(path ? lw_bytes_read(&scratch, path, &map, monitor) && lw_osm_read(&scratch, &map, &roads, monitor)
+        !(path ? lw_recipe_file(&scratch, model, path, &map, monitor) &&
+                     lw_osm_read(&scratch, &map, &roads, monitor)
                : lw_town_roads(&scratch, options, &roads, monitor)))
         return false;
     lw_trip *trip = lw_trip_begin(&roads, options, "engine", model, monitor);

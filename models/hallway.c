@@ -84,7 +84,7 @@ static const lw_domain HALLWAY = {.key_size = sizeof(lw_robot),
 
 bool lw_hallway_generate(lw_options options, lw_model *model, lw_monitor *monitor) {
     lw_maze *maze = LW_NEW(&model->pool, lw_maze, 1);
-    if (!lw_pool_ok(&model->pool, monitor) || !lw_maze_make(&model->pool, options, maze, monitor))
+    if (!lw_pool_ok(&model->pool, monitor) || !lw_maze_make(model, options, maze, monitor))
         return false;
     model->domain = &HALLWAY;
     model->world = maze;

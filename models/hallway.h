@@ -23,7 +23,7 @@ typedef struct {
 } lw_robot;
 
 /* From `maze=FILE`, or else from `size` and `seed`. */
-bool lw_maze_make(lw_pool *pool, lw_options options, lw_maze *maze, lw_monitor *monitor);
+bool lw_maze_make(lw_model *model, lw_options options, lw_maze *maze, lw_monitor *monitor);
 bool lw_hallway_generate(lw_options options, lw_model *model, lw_monitor *monitor);
 
 #endif

@@ -1,4 +1,5 @@
 /* Mazes, read or made. */
+#include "models/catalog.h"
 #include "models/hallway.h"
 
 enum { LONGEST_SIDE = 1001 };
@@ -26,11 +27,11 @@ static bool fill_with_walls(lw_pool *pool, lw_maze *maze, lw_monitor *monitor) {
     return true;
 }
 
-static bool read_maze(lw_pool *pool, const char *path, lw_maze *maze, lw_monitor *monitor) {
+static bool read_maze(lw_model *model, const char *path, lw_maze *maze, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_text text;
     lw_word line;
-    if (!lw_text_read(&scratch, path, &text, monitor))
+    if (!lw_recipe_file(&scratch, model, path, &text, monitor) || !lw_text_decode(&scratch, &text, monitor))
         return false;
     const char *rest = text.bytes;
     for (int y = 1; lw_next_word(&rest, '\n', &line); y++) {
@@ -39,7 +40,7 @@ static bool read_maze(lw_pool *pool, const char *path, lw_maze *maze, lw_monitor
         if (maze->width > LONGEST_SIDE || maze->height > LONGEST_SIDE)
             return lw_fail_at(monitor, path, y, "a maze has at most %d cells on a side", LONGEST_SIDE);
     }
-    if (!fill_with_walls(pool, maze, monitor))
+    if (!fill_with_walls(&model->pool, maze, monitor))
         return false;
     rest = text.bytes;
     for (int y = 0; lw_next_word(&rest, '\n', &line); y++)
@@ -67,7 +68,7 @@ static void carve(lw_maze *maze, int size, lw_random *random) {
     maze->cells[(size / 2 * 2 + 1) * maze->width + last] = LW_MAZE_GOAL;
 }
 
-bool lw_maze_make(lw_pool *pool, lw_options options, lw_maze *maze, lw_monitor *monitor) {
+bool lw_maze_make(lw_model *model, lw_options options, lw_maze *maze, lw_monitor *monitor) {
     int size = 4, seed = 3, traps = LW_TRAPS_DESTROY;
     if (!lw_option_count(options, "size", 2, LONGEST_SIDE / 2, &size, monitor) ||
         !lw_option_count(options, "seed", 0, INT32_MAX, &seed, monitor) ||
@@ -75,10 +76,10 @@ bool lw_maze_make(lw_pool *pool, lw_options options, lw_maze *maze, lw_monitor *
         return false;
     maze->traps = (unsigned)traps;
     if (lw_option_text(options, "maze"))
-        return read_maze(pool, lw_option_text(options, "maze"), maze, monitor);
+        return read_maze(model, lw_option_text(options, "maze"), maze, monitor);
     lw_random random = lw_random_stream((uint64_t)seed, 0);
     maze->width = maze->height = 2 * size + 1;
-    if (!fill_with_walls(pool, maze, monitor))
+    if (!fill_with_walls(&model->pool, maze, monitor))
         return false;
     carve(maze, size, &random);
     return true;

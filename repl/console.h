@@ -26,4 +26,6 @@ void complete_from(const session *self);
 void load_history(void);
 void remember_line(const char *line);
 
+void write_manual(FILE *file, const char *usage);
+
 #endif

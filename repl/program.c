@@ -3,6 +3,7 @@
 
 #include <getopt.h>
 #include <locale.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -14,7 +15,7 @@ static const char USAGE[] = "Usage: leeway [OPTION...] [MODEL [key=value...]]\n"
                             "  -f SCRIPT      run the commands in a file, and exit\n"
                             "  --dashboard    open the dashboard, after any -c or -f\n"
                             "  --json         answer each command with one line of JSON\n"
-                            "  --help, --version\n\n"
+                            "  --help, --version, --man\n\n"
                             "Without -c or -f, commands come from the prompt or from standard input.\n"
                             "Start with: leeway -c 'load racetrack; slack 1 1; solve'   or: leeway -c help\n";
 
@@ -31,14 +32,17 @@ typedef struct {
 } invocation;
 
 static int read_flags(int count, char **arguments, invocation *asked) {
-    static const struct option FLAGS[] = {{"json", no_argument, NULL, 'j'},
-                                          {"dashboard", no_argument, NULL, 'd'},
-                                          {"help", no_argument, NULL, 'h'},
-                                          {"version", no_argument, NULL, 'V'},
-                                          {0}};
+    static const struct option FLAGS[] = {
+        {"json", no_argument, NULL, 'j'}, {"dashboard", no_argument, NULL, 'd'},
+        {"help", no_argument, NULL, 'h'}, {"version", no_argument, NULL, 'V'},
+        {"man", no_argument, NULL, 'm'},  {0}};
     for (int letter; (letter = getopt_long(count, arguments, "c:f:h", FLAGS, NULL)) != -1;) {
         if (letter == 'h' || letter == 'V') {
             fputs(letter == 'h' ? USAGE : "leeway " LW_VERSION "\n", stdout);
+            return EXIT_SUCCESS;
+        }
+        if (letter == 'm') {
+            write_manual(stdout, USAGE);
             return EXIT_SUCCESS;
         }
         if (letter == '?') {
@@ -97,7 +101,8 @@ static bool run(session *self, const invocation *asked) {
 }
 
 int program_main(int count, char **arguments, bool (*open_dashboard)(session *self)) {
-    setlocale(LC_CTYPE, ""); /* only the characters: numbers keep their decimal point everywhere */
+    setlocale(LC_CTYPE, "");  /* only the characters: numbers keep their decimal point everywhere */
+    signal(SIGXFSZ, SIG_IGN); /* a file past its size limit is then an error like a full disk */
     invocation asked = {0};
     int status = read_flags(count, arguments, &asked);
     if (status == KEEP_GOING) {

@@ -68,6 +68,7 @@ static void drop_model(session *self) {
     lw_policy_free(self->alone);
     self->policy = self->previous = self->alone = NULL;
     self->planner = NULL;
+    self->swept_threshold = false;
     self->breakpoints.count = self->progress.count = 0;
     session_keep(&self->tradeoff, NULL);
     session_keep(&self->payoffs, NULL);
@@ -106,4 +107,30 @@ bool session_reseed(session *self, uint64_t seed) {
     /* An episode that has not begun draws its first state again, so that the seed alone decides it. */
     return self->episode.steps.count != 1 ||
            lw_episode_reset(&self->episode, session_model(self), &self->monitor);
+}
+
+#define SWAP(field) swap_bytes(&self->field, &other->field, sizeof self->field)
+
+static void swap_bytes(void *left, void *right, size_t size) {
+    for (char *a = left, *b = right; size > 0; size--, a++, b++) {
+        const char kept = *a;
+        *a = *b;
+        *b = kept;
+    }
+}
+
+void session_exchange(session *self, session *other) {
+    SWAP(machine.seed);
+    SWAP(planner);
+    SWAP(policy);
+    SWAP(previous);
+    SWAP(alone);
+    SWAP(solved_with);
+    SWAP(episode);
+    SWAP(breakpoints);
+    SWAP(progress);
+    SWAP(tradeoff);
+    SWAP(payoffs);
+    SWAP(swept_threshold);
+    SWAP(front);
 }

@@ -45,6 +45,7 @@ struct session {
     progress_log progress;
     bool solving;
     json_t *tradeoff, *payoffs, *front; /* the replies to the last sweeps, and to pareto */
+    bool swept_threshold;               /* the last sweep was that of `payoffs` */
     json_t *transcript;                 /* the commands that succeeded */
     json_t *answer;                     /* to the last session_ask */
     bool narrating;
@@ -60,6 +61,8 @@ void session_end(session *self);
 /* Takes over the model, and resets all but the machine. */
 bool session_adopt_model(session *self, lw_model *model);
 void session_adopt_policy(session *self, lw_policy *policy);
+/* Swaps all that a saved session holds. */
+void session_exchange(session *self, session *other);
 /* Replaces one of the session's replies, and takes over the value. */
 void session_keep(json_t **place, json_t *value);
 bool session_reseed(session *self, uint64_t seed);

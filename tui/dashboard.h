@@ -97,4 +97,10 @@ void command_line_press(dashboard *self, keystroke key);
 /* Returns the cursor's column. */
 int command_line_draw(canvas hints, canvas line);
 
+/* Empty, so that `solve` picks, if no method of ours made the policy. */
+static inline const char *method_to_repeat(const dashboard *self) {
+    const char *method = get_text(part_of(self, "info"), "method");
+    return strcmp(method, LW_IMPORTED) == 0 ? "" : method;
+}
+
 #endif

@@ -32,7 +32,7 @@ static void slide_all(dashboard *self, int key) {
 }
 
 static void solve_again(dashboard *self, int key) {
-    send_command(self, KEYED, "solve %s", get_text(part_of(self, "info"), "method"));
+    send_command(self, KEYED, "solve %s", method_to_repeat(self));
 }
 
 static void pick_method(dashboard *self, int key) {
@@ -58,8 +58,7 @@ static void next_device(dashboard *self, int key) {
 static void raise_last(dashboard *self, int key) {
     const json_t *info = part_of(self, "info");
     send_command(self, KEYED, "order %s; solve %s",
-                 quoted(get_text_at(info, "order", get_size(info, "order") - 1)).text,
-                 get_text(info, "method"));
+                 quoted(get_text_at(info, "order", get_size(info, "order") - 1)).text, method_to_repeat(self));
 }
 
 static void trace_curve(dashboard *self, int key) {

@@ -104,7 +104,7 @@ void slider_move_to(dashboard *self, int slider, double place) {
     for (int rank = 0; rank <= slack_count(self); rank++)
         if (rank < slack_count(self) || knobs->amounts[rank] > 0)
             used += snprintf(line + used, sizeof line - (size_t)used, " %.10g", knobs->amounts[rank]);
-    const char *method = get_text(info, "method");
+    const char *method = method_to_repeat(self);
     if (strcmp(method, "cmmap") == 0)
         send_command(self, SLIDING, "%s; solve cmmap time=0; solve cmmap", line);
     else /* a method that weighs would ignore the slack */

@@ -43,6 +43,10 @@ double lw_memory_available(void) {
     const double container = number_in_file("/sys/fs/cgroup/memory.max", "");
     const double used = number_in_file("/sys/fs/cgroup/memory.stat", "anon ");
     bytes = fmin(bytes, container - (isinf(used) ? 0 : used));
+    const char *cap = getenv("LEEWAY_MEMORY_MB");
+    const double held = cap ? number_in_file("/proc/self/status", "RssAnon:") : 0;
+    if (cap && strtol(cap, NULL, 10) > 0)
+        bytes = fmin(bytes, 1e6 * (double)strtol(cap, NULL, 10) - (isinf(held) ? 0 : 1024 * held));
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
         bytes = fmin(bytes, (double)limit.rlim_cur);

@@ -34,7 +34,8 @@ typedef struct {
 void *lw_keep(lw_kept *kept, size_t size, void (*release)(void *data));
 void lw_kept_drop(lw_kept *kept);
 
-/* Bytes that can be had without swapping, within the limits on this process and its container. */
+/* Bytes that can be had without swapping, within the limits on this process and its container, and
+ * LEEWAY_MEMORY_MB. */
 double lw_memory_available(void);
 
 #define LW_NEW(pool, type, count) ((type *)lw_pool_take(pool, count, sizeof(type)))

@@ -1,19 +1,48 @@
 #include "core/base/output.h"
 
+#include "core/base/words.h"
+
 #include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 static bool cannot_write(const char *path, lw_monitor *monitor) {
     return lw_fail(monitor, "cannot write '%s': %s", path, strerror(errno));
 }
 
+static ssize_t pack_bytes(void *packer, const char *bytes, size_t size) {
+    return (ssize_t)gzfwrite(bytes, 1, size, packer);
+}
+
+static bool write_packed(FILE *file, const char *path, lw_writer *write, const void *data,
+                         lw_monitor *monitor) {
+    gzFile packer = gzdopen(dup(fileno(file)), "wb2");
+    FILE *plain = packer ? fopencookie(packer, "w", (cookie_io_functions_t){.write = pack_bytes}) : NULL;
+    const bool made = plain ? write(plain, data, monitor) : cannot_write(path, monitor);
+    const bool sound = plain && !ferror(plain), flushed = plain && fclose(plain) == 0;
+    const bool closed = gzclose(packer) == Z_OK;
+    return made && ((sound && flushed && closed) || cannot_write(path, monitor));
+}
+
+/* Without this a crash of the machine could still lose the new name. Some file systems cannot, and need not. */
+static void sync_folder(char *path) {
+    const int folder = open(dirname(path), O_RDONLY | O_CLOEXEC);
+    if (folder >= 0) {
+        fsync(folder);
+        close(folder);
+    }
+}
+
 static bool fill_and_close(FILE *file, bool durable, const char *path, lw_writer *write, const void *data,
                            lw_monitor *monitor) {
-    const bool made = write(file, data, monitor);
+    const bool packed = lw_has_extension(path, ".gz") || lw_has_extension(path, ".leeway");
+    const bool made = packed ? write_packed(file, path, write, data, monitor) : write(file, data, monitor);
     const bool stored =
         made && ((fflush(file) == 0 && !ferror(file) && (!durable || fsync(fileno(file)) == 0)) ||
                  cannot_write(path, monitor));
@@ -39,7 +68,9 @@ bool lw_write_file(const char *path, lw_writer *write, const void *data, lw_moni
         fchmod(fileno(file), old.st_mode & 0777);
     const bool done = fill_and_close(file, true, path, write, data, monitor) &&
                       (rename(draft, target) == 0 || cannot_write(path, monitor));
-    if (!done)
+    if (done)
+        sync_folder(draft);
+    else
         unlink(draft);
     return done;
 }

@@ -10,6 +10,7 @@
 typedef bool lw_writer(FILE *file, const void *data, lw_monitor *monitor);
 
 /* Writes beside the path, and then renames. A link is followed, and a device or a pipe is written to directly.
+ * Files named .gz or .leeway are gzipped.
  */
 bool lw_write_file(const char *path, lw_writer *write, const void *data, lw_monitor *monitor);
 

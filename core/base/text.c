@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-enum { CHUNK = 1 << 20 };
+enum { CHUNK = 1 << 20, FREELY_UNPACKED = 256 << 20, MOST_UNPACKING = 200 };
 
 static bool too_large(const char *path, lw_monitor *monitor) {
     return lw_fail_at(monitor, path, 0, "it holds more than the limit of %zu MB", LW_MAX_TEXT >> 20);
@@ -32,6 +32,12 @@ static bool read_all(lw_pool *pool, gzFile file, size_t capacity, lw_text *text,
         text->size += (size_t)LW_MAX(got, 0);
         if (text->size > LW_MAX_TEXT)
             return too_large(text->name, monitor);
+        if (text->size > FREELY_UNPACKED && gzoffset(file) > 0 &&
+            text->size / MOST_UNPACKING > (size_t)gzoffset(file))
+            return lw_fail_at(monitor, text->name, 0,
+                              "it unpacks to more than %d times its size, which is the limit past %d MB; "
+                              "unpack it first if it is genuine",
+                              MOST_UNPACKING, FREELY_UNPACKED >> 20);
         if (lw_cancelled(monitor))
             return lw_fail(monitor, "interrupted");
     }

@@ -67,16 +67,36 @@ static bool parse_slowly(lw_word word, double *number) {
     return !*end && isfinite(*number);
 }
 
+/* digits / 10^places, rounded correctly, or NAN if that takes more than this can do. */
+static double scale_down(uint64_t digits, int64_t places) {
+    static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                                    1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    if (places < 0 || places >= LW_COUNT(powers))
+        return NAN;
+    if (digits < (uint64_t)1 << 53) /* both numbers are exact */
+        return (double)(int64_t)digits / powers[places];
+#ifdef __SIZEOF_INT128__
+    /* A quotient of at least 62 bits, whose last says whether anything was left over. */
+    const uint64_t fives = (uint64_t)(powers[places] / (double)(1 << places));
+    const int shift = __builtin_clzll(digits) + 62 - __builtin_clzll(fives);
+    const unsigned __int128 wide = (unsigned __int128)digits << shift;
+    const uint64_t quotient = (uint64_t)(wide / fives);
+    return ldexp((double)(quotient | ((unsigned __int128)quotient * fives != wide)), -shift - (int)places);
+#else
+    return NAN;
+#endif
+}
+
 bool lw_parse_number(lw_word word, double *number) {
-    static const double powers[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
     const char *at = word.at, *end = at + word.length;
     const bool negative = at < end && *at == '-';
     at += at < end && (negative || *at == '+');
     uint64_t digits = 0;
     int count = 0, before_point = -1;
+    bool exact = true;
     for (; at < end; at++)
         if (is_digit(*at)) {
+            exact &= digits < UINT64_MAX / 16;
             digits = 10 * digits + (uint64_t)(*at - '0');
             count++;
         } else if (*at == '.' && before_point < 0) {
@@ -86,12 +106,28 @@ bool lw_parse_number(lw_word word, double *number) {
         }
     if (count == 0 || (at < end && lower(*at) != 'e'))
         return false;
-    if (at < end || count >= LW_COUNT(powers))
+    int64_t exponent = 0;
+    exact &= at == end || (end - at > 2 && at[1] == '-' &&
+                           lw_parse_count((lw_word){at + 2, (int)(end - at - 2)}, &exponent) && exponent < 99);
+    const double size =
+        exact ? scale_down(digits, exponent + (before_point < 0 ? 0 : count - before_point)) : NAN;
+    if (isnan(size))
         return parse_slowly(word, number);
-    /* Both numbers are exact, so their quotient is rounded correctly. */
-    const double size = (double)(int64_t)digits / powers[before_point < 0 ? 0 : count - before_point];
     *number = negative ? -size : size;
     return true;
+}
+
+lw_digits lw_digits_of(double number) {
+    lw_digits digits;
+    double read = NAN;
+    if (fabs(number) < 1e9 && number == (int)number) {
+        snprintf(digits.text, sizeof digits.text, "%d", (int)number);
+        return digits;
+    }
+    snprintf(digits.text, sizeof digits.text, "%.15g", number);
+    if (isfinite(number) && !(lw_parse_number(lw_word_of(digits.text), &read) && read == number))
+        snprintf(digits.text, sizeof digits.text, "%.17g", number);
+    return digits;
 }
 
 bool lw_parse_count(lw_word word, int64_t *count) {

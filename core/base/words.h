@@ -39,6 +39,14 @@ bool lw_expect_range(lw_word word, const char *what, double low, double high, do
                      lw_monitor *monitor);
 bool lw_expect_count(lw_word word, const char *what, int low, int high, int *count, lw_monitor *monitor);
 
+/* A number in digits that read back exactly. */
+typedef struct {
+    char text[32];
+} lw_digits;
+
+lw_digits lw_digits_of(double number);
+#define LW_DIGITS(number) (lw_digits_of(number).text)
+
 /* Offer every known name; `hint` is then empty, or "; did you mean 'x'?". */
 typedef struct {
     lw_word typed;

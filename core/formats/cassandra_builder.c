@@ -131,36 +131,6 @@ static bool lay_out_outcomes(builder *build, int action) {
     return true;
 }
 
-/* Returns true if the row's outcomes differ in cost. */
-static bool expect_costs(const builder *build, int action, double *expected) {
-    const int objectives = build->model->objectives;
-    const double *costs = build->costs.at;
-    bool differ = false;
-    for (int i = objectives; i < build->costs.count && !differ; i++)
-        differ = costs[i] != costs[i - objectives];
-    for (int objective = 0; objective < objectives; objective++)
-        expected[objective] = differ ? 0 : costs[objective];
-    for (int edge = 0; differ && edge < build->row.count; edge++)
-        LW_FOR_ENTRIES (outcome, outcomes_of(build, action, build->row.at[edge].index))
-            for (int objective = 0; objective < objectives; objective++)
-                expected[objective] += build->row.at[edge].probability * outcome->probability * *costs++;
-    return differ;
-}
-
-static void pad_edge_outcomes(lw_model *model) {
-    while (model->edge_outcomes.count < model->edges.entries.count && !model->pool.failed)
-        LW_PUSH(&model->pool, model->edge_outcomes, -1);
-}
-
-static void keep_outcome_costs(const builder *build) {
-    lw_model *model = build->model;
-    pad_edge_outcomes(model);
-    for (int edge = 0; edge < build->row.count; edge++)
-        LW_PUSH(&model->pool, model->edge_outcomes,
-                model->outcome_costs.count / model->objectives + build->first_outcome.at[edge]);
-    LW_APPEND(&model->pool, model->outcome_costs, build->costs.at, build->costs.count);
-}
-
 static bool build_row(builder *build, int state, int action) {
     lw_model *model = build->model;
     const int line = resolve_row(build, &build->transitions, state, action, model->states);
@@ -171,13 +141,10 @@ static bool build_row(builder *build, int state, int action) {
                           LW_NAME(model, LW_ACTION, action), LW_NAME(model, LW_STATE, state));
     if (!check_row(build, "transition", state, action, line) || !lay_out_outcomes(build, action))
         return false;
-    double expected[LW_MAX_OBJECTIVES];
     for (int objective = 0; objective < model->objectives; objective++)
         resolve_rewards(build, state, action, objective);
-    if (expect_costs(build, action, expected))
-        keep_outcome_costs(build);
-    LW_APPEND(&model->pool, model->edges.entries, build->row.at, build->row.count);
-    lw_model_end_row(model, action, expected);
+    if (LW_APPEND(&model->pool, model->edges.entries, build->row.at, build->row.count))
+        lw_model_end_row_by_outcome(model, action, build->costs.at);
     return lw_pool_ok(&model->pool, build->monitor);
 }
 
@@ -266,7 +233,6 @@ bool lw_cassandra_build(lw_cassandra *file) {
     for (int state = 0; state < model->states; state++)
         if (!model->goal.at[state] && !build_state(&build, state))
             return false;
-    if (model->edge_outcomes.count)
-        pad_edge_outcomes(model);
+
     return true;
 }

@@ -35,17 +35,10 @@ bool lw_parser_add(lw_parser *parser, lw_rules *rules, lw_rule rule) {
 }
 
 static bool parse_names(lw_parser *parser, lw_kind kind, lw_index *names) {
-    while (in_list(parser)) {
-        const lw_word name = next_word(parser);
-        const int known = names->count;
-        if (name.length >= LW_NAME_SIZE)
-            return lw_fail(parser->monitor, "the name '%.*s...' is longer than the limit of %d bytes",
-                           LW_SHOW(name), LW_NAME_SIZE - 1);
-        if (lw_word_is(name, "*"))
-            return lw_fail(parser->monitor, "'*' stands for every %s, and cannot name one", lw_kind_name(kind));
-        if (lw_index_add(&parser->model->pool, names, name.at, (size_t)name.length) < known)
-            return lw_fail(parser->monitor, "the %s '%.*s' is named twice", lw_kind_name(kind), LW_SHOW(name));
-    }
+    while (in_list(parser))
+        if (lw_declare_name(&parser->model->pool, names, lw_kind_name(kind), next_word(parser),
+                            parser->monitor) < 0)
+            return false;
     return true;
 }
 

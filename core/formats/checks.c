@@ -52,3 +52,17 @@ bool lw_check_size(double states, double rows, double edges, int objectives, lw_
                    "%.0f states and %.0f transitions need about %.1f GB of memory, and %.1f GB are free",
                    states, edges, bytes / 1e9, lw_memory_available() / 1e9);
 }
+
+int lw_declare_name(lw_pool *pool, lw_index *names, const char *what, lw_word name, lw_monitor *monitor) {
+    const int known = names->count;
+    if (name.length >= LW_NAME_SIZE)
+        lw_set_error(monitor, "the name '%.*s...' is longer than the limit of %d bytes", LW_SHOW(name),
+                     LW_NAME_SIZE - 1);
+    else if (lw_word_is(name, "*"))
+        lw_set_error(monitor, "'*' stands for every %s, and cannot name one", what);
+    else if (lw_index_add(pool, names, name.at, (size_t)name.length) == known)
+        return known;
+    else if (lw_pool_ok(pool, monitor))
+        lw_set_error(monitor, "the %s '%.*s' is named twice", what, LW_SHOW(name));
+    return -1;
+}

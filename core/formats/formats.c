@@ -13,16 +13,21 @@ static bool has_extension_of(const lw_format *format, const char *path) {
     return false;
 }
 
+static const lw_format *const FORMATS[] = {&lw_cassandra_format, &lw_drn_format, &lw_pomdpx_format};
+
+const lw_format *lw_format_named(const char *path, const lw_format *extra) {
+    for (int i = 0; i < LW_COUNT(FORMATS); i++)
+        if (has_extension_of(FORMATS[i], path))
+            return FORMATS[i];
+    return extra && has_extension_of(extra, path) ? extra : NULL;
+}
+
 static const lw_format *format_of(const lw_text *text, const lw_format *extra) {
-    const lw_format *const formats[] = {&lw_cassandra_format, extra};
-    const int count = LW_COUNT(formats) - !extra;
-    for (int i = 0; i < count; i++)
-        if (has_extension_of(formats[i], text->name))
-            return formats[i];
-    for (int i = 0; i < count; i++)
-        if (formats[i]->recognises(text))
-            return formats[i];
-    return &lw_cassandra_format; /* its reader says best what is wrong */
+    const lw_format *format = lw_format_named(text->name, extra);
+    for (int i = 0; !format && i < LW_COUNT(FORMATS); i++)
+        format = FORMATS[i]->recognises(text) ? FORMATS[i] : NULL;
+    format = !format && extra && extra->recognises(text) ? extra : format;
+    return format ? format : &lw_cassandra_format; /* its reader says best what is wrong */
 }
 
 lw_model *lw_model_begin(const char *name, const char *kind, const char *known, lw_options options,

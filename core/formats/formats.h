@@ -15,7 +15,10 @@ typedef struct {
     bool (*read)(const lw_text *text, lw_options options, lw_model *model, lw_monitor *monitor);
 } lw_format;
 
-extern const lw_format lw_cassandra_format;
+extern const lw_format lw_cassandra_format, lw_drn_format, lw_pomdpx_format;
+
+/* By the extension alone; NULL if it is none of core's or `extra`'s. */
+const lw_format *lw_format_named(const char *path, const lw_format *extra);
 
 /* Every way of loading goes through these. The first checks the options, and the second applies `discount`. */
 lw_model *lw_model_begin(const char *name, const char *kind, const char *known, lw_options options,
@@ -37,6 +40,9 @@ bool lw_row_normalise(lw_entry *entries, int count, double *sum);
 bool lw_row_report(lw_row_checker *checker, double sum, int line, lw_monitor *monitor, const char *format, ...)
     LW_PRINTF(5);
 void lw_row_warn(const lw_row_checker *checker, lw_monitor *monitor);
+
+/* A name that a file declares. Gives its number, or -1 with the reason. */
+int lw_declare_name(lw_pool *pool, lw_index *names, const char *what, lw_word name, lw_monitor *monitor);
 
 /* Refuses a model of this many states, rows and edges if it is past a limit or would not fit in memory. */
 bool lw_check_size(double states, double rows, double edges, int objectives, lw_monitor *monitor);

@@ -28,6 +28,11 @@ static inline char lw_scan_peek(lw_scanner *scanner) {
     }
 }
 
+/* Is there nothing more on the line of the last word? */
+static inline bool lw_scan_line_ends(lw_scanner *scanner) {
+    return !lw_scan_peek(scanner) || scanner->line != scanner->word_line;
+}
+
 /* The word is empty at a colon and at the end. */
 static inline lw_word lw_scan_word(lw_scanner *scanner) {
     if (lw_scan_peek(scanner))

@@ -206,6 +206,7 @@ bool lw_game_explore(lw_pool *pool, lw_game *game, int most, lw_monitor *monitor
             lw_progress(monitor, "supports", support, game->supports.count);
         expand(&work, support);
     }
+    game->most = LW_MAX(support - 1, 1);
     if (!(game->complete = support >= game->supports.count) && model->observations)
         cover_the_rest(&work);
     return lw_pool_ok(pool, monitor) && lw_pool_ok(&scratch, monitor);

@@ -36,6 +36,7 @@ typedef struct {
     lw_flags settled;      /* for each support: it is one state that no action leaves, or has no action */
     lw_ints roots;         /* the supports that an episode can begin in */
     int explored;
+    int most;      /* of an exploration that was cut short: a limit with which another gets as far */
     bool complete; /* no limit cut the exploration short */
     bool hidden;   /* some edge's cost is not told by its observation */
     double most_cost;

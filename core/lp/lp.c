@@ -11,6 +11,7 @@ typedef struct {
     int row, column;
     double low, high, cost;
     int entries;
+    const char *name;
     lw_monitor *monitor;
     lw_lp_status status;
 } call;
@@ -240,4 +241,43 @@ bool lw_lp_solve_integer(lw_lp *lp, double *bound, lw_monitor *monitor) {
 
 double lw_lp_integer_value(const lw_lp *lp, int column) {
     return glp_mip_col_val(lp->problem, column + 1);
+}
+
+static void name_row(lw_lp *lp, call *row) {
+    glp_set_row_name(lp->problem, row->row + 1, row->name);
+}
+
+void lw_lp_name_row(lw_lp *lp, int row, const char *name) {
+    guarded(lp, name_row, &(call){.row = row, .name = name});
+}
+
+static void name_column(lw_lp *lp, call *column) {
+    glp_set_col_name(lp->problem, column->column + 1, column->name);
+}
+
+void lw_lp_name_column(lw_lp *lp, int column, const char *name) {
+    guarded(lp, name_column, &(call){.column = column, .name = name});
+}
+
+static void write_lp(lw_lp *lp, call *file) {
+    lp->failed = glp_write_lp(lp->problem, NULL, file->name) != 0;
+}
+
+static void write_mps(lw_lp *lp, call *file) {
+    lp->failed = glp_write_mps(lp->problem, GLP_MPS_FILE, NULL, file->name) != 0;
+}
+
+/* GLPK writes only to a path. */
+bool lw_lp_write(lw_lp *lp, bool mps, FILE *file) {
+    FILE *draft = tmpfile();
+    char text[BUFSIZ];
+    if (!draft)
+        return false;
+    snprintf(text, sizeof text, "/dev/fd/%d", fileno(draft));
+    guarded(lp, mps ? write_mps : write_lp, &(call){.name = text});
+    rewind(draft);
+    for (size_t size; (size = fread(text, 1, sizeof text, draft)) > 0;)
+        fwrite(text, 1, size, file);
+    const bool whole = !ferror(draft);
+    return fclose(draft) == 0 && whole && !lp->failed;
 }

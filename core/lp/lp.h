@@ -9,6 +9,8 @@
 #include "core/base/monitor.h"
 #include "core/base/sparse.h"
 
+#include <stdio.h>
+
 typedef struct {
     lw_pool pool;
     struct glp_prob *problem;
@@ -49,5 +51,10 @@ bool lw_lp_feasible(const lw_lp *lp);
 double lw_lp_objective(const lw_lp *lp);
 double lw_lp_value(const lw_lp *lp, int column);
 double lw_lp_dual(const lw_lp *lp, int row);
+
+void lw_lp_name_row(lw_lp *lp, int row, const char *name);
+void lw_lp_name_column(lw_lp *lp, int column, const char *name);
+/* In CPLEX's LP format, or in free MPS. */
+bool lw_lp_write(lw_lp *lp, bool mps, FILE *file);
 
 #endif

@@ -12,6 +12,7 @@ lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const
     uint8_t *ended = LW_NEW(&policy->base.pool, uint8_t, model->states);
     if (!lw_policy_finish(&policy->base, true, job->monitor))
         return NULL;
+    policy->states = model->states;
     memset(policy->removed_by, LW_NOT_REMOVED, (size_t)lw_model_rows(model));
     for (int state = 0; state < model->states; state++) {
         ended[state] = mdp->hops[state] == 0;

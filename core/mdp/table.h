@@ -8,6 +8,7 @@
 typedef struct {
     lw_policy base;
     lw_table table;
+    int states;         /* that the table covers: all, unless the model has grown since */
     int8_t *removed_by; /* for each row, as in lw_advice */
     /* For each state and objective. LVI's are those of its levels, by which it removed actions. Others' are the
      * policy's own, computed when first needed. */

@@ -87,10 +87,51 @@ static bool end_sorted_row(lw_pool *pool, lw_matrix *matrix) {
     return !pool->failed && lw_matrix_end_row(pool, matrix);
 }
 
+static void pad_edge_outcomes(lw_model *model, int edges) {
+    while (model->edge_outcomes.count < edges && !model->pool.failed)
+        LW_PUSH(&model->pool, model->edge_outcomes, -1);
+}
+
 void lw_model_end_row(lw_model *model, int action, const double *costs) {
     if (end_sorted_row(&model->pool, &model->edges) &&
         LW_APPEND(&model->pool, model->row_costs, costs, model->objectives))
         LW_PUSH(&model->pool, model->row_action, action);
+    if (model->edge_outcomes.count)
+        pad_edge_outcomes(model, model->edges.entries.count);
+}
+
+void lw_model_end_row_by_outcome(lw_model *model, int action, const double *costs) {
+    const int objectives = model->objectives,
+              first = model->edges.first.count ? model->edges.first.at[model->edges.first.count - 1] : 0;
+    const lw_distribution edges = {model->edges.entries.at + first, model->edges.entries.count - first};
+    double expected[LW_MAX_OBJECTIVES];
+    int numbers = 0;
+    bool differ = false;
+    LW_ZERO(expected, objectives);
+    LW_FOR_ENTRIES (edge, edges)
+        for (int seen = 0; seen < lw_outcome_count(model, action, edge->index); seen++) {
+            const double chance = model->costs_by_observation
+                                      ? lw_sensor_row(model, action, edge->index).at[seen].probability
+                                      : 1;
+            for (int i = 0; i < objectives; i++, numbers++) {
+                expected[i] += edge->probability * chance * costs[numbers];
+                differ |= costs[numbers] != costs[i];
+            }
+        }
+    if (differ) {
+        int vector = model->outcome_costs.count / objectives;
+        pad_edge_outcomes(model, first);
+        LW_FOR_ENTRIES (edge, edges) {
+            LW_PUSH(&model->pool, model->edge_outcomes, vector);
+            vector += lw_outcome_count(model, action, edge->index);
+        }
+        LW_APPEND(&model->pool, model->outcome_costs, costs, numbers);
+    }
+    lw_model_end_row(model, action, differ ? expected : costs);
+}
+
+void lw_model_end_sensor_row(lw_model *model) {
+    end_sorted_row(&model->pool, &model->sensor);
 }
 
 void lw_model_end_state(lw_model *model, int state, int first_row) {
@@ -118,7 +159,7 @@ static void expand(lw_model *model, int state) {
 }
 
 void lw_model_begin_unlisted(lw_model *model, const void *start) {
-    model->unlisted = true;
+    model->unlisted = model->grows = true;
     lw_model_add_start(model, start, 1);
 }
 
@@ -155,7 +196,7 @@ bool lw_model_enumerate(lw_model *model, lw_monitor *monitor) {
     for (int action = 0; model->observations && action < model->actions; action++)
         for (int state = 0; state < model->states && !model->pool.failed; state++) {
             model->domain->sense(model->world, lw_index_key(&model->state_keys, state), action, model);
-            end_sorted_row(&model->pool, &model->sensor);
+            lw_model_end_sensor_row(model);
         }
     model->start.count = lw_entries_merge(model->start.at, model->start.count);
     lw_entries_normalise(model->start.at, model->start.count);

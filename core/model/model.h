@@ -47,6 +47,14 @@ typedef struct {
     void (*estimate)(const void *world, const void *key, double *costs);
 } lw_domain;
 
+/* What a domain's model was made from, so that a saved session can make it again. */
+typedef struct {
+    const char *name;
+    const char **options; /* ends with NULL */
+    const char *file;     /* the one file that it read, or NULL */
+    size_t size;
+} lw_recipe;
+
 struct lw_model {
     lw_pool pool;
     atomic_int holders;
@@ -74,8 +82,13 @@ struct lw_model {
     int *order_of;   /* for each state, its place in `orders`, or -1 for the common order; may be NULL */
     lw_index orders; /* each key is an order of the objectives */
 
+    /* A factored model's visible variables take this many values, and each has an equal run of states. Or 0. */
+    int visible_values;
+
+    lw_recipe recipe;
     lw_facts facts;
     bool unlisted;     /* states are expanded on demand, and until then their rows begin at -1 */
+    bool grows;        /* it began so */
     const char *fault; /* in what a successor function gave */
     bool derived;      /* a solver made it, and its states mean nothing to the user */
     const lw_domain *domain;
@@ -110,6 +123,15 @@ static inline const double *lw_outcome_costs(const lw_model *model, int row, con
         return lw_row_costs(model, row);
     return model->outcome_costs.at +
            (ptrdiff_t)(first + (model->costs_by_observation ? seen : 0)) * model->objectives;
+}
+
+static inline bool lw_row_has_outcomes(const lw_model *model, int row) {
+    return model->edge_outcomes.count && model->edge_outcomes.at[model->edges.first.at[row]] >= 0;
+}
+
+/* How many cost vectors an edge has, if its costs depend on the outcome. */
+static inline int lw_outcome_count(const lw_model *model, int action, int next) {
+    return model->costs_by_observation ? lw_sensor_row(model, action, next).count : 1;
 }
 
 typedef struct {
@@ -154,6 +176,11 @@ void lw_model_add_observation(lw_model *model, int observation, double probabili
 void lw_model_add_start(lw_model *model, const void *key, double weight);
 /* Makes a row of the edges added since the last one. */
 void lw_model_end_row(lw_model *model, int action, const double *costs);
+/* The same, for a row whose outcomes each have a cost vector, in the order of lw_outcome_costs. Its edges must
+ * be sorted, and the sensor complete. */
+void lw_model_end_row_by_outcome(lw_model *model, int action, const double *costs);
+/* Makes a row of the observations added since the last one. */
+void lw_model_end_sensor_row(lw_model *model);
 /* Gives the state the rows from `first_row` on. */
 void lw_model_end_state(lw_model *model, int state, int first_row);
 void lw_model_set_order(lw_model *model, int state, const int *order);

@@ -38,6 +38,23 @@ lw_policy *lw_policy_finish(lw_policy *policy, bool made, lw_monitor *monitor) {
     return NULL;
 }
 
+/* An array with nothing known is left out of the report. */
+static const double *publish(const lw_model *model, double *costs) {
+    bool known = false;
+    for (int i = 0; i < model->objectives; i++)
+        known |= !isnan(costs[i]);
+    lw_apply_senses(model, costs, costs);
+    return known ? costs : NULL;
+}
+
+void lw_policy_publish(lw_policy *policy, const char *method, double seconds) {
+    policy->report.method = method;
+    policy->report.value = publish(policy->model, policy->value);
+    policy->report.optimum = publish(policy->model, policy->optimum);
+    policy->report.bound = publish(policy->model, policy->bound);
+    policy->report.seconds = seconds;
+}
+
 const lw_report *lw_policy_report(const lw_policy *policy) {
     return &policy->report;
 }

@@ -44,7 +44,7 @@ typedef struct {
     bool (*observe)(lw_agent *agent, int action, int observation, lw_monitor *monitor);
     /* `advice` has a blank entry for each action. */
     bool (*advise)(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
-    /* A policy without this can only be measured by simulation. */
+    /* A policy without this can only be measured by simulation. So can one that is `sampled`. */
     bool (*evaluate)(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
                      lw_monitor *monitor);
     lw_promise (*promise)(const lw_agent *agent);
@@ -58,10 +58,11 @@ struct lw_policy {
     lw_settings settings;
     lw_engine engine;
     lw_report report;
-    /* Solvers fill these with costs, or leave NAN. lw_solve then turns the first three to the model's senses.
+    /* Solvers fill these with costs, or leave NAN.
      */
     double value[LW_MAX_OBJECTIVES], optimum[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
     double weights[LW_MAX_OBJECTIVES]; /* of the last weighted solve */
+    bool sampled;                      /* it has too many beliefs to be evaluated */
     int horizon;                       /* the steps that it plans for, or 0 for all */
     const uint8_t *ended;              /* if given, the states from which no cost can follow */
     lw_facts facts;
@@ -80,6 +81,9 @@ struct lw_agent {
     void *memory;
 };
 
+/* The method of a policy that another tool made. */
+#define LW_IMPORTED "import"
+
 /* What a solver is given. */
 typedef struct {
     lw_model *model;
@@ -97,6 +101,8 @@ typedef struct {
 void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size);
 /* Returns the policy if `made` and memory held out. Otherwise frees it and returns NULL. */
 lw_policy *lw_policy_finish(lw_policy *policy, bool made, lw_monitor *monitor);
+/* Completes the report, and turns `value`, `optimum` and `bound` to the model's senses. */
+void lw_policy_publish(lw_policy *policy, const char *method, double seconds);
 void lw_policy_fact(lw_policy *policy, const char *name, double value);
 void lw_policy_count(lw_policy *policy, const char *name, int64_t count);
 void lw_policy_note(lw_policy *policy, const char *format, ...) LW_PRINTF(2);

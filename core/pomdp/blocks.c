@@ -17,6 +17,8 @@ typedef struct {
     lw_pool *pool, *scratch;
     lw_blocks *blocks;
     const lw_partition *partition; /* NULL if the blocks are supports */
+    const lw_ints *targets;        /* or else, of restored blocks: the block of each branch */
+    bool unsound;                  /* those do not fit the model */
     int *arrival_of;               /* for each state, its place among the arrivals plus one */
     lw_ints arrivals, support;
     LW_LIST(sight) sights;
@@ -77,6 +79,13 @@ static int by_observation(const void *a, const void *b) {
 }
 
 static int target_of(builder *build, const sight *sights, int count) {
+    if (build->targets) {
+        const int branch = build->blocks->branches.count,
+                  target = branch < build->targets->count ? build->targets->at[branch] : -1;
+        for (int i = 0; i < count; i++)
+            build->unsound |= target < 0 || lw_block_place(build->blocks, target, sights[i].state) < 0;
+        return target;
+    }
     if (build->partition) {
         const int key[] = {sights->observation, sights->state};
         return build->partition->set_of.at[lw_index_find(&build->partition->pairs, key, sizeof key)];
@@ -185,6 +194,32 @@ static bool choose_sets(builder *build, lw_coverage coverage, lw_partition *part
     return lw_pool_ok(build->pool, monitor);
 }
 
+static void place_start(builder *build) {
+    lw_blocks *blocks = build->blocks;
+    LW_FOR_ENTRIES (entry, blocks->model->start)
+        if (!blocks->ended[entry->index]) {
+            const int place = lw_block_place(blocks, 0, entry->index);
+            build->unsound |= place < 0;
+            LW_PUSH(build->pool, blocks->start, (lw_entry){place, entry->probability});
+        }
+}
+
+bool lw_blocks_restore(lw_pool *pool, lw_blocks *blocks, const lw_ints *targets, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    builder build = {.pool = pool,
+                     .scratch = &scratch,
+                     .blocks = blocks,
+                     .targets = targets,
+                     .arrival_of = LW_NEW(&scratch, int, blocks->model->states)};
+    for (int block = 0; block < blocks->sets.count && !scratch.failed && !pool->failed && !build.unsound;
+         block++)
+        add_moves(&build, block);
+    place_start(&build);
+    return lw_pool_ok(pool, monitor) && lw_pool_ok(&scratch, monitor) &&
+           (!build.unsound || lw_fail(monitor, "the policy does not fit the model")) &&
+           avoid_stuck_blocks(blocks, monitor);
+}
+
 bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, double discount,
                      const uint8_t *ended, lw_coverage coverage, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
@@ -212,9 +247,6 @@ bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, do
         if (!lw_pool_ok(pool, monitor) || !lw_pool_ok(&scratch, monitor) || !lw_may_finish(monitor))
             return false;
     }
-    LW_FOR_ENTRIES (entry, model->start)
-        if (!blocks->ended[entry->index])
-            LW_PUSH(pool, blocks->start,
-                    (lw_entry){lw_block_place(blocks, 0, entry->index), entry->probability});
+    place_start(&build);
     return lw_pool_ok(pool, monitor) && (build.partition || avoid_stuck_blocks(blocks, monitor));
 }

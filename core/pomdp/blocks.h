@@ -60,6 +60,9 @@ typedef enum {
 bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, double discount,
                      const uint8_t *ended, lw_coverage coverage, lw_monitor *monitor);
 
+/* Lays out blocks that have their model, discount, `ended` and sets. `targets` has the block of each branch. */
+bool lw_blocks_restore(lw_pool *pool, lw_blocks *blocks, const lw_ints *targets, lw_monitor *monitor);
+
 /* The sets themselves. Each class of (observation, state) pairs is one. */
 typedef struct {
     lw_index pairs;

@@ -13,6 +13,7 @@ static bool cover_model(partial *policy, lw_monitor *monitor) {
         if (!LW_PUSH(&policy->base.base.pool, policy->choice, -1))
             return lw_no_memory(monitor);
     policy->base.table.choice = policy->choice.at;
+    policy->base.states = policy->choice.count;
     return true;
 }
 

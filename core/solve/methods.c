@@ -134,16 +134,7 @@ static void warn_of_idle_slack(const lw_job *job) {
                 "at discount 1, 'eta auto' is 0, so the slack goes unused; set 'eta', or use cmmap");
 }
 
-/* Turns costs to the model's senses. An array with nothing known is left out of the report. */
-static const double *publish(const lw_model *model, double *costs) {
-    bool known = false;
-    for (int i = 0; i < model->objectives; i++)
-        known |= !isnan(costs[i]);
-    lw_apply_senses(model, costs, costs);
-    return known ? costs : NULL;
-}
-
-static lw_job job_for(lw_planner *planner, lw_options options, lw_monitor *monitor) {
+lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monitor) {
     return (lw_job){planner->model,
                     &planner->settings,
                     lw_planner_engine(planner),
@@ -174,7 +165,7 @@ static lw_policy *run_method(lw_planner *planner, const lw_method *method, lw_jo
 lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *options, lw_monitor *monitor) {
     lw_model *model = planner->model;
     const lw_method *method = find_method(model, name ? name : best_method(planner), monitor);
-    lw_job job = job_for(planner, options, monitor);
+    lw_job job = lw_planner_job(planner, options, monitor);
     if (!method || !prepare(method, &job))
         return NULL;
     if (planner->settings.promised && !method->guarantees)
@@ -189,20 +180,15 @@ lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *op
     lw_policy *policy = run_method(planner, method, &job);
     if (!policy)
         return NULL;
-    lw_report *report = &policy->report;
-    if (model->objectives == 1 && report->slack_kept == LW_UNKNOWN)
+    if (model->objectives == 1 && policy->report.slack_kept == LW_UNKNOWN)
         lw_judge_slack(policy, policy->value, policy->bound, job.epsilon);
-    report->method = method->name;
-    report->value = publish(model, policy->value);
-    report->optimum = publish(model, policy->optimum);
-    report->bound = publish(model, policy->bound);
-    report->seconds = lw_now() - monitor->began;
+    lw_policy_publish(policy, method->name, lw_now() - monitor->began);
     return policy;
 }
 
 bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_front *front,
                    lw_monitor *monitor) {
-    lw_job job = job_for(planner, options, monitor);
+    lw_job job = lw_planner_job(planner, options, monitor);
     job.limited = true; /* so that no slack narrows the columns */
     if (!prepare(&(lw_method){.name = "pareto", .options = "", .anytime = true}, &job))
         return false;

@@ -105,7 +105,7 @@ static bool sample_value(const lw_planner *planner, lw_policy *policy, double *v
                          lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_simulation played = {.settings = &planner->settings,
-                            .runs = 400,
+                            .runs = policy->sampled ? 2000 : 400,
                             .threads = planner->machine.threads,
                             .seed = planner->machine.seed};
     if (!lw_simulate(&scratch, policy, &played, monitor))
@@ -124,7 +124,7 @@ bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *val
                              lw_monitor *monitor) {
     if (policy->model != planner->model)
         return lw_fail(monitor, "the policy is for another model");
-    if (!policy->kind->evaluate)
+    if (!policy->kind->evaluate || policy->sampled)
         return sample_value(planner, policy, value, errors, monitor);
     for (int i = 0; i < planner->model->objectives; i++)
         errors[i] = NAN;
@@ -135,5 +135,5 @@ bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *val
         if (!lw_planner_recover(planner, monitor))
             return false;
     lw_apply_senses(planner->model, costs, value);
-    return true;
+    return !policy->sampled || sample_value(planner, policy, value, errors, monitor);
 }

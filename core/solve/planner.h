@@ -27,6 +27,7 @@ bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *
 lw_engine lw_planner_engine(const lw_planner *planner);
 /* After a failed call: clears up if a card caused it, and says whether to try again, on the CPU. */
 bool lw_planner_recover(lw_planner *planner, lw_monitor *monitor);
+lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monitor);
 /* Was the policy solved for other settings? */
 bool lw_is_stale(const lw_planner *planner, const lw_policy *policy);
 

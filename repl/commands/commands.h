@@ -4,7 +4,7 @@
 
 #include "repl/command.h"
 
-extern const command load_command, info_command, export_command;
+extern const command load_command, info_command, export_command, import_command, save_command, open_command;
 extern const command discount_command, order_command, slack_command, eta_command, limit_command,
     threshold_command;
 extern const command device_command, threads_command, seed_command;

@@ -1,55 +1,76 @@
 #include "core/base/output.h"
-#include "models/driving.h"
 #include "repl/commands/commands.h"
+#include "repl/files/files.h"
 
-static json_t *leg_json(const lw_streets *streets, const lw_driver *leg, int place) {
-    const lw_segment *segment = &streets->segments.at[leg->segment];
-    json_t *line = json_array();
-    for (int at = segment->shape.begin; at < segment->shape.end; at++)
-        append(line, json_pack("[ff]", streets->shapes.at[at].longitude, streets->shapes.at[at].latitude));
-    /* Many viewers colour a line by its `stroke`. */
-    return json_pack("{ss s{ss so} s{so ss si sb sf ss}}", "type", "Feature", "geometry", "type", "LineString",
-                     "coordinates", line, "properties", "street",
-                     text_json(lw_index_key(&streets->names, segment->name)), "driver",
-                     leg->tired ? "tired" : "attentive", "step", place + 1, "autonomy", leg->autonomous,
-                     "seconds", segment->seconds, "stroke", leg->tired ? "#d55e00" : "#0072b2");
+typedef struct {
+    const char *what, *extension;
+    bool (*write)(const lw_export *out);
+} exporter;
+
+/* The first row with an extension is its default. */
+static const exporter EXPORTERS[] = {
+    {"model", ".mdp", lw_write_cassandra},     {"model", ".pomdp", lw_write_cassandra},
+    {"model", ".drn", lw_write_drn},           {"model", ".lp", lw_write_program},
+    {"model", ".mps", lw_write_program},       {"policy", ".csv", write_policy_records},
+    {"policy", ".json", write_policy_records}, {"policy", ".alpha", lw_write_vectors},
+    {"policy", ".policy", lw_write_vectors},   {"policy", ".pg", lw_write_policy_graph},
+    {"policy", ".dot", lw_write_dot},          {"policy", ".gv", lw_write_dot},
+    {"policy", ".geojson", write_routes},      {"sweep", ".csv", write_sweep},
+    {"sweep", ".json", write_sweep},           {"pareto", ".csv", write_front},
+    {"pareto", ".json", write_front},          {"episode", ".csv", write_episode},
+    {"episode", ".json", write_episode},
+};
+
+static const exporter *find_exporter(const char *what, const char *path, lw_monitor *monitor) {
+    lw_listing known = {0};
+    for (const exporter *row = EXPORTERS; row < EXPORTERS + LW_COUNT(EXPORTERS); row++) {
+        if (what && !lw_word_is(lw_word_of(what), row->what))
+            continue;
+        if (lw_has_extension(path, row->extension))
+            return row;
+        if (!strstr(known.text, row->extension))
+            lw_listing_add(&known, row->extension);
+    }
+    if (known.text[0])
+        lw_set_error(monitor, "export knows the format by the extension, which%s%s is one of %s",
+                     what ? " for the " : "", what ? what : "", known.text);
+    else
+        lw_set_error(monitor,
+                     "export writes the model, policy, sweep, pareto or episode, not '%s'; put a path with "
+                     "spaces in quotes",
+                     what);
+    return NULL;
 }
 
-static bool write_routes(FILE *file, const void *data, lw_monitor *monitor) {
-    LW_SCRATCH(scratch);
-    lw_policy *policy = (lw_policy *)data;
-    const lw_trip *trip = lw_trip_of(policy->model);
-    lw_route routes[2] = {{0}};
-    if (!lw_route_of(&scratch, policy, false, &routes[0], monitor) ||
-        !lw_route_of(&scratch, policy, true, &routes[1], monitor))
-        return false;
-    json_t *map = json_pack("{ss s[]}", "type", "FeatureCollection", "features");
-    for (const lw_route *route = routes; route < routes + 2; route++) {
-        for (int i = 0; i < route->count; i++)
-            append(json_object_get(map, "features"), leg_json(&trip->streets, &route->at[i], i));
-        if (!route->count || trip->streets.segments.at[route->at[route->count - 1].segment].to != trip->to)
-            lw_warn(monitor, "the policy's likeliest route does not arrive, and is cut off");
-    }
-    json_dumpf(map, file, JSON_COMPACT | JSON_REAL_PRECISION(10));
-    fputc('\n', file);
-    json_decref(map);
-    return true;
+typedef struct {
+    session_export request;
+    const exporter *chosen;
+} job;
+
+static bool write_export(FILE *file, const void *data, lw_monitor *monitor) {
+    job work = *(const job *)data;
+    work.request.base.file = file;
+    return work.chosen->write(&work.request.base) &&
+           (!lw_cancelled(monitor) || lw_fail(monitor, "interrupted"));
 }
 
 static bool run_export(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     const char *path = expand_path(&scratch, given->words[given->count - 1]);
-    if (given->count == 2 && !lw_word_is(lw_word_of(given->words[0]), "policy"))
-        return lw_fail(&self->monitor, "export writes a policy's route, not '%s'", given->words[0]);
-    if (!lw_word_is(lw_word_of(strrchr(path, '.') ? strrchr(path, '.') : ""), ".geojson"))
-        return lw_fail(&self->monitor, "export knows the format by the extension, and writes only .geojson");
-    if (!lw_trip_of(session_model(self)) || lw_trip_of(session_model(self))->levels)
-        return lw_fail(
-            &self->monitor,
-            ".geojson holds a driver's route on a street map, and this model has none; try 'load town'");
+    const job work = {{{NULL, path, self->planner, self->policy, given->options, &self->monitor}, self},
+                      find_exporter(given->count == 2 ? given->words[0] : NULL, path, &self->monitor)};
+    if (!work.chosen)
+        return false;
+    if (given->options[0] && work.chosen->write != lw_write_program)
+        return lw_fail(&self->monitor, "objective= is for .lp and .mps");
+    if (strcmp(work.chosen->what, "policy") == 0) {
+        if (!self->policy)
+            return lw_fail(&self->monitor, "there is no policy yet; 'solve' makes one");
+        put_staleness(self, reply);
+    }
     put_text(reply, "file", path);
-    put_staleness(self, reply);
-    return lw_write_file(path, write_routes, self->policy, &self->monitor);
+    put_text(reply, "what", work.chosen->what);
+    return lw_write_file(path, write_export, &work, &self->monitor);
 }
 
 void show_written(const printer *out, const json_t *reply) {
@@ -59,13 +80,16 @@ void show_written(const printer *out, const json_t *reply) {
 
 const command export_command = {
     .name = "export",
-    .usage = "FILE",
-    .need = NEEDS_POLICY,
+    .usage = "[model|policy|sweep|pareto|episode] FILE",
+    .options = "objective=NAME",
+    .need = NEEDS_MODEL,
     .least = 1,
     .most = 2,
-    .summary = "write the route for a map viewer",
-    .details = "A .geojson file holds the policy's likeliest route for an attentive driver and for a tired "
-               "one, with the street and the autonomy of each segment.",
-    .example = "export route.geojson",
+    .summary = "write the model, the policy or a table for another tool",
+    .details = "The extension says which format. A model is .mdp, .pomdp or .drn, and its linear program .lp "
+               "or .mps, for the last objective or the one named. A policy is .csv, .json, .alpha, .pg, "
+               ".policy, .dot, or for a street map .geojson. The last sweep, the front and the episode are "
+               ".csv or .json. Add .gz to pack any of them.",
+    .example = "export sweep curve.csv",
     .run = run_export,
     .show = show_written};

@@ -58,6 +58,20 @@ static void show_info(const printer *out, const json_t *reply) {
               get_text(reply, "method"), get_flag(reply, "stale") ? ", and stale" : "");
 }
 
+/* An option such as map=~/town.osm names a file too. */
+static lw_options expand_options(lw_pool *pool, lw_options given) {
+    LW_LIST(const char *) options = {0};
+    for (; *given; given++) {
+        const char *value = strchr(*given, '=') + 1, *path = expand_path(pool, value);
+        char *option = LW_NEW(pool, char, (int64_t)(strlen(*given) + strlen(path) + 1));
+        if (option)
+            sprintf(option, "%.*s%s", (int)(value - *given), *given, path);
+        LW_PUSH(pool, options, option);
+    }
+    LW_PUSH(pool, options, NULL);
+    return options.at;
+}
+
 static bool run_load(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     if (given->count == 0) {
@@ -69,7 +83,12 @@ static bool run_load(session *self, const call *given, json_t *reply) {
                lw_fail(&self->monitor,
                        "name the model before its options; put a path that holds '=' in quotes");
     }
-    lw_model *model = lw_catalog_load(expand_path(&scratch, given->words[0]), given->options, &self->monitor);
+    if (lw_has_extension(given->words[0], ".leeway") && !given->options[0])
+        return open_command.run(self, given, reply);
+    lw_options options = expand_options(&scratch, given->options);
+    lw_model *model = lw_pool_ok(&scratch, &self->monitor)
+                          ? lw_catalog_load(expand_path(&scratch, given->words[0]), options, &self->monitor)
+                          : NULL;
     return model && session_adopt_model(self, model) && run_info(self, given, reply);
 }
 
@@ -80,9 +99,10 @@ const command load_command = {
     .most = 1,
     .summary = "load a file or a built-in model; alone, list those",
     .details =
-        "Reads .mdp, .pomdp and .track files and OpenStreetMap extracts, gzipped or not. Every model takes "
-        "discount=G. A track takes slip=P. A map takes from= and to=, as node ids or LAT,LON, and hidden=yes. "
-        "Resets all but the device, the threads and the seed. Put a path with spaces in quotes.",
+        "Reads .mdp, .pomdp, .pomdpx, .drn and .track files and OpenStreetMap extracts, gzipped or not. Every "
+        "model takes discount=G. A .drn file takes goal=LABEL, objectives=A,B and values=cost|reward. A track "
+        "takes slip=P. A map takes from= and to=, as node ids or LAT,LON, and hidden=yes. Resets all but the "
+        "device, the threads and the seed. Put a path with spaces in quotes.",
     .example = "load racetrack discount=1",
     .run = run_load,
     .show = show_info};

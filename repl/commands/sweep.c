@@ -128,7 +128,8 @@ static bool run_sweep(session *self, const call *given, json_t *reply) {
     const bool traced = trace_curve(self, given, &line, reply);
     self->planner->settings = before;
     if (traced)
-        session_keep(line.moved == THRESHOLD ? &self->payoffs : &self->tradeoff, json_deep_copy(reply));
+        session_keep((self->swept_threshold = line.moved == THRESHOLD) ? &self->payoffs : &self->tradeoff,
+                     json_deep_copy(reply));
     return traced;
 }
 

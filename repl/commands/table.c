@@ -3,7 +3,8 @@
 #define COMMANDS(...) ((const command *const[]){__VA_ARGS__, NULL})
 
 const command_group command_groups[] = {
-    {"Models", COMMANDS(&load_command, &info_command, &export_command)},
+    {"Models and files",
+     COMMANDS(&load_command, &info_command, &save_command, &open_command, &export_command, &import_command)},
     {"Settings", COMMANDS(&discount_command, &order_command, &slack_command, &eta_command, &limit_command,
                           &threshold_command, &device_command, &threads_command, &seed_command)},
     {"Solving",

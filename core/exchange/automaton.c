@@ -1,0 +1,140 @@
+/* An automaton becomes a plan as its product with the blocks. */
+#include "core/exchange/automaton.h"
+
+#include "core/model/names.h"
+
+/* Past this many numbers, trying every node as the start would take long. */
+enum { MOST_TRIED = 4000000 };
+
+typedef struct {
+    int node, block;
+} pair;
+
+bool lw_automaton_set_action(lw_automaton *automaton, int node, int action, lw_monitor *monitor) {
+    while (automaton->actions.count <= node)
+        if (!LW_PUSH(&automaton->pool, automaton->actions, -1))
+            return lw_no_memory(monitor);
+    const int before = automaton->actions.at[node];
+    automaton->actions.at[node] = action;
+    return before < 0 || before == action || lw_fail(monitor, "node %d has two actions", node);
+}
+
+bool lw_automaton_link(lw_automaton *automaton, int node, int observation, int target, lw_monitor *monitor) {
+    const int link =
+        lw_index_add(&automaton->pool, &automaton->links, (int[]){node, observation}, 2 * sizeof(int));
+    if (link >= 0 && link < automaton->targets.count)
+        return lw_fail(monitor, "node %d has two links for one observation", node);
+    return (link >= 0 && LW_PUSH(&automaton->pool, automaton->targets, target)) || lw_no_memory(monitor);
+}
+
+typedef struct {
+    lw_pool pool;
+    const lw_automaton *automaton;
+    lw_plan *plan;
+    lw_index pairs;
+    lw_ints depth;
+} product;
+
+static int node_for(product *work, int node, int block, int depth) {
+    const int number = lw_index_add(&work->pool, &work->pairs, &(pair){node, block}, sizeof(pair));
+    if (number == work->depth.count)
+        LW_PUSH(&work->pool, work->depth, depth);
+    return number;
+}
+
+/* Where a file calls an observation impossible, the node stays as it is. */
+static bool add_node(product *work, int number, lw_monitor *monitor) {
+    const lw_automaton *automaton = work->automaton;
+    lw_plan *plan = work->plan;
+    const pair own = *(const pair *)lw_index_key(&work->pairs, number);
+    const int action = own.node < automaton->actions.count ? automaton->actions.at[own.node] : -1;
+    if (action < 0)
+        return lw_fail(monitor, "there is no node %d; is the file cut short?", own.node);
+    const lw_move *move = lw_block_move(&plan->blocks, own.block, action);
+    if (!move->offered)
+        return lw_fail(monitor, "node %d takes action '%s' where that may not be available", own.node,
+                       LW_NAME(plan->base.model, LW_ACTION, action));
+    int *links = lw_controller_add(&plan->base.pool, &plan->controller, &plan->blocks, own.block, action);
+    for (int i = 0; links && i < move->branches.end - move->branches.begin; i++) {
+        const lw_branch *branch = &plan->blocks.branches.at[move->branches.begin + i];
+        const int link =
+            lw_index_find(&automaton->links, (int[]){own.node, branch->observation}, 2 * sizeof(int));
+        const int target = link >= 0 ? automaton->targets.at[link] : plan->base.horizon ? LW_STOPS : own.node;
+        links[i] = target == LW_STOPS ? -1 : node_for(work, target, branch->block, work->depth.at[number] + 1);
+    }
+    return lw_pool_ok(&plan->base.pool, monitor) && lw_pool_ok(&work->pool, monitor);
+}
+
+/* Of nodes that are as good, the first. */
+static bool choose_root(lw_plan *plan, int candidates, lw_monitor *monitor) {
+    double least = INFINITY, costs[LW_MAX_OBJECTIVES];
+    int root = 0;
+    if (candidates > 1 && !lw_plan_evaluate_nodes(plan, monitor))
+        return false;
+    for (int node = 0; candidates > 1 && node < candidates; node++)
+        if (lw_plan_node_costs(plan, node, LW_VIEW(plan->base.model->start), costs) &&
+            costs[0] < least - 1e-7) {
+            least = costs[0];
+            root = node;
+        }
+    return LW_PUSH(&plan->base.pool, plan->roots, (lw_entry){root, 1}) || lw_no_memory(monitor);
+}
+
+static bool all_available(const lw_model *model) {
+    for (int state = 0; state < model->states; state++)
+        if (!model->goal.at[state] && lw_row_count(model, state) < model->actions)
+            return false;
+    return true;
+}
+
+static bool multiply(product *work, lw_monitor *monitor) {
+    const lw_automaton *automaton = work->automaton;
+    lw_plan *plan = work->plan;
+    const lw_model *model = plan->base.model;
+    const bool free_start = !automaton->roots.count && model->objectives == 1 &&
+                            (double)automaton->actions.count * model->states < MOST_TRIED &&
+                            all_available(model);
+    const int candidates = free_start ? automaton->actions.count : !automaton->roots.count;
+    for (int node = 0; node < candidates; node++)
+        node_for(work, node, 0, 0);
+    LW_FOR_ENTRIES (root, automaton->roots) {
+        const int node = node_for(work, root->index, 0, 0);
+        LW_PUSH(&plan->base.pool, plan->roots, (lw_entry){node, root->probability});
+    }
+    for (int number = 0; number < work->depth.count; number++)
+        if (!add_node(work, number, monitor) || !lw_may_finish(monitor))
+            return false;
+    if (plan->base.horizon && lw_pool_ok(&work->pool, monitor))
+        plan->base.horizon = work->depth.at[work->depth.count - 1] + 1;
+    for (int number = 0; number < work->depth.count; number++)
+        LW_PUSH(&plan->base.pool, plan->anchors,
+                (lw_anchor){number, plan->base.horizon ? plan->base.horizon - work->depth.at[number] : 0});
+    return lw_pool_ok(&work->pool, monitor) &&
+           (automaton->roots.count || choose_root(plan, candidates, monitor));
+}
+
+lw_policy *lw_automaton_adopt(const lw_automaton *automaton, const lw_job *job) {
+    bool stops = false;
+    for (int i = 0; i < automaton->targets.count; i++)
+        stops |= automaton->targets.at[i] == LW_STOPS;
+    if (!automaton->actions.count || automaton->roots.count > LW_MAX_OBJECTIVES) {
+        lw_set_error(job->monitor, "a controller needs a node, and at most %d to start in", LW_MAX_OBJECTIVES);
+        return NULL;
+    }
+    product work = {.automaton = automaton, .plan = lw_plan_new(job, LW_FROM_START, stops)};
+    const bool made = work.plan && multiply(&work, job->monitor) && lw_plan_measure(work.plan, job->monitor);
+    lw_pool_free(&work.pool);
+    return lw_policy_finish((lw_policy *)work.plan, made, job->monitor);
+}
+
+bool lw_plan_outline(lw_pool *pool, const lw_plan *plan, bool anchors, lw_controller *outline,
+                     lw_ints *entrances, lw_monitor *monitor) {
+    LW_FOR_ENTRIES (root, plan->roots)
+        LW_PUSH(pool, *entrances, root->index);
+    for (int i = 0; anchors && i < plan->anchors.count; i++)
+        if (plan->anchors.at[i].steps_left == plan->base.horizon)
+            LW_PUSH(pool, *entrances, plan->anchors.at[i].node);
+    return (!pool->failed && lw_controller_copy(pool, outline, &plan->controller, &plan->blocks, entrances->at,
+                                                entrances->count)) ||
+           lw_no_memory(monitor);
+}

@@ -1,0 +1,73 @@
+/* What the writers share. */
+#include "core/exchange/exchange.h"
+#include "core/pomdp/plan.h"
+
+/* A number stands for a place, so it may name only its own. */
+static bool is_misleading(const char *name, int number) {
+    double read = 0;
+    return lw_word_is(lw_word_of(name), "*") ||
+           (lw_parse_number(lw_word_of(name), &read) && strcmp(name, LW_DIGITS(number)) != 0);
+}
+
+bool lw_portable_names(lw_pool *pool, const lw_export *out, lw_kind kind, const char *forbidden,
+                       lw_index *names) {
+    const lw_model *model = out->planner->model;
+    bool changed = false;
+    for (int number = 0; number < lw_kind_count(model, kind) && !pool->failed; number++) {
+        const lw_name own = lw_name_of(model, kind, number);
+        char name[LW_NAME_SIZE];
+        const int room = LW_NAME_SIZE - 40;
+        snprintf(name, sizeof name, "%s%.*s", is_misleading(own.text, number) || !*own.text ? "_" : "", room,
+                 own.text);
+        int length = (int)strlen(name);
+        while (length >= room && (name[length - 1] & 0x80)) /* no character is cut in two */
+            name[--length] = 0;
+        for (char *at = name; *at; at++)
+            if ((unsigned char)*at <= ' ' || strchr(forbidden, *at))
+                *at = '_';
+        for (int twin = number; lw_index_add_name(pool, names, name) < number && !pool->failed; twin++)
+            snprintf(name + length, sizeof name - (size_t)length, "_%d", twin);
+        if (!changed && (changed = strcmp(name, own.text) != 0))
+            lw_warn(out->monitor, "the format cannot hold every %s's name, so some change: '%s' is now '%s'",
+                    lw_kind_name(kind), own.text, name);
+    }
+    return lw_pool_ok(pool, out->monitor);
+}
+
+void lw_warn_of_settings(const lw_export *out) {
+    const lw_settings *settings = &out->planner->settings;
+    lw_listing lost = {0};
+    if (settings->promised)
+        lw_listing_add(&lost, "the threshold");
+    if (memchr(settings->limited, true, sizeof settings->limited))
+        lw_listing_add(&lost, "the limits");
+    if (settings->eta_given)
+        lw_listing_add(&lost, "eta");
+    if (lost.text[0])
+        lw_warn(out->monitor, "a model file cannot hold %s; 'save' keeps every setting", lost.text);
+}
+
+bool lw_expect_listed_policy(const lw_export *out) {
+    if (out->policy->kind->tabular || out->policy->kind == &lw_plan_kind)
+        return true;
+    return out->policy->kind->promise
+               ? lw_fail(out->monitor,
+                         "G-POMCP decides as it goes, so no file can list its policy; 'save' keeps it")
+               : lw_fail(out->monitor, "this policy is a set of vectors, which only .alpha and .policy hold");
+}
+
+bool lw_check_dead_stops(const lw_export *out) {
+    const lw_model *model = out->planner->model;
+    for (int state = 0; state < model->states; state++)
+        if (!model->goal.at[state] && !lw_row_count(model, state)) {
+            if (out->planner->settings.discount < 1)
+                return lw_fail(out->monitor,
+                               "the format cannot hold state '%s', which has no action; set 'discount 1', and "
+                               "it becomes a dead end",
+                               LW_NAME(model, LW_STATE, state));
+            lw_warn(out->monitor, "states with no action, such as '%s', get a loop that costs 1",
+                    LW_NAME(model, LW_STATE, state));
+            break;
+        }
+    return true;
+}

@@ -1,0 +1,129 @@
+/* A DRN file's header, and the options that supply what the format lacks. */
+#include "core/formats/drn.h"
+
+static const double USUAL_DISCOUNT = 0.95;
+
+static bool read_type(lw_drn *file) {
+    lw_drn_mark(file, ':');
+    const lw_word type = lw_drn_word(file);
+    file->pomdp = lw_word_is(type, "POMDP");
+    return file->pomdp || lw_word_is(type, "MDP") || lw_word_is(type, "DTMC") ||
+           lw_fail(file->monitor, "the type is '%.*s', and Leeway reads MDP, POMDP and DTMC", LW_SHOW(type));
+}
+
+/* A section's content is on its next line, unless that begins another. */
+static bool has_content(lw_drn *file) {
+    lw_drn ahead = *file;
+    lw_drn_mark(&ahead, ':');
+    if (!lw_drn_peek(&ahead) && (!lw_drn_next_line(&ahead) || *ahead.at == '@'))
+        return false;
+    *file = ahead;
+    return true;
+}
+
+static bool read_count(lw_drn *file, const char *what, int *count) {
+    return lw_expect_count(has_content(file) ? lw_drn_rest(file) : lw_word_of(""), what, 1, LW_MAX_STATES,
+                           count, file->monitor);
+}
+
+static bool read_reward_names(lw_drn *file) {
+    for (bool listed = has_content(file); listed && lw_drn_peek(file);) {
+        const lw_word name = lw_drn_word(file);
+        if (!name.length)
+            return lw_fail(file->monitor, "a reward model's name cannot hold '%c'", *file->at);
+        if (lw_declare_name(&file->pool, &file->rewards, "reward model", name, file->monitor) < 0)
+            return false;
+    }
+    return true;
+}
+
+static bool read_section(lw_drn *file, lw_word name) {
+    if (lw_word_is(name, "@type"))
+        return read_type(file);
+    if (lw_word_is(name, "@value_type"))
+        return true;
+    if (lw_word_is(name, "@parameters") || lw_word_is(name, "@placeholders"))
+        return !has_content(file) ||
+               lw_fail(file->monitor, "the model has parameters; give them values, and export it again");
+    if (lw_word_is(name, "@reward_models"))
+        return read_reward_names(file);
+    if (lw_word_is(name, "@nr_states"))
+        return read_count(file, "the number of states", &file->states) &&
+               lw_check_size(file->states, file->states, file->states, 1, file->monitor);
+    if (lw_word_is(name, "@nr_choices"))
+        return read_count(file, "the number of choices", &file->choices);
+    return lw_fail(file->monitor, "a section such as '@type' or '@model' is expected, not '%.*s'",
+                   LW_SHOW(name));
+}
+
+static bool add_objective(lw_drn *file, lw_word name) {
+    lw_model *model = file->model;
+    const int source = lw_index_find(&file->rewards, name.at, (size_t)name.length);
+    lw_listing all = {0};
+    for (int i = 0; i < file->rewards.count && !all.full; i++)
+        lw_listing_add(&all, lw_index_key(&file->rewards, i));
+    if (source < 0 && !lw_word_is(name, "steps"))
+        return lw_fail(file->monitor, "there is no reward model '%.*s'; the file has %s", LW_SHOW(name),
+                       all.text[0] ? all.text : "none");
+    if (model->objectives == LW_MAX_OBJECTIVES)
+        return lw_fail(
+            file->monitor,
+            "there are more than the limit of %d objectives; choose some with objectives=", LW_MAX_OBJECTIVES);
+    file->source[model->objectives++] = source;
+    return lw_declare_name(&model->pool, &model->objective_names, "objective", name, file->monitor) >= 0;
+}
+
+static bool choose_objectives(lw_drn *file) {
+    const char *chosen = lw_option_text(file->options, "objectives");
+    lw_drn ahead = *file; /* a lone reward model may have no name */
+    for (int line = 0; line < 2 && !file->rewards.count && lw_drn_next_line(&ahead); line++)
+        if (memchr(ahead.at, '[', (size_t)(ahead.end - ahead.at)))
+            lw_index_add_name(&file->pool, &file->rewards, "reward");
+    for (int i = 0; !chosen && i < file->rewards.count; i++)
+        if (!add_objective(file, lw_word_of(lw_index_key(&file->rewards, i))))
+            return false;
+    if (!chosen && !file->rewards.count) {
+        lw_warn(file->monitor, "%s has no reward model, so the objective counts the steps", file->model->name);
+        chosen = "steps";
+    }
+    for (lw_word name; chosen && lw_next_word(&chosen, ',', &name);)
+        if (!add_objective(file, name))
+            return false;
+    return file->model->objectives > 0 || lw_fail(file->monitor, "objectives= names no reward model");
+}
+
+static bool choose_senses(lw_drn *file) {
+    lw_model *model = file->model;
+    const bool has_goal = lw_option_text(file->options, "goal") != NULL;
+    const char *given = lw_option_text(file->options, "values"), *senses = given      ? given
+                                                                           : has_goal ? "cost"
+                                                                                      : "reward";
+    model->settings.discount = has_goal ? 1 : USUAL_DISCOUNT;
+    if (!given)
+        lw_warn(file->monitor, "a DRN file does not say what is good, so values=%s is assumed", senses);
+    if (!lw_option_text(file->options, "discount"))
+        lw_warn(file->monitor, "a DRN file holds no discount, so discount=%g is assumed",
+                model->settings.discount);
+    int count = 0;
+    for (lw_word word; lw_next_word(&senses, ',', &word); count++) {
+        if (!lw_word_is(word, "cost") && !lw_word_is(word, "reward"))
+            return lw_fail(file->monitor, "values= takes 'cost' or 'reward', not '%.*s'", LW_SHOW(word));
+        for (int i = count; i < model->objectives; i++)
+            model->sense[i] = lw_word_is(word, "cost") ? 1 : -1;
+    }
+    return count == 1 || count == model->objectives ||
+           lw_fail(file->monitor, "values= needs one word, or one for each of the %d objectives",
+                   model->objectives);
+}
+
+bool lw_drn_read_header(lw_drn *file) {
+    while (lw_drn_next_line(file)) {
+        const lw_word name = lw_drn_word(file);
+        if (lw_word_is(name, "@model"))
+            return (file->states || lw_fail(file->monitor, "'@nr_states' must come before '@model'")) &&
+                   choose_objectives(file) && choose_senses(file);
+        if (!read_section(file, name))
+            return false;
+    }
+    return lw_fail(file->monitor, "the file ends before '@model'");
+}

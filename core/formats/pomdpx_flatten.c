@@ -1,0 +1,291 @@
+/* Multiplies a POMDPX file's factors out. States are numbered as SARSOP numbers them: by the visible variables
+ * first, and by earlier variables before later ones. */
+#include "core/formats/pomdpx.h"
+
+#include <math.h>
+
+/* Variables whose settings are numbered together. */
+typedef struct {
+    int count, variables[LW_MOST_VARIABLES];
+    double settings;
+} group;
+
+typedef struct {
+    lw_pomdpx *file;
+    lw_model *model;
+    group before, after, acted, observed;
+    int value[LW_MOST_VARIABLES];
+    int hidden_values;
+    lw_entries found;
+    lw_doubles costs;
+    double next_check; /* of the size */
+} flattener;
+
+static void gather(const lw_pomdpx *file, lw_role role, bool visible, group *into) {
+    into->settings = into->count ? into->settings : 1;
+    for (int variable = 0; variable < file->names.count; variable++)
+        if (file->variables[variable].role == role && file->variables[variable].visible == visible) {
+            into->variables[into->count++] = variable;
+            into->settings *= file->variables[variable].size;
+        }
+}
+
+static int number_of(const flattener *work, const int *variables, int count) {
+    int number = 0;
+    for (int i = 0; i < count; i++)
+        number = number * work->file->variables[variables[i]].size + work->value[variables[i]];
+    return number;
+}
+
+static void assign(flattener *work, const int *variables, int count, int number) {
+    for (int i = count - 1; i > 0; i--) {
+        work->value[variables[i]] = number % work->file->variables[variables[i]].size;
+        number /= work->file->variables[variables[i]].size;
+    }
+    if (count)
+        work->value[variables[0]] = number;
+}
+
+#define ASSIGN(work, group, number) assign(work, (work)->group.variables, (work)->group.count, number)
+
+static lw_name describe(const flattener *work, const int *variables, int count) {
+    lw_name name = {{0}};
+    for (size_t i = 0, length = 0; i < (size_t)count && length + 1 < sizeof name.text; i++) {
+        const char *value =
+            lw_index_key(&work->file->variables[variables[i]].values, work->value[variables[i]]);
+        name.text[length] = ',';
+        length += i > 0;
+        const size_t bytes = LW_MIN(strlen(value), sizeof name.text - 1 - length);
+        memcpy(name.text + length, value, bytes);
+        name.text[length += bytes] = 0;
+    }
+    return name;
+}
+
+/* Where long names would be cut to one, they are all left as numbers. */
+static void name_settings(flattener *work, const group *of, lw_index *names) {
+    for (int number = 0; number < of->settings; number++) {
+        assign(work, of->variables, of->count, number);
+        if (lw_index_add_name(&work->model->pool, names, describe(work, of->variables, of->count).text) !=
+            number) {
+            *names = (lw_index){0};
+            return;
+        }
+    }
+}
+
+/* A row is checked when it is used, since files leave out those that cannot come up. */
+static bool check_row(flattener *work, const lw_factor *factor, lw_distribution row) {
+    double sum = 0;
+    LW_FOR_ENTRIES (entry, row)
+        sum += entry->probability;
+    if (fabs(sum - 1) < 1e-15 || lw_row_normalise((lw_entry *)row.at, row.count, &sum))
+        return true;
+    work->file->line = -1;
+    return lw_row_report(
+        &work->file->checker, sum, factor->line, work->file->monitor, "the probabilities of '%s' given '%s'",
+        factor->variables.count > factor->parents
+            ? lw_variable_name(work->file, factor->variables.at[factor->parents])
+            : "",
+        factor->parents ? describe(work, factor->variables.at, factor->parents).text : "nothing");
+}
+
+static lw_distribution row_of(const flattener *work, const lw_factor *factor) {
+    return lw_matrix_row(&factor->rows, number_of(work, factor->variables.at, factor->parents));
+}
+
+/* Adds to `found` each setting of the group that the factors from `at` on allow. */
+static bool multiply(flattener *work, const lw_factors *factors, int at, double probability,
+                     const group *over) {
+    for (; at < factors->count; at++) {
+        const lw_factor *factor = &factors->at[at];
+        const lw_distribution row = row_of(work, factor);
+        if (!check_row(work, factor, row))
+            return false;
+        for (int i = 0; i < row.count; i++) {
+            assign(work, factor->variables.at + factor->parents, factor->variables.count - factor->parents,
+                   row.at[i].index);
+            if (i + 1 == row.count)
+                probability *= row.at[i].probability;
+            else if (!multiply(work, factors, at + 1, probability * row.at[i].probability, over))
+                return false;
+        }
+    }
+    return probability == 0 ||
+           LW_PUSH(&work->file->pool, work->found,
+                   (lw_entry){number_of(work, over->variables, over->count), probability}) ||
+           lw_no_memory(work->file->monitor);
+}
+
+static bool distribute(flattener *work, const lw_factors *factors, const group *over) {
+    work->found.count = 0;
+    if (!multiply(work, factors, 0, 1, over))
+        return false;
+    work->found.count = lw_entries_merge(work->found.at, work->found.count);
+    return true;
+}
+
+/* Looks at the size each time that it has doubled, and judges the whole by the share that is done. */
+static bool may_grow(flattener *work, double entries, double share) {
+    const lw_model *model = work->model;
+    work->file->line = 0;
+    if (entries < work->next_check)
+        return lw_pool_ok(&model->pool, work->file->monitor) &&
+               (!lw_cancelled(work->file->monitor) || lw_fail(work->file->monitor, "interrupted"));
+    work->next_check = 2 * entries;
+    return lw_check_size(model->states, (double)model->states * model->actions, entries / share, 1,
+                         work->file->monitor);
+}
+
+/* Does a visible variable ever tell what the actions so far do not? Then it must be part of the observation. */
+static bool find_surprises(flattener *work, uint8_t *arrives, bool *surprising) {
+    const lw_model *model = work->model;
+    int *follows = LW_NEW(&work->file->pool, int, model->actions);
+    double entries = 0;
+    for (int state = 0; follows && state < model->states; state++) {
+        ASSIGN(work, before, state);
+        for (int action = 0; action < model->actions; action++) {
+            ASSIGN(work, acted, action);
+            if (!distribute(work, &work->file->transitions, &work->after) ||
+                !may_grow(work, entries += work->found.count, (state + 1.0) / model->states))
+                return false;
+            if (state % work->hidden_values == 0)
+                follows[action] = work->found.at->index / work->hidden_values;
+            LW_FOR_ENTRIES (edge, work->found) {
+                *surprising |= edge->index / work->hidden_values != follows[action];
+                arrives[action * model->states + edge->index] = true;
+            }
+        }
+    }
+    return lw_pool_ok(&work->file->pool, work->file->monitor);
+}
+
+static bool add_start(flattener *work, bool *surprising) {
+    lw_model *model = work->model;
+    if (!distribute(work, &work->file->start, &work->before) ||
+        !LW_APPEND(&model->pool, model->start, work->found.at, work->found.count))
+        return false;
+    *surprising = model->start.at->index / work->hidden_values !=
+                  model->start.at[model->start.count - 1].index / work->hidden_values;
+    if (*surprising && work->hidden_values > 1)
+        lw_warn(work->file->monitor,
+                "%s: a visible variable is uncertain at the start, and here it is first seen after the first "
+                "action",
+                model->name);
+    return true;
+}
+
+static bool add_sensor(flattener *work, const uint8_t *arrives, bool surprising) {
+    lw_model *model = work->model;
+    if (surprising)
+        gather(work->file, LW_AFTER, true, &work->observed);
+    if (!lw_check_size(work->observed.settings, 0, 0, 1, work->file->monitor))
+        return false;
+    model->observations = (int)work->observed.settings;
+    if (work->observed.count)
+        name_settings(work, &work->observed, &model->observation_names);
+    for (int action = 0; action < model->actions; action++)
+        for (int state = 0; state < model->states; state++) {
+            ASSIGN(work, acted, action);
+            ASSIGN(work, after, state);
+            work->found.count = 0;
+            if ((arrives[action * model->states + state] &&
+                 !distribute(work, &work->file->sensor, &work->observed)) ||
+                !may_grow(work, model->sensor.entries.count,
+                          (action + (state + 1.0) / model->states) / model->actions))
+                return false;
+            LW_APPEND(&model->pool, model->sensor.entries, work->found.at, work->found.count);
+            lw_model_end_sensor_row(model);
+        }
+    return lw_pool_ok(&model->pool, work->file->monitor);
+}
+
+static double cost_now(const flattener *work) {
+    double cost = 0;
+    for (int i = 0; i < work->file->rewards.count; i++) {
+        const lw_distribution row = row_of(work, &work->file->rewards.at[i]);
+        cost -= row.count ? row.at->probability : 0;
+    }
+    return cost;
+}
+
+static bool rewards_depend_on(const lw_pomdpx *file, lw_role role) {
+    for (const lw_factor *factor = file->rewards.at; factor && factor < file->rewards.at + file->rewards.count;
+         factor++)
+        for (int i = 0; i < factor->parents; i++)
+            if (file->variables[factor->variables.at[i]].role == role)
+                return true;
+    return false;
+}
+
+static bool add_row(flattener *work, int action, bool by_outcome) {
+    lw_model *model = work->model;
+    ASSIGN(work, acted, action);
+    if (!distribute(work, &work->file->transitions, &work->after))
+        return false;
+    work->costs.count = 0;
+    for (int at = 0; by_outcome && at < work->found.count; at++)
+        for (int next = work->found.at[at].index, seen = 0; seen < lw_outcome_count(model, action, next);
+             seen++) {
+            ASSIGN(work, after, next);
+            if (model->costs_by_observation)
+                ASSIGN(work, observed, lw_sensor_row(model, action, next).at[seen].index);
+            LW_PUSH(&work->file->pool, work->costs, cost_now(work));
+        }
+    if (!LW_APPEND(&model->pool, model->edges.entries, work->found.at, work->found.count) ||
+        work->file->pool.failed)
+        return lw_no_memory(work->file->monitor);
+    if (by_outcome)
+        lw_model_end_row_by_outcome(model, action, work->costs.at);
+    else
+        lw_model_end_row(model, action, &(double){cost_now(work)});
+    return true;
+}
+
+static bool lay_out(flattener *work) {
+    lw_model *model = work->model;
+    gather(work->file, LW_BEFORE, true, &work->before);
+    const double visible = work->before.settings;
+    gather(work->file, LW_BEFORE, false, &work->before);
+    gather(work->file, LW_AFTER, true, &work->after);
+    gather(work->file, LW_AFTER, false, &work->after);
+    gather(work->file, LW_ACTED, false, &work->acted);
+    gather(work->file, LW_OBSERVED, false, &work->observed);
+    const double rows = work->before.settings * work->acted.settings;
+    if (!lw_check_size(work->before.settings, rows, 2 * rows, 1, work->file->monitor))
+        return false;
+    model->visible_values = (int)visible;
+    work->hidden_values = (int)(work->before.settings / visible);
+    model->actions = (int)work->acted.settings;
+    while (model->states < work->before.settings && !model->pool.failed)
+        lw_model_add_state(model, false);
+    lw_model_name_objectives(model, "reward");
+    model->sense[0] = -1;
+    model->costs_by_observation = rewards_depend_on(work->file, LW_OBSERVED);
+    return lw_pool_ok(&model->pool, work->file->monitor);
+}
+
+bool lw_pomdpx_flatten(lw_pomdpx *file, lw_model *model) {
+    flattener work = {.file = file, .model = model, .next_check = 1e6};
+    bool surprising = false;
+    file->line = 0;
+    if (!lay_out(&work))
+        return false;
+    uint8_t *arrives = LW_NEW(&file->pool, uint8_t, (int64_t)model->actions * model->states);
+    const bool hides = work.hidden_values > 1 || work.observed.count > 0;
+    if (!lw_pool_ok(&file->pool, file->monitor) || !add_start(&work, &surprising) ||
+        !find_surprises(&work, arrives, &surprising) || (hides && !add_sensor(&work, arrives, surprising)))
+        return false;
+    name_settings(&work, &work.before, &model->state_keys);
+    name_settings(&work, &work.acted, &model->action_names);
+    const bool by_outcome = model->costs_by_observation || rewards_depend_on(file, LW_AFTER);
+    for (int state = 0; state < model->states; state++) {
+        const int first_row = lw_model_rows(model);
+        ASSIGN(&work, before, state);
+        for (int action = 0; action < model->actions; action++)
+            if (!add_row(&work, action, by_outcome))
+                return false;
+        lw_model_end_state(model, state, first_row);
+    }
+    return true;
+}

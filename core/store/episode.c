@@ -1,0 +1,56 @@
+/* An episode is stored as its steps, and its beliefs are worked out again. */
+#include "core/store/store.h"
+
+#include <float.h>
+
+static void store_step(lw_archive *archive, lw_episode *episode, int number) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = episode->model;
+    lw_step step = archive->file ? episode->steps.at[number] : (lw_step){0};
+    lw_archive_key(archive, "step");
+    step.action = lw_archive_int(archive, step.action, -1, number ? model->actions - 1 : -1);
+    if (step.action >= 0)
+        step.observation =
+            lw_archive_int(archive, step.observation, 0, lw_kind_count(model, lw_seen_kind(model)) - 1);
+    else
+        lw_archive_distribution(archive, LW_VIEW(step.belief), model->states, &scratch, &step.belief);
+    if (archive->file || !lw_archive_require(archive,
+                                             step.action >= 0 || step.belief.count == 1 ||
+                                                 (step.belief.count && model->observations),
+                                             "a belief"))
+        return;
+    lw_archive_check(archive,
+                     step.action < 0
+                         ? lw_episode_set_belief(episode, LW_VIEW(step.belief), archive->monitor)
+                         : lw_episode_step(episode, NULL, step.action, step.observation, archive->monitor));
+}
+
+void lw_store_episode(lw_archive *archive, lw_episode *episode) {
+    lw_archive_key(archive, "episode");
+    episode->random.state = lw_archive_bits(archive, episode->random.state);
+    const int steps = lw_archive_int(archive, episode->steps.count, 1, INT32_MAX);
+    for (int number = 0; number < steps && !archive->failed; number++)
+        store_step(archive, episode, number);
+}
+
+void lw_store_breakpoints(lw_archive *archive, const lw_model *model, lw_breakpoints *breakpoints) {
+    const int subjects[] = {[LW_AT_STATE] = model->states,
+                            [LW_AT_ACTION] = model->actions,
+                            [LW_AT_OBSERVATION] = lw_kind_count(model, lw_seen_kind(model)),
+                            [LW_AT_BELIEF] = model->states,
+                            [LW_AT_REWARD] = model->objectives,
+                            [LW_AT_SHRINKING] = 1};
+    lw_archive_key(archive, "breakpoints");
+    breakpoints->count = lw_archive_int(archive, breakpoints->count, 0, LW_MOST_BREAKPOINTS);
+    for (lw_breakpoint *point = breakpoints->at; point < breakpoints->at + breakpoints->count; point++) {
+        LW_SCRATCH(scratch);
+        lw_archive_key(archive, "break");
+        point->kind = (lw_break_kind)lw_archive_int(archive, (int)point->kind, LW_AT_STATE, LW_AT_SHRINKING);
+        point->subject = lw_archive_int(archive, point->subject, 0, subjects[point->kind] - 1);
+        point->side = lw_archive_int(archive, point->side, -1, 1);
+        point->level = lw_archive_number(archive, point->level, -DBL_MAX, DBL_MAX);
+        const char *text = lw_archive_text(archive, &scratch, point->text.text);
+        if (!archive->file)
+            snprintf(point->text.text, sizeof point->text.text, "%s", text);
+    }
+}

@@ -1,0 +1,225 @@
+/* A model from a file is stored row by row. A domain's is stored as its recipe, which brings its picture back
+ * too. */
+#include "core/formats/formats.h"
+#include "core/store/store.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+enum { MOST_OPTIONS = 64 };
+
+static void store_names(lw_archive *archive, lw_model *model, const char *key, lw_index *names, int count) {
+    lw_archive_key(archive, key);
+    const bool named = lw_archive_flag(archive, names->count > 0);
+    for (int i = 0; named && i < count && !archive->failed; i++) {
+        LW_SCRATCH(scratch);
+        const char *name = lw_archive_text(archive, &scratch, archive->file ? lw_index_key(names, i) : NULL);
+        if (!archive->file)
+            lw_archive_require(archive,
+                               strlen(name) < LW_NAME_SIZE && lw_index_add_name(&model->pool, names, name) == i,
+                               "a name");
+    }
+}
+
+static void store_order(lw_archive *archive, int objectives, int *order) {
+    uint64_t seen = 0;
+    for (int rank = 0; rank < objectives; rank++) {
+        order[rank] = lw_archive_int(archive, order[rank], 0, objectives - 1);
+        lw_archive_require(archive, !(seen >> order[rank] & 1), "an order");
+        seen |= (uint64_t)1 << order[rank];
+    }
+}
+
+void lw_store_settings(lw_archive *archive, const lw_model *model, lw_settings *settings) {
+    const int objectives = model->objectives;
+    lw_archive_key(archive, "settings");
+    settings->discount = lw_archive_number(archive, settings->discount, 0, 1);
+    store_order(archive, objectives, settings->order);
+    settings->orders_by_state = lw_archive_int(archive, settings->orders_by_state, 0, model->order_of != NULL);
+    lw_archive_numbers(archive, settings->slack, objectives, 0, INFINITY);
+    settings->eta_given = lw_archive_flag(archive, settings->eta_given);
+    lw_archive_numbers(archive, settings->eta, objectives, 0, INFINITY);
+    for (int i = 0; i < objectives; i++)
+        settings->limited[i] = lw_archive_flag(archive, settings->limited[i]);
+    lw_archive_numbers(archive, settings->limits, objectives, -DBL_MAX, DBL_MAX);
+    settings->promised = lw_archive_flag(archive, settings->promised);
+    settings->promised_objective = lw_archive_int(archive, settings->promised_objective, 0, objectives - 1);
+    settings->budget = lw_archive_number(archive, settings->budget, -DBL_MAX, DBL_MAX);
+}
+
+static int store_row(lw_archive *archive, lw_model *model, int row, int after, lw_pool *scratch,
+                     lw_doubles *costs) {
+    const bool saving = archive->file;
+    lw_archive_key(archive, "row");
+    const int action =
+        lw_archive_int(archive, saving ? model->row_action.at[row] : 0, after + 1, model->actions - 1);
+    const lw_distribution edges =
+        lw_archive_distribution(archive, saving ? lw_matrix_row(&model->edges, row) : (lw_distribution){0},
+                                model->states, &model->pool, &model->edges.entries);
+    const bool by_outcome = lw_archive_flag(archive, saving && lw_row_has_outcomes(model, row));
+    if (!lw_archive_require(archive, edges.count > 0, "a row"))
+        return action;
+    int64_t vectors = !by_outcome;
+    LW_FOR_ENTRIES (edge, edges) {
+        lw_archive_require(archive, !model->observations || lw_sensor_row(model, action, edge->index).count,
+                           "the sensor");
+        vectors += by_outcome ? lw_outcome_count(model, action, edge->index) : 0;
+    }
+    const double *own = saving ? lw_outcome_costs(model, row, edges.at, 0) : NULL;
+    costs->count = 0;
+    for (int64_t i = 0; i < vectors * model->objectives && !archive->failed; i++) {
+        const double cost = lw_archive_number(archive, own ? own[i] : 0, -300 * LW_MAX_COST, 300 * LW_MAX_COST);
+        lw_archive_check(archive, LW_PUSH(scratch, *costs, cost) || lw_no_memory(archive->monitor));
+    }
+    if (!saving && !archive->failed)
+        (by_outcome ? lw_model_end_row_by_outcome : lw_model_end_row)(model, action, costs->at);
+    return action;
+}
+
+static void store_states(lw_archive *archive, lw_model *model) {
+    LW_SCRATCH(scratch);
+    lw_doubles costs = {0};
+    for (int state = 0;
+         state < model->states &&
+         lw_archive_check(archive, !archive->failed && lw_pool_ok(&model->pool, archive->monitor));
+         state++) {
+        const int first = archive->file ? model->rows_of.at[state].begin : lw_model_rows(model);
+        const bool ordered = model->order_of && model->order_of[state] >= 0;
+        int order[LW_MAX_OBJECTIVES] = {0};
+        lw_archive_key(archive, "state");
+        const int rows = lw_archive_int(archive, lw_row_count(model, state), 0, model->actions);
+        model->goal.at[state] = rows == 0;
+        if (ordered)
+            LW_COPY(order, (const int *)lw_index_key(&model->orders, model->order_of[state]),
+                    model->objectives);
+        if (lw_archive_flag(archive, ordered)) {
+            store_order(archive, model->objectives, order);
+            lw_model_set_order(model, state, order);
+        }
+        for (int n = 0, action = -1; n < rows && !archive->failed; n++)
+            action = store_row(archive, model, first + n, action, &scratch, &costs);
+        if (!archive->file)
+            lw_model_end_state(model, state, first);
+    }
+}
+
+static void store_sizes(lw_archive *archive, lw_model *model) {
+    lw_archive_key(archive, "sizes");
+    const int states = lw_archive_count(archive, model->states);
+    model->actions = lw_archive_int(archive, model->actions, 1, LW_MAX_STATES);
+    model->observations = lw_archive_int(archive, model->observations, 0, LW_MAX_STATES);
+    model->objectives = lw_archive_int(archive, model->objectives, 1, LW_MAX_OBJECTIVES);
+    model->visible_values = lw_archive_int(archive, model->visible_values, 0, states);
+    model->costs_by_observation =
+        lw_archive_int(archive, model->costs_by_observation, 0, model->observations > 0);
+    for (int i = 0; i < model->objectives; i++)
+        model->sense[i] = lw_archive_flag(archive, model->sense[i] < 0) ? -1 : 1;
+    if (lw_archive_require(archive, states > 0 && states % LW_MAX(model->visible_values, 1) == 0,
+                           "the number of states") &&
+        !archive->file)
+        lw_archive_check(archive,
+                         lw_check_size(states,
+                                       model->observations ? (double)states * model->actions : model->actions,
+                                       model->observations, model->objectives, archive->monitor));
+    while (model->states < states && !archive->failed && !model->pool.failed)
+        lw_model_add_state(model, false);
+}
+
+static void store_rows(lw_archive *archive, lw_model *model) {
+    model->name = lw_archive_text(archive, &model->pool, model->name);
+    store_sizes(archive, model);
+    store_names(archive, model, "states", &model->state_keys, model->states);
+    store_names(archive, model, "actions", &model->action_names, model->actions);
+    store_names(archive, model, "observations", &model->observation_names, model->observations);
+    store_names(archive, model, "objectives", &model->objective_names, model->objectives);
+    lw_archive_key(archive, "start");
+    lw_archive_distribution(archive, LW_VIEW(model->start), model->states, &model->pool, &model->start);
+    lw_archive_require(archive, model->start.count > 0 && model->objective_names.count > 0, "the start");
+    for (int row = 0; model->observations && !archive->failed && row < model->actions * model->states; row++) {
+        lw_archive_key(archive, "sensor");
+        lw_archive_distribution(archive,
+                                archive->file ? lw_matrix_row(&model->sensor, row) : (lw_distribution){0},
+                                model->observations, &model->pool, &model->sensor.entries);
+        if (!archive->file)
+            lw_model_end_sensor_row(model);
+    }
+    store_states(archive, model);
+    lw_store_settings(archive, model, &model->settings);
+}
+
+static int by_first_row(const void *a, const void *b, void *model) {
+    const lw_span *rows = ((const lw_model *)model)->rows_of.at;
+    const lw_span left = rows[*(const int *)a], right = rows[*(const int *)b];
+    return left.begin != right.begin ? left.begin - right.begin : left.end - right.end;
+}
+
+/* States are numbered as they are met, so they must be expanded in the same order again. */
+static void store_expansions(lw_archive *archive, lw_model *model) {
+    LW_SCRATCH(scratch);
+    lw_ints states = {0};
+    for (int state = 0; archive->file && model->grows && state < model->states; state++)
+        if (model->rows_of.at[state].begin >= 0 && !model->goal.at[state])
+            LW_PUSH(&scratch, states, state);
+    if (states.count)
+        qsort_r(states.at, (size_t)states.count, sizeof(int), by_first_row, model);
+    lw_archive_check(archive, lw_pool_ok(&scratch, archive->monitor));
+    lw_archive_key(archive, "expanded");
+    for (int i = 0, count = lw_archive_count(archive, states.count); i < count && !archive->failed; i++) {
+        const int state = lw_archive_int(archive, states.at ? states.at[i] : 0, 0, model->states - 1);
+        lw_archive_check(archive, archive->failed || lw_model_expand(model, state, archive->monitor));
+    }
+    if (!lw_archive_flag(archive, model->unlisted) && !archive->failed)
+        lw_archive_check(archive, lw_model_list(model, archive->monitor));
+}
+
+/* Of the whole numbers only, since another machine's libm may round a length differently. */
+static uint64_t fingerprint(const lw_model *model) {
+    uint64_t sum = (uint64_t)model->states;
+    for (int state = 0; state < model->states; state++)
+        LW_FOR_ROWS (row, model, state)
+            LW_FOR_EDGES (edge, model, row)
+                sum = lw_scramble(sum ^ (uint64_t)state << 32 ^ (uint64_t)edge->index) +
+                      (uint64_t)model->row_action.at[row];
+    return sum;
+}
+
+static lw_model *store_recipe(lw_archive *archive, lw_model *model, lw_model_maker *make) {
+    LW_SCRATCH(scratch);
+    lw_recipe recipe = model ? model->recipe : (lw_recipe){0};
+    const char *options[MOST_OPTIONS + 1] = {0};
+    int count = 0;
+    while (recipe.options && recipe.options[count])
+        count++;
+    recipe.name = lw_archive_text(archive, &scratch, recipe.name);
+    count = lw_archive_int(archive, count, 0, MOST_OPTIONS);
+    lw_archive_require(archive, count <= MOST_OPTIONS, "the number of options");
+    for (int i = 0; i < count && !archive->failed; i++) {
+        options[i] = lw_archive_text(archive, &scratch, recipe.options ? recipe.options[i] : NULL);
+        lw_archive_require(archive, strchr(options[i], '='), "an option");
+    }
+    recipe.options = options;
+    if (lw_archive_flag(archive, recipe.file != NULL))
+        recipe.file = lw_archive_bytes(archive, &scratch, recipe.file, &recipe.size);
+    if (!model && !archive->failed)
+        lw_archive_check(archive, (model = make(&recipe, archive->monitor)) != NULL);
+    if (!model)
+        return NULL;
+    store_expansions(archive, model);
+    lw_archive_key(archive, "fingerprint");
+    const uint64_t own = fingerprint(model);
+    lw_archive_require(archive, lw_archive_bits(archive, own) == own, "the model's fingerprint");
+    return model;
+}
+
+lw_model *lw_store_model(lw_archive *archive, lw_model *model, lw_model_maker *make) {
+    lw_archive_key(archive, "model");
+    if (lw_archive_flag(archive, model && model->domain))
+        model = store_recipe(archive, model, make);
+    else if (!archive->failed &&
+             lw_archive_check(archive, model || (model = lw_model_new("", archive->monitor))) && model)
+        store_rows(archive, model);
+    if (archive->file)
+        return model;
+    lw_archive_check(archive, archive->failed || (model && lw_pool_ok(&model->pool, archive->monitor)));
+    return lw_model_finish(model, !archive->failed, &(lw_monitor){0});
+}

@@ -1,0 +1,157 @@
+/* What all policies store. G-POMCP has no table: its game is solved again, which gives the same guarantee. */
+#include "core/exchange/vectors.h"
+#include "core/gpo/guarantee.h"
+#include "core/mdp/table.h"
+#include "core/pomdp/plan.h"
+#include "core/store/store.h"
+
+enum { NONE, TABLE, PARTIAL, PLAN, VECTORS, GUARANTEE, MOST_SUPPORTS = 1 << 28 };
+
+static int kind_of(const lw_policy *policy) {
+    if (!policy)
+        return NONE;
+    if (policy->kind->tabular)
+        return policy->kind == &lw_table_kind ? TABLE : PARTIAL;
+    return policy->kind == &lw_plan_kind ? PLAN : policy->kind == &lw_vector_kind ? VECTORS : GUARANTEE;
+}
+
+uint8_t *lw_store_ended(lw_archive *archive, lw_policy *policy) {
+    uint8_t *ended =
+        archive->file ? (uint8_t *)policy->ended : LW_NEW(&policy->pool, uint8_t, policy->model->states);
+    lw_archive_key(archive, "ended");
+    for (int state = 0; ended && state < policy->model->states; state++)
+        ended[state] = (uint8_t)lw_archive_int(archive, ended[state], policy->model->goal.at[state], 1);
+    lw_archive_check(archive, archive->failed || lw_pool_ok(&policy->pool, archive->monitor));
+    policy->ended = ended;
+    return ended;
+}
+
+int8_t lw_store_verdict(lw_archive *archive, const lw_model *model, int8_t removed_by) {
+    const int verdict = lw_archive_int(archive, removed_by, LW_BY_DEAD_END, model->objectives - 1);
+    return (int8_t)verdict;
+}
+
+lw_policy *lw_store_vectors(lw_archive *archive, const lw_job *job, lw_policy *given) {
+    LW_SCRATCH(scratch);
+    lw_vector_policy *policy = (lw_vector_policy *)given;
+    const int groups = lw_archive_int(archive, policy ? policy->groups : 0, 1, job->model->states),
+              length = job->model->states / groups, actions = job->model->actions;
+    double *vector = LW_NEW(&scratch, double, length);
+    if (archive->failed ||
+        !lw_archive_check(archive, lw_pool_ok(&scratch, job->monitor) &&
+                                       (policy || (policy = lw_vector_policy_new(job, groups, length)))) ||
+        !policy)
+        return given;
+    policy->base.sampled = lw_archive_flag(archive, policy->base.sampled);
+    for (int shelf = 0; shelf < groups * actions && !archive->failed; shelf++) {
+        lw_archive_key(archive, "vectors");
+        for (int place = 0, count = lw_archive_count(archive, policy->shelves[shelf].count);
+             place < count && !archive->failed; place++) {
+            if (given)
+                lw_shelf_copy(&policy->shelves[shelf], place, vector);
+            lw_archive_numbers(archive, vector, length, -1e150, 1e150);
+            if (!given && !archive->failed)
+                lw_archive_check(archive, lw_vector_policy_add(policy, shelf / actions, shelf % actions, vector,
+                                                               job->monitor));
+        }
+    }
+    return &policy->base;
+}
+
+static lw_policy *store_guarantee(lw_archive *archive, lw_planner *planner, const lw_settings *settings,
+                                  lw_policy *given) {
+    const lw_guarantee *policy = (const lw_guarantee *)given;
+    char options[2][32];
+    snprintf(options[0], sizeof options[0], "sims=%d",
+             lw_archive_int(archive, policy ? policy->simulations : 0, 1, LW_MAX_SIMULATIONS));
+    snprintf(options[1], sizeof options[1], "supports=%d",
+             lw_archive_int(archive, !policy || policy->game.complete ? MOST_SUPPORTS : policy->game.most, 1,
+                            MOST_SUPPORTS));
+    if (given || archive->failed)
+        return given;
+    const lw_settings own = planner->settings;
+    planner->settings = *settings;
+    lw_policy *solved =
+        lw_solve(planner, "gpo", (const char *[]){options[0], options[1], "time=1e9", NULL}, archive->monitor);
+    planner->settings = own;
+    lw_archive_check(archive, solved != NULL);
+    return solved;
+}
+
+/* The dashboard makes commands of it, so it must be one of the known names. */
+static const char *store_method(lw_archive *archive, lw_policy *policy) {
+    const char *name = lw_archive_text(archive, &policy->pool, policy->report.method);
+    const lw_method *method = lw_methods;
+    while (method->name && strcmp(method->name, name) != 0)
+        method++;
+    lw_archive_require(archive, method->name || strcmp(name, LW_IMPORTED) == 0, "the method");
+    return name;
+}
+
+static void store_remarks(lw_archive *archive, lw_policy *policy) {
+    lw_archive_key(archive, "facts");
+    for (int i = 0, count = lw_archive_count(archive, policy->facts.count); i < count && !archive->failed;
+         i++) {
+        lw_fact fact = archive->file ? policy->facts.at[i] : (lw_fact){0};
+        fact.name = lw_archive_text(archive, &policy->pool, fact.name);
+        fact.kind = (unsigned)lw_archive_int(archive, (int)fact.kind, LW_AMOUNT, LW_TRUTH);
+        fact.value = lw_archive_number(archive, fact.value, fact.kind == LW_AMOUNT ? NAN : 0, 1e18);
+        if (!archive->file)
+            LW_PUSH(&policy->pool, policy->facts, fact);
+    }
+    lw_archive_key(archive, "notes");
+    for (int i = 0, count = lw_archive_count(archive, policy->notes.count); i < count && !archive->failed;
+         i++) {
+        const char *note = lw_archive_text(archive, &policy->pool, archive->file ? policy->notes.at[i] : NULL);
+        if (!archive->file)
+            LW_PUSH(&policy->pool, policy->notes, note);
+    }
+}
+
+static void store_report(lw_archive *archive, lw_policy *policy, bool weighted) {
+    lw_report *report = &policy->report;
+    double *const arrays[] = {policy->value, policy->optimum, policy->bound};
+    lw_archive_key(archive, "report");
+    const char *method = store_method(archive, policy);
+    report->device = lw_archive_text(archive, &policy->pool, report->device);
+    report->converged = lw_archive_flag(archive, report->converged);
+    report->slack_kept = (lw_verdict)lw_archive_int(archive, (int)report->slack_kept, LW_UNKNOWN, LW_YES);
+    report->seconds = lw_archive_number(archive, report->seconds, 0, 1e12);
+    for (int i = 0; i < LW_COUNT(arrays); i++) {
+        lw_archive_numbers(archive, arrays[i], policy->model->objectives, NAN, NAN);
+        if (!archive->file)
+            lw_apply_senses(policy->model, arrays[i], arrays[i]);
+    }
+    lw_archive_numbers(archive, policy->weights, policy->model->objectives, weighted ? 0 : NAN, 1e12);
+    if (!archive->file)
+        lw_policy_publish(policy, method, report->seconds);
+    store_remarks(archive, policy);
+}
+
+lw_policy *lw_store_policy(lw_archive *archive, lw_planner *planner, lw_policy *policy) {
+    static lw_policy_storer *const STORERS[] = {[TABLE] = lw_store_table,
+                                                [PARTIAL] = lw_store_partial,
+                                                [PLAN] = lw_store_plan,
+                                                [VECTORS] = lw_store_vectors};
+    lw_archive_key(archive, "policy");
+    const int kind = lw_archive_int(archive, kind_of(policy), NONE, GUARANTEE);
+    lw_settings settings = policy ? policy->settings : planner->settings;
+    if (kind == NONE)
+        return NULL;
+    lw_store_settings(archive, planner->model, &settings);
+    lw_job job = lw_planner_job(planner, NULL, archive->monitor);
+    job.settings = &settings;
+    lw_archive_key(archive, "of");
+    if (kind == GUARANTEE)
+        return store_guarantee(archive, planner, &settings, policy);
+    if (lw_archive_require(archive,
+                           (kind >= PLAN) == (planner->model->observations > 0) &&
+                               (kind == PARTIAL || !planner->model->unlisted),
+                           "the kind of policy"))
+        policy = STORERS[kind](archive, &job, policy);
+    if (policy)
+        store_report(archive, policy, kind == PARTIAL);
+    if (policy && !archive->failed)
+        lw_archive_check(archive, lw_pool_ok(&policy->pool, archive->monitor));
+    return archive->file ? policy : lw_policy_finish(policy, !archive->failed, &(lw_monitor){0});
+}

@@ -1,0 +1,32 @@
+/* Core's parts of a saved session. Opening checks all that the rest of the library relies on. */
+#ifndef LW_STORE_H
+#define LW_STORE_H
+
+#include "core/episode/breakpoints.h"
+#include "core/solve/planner.h"
+#include "core/store/archive.h"
+
+/* Makes a domain's model again. */
+typedef lw_model *lw_model_maker(const lw_recipe *recipe, lw_monitor *monitor);
+
+/* When opening, these two take NULL, and return a new object or NULL. */
+lw_model *lw_store_model(lw_archive *archive, lw_model *model, lw_model_maker *make);
+/* There may be no policy. */
+lw_policy *lw_store_policy(lw_archive *archive, lw_planner *planner, lw_policy *policy);
+
+void lw_store_settings(lw_archive *archive, const lw_model *model, lw_settings *settings);
+/* When opening, the episode has only its model. */
+void lw_store_episode(lw_archive *archive, lw_episode *episode);
+void lw_store_breakpoints(lw_archive *archive, const lw_model *model, lw_breakpoints *breakpoints);
+
+/* Each kind of policy's own part. */
+typedef lw_policy *lw_policy_storer(lw_archive *archive, const lw_job *job, lw_policy *policy);
+
+lw_policy_storer lw_store_table, lw_store_partial, lw_store_plan, lw_store_vectors;
+
+/* A flag for each state. */
+uint8_t *lw_store_ended(lw_archive *archive, lw_policy *policy);
+/* What removed an action. */
+int8_t lw_store_verdict(lw_archive *archive, const lw_model *model, int8_t removed_by);
+
+#endif

@@ -1,0 +1,75 @@
+#include "repl/commands/commands.h"
+#include "repl/files/files.h"
+
+static const struct {
+    const char *extension;
+    lw_policy_reader *read;
+} IMPORTERS[] = {{".alpha", lw_read_alpha},
+                 {".policy", lw_read_sarsop},
+                 {".pg", lw_read_policy_graph},
+                 {".csv", read_policy_records},
+                 {".json", read_policy_records}};
+
+static lw_policy_reader *find_reader(const session *self, const char *path, lw_options options,
+                                     lw_monitor *monitor) {
+    lw_policy_reader *read = NULL;
+    for (int i = 0; i < LW_COUNT(IMPORTERS); i++)
+        read = lw_has_extension(path, IMPORTERS[i].extension) ? IMPORTERS[i].read : read;
+    if (!read)
+        lw_set_error(monitor, "import knows the format by the extension: .alpha, .policy, .pg, .csv or .json; "
+                              "'load' reads models");
+    else if (read != read_policy_records && !session_model(self)->observations)
+        lw_set_error(monitor, "%s is a POMDP's policy, and this model is an MDP", path);
+    else if (options[0] && read != lw_read_policy_graph)
+        lw_set_error(monitor, "start= is for .pg");
+    else
+        return read;
+    return NULL;
+}
+
+static bool run_import(session *self, const call *given, json_t *reply) {
+    LW_SCRATCH(scratch);
+    const char *path = expand_path(&scratch, given->words[0]);
+    const double began = lw_now();
+    lw_job job = lw_planner_job(self->planner, given->options, &self->monitor);
+    job.engine = lw_host_engine(job.engine);
+    lw_text text;
+    lw_policy_reader *read = find_reader(self, path, given->options, &self->monitor);
+    lw_policy *policy = read && lw_text_read(&scratch, path, &text, &self->monitor) ? read(&text, &job) : NULL;
+    if (!policy)
+        return false;
+    for (int i = 0; i < job.model->objectives; i++)
+        policy->weights[i] = i == job.settings->order[0];
+    policy->report.converged = true;
+    lw_policy_publish(policy, LW_IMPORTED, lw_now() - began);
+    session_adopt_policy(self, policy);
+    session_keep(&self->solved_with, NULL);
+    self->progress.count = 0;
+    put_text(reply, "file", path);
+    put_report(policy, reply);
+    put_objectives(self, reply);
+    return true;
+}
+
+static void show_import(const printer *out, const json_t *reply) {
+    print(out, STRONG, "The policy is now that of %s.\n", get_text(reply, "file"));
+    if (has(reply, "value"))
+        show_by_objective(out, reply, "value");
+    for (int i = 0; i < get_size(reply, "notes"); i++)
+        print_wrapped(out, 0, get_text_at(reply, "notes", i));
+}
+
+const command import_command = {
+    .name = "import",
+    .usage = "FILE",
+    .options = "start=N",
+    .need = NEEDS_MODEL,
+    .least = 1,
+    .most = 1,
+    .summary = "read another solver's policy for this model",
+    .details = "Takes pomdp-solve's .alpha and .pg, SARSOP's .policy, and the .csv and .json that export "
+               "writes. The value shown is what the policy earns here, whatever the file claims. A .pg file "
+               "starts at its best node, or at start=N.",
+    .example = "import tiger.alpha",
+    .run = run_import,
+    .show = show_import};

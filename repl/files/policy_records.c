@@ -1,0 +1,183 @@
+/* Policies as records, whole, so that they read back as they were: a table by its states and actions, and a
+ * controller by its links. */
+#include "core/exchange/automaton.h"
+#include "core/mdp/solvers.h"
+#include "repl/files/files.h"
+
+static bool write_table(record_writer *writer) {
+    lw_table_policy *policy = (lw_table_policy *)writer->out->policy;
+    const lw_model *model = policy->base.model;
+    const bool valued = policy->base.kind == &lw_table_kind && !policy->by_levels;
+    if (valued && !lw_table_policy_values(policy, writer->out->monitor))
+        return false;
+    for (int state = 0; state < policy->states && !lw_cancelled(writer->out->monitor); state++) {
+        lw_entry single;
+        const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
+        LW_FOR_ENTRIES (row, rows) {
+            json_t *record = json_pack("{so so sf}", "state", name_json(model, LW_STATE, state), "action",
+                                       name_json(model, LW_ACTION, model->row_action.at[row->index]),
+                                       "probability", row->probability);
+            json_t *values =
+                valued ? costs_json(model, policy->values + (ptrdiff_t)state * model->objectives) : NULL;
+            if (values)
+                put_by_objective(record, model, "value", values);
+            json_decref(values);
+            write_record(writer, record);
+        }
+    }
+    return true;
+}
+
+static bool write_controller(record_writer *writer) {
+    LW_SCRATCH(scratch);
+    const lw_plan *plan = (const lw_plan *)writer->out->policy;
+    const lw_model *model = plan->base.model;
+    lw_controller outline = {0};
+    lw_ints roots = {0};
+    if (!lw_plan_outline(&scratch, plan, false, &outline, &roots, writer->out->monitor))
+        return false;
+    for (int number = 0; number < outline.nodes.count; number++) {
+        const lw_node *node = &outline.nodes.at[number];
+        const int first = lw_block_move(&plan->blocks, node->block, node->action)->branches.begin,
+                  links = lw_node_branches(&plan->blocks, node);
+        double start = 0;
+        for (int i = 0; i < roots.count; i++)
+            start += roots.at[i] == number ? plan->roots.at[i].probability : 0;
+        for (int i = 0; i < LW_MAX(links, 1); i++) {
+            const int next = links ? outline.links.at[node->first_link + i] : -1;
+            write_record(writer, json_pack("{si sf so so so}", "node", number, "start", start, "action",
+                                           name_json(model, LW_ACTION, node->action), "observation",
+                                           links ? name_json(model, LW_OBSERVATION,
+                                                             plan->blocks.branches.at[first + i].observation)
+                                                 : json_null(),
+                                           "next", next < 0 ? json_null() : json_integer(next)));
+        }
+    }
+    return true;
+}
+
+bool write_policy_records(const lw_export *out) {
+    record_writer writer = {out, 0};
+    return lw_expect_listed_policy(out) &&
+           (out->policy->kind->tabular ? write_table : write_controller)(&writer) && end_records(&writer);
+}
+
+typedef struct {
+    const lw_job *job;
+    int most_nodes;
+    lw_automaton automaton;
+    lw_index states; /* by name, since a domain finds one only by naming them all */
+    lw_ints numbers;
+    lw_entries flows;
+    lw_digits digits;
+} reader;
+
+/* Empty if it is absent. */
+static lw_word field(reader *work, const json_t *record, const char *key) {
+    const json_t *value = json_object_get(record, key);
+    work->digits = lw_digits_of(number_of(value));
+    return lw_word_of(json_is_number(value) ? work->digits.text : text_of(value));
+}
+
+static bool read_name(reader *work, const json_t *record, lw_kind kind, int *number) {
+    const lw_word name = field(work, record, lw_kind_name(kind));
+    const int known = kind == LW_STATE ? lw_index_find(&work->states, name.at, (size_t)name.length) : -1;
+    *number = known < 0 ? -1 : work->numbers.at[known];
+    return known >= 0 || lw_expect_name(work->job->model, kind, name, number, work->job->monitor);
+}
+
+static bool take_choice(void *context, const json_t *record) {
+    reader *work = context;
+    const lw_model *model = work->job->model;
+    int state = 0, action = 0;
+    double probability = 1;
+    if (!read_name(work, record, LW_STATE, &state) || !read_name(work, record, LW_ACTION, &action) ||
+        (has(record, "probability") && !lw_expect_range(field(work, record, "probability"), "the probability",
+                                                        0, 1, &probability, work->job->monitor)))
+        return false;
+    const int row = lw_model_row(model, state, action);
+    if (row < 0)
+        return lw_fail(work->job->monitor, "action '%s' is not available in state '%s'",
+                       LW_NAME(model, LW_ACTION, action), LW_NAME(model, LW_STATE, state));
+    return probability == 0 || LW_PUSH(&work->automaton.pool, work->flows, (lw_entry){row, probability}) ||
+           lw_no_memory(work->job->monitor);
+}
+
+static bool take_link(void *context, const json_t *record) {
+    reader *work = context;
+    lw_automaton *automaton = &work->automaton;
+    lw_monitor *monitor = work->job->monitor;
+    int node = 0, action = 0, observation = 0, next = LW_STOPS;
+    double start = 0;
+    if (!lw_expect_count(field(work, record, "node"), "the node", 0, work->most_nodes, &node, monitor) ||
+        !read_name(work, record, LW_ACTION, &action) ||
+        !lw_expect_range(field(work, record, "start"), "the start probability", 0, 1, &start, monitor))
+        return false;
+    if (start > 0 && (node >= automaton->actions.count || automaton->actions.at[node] < 0))
+        LW_PUSH(&automaton->pool, automaton->roots, (lw_entry){node, start});
+    if (!lw_automaton_set_action(automaton, node, action, monitor))
+        return false;
+    return !field(work, record, "observation").length ||
+           (read_name(work, record, LW_OBSERVATION, &observation) &&
+            (!field(work, record, "next").length ||
+             lw_expect_count(field(work, record, "next"), "the next node", 0, work->most_nodes, &next,
+                             monitor)) &&
+            lw_automaton_link(automaton, node, observation, next, monitor));
+}
+
+/* A state that the start leads to must have its choices; any other may have none. */
+static bool check_sums(reader *work, const lw_table_policy *policy) {
+    const lw_model *model = work->job->model;
+    lw_walk walk = {.model = model, .table = &policy->table, .discount = 1};
+    if (!lw_walk_build(&work->automaton.pool, &walk, work->job->monitor))
+        return false;
+    for (const int *state = walk.states.at; state < walk.states.at + walk.states.count; state++) {
+        double sum = 0;
+        LW_FOR_ROWS (row, model, *state)
+            sum += lw_probability_of(LW_VIEW(work->flows), row);
+        if (fabs(sum - 1) > 1e-4 && lw_row_count(model, *state) &&
+            (sum > 0 || !lw_state_is_final(model, *state)))
+            return lw_fail(work->job->monitor,
+                           "the policy reaches state '%s', where its probabilities sum to %.9g, not 1",
+                           LW_NAME(model, LW_STATE, *state), sum);
+    }
+    return true;
+}
+
+static lw_policy *adopt_table(reader *work, const lw_mdp *mdp) {
+    lw_table_policy *policy = lw_table_policy_new(work->job, mdp, mdp->exit);
+    lw_entries copy = {0};
+    work->flows.count = lw_entries_merge(work->flows.at, work->flows.count);
+    if (policy && LW_APPEND(&work->automaton.pool, copy, work->flows.at, work->flows.count))
+        lw_table_policy_mix(policy, copy);
+    return lw_policy_finish((lw_policy *)policy,
+                            policy && lw_pool_ok(&policy->base.pool, work->job->monitor) &&
+                                check_sums(work, policy) &&
+                                lw_table_policy_measure(policy, mdp, work->job->monitor),
+                            work->job->monitor);
+}
+
+static lw_policy *adopt_controller(reader *work) {
+    const double sum = lw_entries_normalise(work->automaton.roots.at, work->automaton.roots.count);
+    return fabs(sum - 1) <= 1e-4 ||
+                   lw_fail(work->job->monitor, "the nodes' start probabilities sum to %.9g, not 1", sum)
+               ? lw_automaton_adopt(&work->automaton, work->job)
+               : NULL;
+}
+
+lw_policy *read_policy_records(const lw_text *text, const lw_job *job) {
+    const lw_model *model = job->model;
+    reader work = {.job = job, .most_nodes = (int)text->size};
+    lw_pool *pool = &work.automaton.pool;
+    const lw_mdp *mdp = model->observations ? NULL : lw_job_mdp(job);
+    for (int state = 0; mdp && model->domain && state < model->states; state++)
+        if (lw_index_add_name(pool, &work.states, LW_NAME(model, LW_STATE, state)) == work.numbers.count)
+            LW_PUSH(pool, work.numbers, state);
+    const bool read = (mdp || model->observations) && lw_pool_ok(pool, job->monitor) &&
+                      read_records(text, mdp ? take_choice : take_link, &work, job->monitor);
+    lw_policy *policy = !read ? NULL : mdp ? adopt_table(&work, mdp) : adopt_controller(&work);
+    if (read && !policy)
+        lw_locate_error(job->monitor, text->name, 0);
+    lw_pool_free(pool);
+    return policy;
+}
