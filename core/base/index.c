@@ -61,6 +61,7 @@ int lw_index_add(lw_pool *pool, lw_index *index, const void *key, size_t bytes) 
     if (place->number)
         return place->number - 1;
     const int64_t words = (int64_t)(bytes / 4) + 2;
+    index->words.count |= bytes % 8 == 0; /* such a key may hold doubles */
     if (!LW_RESERVE(pool, index->words, index->words.count + words) ||
         !LW_PUSH(pool, index->starts, index->words.count))
         return -1;

@@ -18,7 +18,8 @@ int lw_index_find(const lw_index *index, const void *key, size_t bytes);
 int lw_index_add(lw_pool *pool, lw_index *index, const void *key, size_t bytes);
 int lw_index_add_name(lw_pool *pool, lw_index *index, const char *name);
 
-/* Aligned to four bytes and ended by a zero. Adding a key may move it. */
+/* Aligned to four bytes, or to eight if its size is a multiple of that, and ended by a zero. Adding a key may
+ * move it. */
 static inline const void *lw_index_key(const lw_index *index, int number) {
     return &index->words.at[index->starts.at[number] + 1];
 }

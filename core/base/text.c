@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-enum { CHUNK = 1 << 20, FREELY_UNPACKED = 256 << 20, MOST_UNPACKING = 200 };
+enum { CHUNK = 1 << 16, FREELY_UNPACKED = 256 << 20, MOST_UNPACKING = 200 };
 
 static bool too_large(const char *path, lw_monitor *monitor) {
     return lw_fail_at(monitor, path, 0, "it holds more than the limit of %zu MB", LW_MAX_TEXT >> 20);

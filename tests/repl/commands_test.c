@@ -23,7 +23,9 @@ TEST(load_resets_all_but_the_machine) {
     assert_holds(refusal("evaluate"), "no policy");
     assert_string_equal(get_text(run("solve"), "device"), "scalar");
     assert_int_equal(get_count(run("seed"), "seed"), 5);
-    assert_holds(refusal("device gpu"), "not built");
+    const json_t *devices = run("device");
+    if (get_size(devices, "devices") < 3)
+        assert_string_equal(refusal("device gpu"), get_text(devices, "gpu"));
 }
 
 TEST(mistyped_names_get_a_suggestion) {

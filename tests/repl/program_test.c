@@ -49,8 +49,8 @@ TEST(the_prompt_completes_remembers_and_survives_errors) {
     terminal_wait("half-typed");
     terminal_keys("C-c");
     terminal_wait("^C");
-    terminal_keys("solve Space cmm Tab us Tab l Tab Enter");
-    assert_holds(terminal_wait("cmmap converged"), "solve cmmap using=lp");
+    terminal_keys("solve Space cmm Tab us Tab id Tab Enter");
+    assert_holds(terminal_wait("cmmap converged"), "solve cmmap using=idual");
     terminal_keys("C-d");
     terminal_wait("exit status 0");
     assert_holds(read_file(scratch_path("state/leeway/history")), "load detour");
