@@ -1,12 +1,13 @@
-# Targets: all (the default), setup, demo, test, test-gpu, fuzz, bench, lint, format, install, uninstall, deb,
-# dist, clean.
+# Targets: all (the default), setup, demo, test, test-gpu, fuzz, bench, bench-peers, reproduce, lint, format,
+# install, uninstall, deb, dist, clean.
 # BUILD names the output folder, and SANITIZE a list for -fsanitize.
 BUILD ?= build
 CFLAGS ?= -O3 -g
 MAKEFLAGS += --no-builtin-rules -j$(shell nproc 2>/dev/null || echo 2)
 
 PACKAGES = build-essential pkg-config libglpk-dev libsuitesparse-dev libreadline-dev libncurses-dev \
-           libjansson-dev libcmocka-dev zlib1g-dev libreadosm-dev libexpat1-dev tmux clang-format clang-tidy libomp-dev
+           libjansson-dev libcmocka-dev zlib1g-dev libreadosm-dev libexpat1-dev tmux clang-format clang-tidy libomp-dev \
+           python3 python3-venv mypy parallel
 
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
            -Wno-unused-parameter -Wno-psabi
@@ -30,7 +31,7 @@ TEST_SUPPORT = $(call objects,$(call sources,tests/support))
 TESTS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
 ALL_CODE = $(sort $(shell find core gpu models repl tui tests examples -name '*.[ch]' -o -name '*.cu*'))
 
-.PHONY: all setup demo test test-gpu fuzz build-fuzzer install uninstall deb dist bench lint format clean
+.PHONY: all setup demo test test-gpu fuzz build-fuzzer install uninstall deb dist bench bench-peers reproduce lint format clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -77,7 +78,7 @@ $(BUILD)/tests/fuzz/replay_test: $(BUILD)/tests/fuzz/targets.o
 $(BUILD)/fuzzer: $(BUILD)/tests/fuzz/main.o $(BUILD)/tests/fuzz/targets.o $(APPLICATION) $(BUILD)/libleeway.a
 	@$(LINK) -fsanitize=fuzzer $^ $(PROGRAM_LIBS) -o $@
 
-FUZZ ?= pomdp pomdpx drn track maze alpha policy pg csv json leeway lw
+FUZZ ?= pomdp pomdpx drn track osm maze alpha policy pg csv json leeway lw
 FUZZ_SECONDS ?= 600
 
 fuzz: $(addprefix fuzz-,$(FUZZ))
@@ -111,9 +112,22 @@ test: all $(TESTS) $(BUILD)/examples/climb
 bench: $(BUILD)/bench
 	@LEEWAY=$(BUILD)/leeway $(BUILD)/bench $(MODELS)
 
+TRACKS ?= racetrack
+
+bench-peers: $(BUILD)/bench
+	@test -x $(BUILD)/peers/bin/pip || python3 -m venv $(BUILD)/peers
+	@$(BUILD)/peers/bin/pip install -q stormpy==2.0.0 highspy==1.16.1
+	@$(BUILD)/bench --kernels $(lastword $(TRACKS))
+	@$(BUILD)/peers/bin/python tests/bench/peers.py $(BUILD)/leeway $(TRACKS)
+
+# DATA names a folder with the papers' own tracks and models.
+reproduce: $(BUILD)/leeway
+	@python3 reproduce/run.py $(BUILD)/leeway $(BUILD)/reproduced "$(DATA)"
+
 lint: $(patsubst %,$(BUILD)/%.tidy,$(filter %.c %.cu,$(ALL_CODE)))
 	clang-format --dry-run -Werror $(ALL_CODE)
 	scripts/check-includes.sh
+	mypy --strict --cache-dir $(BUILD)/mypy reproduce/run.py tests/bench/peers.py
 
 $(BUILD)/%.tidy: % .clang-tidy $(filter %.h,$(ALL_CODE))
 	@mkdir -p $(@D)

@@ -47,6 +47,8 @@ double lw_metres_between(lw_place a, lw_place b);
 /* By extension or content. The bytes are as the file has them, unpacked. */
 bool lw_is_map(const lw_text *bytes);
 /* The bytes must belong to the pool. */
+/* For lw_osm_read, which guards it. */
+bool lw_osm_parse(lw_pool *pool, const char *path, lw_roads *roads);
 bool lw_osm_read(lw_pool *pool, lw_text *bytes, lw_roads *roads, lw_monitor *monitor);
 
 #endif

@@ -40,4 +40,4 @@ dist:
 	@mkdir -p $(BUILD)
 	tar --owner=0 --group=0 --sort=name --exclude=__pycache__ --transform 's,^,leeway-$(VERSION)/,' \
 	    -czf $(BUILD)/leeway-$(VERSION).tar.gz .ci .clang-format .clang-tidy .gitignore LICENSE Makefile README.md \
-	    core docs examples gpu models packaging repl scripts tests tui
+	    core docs examples gpu models packaging repl reproduce scripts tests tui

@@ -96,7 +96,7 @@ bool lw_parse_number(lw_word word, double *number) {
     bool exact = true;
     for (; at < end; at++)
         if (is_digit(*at)) {
-            exact &= digits < UINT64_MAX / 16;
+            exact &= digits < UINT64_MAX / 32;
             digits = 10 * digits + (uint64_t)(*at - '0');
             count++;
         } else if (*at == '.' && before_point < 0) {

@@ -14,6 +14,7 @@ typedef struct {
     int objective; /* -1 moves every slack or eta */
     const char *method;
     const char *options[3]; /* for each solve */
+    bool to_best;           /* the range ends at the guarantee */
 } range;
 
 static bool read_range(session *self, const call *given, range *line) {
@@ -35,8 +36,9 @@ static bool read_range(session *self, const call *given, range *line) {
     const double least = line->moved == THRESHOLD ? -LW_MAX_COST : 0;
     return lw_expect_range(lw_word_of(given->words[1]), "the start of the range", least, LW_MAX_COST,
                            &line->from, monitor) &&
-           lw_expect_range(lw_word_of(given->words[2]), "the end of the range", least, LW_MAX_COST, &line->to,
-                           monitor) &&
+           ((line->to_best = line->moved == THRESHOLD && lw_word_is(lw_word_of(given->words[2]), "best")) ||
+            lw_expect_range(lw_word_of(given->words[2]), "the end of the range", least, LW_MAX_COST, &line->to,
+                            monitor)) &&
            lw_option_count(given->options, "points", 1, MOST_POINTS, &line->points, monitor) &&
            (!objective || lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(objective),
                                          &line->objective, monitor));
@@ -100,7 +102,8 @@ static bool trace_curve(session *self, const call *given, const range *line, jso
         put_number(reply, "guarantee", guarantee);
     json_t *points = put(reply, "points", json_array());
     for (int i = 0; i < line->points && !lw_cancelled(&self->monitor); i++) {
-        const double at = line->from + (line->to - line->from) * i / LW_MAX(line->points - 1, 1);
+        const double at = line->from + ((line->to_best ? guarantee : line->to) - line->from) * i /
+                                           LW_MAX(line->points - 1, 1);
         const bool feasible =
             line->moved != THRESHOLD ||
             session_model(self)->sense[line->objective] * (guarantee - at) <= 1e-12 * (1 + fabs(at));
@@ -180,7 +183,8 @@ const command sweep_command = {
         "Solves at evenly spaced points, 11 by default, and leaves your settings and policy as they are. "
         "Without an objective, every slack moves. overlay=lvi also solves with an eta as large as the slack, "
         "for comparison. time and epsilon apply to each point. At each threshold it "
-        "plays episodes as simulate does, and gives their mean, their standard deviation and the worst.",
+        "plays episodes as simulate does, and gives their mean, their standard deviation and the worst. There "
+        "TO may be 'best', the most that can be guaranteed.",
     .example = "sweep slack 0 2 points=5",
     .run = run_sweep,
     .show = show_sweep};

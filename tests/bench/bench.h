@@ -16,4 +16,7 @@ double milliseconds(measurement taken, int place);
 /* Adds a row for the real dashboard on a model with several objectives. */
 void bench_dashboard(table *grid, const char *model);
 
+/* Prints its own table. It starts OpenMP in this process, so nothing may be measured after it. */
+void bench_kernels(const char *path);
+
 #endif

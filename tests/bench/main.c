@@ -2,10 +2,25 @@
 #include "tests/bench/bench.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 enum { REPEATS = 5, SEEDS = 30 };
 
-typedef enum { GLOBAL_SLACK, MAPS, SEARCH, POINTS, EXACT, GAMES, KEYS, HEURISTIC, CARD, KINDS } kind;
+typedef enum {
+    GLOBAL_SLACK,
+    MAPS,
+    SEARCH,
+    POINTS,
+    EXACT,
+    GAMES,
+    KEYS,
+    HEURISTIC,
+    CARD,
+    READING,
+    SCALE,
+    KINDS
+} kind;
 
 static const char *const BUILT_IN[] = {"racetrack",
                                        "racetrack discount=1",
@@ -15,8 +30,9 @@ static const char *const BUILT_IN[] = {"racetrack",
                                        "gpo:hallway size=16",
                                        "gpo:rocksample",
                                        "gpo:rocksample size=15 rocks=6",
+                                       "read:racetrack",
                                        "search:racetrack",
-                                       "search:engine size=20",
+                                       "search:engine size=21",
                                        "seeds:rescue d=3 r=0.5",
                                        "seeds:rescue d=4 r=0.75"};
 
@@ -137,31 +153,72 @@ static void bench_heuristic(table *grid, const char *model, int seeds) {
         get_count(reply_of(all[seeds / 2], 2), "generated"), milliseconds(all[seeds - 1], 2), megabytes);
 }
 
-/* A prefix asks for one measurement: "gpo:" the game, "slow:" hsvi, "search:" heuristic search, and "seeds:"
- * that on many seeds. */
-static void bench(table *grids, const char *argument) {
-    if (strncmp(argument, "search:", 7) == 0 || strncmp(argument, "seeds:", 6) == 0) {
-        bench_heuristic(&grids[HEURISTIC], strchr(argument, ':') + 1, argument[2] == 'e' ? SEEDS : 1);
-        return;
+static void bench_reading(table *grid, const char *model, const json_t *loaded) {
+    static const char *const EXTENSIONS[] = {"mdp", "drn"};
+    char folder[] = "/tmp/leeway-bench-XXXXXX", path[64];
+    struct stat status;
+    for (int i = 0; i < LW_COUNT(EXTENSIONS) && (i || mkdtemp(folder)); i++) {
+        snprintf(path, sizeof path, "%s/model.%s", folder, EXTENSIONS[i]);
+        measure(1, "load %s; export %s", model, path);
+        const measurement taken = measure(3, "load %s", path);
+        const double megabytes = stat(path, &status) == 0 ? (double)status.st_size / 1e6 : NAN;
+        begin_row(grid, "reading its export|states|format|MB|ms|MB/s|peak MB", model, loaded);
+        table_text(grid, PLAIN, "%s", EXTENSIONS[i]);
+        ADD(grid, round(megabytes), milliseconds(taken, 0), round(1000 * megabytes / milliseconds(taken, 0)),
+            round(taken.megabytes));
+        unlink(path);
     }
-    const bool game = strncmp(argument, "gpo:", 4) == 0, slow = strncmp(argument, "slow:", 5) == 0;
-    const char *model = game || slow ? strchr(argument, ':') + 1 : argument;
+    rmdir(folder);
+}
+
+static void bench_scale(table *grid, const char *model, const json_t *loaded) {
+    const measurement taken =
+        measure(1, "load %s; solve %s", model, get_count(loaded, "observations") ? "hsvi time=10" : "vi");
+    const json_t *solved = reply_of(taken, 1);
+    begin_row(grid, "vi, or hsvi for at most 10 s|states|transitions|load ms|solve ms|value|bound|peak MB",
+              model, loaded);
+    ADD(grid, get_count(loaded, "transitions"), milliseconds(taken, 0), milliseconds(taken, 1),
+        get_number_at(solved, "value", 0), get_number_at(solved, "bound", 0), round(taken.megabytes));
+}
+
+static void bench_one_search(table *grid, const char *model, const json_t *loaded) {
+    bench_heuristic(grid, model, 1);
+}
+
+static void bench_many_searches(table *grid, const char *model, const json_t *loaded) {
+    bench_heuristic(grid, model, SEEDS);
+}
+
+/* A prefix asks for one measurement. */
+static const struct {
+    const char *prefix;
+    kind grid;
+    void (*run)(table *grid, const char *model, const json_t *loaded);
+} SPECIAL[] = {{"gpo:", GAMES, bench_game},
+               {"slow:", SEARCH, bench_search},
+               {"search:", HEURISTIC, bench_one_search},
+               {"seeds:", HEURISTIC, bench_many_searches},
+               {"read:", READING, bench_reading},
+               {"scale:", SCALE, bench_scale}};
+
+static void bench(table *grids, const char *model) {
+    for (int i = 0; i < LW_COUNT(SPECIAL); i++)
+        if (strncmp(model, SPECIAL[i].prefix, strlen(SPECIAL[i].prefix)) == 0) {
+            model += strlen(SPECIAL[i].prefix);
+            SPECIAL[i].run(&grids[SPECIAL[i].grid], model, reply_of(measure(1, "load %s", model), 0));
+            return;
+        }
     const json_t *loaded = reply_of(measure(1, "load %s", model), 0);
-    const int states = get_count(loaded, "states");
-    if (!game && !slow)
-        bench_card(&grids[CARD], model, loaded);
-    if (game) {
-        bench_game(&grids[GAMES], model, loaded);
-    } else if (!get_count(loaded, "observations")) {
+    bench_card(&grids[CARD], model, loaded);
+    if (!get_count(loaded, "observations")) {
         const bool ranked = get_size(loaded, "objectives") > 1 && !get_flag(loaded, "orders_by_state");
         (ranked ? bench_global_slack : bench_default)(&grids[ranked ? GLOBAL_SLACK : MAPS], model, loaded);
         if (ranked && !grids[KEYS].columns)
             bench_dashboard(&grids[KEYS], model);
     } else {
         bench_search(&grids[SEARCH], model, loaded);
-        if (!slow)
-            bench_points(&grids[POINTS], model, loaded);
-        if (states <= 8)
+        bench_points(&grids[POINTS], model, loaded);
+        if (get_count(loaded, "states") <= 8)
             bench_exact(&grids[EXACT], model, loaded);
     }
 }
@@ -170,6 +227,10 @@ int main(int count, char **arguments) {
     const char *const *models = count > 1 ? (const char *const *)arguments + 1 : BUILT_IN;
     const printer out = printer_for(stdout);
     static table grids[KINDS];
+    if (count == 3 && strcmp(arguments[1], "--kernels") == 0) {
+        bench_kernels(arguments[2]);
+        return 0;
+    }
     for (int i = 0; i < (count > 1 ? count - 1 : LW_COUNT(BUILT_IN)); i++)
         bench(grids, models[i]);
     for (int i = 0; i < KINDS; i++) {

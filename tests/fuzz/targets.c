@@ -13,6 +13,7 @@ static const struct {
                {"pomdpx", "", "load %s"},
                {"drn", "", "load %s"},
                {"track", "", "load %s"},
+               {"osm", "", "load %s"},
                {"maze", "", "load hallway maze=%s"},
                {"alpha", "load tiger; discount 0.1", "import %s"},
                {"policy", "load tiger; discount 0.1", "import %s"},

@@ -56,6 +56,9 @@ TEST(a_sweep_leaves_the_session_as_it_was) {
     assert_numbers(get_item(run("sweep eta 0 1 points=2"), "points", 1), "value", "1 0", 1e-9);
     assert_numbers(run("evaluate"), "value", "0.3 0.7", 1e-9);
     assert_false(get_flag(run("info"), "stale"));
+    assert_near(
+        get_number(get_item(run("load mining; sweep threshold 0 best points=2 runs=5"), "points", 1), "at"), 25,
+        1e-6);
 }
 
 TEST(scripts_stop_at_the_line_that_fails) {
