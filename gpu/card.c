@@ -115,11 +115,3 @@ bool lw_card_finish(lw_card *card, lw_monitor *monitor) {
                                       : lw_fail(monitor, "the GPU failed while %s: %s (%s)", card->doing,
                                                 cudaGetErrorString(card->error), cudaGetErrorName(card->error));
 }
-
-bool lw_card_fetch(lw_kept *kept, double *values, int *choice, lw_monitor *monitor) {
-    lw_card *card = kept->data;
-    LW_DOWNLOAD(card, values, card->values[0], card->numbers);
-    if (choice)
-        LW_DOWNLOAD(card, choice, card->choice, card->numbers);
-    return lw_card_finish(card, monitor);
-}

@@ -15,8 +15,7 @@ typedef struct {
     cudaError_t error;
     const char *doing;
     double *values[2]; /* the current ones, and where the next sweep writes */
-    int *choice;
-    int64_t numbers; /* of each of those */
+    int64_t numbers;   /* of each */
 } lw_card;
 
 /* `size` is that of the struct which begins with the card. */
@@ -60,6 +59,7 @@ bool lw_card_restrict(lw_sweeper *sweeper, double eta, lw_solution *solution, lw
 bool lw_card_evaluate(lw_system *system, int threads, int sweeps, double *values, double *residuals,
                       lw_monitor *monitor);
 bool lw_card_match(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor);
-bool lw_card_fetch(lw_kept *kept, double *values, int *choice, lw_monitor *monitor);
+bool lw_card_fetch_solution(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor);
+bool lw_card_fetch_values(lw_system *system, double *values, lw_monitor *monitor);
 
 #endif

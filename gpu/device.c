@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 static const lw_device CARD = {.name = "gpu",
+                               .is_card = true,
                                .sweeper_size = sizeof(lw_sweeper),
                                .open = lw_card_open,
                                .weigh = lw_card_weigh,
@@ -11,7 +12,8 @@ static const lw_device CARD = {.name = "gpu",
                                .restrict_actions = lw_card_restrict,
                                .evaluate = lw_card_evaluate,
                                .match = lw_card_match,
-                               .fetch = lw_card_fetch};
+                               .fetch_solution = lw_card_fetch_solution,
+                               .fetch_values = lw_card_fetch_values};
 
 static bool find_device(lw_monitor *monitor) {
     int driver = 0, devices = 0;

@@ -87,7 +87,7 @@ static void make_room(const outline *plan, lw_card *card, lw_gpu_model *there) {
     const int64_t chosen = (int64_t)plan->first_chosen[plan->slices] * LW_WARP;
     there->weighted = LW_TAKE(card, double, NULL, (int64_t)plan->slots *LW_WARP);
     there->allowed = LW_TAKE(card, unsigned char, NULL, lw_model_rows(plan->model));
-    there->choice = card->choice = LW_TAKE(card, int, NULL, there->states);
+    there->choice = LW_TAKE(card, int, NULL, there->states);
     there->chosen_next = LW_TAKE(card, int, NULL, chosen);
     there->chosen_probability = LW_TAKE(card, double, NULL, chosen);
     there->chosen_cost = LW_TAKE(card, double, NULL, there->states);

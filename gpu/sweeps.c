@@ -97,3 +97,16 @@ bool lw_card_evaluate(lw_system *system, int threads, int sweeps, double *values
     LW_DOWNLOAD(card, residuals, self->system.residuals, system->width);
     return lw_card_finish(card, monitor);
 }
+
+bool lw_card_fetch_solution(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor) {
+    lw_card_model *self = sweeper->kept.data;
+    LW_DOWNLOAD(&self->card, solution->values, self->card.values[0], self->model.states);
+    LW_DOWNLOAD(&self->card, solution->choice, self->model.choice, self->model.states);
+    return lw_card_finish(&self->card, monitor);
+}
+
+bool lw_card_fetch_values(lw_system *system, double *values, lw_monitor *monitor) {
+    lw_card *card = system->kept.data;
+    LW_DOWNLOAD(card, values, card->values[0], card->numbers);
+    return lw_card_finish(card, monitor);
+}

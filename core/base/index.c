@@ -11,13 +11,17 @@ typedef struct lw_index_slot {
 
 static uint32_t hash_bytes(const unsigned char *key, size_t bytes) {
     uint64_t hash = bytes, word = 0;
+    const bool long_key = bytes >= sizeof word;
     for (; bytes >= sizeof word; bytes -= sizeof word, key += sizeof word) {
         memcpy(&word, key, sizeof word);
         hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
         hash ^= hash >> 29;
     }
-    for (word = 0; bytes > 0; bytes--)
-        word = word << 8 | *key++;
+    if (long_key && bytes)
+        memcpy(&word, key + bytes - sizeof word, sizeof word);
+    else
+        for (word = 0; bytes > 0; bytes--)
+            word = word << 8 | *key++;
     return (uint32_t)lw_scramble(hash ^ word);
 }
 

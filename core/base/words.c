@@ -28,10 +28,6 @@ bool lw_word_same(lw_word a, lw_word b) {
     return true;
 }
 
-bool lw_word_is(lw_word word, const char *keyword) {
-    return lw_word_same(word, lw_word_of(keyword));
-}
-
 bool lw_next_word(const char **list, char separator, lw_word *word) {
     if (!*list || !**list)
         return false;

@@ -23,7 +23,11 @@ static inline lw_word lw_word_of(const char *text) {
 lw_word lw_word_trimmed(lw_word word);
 /* Ignores the case of ASCII letters. */
 bool lw_word_same(lw_word a, lw_word b);
-bool lw_word_is(lw_word word, const char *keyword);
+
+static inline bool lw_word_is(lw_word word, const char *keyword) {
+    return (size_t)word.length == strlen(keyword) && lw_word_same(word, (lw_word){keyword, word.length});
+}
+
 /* Takes the next piece off `*list`; false when none is left. */
 bool lw_next_word(const char **list, char separator, lw_word *word);
 /* Ignores case and a final ".gz". */

@@ -20,7 +20,7 @@ static int list_length(const lw_parser *parser) {
     return length;
 }
 
-bool lw_parse_reference(lw_parser *parser, lw_kind kind, int *number) {
+static bool parse_reference(lw_parser *parser, lw_kind kind, int *number) {
     const lw_word word = next_word(parser);
     *number = LW_ANY;
     return (word.length == 1 && *word.at == '*') ||
@@ -144,7 +144,7 @@ static bool parse_state_list(lw_parser *parser, lw_pool *pool, lw_ints *states) 
         return lw_fail(parser->monitor, "a state is missing");
     while (in_list(parser)) {
         int state = 0;
-        if (!lw_parse_reference(parser, LW_STATE, &state))
+        if (!parse_reference(parser, LW_STATE, &state))
             return false;
         for (int each = LW_MAX(state, 0); each < (state == LW_ANY ? parser->model->states : state + 1); each++)
             LW_PUSH(pool, *states, each);
@@ -255,12 +255,12 @@ static bool parse_order(lw_parser *parser) {
 
 static bool parse_unavailable(lw_parser *parser) {
     lw_rule rule = {0};
-    if (!lw_parse_reference(parser, LW_ACTION, &rule.action))
+    if (!parse_reference(parser, LW_ACTION, &rule.action))
         return false;
     if (!lw_scan_mark(&parser->scanner, ':'))
         return lw_fail(parser->monitor, "write 'unavailable: ACTION : STATE'");
     do {
-        if (!lw_parse_reference(parser, LW_STATE, &rule.state) ||
+        if (!parse_reference(parser, LW_STATE, &rule.state) ||
             !lw_parser_add(parser, &parser->file->unavailable, rule))
             return false;
     } while (in_list(parser));
@@ -272,6 +272,8 @@ typedef struct {
     bool (*parse)(lw_parser *parser);
     enum { NEEDS_NOTHING, NEEDS_STATES, NEEDS_ACTIONS_TOO } needs;
 } statement;
+
+enum { TABLES = 3 }; /* which come first */
 
 static const statement STATEMENTS[] = {
     {"T", lw_parse_transitions, NEEDS_ACTIONS_TOO},
@@ -308,6 +310,12 @@ static bool scan_objective(lw_scanner *scanner, lw_word *objective) {
 static const statement *scan_statement(lw_scanner *scanner, lw_word *qualifier) {
     lw_word word = lw_scan_word(scanner);
     *qualifier = (lw_word){word.at, 0};
+    for (int i = 0; i < TABLES && word.length == 1 && word.at[1] == ':';
+         i++) /* nearly every line of a large file */
+        if (*word.at == *STATEMENTS[i].keyword) {
+            scanner->at++;
+            return &STATEMENTS[i];
+        }
     if (word.length > 1 && word.at[1] == '[') {
         word.length = 1;
         scanner->at = word.at + 1;

@@ -5,6 +5,13 @@
 #include "core/formats/cassandra.h"
 #include "core/formats/scanner.h"
 
+/* Lines in a row tend to name the same things. */
+typedef struct {
+    lw_word word;
+    lw_kind kind;
+    int number;
+} lw_recent;
+
 typedef struct {
     lw_cassandra *file;
     lw_model *model;
@@ -13,12 +20,11 @@ typedef struct {
     lw_word qualifier; /* the objective of `R[objective]:`, or the second word of `start include:` */
     bool has_discount, has_rewards;
     int senses, slacks, values_line, slack_line;
+    lw_recent recent[4]; /* for each axis of a table */
 } lw_parser;
 
 /* Does a new statement, or the end of the file, come next? */
 bool lw_parser_at_statement(const lw_parser *parser);
-/* A name, a number or `*`. */
-bool lw_parse_reference(lw_parser *parser, lw_kind kind, int *number);
 bool lw_parser_add(lw_parser *parser, lw_rules *rules, lw_rule rule);
 
 bool lw_parse_transitions(lw_parser *parser);

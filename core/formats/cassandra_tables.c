@@ -84,10 +84,25 @@ static bool skip_spare_observation(lw_parser *parser, const table *into) {
                    parser->model->observations ? "" : "; a file without 'observations:' is an MDP");
 }
 
+static bool parse_axis(lw_parser *parser, lw_recent *recent, lw_kind kind, int *number) {
+    const lw_word word = lw_scan_word(&parser->scanner);
+    *number = LW_ANY;
+    if (word.length == 1 && *word.at == '*')
+        return true;
+    if (!word.length || kind != recent->kind || word.length != recent->word.length ||
+        memcmp(word.at, recent->word.at, (size_t)word.length) != 0) {
+        *recent = (lw_recent){word, kind, 0};
+        if (!lw_expect_name(parser->model, kind, word, &recent->number, parser->monitor))
+            return false;
+    }
+    *number = recent->number;
+    return true;
+}
+
 static bool parse_table(lw_parser *parser, const table *into) {
     int at[4] = {LW_ANY, LW_ANY, LW_ANY, LW_ANY}, named = 0;
     do {
-        if (!lw_parse_reference(parser, into->kinds[named], &at[named]))
+        if (!parse_axis(parser, &parser->recent[named], into->kinds[named], &at[named]))
             return false;
     } while (++named < into->axes && lw_scan_mark(&parser->scanner, ':'));
     if (named == into->axes) {

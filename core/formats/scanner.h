@@ -38,7 +38,9 @@ static inline lw_word lw_scan_word(lw_scanner *scanner) {
     if (lw_scan_peek(scanner))
         scanner->word_line = scanner->line;
     const char *begin = scanner->at, *at = begin;
-    while (*at && *at != ':' && *at != '#' && !lw_is_blank(*at))
+    static const bool ENDS[256] = {[0] = true,    [':'] = true,  ['#'] = true,  [' '] = true, ['\t'] = true,
+                                   ['\n'] = true, ['\v'] = true, ['\f'] = true, ['\r'] = true};
+    while (!ENDS[(unsigned char)*at])
         at++;
     scanner->at = at;
     return (lw_word){begin, (int)(at - begin)};

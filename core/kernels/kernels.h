@@ -1,7 +1,7 @@
 /* The one kernel interface: the inner loops of every solver, once for each device.
  *
- * Kernels give the same numbers at any thread count. The CPU's work on the caller's arrays. A card works on
- * copies that it keeps, and the caller's values and choices are current only after lw_fetch. */
+ * Kernels give the same numbers at any thread count. A device may work on copies that it keeps, so the caller's
+ * values and choices are current only once they are fetched. */
 #ifndef LW_KERNELS_H
 #define LW_KERNELS_H
 
@@ -90,6 +90,7 @@ typedef struct {
 
 struct lw_device {
     const char *name;
+    bool is_card; /* so each call is a trip over a bus, and may fail */
     size_t sweeper_size;
     /* Lays the model out in a sweeper whose common part is filled. */
     bool (*open)(lw_sweeper *sweeper, lw_monitor *monitor);
@@ -104,8 +105,9 @@ struct lw_device {
     /* The search in a point-based backup. Calls that share `kept` ask about the same beliefs on the same
      * shelves, whose vectors may change. */
     bool (*match)(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor);
-    /* Only a card has this. `choice` is NULL for a system. */
-    bool (*fetch)(lw_kept *kept, double *values, int *choice, lw_monitor *monitor);
+    /* Both are NULL where the device works on the caller's own arrays. */
+    bool (*fetch_solution)(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor);
+    bool (*fetch_values)(lw_system *system, double *values, lw_monitor *monitor);
 };
 
 extern const lw_device lw_scalar_device, lw_cpu_device;
@@ -114,21 +116,12 @@ extern const lw_device lw_scalar_device, lw_cpu_device;
  * two definitions. */
 const lw_device *lw_find_card(lw_name *description, lw_monitor *monitor);
 
-static inline bool lw_is_card(const lw_device *device) {
-    return device->fetch != NULL;
-}
-
-static inline bool lw_fetch(const lw_engine *engine, lw_kept *kept, double *values, int *choice,
-                            lw_monitor *monitor) {
-    return !lw_is_card(engine->device) || engine->device->fetch(kept, values, choice, monitor);
-}
-
 /* For work that comes in pieces too small to be worth a trip to a card. */
 static inline lw_engine lw_host_engine(lw_engine engine) {
-    return (lw_engine){lw_is_card(engine.device) ? &lw_cpu_device : engine.device, engine.threads};
+    return (lw_engine){engine.device->is_card ? &lw_cpu_device : engine.device, engine.threads};
 }
 
-/* Fills in a round's start and spread from the caller's values. */
-void lw_survey_values(const lw_sweeper *sweeper, const double *values, lw_round *round);
+/* From the lowest value, or 0, to the highest, or 0. */
+double lw_spread_of(const double *values, int count);
 
 #endif

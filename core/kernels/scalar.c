@@ -48,16 +48,14 @@ static void improve(const lw_sweeper *sweeper, int state, lw_solution *solution,
     solution->values[state] = best;
 }
 
-void lw_survey_values(const lw_sweeper *sweeper, const double *values, lw_round *round) {
+double lw_spread_of(const double *values, int count) {
     double low = 0, high = 0;
-    const int states = sweeper->discount == 1 ? sweeper->model->states : 0;
 #pragma omp simd reduction(min : low) reduction(max : high)
-    for (int state = 0; state < states; state++) {
-        low = LW_MIN(low, values[state]);
-        high = LW_MAX(high, values[state]);
+    for (int at = 0; at < count; at++) {
+        low = LW_MIN(low, values[at]);
+        high = LW_MAX(high, values[at]);
     }
-    round->spread = high - low;
-    round->start = lw_expectation(LW_VIEW(sweeper->model->start), values);
+    return high - low;
 }
 
 static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, lw_monitor *monitor) {
@@ -72,7 +70,8 @@ static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, l
             else if (row >= 0)
                 improve(sweeper, state, solution, round);
         }
-    lw_survey_values(sweeper, solution->values, round);
+    round->start = lw_expectation(LW_VIEW(sweeper->model->start), solution->values);
+    round->spread = sweeper->discount == 1 ? lw_spread_of(solution->values, sweeper->model->states) : 0;
     return true;
 }
 

@@ -4,36 +4,59 @@
 
 typedef struct {
     lw_mdp *mdp;
-    int *first_source, *sources; /* for each state, the rows that lead to it */
-    int *owner;                  /* for each row, its state */
+    int *first_source, *sources; /* for each state, the states that lead to it */
+    bool pruned;                 /* some rows that they do it by are not usable */
     uint8_t *ends;
     int *queue, queued;
 } analysis;
 
-static bool reverse_edges(lw_pool *pool, analysis *graph) {
+/* Counts each state's sources, or lists them. `last` is all -1. */
+static void find_sources(analysis *graph, int *last) {
     const lw_model *model = graph->mdp->model;
-    int *first = graph->first_source = LW_NEW(pool, int, (int64_t)model->states + 2);
-    graph->sources = LW_NEW(pool, int, model->edges.entries.count);
-    graph->owner = LW_NEW(pool, int, lw_model_rows(model));
-    if (pool->failed)
-        return false;
-    LW_FOR_ENTRIES (edge, model->edges.entries)
-        first[edge->index + 2]++;
-    for (int state = 0; state < model->states; state++)
-        first[state + 2] += first[state + 1];
-    for (int state = 0; state < model->states; state++)
-        LW_FOR_ROWS (row, model, state) {
-            graph->owner[row] = state;
-            LW_FOR_EDGES (edge, model, row)
-                graph->sources[first[edge->index + 1]++] = row;
+    int *first = graph->first_source + (graph->sources ? 1 : 2);
+    for (int state = 0; state < model->states; state++) {
+        const lw_span rows = model->rows_of.at[state];
+        for (int at = rows.end > rows.begin ? model->edges.first.at[rows.begin] : 0,
+                 end = rows.end > rows.begin ? model->edges.first.at[rows.end] : 0;
+             at < end; at++) {
+            const int next = model->edges.entries.at[at].index, fresh = last[next] != state;
+            last[next] = state;
+            first[next] += fresh;
+            if (graph->sources)
+                graph->sources[first[next] - 1] = state;
         }
-    return true;
+    }
+}
+
+static bool reverse_edges(lw_pool *pool, analysis *graph) {
+    const int states = graph->mdp->model->states;
+    int *first = graph->first_source = LW_NEW(pool, int, (int64_t)states + 2);
+    for (int pass = 0; pass < 2 && !pool->failed; pass++) {
+        memset(graph->queue, -1, (size_t)states * sizeof(int));
+        find_sources(graph, graph->queue);
+        for (int state = 0; pass == 0 && state < states; state++)
+            first[state + 2] += first[state + 1];
+        graph->sources = pass == 0 ? LW_NEW(pool, int, first[states + 1]) : graph->sources;
+    }
+    return !pool->failed;
+}
+
+static bool leads_to(const lw_mdp *mdp, int row, int state) {
+    return mdp->usable[row] && lw_entry_find(lw_matrix_row(&mdp->model->edges, row), state) >= 0;
+}
+
+static bool can_step(const analysis *graph, int source, int state) {
+    for (int row = graph->mdp->model->rows_of.at[source].begin;
+         graph->pruned && row < graph->mdp->model->rows_of.at[source].end; row++)
+        if (leads_to(graph->mdp, row, state))
+            return true;
+    return !graph->pruned;
 }
 
 /* Breadth first, backwards from the states in `roots`, over usable rows. */
 static void count_hops(analysis *graph, const uint8_t *roots) {
     int *hops = graph->mdp->hops;
-    const uint8_t *usable = graph->mdp->usable;
+
     graph->queued = 0;
     for (int state = 0; state < graph->mdp->model->states; state++) {
         hops[state] = roots[state] ? 0 : -1;
@@ -43,8 +66,8 @@ static void count_hops(analysis *graph, const uint8_t *roots) {
     for (int at = 0; at < graph->queued; at++) {
         const int state = graph->queue[at];
         for (int i = graph->first_source[state]; i < graph->first_source[state + 1]; i++) {
-            const int row = graph->sources[i], source = graph->owner[row];
-            if (hops[source] < 0 && usable[row]) {
+            const int source = graph->sources[i];
+            if (hops[source] < 0 && can_step(graph, source, state)) {
                 hops[source] = hops[state] + 1;
                 graph->queue[graph->queued++] = source;
             }
@@ -97,9 +120,12 @@ static bool drop_risky_rows(analysis *graph) {
     while (count > 0) {
         const int lost = graph->queue[--count];
         for (int i = graph->first_source[lost]; i < graph->first_source[lost + 1]; i++) {
-            const int row = graph->sources[i], source = graph->owner[row];
-            dropped |= mdp->usable[row];
-            mdp->usable[row] = 0;
+            const int source = graph->sources[i];
+            LW_FOR_ROWS (row, mdp->model, source)
+                if (leads_to(mdp, row, lost)) {
+                    dropped = graph->pruned = true;
+                    mdp->usable[row] = 0;
+                }
             if (mdp->hops[source] > 0 && !has_usable_row(mdp, source)) {
                 mdp->hops[source] = -1;
                 graph->queue[count++] = source;
@@ -116,7 +142,8 @@ static bool keep_goal_certain(analysis *graph, lw_monitor *monitor) {
             return lw_fail(monitor, "interrupted");
         count_hops(graph, graph->ends);
     }
-    count_hops(graph, graph->ends);
+    if (graph->queued < model->states) /* the queue has been used for the lost states */
+        count_hops(graph, graph->ends);
     LW_FOR_ENTRIES (entry, model->start)
         if (graph->mdp->hops[entry->index] < 0)
             return lw_fail(monitor,

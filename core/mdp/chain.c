@@ -92,7 +92,8 @@ static bool iterate(solver *work, const lw_engine *engine, double tolerance, dou
         for (int i = 0; i < objectives; i++)
             *error = LW_MAX(*error, 2 * residuals[i]); /* the steps may be up to twice what is known of them */
         const bool near = residuals[objectives] <= 0.5 && *error <= tolerance;
-        if (near && !lw_fetch(engine, &work->system.kept, work->values, NULL, monitor))
+        if (near && engine->device->fetch_values &&
+            !engine->device->fetch_values(&work->system, work->values, monitor))
             return false;
         if (near && *error * most_steps(work) <= tolerance)
             return true;

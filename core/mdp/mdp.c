@@ -120,8 +120,8 @@ static bool face_paying_loop(solve *work, int loop) {
 static bool collect(solve *work) {
     LW_SCRATCH(scratch);
     const lw_mdp *mdp = work->mdp;
-    if (!lw_fetch(&mdp->engine, &mdp->sweeper->kept, work->solution->values, work->solution->choice,
-                  work->monitor))
+    if (mdp->engine.device->fetch_solution &&
+        !mdp->engine.device->fetch_solution(mdp->sweeper, work->solution, work->monitor))
         return false;
     if (!work->proper)
         return true;

@@ -109,8 +109,8 @@ static void time_sweeps(const lw_model *model, bool tuned, timings *taken) {
     if (tuned) {
         const lw_sliced *sliced = (const lw_sliced *)mdp.sweeper;
         const lw_slice *end = &sliced->slices.at[sliced->slices.count];
-        taken->slot_bytes = (double)end->first_slot * sizeof(lw_slot) +
-                            (double)sliced->slots[end->first_slot].first_link * sizeof(lw_link);
+        taken->slot_bytes =
+            (double)end->first_slot * sizeof(lw_slot) + (double)sliced->links.count * sizeof(lw_link);
         taken->chosen_bytes = (double)sliced->slices.count * sizeof *end +
                               (double)end->first_chosen * sizeof(lw_chosen_link) + 8.0 * model->states;
     }

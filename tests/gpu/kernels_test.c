@@ -82,8 +82,9 @@ TEST(a_round_reports_what_its_values_hold) {
     lw_round got = {0}, wanted = {0};
     assert_true(card->weigh(mdp.sweeper, (double[]){1, -1, 0}, &solution, &monitor) &&
                 card->sweep(mdp.sweeper, &solution, &got, &monitor) &&
-                card->fetch(&mdp.sweeper->kept, solution.values, solution.choice, &monitor));
-    lw_survey_values(mdp.sweeper, solution.values, &wanted);
+                card->fetch_solution(mdp.sweeper, &solution, &monitor));
+    wanted.start = lw_expectation(LW_VIEW(model->start), solution.values);
+    wanted.spread = lw_spread_of(solution.values, 601);
     for (int state = 0; state < 601; state++) {
         wanted.residual = fmax(wanted.residual, fabs(solution.values[state]));
         wanted.switched += solution.choice[state] != before[state];
