@@ -31,7 +31,7 @@ TEST_SUPPORT = $(call objects,$(call sources,tests/support))
 TESTS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
 ALL_CODE = $(sort $(shell find core gpu models repl tui tests examples -name '*.[ch]' -o -name '*.cu*'))
 
-.PHONY: all setup demo test test-gpu fuzz build-fuzzer install uninstall deb dist bench bench-peers reproduce lint format clean
+.PHONY: all setup demo test test-gpu which-nvcc fuzz build-fuzzer install uninstall deb dist bench bench-peers reproduce lint format clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -129,9 +129,10 @@ lint: $(patsubst %,$(BUILD)/%.tidy,$(filter %.c %.cu,$(ALL_CODE)))
 	scripts/check-includes.sh
 	mypy --strict --cache-dir $(BUILD)/mypy reproduce/run.py tests/bench/peers.py
 
+# The analyser follows 20,000 steps from each function. Its usual 225,000 take a quarter of an hour.
 $(BUILD)/%.tidy: % .clang-tidy $(filter %.h,$(ALL_CODE))
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- $(LANGUAGE) $(LAUNCHER_INCLUDE) -x c \
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(LAUNCHER_INCLUDE) -x c -Xclang -analyzer-config -Xclang max-nodes=20000 \
 	    > $@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 

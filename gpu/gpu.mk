@@ -45,3 +45,6 @@ $(BUILD)/tests/on-card: $(BUILD)/tests/gpu/kernels_test.o $(TEST_SUPPORT) $(APPL
 
 test-gpu: $(BUILD)/tests/on-card
 	@$< --skip-without-a-card
+
+which-nvcc:
+	@echo $(NVCC)

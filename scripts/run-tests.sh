@@ -1,13 +1,14 @@
 #!/bin/sh
-# Runs cmocka programs, shows the output of those that fail, and counts the tests.
+# Runs cmocka programs side by side, shows the output of those that fail, and counts the tests.
+# OpenMP's threads would spin while they wait for a core that another test has.
+export OMP_WAIT_POLICY=passive
+printf '%s\n' "$@" | xargs -P "$(nproc)" -I {} sh -c '"$0" >"$0.log" 2>&1; echo $? >"$0.status"' {}
 passed=0
 failed=0
 for program in "$@"; do
-    "$program" >"$program.log" 2>&1
-    status=$?
     good=$(grep -c '^\[       OK \]' "$program.log")
     passed=$((passed + good))
-    if [ $status = 0 ]; then
+    if [ "$(cat "$program.status")" = 0 ]; then
         echo "ok   ${program#*/tests/} ($good)"
     else
         bad=$(($(grep -c '^\[ RUN      \]' "$program.log") - good))

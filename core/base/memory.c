@@ -10,13 +10,32 @@
 #include <unistd.h>
 
 /* Linux grants any request and kills the process later, so large ones are checked first. */
-enum { CHECKED_BYTES = 64 << 20, HUGE_PAGE = 2 << 20 };
+enum { CHECKED_BYTES = 64 << 20, HUGE_PAGE = 2 << 20, CACHE_LINE = 64, ALIGNED_BYTES = 2048 };
 
 typedef struct lw_block {
     _Alignas(16) struct lw_block *next;
     struct lw_block *previous;
     size_t bytes;
+    size_t shift; /* from what malloc gave */
 } block;
+
+/* A vector that lies across two cache lines takes twice as long to load. Under ASan the spare bytes would hide
+ * an overrun. */
+static size_t spare_for(size_t bytes) {
+#ifdef __SANITIZE_ADDRESS__
+    return 0;
+#else
+    return bytes < ALIGNED_BYTES ? 0 : CACHE_LINE;
+#endif
+}
+
+static size_t shift_for(const char *memory, size_t bytes) {
+    return spare_for(bytes) ? -((uintptr_t)memory + sizeof(block)) % CACHE_LINE : 0;
+}
+
+static char *memory_of(block *head) {
+    return (char *)head - head->shift;
+}
 
 /* The number after `label` at the start of a line, or infinity. */
 static double number_in_file(const char *path, const char *label) {
@@ -70,8 +89,9 @@ static void ask_for_huge_pages(block *head) {
 #endif
 }
 
-static void *attach(lw_pool *pool, block *head, size_t bytes) {
-    *head = (block){.next = pool->blocks, .bytes = bytes};
+static void *attach(lw_pool *pool, char *memory, size_t bytes) {
+    block *head = (block *)(memory + shift_for(memory, bytes));
+    *head = (block){.next = pool->blocks, .bytes = bytes, .shift = shift_for(memory, bytes)};
     if (pool->blocks)
         pool->blocks->previous = head;
     pool->blocks = head;
@@ -97,11 +117,11 @@ void *lw_pool_take(lw_pool *pool, int64_t count, size_t size) {
     if (count < 0 || (double)count * (double)size > (double)(SIZE_MAX / 4))
         return fail(pool);
     const size_t bytes = (size_t)count * size;
-    block *head = affordable(pool, bytes) ? calloc(1, sizeof *head + bytes) : NULL;
-    if (!head)
+    char *memory = affordable(pool, bytes) ? calloc(1, sizeof(block) + bytes + spare_for(bytes)) : NULL;
+    if (!memory)
         return fail(pool);
-    void *items = attach(pool, head, bytes);
-    ask_for_huge_pages(head);
+    void *items = attach(pool, memory, bytes);
+    ask_for_huge_pages((block *)items - 1);
     return items;
 }
 
@@ -120,13 +140,18 @@ void *lw_pool_resize(lw_pool *pool, void *items, size_t bytes) {
     const size_t before = items ? ((block *)items - 1)->bytes : 0;
     if (bytes > before && !affordable(pool, bytes - before))
         return fail(pool);
-    block *old = items ? detach(pool, items) : NULL;
-    block *head = realloc(old, sizeof *head + bytes);
-    if (head)
-        return attach(pool, head, bytes);
-    if (old)
-        attach(pool, old, before);
-    return fail(pool);
+    const size_t shift = items ? ((block *)items - 1)->shift : 0;
+    char *old = items ? memory_of(detach(pool, items)) : NULL,
+         *memory = realloc(old, sizeof(block) + bytes + LW_MAX(spare_for(bytes), shift));
+    if (!memory) {
+        if (old)
+            attach(pool, old, before);
+        return fail(pool);
+    }
+    if (shift_for(memory, bytes) != shift)
+        memmove(memory + shift_for(memory, bytes) + sizeof(block), memory + shift + sizeof(block),
+                LW_MIN(before, bytes));
+    return attach(pool, memory, bytes);
 }
 
 bool lw_pool_grow(lw_pool *pool, void *pointer_to_items, int *capacity, int64_t needed, size_t size) {
@@ -146,7 +171,7 @@ bool lw_pool_grow(lw_pool *pool, void *pointer_to_items, int *capacity, int64_t 
 
 void lw_pool_drop(lw_pool *pool, void *items) {
     if (items)
-        free(detach(pool, items));
+        free(memory_of(detach(pool, items)));
 }
 
 void lw_pool_free(lw_pool *pool) {
@@ -154,7 +179,7 @@ void lw_pool_free(lw_pool *pool) {
     *pool = (lw_pool){0};
     while (head) {
         block *next = head->next;
-        free(head);
+        free(memory_of(head));
         head = next;
     }
 }

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+enum { MOST_DIGITS = 18 }; /* which fit in 63 bits */
+
 static int lower(char letter) {
     return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
 }
@@ -70,17 +72,28 @@ static double scale_down(uint64_t digits, int64_t places) {
     if (places < 0 || places >= LW_COUNT(powers))
         return NAN;
     if (digits < (uint64_t)1 << 53) /* both numbers are exact */
-        return (double)(int64_t)digits / powers[places];
+        return places ? (double)(int64_t)digits / powers[places] : (double)(int64_t)digits;
 #ifdef __SIZEOF_INT128__
     /* A quotient of at least 62 bits, whose last says whether anything was left over. */
     const uint64_t fives = (uint64_t)(powers[places] / (double)(1 << places));
     const int shift = __builtin_clzll(digits) + 62 - __builtin_clzll(fives);
     const unsigned __int128 wide = (unsigned __int128)digits << shift;
     const uint64_t quotient = (uint64_t)(wide / fives);
-    return ldexp((double)(quotient | ((unsigned __int128)quotient * fives != wide)), -shift - (int)places);
+    const uint64_t bits = (uint64_t)(1023 - shift - places) << 52;
+    double scale = 0;
+    memcpy(&scale, &bits, sizeof scale);
+    return scale * (double)(int64_t)(quotient | ((unsigned __int128)quotient * fives != wide));
 #else
     return NAN;
 #endif
+}
+
+static const char *add_digits(const char *at, const char *end, uint64_t *digits) {
+    uint64_t sum = *digits;
+    for (; at < end && is_digit(*at); at++)
+        sum = 10 * sum + (uint64_t)(*at - '0');
+    *digits = sum;
+    return at;
 }
 
 bool lw_parse_number(lw_word word, double *number) {
@@ -88,25 +101,20 @@ bool lw_parse_number(lw_word word, double *number) {
     const bool negative = at < end && *at == '-';
     at += at < end && (negative || *at == '+');
     uint64_t digits = 0;
-    int count = 0, before_point = -1;
-    bool exact = true;
-    for (; at < end; at++)
-        if (is_digit(*at)) {
-            exact &= digits < UINT64_MAX / 32;
-            digits = 10 * digits + (uint64_t)(*at - '0');
-            count++;
-        } else if (*at == '.' && before_point < 0) {
-            before_point = count;
-        } else {
-            break;
-        }
+    const char *const first = at, *const point = at = add_digits(at, end, &digits);
+    const bool has_point = at < end && *at == '.';
+    at = has_point ? add_digits(at + 1, end, &digits) : at;
+    const int64_t count = at - first - has_point, places = at - point - has_point;
     if (count == 0 || (at < end && lower(*at) != 'e'))
         return false;
-    int64_t exponent = 0;
-    exact &= at == end || (end - at > 2 && at[1] == '-' &&
-                           lw_parse_count((lw_word){at + 2, (int)(end - at - 2)}, &exponent) && exponent < 99);
-    const double size =
-        exact ? scale_down(digits, exponent + (before_point < 0 ? 0 : count - before_point)) : NAN;
+    int64_t exponent = 0, zeros = 0;
+    while (count - zeros > MOST_DIGITS && first[zeros + (first + zeros >= point)] == '0')
+        zeros++;
+    const bool exact =
+        count - zeros <= MOST_DIGITS &&
+        (at == end || (end - at > 2 && at[1] == '-' &&
+                       lw_parse_count((lw_word){at + 2, (int)(end - at - 2)}, &exponent) && exponent < 99));
+    const double size = exact ? scale_down(digits, exponent + places) : NAN;
     if (isnan(size))
         return parse_slowly(word, number);
     *number = negative ? -size : size;
@@ -127,13 +135,13 @@ lw_digits lw_digits_of(double number) {
 }
 
 bool lw_parse_count(lw_word word, int64_t *count) {
-    *count = 0;
-    for (int i = 0; i < word.length; i++) {
-        if (!is_digit(word.at[i]))
-            return false;
-        *count = *count >= INT64_MAX / 10 ? INT64_MAX : 10 * *count + (word.at[i] - '0');
-    }
-    return word.length > 0;
+    uint64_t digits = 0;
+    while (word.length > MOST_DIGITS && *word.at == '0')
+        word = (lw_word){word.at + 1, word.length - 1};
+    const bool whole =
+        word.length > 0 && add_digits(word.at, word.at + word.length, &digits) == word.at + word.length;
+    *count = word.length > MOST_DIGITS ? INT64_MAX : (int64_t)digits;
+    return whole;
 }
 
 bool lw_expect_number(lw_word word, const char *what, double *number, lw_monitor *monitor) {

@@ -25,7 +25,8 @@ lw_word lw_word_trimmed(lw_word word);
 bool lw_word_same(lw_word a, lw_word b);
 
 static inline bool lw_word_is(lw_word word, const char *keyword) {
-    return (size_t)word.length == strlen(keyword) && lw_word_same(word, (lw_word){keyword, word.length});
+    return (size_t)word.length == strlen(keyword) && (memcmp(word.at, keyword, strlen(keyword)) == 0 ||
+                                                      lw_word_same(word, (lw_word){keyword, word.length}));
 }
 
 /* Takes the next piece off `*list`; false when none is left. */

@@ -104,7 +104,7 @@ static bool multiply(product *work, lw_monitor *monitor) {
     for (int number = 0; number < work->depth.count; number++)
         if (!add_node(work, number, monitor) || !lw_may_finish(monitor))
             return false;
-    if (plan->base.horizon && lw_pool_ok(&work->pool, monitor))
+    if (plan->base.horizon && work->depth.at)
         plan->base.horizon = work->depth.at[work->depth.count - 1] + 1;
     for (int number = 0; number < work->depth.count; number++)
         LW_PUSH(&plan->base.pool, plan->anchors,

@@ -86,10 +86,9 @@ static void write_row(const writer *out, const char *where, int row) {
     LW_FOR_EDGES (edge, model, row) {
         fprintf(out->file, "T: %s : %s %s\n", where, name(out, LW_STATE, edge->index),
                 LW_DIGITS(edge->probability));
-        for (int seen = 0; by_outcome && seen < lw_outcome_count(model, action, edge->index); seen++)
-            write_costs(out, where, edge->index,
-                        model->costs_by_observation ? lw_sensor_row(model, action, edge->index).at[seen].index
-                                                    : -1,
+        const lw_distribution outcomes = lw_outcomes(model, action, edge->index);
+        for (int seen = 0; by_outcome && seen < outcomes.count; seen++)
+            write_costs(out, where, edge->index, outcomes.at[seen].index,
                         lw_outcome_costs(model, row, edge, seen));
     }
     if (!by_outcome)
@@ -114,7 +113,7 @@ static void write_state(writer *out, int state) {
         if (row >= 0) {
             write_row(out, where, row);
         } else if (action == 0 && !model->goal.at[state] && !lw_row_count(model, state)) {
-            double costs[LW_MAX_OBJECTIVES];
+            double costs[LW_MAX_OBJECTIVES] = {0};
             for (int i = 0; i < model->objectives; i++)
                 costs[i] = 1;
             fprintf(out->file, "T: %s : %s 1\n", where, own);

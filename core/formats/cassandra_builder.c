@@ -13,8 +13,6 @@ typedef struct {
     lw_doubles costs;      /* for each outcome and objective */
 } builder;
 
-static const lw_entry ONLY_OUTCOME = {LW_ANY, 1};
-
 static void speak(builder *build, int column, double probability) {
     if (build->spoken[column] != build->visit && probability > 0)
         LW_PUSH(&build->file->pool, build->row, (lw_entry){column, probability});
@@ -66,14 +64,8 @@ static bool build_sensor(builder *build) {
     return true;
 }
 
-/* The observations among which an edge's cost may differ. */
-static lw_distribution outcomes_of(const builder *build, int action, int next) {
-    return build->model->costs_by_observation ? lw_sensor_row(build->model, action, next)
-                                              : (lw_distribution){&ONLY_OUTCOME, 1};
-}
-
 static void apply_reward(builder *build, const lw_rule *rule, int objective, int action, int edge) {
-    const lw_distribution outcomes = outcomes_of(build, action, build->row.at[edge].index);
+    const lw_distribution outcomes = lw_outcomes(build->model, action, build->row.at[edge].index);
     lw_span places = {0, outcomes.count};
     if (rule->observation != LW_ANY) {
         places.begin = lw_entry_find(outcomes, rule->observation);
@@ -120,7 +112,7 @@ static bool lay_out_outcomes(builder *build, int action) {
                               LW_NAME(build->model, LW_ACTION, action),
                               LW_NAME(build->model, LW_STATE, edge->index));
         LW_PUSH(pool, build->first_outcome, (int)count);
-        count += outcomes_of(build, action, edge->index).count;
+        count += lw_outcomes(build->model, action, edge->index).count;
     }
     if (pool->failed || !LW_RESERVE(pool, build->latest, count) ||
         !LW_RESERVE(pool, build->costs, count * build->model->objectives))

@@ -85,18 +85,23 @@ static bool skip_spare_observation(lw_parser *parser, const table *into) {
 }
 
 static bool parse_axis(lw_parser *parser, lw_recent *recent, lw_kind kind, int *number) {
-    const lw_word word = lw_scan_word(&parser->scanner);
+    lw_scanner *scanner = &parser->scanner;
+    const size_t length = (size_t)recent->word.length;
+    lw_scan_peek(scanner);
+    if (length && kind == recent->kind && strncmp(scanner->at, recent->word.at, length) == 0 &&
+        lw_ends_word(scanner->at[length])) {
+        scanner->at += length;
+        scanner->word_line = scanner->line;
+        *number = recent->number;
+        return true;
+    }
+    const lw_word word = lw_scan_word(scanner);
     *number = LW_ANY;
     if (word.length == 1 && *word.at == '*')
         return true;
-    if (!word.length || kind != recent->kind || word.length != recent->word.length ||
-        memcmp(word.at, recent->word.at, (size_t)word.length) != 0) {
-        *recent = (lw_recent){word, kind, 0};
-        if (!lw_expect_name(parser->model, kind, word, &recent->number, parser->monitor))
-            return false;
-    }
-    *number = recent->number;
-    return true;
+    const bool known = lw_expect_name(parser->model, kind, word, number, parser->monitor);
+    *recent = (lw_recent){word, kind, *number};
+    return known;
 }
 
 static bool parse_table(lw_parser *parser, const table *into) {

@@ -22,7 +22,7 @@ typedef struct {
 static inline char lw_drn_peek(lw_drn *file) {
     while (*file->at == ' ' || *file->at == '\t')
         file->at++;
-    return file->at < file->end ? *file->at : '\0';
+    return (char)(file->at < file->end ? *file->at : 0);
 }
 
 /* Goes to the next line that is neither blank nor a comment. */

@@ -13,21 +13,21 @@ static bool has_extension_of(const lw_format *format, const char *path) {
     return false;
 }
 
-static const lw_format *const FORMATS[] = {&lw_cassandra_format, &lw_drn_format, &lw_pomdpx_format};
-
-const lw_format *lw_format_named(const char *path, const lw_format *extra) {
-    for (int i = 0; i < LW_COUNT(FORMATS); i++)
-        if (has_extension_of(FORMATS[i], path))
-            return FORMATS[i];
-    return extra && has_extension_of(extra, path) ? extra : NULL;
+/* By the extension, or else by the content if that is given. */
+static const lw_format *find_format(const char *path, const lw_text *text, const lw_format *extra) {
+    const lw_format *const formats[] = {&lw_cassandra_format, &lw_drn_format, &lw_pomdpx_format, extra};
+    const int count = LW_COUNT(formats) - !extra;
+    for (int i = 0; i < count; i++)
+        if (has_extension_of(formats[i], path))
+            return formats[i];
+    for (int i = 0; text && i < count; i++)
+        if (formats[i]->recognises(text))
+            return formats[i];
+    return text ? &lw_cassandra_format : NULL; /* its reader says best what is wrong */
 }
 
-static const lw_format *format_of(const lw_text *text, const lw_format *extra) {
-    const lw_format *format = lw_format_named(text->name, extra);
-    for (int i = 0; !format && i < LW_COUNT(FORMATS); i++)
-        format = FORMATS[i]->recognises(text) ? FORMATS[i] : NULL;
-    format = !format && extra && extra->recognises(text) ? extra : format;
-    return format ? format : &lw_cassandra_format; /* its reader says best what is wrong */
+const lw_format *lw_format_named(const char *path, const lw_format *extra) {
+    return find_format(path, NULL, extra);
 }
 
 lw_model *lw_model_begin(const char *name, const char *kind, const char *known, lw_options options,
@@ -42,7 +42,7 @@ lw_model *lw_model_end(lw_model *model, bool built, lw_options options, lw_monit
 }
 
 lw_model *lw_model_parse(const lw_text *text, const lw_format *extra, lw_options options, lw_monitor *monitor) {
-    const lw_format *format = format_of(text, extra);
+    const lw_format *format = find_format(text->name, text, extra);
     lw_model *model = lw_model_begin(text->name, format->name, format->options, options, monitor);
     return lw_model_end(model, model && format->read(text, options, model, monitor), options, monitor);
 }

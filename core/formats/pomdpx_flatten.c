@@ -149,9 +149,9 @@ static bool find_surprises(flattener *work, uint8_t *arrives, bool *surprising) 
             if (!distribute(work, &work->file->transitions, &work->after) ||
                 !may_grow(work, entries += work->found.count, (state + 1.0) / model->states))
                 return false;
-            if (state % work->hidden_values == 0)
-                follows[action] = work->found.at->index / work->hidden_values;
             LW_FOR_ENTRIES (edge, work->found) {
+                if (state % work->hidden_values == 0 && edge == work->found.at)
+                    follows[action] = edge->index / work->hidden_values;
                 *surprising |= edge->index / work->hidden_values != follows[action];
                 arrives[action * model->states + edge->index] = true;
             }
@@ -225,11 +225,10 @@ static bool add_row(flattener *work, int action, bool by_outcome) {
         return false;
     work->costs.count = 0;
     for (int at = 0; by_outcome && at < work->found.count; at++)
-        for (int next = work->found.at[at].index, seen = 0; seen < lw_outcome_count(model, action, next);
-             seen++) {
-            ASSIGN(work, after, next);
-            if (model->costs_by_observation)
-                ASSIGN(work, observed, lw_sensor_row(model, action, next).at[seen].index);
+        LW_FOR_ENTRIES (seen, lw_outcomes(model, action, work->found.at[at].index)) {
+            ASSIGN(work, after, work->found.at[at].index);
+            if (seen->index >= 0)
+                ASSIGN(work, observed, seen->index);
             LW_PUSH(&work->file->pool, work->costs, cost_now(work));
         }
     if (!LW_APPEND(&model->pool, model->edges.entries, work->found.at, work->found.count) ||

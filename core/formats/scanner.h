@@ -14,8 +14,17 @@ static inline bool lw_is_blank(char letter) {
     return letter == ' ' || (letter >= '\t' && letter <= '\r');
 }
 
+static inline bool lw_ends_word(char letter) {
+    static const bool ENDS[256] = {[0] = true,    [':'] = true,  ['#'] = true,  [' '] = true, ['\t'] = true,
+                                   ['\n'] = true, ['\v'] = true, ['\f'] = true, ['\r'] = true};
+    return ENDS[(unsigned char)letter];
+}
+
 /* Returns the first character of what comes next, or 0 at the end. */
 static inline char lw_scan_peek(lw_scanner *scanner) {
+    scanner->at += *scanner->at == ' ';
+    if (*scanner->at > '#')
+        return *scanner->at;
     for (const char *at = scanner->at;; at++) {
         if (*at == '#')
             at += strcspn(at, "\n");
@@ -38,9 +47,7 @@ static inline lw_word lw_scan_word(lw_scanner *scanner) {
     if (lw_scan_peek(scanner))
         scanner->word_line = scanner->line;
     const char *begin = scanner->at, *at = begin;
-    static const bool ENDS[256] = {[0] = true,    [':'] = true,  ['#'] = true,  [' '] = true, ['\t'] = true,
-                                   ['\n'] = true, ['\v'] = true, ['\f'] = true, ['\r'] = true};
-    while (!ENDS[(unsigned char)*at])
+    while (!lw_ends_word(*at))
         at++;
     scanner->at = at;
     return (lw_word){begin, (int)(at - begin)};

@@ -111,7 +111,9 @@ static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, l
     return true;
 }
 
-LW_TUNED static void restrict_slice(const lw_sliced *sliced, int at, double eta, lw_solution *solution) {
+LW_TUNED static void restrict_slice(const lw_sliced *given, int at, double eta, lw_solution *solution) {
+    const lw_sliced copy = *given, *sliced = &copy;
+    uint8_t *allowed = solution->allowed;
     const lw_slot *slot = &sliced->slots[sliced->slices.at[at].first_slot],
                   *end = &sliced->slots[sliced->slices.at[at + 1].first_slot];
     const lw_lanes shared = add_links(sliced, slot, lw_spread(0));
@@ -126,11 +128,11 @@ LW_TUNED static void restrict_slice(const lw_sliced *sliced, int at, double eta,
         const lw_mask kept = slot_value(sliced, slot, shared) <= most;
         for (int lane = 0; lane < LW_LANES; lane++)
             if (rows[lane].begin + n < rows[lane].end)
-                solution->allowed[rows[lane].begin + n] = (uint8_t)(kept[lane] & 1);
+                allowed[rows[lane].begin + n] = (uint8_t)(kept[lane] & 1);
     }
     for (int lane = 0; lane < LW_LANES; lane++)
         if (states[lane] >= 0 && solution->choice[states[lane]] >= 0)
-            solution->allowed[solution->choice[states[lane]]] = 1;
+            allowed[solution->choice[states[lane]]] = 1;
 }
 
 static bool restrict_actions(lw_sweeper *sweeper, double eta, lw_solution *solution, lw_monitor *monitor) {

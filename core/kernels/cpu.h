@@ -73,9 +73,10 @@ LW_INLINE void lw_cpu_choose(const lw_sliced *sliced, int place, int n) {
     const int lane = place % LW_LANES;
     const lw_slot *shared = &sliced->slots[slice->first_slot], *slot = shared + 1 + n;
     int at = slice->first_chosen;
-    for (const lw_slot *part = shared; n >= 0 && part; part = part == slot ? NULL : slot)
-        for (const lw_link *link = sliced->links.at + part->first_link;
-             link < sliced->links.at + part[1].first_link; link++) {
+    const lw_slot *const parts[] = {shared, slot};
+    for (int i = 0; n >= 0 && i < LW_COUNT(parts); i++)
+        for (const lw_link *link = sliced->links.at + parts[i]->first_link;
+             link < sliced->links.at + parts[i][1].first_link; link++) {
             sliced->chosen[at].next[lane] = link->next[lane];
             sliced->chosen[at++].probability[lane] = sliced->probabilities.at[link->probabilities + lane];
         }

@@ -81,8 +81,9 @@ static int cut_slices(lw_sliced *sliced) {
 /* An edge that all the rows have, with the least probability that any gives it; or a probability of 0. Only the
  * first row's first few are tried. */
 static lw_entry shared_edge(const lw_model *model, lw_span rows) {
-    const lw_distribution first =
-        rows.end - rows.begin > 1 ? lw_matrix_row(&model->edges, rows.begin) : (lw_distribution){0};
+    if (rows.end - rows.begin < 2)
+        return (lw_entry){-1, 0};
+    const lw_distribution first = lw_matrix_row(&model->edges, rows.begin);
     for (int i = 0; i < LW_MIN(first.count, MOST_TRIED); i++) {
         lw_entry shared = first.at[i];
         for (int row = rows.begin + 1; row < rows.end && shared.probability > 0; row++) {

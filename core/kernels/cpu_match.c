@@ -13,7 +13,7 @@ LW_INLINE void match_tile(lw_query *query, int first) {
         sums[part] = lw_spread(0);
     LW_FOR_ENTRIES (entry, query->belief)
         for (int part = 0; part < PARTS; part++)
-            sums[part] += entry->probability * tile[entry->index * PARTS + part];
+            sums[part] += entry->probability * tile[(ptrdiff_t)entry->index * PARTS + part];
     lw_mask lower = sums[0] < query->value;
     for (int part = 1; part < PARTS; part++)
         lower |= sums[part] < query->value;

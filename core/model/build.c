@@ -107,23 +107,20 @@ void lw_model_end_row_by_outcome(lw_model *model, int action, const double *cost
     double expected[LW_MAX_OBJECTIVES];
     int numbers = 0;
     bool differ = false;
-    LW_ZERO(expected, objectives);
+
     LW_FOR_ENTRIES (edge, edges)
-        for (int seen = 0; seen < lw_outcome_count(model, action, edge->index); seen++) {
-            const double chance = model->costs_by_observation
-                                      ? lw_sensor_row(model, action, edge->index).at[seen].probability
-                                      : 1;
+        LW_FOR_ENTRIES (seen, lw_outcomes(model, action, edge->index))
             for (int i = 0; i < objectives; i++, numbers++) {
-                expected[i] += edge->probability * chance * costs[numbers];
+                expected[i] = (numbers < objectives ? 0 : expected[i]) +
+                              edge->probability * seen->probability * costs[numbers];
                 differ |= costs[numbers] != costs[i];
             }
-        }
     if (differ) {
         int vector = model->outcome_costs.count / objectives;
         pad_edge_outcomes(model, first);
         LW_FOR_ENTRIES (edge, edges) {
             LW_PUSH(&model->pool, model->edge_outcomes, vector);
-            vector += lw_outcome_count(model, action, edge->index);
+            vector += lw_outcomes(model, action, edge->index).count;
         }
         LW_APPEND(&model->pool, model->outcome_costs, costs, numbers);
     }

@@ -129,9 +129,10 @@ static inline bool lw_row_has_outcomes(const lw_model *model, int row) {
     return model->edge_outcomes.count && model->edge_outcomes.at[model->edges.first.at[row]] >= 0;
 }
 
-/* How many cost vectors an edge has, if its costs depend on the outcome. */
-static inline int lw_outcome_count(const lw_model *model, int action, int next) {
-    return model->costs_by_observation ? lw_sensor_row(model, action, next).count : 1;
+/* The observations among which an edge's costs may differ; or one, numbered -1, that stands for all. */
+static inline lw_distribution lw_outcomes(const lw_model *model, int action, int next) {
+    static const lw_entry ANY = {-1, 1};
+    return model->costs_by_observation ? lw_sensor_row(model, action, next) : (lw_distribution){&ANY, 1};
 }
 
 typedef struct {

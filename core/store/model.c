@@ -63,7 +63,7 @@ static int store_row(lw_archive *archive, lw_model *model, int row, int after, l
     LW_FOR_ENTRIES (edge, edges) {
         lw_archive_require(archive, !model->observations || lw_sensor_row(model, action, edge->index).count,
                            "the sensor");
-        vectors += by_outcome ? lw_outcome_count(model, action, edge->index) : 0;
+        vectors += by_outcome ? lw_outcomes(model, action, edge->index).count : 0;
     }
     const double *own = saving ? lw_outcome_costs(model, row, edges.at, 0) : NULL;
     costs->count = 0;

@@ -36,13 +36,17 @@ json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice) 
     return row;
 }
 
+lw_agent *agent_to_consult(lw_pool *pool, session *self, lw_advice **advice) {
+    *advice = LW_NEW(pool, lw_advice, session_model(self)->actions);
+    return lw_pool_ok(pool, &self->monitor) ? lw_episode_agent(&self->episode, self->policy, &self->monitor)
+                                            : NULL;
+}
+
 static bool run_allowed(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     const lw_model *model = session_model(self);
-    lw_advice *advice = LW_NEW(&scratch, lw_advice, model->actions);
-    lw_agent *agent = lw_pool_ok(&scratch, &self->monitor)
-                          ? lw_episode_agent(&self->episode, self->policy, &self->monitor)
-                          : NULL;
+    lw_advice *advice = NULL;
+    lw_agent *agent = agent_to_consult(&scratch, self, &advice);
     const bool at_goal = agent && !lw_expect_unfinished(model, LW_VIEW(agent->belief), &self->monitor);
     if (!agent || (!at_goal && !lw_agent_advise(agent, advice, &self->monitor)))
         return false;

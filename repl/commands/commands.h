@@ -28,6 +28,8 @@ bool put_simulation(session *self, lw_policy *policy, const call *given, json_t 
 json_t *promised_json(const lw_model *model, int objective, double cost);
 void show_search(const printer *out, const json_t *reply);
 void show_tree(const printer *out, const json_t *reply);
+/* The episode's agent, and room for its advice. */
+lw_agent *agent_to_consult(lw_pool *pool, session *self, lw_advice **advice);
 json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice);
 void show_written(const printer *out, const json_t *reply);
 void show_position(const printer *out, const json_t *reply);

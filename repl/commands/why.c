@@ -104,10 +104,8 @@ static bool put_admission(session *self, int action, const lw_advice *advice, js
 static bool run_why(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     const lw_model *model = session_model(self);
-    lw_advice *advice = LW_NEW(&scratch, lw_advice, model->actions);
-    lw_agent *agent = lw_pool_ok(&scratch, &self->monitor)
-                          ? lw_episode_agent(&self->episode, self->policy, &self->monitor)
-                          : NULL;
+    lw_advice *advice = NULL;
+    lw_agent *agent = agent_to_consult(&scratch, self, &advice);
     int asked = -1;
     if (!agent ||
         (given->count && !lw_expect_action(model, LW_VIEW(agent->belief), lw_word_of(given->words[0]), &asked,

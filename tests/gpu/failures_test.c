@@ -106,9 +106,10 @@ TEST(a_cancelled_solve_keeps_a_true_value) {
     lw_monitor_cancel(&self->monitor);
     lw_policy *policy = lw_solve(self->planner, "vi", (const char *[]){"epsilon=0", NULL}, &self->monitor);
     lw_monitor_resume(&self->monitor);
-    double value[LW_MAX_OBJECTIVES];
-    assert_true(policy && lw_set_device(self->planner, "scalar", &self->monitor) &&
-                lw_evaluate(self->planner, policy, value, &self->monitor));
+    double value[LW_MAX_OBJECTIVES] = {0};
+    expect(policy && lw_set_device(self->planner, "scalar", &self->monitor) &&
+               lw_evaluate(self->planner, policy, value, &self->monitor),
+           "%s", self->monitor.error);
     assert_near(policy->report.value[0], value[0], 1e-8);
     lw_policy_free(policy);
 }

@@ -76,8 +76,9 @@ TEST(a_round_reports_what_its_values_hold) {
     lw_model *model = ragged_model(601, &(lw_random){3});
     lw_mdp mdp = {0};
     lw_solution solution;
-    assert_true(lw_mdp_open(&mdp, model, &(lw_engine){card, 1}, 1, &monitor) &&
-                lw_solution_new(test_pool(), &mdp, &solution, &monitor));
+    expect(lw_mdp_open(&mdp, model, &(lw_engine){card, 1}, 1, &monitor) &&
+               lw_solution_new(test_pool(), &mdp, &solution, &monitor),
+           "%s", monitor.error);
     const int *before = LW_CLONE(test_pool(), int, solution.choice, 601);
     lw_round got = {0}, wanted = {0};
     assert_true(card->weigh(mdp.sweeper, (double[]){1, -1, 0}, &solution, &monitor) &&
