@@ -38,6 +38,7 @@ $(BUILD)/launcher/%.o: % | $(AFTER_SETUP)
 	$(call compile,$(LAUNCHER_INCLUDE) -x c)
 
 $(filter $(BUILD)/tests/gpu/%,$(TESTS)): $(BUILD)/tests/gpu/%_test: $(BUILD)/launcher/tests/gpu/%_test.c.o $(TEST_SUPPORT) $(APPLICATION) $(CORE) $(LAUNCHER)
+	@mkdir -p $(@D)
 	@$(LINK) $^ $(TEST_LIBS) -o $@
 
 $(BUILD)/tests/on-card: $(BUILD)/tests/gpu/kernels_test.o $(TEST_SUPPORT) $(APPLICATION) $(BUILD)/libleeway.a
