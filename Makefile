@@ -125,7 +125,7 @@ reproduce: $(BUILD)/leeway
 	@python3 reproduce/run.py $(BUILD)/leeway $(BUILD)/reproduced "$(DATA)"
 
 lint: $(patsubst %,$(BUILD)/%.tidy,$(filter %.c %.cu,$(ALL_CODE)))
-	clang-format --dry-run -Werror $(ALL_CODE)
+	@clang-format --dry-run -Werror $(ALL_CODE)
 	scripts/check-includes.sh
 	mypy --strict --cache-dir $(BUILD)/mypy reproduce/run.py tests/bench/peers.py
 

@@ -25,7 +25,7 @@ def leeway(commands: str, repeats: int = 5) -> Any:
     """The last command's fastest reply."""
     call = [sys.argv[1], "--json", "-c", commands]
     runs = [subprocess.run(call, capture_output=True, check=True, text=True) for _ in range(repeats)]
-    return min((json.loads(run.stdout.splitlines()[-1]) for run in runs), key=lambda reply: reply.get("seconds", 0))
+    return min((json.loads(run.stdout.splitlines()[-1]) for run in runs), key=lambda reply: float(reply.get("seconds", 0)))
 
 
 def storm(path: str, query: str, method: str, precision: float) -> Answer:
@@ -82,6 +82,10 @@ def report(work: str, ours: float, answers: dict[str, Answer | None], error: Cal
     print(f"| {work} | {ours:.3g} | {theirs} |", flush=True)
 
 
+def distance_from(ours: float) -> Callable[[float], float]:
+    return lambda theirs: abs(theirs - ours)
+
+
 def front_distance(ours: list[list[float]], theirs: list[list[float]]) -> float:
     def best(front: list[list[float]], share: float) -> float:
         return min(share * vertex[0] + (1 - share) * vertex[1] for vertex in front)
@@ -96,13 +100,13 @@ def beside_storm(name: str, path: str) -> None:
     value = one["value"][0]
     ways = ["topological", "value_iteration", "optimistic_value_iteration"]
     answers = {way: limited(storm, path, f'{steps}min=? [F "goal"]', way, 1e-6 / value) for way in ways}
-    report(f"Storm, {name}, one objective", one["seconds"], answers, lambda theirs: abs(theirs - value), 2e-6)
+    report(f"Storm, {name}, one objective", one["seconds"], answers, distance_from(value), 2e-6)
 
     bound = round(value + 0.25, 3)
     two = leeway(f"{load}steering,steps; limit steps {bound}; solve cmdp epsilon=1e-4")
     query = f'multi({steering}min=? [F "goal"], {steps}<={bound} [F "goal"])'
     answers = {"default": limited(storm, path, query, "", 1e-4)}
-    report(f"Storm, {name}, constrained", two["seconds"], answers, lambda theirs: abs(theirs - two["value"][0]), 1e-3)
+    report(f"Storm, {name}, constrained", two["seconds"], answers, distance_from(two["value"][0]), 1e-3)
 
     front = leeway(f"{load}steps,steering; pareto epsilon=1e-3")
     answers = {"default": limited(storm, path, f'multi({steps}min=? [F "goal"], {steering}min=? [F "goal"])', "", 1e-3)}
@@ -115,7 +119,7 @@ def beside_highs(name: str, track: str, folder: str) -> None:
     ours = leeway(f"{load}; solve cmmap")
     leeway(f"{load}; export {folder}/model.lp", 1)
     answers = {solver: limited(highs, f"{folder}/model.lp", solver) for solver in ["simplex", "ipm"]}
-    report(f"HiGHS, {name}, last level", ours["seconds"], answers, lambda theirs: abs(theirs - ours["optimum"][-1]), 1e-3)
+    report(f"HiGHS, {name}, last level", ours["seconds"], answers, distance_from(ours["optimum"][-1]), 1e-3)
 
 
 def one_start(path: Path) -> None:
