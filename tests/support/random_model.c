@@ -3,7 +3,7 @@
 /* Eighths keep ties exact, and ties are where lexicographic solvers go wrong. */
 static void draw_row(lw_random *random, double *row, int columns, int most, int required) {
     int picks[8] = {0};
-    const int count = 1 + lw_random_below(random, most);
+    const int count = 1 + lw_random_below(random, LW_MIN(most, LW_COUNT(picks)));
     for (int i = 0; i < count; i++)
         picks[i] = i == 0 && required >= 0 ? required : lw_random_below(random, columns);
     for (int eighth = 0; eighth < 8; eighth++)
