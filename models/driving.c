@@ -53,7 +53,7 @@ int lw_trip_street(const lw_trip *trip, int segment, lw_name *name) {
     int length = 0;
     for (uint32_t code = 0; *street && length < LW_NAME_SIZE / 2;) {
         const int bytes = lw_utf8_next(street, &code);
-        const bool plain = bytes && (code > 0xa0 || (code >= '0' && code <= '9') ||
+        const bool plain = bytes && ((code > 0xa0 && lw_text_keeps(code)) || (code >= '0' && code <= '9') ||
                                      ((code | 0x20) >= 'a' && (code | 0x20) <= 'z'));
         memcpy(name->text + length, plain ? street : "_", plain ? (size_t)bytes : 1);
         length += plain ? bytes : 1;

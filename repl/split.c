@@ -1,6 +1,8 @@
 /* The command language's words. */
 #include "repl/command.h"
 
+#include "core/base/text.h"
+
 #include <readline/tilde.h>
 #include <stdlib.h>
 
@@ -12,17 +14,27 @@ static bool ends_command(char letter) {
     return letter == ';' || letter == '\n' || letter == 0;
 }
 
+/* The quote that begins here, or 0. A word processor's curly ones count as '"'. */
+static char quote_at(const char *at, int *bytes) {
+    uint32_t code = 0;
+    const int size = lw_utf8_next(at, &code);
+    const bool curly = size && (code == 0x201c || code == 0x201d);
+    *bytes = curly ? size : 1;
+    return (char)(curly ? '"' : *at == '"' || *at == '\'' ? *at : 0);
+}
+
 /* A quote opens only at the start of a word or a value, so that a name such as O'Donnell needs none. */
 static bool read_word(const char **line, char *word, lw_monitor *monitor) {
     const char *at = *line;
-    for (char quote = 0; quote || !(is_blank(*at) || ends_command(*at)); at++) {
+    for (char open = 0; open || !(is_blank(*at) || ends_command(*at)); at++) {
+        int bytes = 0;
+        const char quote = quote_at(at, &bytes);
         if (!*at)
-            return lw_fail(monitor, "a quote is not closed; add the closing %c", quote);
-        if (*at == quote)
-            quote = 0;
-        else if (!quote && (*at == '"' || *at == '\'') && (at == *line || at[-1] == '='))
-            quote = *at;
-        else if (*at == '\\' && quote != '\'' && at[1] && strchr(" \\\"';#", at[1]))
+            return lw_fail(monitor, "a quote is not closed; add the closing %c", open);
+        if (quote && (open ? quote == open : at == *line || at[-1] == '=')) {
+            open = (char)(open ? 0 : quote);
+            at += bytes - 1;
+        } else if (*at == '\\' && open != '\'' && at[1] && strchr(" \\\"';#", at[1]))
             *word++ = *++at;
         else
             *word++ = *at;
@@ -43,7 +55,7 @@ bool split_command(lw_pool *pool, const char **line, tokens *words, lw_monitor *
             *line += **line != 0;
             break;
         }
-        LW_PUSH(pool, *words, (token){room, **line == '"' || **line == '\''});
+        LW_PUSH(pool, *words, (token){room, quote_at(*line, &(int){0}) != 0});
         if (!read_word(line, room, monitor))
             return false;
         room += strlen(room) + 1;

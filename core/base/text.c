@@ -134,10 +134,12 @@ static int plain_form(uint32_t code) {
         return '-';
     if (code == '\r' || code == 0x85 || code == 0x2028 || code == 0x2029)
         return '\n';
-    if (code == 0x201c || code == 0x201d)
-        return '"';
     /* Byte-order marks, spaces without width, and the mark with which DOS ends a file. */
     return code == 0xfeff || code == 0x200b || code == 0x2060 || code == 0x1a ? DROP : KEEP;
+}
+
+bool lw_text_keeps(uint32_t code) {
+    return plain_form(code) == KEEP;
 }
 
 static bool clean(lw_text *text, lw_monitor *monitor) {

@@ -20,6 +20,9 @@ bool lw_bytes_read(lw_pool *pool, const char *path, lw_text *text, lw_monitor *m
 bool lw_text_decode(lw_pool *pool, lw_text *text, lw_monitor *monitor);
 bool lw_text_read(lw_pool *pool, const char *path, lw_text *text, lw_monitor *monitor);
 
+/* False for a character that cleaning changes. A name that held one could be neither typed nor read back. */
+bool lw_text_keeps(uint32_t code);
+
 /* Reads one UTF-8 character from a string and returns its bytes, or 0 if they are not UTF-8. */
 int lw_utf8_next(const char *text, uint32_t *code);
 

@@ -117,4 +117,17 @@ TEST(keywords_in_capitals_accents_and_the_home_folder) {
         "value", "2.5", 0);
 }
 
-RUN_TESTS(CASE(every_form_of_every_format), CASE(keywords_in_capitals_accents_and_the_home_folder))
+TEST(curly_quotes_are_text_in_files_and_quotes_in_commands) {
+    const char *named = "\xe2\x80\x9cHigh\xe2\x80\x9d";
+    write_file("a map.osm", replaced(read_file("tests/data/corner.osm"), "High", named));
+    write_file("s.lw", format("load \xe2\x80\x9c%s\xe2\x80\x9d from=1 to=2", scratch_path("a map.osm")));
+    const char *wanted = field(run("source %s; slack 100; solve", scratch_path("s.lw")), "value");
+    for (int i = 0; i < 2; i++) {
+        const char *path = scratch_path(i ? "p.csv" : "p.json");
+        assert_string_equal(field(run("export %s; import %s", path, path), "value"), wanted);
+        assert_holds(read_file(path), named);
+    }
+}
+
+RUN_TESTS(CASE(every_form_of_every_format), CASE(curly_quotes_are_text_in_files_and_quotes_in_commands),
+          CASE(keywords_in_capitals_accents_and_the_home_folder))
