@@ -2,6 +2,10 @@
 #include "core/kernels/cpu.h"
 
 #include <omp.h>
+#include <sched.h>
+#include <stdatomic.h>
+
+enum { MOST_SPINS = 20000 };
 
 LW_INLINE lw_lanes *own_values(const lw_sliced *sliced, int slice) {
     return (lw_lanes *)sliced->values + slice;
@@ -62,15 +66,23 @@ LW_TUNED static void improve(const lw_sliced *given, lw_span part, lw_lanes *to,
         result->residual = LW_MAX(result->residual, residual[lane]);
 }
 
-/* Even a team of one pays a system call for a barrier. */
-static void meet(int team) {
-    if (team > 1) {
-#pragma omp barrier
-    }
+/* A sweep meets twice on each level, and OpenMP's barrier makes a system call each time. This one spins, and
+ * yields only when a thread seems to have lost its core. */
+typedef struct {
+    _Alignas(64) atomic_llong arrivals;
+} barrier;
+
+static void meet(barrier *place, int team) {
+    if (team == 1)
+        return;
+    const long long all = (atomic_fetch_add(&place->arrivals, 1) / team + 1) * team;
+    for (int spins = 0; atomic_load_explicit(&place->arrivals, memory_order_acquire) < all; spins++)
+        if (spins > MOST_SPINS)
+            sched_yield();
 }
 
 /* Every thread of the team calls this. `result` is NULL in a policy sweep. */
-static void sweep_stage(const lw_sliced *sliced, lw_stage stage, lw_round *result) {
+static void sweep_stage(const lw_sliced *sliced, lw_stage stage, barrier *place, lw_round *result) {
     const int team = omp_get_num_threads(), parts = stage.wide ? team : 1, part = omp_get_thread_num();
     const int64_t size = part < parts ? stage.end - stage.begin : 0;
     const lw_span share = {stage.begin + (int)(size * part / parts),
@@ -81,10 +93,10 @@ static void sweep_stage(const lw_sliced *sliced, lw_stage stage, lw_round *resul
         improve(sliced, share, to, result);
     else
         follow(sliced, share, to);
-    meet(team);
+    meet(place, team);
     if (stage.wide) {
         LW_COPY(own, to, share.end - share.begin);
-        meet(team);
+        meet(place, team);
     }
 }
 
@@ -93,12 +105,14 @@ static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, l
     const bool shared = sliced->stages.count > 1 || (sliced->stages.count && sliced->stages.at->wide);
     double residual = 0;
     int switched = 0;
+    barrier place = {0};
 #pragma omp parallel num_threads(sweeper->threads) if (shared) reduction(max : residual) reduction(+ : switched)
     {
         lw_round mine = {0};
         for (int pass = 0; pass <= round->policy_sweeps; pass++)
             for (int stage = 0; stage < sliced->stages.count; stage++)
-                sweep_stage(sliced, sliced->stages.at[stage], pass == round->policy_sweeps ? &mine : NULL);
+                sweep_stage(sliced, sliced->stages.at[stage], &place,
+                            pass == round->policy_sweeps ? &mine : NULL);
         residual = mine.residual;
         switched = mine.switched;
     }

@@ -3,12 +3,23 @@
 
 /* Below these sizes, waiting for another thread takes longer than the work. */
 enum { LARGE_EDGES = 200000, WIDE_SLICES = 64 };
-enum { CACHE_BITS = 12, MOST_TRIED = 4 };
+enum { CACHE_BITS = 12, MOST_TRIED = 4, PARTS_A_THREAD = 3 };
 
 /* Remembers where recent entries of a dictionary begin. One that it has forgotten is only stored again. */
 typedef struct {
     int places[1 << CACHE_BITS];
 } cache;
+
+/* A run of slices, which one thread lays out. Its links and probabilities are numbered from 0 until they are
+ * joined with the others'. */
+typedef struct {
+    lw_pool pool;
+    lw_span slices;
+    LW_LIST(lw_link) links;
+    lw_doubles probabilities;
+    cache recent;
+    int links_before, probabilities_before;
+} part;
 
 LW_INLINE int intern(lw_pool *pool, lw_doubles *dictionary, cache *recent, const double *numbers, int count) {
     uint64_t hash = 0, bits = 0;
@@ -99,8 +110,8 @@ static lw_entry shared_edge(const lw_model *model, lw_span rows) {
 }
 
 /* Adds the links of one slot: each lane's edges, less its shared one. Returns how many. */
-LW_INLINE int add_links(lw_sliced *sliced, int slice, lw_distribution *edges, const lw_entry *shared,
-                        cache *recent) {
+LW_INLINE int add_links(const lw_sliced *sliced, int slice, lw_distribution *edges, const lw_entry *shared,
+                        part *own) {
     for (int count = 0;; count++) {
         double probabilities[LW_LANES] = {0};
         lw_link link;
@@ -117,17 +128,17 @@ LW_INLINE int add_links(lw_sliced *sliced, int slice, lw_distribution *edges, co
         }
         if (!any)
             return count;
-        link.probabilities =
-            intern(&sliced->base.pool, &sliced->probabilities, recent, probabilities, LW_LANES);
-        LW_PUSH(&sliced->base.pool, sliced->links, link);
+        link.probabilities = intern(&own->pool, &own->probabilities, &own->recent, probabilities, LW_LANES);
+        LW_PUSH(&own->pool, own->links, link);
     }
 }
 
-/* A slice shares a link only if all its states have one, since otherwise its slots get no shorter. */
-static void fill_slice(lw_sliced *sliced, int at, cache *recent) {
+/* A slice shares a link only if all its states have one, since otherwise its slots get no shorter. Returns the
+ * most links that a chosen row can have. */
+static int fill_slice(const lw_sliced *sliced, int at, part *own) {
     static const lw_entry NONE[LW_LANES] = {{-1, 0}, {-1, 0}, {-1, 0}, {-1, 0}};
     const lw_model *model = sliced->base.model;
-    lw_slice *slice = &sliced->slices.at[at];
+    const lw_slice *slice = &sliced->slices.at[at];
     lw_span rows[LW_LANES];
     lw_entry shared[LW_LANES];
     lw_distribution edges[LW_LANES];
@@ -140,18 +151,18 @@ static void fill_slice(lw_sliced *sliced, int at, cache *recent) {
         sharing &= state < 0 || shared[lane].probability > 0;
     }
     int deepest = 1;
-    const int common = sharing ? add_links(sliced, at, edges, NONE, recent) : 0;
+    sliced->slots[slice->first_slot].first_link = own->links.count;
+    const int common = sharing ? add_links(sliced, at, edges, NONE, own) : 0;
     for (int slot = slice->first_slot + 1, n = 0; slot < slice[1].first_slot; slot++, n++) {
-        sliced->slots[slot].first_link = sliced->links.count;
+        sliced->slots[slot].first_link = own->links.count;
         for (int lane = 0; lane < LW_LANES; lane++)
             edges[lane] = rows[lane].begin + n < rows[lane].end
                               ? lw_matrix_row(&model->edges, rows[lane].begin + n)
                               : (lw_distribution){0};
-        const int depth = common + add_links(sliced, at, edges, sharing ? shared : NONE, recent);
+        const int depth = common + add_links(sliced, at, edges, sharing ? shared : NONE, own);
         deepest = LW_MAX(deepest, depth);
     }
-    sliced->slots[slice[1].first_slot].first_link = sliced->links.count;
-    slice[1].first_chosen = slice->first_chosen + deepest;
+    return deepest;
 }
 
 /* A level's states lie far apart in the model. */
@@ -169,6 +180,73 @@ static void fetch_ahead(const lw_sliced *sliced, int slice) {
     }
 }
 
+static void fill_part(const lw_sliced *sliced, part *own, int *depths) {
+    const int64_t edges = sliced->base.model->edges.entries.count, slices = own->slices.end - own->slices.begin;
+    LW_RESERVE(&own->pool, own->links, edges / LW_LANES * slices / (sliced->slices.count + 1) + 1);
+    for (int at = own->slices.begin; at < own->slices.end && !own->pool.failed; at++) {
+        fetch_ahead(sliced, at);
+        depths[at] = fill_slice(sliced, at, own);
+    }
+}
+
+static void move_part(const lw_sliced *sliced, const part *own) {
+    LW_COPY(sliced->probabilities.at + own->probabilities_before, own->probabilities.at,
+            own->probabilities.count);
+    for (int at = 0; at < own->links.count; at++) {
+        lw_link *link = &sliced->links.at[own->links_before + at];
+        *link = own->links.at[at];
+        link->probabilities += own->probabilities_before;
+    }
+    for (int slot = sliced->slices.at[own->slices.begin].first_slot;
+         slot < sliced->slices.at[own->slices.end].first_slot; slot++)
+        sliced->slots[slot].first_link += own->links_before;
+}
+
+static void join_parts(lw_sliced *sliced, part *parts, int count) {
+    lw_pool *pool = &sliced->base.pool;
+    int64_t links = 0, probabilities = 0;
+    for (part *own = parts; own < parts + count; own++) {
+        own->links_before = (int)links;
+        own->probabilities_before = (int)probabilities;
+        links += own->links.count;
+        probabilities += own->probabilities.count;
+        pool->failed |= own->pool.failed;
+    }
+    if (!pool->failed && LW_RESERVE(pool, sliced->links, links + 1) &&
+        LW_RESERVE(pool, sliced->probabilities, probabilities + 1)) {
+        sliced->links.count = sliced->slots[sliced->slices.at[sliced->slices.count].first_slot].first_link =
+            (int)links;
+        sliced->probabilities.count = (int)probabilities;
+    }
+#pragma omp parallel for num_threads(sliced->base.threads) if (sliced->large)
+    for (int i = 0; i < count; i++) {
+        if (!pool->failed)
+            move_part(sliced, &parts[i]);
+        lw_pool_free(&parts[i].pool);
+    }
+}
+
+static void fill_slices(lw_sliced *sliced) {
+    LW_SCRATCH(scratch);
+    const int count = sliced->large ? PARTS_A_THREAD * sliced->base.threads : 1;
+    const int64_t slices = sliced->slices.count;
+    part *parts = LW_NEW(&scratch, part, count);
+    int *depths = LW_NEW(&scratch, int, slices);
+    if ((sliced->base.pool.failed |= scratch.failed))
+        return;
+    for (int i = 0; i < count; i++)
+        parts[i].slices = (lw_span){(int)(slices * i / count), (int)(slices * (i + 1) / count)};
+#pragma omp parallel for num_threads(sliced->base.threads) if (sliced->large) schedule(dynamic)
+    for (int i = -1; i < count; i++)
+        if (i < 0)
+            list_costs(sliced);
+        else
+            fill_part(sliced, &parts[i], depths);
+    join_parts(sliced, parts, count);
+    for (int at = 0; at < slices; at++)
+        sliced->slices.at[at + 1].first_chosen = sliced->slices.at[at].first_chosen + depths[at];
+}
+
 bool lw_cpu_open(lw_sweeper *sweeper, lw_monitor *monitor) {
     lw_sliced *sliced = (lw_sliced *)sweeper;
     const lw_model *model = sweeper->model;
@@ -177,16 +255,10 @@ bool lw_cpu_open(lw_sweeper *sweeper, lw_monitor *monitor) {
     sliced->cost_of = LW_NEW(pool, int, lw_model_rows(model));
     sliced->place_of = LW_NEW(pool, int, model->states);
     sliced->slots = pool->failed ? NULL : LW_NEW(pool, lw_slot, (int64_t)cut_slices(sliced) + 1);
-    if (!LW_RESERVE(pool, sliced->links, model->edges.entries.count / LW_LANES + 1) ||
-        !lw_pool_ok(pool, monitor))
-        return lw_no_memory(monitor);
-    list_costs(sliced);
-    cache recent = {{0}};
+    fill_slices(sliced);
+    if (!lw_pool_ok(pool, monitor))
+        return false;
     int widest = 0;
-    for (int at = 0; at < sliced->slices.count && !pool->failed; at++) {
-        fetch_ahead(sliced, at);
-        fill_slice(sliced, at, &recent);
-    }
     for (const lw_stage *stage = sliced->stages.at; stage && stage < sliced->stages.at + sliced->stages.count;
          stage++)
         widest = LW_MAX(widest, stage->wide ? stage->end - stage->begin : 0);

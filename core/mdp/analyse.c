@@ -233,7 +233,7 @@ bool lw_mdp_analyse(lw_mdp *mdp, lw_monitor *monitor) {
     count_hops(&graph, graph.ends);
     if (mdp->discount == 1 && !keep_goal_certain(&graph, monitor))
         return false;
-#pragma omp parallel for num_threads(mdp->engine.threads) if (model->states > 10000)
+#pragma omp parallel for num_threads(mdp->engine.threads) if (model->states > LW_MANY_STATES)
     for (int state = 0; state < model->states; state++)
         mdp->exit[state] = best_exit(mdp, state);
     schedule_by_hops(&scratch, &graph);

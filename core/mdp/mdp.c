@@ -58,6 +58,9 @@ typedef struct {
 static double least_cost(const solve *work) {
     const lw_model *model = work->mdp->model;
     double least = INFINITY;
+#pragma omp parallel for num_threads(work->mdp->engine.threads) if (model->states > LW_MANY_STATES)            \
+    reduction(min                                                                                              \
+              : least)
     for (int row = 0; row < lw_model_rows(model); row++)
         if (work->solution->allowed[row]) {
             const double cost = lw_dot(work->request->weights, lw_row_costs(model, row), model->objectives);

@@ -4,6 +4,9 @@
 
 #include "core/mdp/walk.h"
 
+/* From this size on, a pass over the states is worth threads. */
+enum { LW_MANY_STATES = 10000 };
+
 typedef struct {
     lw_pool pool;
     const lw_model *model;

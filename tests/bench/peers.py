@@ -28,17 +28,18 @@ def leeway(commands: str, repeats: int = 5) -> Any:
     return min((json.loads(run.stdout.splitlines()[-1]) for run in runs), key=lambda reply: float(reply.get("seconds", 0)))
 
 
-def storm(path: str, query: str, method: str, precision: float) -> Answer:
+def storm(path: str, query: str, method: str, sound: bool, precision: float) -> Answer:
     import stormpy  # type: ignore
 
     model = stormpy.build_model_from_drn(path)
     formula = stormpy.parse_properties(query)[0]
     environment = stormpy.environments.default(model)
+    environment.solver().force_soundness = sound
     if query.startswith("multi"):
-        environment.modelchecker.multi.precision = stormpy.Rational(precision)
+        environment.modelchecker().multi().precision = stormpy.Rational(precision)
     else:
-        environment.solver.min_max.method = getattr(stormpy.environments.MinMaxMethod, method.upper())
-        environment.solver.min_max.precision = stormpy.Rational(precision)
+        environment.solver().min_max().method = getattr(stormpy.environments.MinMaxMethod, method.upper())
+        environment.solver().min_max().precision = stormpy.Rational(precision)
     began = time.perf_counter()
     result = stormpy.model_checking(model, formula, only_initial_states=True, environment=environment)
     seconds = time.perf_counter() - began
@@ -66,6 +67,15 @@ def limited(peer: Callable[..., Answer], *arguments: object) -> Answer | None:
             return pool.apply_async(peer, arguments).get(LIMIT)
         except multiprocessing.TimeoutError:
             return None
+
+
+def storm_ways(path: str, query: str, methods: list[str], precision: float) -> dict[str, Answer | None]:
+    """Storm may also skip its proof, which Leeway never does."""
+    return {
+        f"{method}, {'sound' if sound else 'unproven'}": limited(storm, path, query, method, sound, precision)
+        for method in methods
+        for sound in (True, False)
+    }
 
 
 def report(work: str, ours: float, answers: dict[str, Answer | None], error: Callable[[Any], float], allowed: float) -> None:
@@ -99,17 +109,17 @@ def beside_storm(name: str, path: str) -> None:
     one = leeway(f"{load}steps; solve vi epsilon=1e-6")
     value = one["value"][0]
     ways = ["topological", "value_iteration", "optimistic_value_iteration"]
-    answers = {way: limited(storm, path, f'{steps}min=? [F "goal"]', way, 1e-6 / value) for way in ways}
+    answers = storm_ways(path, f'{steps}min=? [F "goal"]', ways, 1e-6 / value)
     report(f"Storm, {name}, one objective", one["seconds"], answers, distance_from(value), 2e-6)
 
     bound = round(value + 0.25, 3)
     two = leeway(f"{load}steering,steps; limit steps {bound}; solve cmdp epsilon=1e-4")
     query = f'multi({steering}min=? [F "goal"], {steps}<={bound} [F "goal"])'
-    answers = {"default": limited(storm, path, query, "", 1e-4)}
+    answers = storm_ways(path, query, ["default"], 1e-4)
     report(f"Storm, {name}, constrained", two["seconds"], answers, distance_from(two["value"][0]), 1e-3)
 
     front = leeway(f"{load}steps,steering; pareto epsilon=1e-3")
-    answers = {"default": limited(storm, path, f'multi({steps}min=? [F "goal"], {steering}min=? [F "goal"])', "", 1e-3)}
+    answers = storm_ways(path, f'multi({steps}min=? [F "goal"], {steering}min=? [F "goal"])', ["default"], 1e-3)
     report(f"Storm, {name}, front", front["seconds"], answers, lambda theirs: front_distance(front["vertices"], theirs), 2e-3)
 
 
