@@ -40,18 +40,43 @@ static void sweep_lanes(const lw_system *system, int threads, int parts, int lan
     }
 }
 
+typedef struct {
+    lw_pool pool;
+    double *values;
+} last_sweep;
+
+static void release(void *kept) {
+    lw_pool_free(&((last_sweep *)kept)->pool);
+}
+
+static double *room_for_last_sweep(lw_system *system, int64_t size) {
+    last_sweep *kept = lw_keep(&system->kept, sizeof *kept, release);
+    if (kept && !kept->values)
+        kept->values = LW_NEW(&kept->pool, double, size);
+    return kept ? kept->values : NULL;
+}
+
+static void copy_parts(double *to, const double *from, int64_t size, int parts, int threads) {
+#pragma omp parallel for num_threads(threads)
+    for (int part = 0; part < parts; part++)
+        LW_COPY(to + size * part / parts, from + size * part / parts,
+                size * (part + 1) / parts - size * part / parts);
+}
+
 bool lw_cpu_evaluate(lw_system *system, int threads, int sweeps, double *values, double *residuals,
                      lw_monitor *monitor) {
-    LW_SCRATCH(scratch);
     int parts = 1;
     while (parts < MOST_PARTS && system->moves.entries.count >= 2 * parts * PART_MOVES)
         parts *= 2;
-    const int64_t size = parts > 1 ? (int64_t)lw_matrix_rows(&system->moves) * system->width : 0;
-    double *before = LW_NEW(&scratch, double, size);
-    for (int pass = 0; before && pass < sweeps; pass++) {
-        LW_COPY(before, values, size);
+    const int64_t size = (int64_t)lw_matrix_rows(&system->moves) * system->width;
+    double *before = parts > 1 ? room_for_last_sweep(system, size) : values;
+    if (!before)
+        return lw_no_memory(monitor);
+    for (int pass = 0; pass < sweeps; pass++) {
+        if (parts > 1)
+            copy_parts(before, values, size, parts, threads);
         for (int lane = 0; lane < system->width; lane += LW_LANES)
             sweep_lanes(system, threads, parts, lane, before, values, residuals);
     }
-    return lw_pool_ok(&scratch, monitor);
+    return true;
 }

@@ -45,7 +45,7 @@ typedef struct {
     lw_matrix moves;
     const double *costs;
     int width;
-    lw_kept kept; /* a card's copy, which the system's owner drops */
+    lw_kept kept; /* the device's own, which the system's owner drops */
 } lw_system;
 
 enum { LW_TILE = 16 };

@@ -2,7 +2,8 @@
  * the steps are solved for too, as one more objective. */
 #include "core/mdp/chain.h"
 
-enum { BATCH = 4, SMALL_SYSTEM = 20000, WIDEST = LW_MAX_OBJECTIVES + LW_LANES };
+enum { BATCH = 4, FIRST_FORECAST = 12, SMALL_LOOP = 20000, WIDEST = LW_MAX_OBJECTIVES + LW_LANES };
+enum { CHEAP_PLANNING = 96, DEAR_PLANNING = 600 };
 
 typedef struct {
     const lw_chain *chain;
@@ -76,14 +77,30 @@ static double most_steps(const solver *work) {
     return most;
 }
 
+/* How many sweeps it costs to plan the factors. That is hard only inside a strongly connected component. */
+static int planning_sweeps(const solver *work) {
+    const int *first = work->system.moves.first.at;
+    int largest = 0;
+    for (int begin = 0, end = 1; end <= work->nodes; end++)
+        if (end == work->nodes || work->component[work->order[end]] != work->component[work->order[begin]]) {
+            largest = LW_MAX(largest, first[end] - first[begin]);
+            begin = end;
+        }
+    return largest < SMALL_LOOP ? CHEAP_PLANNING : DEAR_PLANNING;
+}
+
+/* The sweeps still to come, if the residual goes on falling as it did in the last batch; 0 if it did not fall.
+ */
+static double forecast(double before, double now, double wanted) {
+    return now < before && now > wanted ? BATCH * log(now / wanted) / log(before / now) : 0;
+}
+
 static bool iterate(solver *work, const lw_engine *engine, double tolerance, double *error,
                     lw_monitor *monitor) {
-    const int objectives = work->chain->objectives;
+    const int objectives = work->chain->objectives, patience = planning_sweeps(work);
     const double sweep_operations =
         (double)(work->system.moves.entries.count + work->nodes) * work->system.width;
-    /* Only planning the factors of a large system costs as much as hundreds of sweeps. */
-    const int patience = work->system.moves.entries.count < SMALL_SYSTEM ? 96 : 600;
-    double residuals[WIDEST], to_factorise = 0;
+    double residuals[WIDEST], to_factorise = 0, before = 0;
     for (int64_t sweeps = BATCH;; sweeps += BATCH) {
         if (!lw_may_finish(monitor) ||
             !engine->device->evaluate(&work->system, engine->threads, BATCH, work->values, residuals, monitor))
@@ -97,9 +114,14 @@ static bool iterate(solver *work, const lw_engine *engine, double tolerance, dou
             return false;
         if (near && *error * most_steps(work) <= tolerance)
             return true;
-        const double spent = (double)sweeps * sweep_operations;
-        if (sweeps >= patience && spent >= to_factorise &&
-            lw_system_factorise(&work->system, spent, work->values, &to_factorise)) {
+        /* Where planning is cheap, a wrong forecast costs little. */
+        const bool foreseen = patience == CHEAP_PLANNING && sweeps >= FIRST_FORECAST;
+        const double all =
+            (double)sweeps +
+            (foreseen ? fmin(forecast(before, residuals[objectives], fmax(tolerance, LW_EXACT)), patience) : 0);
+        before = residuals[objectives];
+        if (all >= patience && all * sweep_operations >= to_factorise &&
+            lw_system_factorise(&work->system, all * sweep_operations, work->values, &to_factorise)) {
             *error = 0;
             return true;
         }

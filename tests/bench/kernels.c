@@ -86,6 +86,7 @@ static void time_chain(const lw_mdp *mdp, const lw_solution *solution, double *s
         costs[i] = 1;
     lw_system system = {.moves = walk.chain.moves, .costs = costs, .width = LW_LANES};
     FASTEST(*seconds, mdp->engine.device->evaluate(&system, 1, SWEEPS, values, residuals, &monitor));
+    lw_kept_drop(&system.kept);
     *seconds /= SWEEPS;
     taken->chosen = system.moves.entries.count;
     taken->chain_bytes = taken->chosen * sizeof(lw_entry) + 4.0 * mdp->model->states + 16.0 * (double)numbers;
