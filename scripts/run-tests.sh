@@ -2,7 +2,7 @@
 # Runs cmocka programs side by side, shows the output of those that fail, and counts the tests.
 # OpenMP's threads would spin while they wait for a core that another test has.
 export OMP_WAIT_POLICY=passive
-printf '%s\n' "$@" | xargs -P "$(nproc)" -I {} sh -c '"$0" >"$0.log" 2>&1; echo $? >"$0.status"' {}
+printf '%s\n' "$@" | xargs -P "$(nproc)" -I {} sh -c 'timeout 600 "$0" </dev/null >"$0.log" 2>&1; echo $? >"$0.status"' {}
 passed=0
 failed=0
 for program in "$@"; do

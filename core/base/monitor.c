@@ -75,6 +75,8 @@ bool lw_cancelled(const lw_monitor *monitor) {
 }
 
 bool lw_should_stop(const lw_monitor *monitor) {
+    if (monitor->finishing)
+        return atomic_load(&monitor->cancels) > 1;
     return lw_cancelled(monitor) || (monitor->deadline > 0 && lw_now() >= monitor->deadline);
 }
 

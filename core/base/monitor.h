@@ -15,6 +15,7 @@ struct lw_monitor {
     atomic_int cancels;
     const lw_monitor *parent; /* whose cancels count too */
     double began, deadline;   /* on lw_now's clock; a deadline of 0 is none */
+    bool finishing; /* there is no answer without the work in hand, so only a second cancel stops it */
     char error[LW_MESSAGE_SIZE];
     bool card_failed; /* the error is a GPU's, and the CPU may well succeed */
 };

@@ -133,13 +133,15 @@ static lw_lp_status run_simplex(lw_lp *lp, double tolerance, lw_monitor *monitor
     settings.tol_bnd = settings.tol_dj = tolerance;
     if (monitor)
         settings.tm_lim = MILLISECONDS_BETWEEN_LOOKS;
-    else
-        settings.it_lim = 1000 + 20 * (lp->rows + lp->columns); /* only cycling takes longer */
+    /* Only cycling takes more steps than this. */
+    settings.it_lim = (int)fmin(1000 + 20.0 * (lp->rows + lp->columns), INT32_MAX - 1);
     int code = GLP_ETMLIM;
-    while (code == GLP_ETMLIM) {
+    while (code == GLP_ETMLIM && settings.it_lim > 0) {
+        glp_set_it_cnt(lp->problem, 0);
         code = glp_simplex(lp->problem, &settings);
         if (code != GLP_ETMLIM || !monitor)
             break;
+        settings.it_lim -= LW_MAX(glp_get_it_cnt(lp->problem), 1);
         lw_progress(monitor, "simplex", glp_get_obj_val(lp->problem), NAN);
         if (lw_should_stop(monitor))
             return LW_LP_STOPPED;

@@ -12,11 +12,10 @@ static bool bound_by_mdp(lw_pool *pool, lw_outset *outset, const lw_job *job, co
     lw_mdp *mdp = lw_job_mdp(job);
     lw_weighted request = {.weights = weights, .tolerance = lw_tie_tolerance(0) / 100, .to_beat = NAN};
     lw_solution solution;
-    const double deadline = job->monitor->deadline;
-    job->monitor->deadline = 0; /* there is no answer without this */
+    job->monitor->finishing = true;
     const bool solved = mdp && lw_solution_new(&scratch, mdp, &solution, job->monitor) &&
                         lw_mdp_solve(mdp, &request, &solution, job->monitor);
-    job->monitor->deadline = deadline;
+    job->monitor->finishing = false;
     outset->informed = LW_NEW(pool, double, blocks->rows.count);
     outset->seen_action = LW_NEW(pool, int, model->states);
     if (!solved || !lw_pool_ok(pool, job->monitor))

@@ -113,6 +113,7 @@ lw_policy *lw_partial_policy_finish(lw_table_policy *policy, bool mixed, const l
     if (made)
         LW_COPY(policy->base.weights, ranking->mixture.weights, job->model->objectives);
     /* An LP drops flows that are as small as its rounding, and their states need a choice too. */
+    job->monitor->finishing = true;
     for (bool complete = false; made && !complete;) {
         LW_SCRATCH(scratch);
         lw_walk walk = {.model = job->model, .table = &policy->table, .discount = job->settings->discount};
@@ -127,6 +128,7 @@ lw_policy *lw_partial_policy_finish(lw_table_policy *policy, bool mixed, const l
             }
         made = made && (!complete || lw_walk_value(&walk, &job->engine, policy->base.value, job->monitor));
     }
+    job->monitor->finishing = false;
     if (made) {
         lw_ranking_report(ranking, job->epsilon, &policy->base);
         lw_policy_count(&policy->base, "generated", graph->generated.count);

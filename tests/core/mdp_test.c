@@ -324,6 +324,28 @@ TEST(a_stopped_solve_is_sound) {
     assert_near(get_number_at(run("solve"), "optimum", 2), get_number_at(best, "optimum", 2), 1e-4);
 }
 
+TEST(a_simplex_that_cycles_on_tiny_probabilities_starts_afresh) {
+    const json_t *best = run("load tests/data/small.track slip=1e-7 discount=1; slack 1 1; solve");
+    assert_near(get_number_at(run("solve cmmap using=idual"), "value", 2), get_number_at(best, "value", 2),
+                1e-9);
+}
+
+static void cancel_on_the_last_level(void *context, const lw_event *event) {
+    if (strcmp(event->text, "unsafe") == 0)
+        atomic_store(&test_session()->monitor.cancels, 1);
+}
+
+TEST(a_stopped_search_still_covers_what_its_lp_rounds_away) {
+    const char *load = "load tests/data/small.track slip=1e-7 discount=1; slack 1 1";
+    const json_t *best = run("%s; solve", load);
+    test_session()->listeners.progress = cancel_on_the_last_level;
+    const json_t *stopped = run("%s; solve cmmap using=idual", load);
+    test_session()->listeners.progress = NULL;
+    atomic_store(&test_session()->monitor.cancels, 0);
+    assert_true(get_number_at(stopped, "value", 0) <= get_number_at(best, "optimum", 0) + 1 + 1e-6);
+    assert_near(get_number_at(run("evaluate"), "value", 2), get_number_at(stopped, "value", 2), 1e-8);
+}
+
 TEST(threads_change_nothing_and_columns_survive) {
     const json_t *one = run("threads 1; load racetrack; slack 1 1; solve"), *played = run("simulate");
     const json_t *three = run("threads 3; load racetrack; slack 1 1; solve");
@@ -354,4 +376,6 @@ RUN_TESTS(CASE(every_search_agrees_with_the_full_lp), CASE(the_milp_agrees_with_
           CASE(a_paying_loop_is_taken_as_often_as_the_slack_above_allows),
           CASE(a_paying_loop_that_the_start_never_meets_is_no_error), CASE(slow_loops_are_solved_exactly),
           CASE(lvi_reports_orders_that_cycle), CASE(a_stopped_solve_is_sound),
+          CASE(a_simplex_that_cycles_on_tiny_probabilities_starts_afresh),
+          CASE(a_stopped_search_still_covers_what_its_lp_rounds_away),
           CASE(threads_change_nothing_and_columns_survive), CASE(circling_is_warned_of))
