@@ -71,8 +71,8 @@ def run(leeway: Path, output: Path, experiment: Any, data: Path | None) -> list[
         if done.returncode:
             sys.exit(f"{title}: {replies[-1]['error'] if replies else done.stderr}")
         lines += [f"### {title}", ""] + table(experiment, replies, figures)
-        if (output / "figure.svg").exists():
-            figure = (output / "figure.svg").replace(output / f"{experiment['script']}-{number}.svg")
+        for drawn in sorted(output.glob("figure*.svg")):
+            figure = drawn.replace(output / drawn.name.replace("figure", f"{experiment['script']}-{number}", 1))
             lines += [f"![{title}]({figure.name})", ""]
     return lines
 

@@ -53,8 +53,9 @@ const command plot_command = {
     .details =
         "world is the track, map, maze or rocks, or else the table of states (find= filters it). values is the "
         "alpha vectors of one objective= between two states=, or each action's loss. belief is the prior and "
-        "the posterior. convergence is the last solve's value and bound. tradeoff (x= and y= name its axes) "
-        "and payoffs are the last sweeps of slack and of the threshold. tree is G-POMCP's, to depth=.",
+        "the posterior. convergence is the last solve's value and bound. tradeoff and payoffs are the last "
+        "sweeps of slack and of the threshold. x= and y= name the trade-off's objectives, and x=slack or x=eta "
+        "plots against what was swept. tree is G-POMCP's, to depth=.",
     .example = "plot world",
     .run = run_plot,
     .show = show_plot};

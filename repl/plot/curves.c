@@ -33,7 +33,9 @@ json_t *plot_convergence(session *self, lw_options options) {
     return figure;
 }
 
-/* The first curve is the sweep's own, and the second its overlay. */
+enum { SETTING = -1 };
+
+/* The first curve is the sweep's own, and the second its overlay. The first objective may be SETTING. */
 static void add_curve(json_t *figure, const json_t *sweep, int curve, const int *objectives) {
     json_t *line = NULL, *dots = NULL;
     for (int i = 0; i < get_size(sweep, "points"); i++) {
@@ -44,7 +46,9 @@ static void add_curve(json_t *figure, const json_t *sweep, int curve, const int 
             dots = series_new(figure, "", POINTS, curve);
         }
         for (int copy = 0; point && copy < 2; copy++)
-            series_add(copy ? dots : line, get_number_at(point, "value", objectives[0]),
+            series_add(copy ? dots : line,
+                       objectives[0] == SETTING ? get_number(get_item(sweep, "points", i), "at")
+                                                : get_number_at(point, "value", objectives[0]),
                        get_number_at(point, "value", objectives[1]));
     }
 }
@@ -57,6 +61,16 @@ static void add_front(json_t *figure, const json_t *front, const int *objectives
             series_add(series, number_of(json_array_get(get_item(front, "vertices", i), (size_t)objectives[0])),
                        number_of(json_array_get(get_item(front, "vertices", i), (size_t)objectives[1])));
     }
+}
+
+static json_t *plot_against_setting(const lw_model *model, const json_t *curve, int objective) {
+    json_t *figure =
+        figure_new("%s as %s grows", LW_NAME(model, LW_OBJECTIVE, objective), get_text(curve, "setting"));
+    put_text(figure, "x", get_text(curve, "setting"));
+    put_axis(figure, "y", model, objective);
+    for (int i = 0; i < 2; i++)
+        add_curve(figure, curve, i, (const int[]){SETTING, objective});
+    return figure;
 }
 
 json_t *plot_tradeoff(session *self, lw_options options) {
@@ -72,9 +86,14 @@ json_t *plot_tradeoff(session *self, lw_options options) {
         objectives[0] = objective_place(curve, get_text(curve, "objective"));
     for (int i = 0; i < 2; i++) {
         const char *name = lw_option_text(options, i ? "y" : "x");
-        if (name && !lw_expect_name(model, LW_OBJECTIVE, lw_word_of(name), &objectives[i], &self->monitor))
+        if (name && i == 0 && curve && strcmp(name, get_text(curve, "setting")) == 0 &&
+            lw_lookup(model, LW_OBJECTIVE, lw_word_of(name)) < 0)
+            objectives[0] = SETTING;
+        else if (name && !lw_expect_name(model, LW_OBJECTIVE, lw_word_of(name), &objectives[i], &self->monitor))
             return NULL;
     }
+    if (objectives[0] == SETTING)
+        return plot_against_setting(model, curve, objectives[1]);
     json_t *figure = curve ? figure_new("The trade-off as %s grows", get_text(curve, "setting"))
                            : figure_new("The Pareto front");
     put_axis(figure, "x", model, objectives[0]);

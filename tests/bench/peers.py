@@ -31,6 +31,7 @@ def leeway(commands: str, repeats: int = 5) -> Any:
 def storm(path: str, query: str, method: str, sound: bool, precision: float) -> Answer:
     import stormpy  # type: ignore
 
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # its warnings would land in the table
     model = stormpy.build_model_from_drn(path)
     formula = stormpy.parse_properties(query)[0]
     environment = stormpy.environments.default(model)
