@@ -125,6 +125,14 @@ static bool take_row(const json_t *header, const json_t *row, record_taker *take
     return taken;
 }
 
+/* A title, or the "sep=;" of a spreadsheet, has only one cell. */
+static bool is_header(const json_t *row) {
+    int cells = 0;
+    for (size_t i = 0; i < json_array_size(row); i++)
+        cells += *text_of(json_array_get(row, i)) != 0;
+    return cells > 1;
+}
+
 static bool read_csv(const lw_text *text, record_taker *take, void *context, lw_monitor *monitor) {
     const char *first = strpbrk(text->bytes + strspn(text->bytes, " \t\n"), ",;\t");
     csv file = {.at = text->bytes, .separator = (char)(first ? *first : ',')};
@@ -133,9 +141,10 @@ static bool read_csv(const lw_text *text, record_taker *take, void *context, lw_
     while (read && *file.at) {
         json_t *row = read_row(&file, monitor);
         read = row && (!header || !json_array_size(row) || take_row(header, row, take, context, monitor));
-        header = !header && json_array_size(row) ? json_incref(row) : header;
+        header = !header && is_header(row) ? json_incref(row) : header;
         json_decref(row);
     }
+    read = read && (header || lw_fail(monitor, "the file ends without a row that names its columns"));
     if (!read)
         lw_locate_error(monitor, text->name, file.line);
     json_decref(header);
@@ -144,7 +153,8 @@ static bool read_csv(const lw_text *text, record_taker *take, void *context, lw_
 }
 
 bool read_records(const lw_text *text, record_taker *take, void *context, lw_monitor *monitor) {
-    if (!strchr("[{", text->bytes[strspn(text->bytes, " \t\n")]) || !*text->bytes)
+    const char first = text->bytes[strspn(text->bytes, " \t\n")];
+    if (first != '[' && first != '{' && !lw_has_extension(text->name, ".json"))
         return read_csv(text, take, context, monitor);
     if (text->size > 1000000 && (double)text->size * JSON_GROWTH > lw_memory_available())
         return lw_fail_at(monitor, text->name, 0, "as JSON it may not fit in memory; CSV needs far less");

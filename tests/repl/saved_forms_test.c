@@ -103,7 +103,7 @@ TEST(keywords_in_capitals_accents_and_the_home_folder) {
                  "home", "ch\xc3\xa2teau");
     write_form("f.drn", drn, &(form){.encoding = "ISO-8859-1"});
     write_file("m.maze", read_file("tests/data/small.maze"));
-    write_file("p.csv", "State;Action;Probability\nhome;lane;1\n");
+    write_file("p.csv", "sep=;\nMy policy;;\nState;Action;Probability\nhome;lane;1\n");
     int status = 0;
     assert_holds(shell(&status,
                        "HOME=%s LC_ALL=C $LEEWAY -c 'load hallway maze=~/m.maze; load mix; import ~/p.csv; "
