@@ -112,7 +112,7 @@ TEST(every_plot_is_drawn_and_is_valid_svg) {
         {"load hallway", "world", "T trap"},
         {"load rocksample", "world", "rover"},
         {"load mix; solve; sweep slack 0 1", "tradeoff", "this policy"},
-        {"load mix; sweep slack 0 1 overlay=lvi", "tradeoff x=slack", "as slack grows"},
+        {"sweep slack 0 1 overlay=lvi", "tradeoff x=slack", "as slack grows"},
         {"", "world", "highway 0.7, lane 0.3"},
         {"load tiger2; solve; step", "values", "plus slack"},
         {"", "belief", "posterior"},
