@@ -46,7 +46,7 @@ static void add_line(town *plan, int line, bool across) {
 bool lw_town_roads(lw_pool *pool, lw_options options, lw_roads *roads, lw_monitor *monitor) {
     town plan = {.pool = pool, .size = 12};
     int seed = 1;
-    if (!lw_option_count(options, "size", 2, 700, &plan.size, monitor) ||
+    if (!lw_option_count(options, "size", 2, 1000, &plan.size, monitor) ||
         !lw_option_count(options, "seed", 0, INT32_MAX, &seed, monitor))
         return false;
     plan.random = lw_random_stream((uint64_t)seed, 0);

@@ -74,7 +74,9 @@ double lw_memory_available(void) {
 
 static bool affordable(const lw_pool *pool, size_t more) {
     const bool passes_mark = (pool->bytes + more) / CHECKED_BYTES != pool->bytes / CHECKED_BYTES;
-    return !passes_mark || (double)more + CHECKED_BYTES < lw_memory_available();
+    /* A loop may go on pushing into a pool that has failed, and asking the system each time would take minutes.
+     */
+    return !passes_mark || (!pool->failed && (double)more + CHECKED_BYTES < lw_memory_available());
 }
 
 /* Touching a large array page by page costs more than filling it. */
