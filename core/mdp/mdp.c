@@ -9,6 +9,7 @@
 
 /* A value that leads by this share of the residual nearly always ends in the lead. */
 static const double CLEAR_LEAD = 0.1;
+static const double MOST_FACTOR = 100;
 
 enum { POLICY_SWEEPS = 8, ROUNDS_BETWEEN_EVALUATIONS = 24, MOST_FUTILE_EVALUATIONS = 8 };
 
@@ -90,6 +91,46 @@ static bool evaluate(solve *work, double tolerance) {
             total += solution->values[state] = found.values[state] + found.error * found.steps[state];
     work->futile += !(total < work->total - LW_SWITCH_MARGIN * fabs(total));
     work->total = total;
+    return mdp->engine.device->weigh(mdp->sweeper, work->request->weights, solution, work->monitor);
+}
+
+/* The least factor that makes the values in hand no lower than a backup of the chosen rows, or over the most.
+ */
+static double covering_factor(const solve *work) {
+    const lw_model *model = work->mdp->model;
+    const lw_solution *solution = work->solution;
+    double factor = 0;
+#pragma omp parallel for num_threads(work->mdp->engine.threads) if (model->states > LW_MANY_STATES)            \
+    reduction(max                                                                                              \
+              : factor)
+    for (int state = 0; state < model->states; state++) {
+        const int row = solution->choice[state];
+        if (row < 0 || factor > MOST_FACTOR)
+            continue;
+        double fall = solution->values[state],
+               owed = lw_dot(work->request->weights, lw_row_costs(model, row), model->objectives);
+        LW_FOR_EDGES (edge, model, row)
+            if (solution->choice[edge->index] < 0)
+                owed += edge->probability * solution->values[edge->index];
+            else
+                fall -= edge->probability * solution->values[edge->index];
+        fall -= LW_SWITCH_MARGIN * fabs(solution->values[state]);
+        const double needed = fall > 0 ? owed / fall : INFINITY;
+        factor = LW_MAX(factor, needed);
+    }
+    return factor;
+}
+
+/* Without a discount, sweeps must start from above. A multiple of the last solve's values nearly always does,
+ * and is far cheaper than an evaluation. */
+static bool start_from_above(solve *work) {
+    const lw_mdp *mdp = work->mdp;
+    lw_solution *solution = work->solution;
+    const double factor = work->least_cost > 0 ? covering_factor(work) : INFINITY;
+    if (factor > MOST_FACTOR)
+        return evaluate(work, 0.1);
+    for (int state = 0; state < mdp->model->states; state++)
+        solution->values[state] *= solution->choice[state] < 0 ? 1 : factor;
     return mdp->engine.device->weigh(mdp->sweeper, work->request->weights, solution, work->monitor);
 }
 
@@ -188,5 +229,5 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
     work.least_cost = least_cost(&work);
     if (work.least_cost <= 0)
         work.proper = LW_CLONE(&scratch, int, solution->choice, mdp->model->states);
-    return lw_pool_ok(&scratch, monitor) && evaluate(&work, 0.1) && iterate(&work);
+    return lw_pool_ok(&scratch, monitor) && start_from_above(&work) && iterate(&work);
 }

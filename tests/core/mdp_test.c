@@ -356,6 +356,13 @@ TEST(threads_change_nothing_and_columns_survive) {
                 1e-4);
 }
 
+TEST(warm_starts_without_a_discount_agree_with_search_on_a_large_model) {
+    const json_t *swept = run("load racetrack discount=1; slack 1 1; solve"),
+                 *searched = run("solve cmmap using=search");
+    for (int i = 0; i < 3; i++)
+        assert_near(get_number_at(swept, "optimum", i), get_number_at(searched, "optimum", i), 1e-4);
+}
+
 TEST(circling_is_warned_of) {
     assert_holds(get_text_at(run("load tests/data/awkward/free-loop.mdp discount=0.9; order fuel; solve"),
                              "warnings", 0),
@@ -378,4 +385,5 @@ RUN_TESTS(CASE(every_search_agrees_with_the_full_lp), CASE(the_milp_agrees_with_
           CASE(lvi_reports_orders_that_cycle), CASE(a_stopped_solve_is_sound),
           CASE(a_simplex_that_cycles_on_tiny_probabilities_starts_afresh),
           CASE(a_stopped_search_still_covers_what_its_lp_rounds_away),
-          CASE(threads_change_nothing_and_columns_survive), CASE(circling_is_warned_of))
+          CASE(threads_change_nothing_and_columns_survive),
+          CASE(warm_starts_without_a_discount_agree_with_search_on_a_large_model), CASE(circling_is_warned_of))

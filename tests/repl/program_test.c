@@ -67,6 +67,16 @@ TEST(ctrl_c_keeps_the_best_answer) {
     terminal_wait("10 episodes");
 }
 
-RUN_TESTS(CASE(exit_statuses_tell_failures_from_wrong_calls), CASE(json_is_one_line_for_each_command),
-          CASE(the_demo_runs_and_a_pipe_gets_no_colour),
+TEST(a_model_that_cannot_fit_is_refused) {
+    int status = 0;
+    assert_holds(shell(&status, "LEEWAY_MEMORY_MB=300 $LEEWAY -c 'load town size=745' 2>&1"), "out of memory");
+    assert_int_equal(status, 1);
+    assert_holds(
+        shell(&status,
+              "LEEWAY_MEMORY_MB=300 $LEEWAY -c 'load rocksample variant=classic size=12 rocks=12' 2>&1"),
+        "need about 1.2 GB");
+}
+
+RUN_TESTS(CASE(exit_statuses_tell_failures_from_wrong_calls), CASE(a_model_that_cannot_fit_is_refused),
+          CASE(json_is_one_line_for_each_command), CASE(the_demo_runs_and_a_pipe_gets_no_colour),
           CASE(the_prompt_completes_remembers_and_survives_errors), CASE(ctrl_c_keeps_the_best_answer))
