@@ -35,7 +35,7 @@ const lw_built_in lw_built_ins[] = {
     {0},
 };
 
-const char *lw_embedded_text(const char *name) {
+static const char *embedded_text(const char *name) {
     const lw_embedded *file = lw_embedded_files;
     while (file->name && strcmp(file->name, name) != 0)
         file++;
@@ -110,8 +110,8 @@ lw_model *lw_catalog_remake(const lw_recipe *recipe, lw_monitor *monitor) {
 static bool find_file(lw_pool *pool, const char *name, lw_options options, lw_text *file, lw_monitor *monitor) {
     const lw_built_in *entry = built_in_named(name);
     if (entry && entry->sample) {
-        *file = (lw_text){entry->name, lw_pool_text(pool, lw_embedded_text(entry->sample)),
-                          strlen(lw_embedded_text(entry->sample))};
+        *file = (lw_text){entry->name, lw_pool_text(pool, embedded_text(entry->sample)),
+                          strlen(embedded_text(entry->sample))};
         return lw_pool_ok(pool, monitor);
     }
     if (entry) {

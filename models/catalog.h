@@ -23,7 +23,6 @@ typedef struct {
 /* Ends with an entry that has no name. Made by embed.sh. */
 extern const lw_embedded lw_embedded_files[];
 
-const char *lw_embedded_text(const char *name);
 /* The options that a file of this name takes. */
 const char *lw_file_options(const char *path);
 /* A built-in name wins over a file of that name, which "./NAME" still reaches. */

@@ -16,7 +16,6 @@ typedef enum { NEEDS_NOTHING, NEEDS_MODEL, NEEDS_POLICY } needs;
 
 /* In place of a list of options: the command checks them itself. */
 #define ANY_OPTIONS "*"
-#define PLOT_KINDS "values|world|belief|convergence|tradeoff|payoffs|tree"
 enum { ANY_COUNT = 1 << 30 };
 
 struct command {

@@ -1,6 +1,7 @@
 /* Tab completion, from each command's usage and options. */
 #include "models/catalog.h"
 #include "repl/console.h"
+#include "repl/plot/plots.h"
 
 #include <readline/readline.h>
 #include <stdlib.h>
@@ -41,8 +42,6 @@ static bool suits(const lw_method *method) {
     return !current->planner || method->for_pomdp == (session_model(current)->observations > 0);
 }
 
-static void offer_pattern(lw_word pattern);
-
 static void offer_placeholder(lw_word name) {
     found.files |= lw_word_is(name, "FILE") || lw_word_is(name, "MODEL");
     for (const lw_built_in *entry = lw_built_ins; lw_word_is(name, "MODEL") && entry->name; entry++)
@@ -53,8 +52,8 @@ static void offer_placeholder(lw_word name) {
     for (const command_group *group = command_groups; lw_word_is(name, "COMMAND") && group->title; group++)
         for (const command *const *known = group->commands; *known; known++)
             offer(lw_word_of((*known)->name));
-    if (lw_word_is(name, "KIND"))
-        offer_pattern(lw_word_of(PLOT_KINDS));
+    for (int kind = 0; lw_word_is(name, "KIND") && kind < plot_kind_count; kind++)
+        offer(lw_word_of(plot_kinds[kind].name));
     if (lw_word_is(name, "OBSERVATION") && current->planner)
         offer_names(lw_seen_kind(session_model(current)));
     else if (lw_word_is(name, "ACTION"))

@@ -2,7 +2,7 @@
 #ifndef TUI_DASHBOARD_H
 #define TUI_DASHBOARD_H
 
-#include "repl/commands/commands.h"
+#include "repl/plot/plots.h"
 #include "tui/screen.h"
 #include "tui/worker.h"
 
@@ -37,7 +37,7 @@ typedef struct {
     news latest;
     sliders knobs;
     overlay sheet;
-    int view; /* in VIEWS */
+    int view; /* in plot_kinds */
     bool zoomed, typing, leaving;
     char last_command[LINE_SIZE];
     canvas frame;
@@ -52,13 +52,6 @@ const json_t *part_of(const dashboard *self, const char *name);
 void send_command(dashboard *self, job_kind kind, const char *format, ...) LW_PRINTF(3);
 /* A name as one word of a command. */
 lw_listing quoted(const char *name);
-
-typedef struct {
-    const char *name, *label;
-} view;
-
-enum { WORLD_VIEW, VALUES_VIEW, BELIEF_VIEW, BOUNDS_VIEW, TRADEOFF_VIEW, PAYOFFS_VIEW, TREE_VIEW, VIEW_COUNT };
-extern const view VIEWS[VIEW_COUNT];
 
 void draw_dashboard(dashboard *self);
 /* Makes part of a row of a pane clickable. */

@@ -1,13 +1,9 @@
 /* The keys. Each runs a command, which the last line then shows. */
 #include "tui/dashboard.h"
 
-const view VIEWS[VIEW_COUNT] = {{"world", "world"},        {"values", "values"},      {"belief", "belief"},
-                                {"convergence", "bounds"}, {"tradeoff", "trade-off"}, {"payoffs", "payoffs"},
-                                {"tree", "tree"}};
-
 static void show_view(dashboard *self, int number) {
-    self->view = (number + VIEW_COUNT) % VIEW_COUNT;
-    snprintf(self->last_command, sizeof self->last_command, "plot %s", VIEWS[self->view].name);
+    self->view = (number + plot_kind_count) % plot_kind_count;
+    snprintf(self->last_command, sizeof self->last_command, "plot %s", plot_kinds[self->view].name);
 }
 
 static void change_view(dashboard *self, int key) {
@@ -69,7 +65,7 @@ static void trace_curve(dashboard *self, int key) {
         send_command(self, KEYED, "solve gpo");
         return;
     }
-    self->view = threshold ? PAYOFFS_VIEW : TRADEOFF_VIEW;
+    self->view = find_plot(threshold ? "payoffs" : "tradeoff");
     if (threshold)
         send_command(self, KEYED, "sweep threshold %.4g %.14g runs=200 sims=300", slider_far_end(self, slider),
                      self->knobs.guarantee);
@@ -80,7 +76,7 @@ static void trace_curve(dashboard *self, int key) {
 }
 
 static void grow_tree(dashboard *self, int key) {
-    self->view = TREE_VIEW;
+    self->view = find_plot("tree");
     send_command(self, KEYED, key == '.' ? "search 1" : "search 1000");
 }
 
@@ -110,7 +106,7 @@ static void pick_model(dashboard *self, int key) {
 
 static void start_typing(dashboard *self, int key) {
     if (key == '/')
-        self->view = WORLD_VIEW;
+        self->view = find_plot("world");
     command_line_open(self, key == '/' ? "states " : key == 'B' ? "break " : key == 'W' ? "why " : "");
 }
 

@@ -81,7 +81,7 @@ static void draw_debugger(dashboard *self, canvas column) {
 static void draw_large(const dashboard *self, canvas body) {
     static const char *const WISHES[] = {"world",  "tree",        "tradeoff", "payoffs",
                                          "values", "convergence", "belief"};
-    const char *shown[3] = {VIEWS[self->view].name};
+    const char *shown[3] = {plot_kinds[self->view].name};
     int count = 1;
     for (int i = 0; i < LW_COUNT(WISHES) && count < LW_COUNT(shown); i++)
         if (strcmp(WISHES[i], shown[0]) != 0 && !has(part_of(self, WISHES[i]), "missing"))
@@ -97,8 +97,8 @@ static void draw_title(dashboard *self, canvas line) {
     const json_t *info = part_of(self, "info");
     const char *model = get_text(info, "model");
     int tabs = 0;
-    for (int i = 0; i < VIEW_COUNT; i++)
-        tabs += 2 + (line.width >= LARGE_WIDTH || i == self->view ? 1 + (int)strlen(VIEWS[i].label) : 0);
+    for (int i = 0; i < plot_kind_count; i++)
+        tabs += 2 + (line.width >= LARGE_WIDTH || i == self->view ? 1 + (int)strlen(plot_kinds[i].label) : 0);
     const canvas name = canvas_part(line, 0, 0, line.width - tabs - 3, 1);
     const int end = canvas_text(name, 1, 0, STRONG, "Leeway");
     if (info)
@@ -106,11 +106,11 @@ static void draw_title(dashboard *self, canvas line) {
                     strrchr(model, '/') ? strrchr(model, '/') + 1 : model,
                     get_count(info, "observations") ? "POMDP" : "MDP",
                     has(info, "states") ? NUMBER(get_number(info, "states")) : "unlisted");
-    for (int i = 0, x = line.width - tabs - 2; info && i < VIEW_COUNT; i++) {
+    for (int i = 0, x = line.width - tabs - 2; info && i < plot_kind_count; i++) {
         const bool named = line.width >= LARGE_WIDTH || i == self->view;
         const int from = x;
         x = canvas_text(line, x, 0, i == self->view ? STRONG : PLAIN, i == self->view ? "[%d%s%s]" : " %d%s%s",
-                        i + 1, named ? " " : "", named ? VIEWS[i].label : "");
+                        i + 1, named ? " " : "", named ? plot_kinds[i].label : "");
         add_target(self, line, from, 0, x - from, A_VIEW, i);
     }
     canvas_invert(line, 0);
@@ -171,7 +171,7 @@ void draw_dashboard(dashboard *self) {
     } else {
         if (!self->zoomed)
             draw_debugger(self, take_columns(&body, large ? 60 : LW_MIN(LW_MAX(body.width - 36, 36), 52)));
-        large ? draw_large(self, body) : draw_view(self, body, VIEWS[self->view].name);
+        large ? draw_large(self, body) : draw_view(self, body, plot_kinds[self->view].name);
     }
     if (self->sheet.lines)
         draw_sheet(self, whole);

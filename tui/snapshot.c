@@ -27,10 +27,9 @@ json_t *snapshot_of(session *self, const char *filter, const char *plot_options)
         if (method->for_pomdp == (session_model(self)->observations > 0))
             append(list_in(snapshot, "methods"),
                    json_pack("{ss ss}", "name", method->name, "summary", method->summary));
-    const char *kinds = PLOT_KINDS;
-    for (lw_word kind; lw_next_word(&kinds, '|', &kind);) {
-        char name[32], line[2 * LINE_SIZE];
-        snprintf(name, sizeof name, "%.*s", kind.length, kind.at);
+    for (int kind = 0; kind < plot_kind_count; kind++) {
+        const char *name = plot_kinds[kind].name;
+        char line[2 * LINE_SIZE];
         snprintf(line, sizeof line, "plot %s %s%s%s%s", name, plot_options, *filter ? " find=\"" : "", filter,
                  *filter ? "\"" : "");
         put(snapshot, name, answer_to(self, line, "figure"));

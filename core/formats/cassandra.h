@@ -34,7 +34,6 @@ typedef struct {
     lw_rules rewards[LW_MAX_OBJECTIVES], arrivals[LW_MAX_OBJECTIVES];
 } lw_cassandra;
 
-bool lw_cassandra_parse(lw_cassandra *file, const char *text);
 bool lw_cassandra_build(lw_cassandra *file);
 
 #endif

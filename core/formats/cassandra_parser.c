@@ -407,7 +407,7 @@ static bool finish_header(const lw_parser *parser) {
     return lw_pool_ok(&model->pool, monitor);
 }
 
-bool lw_cassandra_parse(lw_cassandra *file, const char *text) {
+static bool parse_all(lw_cassandra *file, const char *text) {
     lw_parser parser = {.file = file, .model = file->model, .monitor = file->monitor, .scanner = {text, 1, 1}};
     while (lw_scan_peek(&parser.scanner))
         if (!parse_statement(&parser)) {
@@ -427,7 +427,7 @@ static bool recognises(const lw_text *text) {
 static bool read_file(const lw_text *text, lw_options options, lw_model *model, lw_monitor *monitor) {
     (void)options;
     lw_cassandra file = {.model = model, .monitor = monitor, .checker.file = text->name};
-    const bool read = lw_cassandra_parse(&file, text->bytes) && lw_cassandra_build(&file);
+    const bool read = parse_all(&file, text->bytes) && lw_cassandra_build(&file);
     if (read)
         lw_row_warn(&file.checker, monitor);
     lw_pool_free(&file.pool);

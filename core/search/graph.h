@@ -41,8 +41,6 @@ typedef struct {
 bool lw_graph_touch(lw_graph *graph, int state);
 /* Refuses a state with a negative cost. */
 bool lw_graph_check_costs(lw_graph *graph, int state);
-/* The cost of the cheapest path to a goal if the agent could choose the outcomes, computed as needed. */
-double lw_graph_h_min(lw_graph *graph, int state, int objective);
 /* The best lower bound known on one objective. */
 double lw_graph_bound(lw_graph *graph, int state, int objective);
 void lw_graph_generate(lw_graph *graph, int state);

@@ -160,7 +160,8 @@ static void find_all_paths(lw_graph *graph, int objective) {
     lw_pool_free(&work.pool);
 }
 
-double lw_graph_h_min(lw_graph *graph, int state, int objective) {
+/* The cost of the cheapest path to a goal if the agent could choose the outcomes, computed as needed. */
+static double h_min(lw_graph *graph, int state, int objective) {
     if (graph->discount < 1 ||
         graph->nodes.at[state].exact >> objective & 1) /* a discounted path can put its costs off */
         return *least_of(graph, state, objective);
@@ -185,6 +186,6 @@ double lw_graph_h_min(lw_graph *graph, int state, int objective) {
 }
 
 double lw_graph_bound(lw_graph *graph, int state, int objective) {
-    const double path = lw_graph_h_min(graph, state, objective);
+    const double path = h_min(graph, state, objective);
     return fmax(path, graph->bounds.at[(ptrdiff_t)state * graph->model->objectives + objective]);
 }

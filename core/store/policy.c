@@ -31,7 +31,7 @@ int8_t lw_store_verdict(lw_archive *archive, const lw_model *model, int8_t remov
     return (int8_t)verdict;
 }
 
-lw_policy *lw_store_vectors(lw_archive *archive, const lw_job *job, lw_policy *given) {
+static lw_policy *store_vectors(lw_archive *archive, const lw_job *job, lw_policy *given) {
     LW_SCRATCH(scratch);
     lw_vector_policy *policy = (lw_vector_policy *)given;
     const int groups = lw_archive_int(archive, policy ? policy->groups : 0, 1, job->model->states),
@@ -132,7 +132,7 @@ lw_policy *lw_store_policy(lw_archive *archive, lw_planner *planner, lw_policy *
     static lw_policy_storer *const STORERS[] = {[TABLE] = lw_store_table,
                                                 [PARTIAL] = lw_store_partial,
                                                 [PLAN] = lw_store_plan,
-                                                [VECTORS] = lw_store_vectors};
+                                                [VECTORS] = store_vectors};
     lw_archive_key(archive, "policy");
     const int kind = lw_archive_int(archive, kind_of(policy), NONE, GUARANTEE);
     lw_settings settings = policy ? policy->settings : planner->settings;

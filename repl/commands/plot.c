@@ -3,21 +3,23 @@
 
 enum { WIDEST_PLOT = 100 };
 
-/* In the order of PLOT_KINDS. */
-static plotter *const PLOTTERS[] = {plot_values,   plot_world,   plot_belief, plot_convergence,
-                                    plot_tradeoff, plot_payoffs, plot_tree};
+static bool refuse_kind(session *self, const char *name) {
+    lw_guess guess = {.typed = lw_word_of(name)};
+    for (int kind = 0; kind < plot_kind_count; kind++)
+        lw_guess_offer(&guess, lw_word_of(plot_kinds[kind].name));
+    return lw_fail(&self->monitor, "there is no plot '%s'%s", name,
+                   *guess.hint ? guess.hint : "; 'help plot' lists them");
+}
 
 static bool run_plot(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
-    char choice[LW_NAME_SIZE];
-    int kind = 0;
-    snprintf(choice, sizeof choice, "plot=%s", given->words[0]);
-    if (!lw_option_choice((const char *const[]){choice, NULL}, "plot", PLOT_KINDS, &kind, &self->monitor))
-        return false;
+    const int kind = find_plot(given->words[0]);
+    if (kind < 0)
+        return refuse_kind(self, given->words[0]);
     const char *path = given->count > 1 ? expand_path(&scratch, given->words[1]) : NULL;
     if (path && !lw_word_is(lw_word_of(strrchr(path, '.') ? strrchr(path, '.') : ""), ".svg"))
         return lw_fail(&self->monitor, "plots are written as SVG, so end the file's name with .svg");
-    json_t *figure = PLOTTERS[kind](self, given->options);
+    json_t *figure = plot_kinds[kind].draw(self, given->options);
     if (!figure)
         return false;
     put_text(reply, "kind", given->words[0]);

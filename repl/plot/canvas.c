@@ -9,7 +9,8 @@
 
 enum { BRAILLE = 0x2800, FULL_BLOCK = 0x2588 };
 
-bool terminal_is_ascii(void) {
+/* By the locale, unless LEEWAY_ASCII says so. */
+static bool terminal_is_ascii(void) {
     const char *wish = getenv("LEEWAY_ASCII");
     return (wish && *wish) || strcmp(nl_langinfo(CODESET), "UTF-8") != 0;
 }

@@ -18,8 +18,6 @@ typedef struct {
     bool ascii;
 } canvas;
 
-/* Can the terminal show more than ASCII? LEEWAY_ASCII says no. */
-bool terminal_is_ascii(void);
 /* Has no cells if memory has run out. */
 canvas canvas_new(lw_pool *pool, int width, int height);
 canvas canvas_part(canvas whole, int x, int y, int width, int height);

@@ -10,6 +10,18 @@ typedef json_t *plotter(session *self, lw_options options);
 
 plotter plot_values, plot_world, plot_belief, plot_convergence, plot_tradeoff, plot_payoffs, plot_tree;
 
+/* A row here is a kind of `plot`, and a view of the dashboard. */
+typedef struct {
+    const char *name, *label; /* the label is for its tab */
+    plotter *draw;
+} plot_kind;
+
+extern const plot_kind plot_kinds[];
+extern const int plot_kind_count;
+
+/* Its row, or -1. */
+int find_plot(const char *name);
+
 /* Sets the reason, and is NULL. */
 #define no_figure(self, ...) (lw_set_error(&(self)->monitor, __VA_ARGS__), (json_t *)NULL)
 /* "steps (cost)" */

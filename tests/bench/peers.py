@@ -87,7 +87,8 @@ def report(work: str, ours: float, answers: dict[str, Answer | None], error: Cal
         way, (seconds, off) = min(agreeing.items(), key=lambda item: item[1])
         theirs = f"{seconds:.3g} ({way}) | {off:.1g} | {seconds / ours:.3g}"
     elif finished:
-        theirs = f"disagrees | {min(off for _, off in finished.values()):.2g} | none"
+        seconds, off = min(finished.values(), key=lambda result: result[1])
+        theirs = f"{seconds:.3g} | {off:.2g}, which is too much | not compared"
     else:
         theirs = f"over {LIMIT:g} | no answer | over {LIMIT / ours:.3g}"
     print(f"| {work} | {ours:.3g} | {theirs} |", flush=True)
