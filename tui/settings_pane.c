@@ -31,12 +31,22 @@ static void draw_slider(dashboard *self, canvas pane, int y, int slider, double 
     add_target(self, pane, left, y, width, A_SLIDER, slider);
 }
 
+/* That a method has converged proves nothing by itself. */
+static bool is_proven_best(const json_t *policy) {
+    const double value = get_number_at(policy, "value", 0);
+    return get_size(policy, "value") > 1
+               ? has(policy, "optimum")
+               : fabs(value - get_number_at(policy, "bound", 0)) <= 1e-4 * (1 + fabs(value));
+}
+
 static void draw_verdict(const json_t *info, canvas pane, int y) {
     const json_t *policy = json_object_get(info, "policy");
     if (!policy)
         canvas_text(pane, 1, y, CAUTION, "not solved yet: press s");
     else if (get_flag(info, "stale"))
         canvas_text(pane, 1, y, CAUTION, "stale: press s");
+    else if (strcmp(get_text(policy, "method"), LW_IMPORTED) == 0)
+        canvas_text(pane, 1, y, PLAIN, "imported; s solves it here");
     else if (has(policy, "guarantee"))
         canvas_text(pane, 1, y, GOOD, "%s; best %s",
                     has(info, "threshold") ? "every run keeps it" : "no promise",
@@ -46,8 +56,7 @@ static void draw_verdict(const json_t *info, canvas pane, int y) {
     else if (!get_flag(policy, "converged"))
         canvas_text(pane, 1, y, CAUTION, "sound, but not yet proven best");
     else
-        canvas_text(pane, 1, y, GOOD, "%s%s",
-                    has(policy, "optimum") || get_size(info, "order") == 1 ? "optimal" : "converged",
+        canvas_text(pane, 1, y, GOOD, "%s%s", is_proven_best(policy) ? "optimal" : "converged",
                     get_size(info, "order") > 1 && get_flag(policy, "slack_kept") ? "; the slack is kept" : "");
 }
 

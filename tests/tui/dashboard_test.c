@@ -160,9 +160,17 @@ TEST(unlisted_models_have_their_worlds) {
     leave();
 }
 
-RUN_TESTS(CASE(unlisted_models_have_their_worlds), CASE(a_slider_solves_an_mdp_and_steps_can_be_undone),
-          CASE(a_pomdp_shows_its_belief_and_its_vectors), CASE(a_guarantee_prunes_the_tree),
-          CASE(keys_are_answered_during_a_solve_which_can_be_stopped),
+TEST(only_a_proven_policy_is_called_optimal) {
+    start(0, "load tiger; import tests/data/policies/tiger.pg");
+    assert_null(strstr(terminal_wait("imported"), "optimal"));
+    terminal_keys("s");
+    terminal_wait("optimal");
+    leave();
+}
+
+RUN_TESTS(CASE(unlisted_models_have_their_worlds), CASE(only_a_proven_policy_is_called_optimal),
+          CASE(a_slider_solves_an_mdp_and_steps_can_be_undone), CASE(a_pomdp_shows_its_belief_and_its_vectors),
+          CASE(a_guarantee_prunes_the_tree), CASE(keys_are_answered_during_a_solve_which_can_be_stopped),
           CASE(a_held_key_ends_at_the_last_position),
           CASE(it_starts_with_a_picker_and_follows_the_mouse_and_the_size),
           CASE(escape_codes_in_names_are_text), CASE(the_prompt_keeps_the_session_and_the_keys_become_a_script),
