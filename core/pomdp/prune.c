@@ -1,5 +1,5 @@
 /* Lark's filter. One LP holds a row for each vector that is kept. Testing a candidate changes only the
- * objective, so the simplex method starts from the last answer. */
+ * objective, so the simplex method starts from the last answer. Two states need no LP. */
 #include "core/pomdp/prune.h"
 
 #include "core/lp/lp.h"
@@ -22,6 +22,7 @@ typedef struct {
     const double *base;
     lw_entry *entries;
     double *belief;
+    lw_doubles lines; /* with two states, the vectors */
 } envelope;
 
 static void envelope_free(envelope *hull) {
@@ -41,6 +42,10 @@ static bool envelope_open(envelope *hull, int size, const double *base) {
 }
 
 static void envelope_add(envelope *hull, const double *vector) {
+    if (hull->size == 2) {
+        LW_APPEND(&hull->lp.pool, hull->lines, vector, 2);
+        return;
+    }
     for (int i = 0; i < hull->size; i++)
         hull->entries[i] = (lw_entry){
             i, fabs(vector[i] - hull->base[i]) > 1e-14 * fabs(vector[i]) ? vector[i] - hull->base[i] : 0};
@@ -48,10 +53,50 @@ static void envelope_add(envelope *hull, const double *vector) {
     lw_lp_add_row(&hull->lp, 0, INFINITY, (lw_distribution){hull->entries, hull->size + 1});
 }
 
+/* How far a kept vector lies over the candidate, along the chance of the second state. */
+typedef struct {
+    double start, slope;
+} line;
+
+static double height(line own, double at) {
+    return own.start + own.slope * at;
+}
+
+static line lowest_line(const envelope *hull, const double *vector, double at) {
+    line lowest = {INFINITY, 0};
+    for (int i = 0; i < hull->lines.count; i += 2) {
+        const double start = hull->lines.at[i] - vector[0];
+        const line own = {start, hull->lines.at[i + 1] - vector[1] - start};
+        lowest = height(own, at) < height(lowest, at) ? own : lowest;
+    }
+    return lowest;
+}
+
+/* The least of the lines is concave. Its peak lies under the crossing of a rising and a falling line, and the
+ * lowest line there replaces one of them. */
+static double peak_of_lines(envelope *hull, const double *vector) {
+    line rising = lowest_line(hull, vector, 0), falling = lowest_line(hull, vector, 1);
+    double at = rising.slope <= 0 ? 0 : 1;
+    for (int i = 0; i < hull->lines.count && rising.slope > 0 && falling.slope < 0; i++) {
+        at = fmin(fmax((falling.start - rising.start) / (rising.slope - falling.slope), 0), 1);
+        const line lowest = lowest_line(hull, vector, at);
+        if (height(lowest, at) >= fmin(height(rising, at), height(falling, at)))
+            break;
+        *(lowest.slope > 0 ? &rising : &falling) = lowest;
+    }
+    hull->belief[0] = 1 - at;
+    hull->belief[1] = at;
+    return height(lowest_line(hull, vector, at), at);
+}
+
 /* How far the vector dips under the envelope, and where. */
 static lw_pruning envelope_test(envelope *hull, const double *vector, double *lead, lw_monitor *monitor) {
     if (lw_should_stop(monitor))
         return LW_PRUNING_STOPPED;
+    if (hull->size == 2) {
+        *lead = peak_of_lines(hull, vector);
+        return lw_pool_ok(&hull->lp.pool, monitor) ? LW_PRUNED : LW_PRUNING_FAILED;
+    }
     for (int i = 0; i < hull->size; i++)
         lw_lp_set_cost(&hull->lp, i, vector[i] - hull->base[i]);
     if (lw_lp_solve(&hull->lp, NULL) != LW_LP_OPTIMAL) {

@@ -54,8 +54,10 @@ static void expect_simulation_to_agree(const json_t *solved, int seed) {
 }
 
 TEST(exact_solving_agrees_with_the_whole_tree) {
-    for (int seed = 0; seed < 120; seed++) {
-        const dense_model *model = load_random_model(seed, shape_for(seed));
+    for (int seed = 0; seed < 180; seed++) {
+        shape size = shape_for(seed);
+        size.states = seed < 120 ? size.states : 2 + size.goal; /* which are pruned without an LP */
+        const dense_model *model = load_random_model(seed, size);
         const int horizon = 1 + seed % 5;
         const json_t *reply = run("solve vi horizon=%d epsilon=1e-7", horizon);
         expect(fabs(first(reply, "value") - whole_tree(model, model->start, horizon)) < 1e-6, "seed %d: %s",
