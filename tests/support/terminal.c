@@ -7,11 +7,13 @@
 static const double PATIENCE = 60;
 
 static bool started;
+/* Each has a socket of its own, since one that has been told to exit still takes connections for a moment. */
+static int servers;
 
 const char *terminal_command(const char *arguments) {
     int status = 0;
     const char *output = shell(&status, "LC_ALL=C.UTF-8 XDG_STATE_HOME=%s tmux -u -f /dev/null -S %s %s",
-                               scratch_path("state"), scratch_path("tmux"), arguments);
+                               scratch_path("state"), scratch_path(format("tmux-%d", servers)), arguments);
     expect(status == 0, "tmux %s failed", arguments);
     return output;
 }
@@ -54,5 +56,6 @@ void terminal_stop(void) {
     if (started) {
         started = false;
         terminal_command("kill-server");
+        servers++;
     }
 }
