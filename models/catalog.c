@@ -110,8 +110,8 @@ lw_model *lw_catalog_remake(const lw_recipe *recipe, lw_monitor *monitor) {
 static bool find_file(lw_pool *pool, const char *name, lw_options options, lw_text *file, lw_monitor *monitor) {
     const lw_built_in *entry = built_in_named(name);
     if (entry && entry->sample) {
-        *file = (lw_text){entry->name, lw_pool_text(pool, embedded_text(entry->sample)),
-                          strlen(embedded_text(entry->sample))};
+        const char *text = embedded_text(entry->sample);
+        *file = (lw_text){entry->name, lw_pool_text(pool, text), strlen(text)};
         return lw_pool_ok(pool, monitor);
     }
     if (entry) {

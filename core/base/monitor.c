@@ -74,12 +74,16 @@ bool lw_cancelled(const lw_monitor *monitor) {
     return atomic_load(&monitor->cancels) > 0 || (monitor->parent && lw_cancelled(monitor->parent));
 }
 
+static bool is_abandoned(const lw_monitor *monitor) {
+    return atomic_load(&monitor->cancels) > 1;
+}
+
 bool lw_should_stop(const lw_monitor *monitor) {
     if (monitor->finishing)
-        return atomic_load(&monitor->cancels) > 1;
+        return is_abandoned(monitor);
     return lw_cancelled(monitor) || (monitor->deadline > 0 && lw_now() >= monitor->deadline);
 }
 
 bool lw_may_finish(lw_monitor *monitor) {
-    return atomic_load(&monitor->cancels) < 2 || lw_fail(monitor, "interrupted");
+    return !is_abandoned(monitor) || lw_fail(monitor, "interrupted");
 }

@@ -2,7 +2,7 @@
  * the steps are solved for too, as one more objective. */
 #include "core/mdp/chain.h"
 
-enum { BATCH = 4, FIRST_FORECAST = 12, SMALL_LOOP = 20000, WIDEST = LW_MAX_OBJECTIVES + LW_LANES };
+enum { BATCH = 4, FIRST_FORECAST = 3 * BATCH, SMALL_LOOP = 20000, WIDEST = LW_MAX_OBJECTIVES + LW_LANES };
 enum { CHEAP_PLANNING = 96, DEAR_PLANNING = 600 };
 
 typedef struct {
@@ -97,7 +97,8 @@ static double forecast(double before, double now, double wanted) {
 
 static bool iterate(solver *work, const lw_engine *engine, double tolerance, double *error,
                     lw_monitor *monitor) {
-    const int objectives = work->chain->objectives, patience = planning_sweeps(work);
+    const int objectives = work->chain->objectives;
+    int patience = DEAR_PLANNING; /* until the sweeps have gone on long enough to ask */
     const double sweep_operations =
         (double)(work->system.moves.entries.count + work->nodes) * work->system.width;
     double residuals[WIDEST], to_factorise = 0, before = 0;
@@ -114,11 +115,11 @@ static bool iterate(solver *work, const lw_engine *engine, double tolerance, dou
             return false;
         if (near && *error * most_steps(work) <= tolerance)
             return true;
-        /* Where planning is cheap, a wrong forecast costs little. */
-        const bool foreseen = patience == CHEAP_PLANNING && sweeps >= FIRST_FORECAST;
-        const double all =
-            (double)sweeps +
-            (foreseen ? fmin(forecast(before, residuals[objectives], fmax(tolerance, LW_EXACT)), patience) : 0);
+        if (sweeps == FIRST_FORECAST)
+            patience = planning_sweeps(work);
+        double all = (double)sweeps;
+        if (patience == CHEAP_PLANNING) /* so a wrong forecast costs little */
+            all += fmin(forecast(before, residuals[objectives], fmax(tolerance, LW_EXACT)), patience);
         before = residuals[objectives];
         if (all >= patience && all * sweep_operations >= to_factorise &&
             lw_system_factorise(&work->system, all * sweep_operations, work->values, &to_factorise)) {

@@ -104,15 +104,13 @@ void lw_model_end_row_by_outcome(lw_model *model, int action, const double *cost
     const int objectives = model->objectives,
               first = model->edges.first.count ? model->edges.first.at[model->edges.first.count - 1] : 0;
     const lw_distribution edges = {model->edges.entries.at + first, model->edges.entries.count - first};
-    double expected[LW_MAX_OBJECTIVES];
+    double expected[LW_MAX_OBJECTIVES] = {0};
     int numbers = 0;
     bool differ = false;
-
     LW_FOR_ENTRIES (edge, edges)
         LW_FOR_ENTRIES (seen, lw_outcomes(model, action, edge->index))
             for (int i = 0; i < objectives; i++, numbers++) {
-                expected[i] = (numbers < objectives ? 0 : expected[i]) +
-                              edge->probability * seen->probability * costs[numbers];
+                expected[i] += edge->probability * seen->probability * costs[numbers];
                 differ |= costs[numbers] != costs[i];
             }
     if (differ) {

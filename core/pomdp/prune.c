@@ -31,8 +31,10 @@ static void envelope_free(envelope *hull) {
 
 static bool envelope_open(envelope *hull, int size, const double *base) {
     hull->size = size;
-    hull->entries = LW_NEW(&hull->lp.pool, lw_entry, size + 1);
     hull->belief = LW_NEW(&hull->lp.pool, double, size);
+    if (size == 2)
+        return !hull->lp.pool.failed;
+    hull->entries = LW_NEW(&hull->lp.pool, lw_entry, size + 1);
     hull->base = LW_CLONE(&hull->lp.pool, double, base, size);
     lw_lp_add_row(&hull->lp, 1, 1, (lw_distribution){0});
     for (int i = 0; i < size; i++)
