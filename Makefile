@@ -6,19 +6,19 @@ CFLAGS ?= -O3 -g
 MAKEFLAGS += --no-builtin-rules -j$(shell nproc 2>/dev/null || echo 2)
 
 PACKAGES = build-essential pkg-config libglpk-dev libsuitesparse-dev libreadline-dev libncurses-dev \
-           libjansson-dev libcmocka-dev zlib1g-dev libreadosm-dev libexpat1-dev tmux clang-format clang-tidy libomp-dev \
+           libjansson-dev libcmocka-dev zlib1g-dev libarchive-dev liblz4-dev libexpat1-dev tmux clang-format clang-tidy libomp-dev \
            python3 python3-venv mypy parallel
 
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
-           -Wno-unused-parameter -Wno-psabi
+           -Wno-unused-parameter -Wno-psabi -Wno-missing-braces
 LANGUAGE = -std=c17 -D_GNU_SOURCE -I. -isystem /usr/include/suitesparse -fopenmp
 SANITIZERS = $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fPIC -fvisibility=hidden -fno-math-errno -MMD -MP \
           $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
 # These are expanded only inside recipes, which run after `setup` has installed what they ask about.
-CORE_LIBS = -lglpk -lklu -lexpat -lz -lm $(GPU_LIBS)
-PROGRAM_LIBS = $(shell pkg-config --libs jansson readline readosm expat ncursesw) -pthread $(CORE_LIBS)
+CORE_LIBS = -lglpk -lamd -lklu -lreadosm -larchive -llz4 -lexpat -lz -lm $(GPU_LIBS)
+PROGRAM_LIBS = $(shell pkg-config --libs jansson readline expat ncursesw) -pthread $(CORE_LIBS)
 TEST_LIBS = $(shell pkg-config --libs cmocka) $(PROGRAM_LIBS)
 
 sources = $(sort $(shell find $(1) -name '*.c'))

@@ -87,10 +87,10 @@ LW_KERNEL lw_gpu_evaluate(lw_gpu_system job);
 typedef struct {
     long long first; /* in `tiles` */
     int size, count;
-} lw_gpu_shelf;
+} lw_gpu_alpha_set;
 
 typedef struct {
-    int shelf, count;
+    int alpha_set, count;
     long long first; /* of its entries; if it is dense, of its bundle's numbers */
 } lw_gpu_belief;
 
@@ -99,11 +99,11 @@ typedef struct {
     int from, best;
 } lw_gpu_answer;
 
-/* Sixteen threads to a belief, one for each vector of a tile. Dense beliefs come in bundles of 16 on one shelf,
+/* Sixteen threads to a belief, one for each vector of a tile. Dense beliefs come in bundles of 16 on one set,
  * laid out as a tile is. */
 typedef struct {
     int count;
-    const lw_gpu_shelf *shelves;
+    const lw_gpu_alpha_set *alpha_sets;
     const double *tiles;
     const lw_gpu_belief *beliefs;
     const int *state;

@@ -1,8 +1,8 @@
 /* The search in a point-based backup: which vector costs least at each belief? */
 #include "gpu/reduce.cuh"
 
-LW_DEVICE const double *tile_at(const lw_gpu_search *job, const lw_gpu_shelf *shelf, int first) {
-    return job->tiles + shelf->first + (long long)first * shelf->size;
+LW_DEVICE const double *tile_at(const lw_gpu_search *job, const lw_gpu_alpha_set *alpha_set, int first) {
+    return job->tiles + alpha_set->first + (long long)first * alpha_set->size;
 }
 
 LW_DEVICE void consider(lw_gpu_answer *mine, int place, int count, double value) {
@@ -33,14 +33,14 @@ LW_KERNEL_BODY lw_gpu_match_sparse(const lw_gpu_search job) {
     lw_gpu_answer mine = {0, 0, 0};
     if (query < job.count) {
         const lw_gpu_belief belief = job.beliefs[query];
-        const lw_gpu_shelf shelf = job.shelves[belief.shelf];
+        const lw_gpu_alpha_set alpha_set = job.alpha_sets[belief.alpha_set];
         mine = job.answers[query];
-        for (int first = mine.from - mine.from % LW_GPU_TILE; first < shelf.count; first += LW_GPU_TILE) {
-            const double *tile = tile_at(&job, &shelf, first);
+        for (int first = mine.from - mine.from % LW_GPU_TILE; first < alpha_set.count; first += LW_GPU_TILE) {
+            const double *tile = tile_at(&job, &alpha_set, first);
             double sum = 0;
             for (long long at = belief.first; at < belief.first + belief.count; at++)
                 sum += job.probability[at] * tile[(long long)job.state[at] * LW_GPU_TILE + lane];
-            consider(&mine, first + lane, shelf.count, sum);
+            consider(&mine, first + lane, alpha_set.count, sum);
         }
     }
     mine = agree(mine);
@@ -55,21 +55,21 @@ LW_KERNEL_BODY lw_gpu_match_dense(const lw_gpu_search job) {
     const long long query = thread_number() / LW_GPU_TILE;
     const int thread = (int)threadIdx.x, lane = thread % LW_GPU_TILE, member = thread / LW_GPU_TILE;
     const lw_gpu_belief belief = job.beliefs[query];
-    const lw_gpu_shelf shelf = job.shelves[belief.shelf];
-    const long long numbers = (long long)shelf.size * LW_GPU_TILE;
+    const lw_gpu_alpha_set alpha_set = job.alpha_sets[belief.alpha_set];
+    const long long numbers = (long long)alpha_set.size * LW_GPU_TILE;
     lw_gpu_answer mine = job.answers[query];
-    for (int first = 0; first < shelf.count; first += LW_GPU_TILE) {
+    for (int first = 0; first < alpha_set.count; first += LW_GPU_TILE) {
         double sum = 0;
         for (long long done = 0; done < numbers; done += LW_BLOCK) {
             const bool inside = done + thread < numbers;
             beliefs[thread] = inside ? job.probability[belief.first + done + thread] : 0;
-            vectors[thread] = inside ? tile_at(&job, &shelf, first)[done + thread] : 0;
+            vectors[thread] = inside ? tile_at(&job, &alpha_set, first)[done + thread] : 0;
             __syncthreads();
             for (int at = 0; at < LW_BLOCK; at += LW_GPU_TILE)
                 sum += beliefs[at + member] * vectors[at + lane];
             __syncthreads();
         }
-        consider(&mine, first + lane, shelf.count, sum);
+        consider(&mine, first + lane, alpha_set.count, sum);
     }
     mine = agree(mine);
     if (lane == 0)

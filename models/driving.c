@@ -224,10 +224,10 @@ bool lw_driving_build(const lw_roads *roads, lw_options options, lw_model *model
     model->domain = &DRIVING;
     lw_model_name_objectives(model, "time fatigue");
     lw_model_name_observations(model, trip->hidden ? "looks-attentive looks-tired" : "");
-    model->settings.discount = trip->hidden ? 0.999 : 1;
-    model->settings.slack[TIME] = 10;
-    model->settings.eta[TIME] = 1;
-    model->settings.eta_given = !trip->hidden;
+    model->problem.discount = trip->hidden ? 0.999 : 1;
+    model->problem.slack[TIME] = 10;
+    model->problem.eta[TIME] = 1;
+    model->problem.eta_given = !trip->hidden;
     for (int tired = 0; tired <= trip->hidden; tired++)
         lw_model_add_start(model, &(lw_driver){-1, (int16_t)tired, false}, 1);
     if (!lw_model_enumerate(model, monitor))

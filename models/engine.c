@@ -65,7 +65,7 @@ bool lw_engine_generate(lw_options options, lw_model *model, lw_monitor *monitor
         return false;
     trip->levels = levels;
     model->domain = &lw_engine_domain;
-    model->settings.discount = 1;
+    model->problem.discount = 1;
     lw_model_name_objectives(model, "time energy switches");
     lw_model_begin_unlisted(model, &(lw_driver){-1, (int16_t)(levels / 2), false});
     return true;

@@ -88,7 +88,7 @@ bool lw_hallway_generate(lw_options options, lw_model *model, lw_monitor *monito
         return false;
     model->domain = &HALLWAY;
     model->world = maze;
-    model->settings.discount = 0.95;
+    model->problem.discount = 0.95;
     model->sense[0] = -1;
     lw_model_name_objectives(model, "reward");
     lw_model_name_actions(model, "forward left right");

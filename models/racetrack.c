@@ -91,7 +91,7 @@ static const lw_domain RACETRACK = {
 bool lw_racetrack_build(const lw_track *track, lw_model *model, lw_monitor *monitor) {
     model->domain = &RACETRACK;
     model->world = track;
-    model->settings.discount = 0.99;
+    model->problem.discount = 0.99;
     lw_model_name_objectives(model, "steps steering unsafe");
     lw_model_name_actions(model, "up-left up up-right left coast right down-left down down-right");
     for (int y = 0; y < track->height; y++)

@@ -110,7 +110,7 @@ bool lw_rescue_generate(lw_options options, lw_model *model, lw_monitor *monitor
     }
     model->domain = &RESCUE;
     model->world = grid;
-    model->settings.discount = 1;
+    model->problem.discount = 1;
     lw_model_name_objectives(model, "time fuel");
     lw_model_name_actions(model, "north east south west north-fast east-fast south-fast west-fast board");
     lw_model_begin_unlisted(model, &start);

@@ -134,7 +134,7 @@ bool lw_rocksample_generate(lw_options options, lw_model *model, lw_monitor *mon
         return false;
     model->domain = &ROCKSAMPLE;
     model->world = field;
-    model->settings.discount = field->classic ? 0.95 : 0.98;
+    model->problem.discount = field->classic ? 0.95 : 0.98;
     model->sense[0] = -1;
     lw_model_name_objectives(model, "reward");
     lw_model_name_actions(model, field->classic ? "north east south west sample"

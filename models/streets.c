@@ -125,7 +125,7 @@ bool lw_streets_build(lw_pool *pool, const lw_roads *roads, lw_streets *streets,
         LW_PUSH(pool, first, streets->segments.count);
         LW_FOR_ENTRIES (entry, lw_matrix_row(&graph, place))
             if (number[entry->index] >= 0)
-                add_segment(pool, streets, roads, &all.at[(int)entry->probability], number);
+                add_segment(pool, streets, roads, &all.at[(int)entry->amount], number);
     }
     LW_PUSH(pool, first, streets->segments.count);
     streets->first_segment = first.at;

@@ -8,7 +8,10 @@
 /* Packed, because entries are most of a model's memory. */
 typedef struct __attribute__((packed, aligned(4))) {
     int index;
-    double probability;
+    union __attribute__((packed, aligned(4))) {
+        double probability;
+        double amount; /* where it is no probability: a coefficient, a flow, a priority */
+    };
 } lw_entry;
 
 typedef LW_LIST(lw_entry) lw_entries;

@@ -89,6 +89,6 @@ bool lw_columns_constrain(lw_columns *columns, lw_ranking *ranking);
 /* Copies the ranking into the report of a policy that has its value. */
 void lw_ranking_report(const lw_ranking *ranking, double epsilon, lw_policy *policy);
 /* The most that an objective may cost, given its optimum. */
-double lw_slack_limit(const lw_settings *settings, int objective, double optimum);
+double lw_slack_limit(const lw_problem *problem, int objective, double optimum);
 
 #endif

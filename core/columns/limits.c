@@ -4,7 +4,7 @@
 
 static bool reach_limit(lw_columns *columns, lw_level *level, int objective) {
     const lw_job *job = columns->job;
-    const double limit = job->settings->limits[objective], sense = job->model->sense[objective];
+    const double limit = job->problem->limits[objective], sense = job->model->sense[objective];
     bool others = false;
     for (int i = 0; i < job->model->objectives; i++)
         others |= isfinite(level->limits[i]);
@@ -22,17 +22,17 @@ static bool reach_limit(lw_columns *columns, lw_level *level, int objective) {
 }
 
 bool lw_columns_constrain(lw_columns *columns, lw_ranking *ranking) {
-    const lw_settings *settings = columns->job->settings;
-    const int objectives = columns->job->model->objectives, first = settings->order[0];
+    const lw_problem *problem = columns->job->problem;
+    const int objectives = columns->job->model->objectives, first = problem->order[0];
     lw_level level = {.levels_left = 1};
     for (int i = 0; i < objectives; i++) {
         level.limits[i] = INFINITY;
-        level.levels_left += settings->limited[i];
+        level.levels_left += problem->limited[i];
         ranking->optimum[i] = ranking->bound[i] = NAN;
     }
     for (int rank = 0; rank < objectives; rank++)
-        if (settings->limited[settings->order[rank]]) {
-            if (!reach_limit(columns, &level, settings->order[rank]))
+        if (problem->limited[problem->order[rank]]) {
+            if (!reach_limit(columns, &level, problem->order[rank]))
                 return false;
             level.levels_left--;
         }

@@ -138,7 +138,7 @@ static bool is_vertex(const roof *hull, int column, const uint8_t *dropped) {
 
 static int in_order(const void *a, const void *b, void *job) {
     for (int rank = 0; rank < ((const lw_job *)job)->model->objectives; rank++) {
-        const int objective = ((const lw_job *)job)->settings->order[rank];
+        const int objective = ((const lw_job *)job)->problem->order[rank];
         const double left = ((const double *)a)[objective], right = ((const double *)b)[objective];
         if (left != right)
             return left < right ? -1 : 1;

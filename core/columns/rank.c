@@ -5,21 +5,21 @@
  * the master, with the tie tolerance as its slack. */
 #include "core/columns/columns.h"
 
-double lw_slack_limit(const lw_settings *settings, int objective, double optimum) {
-    return optimum + fmax(settings->slack[objective], lw_tie_tolerance(optimum));
+double lw_slack_limit(const lw_problem *problem, int objective, double optimum) {
+    return optimum + fmax(problem->slack[objective], lw_tie_tolerance(optimum));
 }
 
 static int levels_to_narrow(const lw_columns *columns, const lw_job *job) {
     int count = 0;
     while (columns->narrow && !job->limited && count < job->model->objectives - 1 &&
-           job->settings->slack[job->settings->order[count]] == 0)
+           job->problem->slack[job->problem->order[count]] == 0)
         count++;
     return count;
 }
 
 bool lw_columns_suit(const lw_columns *columns, const lw_job *job) {
     for (int rank = 0; rank < columns->narrowed; rank++)
-        if (columns->tops[rank].objective != job->settings->order[rank])
+        if (columns->tops[rank].objective != job->problem->order[rank])
             return false;
     return columns->narrowed <= levels_to_narrow(columns, job);
 }
@@ -42,9 +42,9 @@ static bool narrow(lw_columns *columns, const lw_level *level) {
 static void return_unused_slack(const lw_columns *columns, double *limits, lw_mixture *mixture) {
     const lw_job *job = columns->job;
     const int objectives = job->model->objectives;
-    for (int rank = columns->narrowed, settled = job->settings->order[objectives - 1]; rank < objectives - 1;
+    for (int rank = columns->narrowed, settled = job->problem->order[objectives - 1]; rank < objectives - 1;
          rank++) {
-        const int objective = job->settings->order[rank];
+        const int objective = job->problem->order[rank];
         lw_mixture better;
         limits[settled] = mixture->costs[settled];
         settled = objective;
@@ -67,7 +67,7 @@ bool lw_columns_rank(lw_columns *columns, lw_ranking *ranking) {
     ranking->converged = true;
     ranking->gap = 0;
     for (int rank = 0; rank < objectives; rank++) {
-        const int objective = level.objective = job->settings->order[rank];
+        const int objective = level.objective = job->problem->order[rank];
         if (rank < columns->narrowed) {
             ranking->optimum[objective] = columns->tops[rank].optimum;
             ranking->bound[objective] = columns->tops[rank].bound;
@@ -85,9 +85,8 @@ bool lw_columns_rank(lw_columns *columns, lw_ranking *ranking) {
             !narrow(columns, &level))
             return false;
         if (rank >= columns->narrowed)
-            level.limits[objective] =
-                fmax(lw_slack_limit(job->settings, objective, ranking->optimum[objective]),
-                     ranking->optimum[objective] + columns->least_slack);
+            level.limits[objective] = fmax(lw_slack_limit(job->problem, objective, ranking->optimum[objective]),
+                                           ranking->optimum[objective] + columns->least_slack);
     }
     ranking->mixture = level.mixture;
     return_unused_slack(columns, level.limits, &ranking->mixture);

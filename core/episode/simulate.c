@@ -52,14 +52,14 @@ static int advance(lw_agent *agent, int state, lw_random *chance, double weight,
 /* An episode that is cut off counts the rest that is guaranteed. Without a guarantee its payoff is only known
  * to within what was left out. */
 static void close_accounts(batch *work, const lw_agent *agent, bool ended, double weight, double *costs) {
-    const lw_settings *settings = work->simulation->settings;
+    const lw_problem *problem = work->simulation->problem;
     if (!ended && agent->policy->kind->promise) {
         const lw_promise promise = agent->policy->kind->promise(agent);
         costs[promise.objective] += weight * promise.worst_case;
     }
-    const double doubt =
-        1e-9 * (1 + fabs(settings->budget)) + (ended || agent->policy->kind->promise ? 0 : NEGLIGIBLE);
-    if (settings->promised && costs[settings->promised_objective] > settings->budget + doubt)
+    const double uncertainty =
+        1e-9 * (1 + fabs(problem->budget)) + (ended || agent->policy->kind->promise ? 0 : NEGLIGIBLE);
+    if (problem->promised && costs[problem->promised_objective] > problem->budget + uncertainty)
         work->violations++;
 }
 
@@ -79,7 +79,7 @@ static bool play(batch *work, int run, lw_agent *agent, lw_monitor *monitor) {
             return true;
         if ((state = advance(agent, state, &chance, weight, costs, monitor)) < 0)
             return false;
-        weight *= simulation->settings->discount;
+        weight *= simulation->problem->discount;
     }
     if (!work->final[state] && step < work->horizon)
         work->cut++;
@@ -150,7 +150,7 @@ static bool gather(const batch *work) {
 bool lw_simulate(lw_pool *pool, lw_policy *policy, lw_simulation *simulation, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const lw_model *model = policy->model;
-    const double discount = simulation->settings->discount;
+    const double discount = simulation->problem->discount;
     batch work = {.policy = policy,
                   .simulation = simulation,
                   .monitor = monitor,

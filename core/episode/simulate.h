@@ -7,7 +7,7 @@
 enum { LW_MAX_RUNS = 10000000 };
 
 typedef struct {
-    const lw_settings *settings;
+    const lw_problem *problem;
     int runs;        /* afterwards, those that were played; fewer after a cancel */
     int steps;       /* the most in one episode, or 0 for no more limit than is needed to end */
     int simulations; /* for each decision of an online policy; 0 leaves it to the policy */

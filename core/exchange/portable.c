@@ -35,13 +35,13 @@ bool lw_portable_names(lw_pool *pool, const lw_export *out, lw_kind kind, const 
 }
 
 void lw_warn_of_settings(const lw_export *out) {
-    const lw_settings *settings = &out->planner->settings;
+    const lw_problem *problem = &out->planner->problem;
     lw_listing lost = {0};
-    if (settings->promised)
+    if (problem->promised)
         lw_listing_add(&lost, "the threshold");
-    if (memchr(settings->limited, true, sizeof settings->limited))
+    if (memchr(problem->limited, true, sizeof problem->limited))
         lw_listing_add(&lost, "the limits");
-    if (settings->eta_given)
+    if (problem->eta_given)
         lw_listing_add(&lost, "eta");
     if (lost.text[0])
         lw_warn(out->monitor, "a model file cannot hold %s; 'save' keeps every setting", lost.text);
@@ -60,7 +60,7 @@ bool lw_check_dead_stops(const lw_export *out) {
     const lw_model *model = out->planner->model;
     for (int state = 0; state < model->states; state++)
         if (!model->goal.at[state] && !lw_row_count(model, state)) {
-            if (out->planner->settings.discount < 1)
+            if (out->planner->problem.discount < 1)
                 return lw_fail(out->monitor,
                                "the format cannot hold state '%s', which has no action; set 'discount 1', and "
                                "it becomes a dead end",

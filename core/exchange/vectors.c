@@ -24,9 +24,9 @@ lw_vector_policy *lw_vector_policy_new(const lw_job *job, int groups, int length
         return NULL;
     policy->groups = groups;
     policy->length = length;
-    policy->shelves = LW_NEW(&policy->base.pool, lw_shelf, (int64_t)groups * model->actions);
-    for (int i = 0; policy->shelves && i < groups * model->actions; i++)
-        policy->shelves[i].size = length;
+    policy->alpha_sets = LW_NEW(&policy->base.pool, lw_alpha_set, (int64_t)groups * model->actions);
+    for (int i = 0; policy->alpha_sets && i < groups * model->actions; i++)
+        policy->alpha_sets[i].size = length;
     return (lw_vector_policy *)lw_policy_finish(&policy->base, true, job->monitor);
 }
 
@@ -37,7 +37,7 @@ bool lw_vector_policy_add(lw_vector_policy *policy, int group, int action, const
         return lw_fail(monitor,
                        "the policy is for another model: it takes action %d, and this one has %d actions",
                        action, actions);
-    return lw_shelf_add(&policy->base.pool, &policy->shelves[group * actions + action], costs) ||
+    return lw_alpha_set_add(&policy->base.pool, &policy->alpha_sets[group * actions + action], costs) ||
            lw_no_memory(monitor);
 }
 
@@ -48,7 +48,7 @@ static double claim(const lw_vector_policy *policy, lw_distribution belief, int 
     double sum = 0;
     for (int at = 0; at < belief.count;) {
         const int group = belief.at[at].index / policy->length;
-        lw_query query = {&policy->shelves[group * model->actions + action], {room, 0}, 0, -1, INFINITY};
+        lw_query query = {&policy->alpha_sets[group * model->actions + action], {room, 0}, 0, -1, INFINITY};
         for (; at < belief.count && belief.at[at].index / policy->length == group; at++)
             if (!model->goal.at[belief.at[at].index])
                 room[query.belief.count++] =
@@ -150,7 +150,7 @@ static bool follow(explorer *walk, int number, double *costs, lw_monitor *monito
 static bool explore(explorer *walk, lw_monitor *monitor) {
     const lw_model *model = walk->policy->base.model;
     for (int i = 0; i < walk->policy->groups * model->actions; i++)
-        walk->work_for_entry += (double)walk->policy->shelves[i].count / walk->policy->groups;
+        walk->work_for_entry += (double)walk->policy->alpha_sets[i].count / walk->policy->groups;
     lw_beliefs_add(&walk->pool, &walk->beliefs, 0, LW_VIEW(model->start));
     LW_PUSH(&walk->pool, walk->reach, 1);
     for (int number = 0; number < walk->reach.count && !walk->pool.failed; number++) {
@@ -193,8 +193,8 @@ bool lw_vector_policy_measure(lw_vector_policy *policy, lw_monitor *monitor) {
     lw_policy *base = &policy->base;
     int vectors = 0;
     for (int i = 0; i < policy->groups * base->model->actions; i++)
-        vectors += policy->shelves[i].count;
-    if (!evaluate(base, &base->engine, base->settings.discount, base->value, monitor))
+        vectors += policy->alpha_sets[i].count;
+    if (!evaluate(base, &base->engine, base->problem.discount, base->value, monitor))
         return false;
     lw_policy_count(base, "vectors", vectors);
     if (base->sampled)

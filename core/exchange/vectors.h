@@ -10,7 +10,7 @@
 typedef struct {
     lw_policy base;
     int groups, length;
-    lw_shelf *shelves; /* for each group and action; as costs */
+    lw_alpha_set *alpha_sets; /* for each group and action; as costs */
 } lw_vector_policy;
 
 extern const lw_policy_kind lw_vector_kind;

@@ -5,7 +5,7 @@
 typedef struct {
     FILE *file;
     const lw_model *model;
-    const lw_settings *settings;
+    const lw_problem *problem;
     lw_index names[LW_OBJECTIVE + 1];
     lw_listing extensions;
 } writer;
@@ -40,7 +40,7 @@ static void write_order(writer *out, const int *order) {
 
 static void write_header(writer *out) {
     const lw_model *model = out->model;
-    fprintf(out->file, "discount: %s\nvalues:", LW_DIGITS(out->settings->discount));
+    fprintf(out->file, "discount: %s\nvalues:", LW_DIGITS(out->problem->discount));
     for (int i = 0; i < model->objectives; i++)
         fputs(model->sense[i] > 0 ? " cost" : " reward", out->file);
     for (lw_kind kind = LW_STATE; kind <= (model->observations ? LW_OBSERVATION : LW_ACTION); kind++) {
@@ -58,10 +58,10 @@ static void write_header(writer *out) {
     }
     extend(out, "objectives:");
     declare(out, LW_OBJECTIVE);
-    write_order(out, out->settings->order);
+    write_order(out, out->problem->order);
     fputs("\nslack:", out->file);
     for (int i = 0; i < model->objectives; i++)
-        fprintf(out->file, " %s", LW_DIGITS(out->settings->slack[i]));
+        fprintf(out->file, " %s", LW_DIGITS(out->problem->slack[i]));
     fputc('\n', out->file);
 }
 
@@ -102,8 +102,8 @@ static void write_state(writer *out, int state) {
         extend(out, "goals:");
         fprintf(out->file, " %s\nT: * : %s : %s 1\n", own, own, own);
     }
-    if (out->settings->orders_by_state && model->objectives > 1 && model->order_of[state] >= 0) {
-        write_order(out, lw_state_order(model, out->settings, state));
+    if (out->problem->orders_by_state && model->objectives > 1 && model->order_of[state] >= 0) {
+        write_order(out, lw_state_order(model, out->problem, state));
         fprintf(out->file, " : %s\n", own);
     }
     for (int action = 0; action < model->actions; action++) {
@@ -136,7 +136,7 @@ static void write_state(writer *out, int state) {
 bool lw_write_cassandra(const lw_export *out) {
     LW_SCRATCH(scratch);
     lw_model *model = out->planner->model;
-    writer work = {.file = out->file, .model = model, .settings = &out->planner->settings};
+    writer work = {.file = out->file, .model = model, .problem = &out->planner->problem};
     if (lw_has_extension(out->path, ".pomdp") != (model->observations > 0))
         return lw_fail(out->monitor, "the model is %s",
                        model->observations ? "a POMDP, and .mdp cannot hold its observations; write .pomdp"

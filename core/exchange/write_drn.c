@@ -89,7 +89,7 @@ static void say_what_is_lost(const lw_export *out) {
     lw_warn(out->monitor,
             "DRN holds no names of states, senses or discount%s; load it with%s values=%s discount=%s",
             model->objectives > 1 ? ", and no orders or slack" : "",
-            lw_model_has_goals(model) ? " goal=goal" : "", senses, LW_DIGITS(out->planner->settings.discount));
+            lw_model_has_goals(model) ? " goal=goal" : "", senses, LW_DIGITS(out->planner->problem.discount));
     if (model->edge_outcomes.count)
         lw_warn(out->monitor, "DRN cannot hold rewards that depend on the outcome, so it has their averages; a "
                               "guarantee may differ");

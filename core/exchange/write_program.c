@@ -7,19 +7,19 @@
 /* With limits it is cmdp's program. Otherwise the levels above get their optima and slack, as in CM-Map. */
 static bool choose_level(const lw_export *out, int *objective, double *limits) {
     const lw_model *model = out->planner->model;
-    const lw_settings *settings = &out->planner->settings;
+    const lw_problem *problem = &out->planner->problem;
     const char *name = lw_option_text(out->options, "objective");
-    const bool limited = memchr(settings->limited, true, sizeof settings->limited) != NULL;
-    *objective = settings->order[limited ? 0 : model->objectives - 1];
+    const bool limited = memchr(problem->limited, true, sizeof problem->limited) != NULL;
+    *objective = problem->order[limited ? 0 : model->objectives - 1];
     if (name && !lw_expect_name(model, LW_OBJECTIVE, lw_word_of(name), objective, out->monitor))
         return false;
     for (int i = 0; i < model->objectives; i++)
-        limits[i] = settings->limited[i] ? settings->limits[i] : INFINITY;
-    if (limited || *objective == settings->order[0])
+        limits[i] = problem->limited[i] ? problem->limits[i] : INFINITY;
+    if (limited || *objective == problem->order[0])
         return true;
     lw_policy *solved = lw_solve(out->planner, "cmmap", (const char *[]){"using=columns", NULL}, out->monitor);
-    for (const int *above = settings->order; solved && *above != *objective; above++)
-        limits[*above] = lw_slack_limit(settings, *above, model->sense[*above] * solved->optimum[*above]);
+    for (const int *above = problem->order; solved && *above != *objective; above++)
+        limits[*above] = lw_slack_limit(problem, *above, model->sense[*above] * solved->optimum[*above]);
     const bool known = solved != NULL;
     lw_policy_free(solved);
     return known;
@@ -46,7 +46,7 @@ static void name_all(lw_occupancy *program) {
 
 bool lw_write_program(const lw_export *out) {
     const lw_model *model = out->planner->model;
-    LW_OCCUPANCY(program, model, out->planner->settings.discount);
+    LW_OCCUPANCY(program, model, out->planner->problem.discount);
     double limits[LW_MAX_OBJECTIVES] = {0};
     int objective = 0;
     if (model->observations)

@@ -53,12 +53,13 @@ static void write_all(writer *work) {
     const int actions = policy->base.model->actions;
     for (int node = 0; node < work->nodes && !lw_cancelled(work->out->monitor); node++)
         write_node(work, node);
-    for (int shelf = 0; !work->nodes && shelf < policy->groups * actions; shelf++)
-        for (int place = 0; place < policy->shelves[shelf].count; place++) {
+    for (int alpha_set = 0; !work->nodes && alpha_set < policy->groups * actions; alpha_set++)
+        for (int place = 0; place < policy->alpha_sets[alpha_set].count; place++) {
             for (int state = 0; work->groups < policy->groups && state < work->length; state++)
                 work->costs[state] = HOPELESS;
-            lw_shelf_copy(&policy->shelves[shelf], place, work->costs + shelf / actions * policy->length);
-            write_vector(work, work->sarsop ? shelf / actions : 0, shelf % actions);
+            lw_alpha_set_copy(&policy->alpha_sets[alpha_set], place,
+                              work->costs + alpha_set / actions * policy->length);
+            write_vector(work, work->sarsop ? alpha_set / actions : 0, alpha_set % actions);
         }
 }
 

@@ -111,7 +111,7 @@ static bool parse_objectives(lw_parser *parser) {
 
 static bool parse_discount(lw_parser *parser) {
     parser->has_discount = true;
-    return lw_expect_range(next_word(parser), "the discount", 0, 1, &parser->model->settings.discount,
+    return lw_expect_range(next_word(parser), "the discount", 0, 1, &parser->model->problem.discount,
                            parser->monitor);
 }
 
@@ -128,7 +128,7 @@ static bool parse_values(lw_parser *parser) {
 }
 
 static bool parse_slack(lw_parser *parser) {
-    double *slack = parser->model->settings.slack;
+    double *slack = parser->model->problem.slack;
     parser->slack_line = parser->scanner.word_line;
     LW_ZERO(slack, LW_MAX_OBJECTIVES);
     for (parser->slacks = 0; in_list(parser) && parser->slacks < LW_MAX_OBJECTIVES; parser->slacks++)
@@ -245,7 +245,7 @@ static bool parse_order(lw_parser *parser) {
     if (!parse_ranking(parser, order))
         return false;
     if (!lw_scan_mark(&parser->scanner, ':'))
-        LW_COPY(model->settings.order, order, model->objectives);
+        LW_COPY(model->problem.order, order, model->objectives);
     else if (!parse_state_list(parser, &scratch, &states))
         return false;
     for (int i = 0; i < states.count; i++)

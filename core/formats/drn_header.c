@@ -98,12 +98,12 @@ static bool choose_senses(lw_drn *file) {
     const char *given = lw_option_text(file->options, "values"), *senses = given      ? given
                                                                            : has_goal ? "cost"
                                                                                       : "reward";
-    model->settings.discount = has_goal ? 1 : USUAL_DISCOUNT;
+    model->problem.discount = has_goal ? 1 : USUAL_DISCOUNT;
     if (!given)
         lw_warn(file->monitor, "a DRN file does not say what is good, so values=%s is assumed", senses);
     if (!lw_option_text(file->options, "discount"))
         lw_warn(file->monitor, "a DRN file holds no discount, so discount=%g is assumed",
-                model->settings.discount);
+                model->problem.discount);
     int count = 0;
     for (lw_word word; lw_next_word(&senses, ',', &word); count++) {
         if (!lw_word_is(word, "cost") && !lw_word_is(word, "reward"))

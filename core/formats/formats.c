@@ -37,7 +37,7 @@ lw_model *lw_model_begin(const char *name, const char *kind, const char *known, 
 
 lw_model *lw_model_end(lw_model *model, bool built, lw_options options, lw_monitor *monitor) {
     return lw_model_finish(
-        model, built && lw_option_number(options, "discount", 0, 1, &model->settings.discount, monitor),
+        model, built && lw_option_number(options, "discount", 0, 1, &model->problem.discount, monitor),
         monitor);
 }
 

@@ -121,7 +121,7 @@ static bool read_root(lw_pomdpx *file, const lw_element *root, lw_model *model) 
     const char *text = discount ? discount->text : "";
     lw_word word;
     lw_xml_word(&text, &word);
-    if (!discount || !lw_expect_range(word, "the discount", 0, 1, &model->settings.discount, file->monitor))
+    if (!discount || !lw_expect_range(word, "the discount", 0, 1, &model->problem.discount, file->monitor))
         return false;
     for (const lw_element *element = variables->first; element; element = element->next)
         if (!read_variable(file, element) || !lw_pool_ok(&file->pool, file->monitor))

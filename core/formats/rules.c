@@ -1,6 +1,6 @@
 #include "core/formats/rules.h"
 
-static int64_t shelf(const lw_rule_book *book, int state, int action) {
+static int64_t bucket(const lw_rule_book *book, int state, int action) {
     return (int64_t)(state + 1) * (book->actions + 1) + action + 1;
 }
 
@@ -8,24 +8,24 @@ lw_rule_book lw_rule_book_make(lw_pool *pool, const lw_rules *rules, const lw_mo
     lw_rule_book book = {.rules = rules, .actions = model->actions};
     if (!rules->count)
         return book;
-    const int64_t shelves = shelf(&book, model->states, LW_ANY);
-    book.first = LW_NEW(pool, int, shelves + 2);
+    const int64_t buckets = bucket(&book, model->states, LW_ANY);
+    book.first = LW_NEW(pool, int, buckets + 2);
     book.sorted = LW_NEW(pool, int, rules->count);
     if (!book.first || !book.sorted)
         return book;
     for (int i = 0; i < rules->count; i++)
-        book.first[shelf(&book, rules->at[i].state, rules->at[i].action) + 2]++;
-    for (int64_t i = 0; i < shelves; i++)
+        book.first[bucket(&book, rules->at[i].state, rules->at[i].action) + 2]++;
+    for (int64_t i = 0; i < buckets; i++)
         book.first[i + 2] += book.first[i + 1];
     for (int i = 0; i < rules->count; i++)
-        book.sorted[book.first[shelf(&book, rules->at[i].state, rules->at[i].action) + 1]++] = i;
+        book.sorted[book.first[bucket(&book, rules->at[i].state, rules->at[i].action) + 1]++] = i;
     return book;
 }
 
 lw_rule_cursor lw_rules_for(const lw_rule_book *book, int state, int action) {
     lw_rule_cursor cursor = {.book = book};
     for (int i = 0; book->first && i < LW_COUNT(cursor.left); i++) {
-        const int *first = book->first + shelf(book, i / 2 ? LW_ANY : state, i % 2 ? LW_ANY : action);
+        const int *first = book->first + bucket(book, i / 2 ? LW_ANY : state, i % 2 ? LW_ANY : action);
         if (first[0] < first[1])
             cursor.left[cursor.lists++] = (lw_span){first[0], first[1]};
     }

@@ -20,8 +20,7 @@ static lw_model *mdp_of(const lw_guarantee *policy, lw_monitor *monitor) {
         lw_model_end_row(mdp, game->rows.at[row].action, game->mean_costs.at + row * mdp->objectives);
     }
     for (int support = 1;
-         support < game->supports.count && policy->base.settings.orders_by_state && !mdp->pool.failed;
-         support++)
+         support < game->supports.count && policy->base.problem.orders_by_state && !mdp->pool.failed; support++)
         lw_model_set_order(mdp, support, lw_support_order(policy, support));
     LW_PUSH(&mdp->pool, mdp->start, (lw_entry){game->roots.at[0], 1});
     return lw_model_finish(mdp, true, monitor);

@@ -57,10 +57,10 @@ static inline void lw_row_estimate(const lw_guarantee *policy, int row, double b
 
 /* The order of the objectives in a support. */
 static inline const int *lw_support_order(const lw_guarantee *policy, int support) {
-    const lw_settings *settings = &policy->base.settings;
-    const bool own = settings->orders_by_state && lw_support_size(&policy->game, support) == 1;
-    return own ? lw_state_order(policy->base.model, settings, *lw_support_states(&policy->game, support))
-               : settings->order;
+    const lw_problem *problem = &policy->base.problem;
+    const bool own = problem->orders_by_state && lw_support_size(&policy->game, support) == 1;
+    return own ? lw_state_order(policy->base.model, problem, *lw_support_states(&policy->game, support))
+               : problem->order;
 }
 
 #endif

@@ -103,7 +103,7 @@ static int best_estimate(const simulation *run, double *best) {
         int rank = 0;
         while (rank < objectives - 1 &&
                fabs(costs[order[rank]] - best[order[rank]]) <=
-                   lw_eta(&policy->base.settings, order[rank]) + lw_tie_tolerance(best[order[rank]]))
+                   lw_eta(&policy->base.problem, order[rank]) + lw_tie_tolerance(best[order[rank]]))
             rank++;
         if (chosen >= 0 && costs[order[rank]] >= best[order[rank]])
             continue;
@@ -128,7 +128,8 @@ static void correct_estimates(simulation *run, const stride *step, const double 
         const double shift = (returns[i] - estimate[i] - offsets[i]) / (node->visits + 1);
         offsets[i] += shift;
         for (ptrdiff_t arm = node->first_arm; arm < node->first_arm + lw_arm_count(run->policy, node); arm++)
-            tree->costs.at[arm * objectives + i] += shift * tree->arms.at[arm].doubt * tree->arms.at[arm].doubt;
+            tree->costs.at[arm * objectives + i] +=
+                shift * tree->arms.at[arm].uncertainty * tree->arms.at[arm].uncertainty;
     }
 }
 
@@ -142,7 +143,7 @@ static void update(simulation *run, const stride *step, double *returns) {
     const int best = node->first_arm + node->best;
     lw_arm *arm = &tree->arms.at[step->arm];
     const float share = 1 / (float)(++arm->visits + 1); /* the estimate counts as one visit */
-    arm->doubt = sqrtf(share);
+    arm->uncertainty = sqrtf(share);
     for (int i = 0; i < objectives; i++) {
         surprise = LW_MAX(surprise, fabs(returns[i] - means[i]));
         means[i] += share * (returns[i] - means[i]);

@@ -20,9 +20,9 @@ typedef struct {
 } lw_tree_node;
 
 typedef struct {
-    int visits;  /* -1 if the budget forbids it */
-    int child;   /* the first, or -1 */
-    float doubt; /* one over the root of its visits, the estimate included */
+    int visits;        /* -1 if the budget forbids it */
+    int child;         /* the first, or -1 */
+    float uncertainty; /* one over the root of its visits, the estimate included */
 } lw_arm;
 
 typedef struct {

@@ -80,8 +80,8 @@ static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports
 
 lw_policy *lw_solve_gpo(const lw_job *job) {
     int most_supports = USUAL_MOST_SUPPORTS, simulations = USUAL_SIMULATIONS;
-    const lw_settings *settings = job->settings;
-    const bool valid = (settings->discount < 1 ||
+    const lw_problem *problem = job->problem;
+    const bool valid = (problem->discount < 1 ||
                         lw_fail(job->monitor, "gpo needs a discount below 1, since the worst case of a run "
                                               "that need not end has no bound; try 'discount 0.99'")) &&
                        lw_model_list(job->model, job->monitor) &&
@@ -90,11 +90,10 @@ lw_policy *lw_solve_gpo(const lw_job *job) {
     lw_guarantee *policy = valid ? lw_policy_new(job, &lw_guarantee_kind, sizeof *policy) : NULL;
     if (!policy)
         return NULL;
-    policy->game =
-        (lw_game){.model = job->model,
-                  .discount = settings->discount,
-                  .objective = settings->promised ? settings->promised_objective : settings->order[0]};
-    policy->budget = settings->promised ? settings->budget : INFINITY;
+    policy->game = (lw_game){.model = job->model,
+                             .discount = problem->discount,
+                             .objective = problem->promised ? problem->promised_objective : problem->order[0]};
+    policy->budget = problem->promised ? problem->budget : INFINITY;
     policy->simulations = simulations;
     return lw_policy_finish(&policy->base,
                             play_game(policy, job, most_supports) && lw_guarantee_estimate(policy, job),

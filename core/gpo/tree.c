@@ -109,7 +109,7 @@ typedef struct {
 } choice;
 
 static inline double score_of(const choice *among, int arm, int objective) {
-    return among->costs[arm * among->objectives + objective] - among->bonus * among->arms[arm].doubt;
+    return among->costs[arm * among->objectives + objective] - among->bonus * among->arms[arm].uncertainty;
 }
 
 /* UCB1's bonus, scaled by how much the node's returns have varied, and by a little of its estimates' range,
@@ -149,7 +149,7 @@ static void remove_by_slack(const lw_tree *tree, const lw_guarantee *policy, int
     for (int rank = 0; rank < among->objectives - 1; rank++) {
         const int objective = order[rank], best = best_of(&means, removed_by, objective);
         const double least = score_of(&means, best, objective),
-                     eta = lw_eta(&policy->base.settings, objective) + lw_tie_tolerance(least);
+                     eta = lw_eta(&policy->base.problem, objective) + lw_tie_tolerance(least);
         double leader[LW_MAX_OBJECTIVES], prior[LW_MAX_OBJECTIVES];
         lw_row_estimate(policy, first_row + best, own->budget, leader);
         for (int arm = 0; arm < among->count; arm++) {

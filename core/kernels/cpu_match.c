@@ -7,7 +7,7 @@
 enum { PARTS = LW_TILE / LW_LANES, BUNDLE = 8, WORK_FOR_THREADS = 60000 };
 
 LW_INLINE void match_tile(lw_query *query, int first) {
-    const lw_lanes *tile = (const lw_lanes *)lw_shelf_vector(query->shelf, first);
+    const lw_lanes *tile = (const lw_lanes *)lw_alpha_set_vector(query->alpha_set, first);
     lw_lanes sums[PARTS];
     for (int part = 0; part < PARTS; part++)
         sums[part] = lw_spread(0);
@@ -21,7 +21,7 @@ LW_INLINE void match_tile(lw_query *query, int first) {
         return;
     double values[LW_TILE];
     memcpy(values, sums, sizeof values);
-    const int end = LW_MIN(query->shelf->count - first, LW_TILE);
+    const int end = LW_MIN(query->alpha_set->count - first, LW_TILE);
     for (int i = LW_MAX(query->from - first, 0); i < end; i++)
         if (values[i] < query->value) {
             query->value = values[i];
@@ -33,18 +33,18 @@ LW_TUNED static void match_bundle(lw_query *queries, int count) {
     int begin = INT32_MAX, end = 0;
     for (int i = 0; i < count; i++) {
         begin = LW_MIN(begin, queries[i].from);
-        end = LW_MAX(end, queries[i].shelf->count);
+        end = LW_MAX(end, queries[i].alpha_set->count);
     }
     for (int first = begin - begin % LW_TILE; first < end; first += LW_TILE)
         for (int i = 0; i < count; i++)
-            if (first + LW_TILE > queries[i].from && first < queries[i].shelf->count)
+            if (first + LW_TILE > queries[i].from && first < queries[i].alpha_set->count)
                 match_tile(&queries[i], first);
 }
 
 bool lw_cpu_match(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor) {
     int64_t work = 0;
     for (int i = 0; i < count && work < WORK_FOR_THREADS; i++)
-        work += (int64_t)(queries[i].shelf->count - queries[i].from + LW_TILE) * queries[i].belief.count;
+        work += (int64_t)(queries[i].alpha_set->count - queries[i].from + LW_TILE) * queries[i].belief.count;
     if (work < WORK_FOR_THREADS || threads == 1) {
         for (int i = 0; i < count; i += BUNDLE)
             match_bundle(queries + i, LW_MIN(BUNDLE, count - i));

@@ -55,16 +55,16 @@ enum { LW_TILE = 16 };
 typedef struct {
     int size, count;
     lw_doubles tiles;
-} lw_shelf;
+} lw_alpha_set;
 
 /* A vector's first number. Its next ones are LW_TILE apart. */
-static inline double *lw_shelf_vector(const lw_shelf *shelf, int place) {
-    return shelf->tiles.at + (ptrdiff_t)(place / LW_TILE) * LW_TILE * shelf->size + place % LW_TILE;
+static inline double *lw_alpha_set_vector(const lw_alpha_set *alpha_set, int place) {
+    return alpha_set->tiles.at + (ptrdiff_t)(place / LW_TILE) * LW_TILE * alpha_set->size + place % LW_TILE;
 }
 
-/* Asks which vector of a shelf costs least at a belief. */
+/* Asks which vector of a set costs least at a belief. */
 typedef struct {
-    const lw_shelf *shelf;
+    const lw_alpha_set *alpha_set;
     lw_distribution belief;
     int from; /* the vectors before this are known to be no better than `best` */
     int best; /* changes only for a lower value, and then to the first that has it */
@@ -102,8 +102,8 @@ struct lw_device {
     /* Sweeps a system at least so often, and gives the last sweep's residual for each right-hand side. */
     bool (*evaluate)(lw_system *system, int threads, int sweeps, double *values, double *residuals,
                      lw_monitor *monitor);
-    /* The search in a point-based backup. Calls that share `kept` ask about the same beliefs on the same
-     * shelves, whose vectors may change. */
+    /* The search in a point-based backup. Calls that share `kept` ask about the same beliefs in the same
+     * sets, whose vectors may change. */
     bool (*match)(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor);
     /* Both are NULL where the device works on the caller's own arrays. */
     bool (*fetch_solution)(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor);

@@ -104,8 +104,8 @@ static bool evaluate(lw_system *system, int threads, int sweeps, double *values,
 
 static bool match(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor) {
     for (lw_query *query = queries; query < queries + count; query++)
-        for (int place = query->from; place < query->shelf->count; place++) {
-            const double *vector = lw_shelf_vector(query->shelf, place);
+        for (int place = query->from; place < query->alpha_set->count; place++) {
+            const double *vector = lw_alpha_set_vector(query->alpha_set, place);
             double value = 0;
             LW_FOR_ENTRIES (entry, query->belief)
                 value += entry->probability * vector[entry->index * LW_TILE];

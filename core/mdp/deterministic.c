@@ -93,7 +93,7 @@ static bool take_solution(search *work, const lw_occupancy *program) {
 
 static bool branch_and_bound(search *work) {
     const lw_job *job = work->job;
-    LW_OCCUPANCY(program, job->model, job->settings->discount);
+    LW_OCCUPANCY(program, job->model, job->problem->discount);
     if (!lw_occupancy_add_all(&program, work->pricer->mdp, work->choice, job->monitor))
         return false;
     const double most = most_visits(work), known = work->costs[work->level.objective];
@@ -112,7 +112,7 @@ static bool branch_and_bound(search *work) {
 
 static bool solve_level(search *work, int rank, lw_ranking *ranking) {
     const lw_job *job = work->job;
-    const int objective = work->level.objective = job->settings->order[rank];
+    const int objective = work->level.objective = job->problem->order[rank];
     const double deadline = job->monitor->deadline;
     if (!lw_columns_minimise(&work->pricer->base, &work->level))
         return false;
@@ -124,7 +124,7 @@ static bool solve_level(search *work, int rank, lw_ranking *ranking) {
     ranking->optimum[objective] = work->costs[objective];
     ranking->bound[objective] = fmin(work->level.bound, work->costs[objective]);
     ranking->converged &= work->costs[objective] - work->level.bound <= job->epsilon;
-    work->level.limits[objective] = lw_slack_limit(job->settings, objective, work->costs[objective]);
+    work->level.limits[objective] = lw_slack_limit(job->problem, objective, work->costs[objective]);
     return searched;
 }
 
@@ -145,7 +145,7 @@ lw_policy *lw_mdp_deterministic(const lw_job *given) {
     ranking.mixture = work.level.mixture;
     int repaired = 0; /* only states that the policy never visits can need it */
     const bool arrives =
-        job.settings->discount < 1 ||
+        job.problem->discount < 1 ||
         lw_mdp_repair(work.pricer->mdp, work.choice, work.pricer->mdp->exit, &repaired, job.monitor);
     lw_table_policy *policy = arrives ? lw_table_policy_new(&job, work.pricer->mdp, work.choice) : NULL;
     const bool made = policy && lw_table_policy_measure(policy, work.pricer->mdp, job.monitor);

@@ -45,14 +45,14 @@ static bool solve_level(program *work, int objective) {
     if (ranking->converged)
         ranking->bound[objective] = ranking->optimum[objective];
     lw_lp_bound_row(&work->whole->lp, objective, -INFINITY,
-                    lw_slack_limit(job->settings, objective, ranking->optimum[objective]));
+                    lw_slack_limit(job->problem, objective, ranking->optimum[objective]));
     return true;
 }
 
 /* Without a discount, the optimum may hold a loop of flow that nothing enters. */
 static bool join_loops(program *work, lw_table_policy *policy) {
     const lw_model *model = work->job->model;
-    const int last = work->job->settings->order[model->objectives - 1];
+    const int last = work->job->problem->order[model->objectives - 1];
     if (work->mdp->discount < 1 ||
         !(policy->base.value[last] > work->ranking.optimum[last] + work->job->epsilon))
         return true;
@@ -88,18 +88,18 @@ static lw_policy *policy_of(program *work) {
 
 lw_policy *lw_mdp_cmmap_by_lp(const lw_job *job) {
     LW_SCRATCH(scratch);
-    LW_OCCUPANCY(whole, job->model, job->settings->discount);
+    LW_OCCUPANCY(whole, job->model, job->problem->discount);
     program work = {
         .pool = &scratch, .job = job, .mdp = lw_job_mdp(job), .whole = &whole, .ranking.converged = true};
     for (int i = 0; i < job->model->objectives; i++)
         work.ranking.optimum[i] = work.ranking.bound[i] = NAN;
-    work.ranking.mixture.weights[job->settings->order[0]] = 1;
+    work.ranking.mixture.weights[job->problem->order[0]] = 1;
     if (!work.mdp || !lw_solution_new(&scratch, work.mdp, &work.solution, job->monitor) ||
         !solve_weighted(&work, work.ranking.mixture.weights) ||
         !lw_occupancy_add_all(&whole, work.mdp, work.solution.choice, job->monitor))
         return NULL;
     for (int rank = 0; rank < job->model->objectives && work.ranking.converged; rank++)
-        if (!solve_level(&work, job->settings->order[rank]))
+        if (!solve_level(&work, job->problem->order[rank]))
             return NULL;
     return policy_of(&work);
 }

@@ -68,8 +68,7 @@ static bool solve_objective(lvi *work, int objective, double *values, double *er
 
 static bool remove_actions(lvi *work, int objective) {
     const lw_model *model = work->job->model;
-    if (!lw_mdp_restrict(work->mdp, lw_eta(work->job->settings, objective), &work->solution,
-                         work->job->monitor))
+    if (!lw_mdp_restrict(work->mdp, lw_eta(work->job->problem, objective), &work->solution, work->job->monitor))
         return false;
     for (int state = 0; state < model->states; state++)
         if (work->solution.choice[state] >= 0)
@@ -180,7 +179,7 @@ static bool run(lvi *work) {
 
 static bool report(lvi *work) {
     const lw_model *model = work->job->model;
-    const lw_settings *settings = work->job->settings;
+    const lw_problem *problem = work->job->problem;
     lw_table_policy *policy = work->policy;
     if (!policy->values)
         policy->values = LW_NEW(&policy->base.pool, double, level_count(work));
@@ -190,7 +189,7 @@ static bool report(lvi *work) {
     for (int i = 0; i < model->objectives; i++) {
         for (ptrdiff_t state = 0; state < model->states; state++)
             policy->values[state * model->objectives + i] =
-                work->mdp->hops[state] < 0 && settings->discount == 1 ? NAN : level_of(work, i)[state];
+                work->mdp->hops[state] < 0 && problem->discount == 1 ? NAN : level_of(work, i)[state];
         const double level = lw_expectation(LW_VIEW(model->start), level_of(work, i));
         reached[i] = level + work->error[i];
         bound[i] = level - work->error[i];
@@ -211,9 +210,9 @@ static bool prepare(lw_pool *pool, lvi *work) {
     work->spare = LW_NEW(pool, double, model->states);
     work->levels = LW_NEW(pool, double, level_count(work));
     for (int state = 0; state < model->states && !pool->failed; state++)
-        if (state == 0 || work->job->settings->orders_by_state)
+        if (state == 0 || work->job->problem->orders_by_state)
             work->partition[state] =
-                lw_index_add(pool, &work->orders, lw_state_order(model, work->job->settings, state),
+                lw_index_add(pool, &work->orders, lw_state_order(model, work->job->problem, state),
                              (size_t)model->objectives * sizeof(int));
     work->before = LW_NEW(pool, double, work->orders.count > 1 ? level_count(work) : 0);
     work->milestone = LW_NEW(pool, double, work->orders.count > 1 ? level_count(work) : 0);

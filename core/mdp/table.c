@@ -83,7 +83,7 @@ bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_policy *base = &policy->base;
     lw_walk walk = {
-        .model = base->model, .table = &policy->table, .discount = base->settings.discount, .everywhere = true};
+        .model = base->model, .table = &policy->table, .discount = base->problem.discount, .everywhere = true};
     lw_chain_values found;
     if (policy->values)
         return true;
@@ -113,7 +113,7 @@ void lw_table_policy_row(const lw_table_policy *policy, int row, double *values)
     LW_COPY(values, lw_row_costs(model, row), model->objectives);
     LW_FOR_EDGES (edge, model, row)
         for (int i = 0; i < model->objectives; i++)
-            values[i] += policy->base.settings.discount * edge->probability *
+            values[i] += policy->base.problem.discount * edge->probability *
                          policy->values[(ptrdiff_t)edge->index * model->objectives + i];
 }
 

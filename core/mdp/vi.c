@@ -11,7 +11,7 @@ lw_mdp *lw_job_mdp(const lw_job *job) {
     lw_mdp *mdp = lw_workspace_keep(job, LW_KEPT_MDP, sizeof *mdp, release);
     if (!mdp)
         return NULL;
-    if (!mdp->model && !lw_mdp_open(mdp, job->model, &job->engine, job->settings->discount, job->monitor)) {
+    if (!mdp->model && !lw_mdp_open(mdp, job->model, &job->engine, job->problem->discount, job->monitor)) {
         lw_mdp_close(mdp);
         return NULL;
     }
@@ -27,7 +27,7 @@ lw_policy *lw_mdp_vi(const lw_job *job) {
                            .tolerance = job->epsilon / 2,
                            .to_beat = NAN,
                            .stage = "sweeping",
-                           .sense = job->model->sense[job->settings->order[0]]};
+                           .sense = job->model->sense[job->problem->order[0]]};
     lw_solution solution;
     if (!mdp || !lw_solution_new(&scratch, mdp, &solution, job->monitor) ||
         !lw_mdp_solve(mdp, &request, &solution, job->monitor))

@@ -15,7 +15,7 @@ lw_model *lw_model_new(const char *name, lw_monitor *monitor) {
     model->name = lw_pool_text(&model->pool, name);
     for (int objective = 0; objective < LW_MAX_OBJECTIVES; objective++) {
         model->sense[objective] = 1;
-        model->settings.order[objective] = objective;
+        model->problem.order[objective] = objective;
     }
     return lw_model_finish(model, true, monitor);
 }
@@ -139,7 +139,7 @@ void lw_model_set_order(lw_model *model, int state, const int *order) {
             return;
         for (int other = 0; other < model->states; other++)
             model->order_of[other] = -1;
-        model->settings.orders_by_state = true;
+        model->problem.orders_by_state = true;
     }
     model->order_of[state] =
         lw_index_add(&model->pool, &model->orders, order, (size_t)model->objectives * sizeof *order);

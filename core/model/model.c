@@ -69,9 +69,9 @@ bool lw_model_has_goals(const lw_model *model) {
     return memchr(model->goal.at, 1, (size_t)model->states) != NULL;
 }
 
-const int *lw_state_order(const lw_model *model, const lw_settings *settings, int state) {
-    const bool own = settings->orders_by_state && model->order_of[state] >= 0;
-    return own ? lw_index_key(&model->orders, model->order_of[state]) : settings->order;
+const int *lw_state_order(const lw_model *model, const lw_problem *problem, int state) {
+    const bool own = problem->orders_by_state && model->order_of[state] >= 0;
+    return own ? lw_index_key(&model->orders, model->order_of[state]) : problem->order;
 }
 
 void lw_apply_senses(const lw_model *model, const double *from, double *to) {

@@ -8,7 +8,7 @@
 #include "core/base/index.h"
 #include "core/base/sparse.h"
 #include "core/base/words.h"
-#include "core/model/settings.h"
+#include "core/model/problem.h"
 
 enum { LW_MAX_STATES = 1 << 28, LW_NAME_SIZE = 256, LW_LARGEST_KEY = 256 };
 
@@ -64,7 +64,7 @@ struct lw_model {
     lw_index action_names, observation_names;
     lw_index objective_names;
     double sense[LW_MAX_OBJECTIVES]; /* 1 for a cost, -1 for a reward */
-    lw_settings settings;
+    lw_problem problem;
     lw_entries start;
 
     LW_LIST(lw_span) rows_of; /* for each state */
@@ -154,7 +154,7 @@ int lw_model_row(const lw_model *model, int state, int action);
 /* A goal, or a state that cannot be left and costs nothing. */
 bool lw_state_is_final(const lw_model *model, int state);
 bool lw_model_has_goals(const lw_model *model);
-const int *lw_state_order(const lw_model *model, const lw_settings *settings, int state);
+const int *lw_state_order(const lw_model *model, const lw_problem *problem, int state);
 /* Turns costs into the model's own senses, or back. */
 void lw_apply_senses(const lw_model *model, const double *from, double *to);
 lw_model *lw_model_hold(lw_model *model);

@@ -53,7 +53,7 @@ lw_model *lw_model_from_successors(const char *objectives, const char *actions, 
                         LW_MAX_OBJECTIVES, LW_LARGEST_KEY));
     if (valid) {
         model->domain = &own->domain;
-        model->settings.discount = 1;
+        model->problem.discount = 1;
         lw_model_begin_unlisted(model, start);
     }
     return lw_model_finish(model, valid, monitor);

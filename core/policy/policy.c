@@ -12,7 +12,7 @@ void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size) 
     }
     *policy = (lw_policy){.kind = kind,
                           .model = lw_model_hold(job->model),
-                          .settings = *job->settings,
+                          .problem = *job->problem,
                           .engine = lw_host_engine(job->engine)};
     policy->report.guarantee = NAN;
     policy->report.device = job->engine.device->name;
@@ -80,11 +80,11 @@ void lw_policy_note(lw_policy *policy, const char *format, ...) {
 void lw_judge_slack(lw_policy *policy, const double *reached, const double *bound, double epsilon) {
     bool proven = true, broken = false;
     for (int i = 0; i < policy->model->objectives; i++) {
-        const double excess = policy->value[i] - policy->settings.slack[i] - epsilon;
+        const double excess = policy->value[i] - policy->problem.slack[i] - epsilon;
         const double rounding = isfinite(excess) ? 2 * lw_tie_tolerance(excess) : 0;
         /* The last objective gives nothing up, and how near its optimum it is shows in `converged`. */
-        const bool last = i == policy->settings.order[policy->model->objectives - 1] &&
-                          policy->model->objectives > 1 && !policy->settings.orders_by_state;
+        const bool last = i == policy->problem.order[policy->model->objectives - 1] &&
+                          policy->model->objectives > 1 && !policy->problem.orders_by_state;
         proven &= last || excess - rounding <= bound[i];
         broken |= excess - rounding > reached[i];
     }

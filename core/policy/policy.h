@@ -55,7 +55,7 @@ struct lw_policy {
     lw_pool pool;
     const lw_policy_kind *kind;
     lw_model *model;
-    lw_settings settings;
+    lw_problem problem;
     lw_engine engine;
     lw_report report;
     /* Solvers fill these with costs, or leave NAN.
@@ -87,7 +87,7 @@ struct lw_agent {
 /* What a solver is given. */
 typedef struct {
     lw_model *model;
-    const lw_settings *settings;
+    const lw_problem *problem;
     lw_engine engine;
     const char *const *options;
     double epsilon;

@@ -2,9 +2,9 @@
 
 void *lw_workspace_keep(const lw_job *job, lw_kept_kind kind, size_t size, void (*release)(void *data)) {
     lw_workspace *workspace = job->workspace;
-    if (workspace->discount != job->settings->discount || workspace->device != job->engine.device)
+    if (workspace->discount != job->problem->discount || workspace->device != job->engine.device)
         lw_workspace_clear(workspace);
-    workspace->discount = job->settings->discount;
+    workspace->discount = job->problem->discount;
     workspace->device = job->engine.device;
     void *data = lw_keep(&workspace->kept[kind], size, release);
     if (!data)
@@ -26,7 +26,7 @@ bool lw_job_weights(const lw_job *job, double *weights) {
     const char *text = lw_option_text(job->options, "weights");
     LW_ZERO(weights, objectives);
     if (!text) {
-        weights[job->settings->order[0]] = 1;
+        weights[job->problem->order[0]] = 1;
         return true;
     }
     int count = 0;

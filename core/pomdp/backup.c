@@ -8,28 +8,28 @@ double *lw_blocks_weigh(lw_pool *pool, const lw_blocks *blocks, const double *we
     return costs;
 }
 
-bool lw_fan_new(lw_pool *pool, const lw_blocks *blocks, lw_fan *fan) {
+bool lw_next_beliefs_new(lw_pool *pool, const lw_blocks *blocks, lw_next_beliefs *after) {
     int most = 0;
     for (int block = 0; block < blocks->sets.count; block++) {
         const lw_span branches = lw_block_branches(blocks, block);
         if (branches.end > branches.begin)
-            most = LW_MAX(most, blocks->branches.at[branches.end - 1].sightings.end -
-                                    blocks->branches.at[branches.begin].sightings.begin);
+            most = LW_MAX(most, blocks->branches.at[branches.end - 1].emissions.end -
+                                    blocks->branches.at[branches.begin].emissions.begin);
     }
-    *fan = (lw_fan){LW_NEW(pool, double, blocks->widest),
-                    LW_NEW(pool, double, blocks->most_branches),
-                    LW_NEW(pool, lw_distribution, blocks->most_branches),
-                    {LW_NEW(pool, lw_entry, most + 1), 0, most + 1}};
+    *after = (lw_next_beliefs){LW_NEW(pool, double, blocks->widest),
+                               LW_NEW(pool, double, blocks->most_branches),
+                               LW_NEW(pool, lw_distribution, blocks->most_branches),
+                               {LW_NEW(pool, lw_entry, most + 1), 0, most + 1}};
     return !pool->failed;
 }
 
-static void observe(const lw_blocks *blocks, const lw_branch *branch, lw_fan *fan, int place) {
-    lw_entry *entries = fan->entries.at + fan->entries.count;
+static void observe(const lw_blocks *blocks, const lw_branch *branch, lw_next_beliefs *after, int place) {
+    lw_entry *entries = after->entries.at + after->entries.count;
     double sum = 0;
     int count = 0;
-    LW_FOR_SPAN (at, branch->sightings) {
-        const lw_sighting *seen = &blocks->sightings.at[at];
-        const double mass = fan->arrived[seen->arrival] * seen->probability;
+    LW_FOR_SPAN (at, branch->emissions) {
+        const lw_emission *seen = &blocks->emissions.at[at];
+        const double mass = after->arrived[seen->arrival] * seen->probability;
         entries[count] = (lw_entry){seen->place, mass};
         count += mass > 1e-280; /* smaller numbers are slow, and could not matter */
         sum += mass;
@@ -37,26 +37,26 @@ static void observe(const lw_blocks *blocks, const lw_branch *branch, lw_fan *fa
     const double scale = count ? 1 / sum : 0;
     for (int i = 0; i < count; i++)
         entries[i].probability *= scale;
-    fan->probability[place] = count ? sum : 0;
-    fan->beliefs[place] = (lw_distribution){entries, count};
-    fan->entries.count += count;
+    after->probability[place] = count ? sum : 0;
+    after->beliefs[place] = (lw_distribution){entries, count};
+    after->entries.count += count;
 }
 
-void lw_fan_out(const lw_blocks *blocks, int block, lw_distribution belief, lw_fan *fan) {
+void lw_next_beliefs_find(const lw_blocks *blocks, int block, lw_distribution belief, lw_next_beliefs *after) {
     const int first = lw_block_branches(blocks, block).begin;
-    fan->entries.count = 0;
+    after->entries.count = 0;
     for (int action = 0; action < blocks->model->actions; action++) {
         const lw_move *move = lw_block_move(blocks, block, action);
-        LW_ZERO(fan->arrived, move->arrivals);
+        LW_ZERO(after->arrived, move->arrivals);
         if (move->offered)
             LW_FOR_ENTRIES (entry, belief) {
                 const lw_distribution edges =
                     lw_matrix_row(&blocks->transitions, move->first_row + entry->index);
                 LW_FOR_ENTRIES (edge, edges)
-                    fan->arrived[edge->index] += entry->probability * edge->probability;
+                    after->arrived[edge->index] += entry->probability * edge->probability;
             }
         LW_FOR_SPAN (branch, move->branches)
-            observe(blocks, &blocks->branches.at[branch], fan, branch - first);
+            observe(blocks, &blocks->branches.at[branch], after, branch - first);
     }
 }
 
@@ -77,8 +77,8 @@ void lw_back_up(const lw_backup *backup, int block, int action, double *vector) 
     LW_FOR_SPAN (branch, move->branches) {
         const double *next = backup->next[branch - move->branches.begin];
         if (next)
-            LW_FOR_SPAN (at, blocks->branches.at[branch].sightings) {
-                const lw_sighting *seen = &blocks->sightings.at[at];
+            LW_FOR_SPAN (at, blocks->branches.at[branch].emissions) {
+                const lw_emission *seen = &blocks->emissions.at[at];
                 backup->room[seen->arrival] += seen->probability * next[seen->place * backup->stride];
             }
     }
@@ -91,27 +91,27 @@ void lw_back_up(const lw_backup *backup, int block, int action, double *vector) 
     }
 }
 
-lw_shelf *lw_shelves_new(lw_pool *pool, const lw_blocks *blocks) {
-    lw_shelf *shelves = LW_NEW(pool, lw_shelf, blocks->sets.count);
-    for (int block = 0; shelves && block < blocks->sets.count; block++)
-        shelves[block].size = lw_block_size(blocks, block);
-    return shelves;
+lw_alpha_set *lw_alpha_sets_new(lw_pool *pool, const lw_blocks *blocks) {
+    lw_alpha_set *alpha_sets = LW_NEW(pool, lw_alpha_set, blocks->sets.count);
+    for (int block = 0; alpha_sets && block < blocks->sets.count; block++)
+        alpha_sets[block].size = lw_block_size(blocks, block);
+    return alpha_sets;
 }
 
-bool lw_shelf_add(lw_pool *pool, lw_shelf *shelf, const double *vector) {
-    const int64_t tile = (int64_t)shelf->size * LW_TILE, needed = (shelf->count / LW_TILE + 1) * tile;
-    if (!LW_RESERVE(pool, shelf->tiles, needed + 1))
+bool lw_alpha_set_add(lw_pool *pool, lw_alpha_set *alpha_set, const double *vector) {
+    const int64_t tile = (int64_t)alpha_set->size * LW_TILE, needed = (alpha_set->count / LW_TILE + 1) * tile;
+    if (!LW_RESERVE(pool, alpha_set->tiles, needed + 1))
         return false;
-    double *place = lw_shelf_vector(shelf, shelf->count);
-    if (shelf->count++ % LW_TILE == 0) /* the kernels read a whole tile */
+    double *place = lw_alpha_set_vector(alpha_set, alpha_set->count);
+    if (alpha_set->count++ % LW_TILE == 0) /* the kernels read a whole tile */
         LW_ZERO(place, tile);
-    for (int i = 0; i < shelf->size; i++)
+    for (int i = 0; i < alpha_set->size; i++)
         place[i * LW_TILE] = vector[i];
     return true;
 }
 
-void lw_shelf_copy(const lw_shelf *shelf, int place, double *vector) {
-    const double *own = lw_shelf_vector(shelf, place);
-    for (int i = 0; i < shelf->size; i++)
+void lw_alpha_set_copy(const lw_alpha_set *alpha_set, int place, double *vector) {
+    const double *own = lw_alpha_set_vector(alpha_set, place);
+    for (int i = 0; i < alpha_set->size; i++)
         vector[i] = own[i * LW_TILE];
 }

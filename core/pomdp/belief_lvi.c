@@ -10,7 +10,7 @@ enum { MOST_BELIEFS = 300000, MOST_ENTRIES = 20000000 };
 
 static bool list_beliefs(lw_pool *pool, lw_belief_graph *graph, const lw_job *job) {
     for (int belief = 0; belief < graph->point_of.count; belief++) {
-        if (!lw_graph_expand(pool, graph, belief))
+        if (!lw_belief_graph_expand(pool, graph, belief))
             return lw_no_memory(job->monitor);
         if (graph->point_of.count > MOST_BELIEFS || graph->beliefs.entries.entries.count > MOST_ENTRIES ||
             lw_should_stop(job->monitor))
@@ -33,7 +33,7 @@ static void add_row(lw_model *mdp, const lw_belief_graph *graph, int point, int 
         LW_FOR_EDGES (edge, blocks->model, rows[entry->index])
             ending += blocks->ended[edge->index] * entry->probability * edge->probability;
     }
-    const lw_distribution successors = lw_graph_successors(graph, point, action);
+    const lw_distribution successors = lw_belief_graph_successors(graph, point, action);
     LW_FOR_ENTRIES (next, successors)
         lw_model_add_edge(mdp, next->index, next->probability);
     lw_model_add_edge(mdp, graph->points.count, ending);
@@ -68,7 +68,7 @@ static void copy_point(lw_plan *plan, const lw_belief_graph *graph, const lw_tab
               block = lw_point_block(graph, point);
     const int first = lw_block_move(&plan->blocks, block, action)->branches.begin;
     int *links = lw_controller_add(&plan->base.pool, &plan->controller, &plan->blocks, block, action);
-    const lw_distribution successors = lw_graph_successors(graph, point, action);
+    const lw_distribution successors = lw_belief_graph_successors(graph, point, action);
     for (int i = 0; links && i < successors.count; i++) /* an impossible observation's link is never followed */
         links[i] = successors.at[i].index >= 0 ? successors.at[i].index
                                                : any_in_block[plan->blocks.branches.at[first + i].block] - 1;
@@ -93,7 +93,7 @@ static bool copy_policy(lw_pool *pool, lw_plan *plan, const lw_belief_graph *gra
         copy_point(plan, graph, solved, point, any_in_block);
     if (!lw_plan_measure(plan, monitor))
         return false;
-    const int first = plan->base.settings.order[0];
+    const int first = plan->base.problem.order[0];
     plan->base.bound[first] = fmin(solved->base.bound[first], plan->base.value[first]);
     plan->base.report.converged = solved->base.report.converged;
     plan->base.report.slack_kept = solved->base.report.slack_kept;
@@ -111,7 +111,7 @@ lw_policy *lw_pomdp_lvi(const lw_job *job) {
     lw_monitor *monitor = job->monitor;
     lw_job inner = *job;
     inner.workspace = &workspace;
-    inner.model = (lw_graph_new(&scratch, &graph, &plan->blocks) || lw_no_memory(monitor)) &&
+    inner.model = (lw_belief_graph_new(&scratch, &graph, &plan->blocks) || lw_no_memory(monitor)) &&
                           list_beliefs(&scratch, &graph, job)
                       ? mdp_of(&graph, job)
                       : NULL;

@@ -42,33 +42,34 @@ double lw_belief_mass(lw_distribution belief) {
     return mass;
 }
 
-bool lw_graph_new(lw_pool *pool, lw_belief_graph *graph, const lw_blocks *blocks) {
+bool lw_belief_graph_new(lw_pool *pool, lw_belief_graph *graph, const lw_blocks *blocks) {
     *graph = (lw_belief_graph){.blocks = blocks, .beliefs.resolution = GRAPH_RESOLUTION};
-    return lw_fan_new(pool, blocks, &graph->fan) && lw_beliefs_add_start(pool, &graph->beliefs, blocks) == 0 &&
-           LW_PUSH(pool, graph->point_of, -1) && lw_graph_expand(pool, graph, 0);
+    return lw_next_beliefs_new(pool, blocks, &graph->after) &&
+           lw_beliefs_add_start(pool, &graph->beliefs, blocks) == 0 && LW_PUSH(pool, graph->point_of, -1) &&
+           lw_belief_graph_expand(pool, graph, 0);
 }
 
-bool lw_graph_expand(lw_pool *pool, lw_belief_graph *graph, int belief) {
+bool lw_belief_graph_expand(lw_pool *pool, lw_belief_graph *graph, int belief) {
     if (graph->point_of.at[belief] >= 0)
         return true;
     const int block = graph->beliefs.block.at[belief];
     const lw_span branches = lw_block_branches(graph->blocks, block);
-    lw_fan_out(graph->blocks, block, lw_belief_at(&graph->beliefs, belief), &graph->fan);
+    lw_next_beliefs_find(graph->blocks, block, lw_belief_at(&graph->beliefs, belief), &graph->after);
     LW_FOR_SPAN (branch, branches) {
-        const lw_distribution next = graph->fan.beliefs[branch - branches.begin];
+        const lw_distribution next = graph->after.beliefs[branch - branches.begin];
         const int number =
             next.count ? lw_beliefs_add(pool, &graph->beliefs, graph->blocks->branches.at[branch].block, next)
                        : -1;
         if (number == graph->point_of.count)
             LW_PUSH(pool, graph->point_of, -1);
         LW_PUSH(pool, graph->successors.entries,
-                (lw_entry){number, graph->fan.probability[branch - branches.begin]});
+                (lw_entry){number, graph->after.probability[branch - branches.begin]});
     }
     graph->point_of.at[belief] = graph->points.count;
     return lw_matrix_end_row(pool, &graph->successors) && LW_PUSH(pool, graph->points, belief) && !pool->failed;
 }
 
-lw_distribution lw_graph_successors(const lw_belief_graph *graph, int point, int action) {
+lw_distribution lw_belief_graph_successors(const lw_belief_graph *graph, int point, int action) {
     const int block = lw_point_block(graph, point);
     const lw_span own = lw_block_move(graph->blocks, block, action)->branches;
     return (lw_distribution){lw_matrix_row(&graph->successors, point).at +

@@ -31,15 +31,15 @@ typedef struct {
     lw_ints point_of;     /* for each belief, or -1 */
     lw_ints points;       /* their beliefs */
     lw_matrix successors; /* for each point, an entry for each branch of its block; index -1 if impossible */
-    lw_fan fan;
+    lw_next_beliefs after;
 } lw_belief_graph;
 
 /* Begins with the start as point 0. */
-bool lw_graph_new(lw_pool *pool, lw_belief_graph *graph, const lw_blocks *blocks);
+bool lw_belief_graph_new(lw_pool *pool, lw_belief_graph *graph, const lw_blocks *blocks);
 /* Makes a belief a point, if it is none yet. */
-bool lw_graph_expand(lw_pool *pool, lw_belief_graph *graph, int belief);
+bool lw_belief_graph_expand(lw_pool *pool, lw_belief_graph *graph, int belief);
 /* The successors of one action. */
-lw_distribution lw_graph_successors(const lw_belief_graph *graph, int point, int action);
+lw_distribution lw_belief_graph_successors(const lw_belief_graph *graph, int point, int action);
 
 static inline int lw_point_block(const lw_belief_graph *graph, int point) {
     return graph->beliefs.block.at[graph->points.at[point]];

@@ -112,13 +112,13 @@ static void add_branches(builder *build, int action) {
     for (int begin = 0, end = 0; begin < build->sights.count; begin = end) {
         while (end < build->sights.count && sights[end].observation == sights[begin].observation)
             end++;
-        const int target = target_of(build, sights + begin, end - begin), first = blocks->sightings.count;
+        const int target = target_of(build, sights + begin, end - begin), first = blocks->emissions.count;
         for (int i = begin; i < end && target >= 0; i++)
-            LW_PUSH(build->pool, blocks->sightings,
-                    (lw_sighting){sights[i].arrival, lw_block_place(blocks, target, sights[i].state),
+            LW_PUSH(build->pool, blocks->emissions,
+                    (lw_emission){sights[i].arrival, lw_block_place(blocks, target, sights[i].state),
                                   sights[i].probability});
         LW_PUSH(build->pool, blocks->branches,
-                (lw_branch){sights[begin].observation, target, {first, blocks->sightings.count}});
+                (lw_branch){sights[begin].observation, target, {first, blocks->emissions.count}});
     }
 }
 

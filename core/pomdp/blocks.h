@@ -21,11 +21,11 @@ static inline bool lw_is_never(double cost) {
 typedef struct {
     int arrival, place; /* among the move's arrivals, and in the branch's block */
     double probability;
-} lw_sighting;
+} lw_emission;
 
 typedef struct {
     int observation, block;
-    lw_span sightings;
+    lw_span emissions;
 } lw_branch;
 
 /* An action in a block. */
@@ -46,7 +46,7 @@ typedef struct {
     lw_ints rows;          /* of the model */
     lw_matrix transitions; /* to arrivals */
     LW_LIST(lw_branch) branches;
-    LW_LIST(lw_sighting) sightings;
+    LW_LIST(lw_emission) emissions;
     int widest;        /* block, or list of arrivals */
     int most_branches; /* of all moves of one block */
 } lw_blocks;
@@ -103,10 +103,10 @@ typedef struct {
     double *probability;
     lw_distribution *beliefs; /* each sums to 1, or is empty */
     lw_entries entries;
-} lw_fan;
+} lw_next_beliefs;
 
-bool lw_fan_new(lw_pool *pool, const lw_blocks *blocks, lw_fan *fan);
-void lw_fan_out(const lw_blocks *blocks, int block, lw_distribution belief, lw_fan *fan);
+bool lw_next_beliefs_new(lw_pool *pool, const lw_blocks *blocks, lw_next_beliefs *after);
+void lw_next_beliefs_find(const lw_blocks *blocks, int block, lw_distribution belief, lw_next_beliefs *after);
 
 /* The vector of a plan: the action, and then the plan `next[i]` after its i-th branch. The numbers of those
  * vectors are `stride` apart, and NULL is a vector of zeros. `room` holds `widest` numbers. */
@@ -122,9 +122,9 @@ typedef struct {
 bool lw_backup_new(lw_pool *pool, const lw_blocks *blocks, const double *costs, int stride, lw_backup *backup);
 void lw_back_up(const lw_backup *backup, int block, int action, double *vector);
 
-/* A shelf for each block. */
-lw_shelf *lw_shelves_new(lw_pool *pool, const lw_blocks *blocks);
-bool lw_shelf_add(lw_pool *pool, lw_shelf *shelf, const double *vector);
-void lw_shelf_copy(const lw_shelf *shelf, int place, double *vector);
+/* A set for each block. */
+lw_alpha_set *lw_alpha_sets_new(lw_pool *pool, const lw_blocks *blocks);
+bool lw_alpha_set_add(lw_pool *pool, lw_alpha_set *alpha_set, const double *vector);
+void lw_alpha_set_copy(const lw_alpha_set *alpha_set, int place, double *vector);
 
 #endif

@@ -107,8 +107,8 @@ static void add_observation_half(evaluator *work, int node, lw_chain *chain) {
     int *ends = moves->first.at + moves->first.count, total = moves->entries.count;
     LW_ZERO(ends, move->arrivals + 1);
     LW_FOR_SPAN (branch, move->branches)
-        LW_FOR_SPAN (at, blocks->branches.at[branch].sightings)
-            ends[blocks->sightings.at[at].arrival]++;
+        LW_FOR_SPAN (at, blocks->branches.at[branch].emissions)
+            ends[blocks->emissions.at[at].arrival]++;
     for (int arrival = 0; arrival < move->arrivals;
          arrival++) { /* each count becomes a start, and grows to an end */
         const int count = ends[arrival];
@@ -119,8 +119,8 @@ static void add_observation_half(evaluator *work, int node, lw_chain *chain) {
         return;
     LW_FOR_SPAN (branch, move->branches) {
         const int next = work->request->controller->links.at[own->first_link + branch - move->branches.begin];
-        LW_FOR_SPAN (at, blocks->branches.at[branch].sightings) {
-            const lw_sighting *seen = &blocks->sightings.at[at];
+        LW_FOR_SPAN (at, blocks->branches.at[branch].emissions) {
+            const lw_emission *seen = &blocks->emissions.at[at];
             moves->entries.at[ends[seen->arrival]++] =
                 (lw_entry){next < 0 ? 0 : 1 + work->first_in_chain[next] + seen->place, seen->probability};
         }

@@ -188,7 +188,7 @@ static int least_at(const lw_vector_set *set, lw_distribution belief) {
 }
 
 /* One backup at the start. Returns its cost, and its action with a link for each branch of the block. */
-static double back_up_start(const iteration *work, const lw_fan *fan, int *best, int *links) {
+static double back_up_start(const iteration *work, const lw_next_beliefs *after, int *best, int *links) {
     const lw_blocks *blocks = work->blocks;
     double least = INFINITY;
     for (int action = 0; action < blocks->model->actions; action++) {
@@ -198,9 +198,9 @@ static double back_up_start(const iteration *work, const lw_fan *fan, int *best,
         double cost = lw_expectation(LW_VIEW(blocks->start), work->costs + move->first_row);
         LW_FOR_SPAN (branch, move->branches) {
             const int target = blocks->branches.at[branch].block,
-                      place = least_at(&work->last.sets[target], fan->beliefs[branch]);
-            cost += blocks->discount * fan->probability[branch] *
-                    lw_expectation(fan->beliefs[branch], lw_set_vector(&work->last.sets[target], place));
+                      place = least_at(&work->last.sets[target], after->beliefs[branch]);
+            cost += blocks->discount * after->probability[branch] *
+                    lw_expectation(after->beliefs[branch], lw_set_vector(&work->last.sets[target], place));
             links[branch] = work->steps ? work->last.first_node[target] + place : -1;
         }
         if (cost < least) {
@@ -213,12 +213,12 @@ static double back_up_start(const iteration *work, const lw_fan *fan, int *best,
 
 static bool add_root(iteration *work, lw_pool *pool, double *cost) {
     lw_plan *plan = work->plan;
-    lw_fan fan;
+    lw_next_beliefs after;
     int *all_links = LW_NEW(pool, int, work->blocks->most_branches), action = 0;
-    if (!lw_fan_new(pool, work->blocks, &fan))
+    if (!lw_next_beliefs_new(pool, work->blocks, &after))
         return lw_no_memory(work->job->monitor);
-    lw_fan_out(work->blocks, 0, LW_VIEW(work->blocks->start), &fan);
-    *cost = back_up_start(work, &fan, &action, all_links);
+    lw_next_beliefs_find(work->blocks, 0, LW_VIEW(work->blocks->start), &after);
+    *cost = back_up_start(work, &after, &action, all_links);
     const lw_span branches = lw_block_move(work->blocks, 0, action)->branches;
     LW_PUSH(&plan->base.pool, plan->roots, (lw_entry){plan->controller.nodes.count, 1});
     int *links = lw_controller_add(&plan->base.pool, &plan->controller, work->blocks, 0, action);
@@ -329,7 +329,7 @@ lw_policy *lw_pomdp_vi(const lw_job *job) {
     if (!lw_job_weights(job, weights) ||
         !lw_option_count(job->options, "horizon", 1, LONGEST_HORIZON, &horizon, job->monitor))
         return NULL;
-    if (!horizon && job->settings->discount == 1 &&
+    if (!horizon && job->problem->discount == 1 &&
         !lw_fail(job->monitor,
                  "at discount 1 exact solving need not converge; give horizon=N, or use 'solve hsvi'"))
         return NULL;

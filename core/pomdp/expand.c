@@ -13,7 +13,7 @@ static bool has_room(const lw_expansion *expansion, int wanted) {
 
 static void add_point(lw_expansion *expansion, int belief) {
     lw_belief_graph *graph = &expansion->graph;
-    if (graph->point_of.at[belief] < 0 && lw_graph_expand(expansion->pool, graph, belief))
+    if (graph->point_of.at[belief] < 0 && lw_belief_graph_expand(expansion->pool, graph, belief))
         LW_PUSH(expansion->pool, expansion->points_in[graph->beliefs.block.at[belief]],
                 graph->point_of.at[belief]);
 }
@@ -23,7 +23,8 @@ bool lw_expansion_open(lw_pool *pool, lw_expansion *expansion, const lw_job *job
                                 .job = job,
                                 .points_in = LW_NEW(pool, lw_ints, blocks->sets.count),
                                 .random = lw_random_stream(job->seed, 0)};
-    return (lw_graph_new(pool, &expansion->graph, blocks) && LW_PUSH(pool, expansion->points_in[0], 0)) ||
+    return (lw_belief_graph_new(pool, &expansion->graph, blocks) &&
+            LW_PUSH(pool, expansion->points_in[0], 0)) ||
            lw_no_memory(job->monitor);
 }
 
@@ -43,7 +44,7 @@ double lw_distance_to_points(const lw_expansion *expansion, int belief) {
 
 /* -1 if the episode ends instead. */
 static int draw_successor(lw_expansion *expansion, int point, int action) {
-    const lw_distribution successors = lw_graph_successors(&expansion->graph, point, action);
+    const lw_distribution successors = lw_belief_graph_successors(&expansion->graph, point, action);
     double left = lw_random_unit(&expansion->random);
     LW_FOR_ENTRIES (next, successors)
         if ((left -= next->probability) < 0)
@@ -51,14 +52,15 @@ static int draw_successor(lw_expansion *expansion, int point, int action) {
     return -1;
 }
 
-static void walk(lw_expansion *expansion, const lw_outset *outset, int wanted, const int *actions, int known) {
+static void walk(lw_expansion *expansion, const lw_initial_bounds *initial, int wanted, const int *actions,
+                 int known) {
     const lw_belief_graph *graph = &expansion->graph;
     const double longest = 3 / (1 - graph->blocks->discount);
     for (int point = 0, step = 0; step < longest + graph->blocks->sets.count && has_room(expansion, wanted);
          step++) {
         int action = point < known ? actions[point] : 0;
         if (point >= known)
-            lw_informed_bound(outset, lw_point_block(graph, point), lw_point_belief(graph, point), &action);
+            lw_informed_bound(initial, lw_point_block(graph, point), lw_point_belief(graph, point), &action);
         const int next = draw_successor(expansion, point, action);
         if (next < 0 || (step > longest && expansion->points_in[graph->beliefs.block.at[next]].count))
             return;
@@ -82,16 +84,17 @@ static void add_farthest_successor(lw_expansion *expansion, int point) {
         add_point(expansion, farthest);
 }
 
-bool lw_expand(lw_expansion *expansion, const lw_outset *outset, int wanted, const int *actions, int known) {
+bool lw_expand(lw_expansion *expansion, const lw_initial_bounds *initial, int wanted, const int *actions,
+               int known) {
     const lw_belief_graph *graph = &expansion->graph;
     const int by_walks = graph->points.count + (wanted - graph->points.count) / (known ? 2 : 4);
-    walk(expansion, outset, known ? by_walks : (wanted + 1) / 2, actions, known);
+    walk(expansion, initial, known ? by_walks : (wanted + 1) / 2, actions, known);
     for (int belief = 0; belief < graph->point_of.count && has_room(expansion, wanted); belief++)
         if (!expansion->points_in[graph->beliefs.block.at[belief]].count)
             add_point(expansion, belief);
     for (int fruitless = 0; fruitless < MOST_FRUITLESS_WALKS && has_room(expansion, by_walks);) {
         const int before = graph->points.count;
-        walk(expansion, outset, by_walks, actions, known);
+        walk(expansion, initial, by_walks, actions, known);
         fruitless += graph->points.count == before;
     }
     while (has_room(expansion, wanted) && graph->points.count < graph->point_of.count) {

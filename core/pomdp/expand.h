@@ -3,7 +3,7 @@
 #define LW_EXPAND_H
 
 #include "core/pomdp/beliefs.h"
-#include "core/pomdp/outset.h"
+#include "core/pomdp/initial.h"
 
 typedef struct {
     lw_pool *pool;
@@ -16,7 +16,8 @@ typedef struct {
 bool lw_expansion_open(lw_pool *pool, lw_expansion *expansion, const lw_job *job, const lw_blocks *blocks);
 /* Adds points until there are `wanted`, or every reachable belief is one, or time or memory run short.
  * `actions` has the present policy's action for the first `known` points. */
-bool lw_expand(lw_expansion *expansion, const lw_outset *outset, int wanted, const int *actions, int known);
+bool lw_expand(lw_expansion *expansion, const lw_initial_bounds *initial, int wanted, const int *actions,
+               int known);
 /* The distance from a belief to the nearest point. */
 double lw_distance_to_points(const lw_expansion *expansion, int belief);
 

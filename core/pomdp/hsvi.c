@@ -1,127 +1,240 @@
-/* The methods that are built on the search: one weighted problem, and global slack. */
-#include "core/columns/columns.h"
-#include "core/pomdp/search.h"
-#include "core/pomdp/solvers.h"
+/* The search's state, and its Bellman backup. */
+#include "core/pomdp/hsvi.h"
 
-lw_policy *lw_pomdp_hsvi(const lw_job *job) {
-    LW_SEARCH(search);
-    double weights[LW_MAX_OBJECTIVES];
-    lw_plan *plan = lw_job_weights(job, weights) ? lw_plan_new(job, LW_FROM_START, 0) : NULL;
-    if (!plan)
-        return NULL;
-    lw_search_goal goal = {.until = job->monitor->deadline,
-                           .most_work = INFINITY,
-                           .to_beat = NAN,
-                           .stage = "searching",
-                           .sense = job->model->sense[job->settings->order[0]]};
-    lw_ints nodes = {0};
-    bool made = lw_search_open(&search, job, &plan->blocks, weights, job->epsilon) &&
-                lw_search_run(&search, &goal) && lw_search_result(&search, &search.pool, &nodes) &&
-                lw_plan_adopt(plan, &search.controller, nodes.at, nodes.count, 1);
-    if (made && job->model->objectives == 1) /* the start's vector is the controller's value already */
-        plan->base.value[0] = goal.value / weights[0];
-    else
-        made = made && lw_plan_measure(plan, job->monitor);
-    if (made) {
-        plan->base.report.converged = goal.converged;
-        lw_policy_weigh(&plan->base, weights, goal.bound);
-        lw_policy_count(&plan->base, "vectors", nodes.count - 1);
-        lw_policy_count(&plan->base, "beliefs", search.visits.count);
+/* Beliefs this close are one. The bounds then differ by no more than their rounding. */
+static const double RESOLUTION = 1e-13;
+
+void lw_hsvi_free(lw_hsvi *search) {
+    lw_pool_free(&search->pool);
+}
+
+static lw_estimate first_estimate(lw_hsvi *search, int block, lw_distribution belief) {
+    int action = 0;
+    search->work += 8.0 * belief.count * search->blocks->model->actions;
+    return (lw_estimate){.node = -1,
+                         .visit = -1,
+                         .value = INFINITY,
+                         .bound = fmin(lw_informed_bound(&search->initial, block, belief, &action), LW_NEVER)};
+}
+
+static int note_visit(lw_hsvi *search, int visit) {
+    if (visit == search->visits.count) {
+        const int block = search->beliefs.block.at[visit];
+        const lw_estimate own = first_estimate(search, block, lw_belief_at(&search->beliefs, visit));
+        if (LW_PUSH(&search->pool, search->visits, (lw_visit){own, NULL, -1}))
+            LW_PUSH(&search->pool, search->bounds[block].visits, visit);
     }
-    return lw_policy_finish(&plan->base, made, job->monitor);
+    return lw_pool_ok(&search->pool, search->job->monitor) ? visit : -1;
 }
 
-/* A column's controller, whose first node is its root, and its anchors. */
-typedef struct {
-    lw_controller controller;
-    lw_ints nodes;
-} column;
-
-typedef struct {
-    lw_columns base;
-    lw_blocks blocks;
-    int levels_left;
-    double level_began, level_ends;
-} pricer;
-
-static void release(void *data) {
-    lw_pool_free(&((pricer *)data)->base.pool);
+int lw_hsvi_visit(lw_hsvi *search, int block, lw_distribution belief) {
+    return note_visit(search, lw_beliefs_add(&search->pool, &search->beliefs, block, belief));
 }
 
-/* Each level gets an equal part of the time that is left, and a search stops early once it has a gain to show.
- */
-static lw_search_goal goal_for(pricer *self, const lw_pricing *request) {
-    const double now = lw_now();
-    if (self->levels_left != request->levels_left) {
-        self->levels_left = request->levels_left;
-        self->level_began = now;
-        self->level_ends = now + (self->base.job->monitor->deadline - now) / request->levels_left;
+static bool is_covered(const lw_alpha_set *alpha_set, const double *vector) {
+    for (int place = 0; place < alpha_set->count; place++) {
+        int i = 0;
+        while (i < alpha_set->size && lw_alpha_set_vector(alpha_set, place)[i * LW_TILE] <= vector[i])
+            i++;
+        if (i == alpha_set->size)
+            return true;
     }
-    return (lw_search_goal){.until = self->level_ends,
-                            .most_work = INFINITY,
-                            .to_beat = request->to_beat,
-                            .soon = now + (self->level_ends - self->level_began) / 12};
+    return false;
 }
 
-static bool price(lw_columns *columns, lw_pricing *request) {
-    LW_SEARCH(search);
-    pricer *self = (pricer *)columns;
-    const lw_job *job = columns->job;
-    lw_search_goal goal = goal_for(self, request);
-    goal.stage = "weighted search";
-    goal.sense = job->model->sense[job->settings->order[0]];
-    column *made = request->plan = LW_NEW(&columns->pool, column, 1);
-    if (!lw_pool_ok(&columns->pool, job->monitor) ||
-        !lw_search_open(&search, job, &self->blocks, request->weights, request->tolerance) ||
-        !lw_search_run(&search, &goal) || !lw_search_result(&search, &columns->pool, &made->nodes))
+static bool add_simple_vectors(lw_hsvi *search) {
+    const lw_controller *simple = &search->initial.controller;
+    LW_APPEND(&search->pool, search->controller.nodes, simple->nodes.at, simple->nodes.count);
+    LW_APPEND(&search->pool, search->controller.links, simple->links.at, simple->links.count);
+    for (int node = 0; node < simple->nodes.count && LW_PUSH(&search->pool, search->place, -1); node++) {
+        const double *vector = lw_node_vector(&search->initial.evaluation, node, 0);
+        if (!search->pool.failed && !is_covered(&search->alpha_sets[simple->nodes.at[node].block], vector) &&
+            !lw_hsvi_add_vector(search, node, vector, -1))
+            return false;
+    }
+    return lw_pool_ok(&search->pool, search->job->monitor);
+}
+
+bool lw_hsvi_open(lw_hsvi *search, const lw_job *job, const lw_blocks *blocks, const double *weights,
+                  double tolerance) {
+    *search = (lw_hsvi){.job = job,
+                        .blocks = blocks,
+                        .tolerance = tolerance,
+                        .beliefs.resolution = RESOLUTION,
+                        .random = lw_random_stream(job->seed, 0),
+                        .depth_limit = 32};
+    lw_pool *pool = &search->pool;
+    LW_COPY(search->weights, weights, job->model->objectives);
+    if (!lw_initial_build(pool, &search->initial, job, blocks, search->weights))
         return false;
-    if (!lw_controller_copy(&columns->pool, &made->controller, &search.controller, &self->blocks,
-                            made->nodes.at, made->nodes.count))
+    search->alpha_sets = lw_alpha_sets_new(pool, blocks);
+    search->bounds = LW_NEW(pool, lw_block_bounds, blocks->sets.count);
+    search->queries = LW_NEW(pool, lw_query, blocks->most_branches);
+    search->links = LW_NEW(pool, int, blocks->most_branches);
+    search->dense = LW_NEW(pool, double, blocks->widest);
+    search->vector = LW_NEW(pool, double, blocks->widest);
+    if (!lw_next_beliefs_new(pool, blocks, &search->after) ||
+        !lw_backup_new(pool, blocks, search->initial.costs, LW_TILE, &search->backup) ||
+        !lw_sawtooth_open(search))
         return lw_no_memory(job->monitor);
-    request->bound = goal.bound;
-    request->last = lw_now() >= self->level_ends;
-    return lw_controller_value(&self->blocks, &made->controller, (lw_distribution){&(lw_entry){0, 1}, 1},
-                               self->blocks.discount, &job->engine, request->costs, job->monitor);
+    return add_simple_vectors(search) &&
+           note_visit(search, lw_beliefs_add_start(pool, &search->beliefs, blocks)) == 0 &&
+           lw_hsvi_refresh(search, 0);
 }
 
-static lw_policy *plan_of(const pricer *self, const lw_ranking *ranking) {
-    const lw_job *job = self->base.job;
-    lw_plan *plan = lw_plan_new(job, LW_FROM_START, 0);
-    if (!plan)
-        return NULL;
-    for (int i = 0; i < ranking->mixture.count; i++) {
-        const column *own = self->base.plans.at[ranking->mixture.shares[i].index];
-        lw_plan_adopt(plan, &own->controller, own->nodes.at, own->nodes.count,
-                      ranking->mixture.shares[i].probability);
+typedef struct {
+    lw_hsvi *search;
+    int block, first; /* branch of the block */
+    lw_distribution belief;
+    lw_estimate *branches;
+} update;
+
+static double action_cost(const update *at, int action, bool hoped) {
+    const lw_hsvi *search = at->search;
+    const lw_move *move = lw_block_move(search->blocks, at->block, action);
+    if (!move->offered)
+        return INFINITY;
+    double rest = 0;
+    LW_FOR_SPAN (branch, move->branches) {
+        const lw_estimate *next = &at->branches[branch - at->first];
+        if (search->after.probability[branch - at->first] > 0)
+            rest += search->after.probability[branch - at->first] * (hoped ? next->bound : next->value);
     }
-    LW_COPY(plan->base.value, ranking->mixture.costs,
-            job->model->objectives); /* each column has been evaluated */
-    lw_ranking_report(ranking, job->epsilon, &plan->base);
-    lw_policy_count(&plan->base, "columns", self->base.plans.count);
-    lw_policy_count(&plan->base, "weighted_solves", self->base.pricings);
-    return lw_policy_finish(&plan->base, true, job->monitor);
+    return lw_expectation(at->belief, search->initial.costs + move->first_row) +
+           search->blocks->discount * rest;
 }
 
-lw_columns *lw_pomdp_columns(const lw_job *job) {
-    pricer *self = lw_workspace_keep(job, LW_KEPT_COLUMNS, sizeof *self, release);
-    if (!self ||
-        (!self->base.price && !lw_job_blocks(&self->base.pool, job, LW_FROM_START, true, &self->blocks)))
-        return NULL;
-    self->base.job = job;
-    self->base.price = price;
-    self->base.least_slack = job->epsilon / 4;
-    self->base.pricings = self->levels_left = 0;
-    return &self->base;
+/* Bounds only rise. So an action whose old bound is not the least needs no look at the new teeth. */
+static double least_bound(const update *at, int *hopeful) {
+    lw_hsvi *search = at->search;
+    for (int refreshed = -1;; refreshed = *hopeful) {
+        double least = INFINITY;
+        for (int action = 0; action < search->blocks->model->actions; action++) {
+            const double bound = action_cost(at, action, true);
+            if (bound < least) {
+                least = bound;
+                *hopeful = action;
+            }
+        }
+        if (*hopeful == refreshed)
+            return least;
+        LW_FOR_SPAN (branch, lw_block_move(search->blocks, at->block, *hopeful)->branches)
+            if (search->after.probability[branch - at->first] > 0)
+                lw_sawtooth_refresh(search, search->blocks->branches.at[branch].block,
+                                    search->after.beliefs[branch - at->first],
+                                    &at->branches[branch - at->first]);
+    }
 }
 
-lw_policy *lw_pomdp_cmmap(const lw_job *job) {
-    int way = 0;
-    pricer *self = lw_option_choice(job->options, "using", "columns", &way, job->monitor)
-                       ? (pricer *)lw_pomdp_columns(job)
-                       : NULL;
-    lw_ranking ranking;
-    lw_policy *policy = self && lw_columns_rank(&self->base, &ranking) ? plan_of(self, &ranking) : NULL;
-    if (!policy)
-        lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
-    return policy;
+/* Finds the best vectors after each action that the bound leaves a chance of beating `value`. */
+static bool best_action(const update *at, double value, int hopeful, int *best) {
+    lw_hsvi *search = at->search;
+    const lw_blocks *blocks = search->blocks;
+    int count = 0;
+    for (int action = 0; action < blocks->model->actions; action++) {
+        if (action != hopeful && !(action_cost(at, action, true) < value))
+            continue;
+        LW_FOR_SPAN (branch, lw_block_move(blocks, at->block, action)->branches)
+            if (search->after.probability[branch - at->first] > 0) {
+                search->links[count] = branch;
+                search->queries[count++] =
+                    lw_hsvi_query(search, blocks->branches.at[branch].block,
+                                  search->after.beliefs[branch - at->first], &at->branches[branch - at->first]);
+            }
+    }
+    lw_hsvi_match(search, search->queries, count);
+    for (int i = 0; i < count; i++)
+        lw_hsvi_answer(search, blocks->branches.at[search->links[i]].block, &search->queries[i],
+                       &at->branches[search->links[i] - at->first]);
+    *best = -1;
+    double least =
+        value - fmax(LW_SWITCH_MARGIN * fabs(value), 1e-3 * search->tolerance * (1 - blocks->discount));
+    for (int action = 0; action < blocks->model->actions; action++) {
+        const double cost = action_cost(at, action, true) < value ? action_cost(at, action, false) : INFINITY;
+        if (cost < least) {
+            least = cost;
+            *best = action;
+        }
+    }
+    return true;
+}
+
+/* An observation that cannot follow here can from other states of the block. It gets the vector that suits them
+ * all. */
+static int node_for_impossible(lw_hsvi *search, const lw_branch *branch) {
+    lw_entry *middle = search->after.entries.at + search->after.entries.count;
+    int count = 0;
+    LW_FOR_SPAN (at, branch->emissions)
+        middle[count++] =
+            (lw_entry){search->blocks->emissions.at[at].place, search->blocks->emissions.at[at].probability};
+    lw_estimate estimate = {.node = -1};
+    lw_query query = lw_hsvi_query(search, branch->block, (lw_distribution){middle, count}, &estimate);
+    lw_hsvi_match(search, &query, 1);
+    lw_hsvi_answer(search, branch->block, &query, &estimate);
+    return estimate.node;
+}
+
+static bool add_plan(const update *at, int visit, int action) {
+    lw_hsvi *search = at->search;
+    const lw_blocks *blocks = search->blocks;
+    const lw_span branches = lw_block_move(blocks, at->block, action)->branches;
+    LW_FOR_SPAN (branch, branches) {
+        const lw_branch *own = &blocks->branches.at[branch];
+        const int next = search->after.probability[branch - at->first] > 0
+                             ? at->branches[branch - at->first].node
+                             : node_for_impossible(search, own);
+        search->links[branch - branches.begin] = next;
+        search->backup.next[branch - branches.begin] =
+            lw_alpha_set_vector(&search->alpha_sets[own->block], search->place.at[next]);
+    }
+    lw_back_up(&search->backup, at->block, action, search->vector);
+    int *links = lw_controller_add(&search->pool, &search->controller, blocks, at->block, action);
+    if (!links)
+        return lw_no_memory(search->job->monitor);
+    LW_COPY(links, search->links, branches.end - branches.begin);
+    return lw_hsvi_add_vector(search, search->controller.nodes.count - 1, search->vector, visit) &&
+           lw_hsvi_refresh(search, visit);
+}
+
+bool lw_hsvi_update(lw_hsvi *search, int visit, int *hopeful) {
+    lw_visit *own = &search->visits.at[visit];
+    const int block = search->beliefs.block.at[visit];
+    const lw_span branches = lw_block_branches(search->blocks, block);
+    const lw_distribution belief = lw_belief_at(&search->beliefs, visit);
+    lw_next_beliefs_find(search->blocks, block, belief, &search->after);
+    search->work += 2000 + 40.0 * search->after.entries.count + 100.0 * (branches.end - branches.begin);
+    if (!own->branches) {
+        if (!(own->branches = LW_NEW(&search->pool, lw_estimate, branches.end - branches.begin)))
+            return lw_no_memory(search->job->monitor);
+        LW_FOR_SPAN (branch, branches)
+            own->branches[branch - branches.begin] =
+                first_estimate(search, search->blocks->branches.at[branch].block,
+                               search->after.beliefs[branch - branches.begin]);
+    }
+    const update at = {search, block, branches.begin, belief, own->branches};
+    int best = -1;
+    if (hopeful) {
+        lw_sawtooth_refresh(search, block, belief, &own->own);
+        if (!lw_sawtooth_raise(search, visit, least_bound(&at, hopeful)))
+            return false;
+    }
+    return lw_hsvi_prune(search, block) && lw_hsvi_refresh(search, visit) &&
+           best_action(&at, own->own.value, hopeful ? *hopeful : -1, &best) &&
+           (best < 0 || add_plan(&at, visit, best));
+}
+
+bool lw_hsvi_result(lw_hsvi *search, lw_pool *pool, lw_ints *nodes) {
+    if (!lw_hsvi_refresh(search, 0))
+        return false;
+    if (lw_is_never(search->visits.at[0].own.value))
+        return lw_fail(search->job->monitor,
+                       "with discount 1 a policy must reach a goal surely, and %s from what it observes; set a "
+                       "discount below 1",
+                       lw_is_never(search->visits.at[0].own.bound) ? "none can"
+                                                                   : "the search found none that does");
+    LW_PUSH(pool, *nodes, search->visits.at[0].own.node);
+    for (int block = 0; block < search->blocks->sets.count; block++)
+        for (int place = 0; place < search->alpha_sets[block].count; place++)
+            LW_PUSH(pool, *nodes, search->bounds[block].labels.at[place].node);
+    return lw_pool_ok(pool, search->job->monitor);
 }

@@ -3,8 +3,8 @@
  * The points become a controller's nodes, and the value reported is that controller's. The slack is checked
  * afterwards, against bounds from a short search. Unless the user fixes their number, the points are doubled
  * until the value settles. */
-#include "core/pomdp/level.h"
-#include "core/pomdp/search.h"
+#include "core/pomdp/hsvi.h"
+#include "core/pomdp/pbvi.h"
 #include "core/pomdp/solvers.h"
 
 enum { FIRST_POINTS = 64, MOST_POINTS = 1000000 };
@@ -15,7 +15,7 @@ typedef struct {
     lw_pool *pool;
     const lw_job *job;
     lw_blocks blocks;
-    lw_outset outset;
+    lw_initial_bounds initial;
     lw_evaluation simple;
     lw_expansion expansion;
     int beliefs, sweeps; /* as the user asked, or 0 */
@@ -30,11 +30,11 @@ static double corrected_eta(const solver *work, int objective, double density) {
         least = fmin(least, lw_row_costs(model, row)[objective]);
         most = fmax(most, lw_row_costs(model, row)[objective]);
     }
-    return fmax(lw_eta(work->job->settings, objective) - (most - least) / (1 - work->blocks.discount) * density,
+    return fmax(lw_eta(work->job->problem, objective) - (most - least) / (1 - work->blocks.discount) * density,
                 0);
 }
 
-static bool solve_levels(const solver *work, lw_levels *levels, lw_plan *plan) {
+static bool solve_levels(const solver *work, lw_pbvi *pbvi, lw_plan *plan) {
     const int objectives = work->job->model->objectives;
     double density = 0;
     for (int belief = 0; work->correct && belief < work->expansion.graph.point_of.count && density < 2;
@@ -42,62 +42,62 @@ static bool solve_levels(const solver *work, lw_levels *levels, lw_plan *plan) {
         density = fmax(density, lw_distance_to_points(&work->expansion, belief));
     plan->base.report.converged = true;
     for (int rank = 0; rank < objectives; rank++) {
-        const int objective = work->job->settings->order[rank];
+        const int objective = work->job->problem->order[rank];
         bool settled = false;
-        if (!lw_levels_solve(levels, objective, rank == 0, work->sweeps, &settled))
+        if (!lw_pbvi_solve(pbvi, objective, rank == 0, work->sweeps, &settled))
             return false;
         plan->base.report.converged &= settled;
         if (rank == objectives - 1)
             break;
         const double eta = corrected_eta(work, objective, density);
-        lw_levels_restrict(levels, eta);
+        lw_pbvi_restrict(pbvi, eta);
         if (work->correct)
             lw_policy_note(&plan->base, "Equation 11 leaves '%s' an eta of %.4g.",
                            lw_model_objective_name(work->job->model, objective), eta);
     }
-    lw_levels_break_ties(levels);
+    lw_pbvi_break_ties(pbvi);
     return true;
 }
 
-static bool make_controller(const solver *work, const lw_levels *levels, lw_plan *plan) {
+static bool make_controller(const solver *work, const lw_pbvi *pbvi, lw_plan *plan) {
     const lw_belief_graph *graph = &work->expansion.graph;
     const lw_model *model = work->job->model;
     const int blocks = work->blocks.sets.count;
     lw_pool *pool = &plan->base.pool;
-    int *fallback = LW_CLONE(pool, int, levels->fallback, blocks);
-    for (int point = 0; point < levels->points; point++)
+    int *fallback = LW_CLONE(pool, int, pbvi->fallback, blocks);
+    for (int point = 0; point < pbvi->points; point++)
         lw_controller_add(pool, &plan->controller, &plan->blocks, lw_point_block(graph, point),
-                          levels->action[point]);
+                          pbvi->action[point]);
     if (pool->failed ||
-        !lw_controller_copy(pool, &plan->controller, &work->outset.controller, &plan->blocks, fallback,
+        !lw_controller_copy(pool, &plan->controller, &work->initial.controller, &plan->blocks, fallback,
                             blocks) ||
         !lw_plan_anchor_points(plan, graph))
         return lw_no_memory(work->job->monitor);
-    for (int point = 0; point < levels->points; point++) {
+    for (int point = 0; point < pbvi->points; point++) {
         const lw_node *node = &plan->controller.nodes.at[point];
-        const lw_distribution successors = lw_graph_successors(graph, point, node->action);
+        const lw_distribution successors = lw_belief_graph_successors(graph, point, node->action);
         const lw_branch *branches =
             plan->blocks.branches.at + lw_block_move(&plan->blocks, node->block, node->action)->branches.begin;
         for (int i = 0; i < successors.count; i++) {
-            const int next = lw_levels_next(levels, successors.at[i].index, branches[i].block);
+            const int next = lw_pbvi_next(pbvi, successors.at[i].index, branches[i].block);
             plan->controller.links.at[node->first_link + i] = next < 0 ? fallback[branches[i].block] : next;
         }
     }
-    LW_COPY(plan->removed_by, levels->removed_by, (int64_t)levels->points * model->actions);
-    LW_COPY(plan->level_values, levels->values, (int64_t)levels->points * model->actions * model->objectives);
-    lw_policy_count(&plan->base, "beliefs", levels->points);
-    lw_policy_count(&plan->base, "sweeps", levels->sweeps);
+    LW_COPY(plan->removed_by, pbvi->removed_by, (int64_t)pbvi->points * model->actions);
+    LW_COPY(plan->level_values, pbvi->values, (int64_t)pbvi->points * model->actions * model->objectives);
+    lw_policy_count(&plan->base, "beliefs", pbvi->points);
+    lw_policy_count(&plan->base, "sweeps", pbvi->sweeps);
     return lw_plan_measure(plan, work->job->monitor);
 }
 
 static lw_plan *solve_points(const solver *work) {
-    lw_levels levels = {
-        .job = work->job, .expansion = &work->expansion, .outset = &work->outset, .simple = &work->simple};
+    lw_pbvi pbvi = {
+        .job = work->job, .expansion = &work->expansion, .initial = &work->initial, .simple = &work->simple};
     lw_plan *plan = lw_plan_new(work->job, LW_FROM_START, 0);
-    const bool made = plan && lw_levels_open(&levels) && solve_levels(work, &levels, plan) &&
-                      make_controller(work, &levels, plan);
-    lw_kept_drop(&levels.kept);
-    lw_pool_free(&levels.pool);
+    const bool made =
+        plan && lw_pbvi_open(&pbvi) && solve_levels(work, &pbvi, plan) && make_controller(work, &pbvi, plan);
+    lw_kept_drop(&pbvi.kept);
+    lw_pool_free(&pbvi.pool);
     return (lw_plan *)lw_policy_finish((lw_policy *)plan, made, work->job->monitor);
 }
 
@@ -108,7 +108,7 @@ static bool expand(solver *work, int wanted, const lw_plan *last) {
     for (int point = 0; actions && point < known; point++)
         actions[point] = last->controller.nodes.at[point].action;
     return lw_pool_ok(&scratch, work->job->monitor) &&
-           lw_expand(&work->expansion, &work->outset, wanted, actions, known);
+           lw_expand(&work->expansion, &work->initial, wanted, actions, known);
 }
 
 static bool is_settled(const solver *work, const lw_plan *last, const lw_plan *next) {
@@ -150,18 +150,18 @@ static bool check_slack(const solver *work, lw_plan *plan) {
     const int objectives = job->model->objectives;
     double reached[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
     for (int rank = 0; rank < objectives; rank++) {
-        LW_SEARCH(search);
-        const int objective = job->settings->order[rank];
+        LW_HSVI(search);
+        const int objective = job->problem->order[rank];
         double weights[LW_MAX_OBJECTIVES] = {0};
         weights[objective] = 1;
         reached[objective] = bound[objective] = INFINITY;
         if (rank > 0 && rank == objectives - 1)
             break;
-        lw_search_goal goal = {.until = fmax(job->monitor->deadline, lw_now() + LEAST_CHECKING_SECONDS),
-                               .most_work = objectives > 1 ? CHECKING_WORK : 0,
-                               .to_beat = NAN};
-        if (!lw_search_open(&search, job, &work->blocks, weights, job->epsilon / 2) ||
-            !lw_search_run(&search, &goal))
+        lw_hsvi_goal goal = {.until = fmax(job->monitor->deadline, lw_now() + LEAST_CHECKING_SECONDS),
+                             .most_work = objectives > 1 ? CHECKING_WORK : 0,
+                             .to_beat = NAN};
+        if (!lw_hsvi_open(&search, job, &work->blocks, weights, job->epsilon / 2) ||
+            !lw_hsvi_run(&search, &goal))
             return false;
         bound[objective] = goal.bound;
         if (rank == 0) {
@@ -177,20 +177,20 @@ lw_policy *lw_pomdp_lpbvi(const lw_job *job) {
     LW_SCRATCH(scratch);
     solver work = {.pool = &scratch, .job = job};
     double weights[LW_MAX_OBJECTIVES] = {0};
-    weights[job->settings->order[0]] = 1;
+    weights[job->problem->order[0]] = 1;
     work.simple = (lw_evaluation){.blocks = &work.blocks,
-                                  .controller = &work.outset.controller,
-                                  .discount = job->settings->discount,
+                                  .controller = &work.initial.controller,
+                                  .discount = job->problem->discount,
                                   .tolerance = 100 * LW_EXACT};
     const bool ready =
-        (job->settings->discount < 1 ||
+        (job->problem->discount < 1 ||
          lw_fail(job->monitor,
                  "lpbvi needs a discount below 1; set one, or use 'solve cmmap' or 'solve hsvi'")) &&
         lw_option_count(job->options, "beliefs", 1, MOST_POINTS, &work.beliefs, job->monitor) &&
         lw_option_count(job->options, "horizon", 1, INT32_MAX, &work.sweeps, job->monitor) &&
         lw_option_flag(job->options, "correct", &work.correct, job->monitor) &&
         lw_job_blocks(&scratch, job, LW_FROM_START, true, &work.blocks) &&
-        lw_outset_build(&scratch, &work.outset, job, &work.blocks, weights) &&
+        lw_initial_build(&scratch, &work.initial, job, &work.blocks, weights) &&
         lw_controller_evaluate(&scratch, &work.simple, &job->engine, job->monitor) &&
         lw_expansion_open(&scratch, &work.expansion, job, &work.blocks);
     lw_plan *plan = ready ? grow_and_solve(&work) : NULL;

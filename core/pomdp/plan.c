@@ -6,7 +6,7 @@
 bool lw_job_blocks(lw_pool *pool, const lw_job *job, lw_coverage coverage, bool endless, lw_blocks *blocks) {
     LW_SCRATCH(scratch);
     uint8_t *ended = NULL;
-    if (endless && job->settings->discount == 1) {
+    if (endless && job->problem->discount == 1) {
         const lw_mdp *mdp = lw_job_mdp(job);
         ended = LW_NEW(&scratch, uint8_t, job->model->states);
         if (!mdp || !lw_pool_ok(&scratch, job->monitor))
@@ -14,7 +14,7 @@ bool lw_job_blocks(lw_pool *pool, const lw_job *job, lw_coverage coverage, bool 
         for (int state = 0; state < job->model->states; state++)
             ended[state] = mdp->hops[state] == 0;
     }
-    return lw_blocks_build(pool, blocks, job->model, job->settings->discount, ended, coverage, job->monitor);
+    return lw_blocks_build(pool, blocks, job->model, job->problem->discount, ended, coverage, job->monitor);
 }
 
 lw_plan *lw_plan_new(const lw_job *job, lw_coverage coverage, int horizon) {
@@ -62,7 +62,7 @@ bool lw_plan_anchor_points(lw_plan *plan, const lw_belief_graph *graph) {
 bool lw_plan_measure(lw_plan *plan, lw_monitor *monitor) {
     lw_policy *base = &plan->base;
     return lw_pool_ok(&base->pool, monitor) &&
-           lw_plan_kind.evaluate(base, &base->engine, base->settings.discount, base->value, monitor);
+           lw_plan_kind.evaluate(base, &base->engine, base->problem.discount, base->value, monitor);
 }
 
 bool lw_plan_evaluate_nodes(lw_plan *plan, lw_monitor *monitor) {

@@ -191,8 +191,8 @@ static void advise_by_levels(const lw_agent *agent, int anchor, lw_advice *advic
             LW_COPY(advice[action].values, values + action * model->objectives, model->objectives);
         for (int other = 0; remover >= 0 && other < model->actions; other++)
             if (removed_by[other] == LW_NOT_REMOVED ||
-                (removed_by[other] >= 0 && lw_rank_in(plan->base.settings.order, removed_by[other]) >=
-                                               lw_rank_in(plan->base.settings.order, remover)))
+                (removed_by[other] >= 0 && lw_rank_in(plan->base.problem.order, removed_by[other]) >=
+                                               lw_rank_in(plan->base.problem.order, remover)))
                 advice[action].loss =
                     fmax(advice[action].loss, values[action * model->objectives + remover] -
                                                   values[other * model->objectives + remover]);

@@ -1,24 +1,24 @@
 /* The optimistic bound between the beliefs at which it is known (Hauskrecht, 2000). The optimal cost is
  * concave, so a belief that holds some share of a known one gains that share of its height over the corners'
  * plane. */
-#include "core/pomdp/search.h"
+#include "core/pomdp/hsvi.h"
 
 enum { FEW_TEETH = 16 };
 
-bool lw_sawtooth_open(lw_search *search) {
+bool lw_sawtooth_open(lw_hsvi *search) {
     for (int block = 0; block < search->blocks->sets.count; block++) {
         const int size = lw_block_size(search->blocks, block);
         double *corners = search->bounds[block].corners = LW_NEW(&search->pool, double, size);
         for (int place = 0, action = 0; corners && place < size; place++)
-            corners[place] = fmin(
-                lw_informed_bound(&search->outset, block, (lw_distribution){&(lw_entry){place, 1}, 1}, &action),
-                LW_NEVER);
+            corners[place] = fmin(lw_informed_bound(&search->initial, block,
+                                                    (lw_distribution){&(lw_entry){place, 1}, 1}, &action),
+                                  LW_NEVER);
     }
     return !search->pool.failed;
 }
 
 /* The greatest gain from the teeth since `first`, if it is over `gain`. */
-static double best_gain(lw_search *search, const lw_block_bounds *bounds, int first, lw_distribution belief,
+static double best_gain(lw_hsvi *search, const lw_block_bounds *bounds, int first, lw_distribution belief,
                         double gain) {
     double *dense = search->dense;
     int64_t work = belief.count;
@@ -42,7 +42,7 @@ static double best_gain(lw_search *search, const lw_block_bounds *bounds, int fi
     return gain;
 }
 
-void lw_sawtooth_refresh(lw_search *search, int block, lw_distribution belief, lw_estimate *estimate) {
+void lw_sawtooth_refresh(lw_hsvi *search, int block, lw_distribution belief, lw_estimate *estimate) {
     const lw_block_bounds *bounds = &search->bounds[block];
     const double plane = lw_expectation(belief, bounds->corners);
     int first = bounds->teeth.count;
@@ -57,14 +57,14 @@ void lw_sawtooth_refresh(lw_search *search, int block, lw_distribution belief, l
     estimate->teeth_checked = search->teeth;
 }
 
-static double height_of(const lw_search *search, const lw_block_bounds *bounds, int visit) {
+static double height_of(const lw_hsvi *search, const lw_block_bounds *bounds, int visit) {
     return fmax(search->visits.at[visit].own.bound -
                     lw_expectation(lw_belief_at(&search->beliefs, visit), bounds->corners),
                 0);
 }
 
 /* Drops the teeth that a later one of the same visit replaces, or that others cover. */
-static void prune(lw_search *search, lw_block_bounds *bounds) {
+static void prune(lw_hsvi *search, lw_block_bounds *bounds) {
     for (int i = 0; i < bounds->teeth.count; i++) {
         lw_tooth *tooth = &bounds->teeth.at[i];
         const double own = tooth->gain, nearly = own * (1 - 1e-12);
@@ -82,7 +82,7 @@ static void prune(lw_search *search, lw_block_bounds *bounds) {
     bounds->teeth.count = bounds->teeth_after_pruning = kept;
 }
 
-bool lw_sawtooth_raise(lw_search *search, int visit, double bound) {
+bool lw_sawtooth_raise(lw_hsvi *search, int visit, double bound) {
     lw_visit *own = &search->visits.at[visit];
     lw_block_bounds *bounds = &search->bounds[search->beliefs.block.at[visit]];
     const lw_distribution belief = lw_belief_at(&search->beliefs, visit);

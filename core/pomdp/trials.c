@@ -3,7 +3,7 @@
  * HSVI's (Smith and Simmons, 2005) takes the bound's best action and the observation with the most gap, and so
  * closes both bounds. A sampled one plays an episode and backs up only the vectors, which is much cheaper, and
  * finds good plans where the bound is too loose to guide. */
-#include "core/pomdp/search.h"
+#include "core/pomdp/hsvi.h"
 
 enum { DEEPEST = 20000, MOST_IDLE_TRIALS = 300 };
 
@@ -16,24 +16,24 @@ static double gap_of(const lw_estimate *estimate) {
     return fmin(estimate->value, 1e100) - fmin(estimate->bound, 1e100);
 }
 
-static int enter_branch(lw_search *search, int visit, int branch) {
+static int enter_branch(lw_hsvi *search, int visit, int branch) {
     const int place = branch - lw_block_branches(search->blocks, search->beliefs.block.at[visit]).begin;
     lw_estimate *known = search->visits.at[visit].branches;
     if (known && known[place].visit >= 0)
         return known[place].visit;
     const int next =
-        lw_search_visit(search, search->blocks->branches.at[branch].block, search->fan.beliefs[place]);
+        lw_hsvi_visit(search, search->blocks->branches.at[branch].block, search->after.beliefs[place]);
     if (known)
         known[place].visit = next;
     return next;
 }
 
-static int widest_branch(const lw_search *search, int visit, int action, double enough) {
+static int widest_branch(const lw_hsvi *search, int visit, int action, double enough) {
     const int block = search->beliefs.block.at[visit], first = lw_block_branches(search->blocks, block).begin;
     double most = 0;
     int widest = -1;
     LW_FOR_SPAN (branch, lw_block_move(search->blocks, block, action)->branches) {
-        const double excess = search->fan.probability[branch - first] *
+        const double excess = search->after.probability[branch - first] *
                               (gap_of(&search->visits.at[visit].branches[branch - first]) - enough);
         if (excess > most) {
             most = excess;
@@ -43,21 +43,21 @@ static int widest_branch(const lw_search *search, int visit, int action, double 
     return widest;
 }
 
-static bool back_up_path(lw_search *search, bool bounds, double until) {
+static bool back_up_path(lw_hsvi *search, bool bounds, double until) {
     for (int hopeful = 0; search->path.count > 0;) {
         const int visit = search->path.at[--search->path.count];
         const bool late = lw_cancelled(search->job->monitor) || lw_now() > until;
-        if ((!late || visit == 0) && !lw_search_update(search, visit, bounds ? &hopeful : NULL))
+        if ((!late || visit == 0) && !lw_hsvi_update(search, visit, bounds ? &hopeful : NULL))
             return false;
     }
     return true;
 }
 
-static bool gap_trial(lw_search *search, double until) {
+static bool gap_trial(lw_hsvi *search, double until) {
     const lw_estimate *start = &search->visits.at[0].own;
     double enough = fmax(lw_is_never(start->value) ? 0 : GAP_SHARE * gap_of(start), 0.9 * search->tolerance);
     for (int visit = 0, hopeful = 0; lw_now() < until && !lw_cancelled(search->job->monitor);) {
-        if (!lw_search_update(search, visit, &hopeful))
+        if (!lw_hsvi_update(search, visit, &hopeful))
             return false;
         const int branch = gap_of(&search->visits.at[visit].own) > enough
                                ? widest_branch(search, visit, hopeful, enough /= search->blocks->discount)
@@ -78,19 +78,19 @@ static bool gap_trial(lw_search *search, double until) {
 typedef enum { OWN_POLICY, SEEN_STATES, INFORMED, GUIDES } guide;
 
 /* SEEN_STATES acts as if it saw the state, as FSVI does (Shani, Brafman and Shimony, 2007). */
-static int guided_action(lw_search *search, guide by, int visit, int state) {
+static int guided_action(lw_hsvi *search, guide by, int visit, int state) {
     const int block = search->beliefs.block.at[visit];
-    int action = by == SEEN_STATES ? search->outset.seen_action[state] : -1;
+    int action = by == SEEN_STATES ? search->initial.seen_action[state] : -1;
     if (lw_random_unit(&search->random) < EXPLORING)
         action = lw_random_below(&search->random, search->blocks->model->actions);
-    else if (by == OWN_POLICY && lw_search_refresh(search, visit))
+    else if (by == OWN_POLICY && lw_hsvi_refresh(search, visit))
         action = search->controller.nodes.at[search->visits.at[visit].own.node].action;
     if (action < 0 || !lw_block_move(search->blocks, block, action)->offered)
-        lw_informed_bound(&search->outset, block, lw_belief_at(&search->beliefs, visit), &action);
+        lw_informed_bound(&search->initial, block, lw_belief_at(&search->beliefs, visit), &action);
     return action;
 }
 
-static bool sampled_trial(lw_search *search, double until) {
+static bool sampled_trial(lw_hsvi *search, double until) {
     const lw_blocks *blocks = search->blocks;
     const lw_model *model = blocks->model;
     const int depth = (int)fmin(2 / (1 - blocks->discount), 4 * search->depth_limit);
@@ -106,9 +106,9 @@ static bool sampled_trial(lw_search *search, double until) {
         int branch = lw_block_move(blocks, block, action)->branches.begin;
         while (blocks->branches.at[branch].observation != drawn.observation)
             branch++;
-        lw_fan_out(blocks, block, lw_belief_at(&search->beliefs, visit), &search->fan);
-        search->work += 1000 + 20.0 * search->fan.entries.count;
-        if (search->fan.probability[branch - lw_block_branches(blocks, block).begin] == 0)
+        lw_next_beliefs_find(blocks, block, lw_belief_at(&search->beliefs, visit), &search->after);
+        search->work += 1000 + 20.0 * search->after.entries.count;
+        if (search->after.probability[branch - lw_block_branches(blocks, block).begin] == 0)
             break;
         visit = enter_branch(search, visit, branch);
     }
@@ -134,7 +134,7 @@ static void book(account *accounts, int kind, double gain, double work, double t
     accounts[kind].owed += work / fmin(fmax(share, LEAST_SHARE), 1 - LEAST_SHARE);
 }
 
-static bool is_reached(const lw_search *search, lw_search_goal *goal) {
+static bool is_reached(const lw_hsvi *search, lw_hsvi_goal *goal) {
     const double mass = lw_belief_mass(LW_VIEW(search->blocks->start));
     const lw_estimate *start = &search->visits.at[0].own;
     goal->value = lw_is_never(start->value) ? INFINITY : mass * start->value;
@@ -147,7 +147,7 @@ static bool is_reached(const lw_search *search, lw_search_goal *goal) {
            now >= goal->until || search->work >= goal->most_work || lw_cancelled(search->job->monitor);
 }
 
-bool lw_search_run(lw_search *search, lw_search_goal *goal) {
+bool lw_hsvi_run(lw_hsvi *search, lw_hsvi_goal *goal) {
     const double most_bytes = fmin(MOST_BYTES, lw_memory_available() / 2);
     account accounts[2] = {{0}};
     const double began = lw_now();
@@ -171,7 +171,7 @@ bool lw_search_run(lw_search *search, lw_search_goal *goal) {
         /* Closing cannot be cut short, so it must also fit into the time that is left. */
         const double affordable =
             fmin(search->work - closed_at, search->work * (goal->until - lw_now()) / (lw_now() - began));
-        if (!lw_search_close_loops(search, affordable / 2, &closed) || !lw_search_refresh(search, 0))
+        if (!lw_hsvi_close_loops(search, affordable / 2, &closed) || !lw_hsvi_refresh(search, 0))
             return false;
         tried_at = search->work;
         closed_at = closed ? search->work : closed_at;

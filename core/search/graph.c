@@ -1,10 +1,10 @@
 /* The explored graph, and its Bellman backup. */
 #include "core/search/graph.h"
 
-static double weighted_bound(lw_graph *graph, int state, const double *weights) {
+static double weighted_bound(lw_explicit_graph *graph, int state, const double *weights) {
     double sum = 0;
     for (int i = 0; i < graph->model->objectives && !graph->model->goal.at[state]; i++) {
-        const double bound = weights[i] > 0 ? lw_graph_bound(graph, state, i) : 0;
+        const double bound = weights[i] > 0 ? lw_explicit_bound(graph, state, i) : 0;
         if (bound >= LW_LOST)
             return LW_LOST;
         sum += weights[i] * bound;
@@ -12,7 +12,7 @@ static double weighted_bound(lw_graph *graph, int state, const double *weights) 
     return sum;
 }
 
-void lw_graph_generate(lw_graph *graph, int state) {
+void lw_explicit_generate(lw_explicit_graph *graph, int state) {
     if (graph->nodes.at[state].generated)
         return;
     const double value = weighted_bound(graph, state, graph->weights);
@@ -23,18 +23,18 @@ void lw_graph_generate(lw_graph *graph, int state) {
 }
 
 /* The heuristic may grow the model, so edges are found by number. */
-void lw_graph_open(lw_graph *graph, int state) {
-    if (graph->nodes.at[state].expanded || !lw_graph_touch(graph, state))
+void lw_explicit_open(lw_explicit_graph *graph, int state) {
+    if (graph->nodes.at[state].expanded || !lw_explicit_touch(graph, state))
         return;
     const lw_model *model = graph->model;
     graph->nodes.at[state].expanded = true;
     LW_FOR_ROWS (row, model, state)
         for (int at = model->edges.first.at[row]; at < model->edges.first.at[row + 1]; at++)
-            lw_graph_generate(graph, model->edges.entries.at[at].index);
+            lw_explicit_generate(graph, model->edges.entries.at[at].index);
 }
 
 /* The new weights are a multiple of the old and a rest, and each part has a bound. */
-void lw_graph_weigh(lw_graph *graph, const double *weights) {
+void lw_explicit_weigh(lw_explicit_graph *graph, const double *weights) {
     const int objectives = graph->model->objectives;
     double kept = INFINITY, rest[LW_MAX_OBJECTIVES] = {0};
     for (int i = 0; i < objectives; i++)
@@ -58,7 +58,7 @@ void lw_graph_weigh(lw_graph *graph, const double *weights) {
     LW_COPY(graph->weights, weights, objectives);
 }
 
-static void back_up_each_objective(lw_graph *graph, int state) {
+static void back_up_each_objective(lw_explicit_graph *graph, int state) {
     const lw_model *model = graph->model;
     for (int i = 0; i < model->objectives; i++) {
         double least = LW_LOST;
@@ -66,7 +66,7 @@ static void back_up_each_objective(lw_graph *graph, int state) {
             double value = lw_row_costs(model, row)[i];
             for (int at = model->edges.first.at[row]; at < model->edges.first.at[row + 1]; at++) {
                 const lw_entry edge = model->edges.entries.at[at];
-                value += graph->discount * edge.probability * lw_graph_bound(graph, edge.index, i);
+                value += graph->discount * edge.probability * lw_explicit_bound(graph, edge.index, i);
             }
             least = fmin(least, value > 1e150 ? LW_LOST : value);
         }
@@ -75,23 +75,23 @@ static void back_up_each_objective(lw_graph *graph, int state) {
     }
 }
 
-void lw_graph_choose(lw_graph *graph, int state, int row, double runner_up) {
+void lw_explicit_choose(lw_explicit_graph *graph, int state, int row, double runner_up) {
     const lw_model *model = graph->model;
-    lw_search_node *node = &graph->nodes.at[state];
+    lw_explicit_node *node = &graph->nodes.at[state];
     graph->choice.at[state] = row;
     node->runner_up = runner_up;
     node->chosen_cost = lw_dot(graph->weights, lw_row_costs(model, row), model->objectives);
     node->chosen_edges = (lw_span){model->edges.first.at[row], model->edges.first.at[row + 1]};
 }
 
-static double expected_rest(const lw_graph *graph, lw_span edges) {
+static double expected_rest(const lw_explicit_graph *graph, lw_span edges) {
     double rest = 0;
     for (const lw_entry *edge = graph->model->edges.entries.at + edges.begin; edges.begin++ < edges.end; edge++)
         rest += edge->probability * graph->nodes.at[edge->index].value;
     return graph->discount * rest;
 }
 
-static double choose_best(lw_graph *graph, int state) {
+static double choose_best(lw_explicit_graph *graph, int state) {
     const lw_model *model = graph->model;
     double least = INFINITY, second = INFINITY, current = INFINITY;
     int best = -1;
@@ -105,19 +105,19 @@ static double choose_best(lw_graph *graph, int state) {
         least = LW_MIN(least, value);
     }
     if (current > least + LW_SWITCH_MARGIN * least)
-        lw_graph_choose(graph, state, best, second);
+        lw_explicit_choose(graph, state, best, second);
     else if (best >= 0)
-        lw_graph_choose(graph, state, graph->choice.at[state], current == least ? second : least);
+        lw_explicit_choose(graph, state, graph->choice.at[state], current == least ? second : least);
     return least;
 }
 
-double lw_graph_back_up(lw_graph *graph, int state) {
-    lw_graph_open(graph, state);
+double lw_explicit_back_up(lw_explicit_graph *graph, int state) {
+    lw_explicit_open(graph, state);
     if (graph->every_objective && !graph->failed)
         back_up_each_objective(graph, state);
     if (graph->failed)
         return 0;
-    lw_search_node *node = &graph->nodes.at[state];
+    lw_explicit_node *node = &graph->nodes.at[state];
     double least =
         node->runner_up > 0 ? node->chosen_cost + expected_rest(graph, node->chosen_edges) : INFINITY;
     if (least > node->runner_up)
@@ -127,7 +127,7 @@ double lw_graph_back_up(lw_graph *graph, int state) {
     return node->value - before;
 }
 
-double lw_graph_value(const lw_graph *graph, lw_distribution roots) {
+double lw_explicit_value(const lw_explicit_graph *graph, lw_distribution roots) {
     double sum = 0;
     LW_FOR_ENTRIES (root, roots)
         sum += root->probability * graph->nodes.at[root->index].value;

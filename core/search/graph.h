@@ -17,7 +17,7 @@ typedef struct {
     /* Values only rise, so the chosen row stays the best until it passes what the next best was worth. */
     double runner_up, chosen_cost;
     lw_span chosen_edges;
-} lw_search_node;
+} lw_explicit_node;
 
 typedef struct {
     lw_pool pool;
@@ -25,36 +25,36 @@ typedef struct {
     lw_engine engine;
     double discount;
     lw_monitor *monitor;
-    LW_LIST(lw_search_node) nodes; /* for each state of the model */
-    lw_ints choice;                /* likewise: a row, or -1 */
-    lw_doubles least;              /* for each state and objective: h_min, as far as it is known */
-    lw_doubles bounds;             /* likewise, what the search has learnt beyond that */
+    LW_LIST(lw_explicit_node) nodes; /* for each state of the model */
+    lw_ints choice;                  /* likewise: a row, or -1 */
+    lw_doubles least;                /* for each state and objective: h_min, as far as it is known */
+    lw_doubles bounds;               /* likewise, what the search has learnt beyond that */
     lw_ints generated;
     int pass;
     double weights[LW_MAX_OBJECTIVES];
     uint64_t flat;        /* a bit for each objective on which some known action is free */
     bool every_objective; /* backups raise `bounds` too, as in the L-SSP paper's Algorithm 2 */
     bool failed;          /* with the reason in the monitor */
-} lw_graph;
+} lw_explicit_graph;
 
 /* Makes sure that the model has the state's rows, unless it is -1, and the graph a node for every state. */
-bool lw_graph_touch(lw_graph *graph, int state);
+bool lw_explicit_touch(lw_explicit_graph *graph, int state);
 /* Refuses a state with a negative cost. */
-bool lw_graph_check_costs(lw_graph *graph, int state);
+bool lw_explicit_check_costs(lw_explicit_graph *graph, int state);
 /* The best lower bound known on one objective. */
-double lw_graph_bound(lw_graph *graph, int state, int objective);
-void lw_graph_generate(lw_graph *graph, int state);
-void lw_graph_open(lw_graph *graph, int state);
-void lw_graph_weigh(lw_graph *graph, const double *weights);
-void lw_graph_choose(lw_graph *graph, int state, int row, double runner_up);
+double lw_explicit_bound(lw_explicit_graph *graph, int state, int objective);
+void lw_explicit_generate(lw_explicit_graph *graph, int state);
+void lw_explicit_open(lw_explicit_graph *graph, int state);
+void lw_explicit_weigh(lw_explicit_graph *graph, const double *weights);
+void lw_explicit_choose(lw_explicit_graph *graph, int state, int row, double runner_up);
 /* Expands the state if need be, and returns by how much its value rose. */
-double lw_graph_back_up(lw_graph *graph, int state);
+double lw_explicit_back_up(lw_explicit_graph *graph, int state);
 
 /* Improved LAO* (Hansen and Zilberstein, 2001), until `choice` arrives from the roots and is within the
  * tolerance of the best. `solved` is false if it was told to stop first. */
-bool lw_graph_solve(lw_graph *graph, lw_distribution roots, double tolerance, bool *solved);
-/* Labelled RTDP (Bonet and Geffner, 2003). It only raises the values; lw_graph_solve then proves them. */
-void lw_graph_trials(lw_graph *graph, double tolerance, uint64_t seed);
-double lw_graph_value(const lw_graph *graph, lw_distribution roots);
+bool lw_explicit_solve(lw_explicit_graph *graph, lw_distribution roots, double tolerance, bool *solved);
+/* Labelled RTDP (Bonet and Geffner, 2003). It only raises the values; lw_explicit_solve then proves them. */
+void lw_explicit_trials(lw_explicit_graph *graph, double tolerance, uint64_t seed);
+double lw_explicit_value(const lw_explicit_graph *graph, lw_distribution roots);
 
 #endif

@@ -15,7 +15,7 @@ typedef struct {
     lw_entries heap; /* of visits, by their estimate of the whole path */
 } path_search;
 
-bool lw_graph_check_costs(lw_graph *graph, int state) {
+bool lw_explicit_check_costs(lw_explicit_graph *graph, int state) {
     const lw_model *model = graph->model;
     LW_FOR_ROWS (row, model, state)
         for (int i = 0; i < model->objectives; i++)
@@ -29,7 +29,7 @@ bool lw_graph_check_costs(lw_graph *graph, int state) {
     return true;
 }
 
-static bool add_nodes(lw_graph *graph) {
+static bool add_nodes(lw_explicit_graph *graph) {
     const lw_model *model = graph->model;
     const int64_t numbers = (int64_t)model->states * model->objectives;
     if (!LW_RESERVE(&graph->pool, graph->nodes, model->states) ||
@@ -38,7 +38,7 @@ static bool add_nodes(lw_graph *graph) {
         return lw_no_memory(graph->monitor);
     while (graph->nodes.count < model->states) {
         graph->nodes.at[graph->nodes.count] =
-            (lw_search_node){.exact = model->goal.at[graph->nodes.count] ? UINT64_MAX : 0};
+            (lw_explicit_node){.exact = model->goal.at[graph->nodes.count] ? UINT64_MAX : 0};
         graph->choice.at[graph->nodes.count++] = -1;
     }
     for (; graph->least.count < numbers; graph->least.count += model->objectives) {
@@ -54,11 +54,11 @@ static bool add_nodes(lw_graph *graph) {
     return true;
 }
 
-bool lw_graph_touch(lw_graph *graph, int state) {
+bool lw_explicit_touch(lw_explicit_graph *graph, int state) {
     if (graph->failed || (state >= 0 && state < graph->nodes.count && graph->nodes.at[state].touched))
         return !graph->failed;
     graph->failed = !((state < 0 || (lw_model_expand(graph->model, state, graph->monitor) &&
-                                     lw_graph_check_costs(graph, state))) &&
+                                     lw_explicit_check_costs(graph, state))) &&
                       add_nodes(graph) && lw_may_finish(graph->monitor));
     if (!graph->failed && state >= 0) {
         graph->nodes.at[state].touched = true;
@@ -70,7 +70,7 @@ static void push(path_search *work, lw_entry entry) {
     if (!LW_PUSH(&work->pool, work->heap, entry))
         return;
     int at = work->heap.count - 1;
-    for (; at > 0 && work->heap.at[(at - 1) / 2].probability >= entry.probability;
+    for (; at > 0 && work->heap.at[(at - 1) / 2].amount >= entry.amount;
          at = (at - 1) / 2) /* the newest wins a tie */
         work->heap.at[at] = work->heap.at[(at - 1) / 2];
     work->heap.at[at] = entry;
@@ -81,8 +81,8 @@ static int pop(path_search *work) {
     const int top = heap[0].index, count = --work->heap.count;
     int at = 0;
     for (int child = 1; child < count; at = child, child = 2 * at + 1) {
-        child += child + 1 < count && heap[child + 1].probability < heap[child].probability;
-        if (heap[child].probability >= heap[count].probability)
+        child += child + 1 < count && heap[child + 1].amount < heap[child].amount;
+        if (heap[child].amount >= heap[count].amount)
             break;
         heap[at] = heap[child];
     }
@@ -90,11 +90,11 @@ static int pop(path_search *work) {
     return top;
 }
 
-static double *least_of(const lw_graph *graph, int state, int objective) {
+static double *least_of(const lw_explicit_graph *graph, int state, int objective) {
     return &graph->least.at[(ptrdiff_t)state * graph->model->objectives + objective];
 }
 
-static void offer(lw_graph *graph, path_search *work, visit next, int objective) {
+static void offer(lw_explicit_graph *graph, path_search *work, visit next, int objective) {
     int *slot = &graph->nodes.at[next.state].slot;
     const bool met =
         work->visits.at && *slot < work->visits.count && work->visits.at[*slot].state == next.state;
@@ -109,13 +109,13 @@ static void offer(lw_graph *graph, path_search *work, visit next, int objective)
 }
 
 /* The visit at which a cheapest path meets what is known, or -1. */
-static int find_path(lw_graph *graph, path_search *work, int objective) {
+static int find_path(lw_explicit_graph *graph, path_search *work, int objective) {
     while (work->heap.count > 0 && work->visits.at) {
         const int at = pop(work);
         const visit here = work->visits.at[at];
         if (graph->nodes.at[here.state].exact >> objective & 1)
             return at;
-        if (here.closed || !lw_graph_touch(graph, here.state))
+        if (here.closed || !lw_explicit_touch(graph, here.state))
             continue;
         work->visits.at[at].closed = true;
         LW_FOR_ROWS (row, graph->model, here.state)
@@ -128,7 +128,7 @@ static int find_path(lw_graph *graph, path_search *work, int objective) {
 }
 
 /* Where every state is listed, one search backwards from the goals is quicker than many forwards. */
-static void find_all_paths(lw_graph *graph, int objective) {
+static void find_all_paths(lw_explicit_graph *graph, int objective) {
     const lw_model *model = graph->model;
     path_search work = {0};
     lw_matrix sources = {0};
@@ -161,7 +161,7 @@ static void find_all_paths(lw_graph *graph, int objective) {
 }
 
 /* The cost of the cheapest path to a goal if the agent could choose the outcomes, computed as needed. */
-static double h_min(lw_graph *graph, int state, int objective) {
+static double h_min(lw_explicit_graph *graph, int state, int objective) {
     if (graph->discount < 1 ||
         graph->nodes.at[state].exact >> objective & 1) /* a discounted path can put its costs off */
         return *least_of(graph, state, objective);
@@ -185,7 +185,7 @@ static double h_min(lw_graph *graph, int state, int objective) {
     return *least_of(graph, state, objective);
 }
 
-double lw_graph_bound(lw_graph *graph, int state, int objective) {
+double lw_explicit_bound(lw_explicit_graph *graph, int state, int objective) {
     const double path = h_min(graph, state, objective);
     return fmax(path, graph->bounds.at[(ptrdiff_t)state * graph->model->objectives + objective]);
 }

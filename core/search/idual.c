@@ -12,7 +12,7 @@ typedef enum { PLAIN, AFTER_LRTDP, AFTER_LAO } variant;
 
 typedef struct {
     const lw_job *job;
-    lw_graph graph;
+    lw_explicit_graph graph;
     lw_occupancy *program;
     lw_ints exits; /* the variables by which flow can still leave */
     lw_entries flows;
@@ -23,12 +23,12 @@ typedef struct {
 static void add_tip(idual *work, int state) {
     const lw_occupancy *program = work->program;
     double costs[LW_MAX_OBJECTIVES];
-    lw_graph_generate(&work->graph, state);
+    lw_explicit_generate(&work->graph, state);
     if ((state < program->flow_row.count && program->flow_row.at[state]) ||
         lw_occupancy_state(work->program, state) < 0)
         return;
     for (int i = 0; i < work->job->model->objectives; i++)
-        if ((costs[i] = lw_graph_bound(&work->graph, state, i)) >= LW_LOST)
+        if ((costs[i] = lw_explicit_bound(&work->graph, state, i)) >= LW_LOST)
             return;
     const int variable = lw_occupancy_add_exit(work->program, state, costs);
     LW_PUSH(&work->graph.pool, work->exits, variable);
@@ -38,7 +38,7 @@ static void expand(idual *work, int exit) {
     const lw_model *model = work->job->model;
     const int state = -1 - work->program->rows.at[exit];
     lw_lp_close_column(&work->program->lp, exit);
-    lw_graph_open(&work->graph, state);
+    lw_explicit_open(&work->graph, state);
     LW_FOR_ROWS (row, model, state) {
         for (int at = model->edges.first.at[row]; at < model->edges.first.at[row + 1] && !work->graph.failed;
              at++)
@@ -89,14 +89,14 @@ static bool solve_level(idual *work, int objective) {
 
 static bool search_first(idual *work, variant way, int objective) {
     const lw_job *job = work->job;
-    lw_graph *graph = &work->graph;
+    lw_explicit_graph *graph = &work->graph;
     bool solved = false;
     graph->every_objective = true;
     if (way == AFTER_LRTDP)
-        lw_graph_trials(graph, TRIAL_TOLERANCE, job->seed);
-    if (!lw_graph_solve(graph, LW_VIEW(job->model->start), lw_tie_tolerance(0) / 4, &solved))
+        lw_explicit_trials(graph, TRIAL_TOLERANCE, job->seed);
+    if (!lw_explicit_solve(graph, LW_VIEW(job->model->start), lw_tie_tolerance(0) / 4, &solved))
         return false;
-    work->ranking.bound[objective] = lw_graph_value(graph, LW_VIEW(job->model->start));
+    work->ranking.bound[objective] = lw_explicit_value(graph, LW_VIEW(job->model->start));
     if (!solved)
         return work->ranking.bound[objective] >= 1e150
                    ? lw_refuse_lost_start(job->monitor)
@@ -113,11 +113,11 @@ static bool search_first(idual *work, variant way, int objective) {
 
 static bool solve_levels(idual *work, variant way) {
     const lw_job *job = work->job;
-    const int *order = job->settings->order;
+    const int *order = job->problem->order;
     work->graph.weights[order[0]] = work->ranking.mixture.weights[order[0]] = 1;
     for (int i = 0; i < job->model->objectives; i++)
         work->ranking.optimum[i] = work->ranking.bound[i] = NAN;
-    if (!lw_graph_begin(&work->graph, job) || (way != PLAIN && !search_first(work, way, order[0])))
+    if (!lw_explicit_begin(&work->graph, job) || (way != PLAIN && !search_first(work, way, order[0])))
         return false;
     for (int i = 0; i < job->model->start.count; i++)
         add_tip(work, job->model->start.at[i].index);
@@ -126,13 +126,13 @@ static bool solve_levels(idual *work, variant way) {
             return false;
         if (work->ranking.converged)
             lw_lp_bound_row(&work->program->lp, order[rank], -INFINITY,
-                            lw_slack_limit(job->settings, order[rank], work->ranking.optimum[order[rank]]));
+                            lw_slack_limit(job->problem, order[rank], work->ranking.optimum[order[rank]]));
     }
     return lw_pool_ok(&work->graph.pool, job->monitor);
 }
 
 static lw_policy *solve(const lw_job *job, variant way) {
-    LW_OCCUPANCY(program, job->model, job->settings->discount);
+    LW_OCCUPANCY(program, job->model, job->problem->discount);
     idual work = {.job = job, .program = &program, .ranking.converged = true};
     lw_table_policy *table = solve_levels(&work, way) ? lw_partial_policy_new(job) : NULL;
     if (table)
@@ -142,14 +142,14 @@ static lw_policy *solve(const lw_job *job, variant way) {
     return policy;
 }
 
-lw_policy *lw_search_idual(const lw_job *job) {
+lw_policy *lw_lssp_idual(const lw_job *job) {
     return solve(job, PLAIN);
 }
 
-lw_policy *lw_search_lrtdp(const lw_job *job) {
+lw_policy *lw_lssp_lrtdp(const lw_job *job) {
     return solve(job, AFTER_LRTDP);
 }
 
-lw_policy *lw_search_lao(const lw_job *job) {
+lw_policy *lw_lssp_lao(const lw_job *job) {
     return solve(job, AFTER_LAO);
 }

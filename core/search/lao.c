@@ -22,8 +22,8 @@ typedef struct {
     double residual;
 } pass;
 
-static void enter(lw_graph *graph, pass *work, int state) {
-    lw_search_node *node = &graph->nodes.at[state];
+static void enter(lw_explicit_graph *graph, pass *work, int state) {
+    lw_explicit_node *node = &graph->nodes.at[state];
     if (node->pass == graph->pass || graph->model->goal.at[state] || node->value >= LW_LOST)
         return;
     node->pass = graph->pass;
@@ -33,10 +33,10 @@ static void enter(lw_graph *graph, pass *work, int state) {
     }
     work->tips++;
     if (work->expanding)
-        lw_graph_back_up(graph, state);
+        lw_explicit_back_up(graph, state);
 }
 
-static void run_pass(lw_graph *graph, pass *work, lw_distribution roots, bool improving) {
+static void run_pass(lw_explicit_graph *graph, pass *work, lw_distribution roots, bool improving) {
     graph->pass++;
     work->tips = 0;
     work->switched = false;
@@ -49,14 +49,14 @@ static void run_pass(lw_graph *graph, pass *work, lw_distribution roots, bool im
                 continue;
             }
             const int state = work->stack.at[--work->stack.count].state, row = graph->choice.at[state];
-            const double rise = improving ? lw_graph_back_up(graph, state) : 0;
+            const double rise = improving ? lw_explicit_back_up(graph, state) : 0;
             work->residual = LW_MAX(work->residual, rise);
             work->switched |= graph->choice.at[state] != row;
         }
 }
 
 /* One objective. State 0 is the goal, 1 a dead end, and the rest are those generated. */
-static lw_model *envelope_of(lw_graph *graph) {
+static lw_model *envelope_of(lw_explicit_graph *graph) {
     const lw_model *model = graph->model;
     lw_model *part = lw_model_new(model->name, graph->monitor);
     if (!part)
@@ -88,7 +88,7 @@ static lw_model *envelope_of(lw_graph *graph) {
     return lw_model_finish(part, true, graph->monitor);
 }
 
-static bool solve_envelope(lw_graph *graph, double tolerance, bool *converged) {
+static bool solve_envelope(lw_explicit_graph *graph, double tolerance, bool *converged) {
     LW_SCRATCH(scratch);
     lw_model *part = envelope_of(graph);
     lw_mdp mdp = {0};
@@ -99,17 +99,17 @@ static bool solve_envelope(lw_graph *graph, double tolerance, bool *converged) {
                         lw_mdp_solve(&mdp, &request, &solution, graph->monitor);
     for (int at = 0; solved && at < graph->generated.count; at++) {
         const int state = graph->generated.at[at];
-        lw_search_node *node = &graph->nodes.at[state];
+        lw_explicit_node *node = &graph->nodes.at[state];
         if (graph->choice.at[state] < 0 || node->value >= LW_LOST)
             continue;
         node->value = graph->discount == 1 && mdp.hops[at + 2] < 0
                           ? LW_LOST
                           : fmax(node->value, solution.values[at + 2] - request.error);
         if (solution.choice[at + 2] >= 0)
-            lw_graph_choose(graph, state,
-                            graph->model->rows_of.at[state].begin + solution.choice[at + 2] -
-                                part->rows_of.at[at + 2].begin,
-                            0);
+            lw_explicit_choose(graph, state,
+                               graph->model->rows_of.at[state].begin + solution.choice[at + 2] -
+                                   part->rows_of.at[at + 2].begin,
+                               0);
     }
     *converged = request.converged;
     lw_mdp_close(&mdp);
@@ -118,7 +118,7 @@ static bool solve_envelope(lw_graph *graph, double tolerance, bool *converged) {
 }
 
 /* How far the policy's real cost lies over the bound. Infinite if it may never arrive. */
-static bool measure_gap(lw_graph *graph, lw_distribution roots, double *gap) {
+static bool measure_gap(lw_explicit_graph *graph, lw_distribution roots, double *gap) {
     LW_SCRATCH(scratch);
     lw_walk walk = {.model = graph->model,
                     .table = &(lw_table){.choice = graph->choice.at},
@@ -128,21 +128,22 @@ static bool measure_gap(lw_graph *graph, lw_distribution roots, double *gap) {
     if (!lw_walk_build(&scratch, &walk, graph->monitor) ||
         !lw_walk_value(&walk, &graph->engine, gap, graph->monitor))
         return false;
-    *gap -= lw_graph_value(graph, roots);
+    *gap -= lw_explicit_value(graph, roots);
     const int *loop = graph->discount == 1 ? lw_walk_loops(&scratch, &walk) : NULL;
     for (int node = 0; loop && node < walk.states.count; node++)
         *gap = loop[node] >= 0 ? INFINITY : *gap;
     return loop || graph->discount < 1 || lw_no_memory(graph->monitor);
 }
 
-static bool search(lw_graph *graph, pass *work, lw_distribution roots, double tolerance, bool *solved) {
+static bool search(lw_explicit_graph *graph, pass *work, lw_distribution roots, double tolerance,
+                   bool *solved) {
     double enough = tolerance;
-    for (int quiet = 0, waited = 0; !*solved && !graph->failed && lw_graph_value(graph, roots) < 1e150 &&
+    for (int quiet = 0, waited = 0; !*solved && !graph->failed && lw_explicit_value(graph, roots) < 1e150 &&
                                     !lw_should_stop(graph->monitor);) {
         /* While values are still rising, the best policy is about to turn elsewhere, and its tips would be
          * wasted. */
         work->expanding =
-            work->residual <= SETTLED_SHARE * lw_graph_value(graph, roots) || waited == MOST_WAITING_PASSES;
+            work->residual <= SETTLED_SHARE * lw_explicit_value(graph, roots) || waited == MOST_WAITING_PASSES;
         waited = work->expanding ? 0 : waited + 1;
         run_pass(graph, work, roots, true);
         if (graph->pass % PASSES_BETWEEN_REPORTS == 0)
@@ -152,7 +153,7 @@ static bool search(lw_graph *graph, pass *work, lw_distribution roots, double to
         if (quiet > 0 && !work->switched && work->residual <= enough) {
             if (!measure_gap(graph, roots, &gap))
                 return false;
-            *solved = gap <= tolerance + 1e-12 * lw_graph_value(graph, roots);
+            *solved = gap <= tolerance + 1e-12 * lw_explicit_value(graph, roots);
             enough /= 16;
             quiet = isinf(gap) || work->residual == 0 ? PASSES_BEFORE_SOLVING : quiet;
         }
@@ -167,14 +168,14 @@ static bool search(lw_graph *graph, pass *work, lw_distribution roots, double to
     return !graph->failed && lw_pool_ok(&work->pool, graph->monitor);
 }
 
-bool lw_graph_solve(lw_graph *graph, lw_distribution roots, double tolerance, bool *solved) {
+bool lw_explicit_solve(lw_explicit_graph *graph, lw_distribution roots, double tolerance, bool *solved) {
     pass work = {0};
     *solved = false;
-    lw_graph_touch(graph, -1);
+    lw_explicit_touch(graph, -1);
     for (int i = 0; i < roots.count && !graph->failed; i++)
-        lw_graph_generate(graph, roots.at[i].index);
+        lw_explicit_generate(graph, roots.at[i].index);
     const bool searched = !graph->failed && search(graph, &work, roots, tolerance, solved);
     lw_pool_free(&work.pool);
-    *solved &= searched && lw_graph_value(graph, roots) < 1e150;
+    *solved &= searched && lw_explicit_value(graph, roots) < 1e150;
     return searched;
 }

@@ -5,7 +5,7 @@ static const double TOLERANCE = 1e-6;
 typedef struct {
     lw_table_policy base;
     lw_ints choice; /* the table's, which grows with the model */
-    lw_graph graph;
+    lw_explicit_graph graph;
 } partial;
 
 static bool cover_model(partial *policy, lw_monitor *monitor) {
@@ -20,7 +20,7 @@ static bool cover_model(partial *policy, lw_monitor *monitor) {
 /* New choices lead only to states that have one, so the policy still arrives. `lost` says that none can. */
 static bool solve_from(partial *policy, int state, bool *lost, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_graph *graph = &policy->graph;
+    lw_explicit_graph *graph = &policy->graph;
     const lw_distribution root = {&(lw_entry){state, 1}, 1};
     bool solved = false;
     *lost = false;
@@ -30,7 +30,7 @@ static bool solve_from(partial *policy, int state, bool *lost, lw_monitor *monit
     graph->monitor = monitor;
     graph->failed = false;
     LW_COPY(graph->weights, policy->base.base.weights, graph->model->objectives);
-    if (!lw_graph_solve(graph, root, TOLERANCE, &solved) || !cover_model(policy, monitor))
+    if (!lw_explicit_solve(graph, root, TOLERANCE, &solved) || !cover_model(policy, monitor))
         return false;
     if (!solved)
         return (*lost = graph->nodes.at[state].value >= LW_LOST) || lw_fail(monitor, "interrupted");
@@ -62,13 +62,13 @@ static bool advise_row(partial *policy, int row, lw_advice *advice, lw_monitor *
     advice->removed_by = lost ? LW_BY_DEAD_END : LW_NOT_REMOVED;
     lw_walk walk = {.model = base->model,
                     .table = &policy->base.table,
-                    .discount = base->settings.discount,
+                    .discount = base->problem.discount,
                     .roots = lw_matrix_row(&base->model->edges, row)};
     if (!lost && !(cover_model(policy, monitor) && lw_walk_build(&scratch, &walk, monitor) &&
                    lw_walk_value(&walk, &base->engine, advice->values, monitor)))
         return false;
     for (int i = 0; !lost && i < base->model->objectives; i++)
-        advice->values[i] = lw_row_costs(base->model, row)[i] + base->settings.discount * advice->values[i];
+        advice->values[i] = lw_row_costs(base->model, row)[i] + base->problem.discount * advice->values[i];
     return true;
 }
 
@@ -102,13 +102,13 @@ lw_table_policy *lw_partial_policy_new(const lw_job *job) {
     partial *policy = lw_policy_new(job, &PARTIAL, sizeof *policy);
     if (policy)
         policy->graph =
-            (lw_graph){.model = job->model, .engine = job->engine, .discount = job->settings->discount};
+            (lw_explicit_graph){.model = job->model, .engine = job->engine, .discount = job->problem->discount};
     return (lw_table_policy *)lw_policy_finish((lw_policy *)policy, policy && cover_model(policy, job->monitor),
                                                job->monitor);
 }
 
 lw_policy *lw_partial_policy_finish(lw_table_policy *policy, bool mixed, const lw_ranking *ranking,
-                                    const lw_graph *graph, const lw_job *job) {
+                                    const lw_explicit_graph *graph, const lw_job *job) {
     bool made = mixed, lost = false;
     if (made)
         LW_COPY(policy->base.weights, ranking->mixture.weights, job->model->objectives);
@@ -116,7 +116,7 @@ lw_policy *lw_partial_policy_finish(lw_table_policy *policy, bool mixed, const l
     job->monitor->finishing = true;
     for (bool complete = false; made && !complete;) {
         LW_SCRATCH(scratch);
-        lw_walk walk = {.model = job->model, .table = &policy->table, .discount = job->settings->discount};
+        lw_walk walk = {.model = job->model, .table = &policy->table, .discount = job->problem->discount};
         made = lw_walk_build(&scratch, &walk, job->monitor);
         complete = true;
         for (int node = 0; made && node < walk.states.count; node++)

@@ -5,22 +5,22 @@
 #include "core/mdp/pricer.h"
 #include "core/search/graph.h"
 
-lw_columns *lw_search_columns(const lw_job *job);
+lw_columns *lw_lssp_columns(const lw_job *job);
 /* Column generation, priced by search. */
-lw_policy *lw_search_cmmap(const lw_job *job);
+lw_policy *lw_lssp_cmmap(const lw_job *job);
 /* The L-SSP paper's three (Miura, Wray and Zilberstein, 2022). */
-lw_policy *lw_search_idual(const lw_job *job);
-lw_policy *lw_search_lrtdp(const lw_job *job);
-lw_policy *lw_search_lao(const lw_job *job);
+lw_policy *lw_lssp_idual(const lw_job *job);
+lw_policy *lw_lssp_lrtdp(const lw_job *job);
+lw_policy *lw_lssp_lao(const lw_job *job);
 
 /* Refuses what search cannot take. */
-bool lw_graph_begin(lw_graph *graph, const lw_job *job);
+bool lw_explicit_begin(lw_explicit_graph *graph, const lw_job *job);
 /* The error for a start from which no policy surely arrives. */
 bool lw_refuse_lost_start(lw_monitor *monitor);
 /* With no choices yet. Where an episode leaves those that it is given, it solves from there, at its weights. */
 lw_table_policy *lw_partial_policy_new(const lw_job *job);
 /* Evaluates it, and reports the ranking and the size of the search. */
 lw_policy *lw_partial_policy_finish(lw_table_policy *policy, bool mixed, const lw_ranking *ranking,
-                                    const lw_graph *graph, const lw_job *job);
+                                    const lw_explicit_graph *graph, const lw_job *job);
 
 #endif

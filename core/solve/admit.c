@@ -10,29 +10,29 @@ static double round_up(double number) {
     return ceil(number / unit - 1e-7) * unit;
 }
 
-static bool loosen(lw_settings *settings, const lw_advice *advice, int steps) {
+static bool loosen(lw_problem *problem, const lw_advice *advice, int steps) {
     const int objective = advice->removed_by;
     if (objective == LW_BY_THRESHOLD) /* what is missed here weighs less at the start */
-        settings->budget = round_up(settings->budget + advice->loss * pow(settings->discount, steps));
+        problem->budget = round_up(problem->budget + advice->loss * pow(problem->discount, steps));
     if (objective < 0 || !isfinite(advice->loss))
-        return objective == LW_BY_THRESHOLD && isfinite(settings->budget);
-    if (!settings->eta_given && settings->discount == 1) {
-        LW_ZERO(settings->eta, LW_MAX_OBJECTIVES);
-        settings->eta_given = true;
+        return objective == LW_BY_THRESHOLD && isfinite(problem->budget);
+    if (!problem->eta_given && problem->discount == 1) {
+        LW_ZERO(problem->eta, LW_MAX_OBJECTIVES);
+        problem->eta_given = true;
     }
-    if (settings->eta_given)
-        settings->eta[objective] = round_up(advice->loss);
+    if (problem->eta_given)
+        problem->eta[objective] = round_up(advice->loss);
     else
-        settings->slack[objective] = round_up(advice->loss / (1 - settings->discount));
+        problem->slack[objective] = round_up(advice->loss / (1 - problem->discount));
     return true;
 }
 
 static bool advise_anew(lw_planner *planner, const lw_policy *policy, const lw_episode *episode,
-                        const lw_settings *settings, lw_options options, lw_advice *all, lw_monitor *monitor) {
-    const lw_settings own = planner->settings;
-    planner->settings = *settings;
+                        const lw_problem *problem, lw_options options, lw_advice *all, lw_monitor *monitor) {
+    const lw_problem own = planner->problem;
+    planner->problem = *problem;
     lw_policy *trial = lw_solve(planner, policy->report.method, options, monitor);
-    planner->settings = own;
+    planner->problem = own;
     lw_episode copy = *episode; /* it shares the steps, and has an agent of its own */
     copy.agent = (lw_agent){0};
     lw_agent *agent = trial ? lw_episode_agent(&copy, trial, monitor) : NULL;
@@ -50,11 +50,11 @@ bool lw_find_admission(lw_planner *planner, lw_policy *policy, lw_episode *episo
     lw_monitor quiet = {.parent = monitor};
     double total[LW_MAX_OBJECTIVES];
     const int steps = lw_episode_total(episode, 1, total);
-    *admission = (lw_admission){.settings = policy->settings};
-    for (int round = 0; all && round < MOST_ROUNDS && loosen(&admission->settings, advice, steps); round++) {
+    *admission = (lw_admission){.problem = policy->problem};
+    for (int round = 0; all && round < MOST_ROUNDS && loosen(&admission->problem, advice, steps); round++) {
         if (policy->report.seconds > SLOW_SECONDS || lw_cancelled(monitor))
             return admission->found = true;
-        if (!advise_anew(planner, policy, episode, &admission->settings, options, all, &quiet))
+        if (!advise_anew(planner, policy, episode, &admission->problem, options, all, &quiet))
             return lw_fail(monitor, "%s", quiet.error);
         advice = &all[action];
         if (advice->removed_by == LW_NOT_REMOVED)

@@ -6,7 +6,7 @@
 #include "core/solve/planner.h"
 
 typedef struct {
-    lw_settings settings;
+    lw_problem problem;
     bool found;
     bool checked; /* by solving again, which is left out where that would be slow */
 } lw_admission;

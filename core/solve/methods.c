@@ -12,8 +12,8 @@ static const double ANYTIME_SECONDS = 30;
 #define WAYS "columns|search|lp|idual|lrtdp|lao"
 
 static lw_policy *mdp_cmmap(const lw_job *job) {
-    lw_solver *const ways[] = {lw_mdp_cmmap,    lw_search_cmmap, lw_mdp_cmmap_by_lp,
-                               lw_search_idual, lw_search_lrtdp, lw_search_lao};
+    lw_solver *const ways[] = {lw_mdp_cmmap,  lw_lssp_cmmap, lw_mdp_cmmap_by_lp,
+                               lw_lssp_idual, lw_lssp_lrtdp, lw_lssp_lao};
     int way = job->model->unlisted;
     bool deterministic = false;
     if (!lw_option_choice(job->options, "using", job->limited ? "columns|search" : WAYS, &way, job->monitor) ||
@@ -70,18 +70,18 @@ const lw_method lw_methods[] = {
 };
 
 static bool has_limit(const lw_planner *planner) {
-    return memchr(planner->settings.limited, true, (size_t)planner->model->objectives) != NULL;
+    return memchr(planner->problem.limited, true, (size_t)planner->model->objectives) != NULL;
 }
 
 static const char *best_method(const lw_planner *planner) {
     const bool pomdp = planner->model->observations > 0;
-    if (planner->settings.promised)
+    if (planner->problem.promised)
         return "gpo";
     if (has_limit(planner))
         return "cmdp";
     if (planner->model->objectives == 1 && !planner->model->unlisted)
         return pomdp ? "hsvi" : "vi";
-    return planner->settings.orders_by_state && !pomdp ? "lvi" : "cmmap";
+    return planner->problem.orders_by_state && !pomdp ? "lvi" : "cmmap";
 }
 
 static const lw_method *find_method(const lw_model *model, const char *name, lw_monitor *monitor) {
@@ -116,7 +116,7 @@ static bool prepare(const lw_method *method, lw_job *job) {
         !lw_option_number(job->options, "time", 0, INFINITY, &seconds, job->monitor) ||
         !lw_option_number(job->options, "epsilon", 0, INFINITY, &job->epsilon, job->monitor))
         return false;
-    if (method->one_order && job->settings->orders_by_state && job->model->objectives > 1)
+    if (method->one_order && job->problem->orders_by_state && job->model->objectives > 1)
         return lw_fail(job->monitor,
                        "%s needs one order for all states, and this model has several; set one with 'order'%s",
                        method->name, method->for_pomdp ? "" : ", or use lvi");
@@ -128,15 +128,15 @@ static bool prepare(const lw_method *method, lw_job *job) {
 static void warn_of_idle_slack(const lw_job *job) {
     bool has_slack = false;
     for (int i = 0; i < job->model->objectives; i++)
-        has_slack |= job->settings->slack[i] > 0;
-    if (has_slack && job->settings->discount == 1 && !job->settings->eta_given && job->model->objectives > 1)
+        has_slack |= job->problem->slack[i] > 0;
+    if (has_slack && job->problem->discount == 1 && !job->problem->eta_given && job->model->objectives > 1)
         lw_warn(job->monitor,
                 "at discount 1, 'eta auto' is 0, so the slack goes unused; set 'eta', or use cmmap");
 }
 
 lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monitor) {
     return (lw_job){planner->model,
-                    &planner->settings,
+                    &planner->problem,
                     lw_planner_engine(planner),
                     options,
                     planner->model->observations ? 1e-4 : 1e-6,
@@ -168,7 +168,7 @@ lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *op
     lw_job job = lw_planner_job(planner, options, monitor);
     if (!method || !prepare(method, &job))
         return NULL;
-    if (planner->settings.promised && !method->guarantees)
+    if (planner->problem.promised && !method->guarantees)
         lw_warn(
             monitor,
             "%s does not keep the threshold; 'solve gpo' does, and 'simulate' counts the runs that break it",
@@ -197,7 +197,7 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
     if (planner->machine.device && job.engine.device != planner->machine.device)
         lw_warn(monitor, "on this model pareto stays on the CPU");
     lw_columns *columns = job.model->observations ? lw_pomdp_columns(&job)
-                          : job.model->unlisted   ? lw_search_columns(&job)
+                          : job.model->unlisted   ? lw_lssp_columns(&job)
                                                   : lw_mdp_columns(&job);
     const bool found = columns && lw_columns_front(pool, columns, front);
     monitor->deadline = 0;
@@ -208,19 +208,19 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
 }
 
 lw_policy *lw_solve_for_vertex(lw_planner *planner, const double *costs, lw_monitor *monitor) {
-    const lw_settings own = planner->settings;
-    planner->settings.promised = planner->settings.orders_by_state = false;
+    const lw_problem own = planner->problem;
+    planner->problem.promised = planner->problem.orders_by_state = false;
     for (int i = 0; i < planner->model->objectives; i++) {
-        planner->settings.limited[i] = true;
-        planner->settings.limits[i] = costs[i];
+        planner->problem.limited[i] = true;
+        planner->problem.limits[i] = costs[i];
     }
     /* A POMDP's kept columns hold the vertex already, and proving it best again would take long. */
     lw_policy *policy = planner->model->observations
                             ? lw_solve(planner, "cmdp", (const char *const[]){"time=0", NULL}, monitor)
                             : NULL;
     policy = policy ? policy : lw_solve(planner, "cmdp", NULL, monitor);
-    planner->settings = own;
+    planner->problem = own;
     if (policy)
-        policy->settings = own;
+        policy->problem = own;
     return policy;
 }

@@ -8,7 +8,7 @@ lw_planner *lw_planner_new(lw_model *model, lw_monitor *monitor) {
     lw_planner *planner = calloc(1, sizeof *planner);
     if (planner)
         *planner = (lw_planner){
-            .model = lw_model_hold(model), .settings = model->settings, .machine = lw_default_machine()};
+            .model = lw_model_hold(model), .problem = model->problem, .machine = lw_default_machine()};
     else
         (void)lw_no_memory(monitor);
     return planner;
@@ -25,20 +25,20 @@ void lw_planner_free(lw_planner *planner) {
 bool lw_set_discount(lw_planner *planner, double discount, lw_monitor *monitor) {
     if (!(discount >= 0 && discount <= 1))
         return lw_fail(monitor, "the discount must be from 0 to 1, not %g", discount);
-    planner->settings.discount = discount;
+    planner->problem.discount = discount;
     return true;
 }
 
 bool lw_set_order(lw_planner *planner, const int *objectives, int count, lw_monitor *monitor) {
-    lw_settings *settings = &planner->settings;
-    const int wrong = lw_complete_order(objectives, LW_MAX(count, 0), settings->order,
-                                        planner->model->objectives, settings->order);
+    lw_problem *problem = &planner->problem;
+    const int wrong = lw_complete_order(objectives, LW_MAX(count, 0), problem->order,
+                                        planner->model->objectives, problem->order);
     if (wrong >= 0) {
         const char *name = lw_model_objective_name(planner->model, objectives[wrong]);
         return name ? lw_fail(monitor, "objective '%s' is named twice", name)
                     : lw_fail(monitor, "there is no objective %d", objectives[wrong]);
     }
-    settings->orders_by_state = false;
+    problem->orders_by_state = false;
     return true;
 }
 
@@ -53,21 +53,21 @@ static bool set_amounts(const lw_model *model, const char *what, const double *f
 }
 
 bool lw_set_slack(lw_planner *planner, const double *slack, lw_monitor *monitor) {
-    return set_amounts(planner->model, "slack", slack, planner->settings.slack, monitor);
+    return set_amounts(planner->model, "slack", slack, planner->problem.slack, monitor);
 }
 
 bool lw_set_eta(lw_planner *planner, const double *eta, lw_monitor *monitor) {
-    if (eta && !set_amounts(planner->model, "eta", eta, planner->settings.eta, monitor))
+    if (eta && !set_amounts(planner->model, "eta", eta, planner->problem.eta, monitor))
         return false;
-    planner->settings.eta_given = eta != NULL;
+    planner->problem.eta_given = eta != NULL;
     return true;
 }
 
 bool lw_set_limit(lw_planner *planner, int objective, const double *limit, lw_monitor *monitor) {
     if (!lw_model_objective_name(planner->model, objective) || (limit && !isfinite(*limit)))
         return lw_fail(monitor, "a limit needs one of the model's objectives, and a finite number");
-    planner->settings.limited[objective] = limit != NULL;
-    planner->settings.limits[objective] = limit ? planner->model->sense[objective] * *limit : 0;
+    planner->problem.limited[objective] = limit != NULL;
+    planner->problem.limits[objective] = limit ? planner->model->sense[objective] * *limit : 0;
     return true;
 }
 
@@ -76,9 +76,9 @@ bool lw_set_threshold(lw_planner *planner, int objective, const double *threshol
         return lw_fail(monitor, "there is no objective %d", objective);
     if (threshold && !isfinite(*threshold))
         return lw_fail(monitor, "the threshold must be a finite number");
-    planner->settings.promised = threshold != NULL;
-    planner->settings.promised_objective = threshold ? objective : 0;
-    planner->settings.budget = threshold ? planner->model->sense[objective] * *threshold : 0;
+    planner->problem.promised = threshold != NULL;
+    planner->problem.promised_objective = threshold ? objective : 0;
+    planner->problem.budget = threshold ? planner->model->sense[objective] * *threshold : 0;
     return true;
 }
 
@@ -98,13 +98,13 @@ void lw_set_seed(lw_planner *planner, uint64_t seed) {
 }
 
 bool lw_is_stale(const lw_planner *planner, const lw_policy *policy) {
-    return !lw_settings_equal(&planner->settings, &policy->settings, planner->model->objectives);
+    return !lw_problem_equal(&planner->problem, &policy->problem, planner->model->objectives);
 }
 
 static bool sample_value(const lw_planner *planner, lw_policy *policy, double *value, double *errors,
                          lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_simulation played = {.settings = &planner->settings,
+    lw_simulation played = {.problem = &planner->problem,
                             .runs = policy->sampled ? 2000 : 400,
                             .threads = planner->machine.threads,
                             .seed = planner->machine.seed};
@@ -130,7 +130,7 @@ bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *val
         errors[i] = NAN;
     double costs[LW_MAX_OBJECTIVES];
     for (lw_engine engine = lw_planner_engine(planner);
-         !policy->kind->evaluate(policy, &engine, planner->settings.discount, costs, monitor);
+         !policy->kind->evaluate(policy, &engine, planner->problem.discount, costs, monitor);
          engine = lw_planner_engine(planner))
         if (!lw_planner_recover(planner, monitor))
             return false;

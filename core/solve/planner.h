@@ -16,7 +16,7 @@ typedef struct {
 
 struct lw_planner {
     lw_model *model;
-    lw_settings settings;
+    lw_problem problem;
     lw_machine machine;
     lw_workspace workspace;
     bool card_failed; /* so `auto` leaves it alone */

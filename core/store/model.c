@@ -30,21 +30,21 @@ static void store_order(lw_archive *archive, int objectives, int *order) {
     }
 }
 
-void lw_store_settings(lw_archive *archive, const lw_model *model, lw_settings *settings) {
+void lw_store_problem(lw_archive *archive, const lw_model *model, lw_problem *problem) {
     const int objectives = model->objectives;
     lw_archive_key(archive, "settings");
-    settings->discount = lw_archive_number(archive, settings->discount, 0, 1);
-    store_order(archive, objectives, settings->order);
-    settings->orders_by_state = lw_archive_int(archive, settings->orders_by_state, 0, model->order_of != NULL);
-    lw_archive_numbers(archive, settings->slack, objectives, 0, INFINITY);
-    settings->eta_given = lw_archive_flag(archive, settings->eta_given);
-    lw_archive_numbers(archive, settings->eta, objectives, 0, INFINITY);
+    problem->discount = lw_archive_number(archive, problem->discount, 0, 1);
+    store_order(archive, objectives, problem->order);
+    problem->orders_by_state = lw_archive_int(archive, problem->orders_by_state, 0, model->order_of != NULL);
+    lw_archive_numbers(archive, problem->slack, objectives, 0, INFINITY);
+    problem->eta_given = lw_archive_flag(archive, problem->eta_given);
+    lw_archive_numbers(archive, problem->eta, objectives, 0, INFINITY);
     for (int i = 0; i < objectives; i++)
-        settings->limited[i] = lw_archive_flag(archive, settings->limited[i]);
-    lw_archive_numbers(archive, settings->limits, objectives, -DBL_MAX, DBL_MAX);
-    settings->promised = lw_archive_flag(archive, settings->promised);
-    settings->promised_objective = lw_archive_int(archive, settings->promised_objective, 0, objectives - 1);
-    settings->budget = lw_archive_number(archive, settings->budget, -DBL_MAX, DBL_MAX);
+        problem->limited[i] = lw_archive_flag(archive, problem->limited[i]);
+    lw_archive_numbers(archive, problem->limits, objectives, -DBL_MAX, DBL_MAX);
+    problem->promised = lw_archive_flag(archive, problem->promised);
+    problem->promised_objective = lw_archive_int(archive, problem->promised_objective, 0, objectives - 1);
+    problem->budget = lw_archive_number(archive, problem->budget, -DBL_MAX, DBL_MAX);
 }
 
 static int store_row(lw_archive *archive, lw_model *model, int row, int after, lw_pool *scratch,
@@ -144,7 +144,7 @@ static void store_rows(lw_archive *archive, lw_model *model) {
             lw_model_end_sensor_row(model);
     }
     store_states(archive, model);
-    lw_store_settings(archive, model, &model->settings);
+    lw_store_problem(archive, model, &model->problem);
 }
 
 static int by_first_row(const void *a, const void *b, void *model) {

@@ -43,22 +43,22 @@ static lw_policy *store_vectors(lw_archive *archive, const lw_job *job, lw_polic
         !policy)
         return given;
     policy->base.sampled = lw_archive_flag(archive, policy->base.sampled);
-    for (int shelf = 0; shelf < groups * actions && !archive->failed; shelf++) {
+    for (int alpha_set = 0; alpha_set < groups * actions && !archive->failed; alpha_set++) {
         lw_archive_key(archive, "vectors");
-        for (int place = 0, count = lw_archive_count(archive, policy->shelves[shelf].count);
+        for (int place = 0, count = lw_archive_count(archive, policy->alpha_sets[alpha_set].count);
              place < count && !archive->failed; place++) {
             if (given)
-                lw_shelf_copy(&policy->shelves[shelf], place, vector);
+                lw_alpha_set_copy(&policy->alpha_sets[alpha_set], place, vector);
             lw_archive_numbers(archive, vector, length, -1e150, 1e150);
             if (!given && !archive->failed)
-                lw_archive_check(archive, lw_vector_policy_add(policy, shelf / actions, shelf % actions, vector,
-                                                               job->monitor));
+                lw_archive_check(archive, lw_vector_policy_add(policy, alpha_set / actions, alpha_set % actions,
+                                                               vector, job->monitor));
         }
     }
     return &policy->base;
 }
 
-static lw_policy *store_guarantee(lw_archive *archive, lw_planner *planner, const lw_settings *settings,
+static lw_policy *store_guarantee(lw_archive *archive, lw_planner *planner, const lw_problem *problem,
                                   lw_policy *given) {
     const lw_guarantee *policy = (const lw_guarantee *)given;
     char options[2][32];
@@ -69,11 +69,11 @@ static lw_policy *store_guarantee(lw_archive *archive, lw_planner *planner, cons
                             MOST_SUPPORTS));
     if (given || archive->failed)
         return given;
-    const lw_settings own = planner->settings;
-    planner->settings = *settings;
+    const lw_problem own = planner->problem;
+    planner->problem = *problem;
     lw_policy *solved =
         lw_solve(planner, "gpo", (const char *[]){options[0], options[1], "time=1e9", NULL}, archive->monitor);
-    planner->settings = own;
+    planner->problem = own;
     lw_archive_check(archive, solved != NULL);
     return solved;
 }
@@ -135,15 +135,15 @@ lw_policy *lw_store_policy(lw_archive *archive, lw_planner *planner, lw_policy *
                                                 [VECTORS] = store_vectors};
     lw_archive_key(archive, "policy");
     const int kind = lw_archive_int(archive, kind_of(policy), NONE, GUARANTEE);
-    lw_settings settings = policy ? policy->settings : planner->settings;
+    lw_problem problem = policy ? policy->problem : planner->problem;
     if (kind == NONE)
         return NULL;
-    lw_store_settings(archive, planner->model, &settings);
+    lw_store_problem(archive, planner->model, &problem);
     lw_job job = lw_planner_job(planner, NULL, archive->monitor);
-    job.settings = &settings;
+    job.problem = &problem;
     lw_archive_key(archive, "of");
     if (kind == GUARANTEE)
-        return store_guarantee(archive, planner, &settings, policy);
+        return store_guarantee(archive, planner, &problem, policy);
     if (lw_archive_require(archive,
                            (kind >= PLAN) == (planner->model->observations > 0) &&
                                (kind == PARTIAL || !planner->model->unlisted),

@@ -14,7 +14,7 @@ lw_model *lw_store_model(lw_archive *archive, lw_model *model, lw_model_maker *m
 /* There may be no policy. */
 lw_policy *lw_store_policy(lw_archive *archive, lw_planner *planner, lw_policy *policy);
 
-void lw_store_settings(lw_archive *archive, const lw_model *model, lw_settings *settings);
+void lw_store_problem(lw_archive *archive, const lw_model *model, lw_problem *problem);
 /* When opening, the episode has only its model. */
 void lw_store_episode(lw_archive *archive, lw_episode *episode);
 void lw_store_breakpoints(lw_archive *archive, const lw_model *model, lw_breakpoints *breakpoints);

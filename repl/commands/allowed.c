@@ -26,7 +26,7 @@ json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice) 
     else if (advice->removed_by >= 0)
         put_format(row, "reason", "%s: loses %.4g, over eta %.4g",
                    LW_NAME(model, LW_OBJECTIVE, advice->removed_by), advice->loss,
-                   lw_eta(&policy->settings, advice->removed_by));
+                   lw_eta(&policy->problem, advice->removed_by));
     else if (advice->removed_by == LW_BY_DEAD_END)
         put_text(row, "reason", "it risks a dead end");
     else if (advice->removed_by == LW_BY_WEIGHTS && !(advice->loss > lw_tie_tolerance(advice->values[0])))

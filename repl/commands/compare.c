@@ -10,12 +10,12 @@ static bool put_comparison(session *self, lw_policy *const policies[2], json_t *
     if (!lw_compare(&scratch, policies, self->machine.seed, MOST_SHOWN, &comparison, &self->monitor))
         return false;
     for (int i = 0; i < 2; i++) {
-        const lw_settings *settings = &policies[i]->settings;
+        const lw_problem *problem = &policies[i]->problem;
         json_t *side = append(list_in(reply, "policies"), json_object());
         put_report(policies[i], side);
-        put(side, "slack", numbers_json(settings->slack, model->objectives));
+        put(side, "slack", numbers_json(problem->slack, model->objectives));
         put(side, "threshold",
-            promised_json(model, settings->promised_objective, settings->promised ? settings->budget : NAN));
+            promised_json(model, problem->promised_objective, problem->promised ? problem->budget : NAN));
     }
     json_t *rows = list_in(reply, "differences");
     for (int at = 0; at < comparison.most_visited.count; at++) {

@@ -39,7 +39,7 @@ static bool run_import(session *self, const call *given, json_t *reply) {
     if (!policy)
         return false;
     for (int i = 0; i < job.model->objectives; i++)
-        policy->weights[i] = i == job.settings->order[0];
+        policy->weights[i] = i == job.problem->order[0];
     policy->report.converged = true;
     lw_policy_publish(policy, LW_IMPORTED, lw_now() - began);
     session_adopt_policy(self, policy);

@@ -8,7 +8,7 @@ void put_objectives(const session *self, json_t *reply) {
     for (int i = 0; i < model->objectives; i++) {
         append(names, name_json(model, LW_OBJECTIVE, i));
         append(senses, text_json(model->sense[i] > 0 ? "cost" : "reward"));
-        append(order, name_json(model, LW_OBJECTIVE, self->planner->settings.order[i]));
+        append(order, name_json(model, LW_OBJECTIVE, self->planner->problem.order[i]));
     }
 }
 

@@ -15,7 +15,7 @@ static bool find_front(session *self, const call *given, json_t *reply) {
     put_number(reply, "gap", front.error);
     put_flag(reply, "converged", front.converged);
     put_number(reply, "seconds", lw_now() - began);
-    put_number(reply, "discount", self->planner->settings.discount);
+    put_number(reply, "discount", self->planner->problem.discount);
     put_objectives(self, reply);
     session_keep(&self->front, json_deep_copy(reply));
     return true;
@@ -23,7 +23,7 @@ static bool find_front(session *self, const call *given, json_t *reply) {
 
 static bool adopt_vertex(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_model(self);
-    if (get_number(self->front, "discount") != self->planner->settings.discount &&
+    if (get_number(self->front, "discount") != self->planner->problem.discount &&
         !find_front(self, given, reply))
         return false;
     int number = 0;

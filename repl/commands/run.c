@@ -20,10 +20,10 @@ void put_timeline(session *self, int first, json_t *reply) {
         lw_episode_costs(episode, at, costs);
         put(row, "observation", name_json(model, lw_seen_kind(model), step->observation));
         put(row, "reward", costs_json(model, costs));
-        if (self->planner->settings.promised)
+        if (self->planner->problem.promised)
             put(row, "remaining",
-                promised_json(model, self->planner->settings.promised_objective,
-                              lw_episode_budget(episode, &self->planner->settings, at)));
+                promised_json(model, self->planner->problem.promised_objective,
+                              lw_episode_budget(episode, &self->planner->problem, at)));
     }
 }
 
@@ -66,7 +66,7 @@ static bool read_reward(session *self, const call *given, lw_breakpoint *point) 
     const char *last = given->words[given->count - 1],
                *sign = strchr("<=>", *last) ? last : given->words[given->count - 2];
     const bool has_sign = *sign && strchr("<=>", *sign), apart = has_sign && sign != last;
-    point->subject = self->planner->settings.order[0];
+    point->subject = self->planner->problem.order[0];
     point->side = has_sign ? *sign - '=' : 0;
     if (given->count - apart > 3 || (apart && sign[1]))
         return lw_fail(&self->monitor, "it reads 'break reward [OBJECTIVE] [<|>|=] LEVEL'");

@@ -2,25 +2,25 @@
 #include "repl/commands/commands.h"
 
 void put_settings(const session *self, json_t *reply) {
-    const lw_settings *settings = &self->planner->settings;
+    const lw_problem *problem = &self->planner->problem;
     const int objectives = session_model(self)->objectives;
     double eta[LW_MAX_OBJECTIVES];
     for (int i = 0; i < objectives; i++)
-        eta[i] = lw_eta(settings, i);
+        eta[i] = lw_eta(problem, i);
     put_objectives(self, reply);
-    put_flag(reply, "orders_by_state", settings->orders_by_state);
-    put_number(reply, "discount", settings->discount);
-    put(reply, "slack", numbers_json(settings->slack, objectives));
+    put_flag(reply, "orders_by_state", problem->orders_by_state);
+    put_number(reply, "discount", problem->discount);
+    put(reply, "slack", numbers_json(problem->slack, objectives));
     put(reply, "eta", numbers_json(eta, objectives));
     json_t *limits = put(reply, "limit", json_array());
     for (int i = 0; i < objectives; i++)
-        append(limits, promised_json(session_model(self), i, settings->limited[i] ? settings->limits[i] : NAN));
-    put_flag(reply, "eta_auto", !settings->eta_given);
+        append(limits, promised_json(session_model(self), i, problem->limited[i] ? problem->limits[i] : NAN));
+    put_flag(reply, "eta_auto", !problem->eta_given);
     put(reply, "threshold",
-        promised_json(session_model(self), settings->promised_objective,
-                      settings->promised ? settings->budget : NAN));
+        promised_json(session_model(self), problem->promised_objective,
+                      problem->promised ? problem->budget : NAN));
     put(reply, "threshold_objective",
-        name_json(session_model(self), LW_OBJECTIVE, settings->promised ? settings->promised_objective : -1));
+        name_json(session_model(self), LW_OBJECTIVE, problem->promised ? problem->promised_objective : -1));
     put_flag(reply, "stale", self->policy && lw_is_stale(self->planner, self->policy));
 }
 
@@ -37,7 +37,7 @@ static void end_line(const printer *out, const json_t *reply) {
 }
 
 static bool run_discount(session *self, const call *given, json_t *reply) {
-    double discount = self->planner->settings.discount;
+    double discount = self->planner->problem.discount;
     if ((given->count &&
          !lw_expect_number(lw_word_of(given->words[0]), "the discount", &discount, &self->monitor)) ||
         !lw_set_discount(self->planner, discount, &self->monitor))
@@ -79,7 +79,7 @@ static bool read_amounts(session *self, const call *given, const char *what, dou
     LW_ZERO(amounts, objectives);
     for (int rank = 0; rank < given->count; rank++)
         if (!lw_expect_range(lw_word_of(given->words[rank]), what, 0, INFINITY,
-                             &amounts[self->planner->settings.order[rank]], &self->monitor))
+                             &amounts[self->planner->problem.order[rank]], &self->monitor))
             return false;
     return true;
 }
@@ -108,17 +108,17 @@ static bool run_eta(session *self, const call *given, json_t *reply) {
     if (given->count && !((automatic || read_amounts(self, given, "eta", eta)) &&
                           lw_set_eta(self->planner, automatic ? NULL : eta, &self->monitor)))
         return false;
-    if (!self->planner->settings.eta_given && self->planner->settings.discount == 1)
+    if (!self->planner->problem.eta_given && self->planner->problem.discount == 1)
         lw_warn(&self->monitor, "at discount 1, 'eta auto' is 0 whatever the slack; give eta as numbers");
     put_settings(self, reply);
     return true;
 }
 
 static bool run_threshold(session *self, const call *given, json_t *reply) {
-    const lw_settings *settings = &self->planner->settings;
+    const lw_problem *problem = &self->planner->problem;
     const char *name = lw_option_text(given->options, "objective");
     const bool off = given->count && lw_word_is(lw_word_of(given->words[0]), "off");
-    int objective = settings->promised ? settings->promised_objective : settings->order[0];
+    int objective = problem->promised ? problem->promised_objective : problem->order[0];
     double threshold = 0;
     if (name && !given->count)
         return lw_fail(&self->monitor, "give the threshold too, as in: threshold 5 objective=%s", name);

@@ -4,7 +4,7 @@
 bool put_simulation(session *self, lw_policy *policy, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     const int objectives = session_model(self)->objectives;
-    lw_simulation played = {.settings = &self->planner->settings,
+    lw_simulation played = {.problem = &self->planner->problem,
                             .runs = 1000,
                             .threads = self->machine.threads,
                             .seed = self->machine.seed};

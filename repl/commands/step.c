@@ -6,19 +6,19 @@ enum { MOST_STATES_SHOWN = 12, BAR_WIDTH = 20 };
 /* A guarantee's own agent knows its budget to the last digit. For any other policy it comes from the episode.
  */
 static void put_promise(session *self, json_t *reply) {
-    const lw_settings *settings = &self->planner->settings;
+    const lw_problem *problem = &self->planner->problem;
     const lw_agent *agent = self->policy && self->policy->kind->promise
                                 ? lw_episode_agent(&self->episode, self->policy, &self->monitor)
                                 : NULL;
-    lw_promise promise = {settings->promised_objective,
-                          settings->promised
-                              ? lw_episode_budget(&self->episode, settings, self->episode.steps.count - 1)
+    lw_promise promise = {problem->promised_objective,
+                          problem->promised
+                              ? lw_episode_budget(&self->episode, problem, self->episode.steps.count - 1)
                               : INFINITY,
                           NAN, false};
     if (agent)
         promise = self->policy->kind->promise(agent);
     put(reply, "remaining", promised_json(session_model(self), promise.objective, promise.budget));
-    if (!agent && !settings->promised)
+    if (!agent && !problem->promised)
         return;
     put(reply, "guaranteed", promised_json(session_model(self), promise.objective, promise.worst_case));
     put(reply, "threshold_objective", name_json(session_model(self), LW_OBJECTIVE, promise.objective));
@@ -44,7 +44,7 @@ bool put_position(session *self, json_t *reply) {
     const lw_model *model = session_model(self);
     const lw_distribution belief = lw_episode_belief(&self->episode);
     double total[LW_MAX_OBJECTIVES];
-    put_count(reply, "time", lw_episode_total(&self->episode, self->planner->settings.discount, total));
+    put_count(reply, "time", lw_episode_total(&self->episode, self->planner->problem.discount, total));
     put(reply, "belief", distribution_json(model, LW_STATE, belief));
     put(reply, "state", name_json(model, LW_STATE, model->observations ? -1 : belief.at->index));
     put(reply, "total", costs_json(model, total));

@@ -19,7 +19,7 @@ typedef struct {
 
 static bool read_range(session *self, const call *given, range *line) {
     lw_monitor *monitor = &self->monitor;
-    const lw_settings *settings = &self->planner->settings;
+    const lw_problem *problem = &self->planner->problem;
     const char *objective = lw_option_text(given->options, "objective");
     *line = (range){.points = 11, .objective = -1, .method = lw_option_text(given->options, "method")};
     while (!lw_word_is(lw_word_of(given->words[0]), SETTINGS[line->moved]))
@@ -28,7 +28,7 @@ static bool read_range(session *self, const call *given, range *line) {
     if (line->moved == ETA && !line->method)
         line->method = session_model(self)->observations ? "lpbvi" : "lvi";
     if (line->moved == THRESHOLD)
-        line->objective = settings->promised ? settings->promised_objective : settings->order[0];
+        line->objective = problem->promised ? problem->promised_objective : problem->order[0];
     const char *time = lw_option_text(given->options, "time"),
                *epsilon = lw_option_text(given->options, "epsilon");
     line->options[0] = time ? time - strlen("time=") : NULL;
@@ -45,19 +45,18 @@ static bool read_range(session *self, const call *given, range *line) {
 }
 
 static void move_setting(session *self, const range *line, double at) {
-    lw_settings *settings = &self->planner->settings;
+    lw_problem *problem = &self->planner->problem;
     if (line->moved == THRESHOLD) {
         lw_set_threshold(self->planner, line->objective, &at, &self->monitor);
         return;
     }
     for (int i = 0; i < session_model(self)->objectives; i++) {
         if (line->moved == ETA)
-            settings->eta[i] = lw_eta(settings, i);
+            problem->eta[i] = lw_eta(problem, i);
         if (line->objective < 0 || line->objective == i)
-            (line->moved == ETA ? settings->eta : settings->slack)[i] = at;
+            (line->moved == ETA ? problem->eta : problem->slack)[i] = at;
     }
-    settings->eta_given =
-        line->moved == ETA; /* under a moving slack, a fixed eta would leave lvi where it is */
+    problem->eta_given = line->moved == ETA; /* under a moving slack, a fixed eta would leave lvi where it is */
 }
 
 static bool solve_point(session *self, const call *given, const range *line, json_t *point) {
@@ -121,7 +120,7 @@ static bool trace_curve(session *self, const call *given, const range *line, jso
 }
 
 static bool run_sweep(session *self, const call *given, json_t *reply) {
-    const lw_settings before = self->planner->settings;
+    const lw_problem before = self->planner->problem;
     range line;
     if (!read_range(self, given, &line))
         return false;
@@ -129,7 +128,7 @@ static bool run_sweep(session *self, const call *given, json_t *reply) {
     put(reply, "objective", name_json(session_model(self), LW_OBJECTIVE, line.objective));
     put_objectives(self, reply);
     const bool traced = trace_curve(self, given, &line, reply);
-    self->planner->settings = before;
+    self->planner->problem = before;
     if (traced)
         session_keep((self->swept_threshold = line.moved == THRESHOLD) ? &self->payoffs : &self->tradeoff,
                      json_deep_copy(reply));

@@ -19,7 +19,7 @@ LW_PRINTF(2) static void say(paragraph *words, const char *format, ...) {
 static void say_values(paragraph *words, const lw_policy *policy, const double *values, bool signed_by_sense) {
     const lw_model *model = policy->model;
     for (int rank = 0; rank < model->objectives; rank++) {
-        const int objective = policy->settings.order[rank];
+        const int objective = policy->problem.order[rank];
         say(words, "%s%s %.6g", rank ? ", " : "", LW_NAME(model, LW_OBJECTIVE, objective),
             (signed_by_sense ? model->sense[objective] : 1) * values[objective] + 0.0);
     }
@@ -66,18 +66,18 @@ static void explain(paragraph *words, const lw_agent *agent, const lw_advice *ad
         }
     } else {
         say(words, "was removed by %s: it loses %.6g to the best action there, and eta allows %.6g.",
-            LW_NAME(model, LW_OBJECTIVE, remover), advice->loss, lw_eta(&policy->settings, remover));
+            LW_NAME(model, LW_OBJECTIVE, remover), advice->loss, lw_eta(&policy->problem, remover));
     }
 }
 
 /* The commands that turn the policy's settings into those. */
-static void say_change(paragraph *words, const lw_policy *policy, const lw_settings *wanted) {
+static void say_change(paragraph *words, const lw_policy *policy, const lw_problem *wanted) {
     const lw_model *model = policy->model;
-    lw_settings same_threshold = *wanted;
-    same_threshold.budget = policy->settings.budget;
-    if (wanted->budget != policy->settings.budget)
+    lw_problem same_threshold = *wanted;
+    same_threshold.budget = policy->problem.budget;
+    if (wanted->budget != policy->problem.budget)
         say(words, "threshold %.10g", model->sense[wanted->promised_objective] * wanted->budget + 0.0);
-    if (lw_settings_equal(&same_threshold, &policy->settings, model->objectives))
+    if (lw_problem_equal(&same_threshold, &policy->problem, model->objectives))
         return;
     say(words, "%s%s", *words->text ? "; " : "", wanted->eta_given ? "eta" : "slack");
     for (int rank = 0; rank < model->objectives; rank++)
@@ -95,7 +95,7 @@ static bool put_admission(session *self, int action, const lw_advice *advice, js
         return false;
     paragraph change = {""};
     if (admission.found)
-        say_change(&change, self->policy, &admission.settings);
+        say_change(&change, self->policy, &admission.problem);
     put_text(row, "change", admission.found ? change.text : NULL);
     put_flag(row, "checked", admission.checked);
     return true;

@@ -37,7 +37,7 @@ static void store_progress(lw_archive *archive, progress_log *log) {
 
 /* All but the model. */
 static bool store(lw_archive *archive, session *self) {
-    lw_store_settings(archive, session_model(self), &self->planner->settings);
+    lw_store_problem(archive, session_model(self), &self->planner->problem);
     lw_archive_key(archive, "seed");
     self->machine.seed = lw_archive_bits(archive, self->machine.seed) & INT64_MAX;
     self->policy = lw_store_policy(archive, self->planner, self->policy);

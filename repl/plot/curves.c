@@ -76,7 +76,7 @@ static json_t *plot_against_setting(const lw_model *model, const json_t *curve, 
 json_t *plot_tradeoff(session *self, lw_options options) {
     const lw_model *model = session_model(self);
     const json_t *curve = self->tradeoff;
-    const int *order = self->planner->settings.order;
+    const int *order = self->planner->problem.order;
     int objectives[] = {order[0], order[model->objectives - 1]};
     if (model->objectives < 2)
         return no_figure(self, "a trade-off needs two objectives, and this model has one");
@@ -131,9 +131,9 @@ json_t *plot_payoffs(session *self, lw_options options) {
         series_add(mean, at, middle);
         series_add(worst, at, get_number_at(point, is_cost(curve, name) ? "max" : "min", objective));
     }
-    const lw_settings *settings = &self->planner->settings;
-    const double now = session_model(self)->sense[objective] * settings->budget;
-    if (settings->promised && settings->promised_objective == objective)
+    const lw_problem *problem = &self->planner->problem;
+    const double now = session_model(self)->sense[objective] * problem->budget;
+    if (problem->promised && problem->promised_objective == objective)
         series_add(series_new(figure, "now", MARK, 2), now, now);
     return figure;
 }

@@ -41,7 +41,7 @@ static json_t *plot_losses(session *self) {
     if (!reply || !get_size(reply, "actions"))
         return reply ? no_figure(self, "the episode has ended, so no action has a value") : NULL;
     const lw_model *model = session_model(self);
-    const int *order = self->planner->settings.order, count = get_size(reply, "actions");
+    const int *order = self->planner->problem.order, count = get_size(reply, "actions");
     json_t *figure = figure_new("What each action loses to the best");
     json_object_set(figure, "names", json_object_get(reply, "order"));
     for (int i = 0; i < count; i++) {
@@ -101,18 +101,18 @@ static bool vector_of(const belief_line *line, int node, double *at) {
  * often. */
 static lw_plan *best_alone(session *self, int objective) {
     lw_policy *kept = self->alone;
-    if (kept && kept->weights[objective] > 0 && kept->settings.discount == self->policy->settings.discount)
+    if (kept && kept->weights[objective] > 0 && kept->problem.discount == self->policy->problem.discount)
         return (lw_plan *)kept;
     char weights[8 + 2 * LW_MAX_OBJECTIVES + 1] = "weights=";
     for (int i = 0; i < session_model(self)->objectives; i++)
         snprintf(weights + strlen(weights), sizeof weights - strlen(weights), "%s%d", i ? "," : "",
                  i == objective);
     lw_monitor quiet = {.parent = &self->monitor};
-    const lw_settings own = self->planner->settings;
-    self->planner->settings = self->policy->settings;
+    const lw_problem own = self->planner->problem;
+    self->planner->problem = self->policy->problem;
     lw_policy_free(kept);
     self->alone = lw_solve(self->planner, "hsvi", (const char *const[]){weights, "time=0.05", NULL}, &quiet);
-    self->planner->settings = own;
+    self->planner->problem = own;
     return self->alone && lw_plan_evaluate_nodes((lw_plan *)self->alone, &quiet) ? (lw_plan *)self->alone
                                                                                  : NULL;
 }
@@ -120,7 +120,7 @@ static lw_plan *best_alone(session *self, int objective) {
 /* The band lies between that policy's value and that plus the slack. */
 static void add_slack_band(const belief_line *of_policy) {
     const double slack =
-        of_policy->plan->base.horizon ? 0 : of_policy->plan->base.settings.slack[of_policy->objective];
+        of_policy->plan->base.horizon ? 0 : of_policy->plan->base.problem.slack[of_policy->objective];
     belief_line alone = *of_policy;
     const belief_line *line = &alone;
     const lw_plan *plan = alone.plan = slack > 0 ? best_alone(alone.self, alone.objective) : NULL;
@@ -208,7 +208,7 @@ json_t *plot_values(session *self, lw_options options) {
         return plot_losses(self);
     belief_line line = {.self = self,
                         .plan = (lw_plan *)self->policy,
-                        .objective = self->policy->settings.order[0],
+                        .objective = self->policy->problem.order[0],
                         .steps_left = LW_MAX(self->policy->horizon - 1, 0)};
     const char *objective = lw_option_text(options, "objective");
     if (!choose_states(self, options, line.ends) ||

@@ -98,7 +98,7 @@ static void time_sweeps(const lw_model *model, bool tuned, timings *taken) {
     lw_mdp mdp = {0};
     lw_solution solution;
     lw_weighted request = {.weights = (double[LW_MAX_OBJECTIVES]){1}, .tolerance = 1e-6, .to_beat = NAN};
-    must(lw_mdp_open(&mdp, model, &(lw_engine){device, 1}, model->settings.discount, &monitor) &&
+    must(lw_mdp_open(&mdp, model, &(lw_engine){device, 1}, model->problem.discount, &monitor) &&
          lw_solution_new(&scratch, &mdp, &solution, &monitor) &&
          lw_mdp_solve(&mdp, &request, &solution, &monitor));
     FASTEST(taken->full[tuned], device->sweep(mdp.sweeper, &solution, &(lw_round){0}, &monitor));
@@ -122,7 +122,7 @@ static void bench_match(table *grid) {
     LW_SCRATCH(scratch);
     static lw_query queries[BELIEFS];
     static lw_entry entries[BELIEFS][DENSE_STATES];
-    lw_shelf shelf = {.size = DENSE_STATES};
+    lw_alpha_set alpha_set = {.size = DENSE_STATES};
     lw_random random = {1};
     double vector[DENSE_STATES], seconds[2], peak = 0;
     for (int i = 0; i < VECTORS; i++) {
@@ -130,11 +130,11 @@ static void bench_match(table *grid) {
             vector[state] = lw_random_unit(&random);
             entries[i % BELIEFS][state] = (lw_entry){state, lw_random_unit(&random)};
         }
-        lw_shelf_add(&scratch, &shelf, vector);
+        lw_alpha_set_add(&scratch, &alpha_set, vector);
     }
     for (int tuned = 0; tuned < 2; tuned++) {
         for (int i = 0; i < BELIEFS; i++)
-            queries[i] = (lw_query){&shelf, {entries[i], DENSE_STATES}, 0, -1, INFINITY};
+            queries[i] = (lw_query){&alpha_set, {entries[i], DENSE_STATES}, 0, -1, INFINITY};
         FASTEST(seconds[tuned],
                 (tuned ? &lw_cpu_device : &lw_scalar_device)->match(NULL, queries, BELIEFS, 1, &monitor));
     }

@@ -101,8 +101,8 @@ TEST(global_and_local_slack_agree_with_the_mdp_where_states_are_seen) {
                                         .goal = seed % 3 == 0});
         const char *text = read_file(scratch_path(format("seed-%d", seed))), *start = strstr(text, "start:"),
                    *rest = strchr(start, '\n');
-        const char *head = format("%.*s", (int)(start - text), text), *settings = "slack 1 0.5; eta 0.3 0.3";
-        run("load %s; %s", write_file("seen.mdp", format("%sstart: 0%s", head, rest)), settings);
+        const char *head = format("%.*s", (int)(start - text), text), *problem = "slack 1 0.5; eta 0.3 0.3";
+        run("load %s; %s", write_file("seen.mdp", format("%sstart: 0%s", head, rest)), problem);
         const json_t *global = run("solve cmmap"), *local = run("solve lvi");
         int status = 0;
         write_file("body", rest);
@@ -110,7 +110,7 @@ TEST(global_and_local_slack_agree_with_the_mdp_where_states_are_seen) {
         run("load %s; %s",
             write_file("seen.pomdp",
                        format("%sobservations: %d\nstart: 0%sO: * identity\n", head, states, body)),
-            settings);
+            problem);
         const json_t *reply = run("solve cmmap epsilon=1e-6");
         expect(get_flag(reply, "slack_kept") && get_flag(reply, "converged"), "seed %d: %s", seed, shown());
         expect_simulation_to_agree(reply, seed);

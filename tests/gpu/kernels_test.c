@@ -120,33 +120,33 @@ TEST(evaluation_matches_for_any_number_of_objectives) {
     }
 }
 
-static lw_query random_query(const lw_shelf *shelf, lw_random *random) {
+static lw_query random_query(const lw_alpha_set *alpha_set, lw_random *random) {
     const double share = draw(random, 2) ? 0.9 : 0.1;
     lw_entries belief = {0};
-    for (int state = 0; state < shelf->size; state++)
+    for (int state = 0; state < alpha_set->size; state++)
         if (lw_random_unit(random) < share)
             LW_PUSH(test_pool(), belief, (lw_entry){state, (1 + draw(random, 3)) / 7.0});
-    return (lw_query){.shelf = shelf, .belief = LW_VIEW(belief)};
+    return (lw_query){.alpha_set = alpha_set, .belief = LW_VIEW(belief)};
 }
 
 TEST(sparse_and_dense_beliefs_find_the_same_vectors) {
     enum { QUERIES = 203 };
-    lw_shelf shelves[] = {{.size = 1}, {.size = 5}, {.size = 16}, {.size = 37}};
+    lw_alpha_set alpha_sets[] = {{.size = 1}, {.size = 5}, {.size = 16}, {.size = 37}};
     lw_random random = {11};
     lw_query wanted[QUERIES], got[QUERIES];
     lw_kept kept = {0};
     for (int i = 0; i < QUERIES; i++)
-        wanted[i] = random_query(&shelves[draw(&random, LW_COUNT(shelves))], &random);
-    for (int round = 0; round < 3; round++) { /* the shelves grow, and the beliefs stay */
-        for (int added = 0; added < 23 * LW_COUNT(shelves); added++) {
+        wanted[i] = random_query(&alpha_sets[draw(&random, LW_COUNT(alpha_sets))], &random);
+    for (int round = 0; round < 3; round++) { /* the sets grow, and the beliefs stay */
+        for (int added = 0; added < 23 * LW_COUNT(alpha_sets); added++) {
             double vector[37];
             for (int state = 0; state < 37; state++)
                 vector[state] = draw(&random, 400) ? draw(&random, 3) - 1 : LW_NEVER;
-            lw_shelf_add(test_pool(), &shelves[added % LW_COUNT(shelves)], vector);
+            lw_alpha_set_add(test_pool(), &alpha_sets[added % LW_COUNT(alpha_sets)], vector);
         }
         for (int i = 0; i < QUERIES; i++)
-            got[i] = wanted[i] = (lw_query){wanted[i].shelf, wanted[i].belief, i % 3 ? 0 : draw(&random, 24),
-                                            -1, i % 5 ? INFINITY : -0.5};
+            got[i] = wanted[i] = (lw_query){wanted[i].alpha_set, wanted[i].belief,
+                                            i % 3 ? 0 : draw(&random, 24), -1, i % 5 ? INFINITY : -0.5};
         assert_true(lw_scalar_device.match(NULL, wanted, QUERIES, 1, &monitor) &&
                     card->match(&kept, got, QUERIES, 1, &monitor));
         for (int i = 0; i < QUERIES; i++)

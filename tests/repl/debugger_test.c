@@ -30,17 +30,17 @@ static bool is_allowed(int action) {
 }
 
 /* The change admits the action, and a little less than it does not. */
-static int check_changes(const char *settings, const char *method) {
+static int check_changes(const char *problem, const char *method) {
     int changes = 0;
     for (int action = 0; action < 3; action++) {
-        const json_t *reply = run("%s; %s; why %d", settings, method, action);
+        const json_t *reply = run("%s; %s; why %d", problem, method, action);
         expect(has(reply, "change") == !is_allowed(action), "no change for %d: %s", action,
                get_text(reply, "text"));
         if (!has(reply, "change"))
             continue;
         run("%s; %s", get_text(reply, "change"), method);
         expect(is_allowed(action), "'%s' does not admit %d", get_text(reply, "change"), action);
-        const lw_settings *now = &test_session()->planner->settings;
+        const lw_problem *now = &test_session()->planner->problem;
         if (now->promised)
             run("threshold %.10g; %s", now->budget - 1e-3, method);
         else

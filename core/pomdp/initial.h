@@ -1,6 +1,6 @@
 /* What is known of a weighted POMDP before any search: a bound from each side. */
-#ifndef LW_OUTSET_H
-#define LW_OUTSET_H
+#ifndef LW_INITIAL_H
+#define LW_INITIAL_H
 
 #include "core/policy/policy.h"
 #include "core/pomdp/controller.h"
@@ -18,13 +18,13 @@ typedef struct {
     lw_controller controller;
     lw_evaluation evaluation;
     int policies;
-} lw_outset;
+} lw_initial_bounds;
 
-bool lw_outset_build(lw_pool *pool, lw_outset *outset, const lw_job *job, const lw_blocks *blocks,
-                     const double *weights);
+bool lw_initial_build(lw_pool *pool, lw_initial_bounds *initial, const lw_job *job, const lw_blocks *blocks,
+                      const double *weights);
 /* The least informed bound at a belief, and its action. */
-double lw_informed_bound(const lw_outset *outset, int block, lw_distribution belief, int *action);
+double lw_informed_bound(const lw_initial_bounds *initial, int block, lw_distribution belief, int *action);
 /* The simple policies' node that is best in the middle of a block. */
-int lw_outset_fallback(const lw_outset *outset, int block);
+int lw_initial_fallback(const lw_initial_bounds *initial, int block);
 
 #endif

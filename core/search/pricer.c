@@ -3,7 +3,7 @@
 
 typedef struct {
     lw_columns base;
-    lw_graph graph;
+    lw_explicit_graph graph;
 } pricer;
 
 static void release(void *data) {
@@ -16,32 +16,32 @@ bool lw_refuse_lost_start(lw_monitor *monitor) {
                    "no policy surely reaches a goal from the start; add a way out, or set a discount below 1");
 }
 
-bool lw_graph_begin(lw_graph *graph, const lw_job *job) {
+bool lw_explicit_begin(lw_explicit_graph *graph, const lw_job *job) {
     const lw_model *model = graph->model = job->model;
     graph->engine = job->engine;
-    graph->discount = job->settings->discount;
+    graph->discount = job->problem->discount;
     graph->monitor = job->monitor;
     if (!model->unlisted && graph->discount == 1 && !lw_model_has_goals(model))
         return lw_fail(
             job->monitor,
             "search needs 'goals:', and this model names none; 'solve cmmap using=columns' takes such models");
-    if (!lw_graph_touch(graph, -1))
+    if (!lw_explicit_touch(graph, -1))
         return false;
     /* A bound is only sound if no cost anywhere is negative, so all that is known is looked at. */
     for (int state = 0; state < model->states && !graph->generated.count; state++)
-        if (!lw_graph_check_costs(graph, state))
+        if (!lw_explicit_check_costs(graph, state))
             return false;
     return true;
 }
 
 static bool price(lw_columns *columns, lw_pricing *request) {
-    lw_graph *graph = &((pricer *)columns)->graph;
+    lw_explicit_graph *graph = &((pricer *)columns)->graph;
     const lw_distribution start = LW_VIEW(graph->model->start);
     bool solved = false;
-    lw_graph_weigh(graph, request->weights);
-    if (!lw_graph_solve(graph, start, request->tolerance, &solved))
+    lw_explicit_weigh(graph, request->weights);
+    if (!lw_explicit_solve(graph, start, request->tolerance, &solved))
         return false;
-    request->bound = lw_graph_value(graph, start);
+    request->bound = lw_explicit_value(graph, start);
     request->last = !solved;
     columns->flat = graph->flat;
     if (request->bound >= 1e150)
@@ -53,7 +53,7 @@ static bool price(lw_columns *columns, lw_pricing *request) {
     return lw_decisions_take(columns, graph->choice.at, request);
 }
 
-lw_columns *lw_search_columns(const lw_job *job) {
+lw_columns *lw_lssp_columns(const lw_job *job) {
     pricer *self = lw_workspace_keep(job, LW_KEPT_COLUMNS, sizeof *self, release);
     if (!self)
         return NULL;
@@ -61,11 +61,11 @@ lw_columns *lw_search_columns(const lw_job *job) {
     self->base.price = price;
     self->base.pricings = 0;
     self->graph.failed = false;
-    return lw_graph_begin(&self->graph, job) ? &self->base : NULL;
+    return lw_explicit_begin(&self->graph, job) ? &self->base : NULL;
 }
 
-lw_policy *lw_search_cmmap(const lw_job *job) {
-    pricer *self = (pricer *)lw_search_columns(job);
+lw_policy *lw_lssp_cmmap(const lw_job *job) {
+    pricer *self = (pricer *)lw_lssp_columns(job);
     lw_ranking ranking;
     lw_table_policy *policy =
         self && lw_columns_rank(&self->base, &ranking) ? lw_partial_policy_new(job) : NULL;

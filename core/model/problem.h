@@ -1,6 +1,6 @@
 /* What a user asks of a model. A model brings its own; a policy remembers those that it was solved for. */
-#ifndef LW_SETTINGS_H
-#define LW_SETTINGS_H
+#ifndef LW_PROBLEM_H
+#define LW_PROBLEM_H
 
 #include <stdbool.h>
 
@@ -19,11 +19,10 @@ typedef struct {
     bool promised; /* there is a threshold: no run may cost more than `budget` on that objective */
     int promised_objective;
     double budget;
-} lw_settings;
+} lw_problem;
 
-static inline double lw_eta(const lw_settings *settings, int objective) {
-    return settings->eta_given ? settings->eta[objective]
-                               : (1 - settings->discount) * settings->slack[objective];
+static inline double lw_eta(const lw_problem *problem, int objective) {
+    return problem->eta_given ? problem->eta[objective] : (1 - problem->discount) * problem->slack[objective];
 }
 
 static inline int lw_rank_in(const int *order, int objective) {
@@ -37,6 +36,6 @@ static inline int lw_rank_in(const int *order, int objective) {
  * Returns the place in `named` of one that is repeated or unknown, or -1 if all is well. */
 int lw_complete_order(const int *named, int count, const int *rest, int objectives, int *order);
 
-bool lw_settings_equal(const lw_settings *a, const lw_settings *b, int objectives);
+bool lw_problem_equal(const lw_problem *a, const lw_problem *b, int objectives);
 
 #endif

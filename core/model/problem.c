@@ -1,4 +1,4 @@
-#include "core/model/settings.h"
+#include "core/model/problem.h"
 
 #include "core/base/memory.h"
 
@@ -18,7 +18,7 @@ int lw_complete_order(const int *named, int count, const int *rest, int objectiv
     return -1;
 }
 
-bool lw_settings_equal(const lw_settings *a, const lw_settings *b, int objectives) {
+bool lw_problem_equal(const lw_problem *a, const lw_problem *b, int objectives) {
     for (int i = 0; i < objectives; i++)
         if (a->order[i] != b->order[i] || a->slack[i] != b->slack[i] || lw_eta(a, i) != lw_eta(b, i) ||
             a->limited[i] != b->limited[i] || a->limits[i] != b->limits[i])
