@@ -17,7 +17,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fPIC -fvisibility=hidden 
           $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
 # These are expanded only inside recipes, which run after `setup` has installed what they ask about.
-CORE_LIBS = -lglpk -lamd -lklu -lreadosm -larchive -llz4 -lexpat -lz -lm $(GPU_LIBS)
+CORE_LIBS = -lglpk -lamd -lklu -larchive -llz4 -lexpat -lz -lm $(GPU_LIBS)
 PROGRAM_LIBS = $(shell pkg-config --libs jansson readline expat ncursesw) -pthread $(CORE_LIBS)
 TEST_LIBS = $(shell pkg-config --libs cmocka) $(PROGRAM_LIBS)
 

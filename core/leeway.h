@@ -46,6 +46,17 @@ lw_monitor *lw_monitor_new(lw_listener *listener, void *context);
 void lw_monitor_free(lw_monitor *monitor);
 /* Why the last failed call failed. The monitor owns the text. */
 const char *lw_monitor_error(const lw_monitor *monitor);
+typedef enum {
+    LW_OK,
+    LW_WRONG_INPUT, /* a command, an option or a file is at fault */
+    LW_NO_SOLUTION, /* the problem is sound, and no policy answers it */
+    LW_PAST_LIMIT,  /* of time, memory or size */
+    LW_CANCELLED
+} lw_status;
+
+/* What kind of failure that was. Later versions may add kinds. */
+lw_status lw_monitor_status(const lw_monitor *monitor);
+
 /* Asks the running solve to return its best sound answer. Asked twice, the solve fails at once instead.
  * Safe in a signal handler and from any thread. The request stands until lw_monitor_resume. */
 void lw_monitor_cancel(lw_monitor *monitor);

@@ -30,8 +30,8 @@ const lw_built_in lw_built_ins[] = {
     {"rescue", "find a survivor on a grid too large to list: time, then fuel",
      .options = "n=N d=N r=P seed=N discount=G", .generate = lw_rescue_generate},
     {"engine", "a hybrid car's route and engine: time, energy, switches",
-     .options = "map=FILE levels=N size=N seed=N from=NODE to=NODE discount=G", .file_option = "map",
-     .generate = lw_engine_generate},
+     .options = "map=FILE levels=N size=N seed=N from=NODE to=NODE rules=legal|simple discount=G",
+     .file_option = "map", .generate = lw_engine_generate},
     {0},
 };
 
@@ -94,9 +94,27 @@ static lw_model *make(lw_pool *pool, const char *name, lw_options options, lw_te
     return lw_model_end(model,
                         model && lw_pool_ok(&model->pool, monitor) &&
                             (generated ? entry->generate(options, model, monitor)
-                                       : lw_osm_read(pool, file, &roads, monitor) &&
+                                       : lw_osm_read(pool, file, options, &roads, monitor) &&
                                              lw_driving_build(&roads, options, model, monitor)),
                         options, monitor);
+}
+
+/* Before the options, which may then say otherwise. NULL if memory has run out. */
+static lw_options with_default(lw_pool *pool, const char *option, lw_options options) {
+    LW_LIST(const char *) all = {0};
+    LW_PUSH(pool, all, option);
+    for (; options && *options; options++)
+        LW_PUSH(pool, all, *options);
+    return LW_PUSH(pool, all, NULL) && !pool->failed ? all.at : NULL;
+}
+
+/* A map's recipe names its rules. One that does not is of session format 1, which knew only the simple ones. */
+static lw_model *make_by_rules(lw_pool *pool, const char *name, lw_options options, lw_text *file,
+                               const char *rules, lw_monitor *monitor) {
+    if (file->bytes && (strcmp(name, "engine") == 0 || (!built_in_named(name) && lw_is_map(file))) &&
+        !lw_option_text(options, "rules"))
+        options = with_default(pool, rules, options);
+    return lw_pool_ok(pool, monitor) ? make(pool, name, options, file, monitor) : NULL;
 }
 
 lw_model *lw_catalog_remake(const lw_recipe *recipe, lw_monitor *monitor) {
@@ -104,7 +122,7 @@ lw_model *lw_catalog_remake(const lw_recipe *recipe, lw_monitor *monitor) {
     lw_text file = {recipe->name,
                     recipe->file ? LW_CLONE(&scratch, char, recipe->file, (int64_t)recipe->size + 1) : NULL,
                     recipe->size};
-    return lw_pool_ok(&scratch, monitor) ? make(&scratch, recipe->name, recipe->options, &file, monitor) : NULL;
+    return make_by_rules(&scratch, recipe->name, recipe->options, &file, "rules=simple", monitor);
 }
 
 static bool find_file(lw_pool *pool, const char *name, lw_options options, lw_text *file, lw_monitor *monitor) {
@@ -131,8 +149,9 @@ lw_model *lw_catalog_load(const char *name, lw_options options, lw_monitor *moni
     LW_SCRATCH(scratch);
     lw_text file = {0};
     name = built_in_named(name) ? built_in_named(name)->name : name;
-    return find_file(&scratch, name, options, &file, monitor) ? make(&scratch, name, options, &file, monitor)
-                                                              : NULL;
+    return find_file(&scratch, name, options, &file, monitor)
+               ? make_by_rules(&scratch, name, options, &file, "rules=legal", monitor)
+               : NULL;
 }
 
 const char *lw_file_options(const char *path) {

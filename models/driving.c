@@ -17,7 +17,8 @@ bool lw_trip_is_over(const void *world, const void *key) {
 int lw_trip_segment(const lw_trip *trip, const lw_driver *driver, int action) {
     const int *first = trip->streets.first_segment + intersection_of(trip, driver),
               segment = first[0] + action / 2;
-    return segment < first[1] &&
+    return segment < first[1] && trip->arrives[segment] &&
+                   lw_may_turn(&trip->streets, driver->segment, segment) &&
                    (action % 2 == 0 || trip->levels || trip->streets.segments.at[segment].autonomy)
                ? segment
                : -1;
@@ -187,6 +188,33 @@ static bool choose_ends(const lw_roads *roads, lw_options options, lw_trip *trip
                    (long long)streets->intersections.at[trip->to].id);
 }
 
+/* Forbidden turns can make a trap of a street. A trip never enters one. */
+static bool avoid_traps(lw_pool *pool, lw_trip *trip, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const lw_streets *streets = &trip->streets;
+    lw_matrix turns = {0}, reversed;
+    trip->arrives = LW_NEW(pool, uint8_t, streets->segments.count);
+    for (int from = 0; trip->arrives && from < streets->segments.count; from++) {
+        const int *first = streets->first_segment + streets->segments.at[from].to;
+        trip->arrives[from] = streets->segments.at[from].to == trip->to;
+        for (int to = first[0]; to < first[1]; to++)
+            if (lw_may_turn(streets, from, to))
+                LW_PUSH(&scratch, turns.entries, (lw_entry){to, 1});
+        lw_matrix_end_row(&scratch, &turns);
+    }
+    if (!trip->arrives || scratch.failed ||
+        !lw_matrix_transpose(&scratch, &turns, streets->segments.count, &reversed) ||
+        !lw_matrix_spread(&reversed, trip->arrives))
+        return lw_no_memory(monitor);
+    const int *first = streets->first_segment + trip->from;
+    return memchr(trip->arrives + first[0], true, (size_t)(first[1] - first[0])) ||
+           lw_fail(
+               monitor,
+               "forbidden turns leave no route from node %lld to node %lld; give other ends, or rules=simple",
+               (long long)streets->intersections.at[trip->from].id,
+               (long long)streets->intersections.at[trip->to].id);
+}
+
 static void describe(const lw_trip *trip, lw_model *model) {
     const lw_streets *streets = &trip->streets;
     int most = 0;
@@ -208,7 +236,7 @@ lw_trip *lw_trip_begin(const lw_roads *roads, lw_options options, const char *mo
                        lw_monitor *monitor) {
     lw_trip *trip = LW_CLONE(&model->pool, lw_trip, &(lw_trip){.mode = mode}, 1);
     if (!lw_pool_ok(&model->pool, monitor) || !lw_streets_build(&model->pool, roads, &trip->streets, monitor) ||
-        !choose_ends(roads, options, trip, monitor)) {
+        !choose_ends(roads, options, trip, monitor) || !avoid_traps(&model->pool, trip, monitor)) {
         lw_locate_error(monitor, model->name, 0);
         return NULL;
     }

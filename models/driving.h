@@ -5,11 +5,12 @@
 #include "core/policy/policy.h"
 #include "models/streets.h"
 
-#define LW_DRIVING_OPTIONS "from=NODE to=NODE hidden=yes|no discount=G"
+#define LW_DRIVING_OPTIONS "from=NODE to=NODE hidden=yes|no rules=legal|simple discount=G"
 
 typedef struct {
     lw_streets streets;
-    int from, to; /* intersections */
+    int from, to;     /* intersections */
+    uint8_t *arrives; /* for each segment: the turns after it leave a way to the end */
     bool hidden;
     int levels;       /* of a hybrid's battery; 0 in the driving model */
     const char *mode; /* what an odd action turns on */

@@ -57,7 +57,7 @@ bool lw_engine_generate(lw_options options, lw_model *model, lw_monitor *monitor
     int levels = 10;
     if (!lw_option_count(options, "levels", 1, 1000, &levels, monitor) ||
         !(path ? lw_recipe_file(&scratch, model, path, &map, monitor) &&
-                     lw_osm_read(&scratch, &map, &roads, monitor)
+                     lw_osm_read(&scratch, &map, options, &roads, monitor)
                : lw_town_roads(&scratch, options, &roads, monitor)))
         return false;
     lw_trip *trip = lw_trip_begin(&roads, options, "engine", model, monitor);

@@ -29,8 +29,7 @@ static int name_line(town *plan, int line, bool across, bool avenue) {
 static void add_road(town *plan, int from, int to, double mph, int name) {
     lw_roads *roads = &plan->roads;
     LW_APPEND(plan->pool, roads->path, ((const int[]){from, to}), 2);
-    LW_PUSH(plan->pool, roads->roads,
-            (lw_road){{roads->path.count - 2, roads->path.count}, mph, true, true, name});
+    LW_PUSH(plan->pool, roads->roads, (lw_road){{roads->path.count - 2, roads->path.count}, mph, mph, name, 0});
 }
 
 /* Avenues are only a little faster, so that taking one is a trade between time and fatigue. */

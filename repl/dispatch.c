@@ -151,7 +151,7 @@ bool session_run(session *self, const char *line) {
         LW_SCRATCH(scratch);
         tokens words = {0};
         if (!split_command(&scratch, &line, &words, &self->monitor) ||
-            (interrupted && words.count && !lw_fail(&self->monitor, "interrupted")))
+            (interrupted && words.count && !lw_fail_as(LW_CANCELLED, &self->monitor, "interrupted")))
             return session_refuse(self, words.count ? words.at[0].text : "");
         if (words.count && !session_run_words(self, &words))
             return false;
@@ -172,8 +172,7 @@ bool session_run_script(session *self, const char *name, int first_line, const c
         self->line++;
         if (own)
             LW_COPY(own, line.at, line.length);
-        if (lw_pool_ok(&scratch, &self->monitor) &&
-            (!lw_cancelled(&self->monitor) || lw_fail(&self->monitor, "interrupted")))
+        if (lw_pool_ok(&scratch, &self->monitor) && lw_may_go_on(&self->monitor))
             ok = session_run(self, own);
         else
             ok = session_refuse(self, "");

@@ -7,6 +7,9 @@
 #include <string.h>
 #include <time.h>
 
+/* How long a stopped solve may go on, to make a whole answer of what it has. */
+static const double GRACE_SECONDS = 0.5;
+
 lw_monitor *lw_monitor_new(lw_listener *listener, void *context) {
     lw_monitor *monitor = calloc(1, sizeof *monitor);
     if (monitor) {
@@ -24,7 +27,13 @@ const char *lw_monitor_error(const lw_monitor *monitor) {
     return monitor->error;
 }
 
+lw_status lw_monitor_status(const lw_monitor *monitor) {
+    return monitor->status;
+}
+
 void lw_monitor_cancel(lw_monitor *monitor) {
+    if (!atomic_load(&monitor->cancels))
+        atomic_store(&monitor->cancelled_at, lw_now());
     atomic_fetch_add(&monitor->cancels, 1);
 }
 
@@ -45,13 +54,20 @@ void lw_set_error(lw_monitor *monitor, const char *format, ...) {
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     memcpy(monitor->error, text, strlen(text) + 1);
+    monitor->status = LW_WRONG_INPUT;
+}
+
+bool lw_pass_error(lw_monitor *monitor, const lw_monitor *from) {
+    return lw_fail_as(from->status, monitor, "%s", from->error);
 }
 
 void lw_locate_error(lw_monitor *monitor, const char *file, int line) {
+    const lw_status status = monitor->status;
     if (line > 0)
         lw_set_error(monitor, "%s, line %d: %s", file, line, monitor->error);
     else
         lw_set_error(monitor, "%s: %s", file, monitor->error);
+    monitor->status = status;
 }
 
 void lw_warn(lw_monitor *monitor, const char *format, ...) {
@@ -85,5 +101,22 @@ bool lw_should_stop(const lw_monitor *monitor) {
 }
 
 bool lw_may_finish(lw_monitor *monitor) {
-    return !is_abandoned(monitor) || lw_fail(monitor, "interrupted");
+    return !is_abandoned(monitor) || lw_may_go_on(monitor);
+}
+
+bool lw_may_go_on(lw_monitor *monitor) {
+    return !lw_cancelled(monitor) || lw_fail_as(LW_CANCELLED, monitor, "interrupted");
+}
+
+bool lw_is_overdue(const lw_monitor *monitor) {
+    const double late = lw_now() - GRACE_SECONDS;
+    return is_abandoned(monitor) || (monitor->deadline > 0 && late >= monitor->deadline) ||
+           (atomic_load(&monitor->cancels) && late >= atomic_load(&monitor->cancelled_at));
+}
+
+bool lw_may_prepare(lw_monitor *monitor) {
+    return !lw_is_overdue(monitor) ||
+           (lw_may_go_on(monitor) &&
+            lw_fail_as(LW_PAST_LIMIT, monitor,
+                       "the time ran out while the model was prepared; allow more time="));
 }

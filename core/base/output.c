@@ -51,6 +51,10 @@ static bool fill_and_close(FILE *file, bool durable, const char *path, lw_writer
 
 bool lw_write_file(const char *path, lw_writer *write, const void *data, lw_monitor *monitor) {
     struct stat old;
+    if (lw_has_extension(path, ".bz2") || lw_has_extension(path, ".xz") || lw_has_extension(path, ".tar") ||
+        lw_has_extension(path, ".tgz"))
+        return lw_fail(monitor, "cannot write '%s': files are packed only with gzip, so end the name with .gz",
+                       path);
     const bool exists = stat(path, &old) == 0;
     if (exists && !S_ISREG(old.st_mode)) {
         FILE *device = fopen(path, "we");

@@ -1,70 +1,7 @@
 #include "core/base/text.h"
 
-#include <errno.h>
 #include <iconv.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <zlib.h>
-
-enum { CHUNK = 1 << 16, FREELY_UNPACKED = 256 << 20, MOST_UNPACKING = 200 };
-
-static bool too_large(const char *path, lw_monitor *monitor) {
-    return lw_fail_at(monitor, path, 0, "it holds more than the limit of %zu MB", LW_MAX_TEXT >> 20);
-}
-
-/* No text in any encoding has eight zero bytes in a row. Looking early refuses a device or a disk image. */
-static bool looks_binary(const char *bytes, size_t size) {
-    static const char zeros[8] = {0};
-    return memmem(bytes, LW_MIN(size, 4096), zeros, sizeof zeros) != NULL;
-}
-
-static bool read_all(lw_pool *pool, gzFile file, size_t capacity, lw_text *text, lw_monitor *monitor) {
-    for (int got = 1; got > 0;) {
-        if (!text->bytes || text->size + CHUNK >= capacity) {
-            capacity = LW_MIN(text->bytes ? 2 * capacity : capacity, LW_MAX_TEXT) + (size_t)2 * CHUNK;
-            text->bytes = lw_pool_resize(pool, text->bytes, capacity);
-            if (!text->bytes)
-                return lw_fail_at(monitor, text->name, 0, "it does not fit in memory");
-        }
-        got = gzread(file, text->bytes + text->size, CHUNK);
-        if (got > 0 && looks_binary(text->bytes + text->size, (size_t)got))
-            return lw_fail_at(monitor, text->name, 0, "it is not a text file: it holds zero bytes");
-        text->size += (size_t)LW_MAX(got, 0);
-        if (text->size > LW_MAX_TEXT)
-            return too_large(text->name, monitor);
-        if (text->size > FREELY_UNPACKED && gzoffset(file) > 0 &&
-            text->size / MOST_UNPACKING > (size_t)gzoffset(file))
-            return lw_fail_at(monitor, text->name, 0,
-                              "it unpacks to more than %d times its size, which is the limit past %d MB; "
-                              "unpack it first if it is genuine",
-                              MOST_UNPACKING, FREELY_UNPACKED >> 20);
-        if (lw_cancelled(monitor))
-            return lw_fail(monitor, "interrupted");
-    }
-    text->bytes[text->size] = 0;
-    int status = Z_OK;
-    gzerror(file, &status);
-    return status == Z_OK ||
-           lw_fail_at(monitor, text->name, 0, "%s",
-                      status == Z_ERRNO ? strerror(errno) : "the gzip data is cut short or damaged");
-}
-
-bool lw_bytes_read(lw_pool *pool, const char *path, lw_text *text, lw_monitor *monitor) {
-    *text = (lw_text){.name = path};
-    struct stat status;
-    if (stat(path, &status) != 0)
-        return lw_fail(monitor, "cannot open %s: %s", path, strerror(errno));
-    if (S_ISDIR(status.st_mode))
-        return lw_fail(monitor, "%s is a folder; name a file in it", path);
-    if ((size_t)status.st_size > LW_MAX_TEXT)
-        return too_large(path, monitor);
-    gzFile file = gzopen(path, "rbe");
-    if (!file)
-        return lw_fail(monitor, "cannot open %s: %s", path, strerror(errno));
-    const bool read = read_all(pool, file, (size_t)status.st_size, text, monitor);
-    gzclose(file);
-    return read;
-}
 
 int lw_utf8_next(const char *text, uint32_t *code) {
     static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
@@ -121,7 +58,7 @@ static bool convert(lw_pool *pool, lw_text *text, const char *encoding, lw_monit
     lw_pool_drop(pool, text->bytes);
     text->bytes = converted;
     text->size = (size_t)(to - converted);
-    return text->size <= LW_MAX_TEXT || too_large(text->name, monitor);
+    return lw_check_text_size(text->name, text->size, monitor);
 }
 
 enum { KEEP = -1, DROP = -2 };

@@ -14,7 +14,9 @@ typedef struct {
 /* The most that a file may hold, after unpacking. */
 #define LW_MAX_TEXT ((size_t)2000 << 20)
 
-/* Reads a file, gzipped or not, as it is. */
+bool lw_check_text_size(const char *path, size_t size, lw_monitor *monitor);
+
+/* Reads a file as it is, once it is unpacked from gzip, bzip2 or xz, or from a tar that holds nothing else. */
 bool lw_bytes_read(lw_pool *pool, const char *path, lw_text *text, lw_monitor *monitor);
 /* Cleans bytes that belong to `pool`. */
 bool lw_text_decode(lw_pool *pool, lw_text *text, lw_monitor *monitor);

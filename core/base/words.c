@@ -45,24 +45,23 @@ static bool ends_with(lw_word word, const char *ending) {
 }
 
 bool lw_has_extension(const char *path, const char *extension) {
-    const lw_word word = lw_word_of(path);
-    return ends_with(word, extension) ||
-           (ends_with(word, ".gz") && ends_with((lw_word){path, word.length - 3}, extension));
+    static const char *const PACKINGS[] = {".gz", ".bz2", ".xz", ".tgz", ".tar"};
+    lw_word word = lw_word_of(path);
+    for (int i = 0; i < LW_COUNT(PACKINGS) && !ends_with(word, extension); i++)
+        word.length -= ends_with(word, PACKINGS[i]) ? (int)strlen(PACKINGS[i]) : 0;
+    return ends_with(word, extension);
 }
 
 static bool parse_slowly(lw_word word, double *number) {
-    char text[400];
-    if (word.length >= (int)sizeof text)
-        return false;
-    memcpy(text, word.at, (size_t)word.length);
-    text[word.length] = 0;
-    locale_t plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0);
-    if (!plain)
-        return false;
-    char *end = NULL;
-    *number = strtod_l(text, &end, plain);
-    freelocale(plain);
-    return !*end && isfinite(*number);
+    char *text = strndup(word.at, (size_t)word.length), *end = NULL;
+    locale_t plain = text ? newlocale(LC_NUMERIC_MASK, "C", (locale_t)0) : (locale_t)0;
+    if (plain) {
+        *number = strtod_l(text, &end, plain);
+        freelocale(plain);
+    }
+    const bool whole = end && end == text + word.length && isfinite(*number);
+    free(text);
+    return whole;
 }
 
 /* digits / 10^places, rounded correctly, or NAN if that takes more than this can do. */
@@ -119,6 +118,31 @@ bool lw_parse_number(lw_word word, double *number) {
         return parse_slowly(word, number);
     *number = negative ? -size : size;
     return true;
+}
+
+/* A whole number of any length, as its first digits and how many follow them. */
+static bool parse_long_number(lw_word word, double *head, int *rest) {
+    enum { KEPT = 200 };
+    while (word.length > KEPT && *word.at == '0')
+        word = (lw_word){word.at + 1, word.length - 1};
+    *rest = LW_MAX(word.length - KEPT, 0);
+    return lw_parse_number((lw_word){word.at, word.length - *rest}, head) &&
+           (!*rest || lw_parse_count((lw_word){word.at + 1, word.length - 1}, &(int64_t){0}));
+}
+
+bool lw_parse_fraction(lw_word word, double *number) {
+    const char *slash = memchr(word.at, '/', (size_t)word.length);
+    double above = 0, below = 0;
+    int more_above = 0, more_below = 0;
+    if (!slash)
+        return lw_parse_number(word, number);
+    if (!parse_long_number((lw_word){word.at, (int)(slash - word.at)}, &above, &more_above) ||
+        !parse_long_number((lw_word){slash + 1, (int)(word.at + word.length - slash - 1)}, &below,
+                           &more_below) ||
+        below < 1)
+        return false;
+    *number = above / below * pow(10, more_above - more_below);
+    return isfinite(*number);
 }
 
 lw_digits lw_digits_of(double number) {

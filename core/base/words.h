@@ -31,11 +31,13 @@ static inline bool lw_word_is(lw_word word, const char *keyword) {
 
 /* Takes the next piece off `*list`; false when none is left. */
 bool lw_next_word(const char **list, char separator, lw_word *word);
-/* Ignores case and a final ".gz". */
+/* Ignores case, and endings such as ".gz" or ".tar.xz" that only tell the packing. */
 bool lw_has_extension(const char *path, const char *extension);
 
 /* Finite decimal numbers only. */
 bool lw_parse_number(lw_word word, double *number);
+/* That, or one such as 1/3, with any number of digits. */
+bool lw_parse_fraction(lw_word word, double *number);
 /* Digits only; very long numbers become INT64_MAX. */
 bool lw_parse_count(lw_word word, int64_t *count);
 /* Like lw_parse_number, with an error that names `what` was expected. */

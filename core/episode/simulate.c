@@ -137,7 +137,7 @@ static bool gather(const batch *work) {
             kept++;
         }
     if (!kept)
-        return lw_fail(work->monitor, "interrupted");
+        return lw_fail_as(LW_CANCELLED, work->monitor, "interrupted");
     simulation->runs = kept;
     simulation->mean_steps = steps / kept;
     simulation->cut = work->cut;

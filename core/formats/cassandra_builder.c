@@ -154,7 +154,7 @@ static bool build_state(builder *build, int state) {
         return lw_fail_at(build->monitor, model->name, barred->line,
                           "no action is available in state '%s'; leave it one, or list it in 'goals:'",
                           LW_NAME(model, LW_STATE, state));
-    return !lw_cancelled(build->monitor) || lw_fail(build->monitor, "interrupted");
+    return lw_may_go_on(build->monitor);
 }
 
 /* A short line such as `T: * uniform` can stand for more entries than fit in memory. Counts them, unmade. */

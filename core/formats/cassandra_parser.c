@@ -375,7 +375,7 @@ static bool parse_statement(lw_parser *parser) {
     if (found->needs >= NEEDS_ACTIONS_TOO && !parser->model->actions)
         return lw_fail(parser->monitor, "'%s:' needs an 'actions:' line before it", found->keyword);
     return found->parse(parser) && lw_pool_ok(&parser->model->pool, parser->monitor) &&
-           (!lw_cancelled(parser->monitor) || lw_fail(parser->monitor, "interrupted"));
+           lw_may_go_on(parser->monitor);
 }
 
 /* Checks what the header's lines say together, and fills in what they leave out. */
@@ -388,7 +388,8 @@ static bool finish_header(const lw_parser *parser) {
                                                   : NULL;
     if (missing)
         return lw_fail_at(monitor, model->name, parser->scanner.word_line,
-                          "the file ends without a '%s:' line; add one", missing);
+                          "the file ends without a '%s:' line; add one%s", missing,
+                          model->actions && model->states ? ", or load it with discount=G" : "");
     if (parser->senses == 0)
         model->sense[0] = -1;
     if (!model->objectives)
@@ -407,8 +408,12 @@ static bool finish_header(const lw_parser *parser) {
     return lw_pool_ok(&model->pool, monitor);
 }
 
-static bool parse_all(lw_cassandra *file, const char *text) {
-    lw_parser parser = {.file = file, .model = file->model, .monitor = file->monitor, .scanner = {text, 1, 1}};
+static bool parse_all(lw_cassandra *file, const char *text, lw_options options) {
+    lw_parser parser = {.file = file,
+                        .model = file->model,
+                        .monitor = file->monitor,
+                        .scanner = {text, 1, 1},
+                        .has_discount = lw_option_text(options, "discount") != NULL};
     while (lw_scan_peek(&parser.scanner))
         if (!parse_statement(&parser)) {
             if (parser.scanner.word_line > 0)
@@ -425,9 +430,9 @@ static bool recognises(const lw_text *text) {
 }
 
 static bool read_file(const lw_text *text, lw_options options, lw_model *model, lw_monitor *monitor) {
-    (void)options;
+
     lw_cassandra file = {.model = model, .monitor = monitor, .checker.file = text->name};
-    const bool read = parse_all(&file, text->bytes) && lw_cassandra_build(&file);
+    const bool read = parse_all(&file, text->bytes, options) && lw_cassandra_build(&file);
     if (read)
         lw_row_warn(&file.checker, monitor);
     lw_pool_free(&file.pool);

@@ -75,12 +75,18 @@ static bool parse_probabilities(lw_parser *parser, const table *into, int *at, i
     return add(parser, into, at, 1);
 }
 
-/* Files made from a POMDP often keep its last `: *` in the rewards of an MDP. */
-static bool skip_spare_observation(lw_parser *parser, const table *into) {
-    if (!lw_scan_mark(&parser->scanner, ':') ||
-        (into->objective >= 0 && into->axes == 3 && lw_scan_keyword(&parser->scanner, "*")))
+/* Files made from a POMDP often keep its last `: *` in the rewards of an MDP, and some put a colon before the
+ * number. */
+static bool skip_spare_parts(lw_parser *parser, const table *into) {
+    if (!lw_scan_mark(&parser->scanner, ':'))
         return true;
-    return lw_fail(parser->monitor, "this '%c:' has too many parts%s", into->letter,
+    if (into->objective >= 0 && into->axes == 3 && lw_scan_keyword(&parser->scanner, "*")) {
+        lw_scan_mark(&parser->scanner, ':');
+        return true;
+    }
+    lw_parser ahead = *parser;
+    return (lw_parse_number(lw_scan_word(&ahead.scanner), &(double){0}) && lw_parser_at_statement(&ahead)) ||
+           lw_fail(parser->monitor, "this '%c:' has too many parts%s", into->letter,
                    parser->model->observations ? "" : "; a file without 'observations:' is an MDP");
 }
 
@@ -112,7 +118,7 @@ static bool parse_table(lw_parser *parser, const table *into) {
     } while (++named < into->axes && lw_scan_mark(&parser->scanner, ':'));
     if (named == into->axes) {
         double value = 0;
-        return skip_spare_observation(parser, into) && parse_value(parser, into, 0, 1, &value) &&
+        return skip_spare_parts(parser, into) && parse_value(parser, into, 0, 1, &value) &&
                add(parser, into, at, value);
     }
     if (into->objective < 0)

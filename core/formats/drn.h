@@ -16,6 +16,7 @@ typedef struct {
     bool pomdp;
     int states, choices;           /* as declared; the choices may be 0 */
     lw_index rewards;              /* the file's reward models */
+    lw_word reward_names;          /* their line */
     int source[LW_MAX_OBJECTIVES]; /* for each objective, one of those; -1 counts the steps */
 } lw_drn;
 
@@ -58,6 +59,11 @@ static inline bool lw_drn_mark(lw_drn *file, char mark) {
 
 static inline lw_word lw_drn_rest(const lw_drn *file) {
     return lw_word_trimmed((lw_word){file->at, (int)(file->end - file->at)});
+}
+
+static inline bool lw_drn_refuse_intervals(const lw_drn *file) {
+    return lw_fail(file->monitor,
+                   "this is an interval model, and Leeway needs one number for each probability and reward");
 }
 
 /* Reads up to `@model`, and applies the options. */

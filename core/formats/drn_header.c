@@ -7,6 +7,8 @@ static bool read_type(lw_drn *file) {
     lw_drn_mark(file, ':');
     const lw_word type = lw_drn_word(file);
     file->pomdp = lw_word_is(type, "POMDP");
+    if (lw_word_is(type, "IMDP") || lw_word_is(type, "IDTMC") || lw_word_is(type, "IPOMDP"))
+        return lw_drn_refuse_intervals(file);
     return file->pomdp || lw_word_is(type, "MDP") || lw_word_is(type, "DTMC") ||
            lw_fail(file->monitor, "the type is '%.*s', and Leeway reads MDP, POMDP and DTMC", LW_SHOW(type));
 }
@@ -27,7 +29,10 @@ static bool read_count(lw_drn *file, const char *what, int *count) {
 }
 
 static bool read_reward_names(lw_drn *file) {
-    for (bool listed = has_content(file); listed && lw_drn_peek(file);) {
+    const bool listed = has_content(file);
+    const char *begin = file->at - (listed && file->at[-1] == ' ' && file->at[-2] == '\n');
+    file->reward_names = (lw_word){begin, listed ? (int)(file->end - begin) : 0};
+    while (listed && lw_drn_peek(file)) {
         const lw_word name = lw_drn_word(file);
         if (!name.length)
             return lw_fail(file->monitor, "a reward model's name cannot hold '%c'", *file->at);
@@ -41,7 +46,8 @@ static bool read_section(lw_drn *file, lw_word name) {
     if (lw_word_is(name, "@type"))
         return read_type(file);
     if (lw_word_is(name, "@value_type"))
-        return true;
+        return !memmem(file->at, (size_t)(file->end - file->at), "nterval", strlen("nterval")) ||
+               lw_drn_refuse_intervals(file);
     if (lw_word_is(name, "@parameters") || lw_word_is(name, "@placeholders"))
         return !has_content(file) ||
                lw_fail(file->monitor, "the model has parameters; give them values, and export it again");
@@ -73,12 +79,37 @@ static bool add_objective(lw_drn *file, lw_word name) {
     return lw_declare_name(&model->pool, &model->objective_names, "objective", name, file->monitor) >= 0;
 }
 
+/* Of the first state or its first action. */
+static int count_rewards(const lw_drn *file) {
+    lw_drn ahead = *file;
+    int count = 0;
+    for (int line = 0; line < 2 && !count && lw_drn_next_line(&ahead); line++)
+        for (const char *at = ahead.at + strcspn(ahead.at, "[\"\n"); at < ahead.end && *at != ']' && *at != '"';
+             at++)
+            count += *at == '[' || *at == ',';
+    return count;
+}
+
+/* Storm writes a space after each name, so the one that is empty stands where a space is spare. */
+static void name_unnamed_reward(lw_drn *file) {
+    const lw_index named = file->rewards;
+    const lw_word line = file->reward_names;
+    int place = 0, at = 0;
+    for (; at < line.length && !(line.at[at] == ' ' && (at == 0 || line.at[at - 1] == ' ')); at++)
+        place += line.at[at] == ' ';
+    place = at == line.length ? named.count : LW_MIN(place, named.count);
+    file->rewards = (lw_index){0};
+    for (int i = 0; i <= named.count; i++)
+        lw_index_add_name(&file->pool, &file->rewards,
+                          i != place ? lw_index_key(&named, i - (i > place))
+                          : lw_index_find(&named, "reward", strlen("reward")) < 0 ? "reward"
+                                                                                  : "unnamed");
+}
+
 static bool choose_objectives(lw_drn *file) {
     const char *chosen = lw_option_text(file->options, "objectives");
-    lw_drn ahead = *file; /* a lone reward model may have no name */
-    for (int line = 0; line < 2 && !file->rewards.count && lw_drn_next_line(&ahead); line++)
-        if (memchr(ahead.at, '[', (size_t)(ahead.end - ahead.at)))
-            lw_index_add_name(&file->pool, &file->rewards, "reward");
+    if (count_rewards(file) == file->rewards.count + 1)
+        name_unnamed_reward(file);
     for (int i = 0; !chosen && i < file->rewards.count; i++)
         if (!add_objective(file, lw_word_of(lw_index_key(&file->rewards, i))))
             return false;

@@ -30,15 +30,11 @@ typedef struct {
 
 /* Exact exports write fractions. */
 static bool read_number(lw_drn *file, lw_word word, const char *what, double low, double *number) {
-    if (lw_parse_number(word, number) && *number >= low && *number <= LW_MAX_COST)
+    if ((lw_parse_number(word, number) || lw_parse_fraction(word, number)) && *number >= low &&
+        *number <= LW_MAX_COST)
         return true;
-    const char *slash = memchr(word.at, '/', (size_t)word.length);
-    double below = 0;
-    if (slash && lw_parse_number((lw_word){word.at, (int)(slash - word.at)}, number) &&
-        lw_parse_number((lw_word){slash + 1, (int)(word.at + word.length - slash - 1)}, &below) && below >= 1 &&
-        (*number /= below) >= low && *number <= LW_MAX_COST)
-        return true;
-    return lw_expect_range(word, what, low, LW_MAX_COST, number, file->monitor);
+    return *word.at == '[' ? lw_drn_refuse_intervals(file)
+                           : lw_expect_range(word, what, low, LW_MAX_COST, number, file->monitor);
 }
 
 static bool read_index(lw_drn *file, const char *what, int count, int *number) {
@@ -102,14 +98,23 @@ static bool end_state(reader *work) {
         lw_model_end_row(model, taken->action, work->costs.at + taken->first_cost);
     }
     lw_model_end_state(model, work->state, first_row);
-    return !lw_cancelled(work->file.monitor) || lw_fail(work->file.monitor, "interrupted");
+    return lw_may_go_on(work->file.monitor);
+}
+
+/* Unlike other words, a label ends only at a space. */
+static lw_word read_label(lw_drn *file) {
+    if (strchr("\"[{", *file->at))
+        return lw_drn_word(file);
+    const lw_word label = {file->at, (int)strcspn(file->at, " \t\n")};
+    file->at += label.length;
+    return label;
 }
 
 static bool read_labels(reader *work, bool *goal) {
     lw_drn *file = &work->file;
     bool initial = false;
     while (lw_drn_peek(file) && strncmp(file->at, "//", 2) != 0) {
-        const lw_word label = lw_drn_word(file);
+        const lw_word label = read_label(file);
         if (!label.length)
             return lw_fail(file->monitor, "a label is expected, not '%.*s'", LW_SHOW(lw_drn_rest(file)));
         lw_index_add(&file->pool, &work->labels, label.at, (size_t)label.length);
@@ -270,7 +275,9 @@ static bool finish(reader *work) {
 static bool read_states(reader *work) {
     lw_drn *file = &work->file;
     const char *goals = lw_option_text(file->options, "goal");
-    for (lw_word label; goals && lw_next_word(&goals, ',', &label);)
+    /* Commas separate labels, unless the file has one with those commas in it. */
+    const char separator = goals && strchr(goals, ',') && strstr(file->end, goals) ? '\n' : ',';
+    for (lw_word label; goals && lw_next_word(&goals, separator, &label);)
         lw_index_add(&file->pool, &work->goal_labels, label.at, (size_t)label.length);
     work->numbers = LW_NEW(&file->pool, double, file->rewards.count + 1);
     LW_RESERVE(&file->pool, work->edges, 1);

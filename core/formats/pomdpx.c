@@ -115,13 +115,19 @@ static bool read_section(lw_pomdpx *file, const lw_element *root, const char *na
     return lw_pool_ok(&file->pool, file->monitor) && (role == LW_REWARDED || put_in_order(file, factors, role));
 }
 
-static bool read_root(lw_pomdpx *file, const lw_element *root, lw_model *model) {
-    const lw_element *variables = lw_pomdpx_need(file, root, "Variable"),
-                     *discount = variables ? lw_pomdpx_need(file, root, "Discount") : NULL;
+static bool read_discount(lw_pomdpx *file, const lw_element *root, lw_options options, lw_model *model) {
+    if (!lw_xml_child(root, "Discount") && lw_option_text(options, "discount"))
+        return true;
+    const lw_element *discount = lw_pomdpx_need(file, root, "Discount");
     const char *text = discount ? discount->text : "";
     lw_word word;
     lw_xml_word(&text, &word);
-    if (!discount || !lw_expect_range(word, "the discount", 0, 1, &model->problem.discount, file->monitor))
+    return discount && lw_expect_range(word, "the discount", 0, 1, &model->problem.discount, file->monitor);
+}
+
+static bool read_root(lw_pomdpx *file, const lw_element *root, lw_options options, lw_model *model) {
+    const lw_element *variables = lw_pomdpx_need(file, root, "Variable");
+    if (!variables || !read_discount(file, root, options, model))
         return false;
     for (const lw_element *element = variables->first; element; element = element->next)
         if (!read_variable(file, element) || !lw_pool_ok(&file->pool, file->monitor))
@@ -141,7 +147,7 @@ static bool read_file(const lw_text *text, lw_options options, lw_model *model, 
     LW_SCRATCH(tree);
     lw_pomdpx file = {.monitor = monitor, .checker.file = text->name, .line = -1};
     const lw_element *root = lw_xml_read(&tree, text, "pomdpx", monitor);
-    bool read = root && read_root(&file, root, model);
+    bool read = root && read_root(&file, root, options, model);
     lw_pool_free(&tree);
     if ((read = read && lw_pomdpx_flatten(&file, model)))
         lw_row_warn(&file.checker, monitor);

@@ -30,8 +30,7 @@ static bool spend(builder *build, double cells) {
         return lw_fail(build->file->monitor, "the tables and diagrams set more than the limit of %.0f cells",
                        MOST_CELLS);
     return (int)(before / 1e6) == (int)(after / 1e6) ||
-           ((!lw_cancelled(build->file->monitor) || lw_fail(build->file->monitor, "interrupted")) &&
-            lw_check_size(0, 0, after, 1, build->file->monitor));
+           (lw_may_go_on(build->file->monitor) && lw_check_size(0, 0, after, 1, build->file->monitor));
 }
 
 static double count_settings(const builder *build, int begin, int end, bool in_turn) {

@@ -130,8 +130,7 @@ static bool may_grow(flattener *work, double entries, double share) {
     const lw_model *model = work->model;
     work->file->line = 0;
     if (entries < work->next_check)
-        return lw_pool_ok(&model->pool, work->file->monitor) &&
-               (!lw_cancelled(work->file->monitor) || lw_fail(work->file->monitor, "interrupted"));
+        return lw_pool_ok(&model->pool, work->file->monitor) && lw_may_go_on(work->file->monitor);
     work->next_check = 2 * entries;
     return lw_check_size(model->states, (double)model->states * model->actions, entries / share, 1,
                          work->file->monitor);

@@ -106,8 +106,8 @@ static bool parse(builder *tree, const lw_text *text, lw_monitor *monitor) {
                               tree->lines_skipped + (int)XML_GetCurrentLineNumber(tree->parser), "%s%s",
                               tree->fault ? "" : "the XML is damaged or cut short: ",
                               tree->fault ? tree->fault : XML_ErrorString(XML_GetErrorCode(tree->parser)));
-        if (lw_cancelled(monitor))
-            return lw_fail(monitor, "interrupted");
+        if (!lw_may_go_on(monitor))
+            return false;
     }
     return lw_pool_ok(tree->pool, monitor);
 }

@@ -138,8 +138,8 @@ static bool drop_risky_rows(analysis *graph) {
 static bool keep_goal_certain(analysis *graph, lw_monitor *monitor) {
     const lw_model *model = graph->mdp->model;
     while (graph->queued < model->states && drop_risky_rows(graph)) {
-        if (lw_cancelled(monitor))
-            return lw_fail(monitor, "interrupted");
+        if (!lw_may_go_on(monitor))
+            return false;
         count_hops(graph, graph->ends);
     }
     if (graph->queued < model->states) /* the queue has been used for the lost states */

@@ -180,8 +180,8 @@ bool lw_model_list(lw_model *model, lw_monitor *monitor) {
 
 bool lw_model_enumerate(lw_model *model, lw_monitor *monitor) {
     for (int state = 0; state < model->states && !model->pool.failed; state++) {
-        if (lw_cancelled(monitor))
-            return lw_fail(monitor, "interrupted");
+        if (!lw_may_go_on(monitor))
+            return false;
         if (model->states > LW_MAX_STATES)
             return lw_fail_at(monitor, model->name, 0, "it has more than the limit of %d states",
                               LW_MAX_STATES);

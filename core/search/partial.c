@@ -33,7 +33,8 @@ static bool solve_from(partial *policy, int state, bool *lost, lw_monitor *monit
     if (!lw_explicit_solve(graph, root, TOLERANCE, &solved) || !cover_model(policy, monitor))
         return false;
     if (!solved)
-        return (*lost = graph->nodes.at[state].value >= LW_LOST) || lw_fail(monitor, "interrupted");
+        return (*lost = graph->nodes.at[state].value >= LW_LOST) ||
+               lw_fail_as(LW_CANCELLED, monitor, "interrupted");
     lw_walk walk = {
         .model = graph->model, .table = &(lw_table){.choice = graph->choice.at}, .discount = 1, .roots = root};
     if (!lw_walk_build(&scratch, &walk, monitor))

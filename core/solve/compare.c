@@ -121,5 +121,5 @@ bool lw_compare(lw_pool *pool, lw_policy *const policies[2], uint64_t seed, int 
         if (!play_together(pool, policies, lw_random_stream(seed, (uint64_t)episode), comparison, monitor))
             return false;
     comparison->most_visited.count = LW_MIN(comparison->count, most);
-    return lw_pool_ok(pool, monitor) && (!lw_cancelled(monitor) || lw_fail(monitor, "interrupted"));
+    return lw_pool_ok(pool, monitor) && lw_may_go_on(monitor);
 }

@@ -88,7 +88,7 @@ void lw_archive_key(lw_archive *archive, const char *key) {
     else
         lw_archive_require(archive, lw_word_is(take(archive), key), "a line's first word");
     if (!archive->failed && lw_cancelled(archive->monitor))
-        archive->failed = !lw_fail(archive->monitor, "interrupted");
+        archive->failed = !lw_fail_as(LW_CANCELLED, archive->monitor, "interrupted");
 }
 
 double lw_archive_number(lw_archive *archive, double value, double low, double high) {

@@ -50,8 +50,7 @@ typedef struct {
 static bool write_export(FILE *file, const void *data, lw_monitor *monitor) {
     job work = *(const job *)data;
     work.request.base.file = file;
-    return work.chosen->write(&work.request.base) &&
-           (!lw_cancelled(monitor) || lw_fail(monitor, "interrupted"));
+    return work.chosen->write(&work.request.base) && lw_may_go_on(monitor);
 }
 
 static bool run_export(session *self, const call *given, json_t *reply) {
