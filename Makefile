@@ -6,7 +6,7 @@ CFLAGS ?= -O3 -g
 MAKEFLAGS += --no-builtin-rules -j$(shell nproc 2>/dev/null || echo 2)
 
 PACKAGES = build-essential pkg-config libglpk-dev libsuitesparse-dev libreadline-dev libncurses-dev \
-           libjansson-dev libcmocka-dev zlib1g-dev libarchive-dev liblz4-dev libexpat1-dev tmux clang-format clang-tidy libomp-dev \
+           libjansson-dev libcmocka-dev zlib1g-dev libarchive-dev liblz4-dev xz-utils libexpat1-dev tmux clang-format clang-tidy libomp-dev \
            python3 python3-venv mypy parallel
 
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
@@ -17,7 +17,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fPIC -fvisibility=hidden 
           $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
 # These are expanded only inside recipes, which run after `setup` has installed what they ask about.
-CORE_LIBS = -lglpk -lamd -lklu -larchive -llz4 -lexpat -lz -lm $(GPU_LIBS)
+CORE_LIBS = -lglpk -lamd -larchive -llz4 -lexpat -lz -lm $(GPU_LIBS)
 PROGRAM_LIBS = $(shell pkg-config --libs jansson readline expat ncursesw) -pthread $(CORE_LIBS)
 TEST_LIBS = $(shell pkg-config --libs cmocka) $(PROGRAM_LIBS)
 

@@ -151,6 +151,9 @@ typedef struct lw_agent lw_agent;
 /* Starts in `state` in an MDP. The policy must outlive the agent. */
 lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor);
 void lw_agent_free(lw_agent *agent);
+/* Starts an episode afresh. In a POMDP the agent learns of `state` only what is seen before the first action.
+ */
+bool lw_agent_begin(lw_agent *agent, int state, lw_monitor *monitor);
 /* Returns the action to take now, or -1 with the reason in the monitor. */
 int lw_agent_act(lw_agent *agent, lw_monitor *monitor);
 /* Tells the agent what was done and seen. In an MDP the observation is the next state. */

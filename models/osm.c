@@ -2,6 +2,8 @@
  * the roads' nodes are kept. */
 #include "models/osm.h"
 
+#include <math.h>
+#include <stdio.h>
 #include <strings.h>
 
 static const double KILOMETRES_A_MILE = 1.609344;

@@ -96,12 +96,17 @@ static bool is_abandoned(const lw_monitor *monitor) {
 
 bool lw_should_stop(const lw_monitor *monitor) {
     if (monitor->finishing)
-        return is_abandoned(monitor);
+        return monitor->preparing ? lw_is_overdue(monitor) : is_abandoned(monitor);
     return lw_cancelled(monitor) || (monitor->deadline > 0 && lw_now() >= monitor->deadline);
 }
 
 bool lw_may_finish(lw_monitor *monitor) {
-    return !is_abandoned(monitor) || lw_may_go_on(monitor);
+    if (!is_abandoned(monitor) && !(monitor->preparing && lw_is_overdue(monitor)))
+        return true;
+    monitor->gave_up = !is_abandoned(monitor);
+    return lw_may_go_on(monitor) &&
+           lw_fail_as(LW_PAST_LIMIT, monitor,
+                      "the time ran out while the model was prepared; allow more time=");
 }
 
 bool lw_may_go_on(lw_monitor *monitor) {
@@ -112,11 +117,4 @@ bool lw_is_overdue(const lw_monitor *monitor) {
     const double late = lw_now() - GRACE_SECONDS;
     return is_abandoned(monitor) || (monitor->deadline > 0 && late >= monitor->deadline) ||
            (atomic_load(&monitor->cancels) && late >= atomic_load(&monitor->cancelled_at));
-}
-
-bool lw_may_prepare(lw_monitor *monitor) {
-    return !lw_is_overdue(monitor) ||
-           (lw_may_go_on(monitor) &&
-            lw_fail_as(LW_PAST_LIMIT, monitor,
-                       "the time ran out while the model was prepared; allow more time="));
 }

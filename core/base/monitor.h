@@ -17,6 +17,8 @@ struct lw_monitor {
     const lw_monitor *parent; /* whose cancels count too */
     double began, deadline;   /* on lw_now's clock; a deadline of 0 is none */
     bool finishing; /* there is no answer without the work in hand, so only a second cancel stops it */
+    bool preparing; /* there is no answer yet, and the work in hand is given up once it is overdue */
+    bool gave_up;   /* it was */
     char error[LW_MESSAGE_SIZE];
     lw_status status;
     bool card_failed; /* the error is a GPU's, and the CPU may well succeed */
@@ -55,11 +57,10 @@ bool lw_cancelled(const lw_monitor *monitor);
 bool lw_should_stop(const lw_monitor *monitor);
 /* For work that has no part of an answer to show: false, with a reason, once the user has cancelled. */
 bool lw_may_go_on(lw_monitor *monitor);
-/* For work that even a stopped solve needs: false, with a reason, once the user has cancelled twice. */
+/* For work that even a stopped solve needs: false, with a reason, once the user has cancelled twice, or a
+ * preparation is overdue. */
 bool lw_may_finish(lw_monitor *monitor);
 /* Have the time limit or a cancel been overrun by so much that a poor answer now is better than a good one? */
 bool lw_is_overdue(const lw_monitor *monitor);
-/* For what a solve prepares before it has any answer: false, with a reason, once it is overdue. */
-bool lw_may_prepare(lw_monitor *monitor);
 
 #endif

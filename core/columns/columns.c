@@ -1,3 +1,12 @@
+/* One level of CM-Map by column generation (Dantzig and Wolfe, 1960). The best randomised policy is a mixture
+ * of a few deterministic ones, and those are found one at a time:
+ *
+ *     repeat:
+ *         mixture, weights = the best mixture of the known columns, and its duals      (`lw_master_solve`)
+ *         column, proof    = the best policy at those weights, and a bound on its cost (`lw_columns_price`)
+ *         bound = (proof - sum over limits of weight * limit) / the objective's weight (`best_bound`)
+ *
+ * It stops when the mixture's value is within the aim of the bound, or when a round finds no better column. */
 #include "core/columns/columns.h"
 
 static const double LEAST_LEANING = 0.05, LEANING_FALL = 4;
@@ -29,7 +38,8 @@ bool lw_columns_price(lw_columns *columns, lw_pricing *request) {
     return lw_pool_ok(pool, columns->job->monitor);
 }
 
-/* A proof bounds the objective if all its other weights are on objectives with limits. */
+/* A proof bounds the objective if all its other weights are on objectives with limits. A limit is known only to
+ * its rounding, which a huge dual would magnify into a gap that nothing can close. */
 static double best_bound(const lw_columns *columns, const lw_level *level) {
     const int objectives = columns->job->model->objectives;
     double best = -INFINITY;
@@ -38,32 +48,18 @@ static double best_bound(const lw_columns *columns, const lw_level *level) {
         double rest = weights[objectives];
         for (int i = 0; i < objectives; i++)
             if (i != level->objective && weights[i] > 0)
-                rest -= weights[i] * level->limits[i];
+                rest -= weights[i] * (level->limits[i] - LW_ROUNDING * fabs(level->limits[i]));
         if (weights[level->objective] > 0)
             best = fmax(best, rest / weights[level->objective]);
     }
     return best;
 }
 
-static bool has_limit(const lw_level *level, int objectives) {
-    for (int i = 0; i < objectives; i++)
-        if (isfinite(level->limits[i]))
-            return true;
-    return false;
-}
-
-/* What doubles cannot resolve of the weighted cost. */
-static double rounding_of(const lw_mixture *mixture, int objectives) {
-    double size = 0;
-    for (int i = 0; i < objectives; i++)
-        size += mixture->weights[i] * (1 + fabs(mixture->costs[i]));
-    return 10 * LW_SWITCH_MARGIN * size;
-}
-
 /* A limit that binds no known column has no weight, and a flat objective alone gives a search nothing to steer
  * by. So such a limit is first given a share of the weight. False if there is none. */
-static bool lean_on_limits(const lw_level *level, int objectives, double share, double *weights) {
-    const lw_mixture *mixture = &level->mixture;
+static bool lean_on_limits(const lw_columns *columns, const lw_level *level, double share, double *weights) {
+    const lw_mixture *mixture = &columns->mixture;
+    const int objectives = columns->job->model->objectives;
     const double size = share * fabs(lw_dot(mixture->weights, mixture->costs, objectives));
     double sum = 0;
     bool leant = false;
@@ -77,45 +73,74 @@ static bool lean_on_limits(const lw_level *level, int objectives, double share, 
     return leant;
 }
 
-bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
-    const lw_job *job = columns->job;
-    const int objective = level->objective, objectives = job->model->objectives;
-    const double sense = job->model->sense[objective], gap = job->epsilon / 2;
-    lw_mixture *mixture = &level->mixture;
-    double share = 1;
-    for (bool stalled = false;;) {
-        const bool mixed = lw_master_solve(columns, objective, level->limits, mixture);
-        double alone[LW_MAX_OBJECTIVES] = {0};
-        alone[objective] = 1;
-        lw_pricing request = {
-            .weights = mixed ? mixture->weights : alone, .to_beat = NAN, .levels_left = level->levels_left};
-        request.tolerance = request.weights[objective] * gap / 2;
-        if (columns->plans.count) {
-            const double value = mixture->costs[objective];
-            level->bound = fmin(best_bound(columns, level), value);
-            level->rounding = rounding_of(mixture, objectives) / mixture->weights[objective];
-            level->converged = value - level->bound <= gap + (stalled ? level->rounding : 0);
-            lw_progress(job->monitor, lw_model_objective_name(job->model, objective), sense * value,
-                        sense * level->bound);
-            if (!mixed || level->converged || stalled || value < level->enough || lw_should_stop(job->monitor))
-                return mixture->count > 0 ||
-                       lw_fail(job->monitor, "the master LP failed; scale the costs nearer to 1");
-            /* Without a limit there is one weighted problem, and no gain in leaving it early. */
-            if (has_limit(level, objectives) || isfinite(level->enough))
-                request.to_beat = lw_dot(mixture->weights, mixture->costs, objectives) - request.tolerance / 2;
-        }
-        double leant[LW_MAX_OBJECTIVES];
-        if (mixed && columns->flat >> objective & 1 && mixture->weights[objective] == 1 &&
-            share >= LEAST_LEANING && lean_on_limits(level, objectives, share, leant)) {
-            request.weights = leant;
-            request.to_beat = NAN;
-            share /= LEANING_FALL;
-        }
-        const int known = columns->plans.count;
-        if (!lw_columns_price(columns, &request))
-            return false;
-        const bool gained = columns->plans.count > known &&
-                            !(lw_dot(request.weights, request.costs, objectives) >= request.to_beat);
-        stalled = (!gained && request.weights != leant) || request.last;
+/* The gap that the level aims for. Half is left for the evaluation of the final policy. */
+static double aim_of(const lw_columns *columns, const lw_level *level) {
+    return lw_aim(columns->job, lw_objective_scale(columns->job->model, level->objective), level->value) / 2;
+}
+
+/* Solves the master. False if the known columns cannot meet the limits. */
+static bool mix(lw_columns *columns, lw_level *level) {
+    const lw_model *model = columns->job->model;
+    const int objective = level->objective;
+    if (!lw_master_solve(columns, objective, level->limits, &columns->mixture))
+        return false;
+    level->value = columns->mixture.costs[objective];
+    level->bound = fmin(best_bound(columns, level), level->value);
+    LW_COPY(level->weights, columns->mixture.weights, model->objectives);
+    lw_progress(columns->job->monitor, lw_model_objective_name(model, objective),
+                model->sense[objective] * level->value, model->sense[objective] * level->bound);
+    return true;
+}
+
+/* Prices at the master's weights. `stalled` says that another round would be of no use. */
+static bool improve(lw_columns *columns, const lw_level *level, double *leaning, bool *stalled) {
+    const int objective = level->objective, objectives = columns->job->model->objectives,
+              known = columns->plans.count;
+    lw_pricing request = {.weights = level->weights,
+                          .tolerance = level->weights[objective] * aim_of(columns, level) / 2,
+                          .to_beat = NAN,
+                          .levels_left = level->levels_left};
+    double leant[LW_MAX_OBJECTIVES];
+    const bool leans = (columns->flat >> objective & 1) &&
+                       lw_sole_objective(level->weights, objectives) == objective &&
+                       *leaning >= LEAST_LEANING && lean_on_limits(columns, level, *leaning, leant);
+    if (leans) {
+        request.weights = leant;
+        *leaning /= LEANING_FALL;
+    } else if (lw_level_has_limits(level, objectives) || isfinite(level->enough)) {
+        /* Without a limit there is one weighted problem, and no gain in leaving it early. */
+        request.to_beat = lw_dot(level->weights, columns->mixture.costs, objectives) - request.tolerance / 2;
     }
+    if (!lw_columns_price(columns, &request))
+        return false;
+    const bool gained = columns->plans.count > known &&
+                        !(lw_dot(request.weights, request.costs, objectives) >= request.to_beat);
+    *stalled = (!gained && !leans) || request.last;
+    return true;
+}
+
+static bool find_first_column(lw_columns *columns, lw_level *level, bool *stalled) {
+    const lw_job *job = columns->job;
+    lw_pricing request = {.weights = lw_weigh_alone(level->objective, job->model->objectives, level->weights),
+                          .tolerance = lw_epsilon(job, lw_objective_scale(job->model, level->objective), 0) / 4,
+                          .to_beat = NAN,
+                          .levels_left = level->levels_left};
+    const bool priced = lw_columns_price(columns, &request);
+    *stalled = request.last;
+    return priced;
+}
+
+bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
+    lw_monitor *monitor = columns->job->monitor;
+    bool stalled = false;
+    if (!columns->plans.count && !find_first_column(columns, level, &stalled))
+        return false;
+    for (double leaning = 1; mix(columns, level);) {
+        if (stalled || level->value - level->bound <= aim_of(columns, level) || level->value < level->enough ||
+            lw_should_stop(monitor))
+            return true;
+        if (!improve(columns, level, &leaning, &stalled))
+            return false;
+    }
+    return lw_fail_as(LW_PAST_LIMIT, monitor, "the master LP failed: the costs are too far apart in size");
 }

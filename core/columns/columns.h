@@ -6,6 +6,7 @@
 #ifndef LW_COLUMNS_H
 #define LW_COLUMNS_H
 
+#include "core/cmmap/cmmap.h"
 #include "core/policy/policy.h"
 
 typedef struct {
@@ -19,6 +20,14 @@ typedef struct {
     double bound; /* no policy's weighted cost is lower */
     bool last;    /* the pricer has no time for another round at this level */
 } lw_pricing;
+
+/* The master's answer. */
+typedef struct {
+    int count;
+    lw_entry shares[LW_MAX_OBJECTIVES + 1]; /* columns, with their probabilities */
+    double costs[LW_MAX_OBJECTIVES];
+    double weights[LW_MAX_OBJECTIVES];
+} lw_mixture;
 
 typedef struct lw_columns lw_columns;
 
@@ -34,8 +43,7 @@ struct lw_columns {
     LW_LIST(void *) plans;
     lw_doubles proofs; /* each is weights, and a bound at those weights */
     int pricings;
-    double least_slack; /* for a pricer that cannot tell ties as finely as the tie tolerance */
-
+    lw_mixture mixture; /* the last level's answer */
     uint64_t flat; /* a bit for each objective that has free actions, from a pricer that is slow on those */
 
     /* The objectives narrowed so far, in order, with what was found for each. */
@@ -46,49 +54,16 @@ struct lw_columns {
     } tops[LW_MAX_OBJECTIVES];
 };
 
-/* The master's answer. */
-typedef struct {
-    int count;
-    lw_entry shares[LW_MAX_OBJECTIVES + 1]; /* columns, with their probabilities */
-    double costs[LW_MAX_OBJECTIVES];
-    double weights[LW_MAX_OBJECTIVES];
-} lw_mixture;
-
-typedef struct {
-    int objective;
-    double limits[LW_MAX_OBJECTIVES]; /* infinite where there is none */
-    double enough;                    /* stop at a cost under this; minus infinity never does */
-    int levels_left;
-
-    lw_mixture mixture;
-    double bound;
-    double rounding; /* the gap that huge duals may leave, whatever epsilon asks */
-    bool converged;
-} lw_level;
-
 /* The best mixture of the known columns. False if they cannot meet the limits. */
 bool lw_master_solve(const lw_columns *columns, int objective, const double *limits, lw_mixture *mixture);
-/* Minimises one objective under the limits, which the level's mixture must meet if there is one yet. */
-bool lw_columns_minimise(lw_columns *columns, lw_level *level);
 /* Prices once, and keeps the column and the proof. */
 bool lw_columns_price(lw_columns *columns, lw_pricing *request);
-
-typedef struct {
-    lw_mixture mixture;
-    double optimum[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
-    double gap; /* the widest that a converged level was left with */
-    bool converged;
-} lw_ranking;
+/* Solves one level, whose limits the known columns must be able to meet. The answer is `mixture`. */
+bool lw_columns_minimise(lw_columns *columns, lw_level *level);
 
 /* False if the columns were narrowed for another order or slack, and must be dropped. */
 bool lw_columns_suit(const lw_columns *columns, const lw_job *job);
-/* CM-Map (Pineda, Wray and Zilberstein, 2015): each objective in turn, within the slack of those above. */
+/* CM-Map, with each level solved by columns. */
 bool lw_columns_rank(lw_columns *columns, lw_ranking *ranking);
-/* What lw_columns_rank does for a job with limits. */
-bool lw_columns_constrain(lw_columns *columns, lw_ranking *ranking);
-/* Copies the ranking into the report of a policy that has its value. */
-void lw_ranking_report(const lw_ranking *ranking, double epsilon, lw_policy *policy);
-/* The most that an objective may cost, given its optimum. */
-double lw_slack_limit(const lw_problem *problem, int objective, double optimum);
 
 #endif

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 
 enum { MOST_OBJECTIVES = 8, MOST_FACES = 32, MOST_CORNERS = 200000 };
+/* A column within this share of its size lies on the roof. */
+static const double LEVEL_SHARE = 1e-11;
 
 typedef struct {
     double weights[MOST_OBJECTIVES];
@@ -29,7 +31,10 @@ static const double *costs_of(const roof *hull, int column) {
 
 static double clearance(const roof *hull, const corner *at, int column) {
     const double gap = lw_dot(at->weights, costs_of(hull, column), hull->objectives) - at->roof;
-    return fabs(gap) <= 1e-11 * (1 + fabs(at->roof)) ? 0 : gap;
+    double size = 0;
+    for (int i = 0; i < hull->objectives; i++)
+        size += at->weights[i] * fabs(costs_of(hull, column)[i]);
+    return fabs(gap) <= LEVEL_SHARE * size ? 0 : gap;
 }
 
 static void add_face(corner *at, int face) {
@@ -83,9 +88,18 @@ static void add_column(roof *hull, int column) {
     hull->corners.count = kept;
 }
 
+/* Each objective counts with its own epsilon, so that a large one cannot hide a small one's vertices. */
+static double allowed_gap(const roof *hull, const corner *at) {
+    const lw_job *job = hull->columns->job;
+    double sum = 0;
+    for (int i = 0; i < hull->objectives; i++)
+        sum += at->weights[i] * lw_epsilon(job, lw_objective_scale(job->model, i), 0);
+    return fmax(sum, job->epsilon_given ? 0 : 10 * LEVEL_SHARE * fabs(at->roof));
+}
+
 static bool price_at(roof *hull, corner *at, int round) {
     lw_pricing request = {.weights = at->weights,
-                          .tolerance = hull->columns->job->epsilon / 2,
+                          .tolerance = allowed_gap(hull, at) / 2,
                           .to_beat = NAN,
                           .levels_left = 16 + round % 2};
     if (!lw_columns_price(hull->columns, &request))
@@ -131,7 +145,8 @@ static bool is_vertex(const roof *hull, int column, const uint8_t *dropped) {
     }
     double limits[LW_MAX_OBJECTIVES];
     for (int i = 0; i < hull->objectives; i++)
-        limits[i] = costs_of(hull, column)[i] + lw_tie_tolerance(costs_of(hull, column)[i]);
+        limits[i] = costs_of(hull, column)[i] +
+                    LEVEL_SHARE * lw_size_of(lw_objective_scale(near.job->model, i), costs_of(hull, column)[i]);
     lw_mixture mixture;
     return on_roof && !lw_master_solve(&near, 0, limits, &mixture);
 }
@@ -170,10 +185,12 @@ bool lw_columns_front(lw_pool *pool, lw_columns *columns, lw_front *front) {
             add_column(&hull, added++);
         corner *widest = NULL;
         front->error = 0;
+        front->converged = true;
         for (corner *at = hull.corners.at; at < hull.corners.at + hull.corners.count; at++) {
             front->error = fmax(front->error, at->roof - at->floor);
-            if (!at->priced && at->roof - at->floor > job->epsilon &&
-                (!widest || at->roof - at->floor > widest->roof - widest->floor))
+            const bool open = at->roof - at->floor > allowed_gap(&hull, at);
+            front->converged &= !open;
+            if (!at->priced && open && (!widest || at->roof - at->floor > widest->roof - widest->floor))
                 widest = at;
         }
         lw_progress(job->monitor, "error of the front", front->error, NAN);
@@ -182,6 +199,6 @@ bool lw_columns_front(lw_pool *pool, lw_columns *columns, lw_front *front) {
         if (!price_at(&hull, widest, round))
             return false;
     }
-    front->converged = front->error <= job->epsilon;
+
     return list_vertices(pool, &hull, front);
 }

@@ -31,7 +31,8 @@ static bool is_met(const lw_episode *episode, const lw_breakpoint *point, bool s
     case LW_AT_REWARD:
         lw_episode_costs(episode, episode->steps.count - 1, costs);
         const double excess = episode->model->sense[point->subject] * costs[point->subject] - point->level,
-                     tie = lw_tie_tolerance(point->level);
+                     tie = LW_TIE_TOLERANCE(
+                         lw_size_of(lw_objective_scale(episode->model, point->subject), point->level));
         return (excess > tie) - (excess < -tie) == point->side;
     default:
         return shrank;

@@ -25,8 +25,7 @@ bool lw_episode_set_belief(lw_episode *episode, lw_distribution belief, lw_monit
 bool lw_episode_reset(lw_episode *episode, lw_model *model, lw_monitor *monitor) {
     lw_episode fresh = {.model = model, .random = episode->random};
     const lw_entry state = {lw_draw(LW_VIEW(model->start), &fresh.random)->index, 1};
-    const bool made = lw_episode_set_belief(
-        &fresh, model->observations ? LW_VIEW(model->start) : (lw_distribution){&state, 1}, monitor);
+    const bool made = lw_episode_set_belief(&fresh, lw_first_belief(model, &state), monitor);
     lw_episode_free(made ? episode : &fresh);
     if (made)
         *episode = fresh;

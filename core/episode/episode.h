@@ -23,7 +23,7 @@ typedef struct {
     lw_agent agent; /* has a policy only while it is up to date */
 } lw_episode;
 
-/* Starts a zeroed or used episode afresh. In an MDP it draws the first state. */
+/* Starts a zeroed or used episode afresh. It draws what is seen first. */
 bool lw_episode_reset(lw_episode *episode, lw_model *model, lw_monitor *monitor);
 void lw_episode_free(lw_episode *episode);
 /* Must be called before the policy that the episode last used is freed. */

@@ -1,8 +1,10 @@
 #include "core/episode/simulate.h"
+#include "core/mdp/chain.h"
 
 #include <omp.h>
 
-/* An episode ends once all that it could still earn is under this. */
+/* An episode ends once all that it could still earn is under this, or this share of costs that are all below 1.
+ */
 static const double NEGLIGIBLE = 1e-6;
 enum { LEAST_ENDLESS_STEPS = 100000 };
 
@@ -19,11 +21,13 @@ typedef struct {
 } batch;
 
 static int horizon_of(const lw_model *model, double discount) {
-    double largest = 0;
-    for (int i = 0; i < model->row_costs.count; i++)
-        largest = fmax(largest, fabs(model->row_costs.at[i]));
-    for (int i = 0; i < model->outcome_costs.count; i++)
-        largest = fmax(largest, fabs(model->outcome_costs.at[i]));
+    double largest = 0; /* in units of 1, or of an objective's largest cost if that is less */
+    for (int i = 0; i < model->objectives; i++) {
+        double own = lw_objective_scale(model, i).largest;
+        for (int at = i; at < model->outcome_costs.count; at += model->objectives)
+            own = fmax(own, fabs(model->outcome_costs.at[at]));
+        largest = fmax(largest, own > 0 ? fmax(own, 1) : 0);
+    }
     if (largest == 0)
         return 0;
     return discount == 1 ? INT32_MAX
@@ -57,8 +61,9 @@ static void close_accounts(batch *work, const lw_agent *agent, bool ended, doubl
         const lw_promise promise = agent->policy->kind->promise(agent);
         costs[promise.objective] += weight * promise.worst_case;
     }
-    const double uncertainty =
-        1e-9 * (1 + fabs(problem->budget)) + (ended || agent->policy->kind->promise ? 0 : NEGLIGIBLE);
+    const double unit = fmin(lw_objective_scale(work->policy->model, problem->promised_objective).largest, 1);
+    const double uncertainty = LW_CLOSE * (unit + fabs(problem->budget)) +
+                               (ended || agent->policy->kind->promise ? 0 : NEGLIGIBLE * unit);
     if (problem->promised && costs[problem->promised_objective] > problem->budget + uncertainty)
         work->violations++;
 }
@@ -69,8 +74,7 @@ static bool play(batch *work, int run, lw_agent *agent, lw_monitor *monitor) {
     lw_random chance = lw_random_stream(simulation->seed, 2 * (uint64_t)run);
     agent->random = lw_random_stream(simulation->seed, 2 * (uint64_t)run + 1);
     const lw_entry first = {lw_draw(LW_VIEW(model->start), &chance)->index, 1};
-    if (!lw_agent_start(agent, model->observations ? LW_VIEW(model->start) : (lw_distribution){&first, 1},
-                        monitor))
+    if (!lw_agent_start(agent, lw_first_belief(model, &first), monitor))
         return false;
     double costs[LW_MAX_OBJECTIVES] = {0}, weight = 1;
     int state = first.index, step = 0;
@@ -101,7 +105,7 @@ static void play_share(batch *work) {
         if (work->failed || lw_cancelled(work->monitor))
             continue;
         if (!play(work, run, &agent, &own) && !atomic_exchange(&work->failed, true))
-            lw_set_error(work->monitor, "%s", own.error);
+            lw_pass_error(work->monitor, &own);
         if (run % chunk == 0 && omp_get_thread_num() == 0)
             lw_progress(work->monitor, "episodes", run, runs);
     }

@@ -5,6 +5,8 @@
 
 /* Past this many numbers, trying every node as the start would take long. */
 enum { MOST_TRIED = 4000000 };
+/* Nodes are as good as each other within this share of the smallest cost. */
+static const double AS_GOOD = 1e-7;
 
 typedef struct {
     int node, block;
@@ -17,6 +19,11 @@ bool lw_automaton_set_action(lw_automaton *automaton, int node, int action, lw_m
     const int before = automaton->actions.at[node];
     automaton->actions.at[node] = action;
     return before < 0 || before == action || lw_fail(monitor, "node %d has two actions", node);
+}
+
+void lw_automaton_add_root(lw_automaton *automaton, int node, double probability, int start) {
+    if (LW_PUSH(&automaton->pool, automaton->root_starts, start))
+        LW_PUSH(&automaton->pool, automaton->roots, (lw_entry){node, probability});
 }
 
 bool lw_automaton_link(lw_automaton *automaton, int node, int observation, int target, lw_monitor *monitor) {
@@ -66,18 +73,39 @@ static bool add_node(product *work, int number, lw_monitor *monitor) {
 }
 
 /* Of nodes that are as good, the first. */
-static bool choose_root(lw_plan *plan, int candidates, lw_monitor *monitor) {
+static bool choose_root(const product *work, int start, int candidates, lw_monitor *monitor) {
+    lw_plan *plan = work->plan;
+    const lw_model *model = plan->base.model;
     double least = INFINITY, costs[LW_MAX_OBJECTIVES];
-    int root = 0;
+    int root = -1;
     if (candidates > 1 && !lw_plan_evaluate_nodes(plan, monitor))
         return false;
-    for (int node = 0; candidates > 1 && node < candidates; node++)
-        if (lw_plan_node_costs(plan, node, LW_VIEW(plan->base.model->start), costs) &&
-            costs[0] < least - 1e-7) {
+    for (int candidate = 0; candidate < candidates; candidate++) {
+        const int node =
+            lw_index_find(&work->pairs, &(pair){candidate, plan->blocks.starts[start].block}, sizeof(pair));
+        root = root < 0 ? node : root;
+        if (candidates > 1 && lw_plan_node_costs(plan, node, lw_start_belief(model, start), costs) &&
+            costs[0] + AS_GOOD * lw_objective_scale(model, 0).finest < least) {
             least = costs[0];
             root = node;
         }
-    return LW_PUSH(&plan->base.pool, plan->roots, (lw_entry){root, 1}) || lw_no_memory(monitor);
+    }
+    return LW_PUSH(&plan->base.pool, plan->roots[start], (lw_entry){root, 1}) || lw_no_memory(monitor);
+}
+
+static bool add_roots(product *work, int start, lw_monitor *monitor) {
+    const lw_automaton *automaton = work->automaton;
+    lw_entries *roots = &work->plan->roots[start];
+    for (int i = 0; i < automaton->roots.count; i++)
+        if (automaton->root_starts.at[i] < 0 || automaton->root_starts.at[i] == start) {
+            const int node =
+                node_for(work, automaton->roots.at[i].index, work->plan->blocks.starts[start].block, 0);
+            LW_PUSH(&work->plan->base.pool, *roots, (lw_entry){node, automaton->roots.at[i].probability});
+        }
+    const double sum = lw_entries_normalise(roots->at, roots->count);
+    if (roots->count > LW_MAX_OBJECTIVES)
+        return lw_fail(monitor, "a controller has at most %d nodes to start in", LW_MAX_OBJECTIVES);
+    return fabs(sum - 1) <= 1e-4 || lw_fail(monitor, "the nodes' start probabilities sum to %.9g, not 1", sum);
 }
 
 static bool all_available(const lw_model *model) {
@@ -95,11 +123,11 @@ static bool multiply(product *work, lw_monitor *monitor) {
                             (double)automaton->actions.count * model->states < MOST_TRIED &&
                             all_available(model);
     const int candidates = free_start ? automaton->actions.count : !automaton->roots.count;
-    for (int node = 0; node < candidates; node++)
-        node_for(work, node, 0, 0);
-    LW_FOR_ENTRIES (root, automaton->roots) {
-        const int node = node_for(work, root->index, 0, 0);
-        LW_PUSH(&plan->base.pool, plan->roots, (lw_entry){node, root->probability});
+    for (int start = 0; start < lw_start_count(model); start++) {
+        for (int node = 0; node < candidates; node++)
+            node_for(work, node, plan->blocks.starts[start].block, 0);
+        if (!candidates && !add_roots(work, start, monitor))
+            return false;
     }
     for (int number = 0; number < work->depth.count; number++)
         if (!add_node(work, number, monitor) || !lw_may_finish(monitor))
@@ -109,16 +137,18 @@ static bool multiply(product *work, lw_monitor *monitor) {
     for (int number = 0; number < work->depth.count; number++)
         LW_PUSH(&plan->base.pool, plan->anchors,
                 (lw_anchor){number, plan->base.horizon ? plan->base.horizon - work->depth.at[number] : 0});
-    return lw_pool_ok(&work->pool, monitor) &&
-           (automaton->roots.count || choose_root(plan, candidates, monitor));
+    for (int start = 0; candidates && start < lw_start_count(model); start++)
+        if (!lw_pool_ok(&work->pool, monitor) || !choose_root(work, start, candidates, monitor))
+            return false;
+    return lw_pool_ok(&work->pool, monitor);
 }
 
 lw_policy *lw_automaton_adopt(const lw_automaton *automaton, const lw_job *job) {
     bool stops = false;
     for (int i = 0; i < automaton->targets.count; i++)
         stops |= automaton->targets.at[i] == LW_STOPS;
-    if (!automaton->actions.count || automaton->roots.count > LW_MAX_OBJECTIVES) {
-        lw_set_error(job->monitor, "a controller needs a node, and at most %d to start in", LW_MAX_OBJECTIVES);
+    if (!automaton->actions.count) {
+        lw_set_error(job->monitor, "a controller needs a node");
         return NULL;
     }
     product work = {.automaton = automaton, .plan = lw_plan_new(job, LW_FROM_START, stops)};
@@ -129,8 +159,9 @@ lw_policy *lw_automaton_adopt(const lw_automaton *automaton, const lw_job *job) 
 
 bool lw_plan_outline(lw_pool *pool, const lw_plan *plan, bool anchors, lw_controller *outline,
                      lw_ints *entrances, lw_monitor *monitor) {
-    LW_FOR_ENTRIES (root, plan->roots)
-        LW_PUSH(pool, *entrances, root->index);
+    for (int start = 0; start < lw_start_count(plan->base.model); start++)
+        LW_FOR_ENTRIES (root, plan->roots[start])
+            LW_PUSH(pool, *entrances, root->index);
     for (int i = 0; anchors && i < plan->anchors.count; i++)
         if (plan->anchors.at[i].steps_left == plan->base.horizon)
             LW_PUSH(pool, *entrances, plan->anchors.at[i].node);

@@ -8,14 +8,16 @@ enum { LW_STOPS = -1 };
 
 typedef struct {
     lw_pool pool;
-    lw_ints actions;  /* for each node; -1 until it is given */
-    lw_index links;   /* a node and an observation */
-    lw_ints targets;  /* for each of those: a node, or LW_STOPS at a horizon */
-    lw_entries roots; /* if there is none, it starts at its best node */
+    lw_ints actions;     /* for each node; -1 until it is given */
+    lw_index links;      /* a node and an observation */
+    lw_ints targets;     /* for each of those: a node, or LW_STOPS at a horizon */
+    lw_entries roots;    /* if there is none, it starts at its best node */
+    lw_ints root_starts; /* for each root, the one start that it is for, or -1 for all */
 } lw_automaton;
 
 bool lw_automaton_set_action(lw_automaton *automaton, int node, int action, lw_monitor *monitor);
 bool lw_automaton_link(lw_automaton *automaton, int node, int observation, int target, lw_monitor *monitor);
+void lw_automaton_add_root(lw_automaton *automaton, int node, double probability, int start);
 lw_policy *lw_automaton_adopt(const lw_automaton *automaton, const lw_job *job);
 
 /* The nodes of a plan that matter, numbered anew: its roots, then with `anchors` those, then all that they lead

@@ -38,7 +38,7 @@ lw_policy *lw_read_policy_graph(const lw_text *text, const lw_job *job) {
     while (read && lw_scan_peek(&scanner))
         read = read_node(&scanner, (int)text->size, &automaton, job);
     if (start >= 0)
-        LW_PUSH(&automaton.pool, automaton.roots, (lw_entry){start, 1});
+        lw_automaton_add_root(&automaton, start, 1, -1);
     lw_policy *policy = read ? lw_automaton_adopt(&automaton, job) : NULL;
     if (!policy)
         lw_locate_error(job->monitor, text->name, read ? 0 : scanner.word_line);
@@ -54,7 +54,7 @@ bool lw_write_policy_graph(const lw_export *out) {
     if (!lw_expect_listed_policy(out))
         return false;
     const char *lacks = out->policy->kind->tabular ? "an MDP's policy"
-                        : plan->roots.count > 1    ? "the coin that this policy tosses at the start"
+                        : plan->roots->count > 1   ? "the coin that this policy tosses at the start"
                         : plan->base.horizon       ? "a horizon"
                                                    : NULL;
     if (lacks)

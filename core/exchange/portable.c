@@ -39,7 +39,7 @@ void lw_warn_of_settings(const lw_export *out) {
     lw_listing lost = {0};
     if (problem->promised)
         lw_listing_add(&lost, "the threshold");
-    if (memchr(problem->limited, true, sizeof problem->limited))
+    if (lw_has_limits(problem))
         lw_listing_add(&lost, "the limits");
     if (problem->eta_given)
         lw_listing_add(&lost, "eta");

@@ -118,17 +118,18 @@ typedef struct {
     lw_entries prediction, outlook, next;
 } explorer;
 
-static bool follow(explorer *walk, int number, double *costs, lw_monitor *monitor) {
+static bool follow(explorer *walk, int number, double *costs, double *ends, lw_monitor *monitor) {
     const lw_model *model = walk->policy->base.model;
     const lw_distribution belief = lw_belief_at(&walk->beliefs, number);
     const int action = best_action(walk->policy, belief, NULL, monitor);
     double going = 0;
     if (action < 0 || !lw_belief_predict(&walk->pool, model, belief, action, &walk->prediction, monitor))
         return false;
+    *ends = 1 - walk->discount;
     walk->work += walk->work_for_entry * belief.count;
     LW_FOR_ENTRIES (entry, belief) {
         const int row = lw_model_row(model, entry->index, action);
-        going += row < 0 ? 0 : walk->discount * entry->probability;
+        *(row < 0 ? ends : &going) += walk->discount * entry->probability;
         for (int i = 0; row >= 0 && i < model->objectives; i++)
             costs[i] += entry->probability * lw_row_costs(model, row)[i];
     }
@@ -151,18 +152,20 @@ static bool explore(explorer *walk, lw_monitor *monitor) {
     const lw_model *model = walk->policy->base.model;
     for (int i = 0; i < walk->policy->groups * model->actions; i++)
         walk->work_for_entry += (double)walk->policy->alpha_sets[i].count / walk->policy->groups;
-    lw_beliefs_add(&walk->pool, &walk->beliefs, 0, LW_VIEW(model->start));
-    LW_PUSH(&walk->pool, walk->reach, 1);
+    for (int start = 0; start < lw_start_count(model); start++) {
+        lw_beliefs_add(&walk->pool, &walk->beliefs, 0, lw_start_belief(model, start));
+        LW_PUSH(&walk->pool, walk->reach, 1);
+    }
     for (int number = 0; number < walk->reach.count && !walk->pool.failed; number++) {
-        double costs[LW_MAX_OBJECTIVES + 1] = {0};
+        double costs[LW_MAX_OBJECTIVES + 1] = {0}, ends = 1;
         const bool ended = lw_belief_is_final(model, lw_belief_at(&walk->beliefs, number));
         const bool beyond = walk->reach.at[number] < NEGLIGIBLE_REACH || walk->work > MOST_WORK ||
                             walk->beliefs.entries.entries.count > MOST_ENTRIES;
         costs[model->objectives] = !ended && beyond;
-        if (!lw_may_finish(monitor) || (!ended && !beyond && !follow(walk, number, costs, monitor)))
+        if (!lw_may_finish(monitor) || (!ended && !beyond && !follow(walk, number, costs, &ends, monitor)))
             return false;
         LW_APPEND(&walk->pool, walk->chain.costs, costs, walk->chain.objectives);
-        lw_matrix_end_row(&walk->pool, &walk->chain.moves);
+        lw_chain_end_node(&walk->pool, &walk->chain, ends);
     }
     return lw_pool_ok(&walk->pool, monitor);
 }
@@ -172,18 +175,22 @@ static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount
     const lw_model *model = policy->model;
     explorer walk = {.policy = (const lw_vector_policy *)policy,
                      .discount = discount,
-                     .beliefs.resolution = 1e-11,
+                     .beliefs.resolution = lw_belief_resolution(model, LW_EXACT),
                      .chain = {.objectives = model->objectives + 1, .undiscounted = discount == 1}};
     lw_chain_values found;
-    const bool solved = explore(&walk, monitor) &&
-                        lw_chain_solve(&walk.pool, engine, &walk.chain, 100 * LW_EXACT, &found, monitor);
+    const bool solved =
+        explore(&walk, monitor) && lw_chain_solve(&walk.pool, engine, &walk.chain, LW_CLOSE, &found, monitor);
     double largest = 0;
     for (int i = 0; i < model->row_costs.count; i++)
         largest = fmax(largest, fabs(model->row_costs.at[i]));
+    double sums[LW_MAX_OBJECTIVES + 1] = {0};
+    for (ptrdiff_t start = 0; solved && start < lw_start_count(model); start++)
+        for (int i = 0; i <= model->objectives; i++)
+            sums[i] += lw_start_chance(model, (int)start) * found.values[start * walk.chain.objectives + i];
     if (solved) {
-        policy->sampled = found.values[model->objectives] * largest > TOLERANCE * (1 - discount);
+        policy->sampled = sums[model->objectives] * largest > TOLERANCE * fmin(largest, 1) * (1 - discount);
         for (int i = 0; i < model->objectives; i++)
-            costs[i] = policy->sampled ? NAN : found.values[i];
+            costs[i] = policy->sampled ? NAN : sums[i];
     }
     lw_pool_free(&walk.pool);
     return solved;

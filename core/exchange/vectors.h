@@ -22,4 +22,7 @@ bool lw_vector_policy_add(lw_vector_policy *policy, int group, int action, const
 /* Finds its value, unless that can only be sampled. */
 bool lw_vector_policy_measure(lw_vector_policy *policy, lw_monitor *monitor);
 
+/* A policy that needs no preparing. NULL, with the monitor's error as it was, if the model has none. */
+lw_policy *lw_blind_policy(const lw_job *job);
+
 #endif

@@ -152,6 +152,9 @@ bool lw_write_cassandra(const lw_export *out) {
     if (work.extensions.text[0])
         lw_warn(out->monitor, "other tools will not know the lines %s, which are Leeway's own",
                 work.extensions.text);
+    if (lw_start_count(model) > 1)
+        lw_warn(out->monitor, "the format cannot hold what is seen before the first action, so there that "
+                              "action is taken blindly; .drn can hold it");
     lw_warn_of_settings(out);
     return true;
 }

@@ -62,8 +62,13 @@ static int write_plan(lw_pool *pool, const lw_export *out) {
     lw_ints entrances = {0};
     if (!lw_plan_outline(pool, plan, false, &outline, &entrances, out->monitor))
         return -1;
-    for (int i = 0; i < entrances.count; i++)
-        write_edge(out->file, -1, entrances.at[i], "", plan->roots.at[i].probability);
+    for (int start = 0, at = 0, starts = lw_start_count(plan->base.model); start < starts; start++)
+        LW_FOR_ENTRIES (root, plan->roots[start])
+            write_edge(out->file, -1, entrances.at[at++],
+                       starts > 1 ? LW_NAME(plan->base.model, LW_STATE,
+                                            lw_start_belief(plan->base.model, start).at->index)
+                                  : "",
+                       root->probability);
     for (int number = 0; number < outline.nodes.count; number++) {
         const lw_node *node = &outline.nodes.at[number];
         const lw_span branches = lw_block_move(&plan->blocks, node->block, node->action)->branches;

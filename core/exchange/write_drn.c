@@ -37,7 +37,7 @@ static void write_edge(const writer *out, int next, double probability) {
 
 static void write_head(const writer *out, int number, pair own) {
     const lw_model *model = out->model;
-    const bool initial = model->observations ? own.observation == model->observations
+    const bool initial = model->observations ? own.observation >= model->observations
                                              : lw_entry_find(LW_VIEW(model->start), own.state) >= 0;
     fprintf(out->file, model->observations ? "state %d {%d} [0" : "state %d [%d", number, own.observation);
     for (int i = 1; i < model->objectives; i++)
@@ -112,7 +112,9 @@ bool lw_write_drn(const lw_export *out) {
             return lw_fail(out->monitor,
                            "DRN cannot hold a start whose states are not equally likely; write .%s",
                            model->observations ? "pomdp" : "mdp");
-        number_of(&work, entry->index, model->observations);
+        number_of(&work, entry->index,
+                  model->observations +
+                      (model->first_seen.count ? model->first_seen.at[entry - model->start.at] : 0));
     }
     for (int number = 0; number < state_count(&work) && !scratch.failed; number++)
         write_state(&work, number);

@@ -9,7 +9,7 @@ static bool choose_level(const lw_export *out, int *objective, double *limits) {
     const lw_model *model = out->planner->model;
     const lw_problem *problem = &out->planner->problem;
     const char *name = lw_option_text(out->options, "objective");
-    const bool limited = memchr(problem->limited, true, sizeof problem->limited) != NULL;
+    const bool limited = lw_has_limits(problem);
     *objective = problem->order[limited ? 0 : model->objectives - 1];
     if (name && !lw_expect_name(model, LW_OBJECTIVE, lw_word_of(name), objective, out->monitor))
         return false;
@@ -17,9 +17,12 @@ static bool choose_level(const lw_export *out, int *objective, double *limits) {
         limits[i] = problem->limited[i] ? problem->limits[i] : INFINITY;
     if (limited || *objective == problem->order[0])
         return true;
+    const lw_job job = lw_planner_job(out->planner, NULL, out->monitor);
     lw_policy *solved = lw_solve(out->planner, "cmmap", (const char *[]){"using=columns", NULL}, out->monitor);
     for (const int *above = problem->order; solved && *above != *objective; above++)
-        limits[*above] = lw_slack_limit(problem, *above, model->sense[*above] * solved->optimum[*above]);
+        limits[*above] = (lw_slack_limit(&job, *above, model->sense[*above] * solved->optimum[*above]) +
+                          lw_aim(&job, lw_objective_scale(model, *above), solved->optimum[*above]) /
+                              1000); /* other solvers round too */
     const bool known = solved != NULL;
     lw_policy_free(solved);
     return known;

@@ -12,8 +12,9 @@ typedef struct {
     const lw_export *out;
     bool sarsop, counting;
     int groups, length, count;
-    double *costs; /* for every state */
-    double worst;  /* for the states outside a vector's own */
+    uint8_t *covered; /* for each group, whether it has a vector */
+    double *costs;    /* for every state */
+    double worst;     /* for the states outside a vector's own */
     lw_controller outline;
     lw_evaluation evaluation;
     int nodes;
@@ -22,6 +23,7 @@ typedef struct {
 static void write_vector(writer *work, int group, int action) {
     FILE *file = work->out->file;
     work->count++;
+    work->covered[group] = true;
     if (work->counting)
         return;
     if (work->sarsop)
@@ -51,6 +53,7 @@ static void write_node(writer *work, int number) {
 static void write_all(writer *work) {
     const lw_vector_policy *policy = (const lw_vector_policy *)work->out->policy;
     const int actions = policy->base.model->actions;
+    LW_ZERO(work->covered, work->groups);
     for (int node = 0; node < work->nodes && !lw_cancelled(work->out->monitor); node++)
         write_node(work, node);
     for (int alpha_set = 0; !work->nodes && alpha_set < policy->groups * actions; alpha_set++)
@@ -61,6 +64,16 @@ static void write_all(writer *work) {
                               work->costs + alpha_set / actions * policy->length);
             write_vector(work, work->sarsop ? alpha_set / actions : 0, alpha_set % actions);
         }
+    /* SARSOP's simulator wants a vector even where the episode has ended, or cannot come. */
+    for (int group = 0; group < work->groups; group++) {
+        for (int state = group * work->length; !work->covered[group] && state < (group + 1) * work->length;
+             state++)
+            work->costs[state] = lw_state_is_final(policy->base.model, state) ? 0
+                                 : work->nodes                                ? work->worst
+                                                                              : HOPELESS;
+        if (!work->covered[group])
+            write_vector(work, group, 0);
+    }
 }
 
 static bool check_plan(const lw_export *out) {
@@ -69,8 +82,8 @@ static bool check_plan(const lw_export *out) {
         return false;
     if (policy->kind->tabular)
         return lw_fail(out->monitor, "an MDP's policy has no alpha vectors; write .csv, .json or .dot");
-    if (policy->model->objectives > 1 && (policy->report.optimum || isnan(policy->weights[0]) ||
-                                          strcmp(policy->report.method, LW_IMPORTED) == 0))
+    if (policy->model->objectives > 1 &&
+        (policy->report.optimum || isnan(policy->weights[0]) || lw_is_imported(policy)))
         return lw_fail(out->monitor,
                        "alpha vectors cannot hold ranked objectives or a coin; .csv and .json can");
     if (policy->model->objectives > 1)
@@ -93,8 +106,7 @@ static bool evaluate_plan(writer *work) {
     work->evaluation = (lw_evaluation){.blocks = &plan->blocks,
                                        .controller = &work->outline,
                                        .discount = plan->blocks.discount,
-                                       .weights = weights,
-                                       .tolerance = 100 * LW_EXACT};
+                                       .weights = weights};
     if (!lw_plan_outline(&work->pool, plan, true, &work->outline, &entrances, work->out->monitor))
         return false;
     for (int row = 0; row < lw_model_rows(model); row++)
@@ -114,6 +126,7 @@ bool lw_write_vectors(const lw_export *out) {
                   : given      ? ((const lw_vector_policy *)out->policy)->groups
                                : LW_MAX(model->visible_values, 1);
     work.length = model->states / work.groups;
+    work.covered = LW_NEW(&work.pool, uint8_t, work.groups);
     work.costs = LW_NEW(&work.pool, double, model->states);
     const bool ready =
         lw_pool_ok(&work.pool, out->monitor) && (given || (check_plan(out) && evaluate_plan(&work)));

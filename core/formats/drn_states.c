@@ -131,7 +131,7 @@ static bool read_observation(reader *work) {
     int seen = 0;
     if (!lw_drn_mark(file, '{'))
         return true;
-    if (!read_index(file, "an observation", file->states + 1000, &seen))
+    if (!read_index(file, "an observation", LW_MIN(2 * file->states + 1000, LW_MAX_STATES), &seen))
         return false;
     if (!file->pomdp || !lw_drn_mark(file, '}') || work->observations.count != work->state)
         return lw_fail(file->monitor, "only a POMDP's state has an observation: one number, in braces");
@@ -240,14 +240,12 @@ static bool add_sensor(reader *work) {
             lw_model_add_observation(model, work->observations.at[state], 1);
             lw_model_end_sensor_row(model);
         }
-    bool differ = false;
-    LW_FOR_ENTRIES (entry, model->start)
-        differ |= work->observations.at[entry->index] != work->observations.at[model->start.at->index];
-    if (differ)
-        lw_warn(work->file.monitor,
-                "%s: the initial states look different, and here nothing is observed before the first action",
-                model->name);
-    return true;
+    int *seen = LW_NEW(&work->file.pool, int, model->start.count);
+    for (int i = 0; seen && i < model->start.count; i++)
+        seen[i] = work->observations.at[model->start.at[i].index];
+    if (seen)
+        lw_model_see_start(model, seen);
+    return lw_pool_ok(&work->file.pool, work->file.monitor);
 }
 
 static bool finish(reader *work) {

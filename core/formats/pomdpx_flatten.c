@@ -159,19 +159,19 @@ static bool find_surprises(flattener *work, uint8_t *arrives, bool *surprising) 
     return lw_pool_ok(&work->file->pool, work->file->monitor);
 }
 
-static bool add_start(flattener *work, bool *surprising) {
+static bool add_start(flattener *work, bool hides, bool *surprising) {
     lw_model *model = work->model;
     if (!distribute(work, &work->file->start, &work->before) ||
         !LW_APPEND(&model->pool, model->start, work->found.at, work->found.count))
         return false;
-    *surprising = model->start.at->index / work->hidden_values !=
-                  model->start.at[model->start.count - 1].index / work->hidden_values;
-    if (*surprising && work->hidden_values > 1)
-        lw_warn(work->file->monitor,
-                "%s: a visible variable is uncertain at the start, and here it is first seen after the first "
-                "action",
-                model->name);
-    return true;
+    int *seen = LW_NEW(&work->file->pool, int, model->start.count);
+    for (int i = 0; seen && i < model->start.count; i++) {
+        seen[i] = model->start.at[i].index / work->hidden_values;
+        *surprising |= seen[i] != seen[0];
+    }
+    if (seen && hides)
+        lw_model_see_start(model, seen);
+    return lw_pool_ok(&work->file->pool, work->file->monitor);
 }
 
 static bool add_sensor(flattener *work, const uint8_t *arrives, bool surprising) {
@@ -271,7 +271,7 @@ bool lw_pomdpx_flatten(lw_pomdpx *file, lw_model *model) {
         return false;
     uint8_t *arrives = LW_NEW(&file->pool, uint8_t, (int64_t)model->actions * model->states);
     const bool hides = work.hidden_values > 1 || work.observed.count > 0;
-    if (!lw_pool_ok(&file->pool, file->monitor) || !add_start(&work, &surprising) ||
+    if (!lw_pool_ok(&file->pool, file->monitor) || !add_start(&work, hides, &surprising) ||
         !find_surprises(&work, arrives, &surprising) || (hides && !add_sensor(&work, arrives, surprising)))
         return false;
     name_settings(&work, &work.before, &model->state_keys);

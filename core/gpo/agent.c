@@ -19,7 +19,7 @@ static bool start(lw_agent *agent, lw_monitor *monitor) {
                        "the game holds no support for this belief, which the start never leads to; go 'back'");
     lw_planning *planning = agent->memory;
     planning->searched = 0;
-    planning->broken = !lw_budget_allows(policy->budget, policy->values[support]);
+    planning->broken = !lw_budget_allows(policy, policy->budget, policy->values[support]);
     return plant(agent, support, policy->budget, monitor);
 }
 
@@ -66,7 +66,7 @@ static bool observe(lw_agent *agent, int action, int observation, lw_monitor *mo
               edge = onward >= 0 ? onward : lw_game_edge_of(game, row, observation, true);
     const int child = lw_tree_child(&planning->tree, root.first_arm + row - rows.begin, edge);
     planning->searched = 0;
-    planning->broken |= !lw_budget_allows(root.budget, policy->budgets[row].need);
+    planning->broken |= !lw_budget_allows(policy, root.budget, policy->budgets[row].need);
     if (child < 0)
         return plant(agent, game->edges.at[edge].next,
                      lw_budget_after(policy, root.budget, row, &game->edges.at[edge]), monitor);

@@ -3,6 +3,9 @@
 #include "core/gpo/guarantee.h"
 #include "core/mdp/solvers.h"
 
+/* Estimates need no more digits than this. */
+static const double ROUGHLY = 1e-4;
+
 /* Its rows are numbered as the game's are. */
 static lw_model *mdp_of(const lw_guarantee *policy, lw_monitor *monitor) {
     const lw_game *game = &policy->game;
@@ -33,8 +36,8 @@ static void narrow(const lw_guarantee *policy, lw_mdp *mdp, bool freely) {
         if (mdp->exit[support] < 0 || isinf(policy->values[support]))
             continue;
         for (int row = game->rows_of.at[support].end - 1; row >= game->rows_of.at[support].begin; row--)
-            mdp->usable[row] =
-                lw_budget_allows(freely ? INFINITY : policy->values[support], policy->budgets[row].need);
+            mdp->usable[row] = lw_budget_allows(policy, freely ? INFINITY : policy->values[support],
+                                                policy->budgets[row].need);
         for (int row = game->rows_of.at[support].begin;
              row < game->rows_of.at[support].end && !mdp->usable[mdp->exit[support]]; row++)
             mdp->exit[support] = row;
@@ -69,7 +72,8 @@ bool lw_guarantee_estimate(lw_guarantee *policy, const lw_job *job) {
     lw_workspace workspace = {0};
     lw_job inner = *job;
     inner.workspace = &workspace;
-    inner.epsilon = 1e-4 * (1 + fabs(policy->guarantee));
+    inner.epsilon = ROUGHLY;
+    inner.epsilon_given = false;
     inner.model = mdp_of(policy, job->monitor);
     const bool made = inner.model && estimate(policy, &inner, true) && estimate(policy, &inner, false);
     lw_workspace_clear(&workspace);

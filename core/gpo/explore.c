@@ -170,8 +170,8 @@ static void add_roots(explorer *work) {
     lw_game *game = work->game;
     const lw_model *model = game->model;
     add_support(work, (lw_distribution){0});
-    if (model->observations) {
-        const int whole = add_support(work, LW_VIEW(model->start));
+    for (int start = 0; model->observations && start < lw_start_count(model); start++) {
+        const int whole = add_support(work, lw_start_belief(model, start));
         LW_PUSH(work->pool, game->roots, whole);
     }
     LW_FOR_ENTRIES (entry, model->start)

@@ -18,6 +18,7 @@ typedef struct {
     double *values;   /* for each support */
     double guarantee; /* a cost */
     double budget;    /* at the start; infinite without a threshold */
+    double unit;      /* the smallest cost of the promised objective */
     int simulations;
     lw_row_budgets *budgets;
     /* For each row and objective, its expected cost if the safest policy follows, and if the best does. They
@@ -28,11 +29,13 @@ typedef struct {
 extern const lw_policy_kind lw_guarantee_kind;
 
 lw_policy *lw_solve_gpo(const lw_job *job);
+/* A threshold that is as near the guarantee as its printed digits is the guarantee. Both are costs. */
+bool lw_is_within_reach(const lw_model *model, int objective, double budget, double guarantee);
 bool lw_guarantee_estimate(lw_guarantee *policy, const lw_job *job);
 
 /* Equation 1 holds with equality, to within rounding. */
-static inline bool lw_budget_allows(double budget, double need) {
-    return need <= budget + 1e-12 * (1 + fabs(budget)) && !isinf(need);
+static inline bool lw_budget_allows(const lw_guarantee *policy, double budget, double need) {
+    return need <= budget + LW_TIE_TOLERANCE(policy->unit + fabs(budget)) && !isinf(need);
 }
 
 /* Dividing by the discount magnifies rounding at every step. So after an allowed action the budget is never
@@ -40,8 +43,9 @@ static inline bool lw_budget_allows(double budget, double need) {
 static inline double lw_budget_after(const lw_guarantee *policy, double budget, int row,
                                      const lw_game_edge *edge) {
     const double rest = policy->game.discount > 0 ? (budget - edge->cost) / policy->game.discount : INFINITY;
-    return lw_budget_allows(budget, policy->budgets[row].need) ? LW_MAX(rest, policy->values[edge->next])
-                                                               : rest;
+    return lw_budget_allows(policy, budget, policy->budgets[row].need)
+               ? LW_MAX(rest, policy->values[edge->next])
+               : rest;
 }
 
 /* A row's expected costs under a budget: between those of the safest and of the best policy. */
@@ -53,6 +57,11 @@ static inline void lw_row_estimate(const lw_guarantee *policy, int row, double b
                                                 : (budget - own.need) / (own.ample - own.need);
     for (ptrdiff_t i = 0, at = (ptrdiff_t)row * objectives; i < objectives; i++, at++)
         costs[i] = policy->safest[at] + freedom * (policy->freest[at] - policy->safest[at]);
+}
+
+/* Estimates this close count as equal. */
+static inline double lw_estimate_tie(const lw_guarantee *policy, int objective, double value) {
+    return 1e-9 * policy->game.model->ranges[objective].finest + LW_TIE_TOLERANCE(value);
 }
 
 /* The order of the objectives in a support. */

@@ -97,13 +97,13 @@ static int best_estimate(const simulation *run, double *best) {
     for (int row = policy->game.rows_of.at[run->support].begin; row < policy->game.rows_of.at[run->support].end;
          row++) {
         double costs[LW_MAX_OBJECTIVES];
-        if (!lw_budget_allows(usable, policy->budgets[row].need))
+        if (!lw_budget_allows(policy, usable, policy->budgets[row].need))
             continue;
         lw_row_estimate(policy, row, run->budget, costs);
         int rank = 0;
-        while (rank < objectives - 1 &&
-               fabs(costs[order[rank]] - best[order[rank]]) <=
-                   lw_eta(&policy->base.problem, order[rank]) + lw_tie_tolerance(best[order[rank]]))
+        while (rank < objectives - 1 && fabs(costs[order[rank]] - best[order[rank]]) <=
+                                            lw_eta(&policy->base.problem, order[rank]) +
+                                                lw_estimate_tie(policy, order[rank], best[order[rank]]))
             rank++;
         if (chosen >= 0 && costs[order[rank]] >= best[order[rank]])
             continue;

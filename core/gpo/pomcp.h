@@ -45,8 +45,8 @@ typedef struct {
     int action, visits;
     int removed_by;
     double need, loss;
-    double score; /* its cost less the bonus for exploring, on the last objective */
-    double costs[LW_MAX_OBJECTIVES];
+    double score;                    /* its cost less the bonus for exploring, on the last objective */
+    double costs[LW_MAX_OBJECTIVES]; /* NAN until it has been tried */
 } lw_arm_view;
 
 typedef struct {

@@ -1,36 +1,37 @@
 /* `solve gpo`: what can be promised. */
 #include "core/base/options.h"
 #include "core/gpo/guarantee.h"
+#include "core/mdp/chain.h"
 
 enum { USUAL_SIMULATIONS = 2000, USUAL_MOST_SUPPORTS = 5000000 };
 
-/* A threshold this near the guarantee is the guarantee, as it was printed. */
-static bool is_within_reach(double budget, double guarantee) {
-    return guarantee <= budget + 1e-11 * (1 + fabs(budget));
+bool lw_is_within_reach(const lw_model *model, int objective, double budget, double guarantee) {
+    return guarantee <= budget + LW_EXACT * (lw_objective_scale(model, objective).finest + fabs(budget));
 }
 
 /* To ten digits, and rounded to the safe side, so that it can be typed back as a threshold. */
-static double safe_digits(double cost) {
+static double safe_digits(const lw_game *game, double cost) {
     const double unit = cost == 0 ? 1 : pow(10, floor(log10(fabs(cost))) - 9),
                  nearest = round(cost / unit) * unit;
-    return is_within_reach(nearest, cost) ? nearest : nearest + unit;
+    return lw_is_within_reach(game->model, game->objective, nearest, cost) ? nearest : nearest + unit;
 }
 
 static bool check_threshold(const lw_guarantee *policy, bool exact, lw_monitor *monitor) {
     const lw_model *model = policy->base.model;
     const double sense = model->sense[policy->game.objective];
     if (isinf(policy->guarantee))
-        return lw_fail(monitor,
-                       "nothing can be guaranteed: every policy can come to a belief whose states share no "
-                       "available action%s",
-                       policy->game.complete ? "" : "; allow more time= or supports=");
-    return is_within_reach(policy->budget, policy->guarantee) ||
-           lw_fail(monitor, "a threshold of %.10g cannot be %s: the best that can is %.10g%s",
-                   sense * policy->budget + 0.0, exact ? "guaranteed" : "proven",
-                   sense * safe_digits(policy->guarantee) + 0.0,
-                   exact                           ? ""
-                   : policy->base.report.converged ? ", since rewards are hidden"
-                                                   : ", within the limits on time= and supports=");
+        return lw_fail_as(LW_NO_SOLUTION, monitor,
+                          "nothing can be guaranteed: every policy can come to a belief whose states share no "
+                          "available action%s",
+                          policy->game.complete ? "" : "; allow more time= or supports=");
+    return lw_is_within_reach(model, policy->game.objective, policy->budget, policy->guarantee) ||
+           lw_fail_as(LW_NO_SOLUTION, monitor,
+                      "a threshold of %.10g cannot be %s: the best that can is %.10g%s",
+                      sense * policy->budget + 0.0, exact ? "guaranteed" : "proven",
+                      sense * safe_digits(&policy->game, policy->guarantee) + 0.0,
+                      exact                           ? ""
+                      : policy->base.report.converged ? ", since rewards are hidden"
+                                                      : ", within the limits on time= and supports=");
 }
 
 static void explain(lw_guarantee *policy, bool exact) {
@@ -95,6 +96,7 @@ lw_policy *lw_solve_gpo(const lw_job *job) {
                              .objective = problem->promised ? problem->promised_objective : problem->order[0]};
     policy->budget = problem->promised ? problem->budget : INFINITY;
     policy->simulations = simulations;
+    policy->unit = lw_objective_scale(job->model, policy->game.objective).finest;
     return lw_policy_finish(&policy->base,
                             play_game(policy, job, most_supports) && lw_guarantee_estimate(policy, job),
                             job->monitor);

@@ -43,7 +43,8 @@ int lw_tree_add(lw_pool *pool, lw_tree *tree, const lw_guarantee *policy, int su
         .support = support, .first_arm = tree->arms.count, .edge = -1, .sibling = -1, .budget = budget};
     const double usable = LW_MAX(budget, policy->values[support]);
     for (int row = rows.begin; row < rows.end; row++) {
-        const bool open = lw_budget_allows(usable, policy->budgets[row].need) || isinf(policy->values[support]);
+        const bool open =
+            lw_budget_allows(policy, usable, policy->budgets[row].need) || isinf(policy->values[support]);
         tree->arms.at[tree->arms.count++] = (lw_arm){open ? 0 : -1, -1, 1};
         lw_row_estimate(policy, row, budget, tree->costs.at + tree->costs.count);
         tree->costs.count += objectives;
@@ -149,7 +150,7 @@ static void remove_by_slack(const lw_tree *tree, const lw_guarantee *policy, int
     for (int rank = 0; rank < among->objectives - 1; rank++) {
         const int objective = order[rank], best = best_of(&means, removed_by, objective);
         const double least = score_of(&means, best, objective),
-                     eta = lw_eta(&policy->base.problem, objective) + lw_tie_tolerance(least);
+                     eta = lw_eta(&policy->base.problem, objective) + lw_estimate_tie(policy, objective, least);
         double leader[LW_MAX_OBJECTIVES], prior[LW_MAX_OBJECTIVES];
         lw_row_estimate(policy, first_row + best, own->budget, leader);
         for (int arm = 0; arm < among->count; arm++) {
@@ -184,7 +185,14 @@ static void describe(const lw_tree *tree, const lw_guarantee *policy, int node, 
                                    .need = need,
                                    .loss = open ? NAN : need - own->budget,
                                    .score = open ? score_of(&exploring, arm, last) : NAN};
-        LW_COPY(views[arm].costs, among->costs + arm * among->objectives, among->objectives);
+        double *costs = views[arm].costs;
+        LW_COPY(costs, among->costs + arm * among->objectives, among->objectives);
+        costs[policy->game.objective] =
+            fmin(costs[policy->game.objective], need); /* no mean is past the worst case */
+        if (last == policy->game.objective && open)
+            views[arm].score = fmin(views[arm].score, need);
+        for (int i = 0; views[arm].visits == 0 && i < among->objectives; i++)
+            costs[i] = NAN;
     }
 }
 

@@ -135,7 +135,7 @@ LW_TUNED static void restrict_slice(const lw_sliced *given, int at, double eta, 
     lw_span rows[LW_LANES];
     const int *states = sliced->state_at.at + at * LW_LANES;
     for (int lane = 0; lane < LW_LANES; lane++) {
-        most[lane] += eta + lw_tie_tolerance(most[lane]);
+        most[lane] += eta + LW_TIE_TOLERANCE(most[lane]);
         rows[lane] = states[lane] < 0 ? (lw_span){0, 0} : sliced->base.model->rows_of.at[states[lane]];
     }
     for (int n = 0; ++slot < end; n++) {

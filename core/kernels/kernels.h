@@ -12,10 +12,6 @@
 
 enum { LW_LANES = 4 };
 
-static inline double lw_tie_tolerance(double value) {
-    return LW_TIE_TOLERANCE(value);
-}
-
 /* The order of a sweep. States of one level may be updated side by side. */
 typedef struct {
     lw_ints states;

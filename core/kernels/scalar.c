@@ -77,7 +77,7 @@ static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, l
 
 static bool restrict_actions(lw_sweeper *sweeper, double eta, lw_solution *solution, lw_monitor *monitor) {
     for (int state = 0; state < sweeper->model->states; state++) {
-        const double most = solution->values[state] + eta + lw_tie_tolerance(solution->values[state]);
+        const double most = solution->values[state] + eta + LW_TIE_TOLERANCE(solution->values[state]);
         LW_FOR_ROWS (row, sweeper->model, state)
             if (row != solution->choice[state] && row_value(sweeper, row, solution->values) > most)
                 solution->allowed[row] = 0;

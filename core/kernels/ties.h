@@ -7,6 +7,6 @@
 /* Changes under this share of a value are rounding, and no part of a residual. */
 #define LW_ROUNDING 1e-15
 /* Actions whose values are this close are tied. */
-#define LW_TIE_TOLERANCE(value) (1e-9 + 1e-12 * fabs(value))
+#define LW_TIE_TOLERANCE(value) (1e-12 * fabs(value))
 
 #endif

@@ -1,10 +1,9 @@
 #include "core/lp/lp.h"
+#include "core/lp/simplex.h"
 
 #include <glpk.h>
 #include <math.h>
 #include <setjmp.h>
-
-enum { MILLISECONDS_BETWEEN_LOOKS = 250 };
 
 /* The arguments and the result of a call that GLPK may jump out of. */
 typedef struct {
@@ -13,6 +12,7 @@ typedef struct {
     int entries;
     const char *name;
     lw_monitor *monitor;
+    lw_simplex *solve;
     lw_lp_status status;
 } call;
 
@@ -69,7 +69,7 @@ static int stage_entries(lw_lp *lp, lw_distribution entries) {
         lp->failed = true;
     for (int i = 0; i < entries.count && !lp->failed; i++) {
         lp->indexes.at[i + 1] = entries.at[i].index + 1;
-        lp->numbers.at[i + 1] = entries.at[i].probability;
+        lp->numbers.at[i + 1] = entries.at[i].amount;
     }
     return entries.count;
 }
@@ -87,9 +87,13 @@ static void set_cost(lw_lp *lp, call *column) {
     glp_set_obj_coef(lp->problem, column->column + 1, column->cost);
 }
 
+static void bound_column(lw_lp *lp, call *column) {
+    glp_set_col_bnds(lp->problem, column->column + 1, kind_of(column), column->low, column->high);
+}
+
 static void add_column(lw_lp *lp, call *column) {
     glp_set_mat_col(lp->problem, glp_add_cols(lp->problem, 1), column->entries, lp->indexes.at, lp->numbers.at);
-    glp_set_col_bnds(lp->problem, column->column + 1, kind_of(column), column->low, column->high);
+    bound_column(lp, column);
     set_cost(lp, column);
 }
 
@@ -126,123 +130,34 @@ void lw_lp_make_basic(lw_lp *lp, int column, int row) {
     guarded(lp, make_basic, &(call){.row = row, .column = column});
 }
 
-static lw_lp_status run_simplex(lw_lp *lp, double tolerance, lw_monitor *monitor) {
-    glp_smcp settings;
-    glp_init_smcp(&settings);
-    settings.msg_lev = GLP_MSG_OFF;
-    settings.tol_bnd = settings.tol_dj = tolerance;
-    if (monitor)
-        settings.tm_lim = MILLISECONDS_BETWEEN_LOOKS;
-    /* Only cycling takes more steps than this. */
-    settings.it_lim = (int)fmin(1000 + 20.0 * (lp->rows + lp->columns), INT32_MAX - 1);
-    int code = GLP_ETMLIM;
-    while (code == GLP_ETMLIM && settings.it_lim > 0) {
-        glp_set_it_cnt(lp->problem, 0);
-        code = glp_simplex(lp->problem, &settings);
-        if (code != GLP_ETMLIM || !monitor)
-            break;
-        settings.it_lim -= LW_MAX(glp_get_it_cnt(lp->problem), 1);
-        lw_progress(monitor, "simplex", glp_get_obj_val(lp->problem), NAN);
-        if (lw_should_stop(monitor))
-            return LW_LP_STOPPED;
-    }
-    const int status = code ? GLP_UNDEF : glp_get_status(lp->problem);
-    if (status == GLP_OPT)
-        return LW_LP_OPTIMAL;
-    if (status == GLP_NOFEAS)
-        return LW_LP_INFEASIBLE;
-    return status == GLP_UNBND ? LW_LP_UNBOUNDED : LW_LP_FAILED;
-}
-
-/* Tight tolerances come first. Where rounding defeats them, the problem is scaled and solved afresh. */
 static void solve(lw_lp *lp, call *request) {
-    request->status = run_simplex(lp, 1e-10, request->monitor);
-    for (int attempt = 0;
-         attempt < 2 && (request->status == LW_LP_FAILED || request->status == LW_LP_INFEASIBLE); attempt++) {
-        glp_scale_prob(lp->problem, GLP_SF_EQ | GLP_SF_2N);
-        if (attempt > 0)
-            glp_std_basis(lp->problem);
-        request->status = run_simplex(lp, attempt ? 1e-7 : 1e-9, request->monitor);
-        glp_unscale_prob(lp->problem);
-    }
+    request->status = request->solve(lp, request->monitor);
 }
 
-lw_lp_status lw_lp_solve(lw_lp *lp, lw_monitor *monitor) {
-    call request = {.monitor = monitor};
+static lw_lp_status solve_by(lw_lp *lp, lw_simplex *way, lw_monitor *monitor) {
+    call request = {.monitor = monitor, .solve = way};
+    const int longest = LW_MAX(lp->rows, lp->columns) + 2;
+    lp->failed |= !LW_RESERVE(&lp->pool, lp->values, lp->columns + 1) ||
+                  !LW_RESERVE(&lp->pool, lp->duals, lp->rows + 1) ||
+                  !LW_RESERVE(&lp->pool, lp->indexes, longest) || !LW_RESERVE(&lp->pool, lp->numbers, longest);
     guarded(lp, solve, &request);
     return lp->failed ? LW_LP_FAILED : request.status;
 }
 
-bool lw_lp_feasible(const lw_lp *lp) {
-    return lp->problem && glp_get_prim_stat(lp->problem) == GLP_FEAS;
+lw_lp_status lw_lp_solve(lw_lp *lp, lw_monitor *monitor) {
+    return solve_by(lp, lw_simplex_checked, monitor);
 }
 
-double lw_lp_objective(const lw_lp *lp) {
-    return glp_get_obj_val(lp->problem);
+lw_lp_status lw_lp_solve_exactly(lw_lp *lp, lw_monitor *monitor) {
+    return solve_by(lp, lw_simplex_exact, monitor);
 }
 
-double lw_lp_value(const lw_lp *lp, int column) {
-    return glp_get_col_prim(lp->problem, column + 1);
+lw_lp_status lw_lp_guess(lw_lp *lp) {
+    return solve_by(lp, lw_simplex_unchecked, NULL);
 }
 
-double lw_lp_dual(const lw_lp *lp, int row) {
-    return glp_get_row_dual(lp->problem, row + 1);
-}
-
-static void close_column(lw_lp *lp, call *column) {
-    glp_set_col_bnds(lp->problem, column->column + 1, GLP_FX, 0, 0);
-}
-
-void lw_lp_close_column(lw_lp *lp, int column) {
-    guarded(lp, close_column, &(call){.column = column});
-}
-
-static void make_binary(lw_lp *lp, call *column) {
-    glp_set_col_kind(lp->problem, column->column + 1, GLP_BV);
-}
-
-void lw_lp_make_binary(lw_lp *lp, int column) {
-    guarded(lp, make_binary, &(call){.column = column});
-}
-
-static void watch_branching(glp_tree *tree, void *context) {
-    call *request = context;
-    const int best = glp_ios_reason(tree) == GLP_ISELECT ? glp_ios_best_node(tree) : 0;
-    if (best) {
-        request->low = fmax(request->low, glp_ios_node_bound(tree, best));
-        lw_progress(request->monitor, "branching", NAN, request->low);
-    }
-    if (lw_should_stop(request->monitor))
-        glp_ios_terminate(tree);
-}
-
-static void branch(lw_lp *lp, call *request) {
-    glp_iocp settings;
-    glp_init_iocp(&settings);
-    settings.msg_lev = GLP_MSG_OFF;
-    settings.tol_int = settings.tol_obj = 1e-10;
-    settings.br_tech = GLP_BR_MFV; /* the default rule cannot be stopped, and is slow on large programs */
-    settings.cb_func = watch_branching;
-    settings.cb_info = request;
-    settings.tm_lim = (int)fmin(fmax(1000 * (request->monitor->deadline - lw_now()), 1), INT32_MAX - 1);
-    glp_intopt(lp->problem, &settings);
-    const int status = glp_mip_status(lp->problem);
-    request->status = status == GLP_OPT || status == GLP_FEAS ? LW_LP_OPTIMAL : LW_LP_FAILED;
-    if (status == GLP_OPT || status == GLP_FEAS)
-        request->low =
-            status == GLP_OPT ? glp_mip_obj_val(lp->problem) : fmin(request->low, glp_mip_obj_val(lp->problem));
-}
-
-bool lw_lp_solve_integer(lw_lp *lp, double *bound, lw_monitor *monitor) {
-    call request = {.monitor = monitor, .low = *bound};
-    if (lw_lp_solve(lp, monitor) == LW_LP_OPTIMAL)
-        guarded(lp, branch, &request);
-    *bound = request.low;
-    return !lp->failed && request.status == LW_LP_OPTIMAL;
-}
-
-double lw_lp_integer_value(const lw_lp *lp, int column) {
-    return glp_mip_col_val(lp->problem, column + 1);
+void lw_lp_close_column(lw_lp *lp, int column, bool closed) {
+    guarded(lp, bound_column, &(call){.column = column, .high = closed ? 0 : INFINITY});
 }
 
 static void name_row(lw_lp *lp, call *row) {

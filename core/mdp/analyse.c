@@ -138,7 +138,7 @@ static bool drop_risky_rows(analysis *graph) {
 static bool keep_goal_certain(analysis *graph, lw_monitor *monitor) {
     const lw_model *model = graph->mdp->model;
     while (graph->queued < model->states && drop_risky_rows(graph)) {
-        if (!lw_may_go_on(monitor))
+        if (!lw_may_go_on(monitor) || !lw_may_finish(monitor))
             return false;
         count_hops(graph, graph->ends);
     }
@@ -146,11 +146,13 @@ static bool keep_goal_certain(analysis *graph, lw_monitor *monitor) {
         count_hops(graph, graph->ends);
     LW_FOR_ENTRIES (entry, model->start)
         if (graph->mdp->hops[entry->index] < 0)
-            return lw_fail(monitor,
-                           "with discount 1 a policy must reach a goal surely, and none does from state '%s'; "
-                           "%s, or set a discount below 1",
-                           LW_NAME(model, LW_STATE, entry->index),
-                           lw_model_has_goals(model) ? "add a way out" : "name the 'goals:'");
+            return lw_fail_as(
+                LW_NO_SOLUTION, monitor,
+                "with discount 1 a policy must reach a goal surely, and none does from state '%s'; "
+                "%s, or set a discount below 1%s",
+                LW_NAME(model, LW_STATE, entry->index),
+                lw_model_has_goals(model) ? "add a way out" : "name the 'goals:'",
+                model->observations ? ", or plan N steps with 'solve vi horizon=N'" : "");
     return true;
 }
 
@@ -229,6 +231,9 @@ bool lw_mdp_analyse(lw_mdp *mdp, lw_monitor *monitor) {
     if (mdp->pool.failed || !reverse_edges(&scratch, &graph))
         return lw_no_memory(monitor);
     memset(mdp->usable, 1, (size_t)lw_model_rows(model));
+    mdp->rarest = 1;
+    LW_FOR_ENTRIES (edge, model->edges.entries)
+        mdp->rarest = LW_MIN(mdp->rarest, edge->probability);
     find_ends(&graph);
     count_hops(&graph, graph.ends);
     if (mdp->discount == 1 && !keep_goal_certain(&graph, monitor))

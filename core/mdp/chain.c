@@ -1,17 +1,27 @@
 /* A residual r proves an error of at most r times the expected number of steps, with or without a discount. So
  * the steps are solved for too, as one more objective. */
 #include "core/mdp/chain.h"
+#include "core/model/scale.h"
+
+#include <assert.h>
 
 enum { BATCH = 4, FIRST_FORECAST = 3 * BATCH, SMALL_LOOP = 20000, WIDEST = LW_MAX_OBJECTIVES + LW_LANES };
 enum { CHEAP_PLANNING = 96, DEAR_PLANNING = 600 };
 
+/* A start that is worth less than this share of the smallest cost sets the scale instead. */
+static const double FAINT_START = 0.01;
+/* What even an overdue solve may spend on a close value. */
+static const double LEAST_SECONDS = 0.25;
+
 typedef struct {
     const lw_chain *chain;
     int nodes;
-    int *component, *order, *place;
-    uint8_t *closed;  /* for each component */
-    lw_system system; /* in `order`, without self-loops and without the moves of closed components */
+    lw_components parts;
+    int *place; /* of each node in the system */
+    lw_system
+        system; /* in the order of the sweeps, without self-loops and without the moves of closed components */
     double *values;
+    double finest[WIDEST], residuals[WIDEST];
 } solver;
 
 void lw_mark_closed(const lw_matrix *moves, const int *component, uint8_t *closed) {
@@ -23,50 +33,63 @@ void lw_mark_closed(const lw_matrix *moves, const int *component, uint8_t *close
                 closed[component[node]] = 0;
 }
 
-static void copy_node(solver *work, int node, double *costs) {
+/* A self-loop is solved for at once: the node's costs and other moves count as often as it is repeated. */
+static void copy_node(solver *work, const lw_matrix *from, int node, double *costs) {
     const lw_chain *chain = work->chain;
     lw_matrix *moves = &work->system.moves;
-    const int first = moves->entries.count;
-    if (!work->closed[work->component[node]]) {
-        double leaving = 1;
-        LW_FOR_ENTRIES (move, lw_matrix_row(&chain->moves, node))
-            if (move->index == node)
-                leaving -= move->probability;
-            else
+    const bool closed = work->parts.closed[work->parts.component[node]];
+    if (!closed || chain->backwards) {
+        const double repeats = closed ? 1 : 1 / lw_chain_leaving(chain, node);
+        LW_FOR_ENTRIES (move, lw_matrix_row(from, node))
+            if (move->index != node &&
+                !(chain->backwards && work->parts.closed[work->parts.component[move->index]]))
                 moves->entries.at[moves->entries.count++] =
-                    (lw_entry){work->place[move->index], move->probability};
-        const double stay = 1 / LW_MAX(leaving, 1e-17);
-        for (int i = first; i < moves->entries.count; i++)
-            moves->entries.at[i].probability *= stay;
-        for (int i = 0; i < chain->objectives; i++)
-            costs[i] = stay * chain->costs.at[(ptrdiff_t)node * chain->objectives + i];
-        costs[chain->objectives] = stay;
+                    (lw_entry){work->place[move->index], repeats * move->probability};
+        for (int i = 0; i < chain->objectives; i++) {
+            const double cost = chain->costs.at[(ptrdiff_t)node * chain->objectives + i];
+            costs[i] = repeats * cost;
+            work->finest[i] = cost == 0 ? work->finest[i] : LW_MIN(work->finest[i], fabs(cost));
+        }
+        costs[chain->objectives] = 1;
     }
     moves->first.at[moves->first.count++] = moves->entries.count;
 }
 
-static bool prepare(lw_pool *pool, solver *work) {
+static bool find_components(lw_pool *pool, solver *work) {
+    lw_components *parts = &work->parts;
+    *parts = (lw_components){LW_NEW(pool, int, work->nodes), LW_NEW(pool, int, work->nodes),
+                             LW_NEW(pool, uint8_t, work->nodes)};
+    if (pool->failed || lw_matrix_components(&work->chain->moves, parts->component, parts->order) < 0)
+        return false;
+    if (work->chain->undiscounted)
+        lw_mark_closed(&work->chain->moves, parts->component, parts->closed);
+    return true;
+}
+
+/* Values flow against the moves and visits along them, so the two are swept in opposite orders. */
+static int node_at(const solver *work, int place) {
+    return work->parts.order[work->chain->backwards ? work->nodes - 1 - place : place];
+}
+
+static bool prepare_sweeps(lw_pool *pool, solver *work) {
     const lw_chain *chain = work->chain;
     const int nodes = work->nodes, width = (chain->objectives / LW_LANES + 1) * LW_LANES;
     double *costs = LW_NEW(pool, double, (int64_t)nodes *width);
     work->values = LW_NEW(pool, double, (int64_t)nodes *width);
-    work->component = LW_NEW(pool, int, nodes);
-    work->order = LW_NEW(pool, int, nodes);
     work->place = LW_NEW(pool, int, nodes);
-    work->closed = LW_NEW(pool, uint8_t, nodes);
     work->system = (lw_system){.costs = costs, .width = width};
-    lw_matrix *moves = &work->system.moves;
+    lw_matrix *moves = &work->system.moves, from = chain->moves;
     if (pool->failed || !LW_RESERVE(pool, moves->first, nodes + 1) ||
         !LW_RESERVE(pool, moves->entries, chain->moves.entries.count + 1) ||
-        lw_matrix_components(&chain->moves, work->component, work->order) < 0)
+        (chain->backwards && !lw_matrix_transpose(pool, &chain->moves, nodes, &from)))
         return false;
-    if (chain->undiscounted)
-        lw_mark_closed(&chain->moves, work->component, work->closed);
+    for (int i = 0; i < chain->objectives; i++)
+        work->finest[i] = INFINITY;
     for (int i = 0; i < nodes; i++)
-        work->place[work->order[i]] = i;
+        work->place[node_at(work, i)] = i;
     moves->first.at[moves->first.count++] = 0;
     for (int i = 0; i < nodes; i++)
-        copy_node(work, work->order[i], costs + (ptrdiff_t)i * width);
+        copy_node(work, &from, node_at(work, i), costs + (ptrdiff_t)i * width);
     return true;
 }
 
@@ -82,7 +105,8 @@ static int planning_sweeps(const solver *work) {
     const int *first = work->system.moves.first.at;
     int largest = 0;
     for (int begin = 0, end = 1; end <= work->nodes; end++)
-        if (end == work->nodes || work->component[work->order[end]] != work->component[work->order[begin]]) {
+        if (end == work->nodes ||
+            work->parts.component[node_at(work, end)] != work->parts.component[node_at(work, begin)]) {
             largest = LW_MAX(largest, first[end] - first[begin]);
             begin = end;
         }
@@ -95,37 +119,69 @@ static double forecast(double before, double now, double wanted) {
     return now < before && now > wanted ? BATCH * log(now / wanted) / log(before / now) : 0;
 }
 
-static bool iterate(solver *work, const lw_engine *engine, double tolerance, double *error,
+/* The steps may be up to twice what is known of them. */
+static double error_for_a_step(const solver *work, int objective) {
+    return 2 * work->residuals[objective];
+}
+
+static bool is_within(const solver *work, double tolerance, double steps, bool fetched) {
+    for (int i = 0; i < work->chain->objectives; i++) {
+        const double start =
+            fetched ? fabs(work->values[(ptrdiff_t)work->place[0] * work->system.width + i]) : 0;
+        const double scale = start > 0 ? fmin(work->finest[i], start / FAINT_START) : work->finest[i];
+        if (error_for_a_step(work, i) * steps > fmax(tolerance * scale, work->chain->enough))
+            return false;
+    }
+    return true;
+}
+
+static void read_sweeps(const solver *work, bool pessimistic, lw_chain_values *result) {
+    const ptrdiff_t objectives = work->chain->objectives;
+    for (int node = 0; node < work->nodes; node++) {
+        const double *found = work->values + (ptrdiff_t)work->place[node] * work->system.width;
+        result->steps[node] = found[objectives];
+        for (int i = 0; i < objectives; i++)
+            result->values[node * objectives + i] =
+                found[i] + (pessimistic ? error_for_a_step(work, i) * found[objectives] : 0);
+    }
+    result->error = pessimistic ? 0 : error_for_a_step(work, 0);
+}
+
+static bool iterate(solver *work, const lw_engine *engine, double tolerance, lw_chain_values *result,
                     lw_monitor *monitor) {
-    const int objectives = work->chain->objectives;
+    const double *steps_residual = &work->residuals[work->chain->objectives];
     int patience = DEAR_PLANNING; /* until the sweeps have gone on long enough to ask */
     const double sweep_operations =
         (double)(work->system.moves.entries.count + work->nodes) * work->system.width;
-    double residuals[WIDEST], to_factorise = 0, before = 0;
+    const double began = lw_now();
+    double to_eliminate = 0, before = 0;
     for (int64_t sweeps = BATCH;; sweeps += BATCH) {
-        if (!lw_may_finish(monitor) ||
-            !engine->device->evaluate(&work->system, engine->threads, BATCH, work->values, residuals, monitor))
+        if (!lw_may_finish(monitor) || !engine->device->evaluate(&work->system, engine->threads, BATCH,
+                                                                 work->values, work->residuals, monitor))
             return false;
-        *error = 0;
-        for (int i = 0; i < objectives; i++)
-            *error = LW_MAX(*error, 2 * residuals[i]); /* the steps may be up to twice what is known of them */
-        const bool near = residuals[objectives] <= 0.5 && *error <= tolerance;
+        const bool overdue = lw_is_overdue(monitor) && lw_now() > began + LEAST_SECONDS;
+        const bool near = *steps_residual <= 0.5 && (overdue || is_within(work, tolerance, 1, false));
         if (near && engine->device->fetch_values &&
             !engine->device->fetch_values(&work->system, work->values, monitor))
             return false;
-        if (near && *error * most_steps(work) <= tolerance)
+        const bool within = near && is_within(work, tolerance, most_steps(work), true);
+        if (within || (near && overdue)) {
+            if (!within)
+                lw_warn(monitor, "there was no time left to evaluate the policy closely, so its value is a "
+                                 "pessimistic bound");
+            read_sweeps(work, !within, result);
             return true;
+        }
         if (sweeps == FIRST_FORECAST)
             patience = planning_sweeps(work);
         double all = (double)sweeps;
         if (patience == CHEAP_PLANNING) /* so a wrong forecast costs little */
-            all += fmin(forecast(before, residuals[objectives], fmax(tolerance, LW_EXACT)), patience);
-        before = residuals[objectives];
-        if (all >= patience && all * sweep_operations >= to_factorise &&
-            lw_system_factorise(&work->system, all * sweep_operations, work->values, &to_factorise)) {
-            *error = 0;
+            all += fmin(forecast(before, *steps_residual, fmax(tolerance, LW_EXACT)), patience);
+        before = *steps_residual;
+        if (all >= patience && all * sweep_operations >= to_eliminate &&
+            lw_chain_eliminate(work->chain, &work->parts, all * sweep_operations, result, &to_eliminate,
+                               monitor))
             return true;
-        }
     }
 }
 
@@ -135,15 +191,15 @@ static bool add_endless_costs(const solver *work, int objective, double *values)
     const lw_chain *chain = work->chain;
     double *endless = LW_NEW(&scratch, double, work->nodes);
     for (int i = 0; endless && i < work->nodes; i++) {
-        const int node = work->order[i], own = work->component[node];
+        const int node = work->parts.order[i], own = work->parts.component[node];
         const double cost = chain->costs.at[(ptrdiff_t)node * chain->objectives + objective];
-        if (work->closed[own] && cost != 0)
+        if (work->parts.closed[own] && cost != 0)
             endless[own] += cost * INFINITY;
         LW_FOR_ENTRIES (move, lw_matrix_row(&chain->moves, node))
-            endless[own] += endless[work->component[move->index]];
+            endless[own] += endless[work->parts.component[move->index]];
     }
     for (ptrdiff_t node = 0; endless && node < work->nodes; node++)
-        values[node * chain->objectives + objective] += endless[work->component[node]];
+        values[node * chain->objectives + objective] += endless[work->parts.component[node]];
     return endless != NULL;
 }
 
@@ -154,18 +210,17 @@ bool lw_chain_solve(lw_pool *pool, const lw_engine *engine, const lw_chain *chai
     solver work = {.chain = chain, .nodes = lw_matrix_rows(&chain->moves)};
     result->values = LW_NEW(pool, double, work.nodes *objectives);
     result->steps = LW_NEW(pool, double, work.nodes);
-    if (pool->failed || !prepare(&scratch, &work))
+    assert(chain->ends.count == work.nodes);
+    if (pool->failed || !find_components(&scratch, &work))
         return lw_no_memory(monitor);
-    const bool solved = iterate(&work, engine, tolerance, &result->error, monitor);
+    const bool solved = (chain->moves.entries.count <= LW_SMALL_MODEL &&
+                         lw_chain_eliminate(chain, &work.parts, INFINITY, result, &(double){0}, monitor)) ||
+                        ((prepare_sweeps(&scratch, &work) || lw_no_memory(monitor)) &&
+                         iterate(&work, engine, tolerance, result, monitor));
     lw_kept_drop(&work.system.kept);
     if (!solved)
         return false;
-    for (int node = 0; node < work.nodes; node++) {
-        const double *found = work.values + (ptrdiff_t)work.place[node] * work.system.width;
-        LW_COPY(result->values + node * objectives, found, objectives);
-        result->steps[node] = found[objectives];
-    }
-    const bool trapped = memchr(work.closed, 1, (size_t)work.nodes) != NULL;
+    const bool trapped = !chain->backwards && memchr(work.parts.closed, 1, (size_t)work.nodes) != NULL;
     for (int objective = 0; trapped && objective < objectives; objective++)
         if (!add_endless_costs(&work, objective, result->values))
             return lw_no_memory(monitor);

@@ -22,7 +22,8 @@ void lw_decisions_apply(const lw_decisions *decisions, int *choice) {
         choice[decisions->at[i].state] = decisions->at[i].row;
 }
 
-bool lw_decisions_mix(const lw_columns *columns, const lw_mixture *mixture, lw_table_policy *policy) {
+bool lw_decisions_mix(const lw_columns *columns, lw_table_policy *policy) {
+    const lw_mixture *mixture = &columns->mixture;
     LW_SCRATCH(scratch);
     const lw_job *job = columns->job;
     lw_table table = {.choice = LW_NEW(&scratch, int, job->model->states)};

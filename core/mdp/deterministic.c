@@ -1,87 +1,100 @@
-/* The best policy without a coin, level by level. That is NP-hard, so it is anytime: column generation gives a
- * bound and the best feasible column, and GLPK's branch and bound tries to close the gap between them. */
+/* One level of CM-Map without a coin. That is NP-hard, so it is anytime. Column generation gives a bound and
+ * the best column that meets the limits, and branch and bound on the occupancy LP tries to close the gap:
+ *
+ *     `explore`:  solve the LP over the open rows; give up here if it cannot beat the best policy known
+ *                 `try_policy`: each state takes its row with the most flow
+ *                 pick a state that splits its flow; explore with only its main row, and then without that row
+ *
+ * Every candidate is evaluated on its own chain, so the LP only guides and bounds. */
 #include "core/mdp/occupancy.h"
 #include "core/mdp/pricer.h"
+#include "core/mdp/solvers.h"
 
-/* Stands in for a state's most visits where nothing bounds them. The MILP then proves nothing. */
-static const double GUESSED_VISITS = 1e5;
+/* Deeper than this the search could not finish in any case. */
+enum { DEEPEST = 5000 };
 
 typedef struct {
     const lw_job *job;
-    lw_mdp_pricer *pricer;
-    lw_level level;
+    lw_mdp *mdp;
+    lw_level *level;
+    lw_occupancy *program;
+    int *closed_at; /* for each variable, the depth that closed it, or 0 */
+    bool failed;
     int *choice; /* the best policy so far, which meets the limits */
     double costs[LW_MAX_OBJECTIVES];
 } search;
 
-static bool is_better(const search *work, const double *costs) {
-    for (int i = 0; i < work->job->model->objectives; i++)
-        if (!(costs[i] <= work->level.limits[i] + work->job->epsilon / 2))
-            return false;
-    return costs[work->level.objective] < work->costs[work->level.objective];
+static double aim_at(const search *work, int objective, double value) {
+    return lw_aim(work->job, lw_objective_scale(work->job->model, objective), value) / 2;
 }
 
-static void take_best_column(search *work) {
-    const lw_columns *columns = &work->pricer->base;
+static bool is_better(const search *work, const double *costs) {
+    for (int i = 0; i < work->job->model->objectives; i++)
+        if (!(costs[i] <= work->level->limits[i] + lw_tie(work->job->model, i, costs[i])))
+            return false;
+    return costs[work->level->objective] < work->costs[work->level->objective];
+}
+
+static bool is_worth_exploring(const search *work, double bound) {
+    const double best = work->costs[work->level->objective];
+    return best > work->level->enough && bound < best - aim_at(work, work->level->objective, best);
+}
+
+/* The mixed optimum is a bound. A paying loop leaves none, and then the search goes without. */
+static bool start_from_columns(search *work) {
+    lw_job relaxed = *work->job;
+    relaxed.first_only = true; /* so that no slack narrows the columns */
+    lw_mdp_pricer *pricer = (lw_mdp_pricer *)lw_mdp_columns(&relaxed);
+    if (!pricer)
+        return false;
+    const lw_columns *columns = &pricer->base;
     const int objectives = work->job->model->objectives;
+    if (!lw_columns_minimise(&pricer->base, work->level))
+        work->level->bound = -INFINITY;
     for (ptrdiff_t column = 0; column < columns->plans.count; column++)
         if (is_better(work, columns->costs.at + column * objectives)) {
             LW_COPY(work->costs, columns->costs.at + column * objectives, objectives);
             lw_decisions_apply(columns->plans.at[column], work->choice);
         }
+    return true;
 }
 
-/* Without a discount, an objective that costs something in every step limits the steps. */
-static double most_visits(const search *work) {
-    const lw_model *model = work->job->model;
-    double most = 1 / (1 - work->pricer->mdp->discount);
-    for (int i = 0; i < model->objectives; i++) {
-        double least = INFINITY;
-        for (int row = 0; row < lw_model_rows(model); row++)
-            least = work->pricer->mdp->usable[row] ? fmin(least, lw_row_costs(model, row)[i]) : least;
-        if (least > 0)
-            most = fmin(most, (i == work->level.objective ? work->costs[i] : work->level.limits[i]) / least);
-    }
-    return most * (1 + 1e-6);
-}
+/* A state's variables lie side by side. */
+typedef struct {
+    lw_span variables;
+    int open, main; /* how many are open, and the one of those with the most flow */
+    double split;   /* the flow of the others */
+} options;
 
-/* Each variable gets a switch that its flow needs, and each state may have one switch on. */
-static void add_switches(lw_occupancy *program, double most) {
-    const int variables = program->rows.count;
-    for (int variable = 0, state = 0, shared = -1; variable < variables; variable++) {
-        if (shared < 0 || program->rows.at[variable] >= program->model->rows_of.at[state].end ||
-            program->rows.at[variable] < program->model->rows_of.at[state].begin) {
-            while (program->rows.at[variable] >= program->model->rows_of.at[state].end ||
-                   program->rows.at[variable] < program->model->rows_of.at[state].begin)
-                state++;
-            shared = lw_lp_add_row(&program->lp, -INFINITY, 1, (lw_distribution){0});
+static options options_from(const search *work, int first) {
+    const lw_occupancy *program = work->program;
+    options own = {{first, first}, 0, -1, 0};
+    for (int at = first; at < program->rows.count && program->states.at[at] == program->states.at[first];
+         own.variables.end = ++at)
+        if (!work->closed_at[at]) {
+            own.open++;
+            own.split += lw_lp_value(&program->lp, at);
+            own.main = own.main < 0 || lw_lp_value(&program->lp, at) > lw_lp_value(&program->lp, own.main)
+                           ? at
+                           : own.main;
         }
-        const int own =
-            lw_lp_add_row(&program->lp, -INFINITY, 0, (lw_distribution){&(lw_entry){variable, 1}, 1});
-        lw_lp_make_binary(
-            &program->lp,
-            lw_lp_add_column(&program->lp, 0, 1, 0,
-                             (lw_distribution){(const lw_entry[]){{shared, 1}, {own, -most}}, 2}));
-    }
+    own.split -= own.main < 0 ? 0 : lw_lp_value(&program->lp, own.main);
+    return own;
 }
 
-/* The solver's tolerances could let some flow through a switch that is off, so its policy is evaluated anew. */
-static bool take_solution(search *work, const lw_occupancy *program) {
+static bool try_policy(search *work) {
     LW_SCRATCH(scratch);
-    const lw_mdp *mdp = work->pricer->mdp;
+    const lw_mdp *mdp = work->mdp;
     lw_monitor *monitor = work->job->monitor;
     int *choice = LW_CLONE(&scratch, int, mdp->exit, mdp->model->states), repaired = 0;
-    double *flow = LW_NEW(&scratch, double, lw_model_rows(mdp->model)), costs[LW_MAX_OBJECTIVES];
-    if (!lw_pool_ok(&scratch, monitor))
-        return false;
-    for (int variable = 0; variable < program->rows.count; variable++)
-        flow[program->rows.at[variable]] = lw_lp_integer_value(&program->lp, variable);
-    for (int state = 0; state < mdp->model->states; state++)
-        LW_FOR_ROWS (row, mdp->model, state)
-            if (choice[state] >= 0 && flow[row] > flow[choice[state]] + LW_LEAST_FLOW)
-                choice[state] = row;
+    double costs[LW_MAX_OBJECTIVES];
+    if (!choice)
+        return lw_no_memory(monitor);
+    for (options own = {0}; own.variables.end < work->program->rows.count;)
+        if ((own = options_from(work, own.variables.end)).open)
+            choice[work->program->states.at[own.main]] = work->program->rows.at[own.main];
     lw_walk walk = {.model = mdp->model, .table = &(lw_table){.choice = choice}, .discount = mdp->discount};
-    if ((mdp->discount == 1 && !lw_mdp_repair(mdp, choice, mdp->exit, &repaired, monitor)) ||
+    if ((lw_must_arrive(work->job->problem) && !lw_mdp_repair(mdp, choice, mdp->exit, &repaired, monitor)) ||
         !lw_walk_build(&scratch, &walk, monitor) || !lw_walk_value(&walk, &mdp->engine, costs, monitor))
         return false;
     if (is_better(work, costs)) {
@@ -91,68 +104,115 @@ static bool take_solution(search *work, const lw_occupancy *program) {
     return true;
 }
 
+/* The state that splits most flow. If none does, the flow holds a loop that no policy earns, and then any state
+ * with a choice left will do, one with flow first. */
+static options pick_state(const search *work) {
+    options best = {0};
+    for (options own = {0}; own.variables.end < work->program->rows.count;) {
+        own = options_from(work, own.variables.end);
+        if (own.open > 1 && (!best.open || own.split > best.split ||
+                             (own.split == best.split && !lw_occupancy_flows(work->program, best.main))))
+            best = own;
+    }
+    return best;
+}
+
+/* Closes all but the main variable, or only that. */
+static void close_side(search *work, options at, bool keep_main, int depth) {
+    for (int variable = at.variables.begin; variable < at.variables.end; variable++)
+        if (!work->closed_at[variable] && (variable == at.main) != keep_main) {
+            work->closed_at[variable] = depth;
+            lw_lp_close_column(&work->program->lp, variable, true);
+        }
+}
+
+static void reopen(search *work, options at, int depth) {
+    for (int variable = at.variables.begin; variable < at.variables.end; variable++)
+        if (work->closed_at[variable] == depth) {
+            work->closed_at[variable] = 0;
+            lw_lp_close_column(&work->program->lp, variable, false);
+        }
+}
+
+/* Returns a bound on every policy of the open rows, given one from further up. */
+static double explore(search *work, double bound, int depth) {
+    lw_lp *lp = &work->program->lp;
+    if (!is_worth_exploring(work, bound) || work->failed || depth > DEEPEST ||
+        lw_should_stop(work->job->monitor))
+        return bound;
+    const lw_lp_status status = lw_lp_solve(lp, work->job->monitor);
+    if (status != LW_LP_OPTIMAL && status != LW_LP_UNBOUNDED)
+        return status == LW_LP_INFEASIBLE ? INFINITY : bound;
+    bound = status == LW_LP_OPTIMAL ? fmax(bound, lp->objective) : bound;
+    work->failed = !try_policy(work);
+    lw_progress(work->job->monitor, "branching",
+                work->job->model->sense[work->level->objective] * work->costs[work->level->objective], NAN);
+    if (!is_worth_exploring(work, bound))
+        return bound;
+    const options at = pick_state(work);
+    double least = INFINITY; /* with no choice left, the one policy has just been tried */
+    for (int keep_main = 1; at.open && keep_main >= 0; keep_main--) {
+        close_side(work, at, keep_main, depth);
+        least = fmin(least, explore(work, bound, depth + 1));
+        reopen(work, at, depth);
+    }
+    return least;
+}
+
 static bool branch_and_bound(search *work) {
     const lw_job *job = work->job;
     LW_OCCUPANCY(program, job->model, job->problem->discount);
-    if (!lw_occupancy_add_all(&program, work->pricer->mdp, work->choice, job->monitor))
+    if (!lw_occupancy_add_all(&program, work->mdp, work->choice, job->monitor))
         return false;
-    const double most = most_visits(work), known = work->costs[work->level.objective];
-    lw_occupancy_aim(&program, work->level.objective, 0);
-    for (int i = 0; i < job->model->objectives; i++) /* the policy in hand cuts off all that is worse */
-        lw_lp_bound_row(&program.lp, i, -INFINITY,
-                        i == work->level.objective ? known + job->epsilon : work->level.limits[i]);
-    add_switches(&program, isfinite(most) ? most : GUESSED_VISITS);
-    double bound = -INFINITY;
-    if (lw_lp_solve_integer(&program.lp, &bound, job->monitor) && !take_solution(work, &program))
-        return false;
-    if (isfinite(most))
-        work->level.bound = fmax(work->level.bound, bound);
-    return true;
+    if (!(work->closed_at = LW_NEW(&program.lp.pool, int, program.rows.count)))
+        return lw_no_memory(job->monitor);
+    lw_level loose = *work->level; /* the LP's own rounding must cut no policy off */
+    for (int i = 0; i < job->model->objectives; i++)
+        loose.limits[i] += aim_at(work, i, loose.limits[i]) / 1000;
+    lw_occupancy_pose(&program, &loose);
+    work->program = &program;
+    work->level->bound = explore(work, work->level->bound, 1);
+    work->program = NULL;
+    return !work->failed;
 }
 
-static bool solve_level(search *work, int rank, lw_ranking *ranking) {
-    const lw_job *job = work->job;
-    const int objective = work->level.objective = job->problem->order[rank];
-    const double deadline = job->monitor->deadline;
-    if (!lw_columns_minimise(&work->pricer->base, &work->level))
+/* Each level gets an equal part of the time that is left. */
+static bool solve_level(void *solver, lw_level *level) {
+    search *work = solver;
+    lw_monitor *monitor = work->job->monitor;
+    const double deadline = monitor->deadline;
+    work->level = level;
+    if (!start_from_columns(work))
         return false;
-    take_best_column(work);
-    job->monitor->deadline = lw_now() + (deadline - lw_now()) / (job->model->objectives - rank);
-    const bool searched = work->costs[objective] - work->level.bound <= job->epsilon ||
-                          lw_should_stop(job->monitor) || branch_and_bound(work);
-    job->monitor->deadline = deadline;
-    ranking->optimum[objective] = work->costs[objective];
-    ranking->bound[objective] = fmin(work->level.bound, work->costs[objective]);
-    ranking->converged &= work->costs[objective] - work->level.bound <= job->epsilon;
-    work->level.limits[objective] = lw_slack_limit(job->problem, objective, work->costs[objective]);
+    monitor->deadline = lw_now() + (deadline - lw_now()) / level->levels_left;
+    const bool searched =
+        !is_worth_exploring(work, level->bound) || lw_should_stop(monitor) || branch_and_bound(work);
+    monitor->deadline = deadline;
+    level->value = work->costs[level->objective];
+    level->bound = fmin(level->bound, level->value);
     return searched;
 }
 
-lw_policy *lw_mdp_deterministic(const lw_job *given) {
+lw_policy *lw_mdp_deterministic(const lw_job *job) {
     LW_SCRATCH(scratch);
-    lw_job job = *given;
-    job.limited = true;
-    search work = {.job = &job, .pricer = (lw_mdp_pricer *)lw_mdp_columns(&job), .level.enough = -INFINITY};
-    lw_ranking ranking = {.converged = true};
-    if (!work.pricer || (!(work.choice = LW_CLONE(&scratch, int, work.pricer->mdp->exit, job.model->states)) &&
-                         !lw_no_memory(job.monitor)))
+    search work = {.job = job, .mdp = lw_job_mdp(job)};
+    lw_ranking ranking;
+    if (!work.mdp || (!(work.choice = LW_CLONE(&scratch, int, work.mdp->exit, job->model->states)) &&
+                      !lw_no_memory(job->monitor)))
         return NULL;
-    for (int i = 0; i < job.model->objectives; i++)
-        work.level.limits[i] = work.costs[i] = INFINITY;
-    for (int rank = 0; rank < job.model->objectives; rank++)
-        if (!solve_level(&work, rank, &ranking))
-            return NULL;
-    ranking.mixture = work.level.mixture;
+    lw_walk first = {
+        .model = job->model, .table = &(lw_table){.choice = work.choice}, .discount = work.mdp->discount};
     int repaired = 0; /* only states that the policy never visits can need it */
-    const bool arrives =
-        job.problem->discount < 1 ||
-        lw_mdp_repair(work.pricer->mdp, work.choice, work.pricer->mdp->exit, &repaired, job.monitor);
-    lw_table_policy *policy = arrives ? lw_table_policy_new(&job, work.pricer->mdp, work.choice) : NULL;
-    const bool made = policy && lw_table_policy_measure(policy, work.pricer->mdp, job.monitor);
+    const bool solved = lw_walk_build(&scratch, &first, job->monitor) &&
+                        lw_walk_value(&first, &job->engine, work.costs, job->monitor) &&
+                        lw_cmmap(job, solve_level, &work, &ranking) &&
+                        (!lw_must_arrive(job->problem) ||
+                         lw_mdp_repair(work.mdp, work.choice, work.mdp->exit, &repaired, job->monitor));
+    lw_table_policy *policy = solved ? lw_table_policy_new(job, work.mdp, work.choice) : NULL;
+    const bool made = policy && lw_table_policy_measure(policy, work.mdp, job->monitor);
     if (made) {
-        lw_ranking_report(&ranking, job.epsilon, &policy->base);
-        lw_policy_fact(&policy->base, "gap",
-                       ranking.optimum[work.level.objective] - ranking.bound[work.level.objective]);
+        lw_ranking_report(&ranking, job, &policy->base);
+        lw_policy_fact(&policy->base, "gap", ranking.last.value - ranking.last.bound);
     }
-    return lw_policy_finish((lw_policy *)policy, made, job.monitor);
+    return lw_policy_finish((lw_policy *)policy, made, job->monitor);
 }

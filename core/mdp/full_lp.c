@@ -1,12 +1,19 @@
-/* CM-Map by the whole linear program over occupancies. The first level starts from the greedy policy's basis,
- * and each later one from the basis before, so every step of the simplex method is a policy that keeps the
- * slack. */
+/* One level of CM-Map as its paper has it: a linear program over x(s, a), how often each action is taken.
+ *
+ *     minimise    sum of x(s, a) cost_i(s, a)
+ *     subject to  sum over a of x(t, a) = start(t) + discount * sum of x(s, a) P(t | s, a)    for each state t
+ *                 sum of x(s, a) cost_j(s, a) <= limit_j                                      for each limit j
+ *
+ * The policy takes a in s with probability x(s, a) / sum of x(s, .). The first level starts from the greedy
+ * policy's basis, and each later one from the basis before. */
 #include "core/columns/columns.h"
 #include "core/mdp/occupancy.h"
 #include "core/mdp/solvers.h"
 
 /* The share of a policy that goes everywhere, which joins a loop of flow to the start. */
-static const double JOINING_SHARE = 1e-9;
+static const double JOINING_SHARE = 1e-11;
+/* Less flow than this into a state is only what the rounding of a limit lets through. */
+static const double LEAST_ENTRY = 1e-9;
 
 typedef struct {
     lw_pool *pool;
@@ -19,42 +26,87 @@ typedef struct {
 } program;
 
 static bool solve_weighted(program *work, const double *weights) {
-    lw_weighted request = {.weights = weights, .tolerance = lw_tie_tolerance(0), .to_beat = NAN};
+    lw_weighted request = lw_job_request_ties(work->job, weights);
     return lw_mdp_solve(work->mdp, &request, &work->solution, work->job->monitor);
 }
 
-static bool solve_level(program *work, int objective) {
-    const lw_job *job = work->job;
-    lw_ranking *ranking = &work->ranking;
-    lw_occupancy_aim(work->whole, objective, 0);
-    lw_progress(job->monitor, lw_model_objective_name(job->model, objective), NAN, NAN);
-    const lw_lp_status status = lw_lp_solve(&work->whole->lp, job->monitor);
-    if (status == LW_LP_UNBOUNDED) {
-        double weights[LW_MAX_OBJECTIVES] = {0};
-        weights[objective] = 1;
-        return solve_weighted(work, weights) &&
-               lw_fail(job->monitor, "the optimum is unbounded"); /* the solve names the loop */
+/* One round of the search below: sends what flow it can from the entered states into the others. */
+static bool enter_more(program *work, uint8_t *entered) {
+    lw_occupancy *whole = work->whole;
+    lw_entries crossing = {0};
+    for (int variable = 0; variable < whole->rows.count; variable++) {
+        bool crosses = false;
+        LW_FOR_EDGES (edge, whole->model, whole->rows.at[variable])
+            crosses |= entered[whole->states.at[variable]] && !entered[edge->index];
+        lw_lp_set_cost(&whole->lp, variable, -(double)crosses);
+        if (crosses)
+            LW_PUSH(work->pool, crossing, (lw_entry){variable, 1});
     }
-    if (status != LW_LP_OPTIMAL && status != LW_LP_STOPPED)
-        return lw_fail(job->monitor, "GLPK could not solve the full LP; try 'solve cmmap using=columns'");
-    ranking->converged = status == LW_LP_OPTIMAL;
-    if (!lw_lp_feasible(&work->whole->lp))
-        return true;
-    lw_occupancy_read(work->pool, work->whole, objective, &work->flows, ranking->mixture.weights);
-    ranking->optimum[objective] = lw_lp_objective(&work->whole->lp);
-    if (ranking->converged)
-        ranking->bound[objective] = ranking->optimum[objective];
-    lw_lp_bound_row(&work->whole->lp, objective, -INFINITY,
-                    lw_slack_limit(job->problem, objective, ranking->optimum[objective]));
+    const int cap = lw_lp_add_row(&whole->lp, -INFINITY, 1, LW_VIEW(crossing));
+    const bool more =
+        lw_lp_solve(&whole->lp, work->job->monitor) == LW_LP_OPTIMAL && -whole->lp.objective > LEAST_ENTRY;
+    lw_lp_bound_row(&whole->lp, cap, -INFINITY, INFINITY);
+    LW_FOR_ENTRIES (used, crossing)
+        LW_FOR_EDGES (edge, whole->model, whole->rows.at[used->index])
+            entered[edge->index] |=
+                more && lw_lp_value(&whole->lp, used->index) >= LEAST_ENTRY / crossing.count;
+    return more;
+}
+
+/* Without a discount, flow can circle in a paying loop that the limits let nothing enter. No policy earns that,
+ * so the states that cannot be entered are closed. */
+static bool close_unentered_states(program *work) {
+    uint8_t *entered = LW_NEW(work->pool, uint8_t, work->job->model->states);
+    if (!entered)
+        return lw_no_memory(work->job->monitor);
+    LW_FOR_ENTRIES (entry, work->job->model->start)
+        entered[entry->index] = true;
+    while (enter_more(work, entered))
+        continue;
+    for (int variable = 0; variable < work->whole->rows.count && !lw_should_stop(work->job->monitor);
+         variable++)
+        if (!entered[work->whole->states.at[variable]])
+            lw_lp_close_column(&work->whole->lp, variable, true);
     return true;
+}
+
+static bool solve_level(void *solver, lw_level *level) {
+    program *work = solver;
+    const lw_job *job = work->job;
+    lw_lp *lp = &work->whole->lp;
+    double alone[LW_MAX_OBJECTIVES];
+    lw_weigh_alone(level->objective, job->model->objectives, alone);
+    lw_progress(job->monitor, lw_model_objective_name(job->model, level->objective), NAN, NAN);
+    lw_occupancy_pose(work->whole, level);
+    const bool may_pay = lw_must_arrive(job->problem) && job->model->ranges[level->objective].lowest < 0;
+    if (may_pay && lw_level_has_limits(level, job->model->objectives) && !solve_weighted(work, alone) &&
+        !close_unentered_states(work))
+        return false;
+    lw_occupancy_pose(work->whole, level);
+    if (isfinite(level->enough)) /* a paying loop can then do no more than meet the limit */
+        lw_lp_bound_row(lp, level->objective,
+                        may_pay
+                            ? level->enough - fabs(level->enough) - job->model->ranges[level->objective].finest
+                            : -INFINITY,
+                        INFINITY);
+    const lw_lp_status status = lw_lp_solve(lp, job->monitor);
+    if (status == LW_LP_OPTIMAL)
+        lw_occupancy_read(work->pool, work->whole, level, &work->flows);
+    if (status == LW_LP_UNBOUNDED && !solve_weighted(work, alone)) /* which names the loop */
+        return false;
+    return status == LW_LP_OPTIMAL || status == LW_LP_STOPPED ||
+           lw_fail_as(LW_PAST_LIMIT, job->monitor, "GLPK could not solve the full LP");
 }
 
 /* Without a discount, the optimum may hold a loop of flow that nothing enters. */
 static bool join_loops(program *work, lw_table_policy *policy) {
     const lw_model *model = work->job->model;
-    const int last = work->job->problem->order[model->objectives - 1];
-    if (work->mdp->discount < 1 ||
-        !(policy->base.value[last] > work->ranking.optimum[last] + work->job->epsilon))
+    const lw_level *last = &work->ranking.last;
+    bool falls_short = false;
+    for (int i = 0; i < model->objectives && !isnan(last->value); i++)
+        falls_short |=
+            lw_has_drifted(&policy->base, i, i == last->objective ? last->value : last->limits[i], work->job);
+    if (!lw_must_arrive(work->job->problem) || !falls_short)
         return true;
     lw_entries everywhere = {0};
     for (int variable = 0; variable < work->whole->rows.count; variable++)
@@ -72,7 +124,7 @@ static bool join_loops(program *work, lw_table_policy *policy) {
 static lw_policy *policy_of(program *work) {
     const lw_job *job = work->job;
     /* Only unvisited states depend on this solve, so one that fails at a paying loop does no harm. */
-    solve_weighted(work, work->ranking.mixture.weights);
+    solve_weighted(work, work->ranking.last.weights);
     lw_table_policy *policy = lw_table_policy_new(job, work->mdp, work->solution.choice);
     lw_entries flows = {0};
     if (!policy || !LW_APPEND(work->pool, flows, work->flows.at, work->flows.count))
@@ -80,7 +132,7 @@ static lw_policy *policy_of(program *work) {
     lw_table_policy_mix(policy, flows);
     const bool made = lw_table_policy_measure(policy, work->mdp, job->monitor) && join_loops(work, policy);
     if (made) {
-        lw_ranking_report(&work->ranking, job->epsilon, &policy->base);
+        lw_ranking_report(&work->ranking, job, &policy->base);
         lw_policy_count(&policy->base, "variables", work->whole->rows.count);
     }
     return lw_policy_finish(&policy->base, made && lw_pool_ok(work->pool, job->monitor), job->monitor);
@@ -89,17 +141,14 @@ static lw_policy *policy_of(program *work) {
 lw_policy *lw_mdp_cmmap_by_lp(const lw_job *job) {
     LW_SCRATCH(scratch);
     LW_OCCUPANCY(whole, job->model, job->problem->discount);
-    program work = {
-        .pool = &scratch, .job = job, .mdp = lw_job_mdp(job), .whole = &whole, .ranking.converged = true};
-    for (int i = 0; i < job->model->objectives; i++)
-        work.ranking.optimum[i] = work.ranking.bound[i] = NAN;
-    work.ranking.mixture.weights[job->problem->order[0]] = 1;
-    if (!work.mdp || !lw_solution_new(&scratch, work.mdp, &work.solution, job->monitor) ||
-        !solve_weighted(&work, work.ranking.mixture.weights) ||
-        !lw_occupancy_add_all(&whole, work.mdp, work.solution.choice, job->monitor))
+    program work = {.pool = &scratch, .job = job, .mdp = lw_job_mdp(job), .whole = &whole};
+    double first[LW_MAX_OBJECTIVES];
+    if (!work.mdp || !lw_solution_new(&scratch, work.mdp, &work.solution, job->monitor))
         return NULL;
-    for (int rank = 0; rank < job->model->objectives && work.ranking.converged; rank++)
-        if (!solve_level(&work, job->problem->order[rank]))
-            return NULL;
-    return policy_of(&work);
+    /* A solve that fails at a paying loop leaves choices that arrive, and any such will do for a basis. */
+    solve_weighted(&work, lw_weigh_alone(job->problem->order[0], job->model->objectives, first));
+    return lw_occupancy_add_all(&whole, work.mdp, work.solution.choice, job->monitor) &&
+                   lw_cmmap(job, solve_level, &work, &work.ranking)
+               ? policy_of(&work)
+               : NULL;
 }

@@ -49,7 +49,7 @@ bool lw_mdp_find_paying_loop(const lw_mdp *mdp, int *choice, const double *weigh
     }
     lw_chain_values rest;
     if (!lw_walk_build(&scratch, &walk, monitor) ||
-        !lw_chain_solve(&scratch, &mdp->engine, &walk.chain, LW_EXACT * largest, &rest, monitor))
+        !lw_chain_solve(&scratch, &mdp->engine, &walk.chain, LW_EXACT, &rest, monitor))
         return false;
     *state = -1;
     for (int at = 0; at < model->states && *state < 0; at++) {

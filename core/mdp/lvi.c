@@ -1,10 +1,20 @@
-/* Lexicographic value iteration (Wray, Zilberstein and Mouaddib, 2015).
+/* Lexicographic value iteration (Wray, Zilberstein and Mouaddib, 2015, Algorithm 1).
  *
  * Each objective is solved over the actions that those above it left, and then removes the actions that lose
- * more than its eta. States with one order form a partition. Partitions are solved in turn, each holding the
- * others' values fixed, until no value moves or a round repeats an earlier one. */
+ * more than its eta. States with one order form a partition.
+ *
+ *     `alternate`, until no value moves or a round repeats an earlier one:
+ *         for each partition, with the others' values held (`solve_partition`):
+ *             for each objective i in its order:
+ *                 V_i(s) = min over a in A_i(s) of Q_i(s, a)                       (`solve_objective`)
+ *                 A_i+1(s) = the a in A_i(s) with Q_i(s, a) - V_i(s) <= eta_i      (`remove_actions`)
+ *
+ * The paper holds the other partitions at their values of the round before. Here each sees the newest, which
+ * changes no fixed point, and reaches one sooner. */
 #include "core/mdp/solvers.h"
 #include "core/model/names.h"
+
+#include <float.h>
 
 enum { MOST_ROUNDS = 100000 };
 
@@ -46,15 +56,11 @@ static void focus(lvi *work, int partition, bool afresh) {
 
 static bool solve_objective(lvi *work, int objective, double *values, double *error) {
     const lw_model *model = work->job->model;
-    double weights[LW_MAX_OBJECTIVES] = {0};
-    weights[objective] = 1;
-    /* Ties are told apart by their values, so those must be finer than the tie tolerance. */
-    lw_weighted request = {
-        .weights = weights,
-        .tolerance = fmin(work->job->epsilon, model->objectives > 1 ? lw_tie_tolerance(0) : INFINITY) / 4,
-        .to_beat = NAN,
-        .stage = lw_model_objective_name(model, objective),
-        .sense = model->sense[objective]};
+    double weights[LW_MAX_OBJECTIVES];
+    lw_weighted request = (model->objectives > 1 ? lw_job_request_ties : lw_job_request)(
+        work->job, lw_weigh_alone(objective, model->objectives, weights));
+    request.stage = lw_model_objective_name(model, objective);
+    request.sense = model->sense[objective];
     work->solution.values = values;
     if (!lw_mdp_solve(work->mdp, &request, &work->solution, work->job->monitor))
         return false;
@@ -106,17 +112,23 @@ static bool break_ties(lvi *work, int partition) {
     return true;
 }
 
+/* In epsilons. */
 static double distance(const lvi *work, const double *other) {
+    const lw_model *model = work->job->model;
     double most = 0;
-    for (int64_t i = 0; i < level_count(work); i++)
-        most = fmax(most, fabs(work->levels[i] - other[i]) - lw_tie_tolerance(other[i]) / 100);
+    for (int i = 0; i < model->objectives; i++) {
+        const double epsilon = lw_epsilon(work->job, lw_objective_scale(model, i), 0) + DBL_MIN;
+        for (int state = 0; state < model->states; state++, other++)
+            most = fmax(most,
+                        (fabs(level_of(work, i)[state] - *other) - LW_TIE_TOLERANCE(*other) / 100) / epsilon);
+    }
     return most;
 }
 
 /* Brent's method finds a cycle: each round is compared with the last one whose number is a power of two. */
 static bool alternate(lvi *work) {
     const double discount = work->mdp->discount;
-    const double settled = work->job->epsilon * fmax(1 - discount, 1e-4) / 10;
+    const double settled = fmax(1 - discount, 1e-4) / 10;
     for (int round = 1; round <= MOST_ROUNDS && !lw_should_stop(work->job->monitor); round++) {
         LW_COPY(work->before, work->levels, level_count(work));
         for (int partition = 0; partition < work->orders.count; partition++)
@@ -198,8 +210,14 @@ static bool report(lvi *work) {
     if (work->orders.count == 1)
         policy->base.bound[first] = fmin(bound[first], policy->base.value[first]);
     if (work->converged)
-        lw_judge_slack(&policy->base, reached, bound, work->job->epsilon);
-    policy->base.report.converged = work->converged;
+        lw_judge_slack(&policy->base, reached, bound, work->job);
+    for (int i = 0; i < model->objectives && work->converged && work->orders.count == 1; i++) {
+        const double eta =
+            lw_eta(problem, i); /* by Proposition 1, it adds up to at most eta / (1 - discount) */
+        policy->base.drifted |= lw_has_drifted(
+            &policy->base, i, reached[i] + (eta > 0 ? eta / (1 - problem->discount) : 0), work->job);
+    }
+    policy->base.report.converged = work->converged && !policy->base.drifted;
     policy->by_levels = true;
     return true;
 }

@@ -1,4 +1,10 @@
-/* The weighted solve: modified policy iteration, with an exact evaluation whenever sweeps crawl.
+/* The weighted solve, which every MDP method is built on: modified policy iteration (Puterman and Shin, 1978).
+ *
+ *     V(s) = min over allowed a of  weights . cost(s, a) + discount * sum of P(t | s, a) V(t)
+ *
+ *     repeat:  sweep the chosen rows a few times, and then all allowed rows once
+ *              now and then `evaluate` the choices exactly, since sweeps may crawl
+ *     `refine`, if rounding could hide a gain that matters
  *
  * It stops on a bound. With a discount that is residual * discount / (1 - discount). Without one, the best
  * policy takes at most value / least cost steps, each of which can gain a residual. Where actions are free
@@ -11,7 +17,16 @@
 static const double CLEAR_LEAD = 0.1;
 static const double MOST_FACTOR = 100;
 
-enum { POLICY_SWEEPS = 8, ROUNDS_BETWEEN_EVALUATIONS = 24, MOST_FUTILE_EVALUATIONS = 8 };
+enum {
+    POLICY_SWEEPS = 8,
+    ROUNDS_BETWEEN_EVALUATIONS = 24,
+    MOST_FUTILE_EVALUATIONS = 8,
+    MOST_REFINEMENTS = 200
+};
+/* Shares of a value: what no tolerance can go under, and what rounding may hide before it is worth refining. */
+static const double FINEST_SHARE = 1e-13, HARMLESS_SHARE = 1e-10;
+/* The share of the smallest cost that stands for a value of 0. */
+static const double NOTHING = 1e-6;
 
 bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, double discount,
                  lw_monitor *monitor) {
@@ -42,7 +57,10 @@ bool lw_solution_new(lw_pool *pool, const lw_mdp *mdp, lw_solution *solution, lw
 }
 
 bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor *monitor) {
-    return mdp->engine.device->restrict_actions(mdp->sweeper, eta, solution, monitor);
+    if (mdp->refined)
+        lw_mdp_restrict_finely(mdp, eta, solution);
+    return mdp->refined ||
+           mdp->engine.device->restrict_actions(mdp->sweeper, eta + mdp->blur, solution, monitor);
 }
 
 typedef struct {
@@ -52,8 +70,11 @@ typedef struct {
     lw_monitor *monitor;
     double least_cost; /* without a discount */
     int *proper;       /* likewise: the last choices known to arrive */
-    double total;      /* of the values at the last exact evaluation */
-    int futile;        /* exact evaluations that gained nothing */
+    lw_scale scale;
+    double steps;  /* the most that the last evaluated policy takes */
+    double hidden; /* by rounding, of what a better policy could gain at the start */
+    double total;  /* of the values at the last exact evaluation */
+    int futile;    /* exact evaluations that gained nothing */
 } solve;
 
 static double least_cost(const solve *work) {
@@ -89,6 +110,7 @@ static bool evaluate(solve *work, double tolerance) {
     for (int state = 0; state < mdp->model->states; state++)
         if (solution->choice[state] >= 0)
             total += solution->values[state] = found.values[state] + found.error * found.steps[state];
+    work->steps = lw_spread_of(found.steps, mdp->model->states);
     work->futile += !(total < work->total - LW_SWITCH_MARGIN * fabs(total));
     work->total = total;
     return mdp->engine.device->weigh(mdp->sweeper, work->request->weights, solution, work->monitor);
@@ -140,15 +162,19 @@ static bool face_paying_loop(solve *work, int loop) {
     LW_SCRATCH(scratch);
     const lw_model *model = work->mdp->model;
     lw_solution *solution = work->solution;
-    const uint8_t *reached = lw_reachable_states(&scratch, model, work->mdp->usable);
+    uint8_t *open = LW_CLONE(&scratch, uint8_t, work->mdp->usable, lw_model_rows(model));
+    for (int state = 0; open && state < model->states; state++)
+        LW_FOR_ROWS (row, model, state) /* a state with no choice belongs to another partition */
+            open[row] &= solution->choice[state] < 0 || solution->allowed[row];
+    const uint8_t *reached = open ? lw_reachable_states(&scratch, model, open) : NULL;
     if (!reached)
         return lw_no_memory(work->monitor);
     if (reached[loop]) {
         work->request->endless = loop;
-        return lw_fail(work->monitor,
-                       "the optimum is unbounded: a loop through state '%s' gains for ever; set a discount "
-                       "below 1, or make the loop cost something",
-                       LW_NAME(model, LW_STATE, loop));
+        return lw_fail_as(LW_NO_SOLUTION, work->monitor,
+                          "the optimum is unbounded: a loop through state '%s' gains for ever; set a discount "
+                          "below 1, or make the loop cost something",
+                          LW_NAME(model, LW_STATE, loop));
     }
     for (int state = 0; state < model->states; state++)
         if (!reached[state]) {
@@ -159,14 +185,10 @@ static bool face_paying_loop(solve *work, int loop) {
     return true;
 }
 
-/* Brings the solution up to date, and keeps it proper. With positive costs, values that only fall see to that.
- */
-static bool collect(solve *work) {
+/* With positive costs, values that only fall see to it that the choices arrive. */
+static bool keep_arriving(solve *work) {
     LW_SCRATCH(scratch);
     const lw_mdp *mdp = work->mdp;
-    if (mdp->engine.device->fetch_solution &&
-        !mdp->engine.device->fetch_solution(mdp->sweeper, work->solution, work->monitor))
-        return false;
     if (!work->proper)
         return true;
     int *choice = work->solution->choice, *before = LW_CLONE(&scratch, int, choice, mdp->model->states);
@@ -181,12 +203,33 @@ static bool collect(solve *work) {
     return loop < 0 || face_paying_loop(work, loop);
 }
 
+static bool collect(solve *work) {
+    const lw_mdp *mdp = work->mdp;
+    return (!mdp->engine.device->fetch_solution ||
+            mdp->engine.device->fetch_solution(mdp->sweeper, work->solution, work->monitor)) &&
+           keep_arriving(work);
+}
+
 /* The most that a residual of 1 can hide. */
 static double error_scale(const solve *work, const lw_round *round) {
     const double discount = work->mdp->discount;
     return discount < 1           ? discount / (1 - discount)
            : work->least_cost > 0 ? round->spread / work->least_cost
                                   : INFINITY;
+}
+
+static double wanted_error(const solve *work, double start) {
+    const double size = lw_size_of(work->scale, start), share = work->request->share;
+    const double relative = share > 0 ? share * fmax(size, NOTHING * work->scale.finest) : INFINITY;
+    return fmax(fmin(work->request->tolerance, relative), FINEST_SHARE * fabs(start));
+}
+
+/* Each step can hide a rounding, or in a proof by policy iteration the margin for switching. Where nothing
+ * bounds the steps, the policy's own and the rarest transition stand in. */
+static double hidden_gain(const solve *work, const lw_round *round, bool proven) {
+    const double steps =
+        isinf(error_scale(work, round)) ? fmax(work->steps, 1 / work->mdp->rarest) : error_scale(work, round);
+    return (proven ? LW_SWITCH_MARGIN : LW_ROUNDING) * lw_size_of(work->scale, round->start) * steps;
 }
 
 static bool iterate(solve *work) {
@@ -203,13 +246,15 @@ static bool iterate(solve *work) {
         round.policy_sweeps = exact                                       ? 0
                               : round.switched > mdp->model->states / 100 ? POLICY_SWEEPS / 2
                                                                           : POLICY_SWEEPS;
-        round.enough = request->tolerance / error_scale(work, &round);
+        round.enough =
+            (rounds > 1 ? wanted_error(work, round.start) : request->tolerance) / error_scale(work, &round);
         if (!mdp->engine.device->sweep(mdp->sweeper, work->solution, &round, work->monitor))
             return false;
         settled = round.switched ? 0 : settled + 1;
         const bool proven = exact && (!round.switched || work->futile > MOST_FUTILE_EVALUATIONS);
         request->error = proven || round.residual <= 0 ? 0 : round.residual * error_scale(work, &round);
-        request->converged = request->error <= request->tolerance;
+        request->converged = request->error <= wanted_error(work, round.start);
+        work->hidden = hidden_gain(work, &round, proven);
         if (request->stage)
             lw_progress(work->monitor, request->stage, request->sense * round.start,
                         request->sense * (round.start - request->error));
@@ -219,15 +264,45 @@ static bool iterate(solve *work) {
     }
 }
 
+static bool refine(solve *work) {
+    lw_mdp *mdp = work->mdp;
+    const double start = lw_expectation(LW_VIEW(mdp->model->start), work->solution->values);
+    const double harmless = fmax(wanted_error(work, start), HARMLESS_SHARE * lw_size_of(work->scale, start));
+    const bool small = mdp->model->edges.entries.count <= LW_SMALL_MODEL;
+    int switched = work->request->converged && (small || mdp->care > 0 || work->hidden > harmless);
+    for (int round = 0; switched && round < MOST_REFINEMENTS && !lw_should_stop(work->monitor); round++) {
+        if (!lw_mdp_refine(mdp, work->solution, &switched, work->monitor) || (switched && !keep_arriving(work)))
+            return false;
+        mdp->refined = !switched;
+    }
+    if (mdp->refined) {
+        work->request->error = 0;
+    } else if (work->hidden > harmless) {
+        work->request->error += work->hidden;
+        work->request->converged = false;
+    }
+    mdp->blur = 2 * work->request->error + work->hidden + LW_TIE_TOLERANCE(work->scale.cancelling);
+    return mdp->refined || !switched ||
+           mdp->engine.device->weigh(mdp->sweeper, mdp->weights, work->solution, work->monitor);
+}
+
 bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    solve work = {.mdp = mdp, .request = request, .solution = solution, .monitor = monitor, .total = INFINITY};
+    solve work = {.mdp = mdp,
+                  .request = request,
+                  .solution = solution,
+                  .monitor = monitor,
+                  .scale = lw_weighted_scale(mdp->model, request->weights),
+                  .total = INFINITY};
     request->endless = -1;
     request->error = INFINITY;
+    mdp->refined = false;
+    LW_COPY(mdp->weights, request->weights, mdp->model->objectives);
     if (mdp->discount < 1)
-        return mdp->engine.device->weigh(mdp->sweeper, request->weights, solution, monitor) && iterate(&work);
+        return mdp->engine.device->weigh(mdp->sweeper, request->weights, solution, monitor) && iterate(&work) &&
+               refine(&work);
     work.least_cost = least_cost(&work);
     if (work.least_cost <= 0)
         work.proper = LW_CLONE(&scratch, int, solution->choice, mdp->model->states);
-    return lw_pool_ok(&scratch, monitor) && start_from_above(&work) && iterate(&work);
+    return lw_pool_ok(&scratch, monitor) && start_from_above(&work) && iterate(&work) && refine(&work);
 }

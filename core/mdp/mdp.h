@@ -3,6 +3,7 @@
 #define LW_MDP_H
 
 #include "core/mdp/walk.h"
+#include "core/model/scale.h"
 
 /* From this size on, a pass over the states is worth threads. */
 enum { LW_MANY_STATES = 10000 };
@@ -16,7 +17,15 @@ typedef struct {
     uint8_t *usable; /* for each row. Without a discount, only rows that keep a goal certain are */
     int *exit;       /* for each state, a usable row that leads towards a goal where there is one, or -1 */
     int *hops;       /* for each state, the fewest steps to a goal, or -1 */
+    double rarest;   /* probability of any transition */
     lw_sweeper *sweeper;
+    int care; /* as the job has it */
+
+    /* Of the last solve. */
+    double weights[LW_MAX_OBJECTIVES];
+    double blur;         /* how far rounding and its error may have moved one row's value against another's */
+    double *corrections; /* for each state, what rounding took from its value */
+    bool refined;        /* those are known */
 } lw_mdp;
 
 /* The MDP must be zeroed, stay where it is, and be closed whatever the result. */
@@ -34,6 +43,7 @@ bool lw_solution_new(lw_pool *pool, const lw_mdp *mdp, lw_solution *solution, lw
 typedef struct {
     const double *weights;
     double tolerance;  /* for the error, below */
+    double share;      /* if not 0, the error must also be under this share of the start's value */
     double to_beat;    /* stop early once the start's value is clearly under this; NAN never does */
     const char *stage; /* for progress, if any is wanted */
     double sense;      /* likewise */
@@ -48,6 +58,12 @@ typedef struct {
 bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor);
 /* After lw_mdp_solve: forbids the rows that lose more than `eta` at its weights. */
 bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor *monitor);
+
+/* One round of policy iteration that sees gains far under the rounding of a value. It leaves the values and the
+ * corrections of the choices that it was given. */
+bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, lw_monitor *monitor);
+/* lw_mdp_restrict, after a round that switched nothing. */
+void lw_mdp_restrict_finely(const lw_mdp *mdp, double eta, lw_solution *solution);
 
 /* Without a discount: gives every state from which `choice` never arrives its row in `fallback`, and counts
  * them. */

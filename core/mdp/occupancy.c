@@ -1,5 +1,8 @@
 #include "core/mdp/occupancy.h"
 
+/* A flow under this is the simplex method's rounding. */
+static const double LEAST_FLOW = 1e-13;
+
 void lw_occupancy_free(lw_occupancy *program) {
     lw_lp_free(&program->lp);
 }
@@ -33,15 +36,19 @@ static int add_variable(lw_occupancy *program, int state, int label, const doubl
     entries->count = 0;
     for (int i = 0; i < program->model->objectives; i++)
         LW_PUSH(pool, *entries, (lw_entry){i, costs[i]});
-    LW_PUSH(pool, *entries, (lw_entry){own, 1});
+    double leaving =
+        edges.count ? 1 - program->discount : 1; /* summed, since 1 less a self-loop would cancel */
     LW_FOR_ENTRIES (edge, edges) {
         const int next = lw_occupancy_state(program, edge->index);
-        if (next >= 0)
+        leaving += next == own ? 0 : program->discount * edge->probability;
+        if (next >= 0 && next != own)
             LW_PUSH(pool, *entries, (lw_entry){next, -program->discount * edge->probability});
     }
+    LW_PUSH(pool, *entries, (lw_entry){own, leaving});
     entries->count = lw_entries_merge(entries->at, entries->count);
     LW_APPEND(pool, program->costs, costs, program->model->objectives);
     LW_PUSH(pool, program->rows, label);
+    LW_PUSH(pool, program->states, state);
     program->lp.failed |= pool->failed;
     return lw_lp_add_column(&program->lp, 0, INFINITY, 0, LW_VIEW(*entries));
 }
@@ -79,15 +86,26 @@ void lw_occupancy_aim(lw_occupancy *program, int objective, int first) {
                        program->costs.at[variable * program->model->objectives + objective]);
 }
 
-void lw_occupancy_read(lw_pool *pool, const lw_occupancy *program, int objective, lw_entries *flows,
-                       double *weights) {
+/* Each row's rounding leaks a little flow at every step, so policies that tie differ here by that much. */
+void lw_occupancy_pose(lw_occupancy *program, const lw_level *level) {
+    lw_occupancy_aim(program, level->objective, 0);
+    for (int i = 0; i < program->model->objectives; i++)
+        lw_lp_bound_row(&program->lp, i, -INFINITY, level->limits[i] + LW_TIE_TOLERANCE(level->limits[i]));
+}
+
+bool lw_occupancy_flows(const lw_occupancy *program, int variable) {
+    return lw_lp_value(&program->lp, variable) > (program->lp.exact ? 0 : LEAST_FLOW);
+}
+
+void lw_occupancy_read(lw_pool *pool, const lw_occupancy *program, lw_level *level, lw_entries *flows) {
     double sum = 0;
     flows->count = 0;
     for (int variable = 0; variable < program->rows.count; variable++)
-        if (program->rows.at[variable] >= 0 && lw_lp_value(&program->lp, variable) > LW_LEAST_FLOW)
+        if (program->rows.at[variable] >= 0 && lw_occupancy_flows(program, variable))
             LW_PUSH(pool, *flows, (lw_entry){program->rows.at[variable], lw_lp_value(&program->lp, variable)});
     for (int i = 0; i < program->model->objectives; i++)
-        sum += weights[i] = (i == objective) + fmax(-lw_lp_dual(&program->lp, i), 0);
+        sum += level->weights[i] = (i == level->objective) + fmax(-lw_lp_dual(&program->lp, i), 0);
     for (int i = 0; i < program->model->objectives; i++)
-        weights[i] /= sum;
+        level->weights[i] /= sum;
+    level->value = level->bound = program->lp.objective;
 }

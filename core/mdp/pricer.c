@@ -35,9 +35,9 @@ static bool price(lw_columns *columns, lw_pricing *request) {
 
 static bool narrow(lw_columns *columns, int objective, bool *done) {
     pricer *self = (pricer *)columns;
-    double weights[LW_MAX_OBJECTIVES] = {0};
-    weights[objective] = 1;
-    lw_weighted request = {.weights = weights, .tolerance = lw_tie_tolerance(0) / 4, .to_beat = NAN};
+    double weights[LW_MAX_OBJECTIVES];
+    lw_weighted request =
+        lw_job_request_ties(columns->job, lw_weigh_alone(objective, self->mdp->model->objectives, weights));
     if (!solve(self, &request))
         return false;
     *done = request.converged;
@@ -66,20 +66,20 @@ lw_columns *lw_mdp_columns(const lw_job *job) {
 static bool settle_at(pricer *self, const double *weights) {
     bool same = self->settled;
     for (int i = 0; i < self->mdp->model->objectives; i++)
-        same &= fabs(weights[i] - self->weights[i]) <= 1e-9;
-    lw_weighted request = {.weights = weights, .tolerance = self->base.job->epsilon, .to_beat = NAN};
+        same &= fabs(weights[i] - self->weights[i]) <= LW_CLOSE * weights[i];
+    lw_weighted request = lw_job_request(self->base.job, weights);
     return same || lw_should_stop(self->base.job->monitor) || solve(self, &request);
 }
 
 static lw_policy *policy_of(pricer *self, const lw_ranking *ranking) {
     const lw_job *job = self->base.job;
-    lw_table_policy *policy = settle_at(self, ranking->mixture.weights)
+    lw_table_policy *policy = settle_at(self, ranking->last.weights)
                                   ? lw_table_policy_new(job, self->mdp, self->solution.choice)
                                   : NULL;
-    const bool made = policy && lw_decisions_mix(&self->base, &ranking->mixture, policy) &&
+    const bool made = policy && lw_decisions_mix(&self->base, policy) &&
                       lw_table_policy_measure(policy, self->mdp, job->monitor);
     if (made) {
-        lw_ranking_report(ranking, job->epsilon, &policy->base);
+        lw_ranking_report(ranking, job, &policy->base);
         lw_policy_count(&policy->base, "columns", self->base.plans.count);
         lw_policy_count(&policy->base, "weighted_solves", self->base.pricings);
     }
@@ -94,8 +94,9 @@ lw_policy *lw_mdp_cmmap(const lw_job *job) {
     lw_policy *policy = lw_columns_rank(&self->base, &ranking) ? policy_of(self, &ranking) : NULL;
     if (policy)
         return policy;
-    /* No deterministic policy takes a paying loop just so often as the slack above allows. The full LP can. */
-    const bool bounded_by_slack = self->endless && self->base.plans.count > 0 && !job->limited;
+    /* No deterministic policy takes a paying loop just so often as a slack or a limit allows. The full LP can.
+     */
+    const bool bounded_by_slack = self->endless && (self->base.plans.count > 0 || lw_has_limits(job->problem));
     lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
     return bounded_by_slack ? lw_mdp_cmmap_by_lp(job) : NULL;
 }

@@ -17,7 +17,7 @@ typedef struct {
 bool lw_decisions_take(lw_columns *columns, int *choice, lw_pricing *request);
 void lw_decisions_apply(const lw_decisions *decisions, int *choice);
 /* Makes the policy the mixture's stationary equivalent, in the states that the mixture visits. */
-bool lw_decisions_mix(const lw_columns *columns, const lw_mixture *mixture, lw_table_policy *policy);
+bool lw_decisions_mix(const lw_columns *columns, lw_table_policy *policy);
 
 typedef struct {
     lw_columns base;

@@ -88,17 +88,26 @@ bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor) {
     if (policy->values)
         return true;
     if (!lw_walk_build(&scratch, &walk, monitor) ||
-        !lw_chain_solve(&scratch, &base->engine, &walk.chain, 100 * LW_EXACT, &found, monitor))
+        !lw_chain_solve(&scratch, &base->engine, &walk.chain, LW_CLOSE, &found, monitor))
         return false;
     policy->values =
         LW_CLONE(&base->pool, double, found.values, (int64_t)base->model->states * base->model->objectives);
     return lw_pool_ok(&base->pool, monitor);
 }
 
-bool lw_table_policy_visits(lw_pool *pool, const lw_table_policy *policy, lw_entries *visits,
+bool lw_table_policy_circles(const lw_table_policy *policy, bool *circles, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_walk walk = {.model = policy->base.model, .table = &policy->table, .discount = 1};
+    const int *loop = lw_walk_build(&scratch, &walk, monitor) ? lw_walk_loops(&scratch, &walk) : NULL;
+    for (int node = 0; loop && node < walk.states.count; node++)
+        *circles |= loop[node] >= 0 && !lw_state_is_final(walk.model, walk.states.at[node]);
+    return loop || lw_no_memory(monitor);
+}
+
+bool lw_table_policy_visits(lw_pool *pool, const lw_table_policy *policy, double discount, lw_entries *visits,
                             lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_walk walk = {.model = policy->base.model, .table = &policy->table, .discount = 1 - 1e-6};
+    lw_walk walk = {.model = policy->base.model, .table = &policy->table, .discount = discount};
     const double *counts = lw_walk_build(&scratch, &walk, monitor)
                                ? lw_walk_visits(&scratch, &walk, &policy->base.engine, monitor)
                                : NULL;

@@ -24,9 +24,11 @@ lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const
 void lw_table_policy_mix(lw_table_policy *policy, lw_entries flows);
 /* Evaluates the policy, and warns if it circles where it could reach a goal. */
 bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_monitor *monitor);
-/* For each state that the start leads to, its expected visits. They are counted without the model's discount,
- * and with one so near 1 that only a policy that circles for ever feels it. */
-bool lw_table_policy_visits(lw_pool *pool, const lw_table_policy *policy, lw_entries *visits,
+/* Sets `circles` if a run may never end. Undiscounted visits are then endless. */
+bool lw_table_policy_circles(const lw_table_policy *policy, bool *circles, lw_monitor *monitor);
+/* For each state that the start leads to, its expected visits at a discount. Without one, a state that is never
+ * left counts once. */
+bool lw_table_policy_visits(lw_pool *pool, const lw_table_policy *policy, double discount, lw_entries *visits,
                             lw_monitor *monitor);
 /* For a state on a loop that a policy never leaves. True if it warned. */
 bool lw_warn_if_circling(const lw_mdp *mdp, int state, lw_monitor *monitor);

@@ -1,6 +1,9 @@
 /* Value iteration on a weighted sum of the objectives. */
 #include "core/mdp/solvers.h"
 
+/* Rows that differ by less than this share of the smallest cost may be taken for tied. */
+static const double TIED_SHARE = 2.5e-10;
+
 static void release(void *mdp) {
     lw_mdp_close(mdp);
 }
@@ -15,29 +18,43 @@ lw_mdp *lw_job_mdp(const lw_job *job) {
         lw_mdp_close(mdp);
         return NULL;
     }
+    mdp->care = job->care;
     mdp->engine.threads = mdp->sweeper->threads = job->engine.threads;
     return mdp;
+}
+
+lw_weighted lw_job_request(const lw_job *job, const double *weights) {
+    return (lw_weighted){.weights = weights,
+                         .tolerance = lw_epsilon(job, lw_weighted_scale(job->model, weights), 0) / 4,
+                         .share = lw_aimed_share(job) / 4,
+                         .to_beat = NAN};
+}
+
+lw_weighted lw_job_request_ties(const lw_job *job, const double *weights) {
+    lw_weighted request = lw_job_request(job, weights);
+    request.tolerance = fmin(request.tolerance, TIED_SHARE * lw_weighted_scale(job->model, weights).finest);
+    request.share = TIED_SHARE;
+    return request;
 }
 
 lw_policy *lw_mdp_vi(const lw_job *job) {
     LW_SCRATCH(scratch);
     double weights[LW_MAX_OBJECTIVES];
     lw_mdp *mdp = lw_job_weights(job, weights) ? lw_job_mdp(job) : NULL;
-    lw_weighted request = {.weights = weights,
-                           .tolerance = job->epsilon / 2,
-                           .to_beat = NAN,
-                           .stage = "sweeping",
-                           .sense = job->model->sense[job->problem->order[0]]};
+    if (!mdp)
+        return NULL;
+    lw_weighted request = lw_job_request(job, weights);
+    request.stage = lw_weighted_name(job->model, weights);
+    request.sense = job->model->sense[job->problem->order[0]];
     lw_solution solution;
-    if (!mdp || !lw_solution_new(&scratch, mdp, &solution, job->monitor) ||
+    if (!lw_solution_new(&scratch, mdp, &solution, job->monitor) ||
         !lw_mdp_solve(mdp, &request, &solution, job->monitor))
         return NULL;
     lw_table_policy *policy = lw_table_policy_new(job, mdp, solution.choice);
     const bool made = policy && lw_table_policy_measure(policy, mdp, job->monitor);
     if (made) {
-        policy->base.report.converged = request.converged;
         lw_policy_weigh(&policy->base, weights,
-                        lw_expectation(LW_VIEW(job->model->start), solution.values) - request.error);
+                        lw_expectation(LW_VIEW(job->model->start), solution.values) - request.error, job);
     }
     return lw_policy_finish((lw_policy *)policy, made, job->monitor);
 }

@@ -1,5 +1,8 @@
 #include "core/mdp/walk.h"
 
+/* Far under any flow that counts, and far over underflow. */
+static const double LEAST_VISITS = 1e-250;
+
 /* `node_of` holds each met state's node plus one. */
 static int node_for(lw_pool *pool, lw_walk *walk, int *node_of, int state) {
     if (!node_of[state] && LW_PUSH(pool, walk->states, state))
@@ -30,7 +33,7 @@ static void add_node(lw_pool *pool, lw_walk *walk, int *node_of, int state) {
                     (lw_entry){next, walk->discount * taken->probability * edge->probability});
         }
     }
-    lw_matrix_end_row(pool, &chain->moves);
+    lw_chain_end_node(pool, chain, rows.count ? 1 - walk->discount : 1);
 }
 
 /* The rows of a walk lie far apart in the model, and waiting for them would take most of the time. */
@@ -83,8 +86,11 @@ bool lw_walk_value(const lw_walk *walk, const lw_engine *engine, double *costs, 
 const double *lw_walk_visits(lw_pool *pool, const lw_walk *walk, const lw_engine *engine, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const int nodes = walk->states.count;
-    lw_chain reversed = {.objectives = 1, .costs = {LW_NEW(&scratch, double, nodes), nodes, nodes}};
-    if (scratch.failed || !lw_matrix_transpose(&scratch, &walk->chain.moves, nodes, &reversed.moves)) {
+    lw_chain reversed = walk->chain;
+    reversed.objectives = 1;
+    reversed.backwards = true;
+    reversed.costs = (lw_doubles){LW_NEW(&scratch, double, nodes), nodes, nodes};
+    if (scratch.failed) {
         (void)lw_no_memory(monitor);
         return NULL;
     }
@@ -106,7 +112,7 @@ bool lw_walk_flows(lw_pool *pool, const lw_walk *walk, const lw_engine *engine, 
         const lw_distribution rows = lw_table_rows(walk->table, walk->states.at[node], &single);
         LW_FOR_ENTRIES (taken, rows) /* a state that is reached at all must keep its action */
             LW_PUSH(pool, *flows,
-                    (lw_entry){taken->index, share * taken->probability * LW_MAX(visits[node], 1e-250)});
+                    (lw_entry){taken->index, share * taken->probability * LW_MAX(visits[node], LEAST_VISITS)});
     }
     return lw_pool_ok(pool, monitor);
 }

@@ -33,7 +33,7 @@ typedef struct {
 bool lw_walk_build(lw_pool *pool, lw_walk *walk, lw_monitor *monitor);
 /* The expected costs from the start. */
 bool lw_walk_value(const lw_walk *walk, const lw_engine *engine, double *costs, lw_monitor *monitor);
-/* For each node, its discounted visits. The walk must end or be discounted. */
+/* For each node, its discounted visits.  */
 const double *lw_walk_visits(lw_pool *pool, const lw_walk *walk, const lw_engine *engine, lw_monitor *monitor);
 /* Adds to `flows` how often each row is taken, discounted and times `share`. The walk must end or be
  * discounted. */

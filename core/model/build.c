@@ -1,6 +1,7 @@
 /* Filling a model, from a file's rows or from a domain's rules. */
 #include "core/model/model.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum { MOST_LISTED_ON_DEMAND = 1000000 };
@@ -92,7 +93,17 @@ static void pad_edge_outcomes(lw_model *model, int edges) {
         LW_PUSH(&model->pool, model->edge_outcomes, -1);
 }
 
+static void widen_ranges(lw_model *model, const double *costs) {
+    for (int i = 0; i < model->objectives; i++) {
+        model->ranges[i].lowest = LW_MIN(model->ranges[i].lowest, costs[i]);
+        model->ranges[i].highest = LW_MAX(model->ranges[i].highest, costs[i]);
+        if (costs[i] != 0 && (fabs(costs[i]) < model->ranges[i].finest || model->ranges[i].finest == 0))
+            model->ranges[i].finest = fabs(costs[i]);
+    }
+}
+
 void lw_model_end_row(lw_model *model, int action, const double *costs) {
+    widen_ranges(model, costs);
     if (end_sorted_row(&model->pool, &model->edges) &&
         LW_APPEND(&model->pool, model->row_costs, costs, model->objectives))
         LW_PUSH(&model->pool, model->row_action, action);
@@ -131,6 +142,30 @@ void lw_model_end_sensor_row(lw_model *model) {
 
 void lw_model_end_state(lw_model *model, int state, int first_row) {
     model->rows_of.at[state] = (lw_span){first_row, lw_model_rows(model)};
+}
+
+void lw_model_see_start(lw_model *model, const int *seen) {
+    LW_SCRATCH(scratch);
+    lw_index distinct = {0};
+    lw_matrix belongs = {0};
+    for (int i = 0; i < model->start.count; i++) {
+        const int start = lw_index_add(&scratch, &distinct, &seen[i], sizeof *seen);
+        LW_PUSH(&scratch, belongs.entries, (lw_entry){start, model->start.at[i].probability});
+        lw_matrix_end_row(&scratch, &belongs);
+    }
+    if ((model->pool.failed |= scratch.failed) || distinct.count < 2 ||
+        !lw_matrix_transpose(&model->pool, &belongs, distinct.count, &model->first_beliefs))
+        return;
+    for (int i = 0; i < model->start.count; i++) {
+        LW_PUSH(&model->pool, model->first_seen, belongs.entries.at[i].index);
+        model->first_beliefs.entries.at[i].index =
+            model->start.at[model->first_beliefs.entries.at[i].index].index;
+    }
+    for (int start = 0; start < distinct.count; start++) {
+        const lw_distribution belief = lw_matrix_row(&model->first_beliefs, start);
+        const double chance = lw_entries_normalise((lw_entry *)belief.at, belief.count);
+        LW_PUSH(&model->pool, model->first_chances, chance);
+    }
 }
 
 void lw_model_set_order(lw_model *model, int state, const int *order) {

@@ -78,3 +78,10 @@ void lw_apply_senses(const lw_model *model, const double *from, double *to) {
     for (int objective = 0; objective < model->objectives; objective++)
         to[objective] = model->sense[objective] * from[objective] + 0.0; /* adding 0 turns -0 into 0 */
 }
+
+lw_distribution lw_first_belief(const lw_model *model, const lw_entry *known) {
+    if (!model->observations)
+        return (lw_distribution){known, 1};
+    const int place = model->first_seen.count ? lw_entry_find(LW_VIEW(model->start), known->index) : -1;
+    return place < 0 ? LW_VIEW(model->start) : lw_start_belief(model, model->first_seen.at[place]);
+}

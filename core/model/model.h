@@ -64,8 +64,17 @@ struct lw_model {
     lw_index action_names, observation_names;
     lw_index objective_names;
     double sense[LW_MAX_OBJECTIVES]; /* 1 for a cost, -1 for a reward */
+    struct {
+        double lowest, highest; /* of the rows' costs and 0 */
+        double finest;          /* the smallest size but 0, or 0 */
+    } ranges[LW_MAX_OBJECTIVES];
     lw_problem problem;
     lw_entries start;
+    /* Where something is seen before the first action: the beliefs that it can leave, their chances, and for
+     * each entry of `start` the one that it belongs to. All are empty otherwise. */
+    lw_matrix first_beliefs;
+    lw_doubles first_chances;
+    lw_ints first_seen;
 
     LW_LIST(lw_span) rows_of; /* for each state */
     lw_flags goal;
@@ -149,6 +158,23 @@ static inline lw_outcome lw_draw_outcome(const lw_model *model, int row, lw_rand
     return (lw_outcome){edge->index, seen->index, lw_outcome_costs(model, row, edge, (int)(seen - sensed.at))};
 }
 
+/* The beliefs that a POMDP's episode can begin with. They share no state. */
+static inline int lw_start_count(const lw_model *model) {
+    return LW_MAX(model->first_chances.count, 1);
+}
+
+static inline lw_distribution lw_start_belief(const lw_model *model, int start) {
+    return model->first_chances.count ? lw_matrix_row(&model->first_beliefs, start) : LW_VIEW(model->start);
+}
+
+static inline double lw_start_chance(const lw_model *model, int start) {
+    return model->first_chances.count ? model->first_chances.at[start] : 1;
+}
+
+/* What is believed at first if an episode begins in a state of the start. `known` is that state, with
+ * probability 1, and in an MDP it is the result. */
+lw_distribution lw_first_belief(const lw_model *model, const lw_entry *known);
+
 /* -1 if the action is not available in the state. */
 int lw_model_row(const lw_model *model, int state, int action);
 /* A goal, or a state that cannot be left and costs nothing. */
@@ -184,6 +210,8 @@ void lw_model_end_row_by_outcome(lw_model *model, int action, const double *cost
 void lw_model_end_sensor_row(lw_model *model);
 /* Gives the state the rows from `first_row` on. */
 void lw_model_end_state(lw_model *model, int state, int first_row);
+/* `seen` has, for each entry of the start, a number for what is seen there before the first action. */
+void lw_model_see_start(lw_model *model, const int *seen);
 void lw_model_set_order(lw_model *model, int state, const int *order);
 /* Leaves all but the start to be expanded on demand. */
 void lw_model_begin_unlisted(lw_model *model, const void *start);

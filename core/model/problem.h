@@ -21,8 +21,45 @@ typedef struct {
     double budget;
 } lw_problem;
 
+/* Without a discount, only policies that surely reach a goal count. */
+static inline bool lw_must_arrive(const lw_problem *problem) {
+    return problem->discount == 1;
+}
+
 static inline double lw_eta(const lw_problem *problem, int objective) {
     return problem->eta_given ? problem->eta[objective] : (1 - problem->discount) * problem->slack[objective];
+}
+
+/* Fills and returns the weights that count only one objective. */
+static inline double *lw_weigh_alone(int objective, int objectives, double *weights) {
+    for (int i = 0; i < objectives; i++)
+        weights[i] = i == objective;
+    return weights;
+}
+
+/* The one objective that has any weight, or -1. A weight of 1 does not tell, since 1 + 1e-18 is 1. */
+static inline int lw_sole_objective(const double *weights, int objectives) {
+    int count = 0, last = -1;
+    for (int i = 0; i < objectives; i++)
+        if (weights[i] > 0) {
+            count++;
+            last = i;
+        }
+    return count == 1 ? last : -1;
+}
+
+static inline bool lw_has_limits(const lw_problem *problem) {
+    for (int i = 0; i < LW_MAX_OBJECTIVES; i++)
+        if (problem->limited[i])
+            return true;
+    return false;
+}
+
+static inline bool lw_has_slack(const lw_problem *problem) {
+    for (int i = 0; i < LW_MAX_OBJECTIVES; i++)
+        if (problem->slack[i] > 0)
+            return true;
+    return false;
 }
 
 static inline int lw_rank_in(const int *order, int objective) {

@@ -32,6 +32,13 @@ lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *
     return NULL;
 }
 
+bool lw_agent_begin(lw_agent *agent, int state, lw_monitor *monitor) {
+    const lw_model *model = agent->policy->model;
+    if (state < 0 || state >= model->states)
+        return lw_fail(monitor, "there is no state %d", state);
+    return lw_agent_start(agent, lw_first_belief(model, &(lw_entry){state, 1}), monitor);
+}
+
 void lw_agent_free(lw_agent *agent) {
     if (agent)
         lw_pool_free(&agent->pool);

@@ -4,6 +4,27 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+/* The default epsilon is never under this share of a value. */
+static const double LEAST_SHARE = 1e-10;
+/* A loss under this share of the smallest cost is the error of an evaluation. */
+static const double NOTICEABLE_SHARE = 1e-9;
+
+double lw_epsilon(const lw_job *job, lw_scale scale, double value) {
+    if (job->epsilon_given)
+        return job->epsilon;
+    return fmax(job->epsilon * (scale.largest > 0 ? fmin(scale.largest, 1) : 1),
+                isfinite(value) ? LEAST_SHARE * fabs(value) : 0);
+}
+
+double lw_aimed_share(const lw_job *job) {
+    return job->epsilon_given || job->model->observations ? 0 : job->epsilon;
+}
+
+double lw_aim(const lw_job *job, lw_scale scale, double value) {
+    const double share = lw_aimed_share(job), size = fmax(lw_size_of(scale, value), share * scale.finest);
+    return fmin(lw_epsilon(job, scale, value), share > 0 ? share * size : INFINITY);
+}
+
 void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size) {
     lw_policy *policy = calloc(1, size);
     if (!policy) {
@@ -77,18 +98,27 @@ void lw_policy_note(lw_policy *policy, const char *format, ...) {
     LW_PUSH(&policy->pool, policy->notes, kept);
 }
 
-void lw_judge_slack(lw_policy *policy, const double *reached, const double *bound, double epsilon) {
+void lw_judge_slack(lw_policy *policy, const double *reached, const double *bound, const lw_job *job) {
+    const lw_model *model = policy->model;
     bool proven = true, broken = false;
-    for (int i = 0; i < policy->model->objectives; i++) {
-        const double excess = policy->value[i] - policy->problem.slack[i] - epsilon;
-        const double rounding = isfinite(excess) ? 2 * lw_tie_tolerance(excess) : 0;
+    for (int i = 0; i < model->objectives; i++) {
         /* The last objective gives nothing up, and how near its optimum it is shows in `converged`. */
-        const bool last = i == policy->problem.order[policy->model->objectives - 1] &&
-                          policy->model->objectives > 1 && !policy->problem.orders_by_state;
-        proven &= last || excess - rounding <= bound[i];
-        broken |= excess - rounding > reached[i];
+        if (i == job->problem->order[model->objectives - 1] && model->objectives > 1 &&
+            !job->problem->orders_by_state)
+            continue;
+        const double value = policy->value[i];
+        const double allowance = job->problem->slack[i] + lw_epsilon(job, lw_objective_scale(model, i), value) +
+                                 2 * lw_tie(model, i, value);
+        proven &= value - allowance <= bound[i];
+        broken |= value - allowance > reached[i];
     }
     policy->report.slack_kept = broken ? LW_NO : proven ? LW_YES : LW_UNKNOWN;
+}
+
+bool lw_has_drifted(const lw_policy *policy, int objective, double most, const lw_job *job) {
+    const double value = policy->value[objective];
+    return !(value <= most + lw_aim(job, lw_objective_scale(policy->model, objective), most) +
+                          2 * lw_tie(policy->model, objective, most));
 }
 
 double lw_policy_weighted(const lw_policy *policy, const double *values) {
@@ -109,4 +139,10 @@ void lw_advise_by_weights(const lw_policy *policy, lw_advice *advice) {
             advice[action].removed_by = LW_BY_WEIGHTS;
             advice[action].loss = lw_policy_weighted(policy, advice[action].values) - taken;
         }
+}
+
+bool lw_advice_loses(const lw_policy *policy, const lw_advice *advice) {
+    const lw_scale scale = lw_weighted_scale(policy->model, policy->weights);
+    return advice->loss > NOTICEABLE_SHARE * scale.finest +
+                              LW_TIE_TOLERANCE(lw_size_of(scale, lw_policy_weighted(policy, advice->values)));
 }

@@ -4,6 +4,8 @@
 #define LW_POLICY_H
 
 #include "core/kernels/kernels.h"
+#include "core/model/scale.h"
+#include <string.h>
 
 /* What removed an action, if it was no objective's slack. */
 enum {
@@ -63,8 +65,10 @@ struct lw_policy {
     double value[LW_MAX_OBJECTIVES], optimum[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
     double weights[LW_MAX_OBJECTIVES]; /* of the last weighted solve */
     bool sampled;                      /* it has too many beliefs to be evaluated */
-    int horizon;                       /* the steps that it plans for, or 0 for all */
-    const uint8_t *ended;              /* if given, the states from which no cost can follow */
+    bool drifted;         /* it earns less than the solver found, so the solve is worth another try */
+    bool automatic;       /* the user named no method */
+    int horizon;          /* the steps that it plans for, or 0 for all */
+    const uint8_t *ended; /* if given, the states from which no cost can follow */
     lw_facts facts;
     LW_LIST(const char *) notes; /* what a reader of the report must know */
 };
@@ -84,18 +88,32 @@ struct lw_agent {
 /* The method of a policy that another tool made. */
 #define LW_IMPORTED "import"
 
+/* Nothing is known of why such a policy chooses as it does. */
+static inline bool lw_is_imported(const lw_policy *policy) {
+    return strcmp(policy->report.method, LW_IMPORTED) == 0;
+}
+
 /* What a solver is given. */
 typedef struct {
     lw_model *model;
     const lw_problem *problem;
     lw_engine engine;
     const char *const *options;
-    double epsilon;
+    double epsilon; /* solvers ask lw_epsilon, since the default follows the scale */
+    bool epsilon_given;
     uint64_t seed;
     struct lw_workspace *workspace;
     lw_monitor *monitor;
-    bool limited; /* the limits count, and not the slack */
+    bool first_only; /* only the first objective is optimised */
+    int care;        /* raised for another try when ties have added up */
 } lw_job;
+
+/* The gap that may be left in a value: the user's epsilon, or the default for that scale. */
+double lw_epsilon(const lw_job *job, lw_scale scale, double value);
+/* What an MDP's solver aims for. By default that is also six digits of a small value. */
+double lw_aim(const lw_job *job, lw_scale scale, double value);
+/* The share of a value that this asks for, or 0. */
+double lw_aimed_share(const lw_job *job);
 
 /* `size` is that of the kind's own struct. */
 void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size);
@@ -107,7 +125,10 @@ void lw_policy_fact(lw_policy *policy, const char *name, double value);
 void lw_policy_count(lw_policy *policy, const char *name, int64_t count);
 void lw_policy_note(lw_policy *policy, const char *format, ...) LW_PRINTF(2);
 /* Sets the verdict, given for each objective a value that can be reached and a bound that cannot be passed. */
-void lw_judge_slack(lw_policy *policy, const double *reached, const double *bound, double epsilon);
+void lw_judge_slack(lw_policy *policy, const double *reached, const double *bound, const lw_job *job);
+
+/* Does the policy cost more on an objective than the most that the solver meant it to? */
+bool lw_has_drifted(const lw_policy *policy, int objective, double most, const lw_job *job);
 
 /* Starts, or starts again, at a belief. */
 bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor);
@@ -119,5 +140,8 @@ bool lw_agent_advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
 double lw_policy_weighted(const lw_policy *policy, const double *values);
 /* For policies that choose by weights: all but the actions that they take are removed, each with its loss. */
 void lw_advise_by_weights(const lw_policy *policy, lw_advice *advice);
+
+/* Is the loss of an action that the weights removed more than rounding? */
+bool lw_advice_loses(const lw_policy *policy, const lw_advice *advice);
 
 #endif

@@ -44,19 +44,22 @@ bool lw_job_weights(const lw_job *job, double *weights) {
     return sum > 0 || lw_fail(job->monitor, "at least one weight must be above 0");
 }
 
-void lw_policy_weigh(lw_policy *policy, const double *weights, double bound) {
+void lw_policy_weigh(lw_policy *policy, const double *weights, double bound, const lw_job *job) {
     const int objectives = policy->model->objectives;
-    int weighted = 0, last = 0;
-    double value = 0;
-    for (int i = 0; i < objectives; i++)
-        if ((policy->weights[i] = weights[i]) > 0) {
-            weighted++;
-            last = i;
-            value += weights[i] * policy->value[i];
-        }
+    const int sole = lw_sole_objective(weights, objectives);
+    LW_COPY(policy->weights, weights, objectives);
+    const double value = lw_policy_weighted(policy, policy->value);
     bound = fmin(bound, value); /* they can cross by rounding */
-    if (weighted == 1)
-        policy->bound[last] = bound / weights[last];
-    if (objectives > 1)
+    if (sole >= 0)
+        policy->bound[sole] = bound / weights[sole];
+    policy->report.converged =
+        value - bound <=
+        lw_epsilon(job, lw_weighted_scale(policy->model, weights), value) + LW_TIE_TOLERANCE(value);
+    if (objectives > 1 || !policy->report.converged)
         lw_policy_fact(policy, "gap", value - bound);
+}
+
+const char *lw_weighted_name(const lw_model *model, const double *weights) {
+    const int sole = lw_sole_objective(weights, model->objectives);
+    return sole >= 0 && weights[sole] == 1 ? lw_model_objective_name(model, sole) : "weighted sum";
 }

@@ -21,7 +21,11 @@ void lw_workspace_clear(lw_workspace *workspace);
 
 /* Reads `weights=W,W`. Without it the first objective in the order has all the weight. */
 bool lw_job_weights(const lw_job *job, double *weights);
-/* Records a weighted solve's weights and its bound in a policy that has its value. */
-void lw_policy_weigh(lw_policy *policy, const double *weights, double bound);
+/* Records a weighted solve's weights and its bound in a policy that has its value, and judges whether it has
+ * converged. */
+void lw_policy_weigh(lw_policy *policy, const double *weights, double bound, const lw_job *job);
+
+/* What progress calls the value at those weights. */
+const char *lw_weighted_name(const lw_model *model, const double *weights);
 
 #endif

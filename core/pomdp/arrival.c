@@ -26,10 +26,11 @@ static void add_moves(lw_pool *pool, const lw_plan *plan, pair from, lw_index *p
 static void explore(lw_pool *pool, const lw_plan *plan, lw_index *pairs, lw_matrix *graph) {
     lw_index_add(pool, pairs, &(pair){-1, -1}, sizeof(pair));
     lw_matrix_end_row(pool, graph);
-    LW_FOR_ENTRIES (root, plan->roots)
-        LW_FOR_ENTRIES (entry, plan->base.model->start)
-            if (!plan->blocks.ended[entry->index])
-                lw_index_add(pool, pairs, &(pair){root->index, entry->index}, sizeof(pair));
+    for (int start = 0; start < lw_start_count(plan->base.model); start++)
+        LW_FOR_ENTRIES (root, plan->roots[start])
+            LW_FOR_ENTRIES (entry, lw_start_belief(plan->base.model, start))
+                if (!plan->blocks.ended[entry->index])
+                    lw_index_add(pool, pairs, &(pair){root->index, entry->index}, sizeof(pair));
     for (int at = 1; at < pairs->count && graph->entries.count < MOST_MOVES && !pool->failed; at++) {
         add_moves(pool, plan, *(const pair *)lw_index_key(pairs, at), pairs, graph);
         lw_matrix_end_row(pool, graph);
@@ -38,7 +39,8 @@ static void explore(lw_pool *pool, const lw_plan *plan, lw_index *pairs, lw_matr
 
 bool lw_plan_check_arrival(const lw_plan *plan, const lw_job *job) {
     LW_SCRATCH(scratch);
-    if (plan->blocks.discount == 1 || plan->base.horizon || !lw_model_has_goals(job->model))
+    if (plan->blocks.discount == 1 || plan->base.horizon || lw_is_overdue(job->monitor) ||
+        !lw_model_has_goals(job->model))
         return true;
     lw_index pairs = {0};
     lw_matrix graph = {0};

@@ -1,6 +1,9 @@
 /* Arithmetic on blocks: beliefs go forwards, and vectors backwards. */
 #include "core/pomdp/blocks.h"
 
+/* Smaller numbers are slow, and could not matter. */
+static const double LEAST_MASS = 1e-280;
+
 double *lw_blocks_weigh(lw_pool *pool, const lw_blocks *blocks, const double *weights) {
     double *costs = LW_NEW(pool, double, blocks->rows.count);
     for (int i = 0; costs && i < blocks->rows.count; i++)
@@ -31,7 +34,7 @@ static void observe(const lw_blocks *blocks, const lw_branch *branch, lw_next_be
         const lw_emission *seen = &blocks->emissions.at[at];
         const double mass = after->arrived[seen->arrival] * seen->probability;
         entries[count] = (lw_entry){seen->place, mass};
-        count += mass > 1e-280; /* smaller numbers are slow, and could not matter */
+        count += mass > LEAST_MASS;
         sum += mass;
     }
     const double scale = count ? 1 / sum : 0;
@@ -114,4 +117,13 @@ void lw_alpha_set_copy(const lw_alpha_set *alpha_set, int place, double *vector)
     const double *own = lw_alpha_set_vector(alpha_set, place);
     for (int i = 0; i < alpha_set->size; i++)
         vector[i] = own[i * LW_TILE];
+}
+
+int lw_draw_start(const lw_blocks *blocks, lw_random *random) {
+    const int last = lw_start_count(blocks->model) - 1;
+    int start = 0;
+    for (double left = last ? lw_random_unit(random) : 0;
+         start < last && left >= lw_start_chance(blocks->model, start); start++)
+        left -= lw_start_chance(blocks->model, start);
+    return start;
 }

@@ -14,8 +14,8 @@ static bool list_beliefs(lw_pool *pool, lw_belief_graph *graph, const lw_job *jo
             return lw_no_memory(job->monitor);
         if (graph->point_of.count > MOST_BELIEFS || graph->beliefs.entries.entries.count > MOST_ENTRIES ||
             lw_should_stop(job->monitor))
-            return lw_fail(
-                job->monitor,
+            return lw_fail_as(
+                LW_PAST_LIMIT, job->monitor,
                 "lvi stopped at %d reachable beliefs, with more to come; use 'solve lpbvi' or 'solve cmmap'%s",
                 graph->point_of.count, job->model->objectives == 1 ? ", or 'solve hsvi'" : "");
     }
@@ -45,11 +45,18 @@ static lw_model *mdp_of(const lw_belief_graph *graph, const lw_job *job) {
     if (!mdp)
         return NULL;
     const int points = graph->points.count;
-    const double going = lw_belief_mass(LW_VIEW(graph->blocks->start));
+
     lw_model_derive(mdp, job->model);
     for (int point = 0; point <= points; point++)
         lw_model_add_state(mdp, point == points);
-    LW_APPEND(&mdp->pool, mdp->start, ((const lw_entry[]){{0, going}, {points, 1 - going}}), 2);
+    double going = 0;
+    for (int start = 0; start < lw_start_count(job->model); start++) {
+        going += graph->blocks->starts[start].chance;
+        LW_PUSH(&mdp->pool, mdp->start,
+                (lw_entry){graph->start_points[start], graph->blocks->starts[start].chance});
+    }
+    LW_PUSH(&mdp->pool, mdp->start, (lw_entry){points, fmax(1 - going, 0)});
+    mdp->start.count = lw_entries_merge(mdp->start.at, mdp->start.count);
     for (int point = 0; point < points && !mdp->pool.failed; point++) {
         const int first_row = lw_model_rows(mdp);
         for (int action = 0; action < mdp->actions; action++)
@@ -96,6 +103,7 @@ static bool copy_policy(lw_pool *pool, lw_plan *plan, const lw_belief_graph *gra
     const int first = plan->base.problem.order[0];
     plan->base.bound[first] = fmin(solved->base.bound[first], plan->base.value[first]);
     plan->base.report.converged = solved->base.report.converged;
+    plan->base.drifted = solved->base.drifted;
     plan->base.report.slack_kept = solved->base.report.slack_kept;
     lw_policy_count(&plan->base, "beliefs", graph->points.count);
     return true;
@@ -117,10 +125,10 @@ lw_policy *lw_pomdp_lvi(const lw_job *job) {
                       : NULL;
     lw_policy *solved = inner.model ? lw_mdp_lvi(&inner) : NULL;
     if (inner.model && !solved)
-        lw_set_error(monitor, "among the reachable beliefs, numbered from 0 at the start: %s", monitor->error);
+        lw_locate_error(monitor, "among the reachable beliefs, numbered from 0 at the start", 0);
     const bool made = solved && copy_policy(&scratch, plan, &graph, (const lw_table_policy *)solved, monitor);
     lw_policy_free(solved);
     lw_workspace_clear(&workspace);
     lw_model_free(inner.model);
-    return lw_policy_finish(&plan->base, made, monitor);
+    return lw_plan_finish(plan, made, job);
 }

@@ -1,15 +1,44 @@
 #include "core/pomdp/beliefs.h"
+#include "core/model/scale.h"
+
+#include <float.h>
 
 static const double GRAPH_RESOLUTION = 1e-10;
+/* Of the largest cost over the smallest. */
+static const double USUAL_SPREAD = 1e4;
+/* No resolution is finer than this share of a probability, since that much is rounding. */
+static const double ROUNDING_SHARE = 0x1p-46;
+/* Round numbers are common, so the grid's lines avoid them. */
+static const double GRID_OFFSET = 0.381966;
 
-int lw_beliefs_add(lw_pool *pool, lw_beliefs *beliefs, int block, lw_distribution belief) {
-    /* A 128-bit digest stands for the belief, which would otherwise be stored twice. */
-    uint64_t digest[2] = {lw_scramble((uint64_t)block + 1), ~(uint64_t)block};
+static uint64_t on_grid(double probability, double resolution) {
+    if (probability * ROUNDING_SHARE <= resolution)
+        return (uint64_t)(int64_t)(probability / resolution + GRID_OFFSET);
+    int exponent = 0;
+    const double mantissa = frexp(probability * (1 + GRID_OFFSET), &exponent);
+    return (uint64_t)(int64_t)(mantissa / ROUNDING_SHARE) ^ (uint64_t)(exponent - 2) << 48;
+}
+
+/* A 128-bit digest stands for the belief, which would otherwise be stored twice. */
+static void digest_belief(const lw_beliefs *beliefs, int block, lw_distribution belief, uint64_t digest[2]) {
+    digest[0] = lw_scramble((uint64_t)block + 1);
+    digest[1] = ~(uint64_t)block;
     LW_FOR_ENTRIES (entry, belief) {
-        const uint64_t rounded = (uint64_t)(int64_t)(entry->probability / beliefs->resolution + 0.381966);
+        const uint64_t rounded = on_grid(entry->probability, beliefs->resolution);
         digest[0] = lw_scramble(digest[0] + rounded) + (uint64_t)entry->index;
         digest[1] = lw_scramble(digest[1] ^ ((uint64_t)entry->index << 32)) + rounded;
     }
+}
+
+int lw_beliefs_find(const lw_beliefs *beliefs, int block, lw_distribution belief) {
+    uint64_t digest[2];
+    digest_belief(beliefs, block, belief, digest);
+    return lw_index_find(&beliefs->keys, digest, sizeof digest);
+}
+
+int lw_beliefs_add(lw_pool *pool, lw_beliefs *beliefs, int block, lw_distribution belief) {
+    uint64_t digest[2];
+    digest_belief(beliefs, block, belief, digest);
     const int number = lw_index_add(pool, &beliefs->keys, digest, sizeof digest);
     if (number == beliefs->block.count && LW_APPEND(pool, beliefs->entries.entries, belief.at, belief.count) &&
         lw_matrix_end_row(pool, &beliefs->entries))
@@ -17,12 +46,13 @@ int lw_beliefs_add(lw_pool *pool, lw_beliefs *beliefs, int block, lw_distributio
     return pool->failed ? -1 : number;
 }
 
-int lw_beliefs_add_start(lw_pool *pool, lw_beliefs *beliefs, const lw_blocks *blocks) {
-    lw_entry *start = LW_CLONE(pool, lw_entry, blocks->start.at, blocks->start.count);
-    if (!start)
-        return -1;
-    lw_entries_normalise(start, blocks->start.count);
-    return lw_beliefs_add(pool, beliefs, 0, (lw_distribution){start, blocks->start.count});
+double lw_belief_resolution(const lw_model *model, double usual) {
+    double share = 1;
+    for (int i = 0; i < model->objectives; i++) {
+        const lw_scale scale = lw_objective_scale(model, i);
+        share = fmin(share, USUAL_SPREAD * scale.finest / scale.largest);
+    }
+    return fmax(usual * share, DBL_MIN / DBL_EPSILON);
 }
 
 double lw_belief_distance(lw_distribution a, lw_distribution b) {
@@ -35,18 +65,21 @@ double lw_belief_distance(lw_distribution a, lw_distribution b) {
     return distance;
 }
 
-double lw_belief_mass(lw_distribution belief) {
-    double mass = 0;
-    LW_FOR_ENTRIES (entry, belief)
-        mass += entry->probability;
-    return mass;
-}
-
 bool lw_belief_graph_new(lw_pool *pool, lw_belief_graph *graph, const lw_blocks *blocks) {
-    *graph = (lw_belief_graph){.blocks = blocks, .beliefs.resolution = GRAPH_RESOLUTION};
-    return lw_next_beliefs_new(pool, blocks, &graph->after) &&
-           lw_beliefs_add_start(pool, &graph->beliefs, blocks) == 0 && LW_PUSH(pool, graph->point_of, -1) &&
-           lw_belief_graph_expand(pool, graph, 0);
+    *graph = (lw_belief_graph){.blocks = blocks,
+                               .beliefs.resolution = lw_belief_resolution(blocks->model, GRAPH_RESOLUTION),
+                               .start_points = LW_NEW(pool, int, lw_start_count(blocks->model))};
+    if (!lw_next_beliefs_new(pool, blocks, &graph->after))
+        return false;
+    for (int start = 0; start < lw_start_count(blocks->model); start++) {
+        const int belief = lw_beliefs_add(pool, &graph->beliefs, blocks->starts[start].block,
+                                          LW_VIEW(blocks->starts[start].belief));
+        if (belief < 0 || (belief == graph->point_of.count && !LW_PUSH(pool, graph->point_of, -1)) ||
+            !lw_belief_graph_expand(pool, graph, belief))
+            return false;
+        graph->start_points[start] = graph->point_of.at[belief];
+    }
+    return true;
 }
 
 bool lw_belief_graph_expand(lw_pool *pool, lw_belief_graph *graph, int belief) {

@@ -13,8 +13,10 @@ typedef struct {
 
 /* The belief's number, new or old, or -1 if memory has run out. */
 int lw_beliefs_add(lw_pool *pool, lw_beliefs *beliefs, int block, lw_distribution belief);
-/* Adds the start, scaled to a sum of 1. */
-int lw_beliefs_add_start(lw_pool *pool, lw_beliefs *beliefs, const lw_blocks *blocks);
+/* Or -1 if it is not there. */
+int lw_beliefs_find(const lw_beliefs *beliefs, int block, lw_distribution belief);
+/* The resolution for a model: finer than `usual` where a penalty makes a small probability count. */
+double lw_belief_resolution(const lw_model *model, double usual);
 /* Adding a belief may move it. */
 static inline lw_distribution lw_belief_at(const lw_beliefs *beliefs, int number) {
     return lw_matrix_row(&beliefs->entries, number);
@@ -22,7 +24,6 @@ static inline lw_distribution lw_belief_at(const lw_beliefs *beliefs, int number
 
 /* The L1 distance between sorted distributions. */
 double lw_belief_distance(lw_distribution a, lw_distribution b);
-double lw_belief_mass(lw_distribution belief);
 
 /* Beliefs with their successors. Points are the beliefs that have been expanded. */
 typedef struct {
@@ -32,9 +33,10 @@ typedef struct {
     lw_ints points;       /* their beliefs */
     lw_matrix successors; /* for each point, an entry for each branch of its block; index -1 if impossible */
     lw_next_beliefs after;
+    int *start_points; /* for each start */
 } lw_belief_graph;
 
-/* Begins with the start as point 0. */
+/* Begins with the starts as its points. */
 bool lw_belief_graph_new(lw_pool *pool, lw_belief_graph *graph, const lw_blocks *blocks);
 /* Makes a belief a point, if it is none yet. */
 bool lw_belief_graph_expand(lw_pool *pool, lw_belief_graph *graph, int belief);

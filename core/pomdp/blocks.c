@@ -18,8 +18,9 @@ typedef struct {
     lw_blocks *blocks;
     const lw_partition *partition; /* NULL if the blocks are supports */
     const lw_ints *targets;        /* or else, of restored blocks: the block of each branch */
-    bool unsound;                  /* those do not fit the model */
-    int *arrival_of;               /* for each state, its place among the arrivals plus one */
+    lw_monitor *monitor;
+    bool unsound;    /* those do not fit the model */
+    int *arrival_of; /* for each state, its place among the arrivals plus one */
     lw_ints arrivals, support;
     LW_LIST(sight) sights;
 } builder;
@@ -129,7 +130,7 @@ static void add_moves(builder *build, int block) {
         lw_move move = {.offered = states_with(blocks, block, action) == lw_block_size(blocks, block),
                         .first_row = blocks->rows.count,
                         .branches.begin = blocks->branches.count};
-        if (move.offered) {
+        if (move.offered && (build->targets || lw_may_finish(build->monitor))) {
             add_transitions(build, block, action);
             add_branches(build, action);
             move.arrivals = build->arrivals.count;
@@ -159,22 +160,33 @@ static bool avoid_stuck_blocks(lw_blocks *blocks, lw_monitor *monitor) {
                     changed = true;
                 }
     }
-    return !is_stuck(blocks, 0) || lw_fail(monitor, "every policy can come to a belief whose states share no "
-                                                    "available action; make one available in all of them");
+    for (int start = 0; start < lw_start_count(blocks->model); start++)
+        if (is_stuck(blocks, blocks->starts[start].block))
+            return lw_fail_as(LW_NO_SOLUTION, monitor,
+                              "every policy can come to a belief whose states share no available action; make "
+                              "one available in all of them");
+    return true;
 }
 
-static void begin_with(builder *build, lw_coverage coverage) {
+/* Those that have not ended: of the belief, or without one of the whole model. */
+static void add_first_set(builder *build, lw_distribution belief) {
     lw_blocks *blocks = build->blocks;
-    const lw_model *model = blocks->model;
     build->support.count = 0;
-    for (int i = 0; i < (coverage == LW_FROM_START ? model->start.count : model->states); i++) {
-        const int state = coverage == LW_FROM_START ? model->start.at[i].index : i;
+    for (int i = 0; i < (belief.count ? belief.count : blocks->model->states); i++) {
+        const int state = belief.count ? belief.at[i].index : i;
         if (!blocks->ended[state])
             LW_PUSH(build->scratch, build->support, state);
     }
-    blocks->sets = (lw_index){0};
     lw_index_add(build->pool, &blocks->sets, build->support.count ? build->support.at : build->arrival_of,
                  (size_t)build->support.count * sizeof(int));
+}
+
+static void begin_with(builder *build, lw_coverage coverage) {
+    build->blocks->sets = (lw_index){0};
+    if (coverage == LW_FROM_ANYWHERE)
+        add_first_set(build, (lw_distribution){0});
+    for (int start = 0; coverage == LW_FROM_START && start < lw_start_count(build->blocks->model); start++)
+        add_first_set(build, lw_start_belief(build->blocks->model, start));
 }
 
 static bool choose_sets(builder *build, lw_coverage coverage, lw_partition *partition, lw_monitor *monitor) {
@@ -194,14 +206,32 @@ static bool choose_sets(builder *build, lw_coverage coverage, lw_partition *part
     return lw_pool_ok(build->pool, monitor);
 }
 
-static void place_start(builder *build) {
+static bool holds_belief(const lw_blocks *blocks, int block, lw_distribution belief) {
+    LW_FOR_ENTRIES (entry, belief)
+        if (!blocks->ended[entry->index] && lw_block_place(blocks, block, entry->index) < 0)
+            return false;
+    return true;
+}
+
+/* Each goes into the first block that holds it. */
+static void place_starts(builder *build) {
     lw_blocks *blocks = build->blocks;
-    LW_FOR_ENTRIES (entry, blocks->model->start)
-        if (!blocks->ended[entry->index]) {
-            const int place = lw_block_place(blocks, 0, entry->index);
-            build->unsound |= place < 0;
-            LW_PUSH(build->pool, blocks->start, (lw_entry){place, entry->probability});
-        }
+    blocks->starts = LW_NEW(build->pool, lw_start, lw_start_count(blocks->model));
+    for (int number = 0; blocks->starts && blocks->sets.count && number < lw_start_count(blocks->model);
+         number++) {
+        const lw_distribution belief = lw_start_belief(blocks->model, number);
+        lw_start *start = &blocks->starts[number];
+        while (start->block < blocks->sets.count - 1 && !holds_belief(blocks, start->block, belief))
+            start->block++;
+        build->unsound |= !holds_belief(blocks, start->block, belief);
+        LW_RESERVE(build->pool, start->belief, belief.count);
+        LW_FOR_ENTRIES (entry, belief)
+            if (!blocks->ended[entry->index])
+                LW_PUSH(build->pool, start->belief,
+                        (lw_entry){lw_block_place(blocks, start->block, entry->index), entry->probability});
+        start->chance = lw_start_chance(blocks->model, number) *
+                        lw_entries_normalise(start->belief.at, start->belief.count);
+    }
 }
 
 bool lw_blocks_restore(lw_pool *pool, lw_blocks *blocks, const lw_ints *targets, lw_monitor *monitor) {
@@ -214,7 +244,7 @@ bool lw_blocks_restore(lw_pool *pool, lw_blocks *blocks, const lw_ints *targets,
     for (int block = 0; block < blocks->sets.count && !scratch.failed && !pool->failed && !build.unsound;
          block++)
         add_moves(&build, block);
-    place_start(&build);
+    place_starts(&build);
     return lw_pool_ok(pool, monitor) && lw_pool_ok(&scratch, monitor) &&
            (!build.unsound || lw_fail(monitor, "the policy does not fit the model")) &&
            avoid_stuck_blocks(blocks, monitor);
@@ -227,6 +257,7 @@ bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, do
     builder build = {.pool = pool,
                      .scratch = &scratch,
                      .blocks = blocks,
+                     .monitor = monitor,
                      .arrival_of = LW_NEW(&scratch, int, model->states)};
     lw_partition partition;
     if (!lw_pool_ok(pool, monitor) || !lw_pool_ok(&scratch, monitor))
@@ -239,14 +270,15 @@ bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, do
         return false;
     for (int block = 0; block < blocks->sets.count; block++) {
         if (!build.partition && block == MOST_SUPPORTS)
-            return lw_fail(monitor,
-                           "which actions are available depends on hidden states, and that makes more than %d "
-                           "belief supports; give the actions a high cost instead",
-                           MOST_SUPPORTS);
+            return lw_fail_as(
+                LW_PAST_LIMIT, monitor,
+                "which actions are available depends on hidden states, and that makes more than %d "
+                "belief supports; give the actions a high cost instead",
+                MOST_SUPPORTS);
         add_moves(&build, block);
         if (!lw_pool_ok(pool, monitor) || !lw_pool_ok(&scratch, monitor) || !lw_may_finish(monitor))
             return false;
     }
-    place_start(&build);
+    place_starts(&build);
     return lw_pool_ok(pool, monitor) && (build.partition || avoid_stuck_blocks(blocks, monitor));
 }

@@ -36,12 +36,19 @@ typedef struct {
     lw_span branches; /* by observation */
 } lw_move;
 
+/* A belief that an episode can begin with. */
+typedef struct {
+    int block;
+    double chance;     /* that it is the one, and that the episode has not ended at once */
+    lw_entries belief; /* sums to 1, or is empty */
+} lw_start;
+
 typedef struct {
     const lw_model *model;
     double discount;
     uint8_t *ended;
-    lw_index sets;    /* each block's states, sorted. Block 0 holds the start */
-    lw_entries start; /* its sum is the probability that the episode has not ended at once */
+    lw_index sets;    /* each block's states, sorted. The starts' come first */
+    lw_start *starts; /* as many as the model has */
     LW_LIST(lw_move) moves;
     lw_ints rows;          /* of the model */
     lw_matrix transitions; /* to arrivals */
@@ -92,6 +99,7 @@ static inline lw_span lw_block_branches(const lw_blocks *blocks, int block) {
 
 #define LW_FOR_SPAN(at, span) for (int at = (span).begin, at##_end = (span).end; at < at##_end; at++)
 
+int lw_draw_start(const lw_blocks *blocks, lw_random *random);
 /* A state's place in a block, or -1. */
 int lw_block_place(const lw_blocks *blocks, int block, int state);
 /* A weighted cost for each of `rows`. */

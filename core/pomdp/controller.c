@@ -88,10 +88,12 @@ static void add_move_half(evaluator *work, int node, lw_chain *chain) {
             LW_PUSH(work->pool, chain->moves.entries,
                     (lw_entry){1 + work->first_in_chain[node] + size + edge->index,
                                request->discount * edge->probability});
-        if (chain->undiscounted &&
-            edges.count < lw_matrix_row(&request->blocks->model->edges, request->blocks->rows.at[row]).count)
-            LW_PUSH(work->pool, chain->moves.entries, (lw_entry){0, 0}); /* the way out, to node 0 */
-        lw_matrix_end_row(work->pool, &chain->moves);
+        double ending = 0;
+        LW_FOR_EDGES (edge, request->blocks->model, request->blocks->rows.at[row])
+            ending += request->blocks->ended[edge->index] ? request->discount * edge->probability : 0;
+        if (chain->undiscounted && ending > 0) /* a move to node 0 shows that no loop here is closed */
+            LW_PUSH(work->pool, chain->moves.entries, (lw_entry){0, 0});
+        lw_chain_end_node(work->pool, chain, 1 - request->discount + ending);
         for (int i = 0; i < chain->objectives; i++)
             LW_PUSH(work->pool, chain->costs, i < request->objectives ? work->costs[i][row] : 1);
     }
@@ -129,6 +131,8 @@ static void add_observation_half(evaluator *work, int node, lw_chain *chain) {
     moves->entries.count = total;
     for (int i = 0; i < move->arrivals * chain->objectives; i++)
         LW_PUSH(work->pool, chain->costs, 0);
+    for (int i = 0; i < move->arrivals; i++)
+        LW_PUSH(work->pool, chain->ends, 0);
 }
 
 static bool solve_loops(evaluator *work, const lw_engine *engine, lw_monitor *monitor) {
@@ -136,18 +140,21 @@ static bool solve_loops(evaluator *work, const lw_engine *engine, lw_monitor *mo
     const int nodes = request->controller->nodes.count;
     const bool arrival_counts = request->discount == 1 && request->weights;
     lw_chain chain = {.objectives = request->objectives + arrival_counts,
-                      .undiscounted = request->discount == 1};
-    lw_matrix_end_row(work->pool, &chain.moves);
+                      .undiscounted = request->discount == 1,
+                      .enough = request->enough};
+    lw_chain_end_node(work->pool, &chain, 1);
     for (int i = 0; i < chain.objectives; i++)
         LW_PUSH(work->pool, chain.costs, 0);
     for (int node = 0; node < nodes && !work->pool->failed; node++)
         if (work->first_in_chain[node] >= 0) {
+            if (!lw_may_finish(monitor))
+                return false;
             add_move_half(work, node, &chain);
             add_observation_half(work, node, &chain);
         }
     lw_chain_values found;
     if (!lw_pool_ok(work->pool, monitor) ||
-        !lw_chain_solve(work->pool, engine, &chain, request->tolerance, &found, monitor))
+        !lw_chain_solve(work->pool, engine, &chain, LW_CLOSE, &found, monitor))
         return false;
     for (int node = 0; node < nodes; node++)
         for (int place = 0; work->first_in_chain[node] >= 0 &&
@@ -211,24 +218,28 @@ bool lw_controller_evaluate(lw_pool *pool, lw_evaluation *request, const lw_engi
     return true;
 }
 
-bool lw_controller_value(const lw_blocks *blocks, const lw_controller *controller, lw_distribution roots,
+bool lw_controller_value(const lw_blocks *blocks, const lw_controller *controller, const lw_entries *roots,
                          double discount, const lw_engine *engine, double *costs, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    int firsts[LW_MAX_OBJECTIVES + 1];
-    for (int i = 0; i < roots.count; i++)
-        firsts[i] = roots.at[i].index;
+    const int starts = lw_start_count(blocks->model);
+    lw_ints firsts = {0};
+    for (int start = 0; start < starts; start++)
+        LW_FOR_ENTRIES (root, roots[start])
+            LW_PUSH(&scratch, firsts, root->index);
     lw_controller reached = {0};
-    lw_evaluation evaluation = {
-        .blocks = blocks, .controller = &reached, .discount = discount, .tolerance = 100 * LW_EXACT};
-    if (!lw_controller_copy(&scratch, &reached, controller, blocks, firsts, roots.count) || !reached.nodes.at)
+    lw_evaluation evaluation = {.blocks = blocks, .controller = &reached, .discount = discount};
+    if (!firsts.at || !lw_controller_copy(&scratch, &reached, controller, blocks, firsts.at, firsts.count) ||
+        !reached.nodes.at)
         return lw_no_memory(monitor);
     if (!lw_controller_evaluate(&scratch, &evaluation, engine, monitor))
         return false;
     for (int objective = 0; objective < evaluation.objectives; objective++) {
         double sum = 0;
-        for (int i = 0; i < roots.count; i++)
-            sum += roots.at[i].probability *
-                   lw_expectation(LW_VIEW(blocks->start), lw_node_vector(&evaluation, firsts[i], objective));
+        for (int start = 0, at = 0; start < starts; start++)
+            LW_FOR_ENTRIES (root, roots[start])
+                sum += blocks->starts[start].chance * root->probability *
+                       lw_expectation(LW_VIEW(blocks->starts[start].belief),
+                                      lw_node_vector(&evaluation, firsts.at[at++], objective));
         costs[objective] = lw_is_never(sum) ? INFINITY : sum;
     }
     return true;

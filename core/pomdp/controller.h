@@ -34,7 +34,7 @@ typedef struct {
     const lw_controller *controller;
     double discount;
     const double *weights; /* if given, there is one vector to a node: a pessimistic bound on this sum */
-    double tolerance;
+    double enough;         /* an error that is small enough, or 0 for one that the costs set */
 
     int objectives;
     int64_t *first; /* for each node, where its vectors begin */
@@ -49,8 +49,8 @@ static inline double *lw_node_vector(const lw_evaluation *evaluation, int node, 
     return evaluation->values + evaluation->first[node] + (ptrdiff_t)objective * size;
 }
 
-/* The expected costs from the start, where a node is drawn from `roots`. Infinite if it may never arrive. */
-bool lw_controller_value(const lw_blocks *blocks, const lw_controller *controller, lw_distribution roots,
+/* The expected costs. At each start a node is drawn from its `roots`. Infinite if it may never arrive. */
+bool lw_controller_value(const lw_blocks *blocks, const lw_controller *controller, const lw_entries *roots,
                          double discount, const lw_engine *engine, double *costs, lw_monitor *monitor);
 
 #endif

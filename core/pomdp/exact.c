@@ -1,5 +1,10 @@
 /* Exact value iteration over alpha vectors, by incremental pruning (Cassandra, Littman and Zhang, 1997).
  *
+ *     for each step (`advance`), block and action (`add_action`):
+ *         plans = {the action's costs}
+ *         for each observation:  plans = prune(plans + `project` the last layer through it)      (`cross`)
+ *     the new layer = prune(the plans of all actions)
+ *
  * Vectors are kept only for the blocks that some observation leads to. Those are often far smaller than the
  * model, and one backup from them gives the exact value of any belief. It stops at the horizon, or when the
  * change in one step bounds the error. */
@@ -7,6 +12,8 @@
 #include "core/pomdp/solvers.h"
 
 enum { MOST_VECTORS = 5000, MOST_CANDIDATES = 2000000, LONGEST_HORIZON = 100000 };
+/* Vectors that differ by less than this share of the smallest cost differ by rounding. */
+static const double FINEST_PRUNING = 1e-13;
 
 /* A vector's tags are its action, and for each branch a place in the layer before. */
 typedef struct {
@@ -21,8 +28,8 @@ typedef struct {
     const lw_blocks *blocks;
     lw_backup backup;
     const double *costs, *no_costs;
-    uint8_t *entered; /* for each block */
-    double tolerance;
+    uint8_t *entered;          /* for each block */
+    double epsilon, tolerance; /* of the whole solve, and of one pruning */
     int tags;
     layer last, before;
     int steps;
@@ -188,20 +195,23 @@ static int least_at(const lw_vector_set *set, lw_distribution belief) {
 }
 
 /* One backup at the start. Returns its cost, and its action with a link for each branch of the block. */
-static double back_up_start(const iteration *work, const lw_next_beliefs *after, int *best, int *links) {
+static double back_up_start(const iteration *work, const lw_start *start, const lw_next_beliefs *after,
+                            int *best, int *links) {
     const lw_blocks *blocks = work->blocks;
+    const int first = lw_block_branches(blocks, start->block).begin;
     double least = INFINITY;
     for (int action = 0; action < blocks->model->actions; action++) {
-        const lw_move *move = lw_block_move(blocks, 0, action);
+        const lw_move *move = lw_block_move(blocks, start->block, action);
         if (!move->offered)
             continue;
-        double cost = lw_expectation(LW_VIEW(blocks->start), work->costs + move->first_row);
+        double cost = lw_expectation(LW_VIEW(start->belief), work->costs + move->first_row);
         LW_FOR_SPAN (branch, move->branches) {
             const int target = blocks->branches.at[branch].block,
-                      place = least_at(&work->last.sets[target], after->beliefs[branch]);
-            cost += blocks->discount * after->probability[branch] *
-                    lw_expectation(after->beliefs[branch], lw_set_vector(&work->last.sets[target], place));
-            links[branch] = work->steps ? work->last.first_node[target] + place : -1;
+                      place = least_at(&work->last.sets[target], after->beliefs[branch - first]);
+            cost +=
+                blocks->discount * after->probability[branch - first] *
+                lw_expectation(after->beliefs[branch - first], lw_set_vector(&work->last.sets[target], place));
+            links[branch - first] = work->steps ? work->last.first_node[target] + place : -1;
         }
         if (cost < least) {
             least = cost;
@@ -211,19 +221,23 @@ static double back_up_start(const iteration *work, const lw_next_beliefs *after,
     return least;
 }
 
-static bool add_root(iteration *work, lw_pool *pool, double *cost) {
+static bool add_roots(iteration *work, lw_pool *pool, double *cost) {
     lw_plan *plan = work->plan;
     lw_next_beliefs after;
     int *all_links = LW_NEW(pool, int, work->blocks->most_branches), action = 0;
     if (!lw_next_beliefs_new(pool, work->blocks, &after))
         return lw_no_memory(work->job->monitor);
-    lw_next_beliefs_find(work->blocks, 0, LW_VIEW(work->blocks->start), &after);
-    *cost = back_up_start(work, &after, &action, all_links);
-    const lw_span branches = lw_block_move(work->blocks, 0, action)->branches;
-    LW_PUSH(&plan->base.pool, plan->roots, (lw_entry){plan->controller.nodes.count, 1});
-    int *links = lw_controller_add(&plan->base.pool, &plan->controller, work->blocks, 0, action);
-    if (links)
-        LW_COPY(links, all_links + branches.begin, branches.end - branches.begin);
+    for (int number = 0; number < lw_start_count(work->job->model); number++) {
+        const lw_start *start = &work->blocks->starts[number];
+        lw_next_beliefs_find(work->blocks, start->block, LW_VIEW(start->belief), &after);
+        *cost += start->chance * back_up_start(work, start, &after, &action, all_links);
+        const lw_span branches = lw_block_move(work->blocks, start->block, action)->branches;
+        LW_PUSH(&plan->base.pool, plan->roots[number], (lw_entry){plan->controller.nodes.count, 1});
+        int *links = lw_controller_add(&plan->base.pool, &plan->controller, work->blocks, start->block, action);
+        if (links)
+            LW_COPY(links, all_links + (branches.begin - lw_block_branches(work->blocks, start->block).begin),
+                    branches.end - branches.begin);
+    }
     return lw_plan_measure(plan, work->job->monitor);
 }
 
@@ -238,10 +252,11 @@ static bool to_horizon(iteration *work) {
     while (work->steps < work->plan->base.horizon - 1) {
         const lw_pruning result = advance(work);
         if (result == LW_PRUNING_STOPPED)
-            return lw_fail(work->job->monitor,
-                           "exact solving stopped after %d of %d steps, at %d vectors; shorten the horizon, or "
-                           "use 'solve hsvi'",
-                           work->steps + 1, work->plan->base.horizon, vectors_in(work));
+            return lw_fail_as(
+                LW_PAST_LIMIT, work->job->monitor,
+                "exact solving stopped after %d of %d steps, at %d vectors; shorten the horizon, or "
+                "use 'solve hsvi'",
+                work->steps + 1, work->plan->base.horizon, vectors_in(work));
         if (result == LW_PRUNING_FAILED)
             return false;
         add_nodes(work);
@@ -253,7 +268,7 @@ static bool to_horizon(iteration *work) {
 /* `error` gets how far the optimum may lie under the last layer. */
 static bool to_convergence(iteration *work, double *error) {
     const double discount = work->blocks->discount;
-    for (double change = INFINITY; change * discount > work->job->epsilon * (1 - discount) / 4;) {
+    for (double change = INFINITY; change * discount > work->epsilon * (1 - discount) / 4;) {
         lw_pruning result = advance(work);
         double fall = 0, rise = 0;
         for (int block = 0; block < work->blocks->sets.count && result == LW_PRUNED; block++)
@@ -264,7 +279,8 @@ static bool to_convergence(iteration *work, double *error) {
                     lw_set_lead(&work->before.sets[block], &work->last.sets[block], &rise, work->job->monitor);
         if (result == LW_PRUNING_FAILED || (result == LW_PRUNING_STOPPED && !work->steps))
             return result == LW_PRUNING_STOPPED &&
-                   lw_fail(work->job->monitor, "exact solving stopped before its first step; use 'solve hsvi'");
+                   lw_fail_as(LW_PAST_LIMIT, work->job->monitor,
+                              "exact solving stopped before its first step; use 'solve hsvi'");
         if (result == LW_PRUNING_STOPPED) {
             lw_warn(
                 work->job->monitor,
@@ -309,15 +325,15 @@ static bool solve(iteration *work, const double *weights) {
     /* A step prunes twice for each observation and once more, and the losses add up over the steps. */
     const double prunings =
         2.0 * work->tags * (policy->horizon ? policy->horizon : 1 / (1 - work->blocks->discount));
-    work->tolerance = fmax(work->job->epsilon / (16 * prunings), 1e-11);
+    const lw_scale scale = lw_weighted_scale(work->job->model, weights);
+    work->epsilon = lw_epsilon(work->job, scale, scale.finest);
+    work->tolerance = fmax(work->epsilon / (16 * prunings), FINEST_PRUNING * scale.finest);
     double error = policy->horizon ? 0 : INFINITY, cost = 0;
     if (!(policy->horizon ? to_horizon(work) : to_convergence(work, &error)) ||
-        !add_root(work, &scratch, &cost))
+        !add_roots(work, &scratch, &cost))
         return false;
     const double bound = cost - error - prunings * work->tolerance;
-    lw_policy_weigh(policy, weights, bound);
-    policy->report.converged =
-        lw_policy_weighted(policy, policy->value) - bound <= work->job->epsilon + 1e-9 * prunings;
+    lw_policy_weigh(policy, weights, bound, work->job);
     lw_policy_count(policy, "vectors", vectors_in(work));
     lw_policy_count(policy, "iterations", work->steps + 1);
     return true;
@@ -340,5 +356,5 @@ lw_policy *lw_pomdp_vi(const lw_job *job) {
     const bool solved = solve(&work, weights);
     lw_pool_free(&work.last.pool);
     lw_pool_free(&work.before.pool);
-    return lw_policy_finish(&work.plan->base, solved, job->monitor);
+    return lw_plan_finish(work.plan, solved, job);
 }

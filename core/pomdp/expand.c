@@ -23,9 +23,10 @@ bool lw_expansion_open(lw_pool *pool, lw_expansion *expansion, const lw_job *job
                                 .job = job,
                                 .points_in = LW_NEW(pool, lw_ints, blocks->sets.count),
                                 .random = lw_random_stream(job->seed, 0)};
-    return (lw_belief_graph_new(pool, &expansion->graph, blocks) &&
-            LW_PUSH(pool, expansion->points_in[0], 0)) ||
-           lw_no_memory(job->monitor);
+    const bool opened = lw_belief_graph_new(pool, &expansion->graph, blocks);
+    for (int point = 0; opened && point < expansion->graph.points.count; point++)
+        LW_PUSH(pool, expansion->points_in[lw_point_block(&expansion->graph, point)], point);
+    return lw_pool_ok(pool, job->monitor);
 }
 
 static double distance_to_some(const lw_expansion *expansion, int belief, int most) {
@@ -56,8 +57,8 @@ static void walk(lw_expansion *expansion, const lw_initial_bounds *initial, int 
                  int known) {
     const lw_belief_graph *graph = &expansion->graph;
     const double longest = 3 / (1 - graph->blocks->discount);
-    for (int point = 0, step = 0; step < longest + graph->blocks->sets.count && has_room(expansion, wanted);
-         step++) {
+    for (int point = graph->start_points[lw_draw_start(graph->blocks, &expansion->random)], step = 0;
+         step < longest + graph->blocks->sets.count && has_room(expansion, wanted); step++) {
         int action = point < known ? actions[point] : 0;
         if (point >= known)
             lw_informed_bound(initial, lw_point_block(graph, point), lw_point_belief(graph, point), &action);

@@ -1,4 +1,12 @@
-/* The search's state, and its Bellman backup. */
+/* Heuristic search value iteration (Smith and Simmons, 2005): the search's state, and its Bellman backup.
+ *
+ *     Q(b, a) = cost(b, a) + discount * sum of P(o | b, a) V(b after a and o)
+ *
+ *     `lw_hsvi_update` at a belief b:
+ *         bound(b) = min over a of Q by the bound      (`least_bound`, and a tooth in sawtooth.c)
+ *         value(b) = min over a of Q by the vectors    (`best_action`; `add_plan` makes it a node and a vector)
+ *
+ * trials.c chooses the beliefs, and stops when value and bound at the start are within the tolerance. */
 #include "core/pomdp/hsvi.h"
 
 /* Beliefs this close are one. The bounds then differ by no more than their rounding. */
@@ -60,13 +68,14 @@ bool lw_hsvi_open(lw_hsvi *search, const lw_job *job, const lw_blocks *blocks, c
     *search = (lw_hsvi){.job = job,
                         .blocks = blocks,
                         .tolerance = tolerance,
-                        .beliefs.resolution = RESOLUTION,
+                        .beliefs.resolution = lw_belief_resolution(job->model, RESOLUTION),
                         .random = lw_random_stream(job->seed, 0),
                         .depth_limit = 32};
     lw_pool *pool = &search->pool;
     LW_COPY(search->weights, weights, job->model->objectives);
     if (!lw_initial_build(pool, &search->initial, job, blocks, search->weights))
         return false;
+    search->start_visits = LW_NEW(pool, int, lw_start_count(job->model));
     search->alpha_sets = lw_alpha_sets_new(pool, blocks);
     search->bounds = LW_NEW(pool, lw_block_bounds, blocks->sets.count);
     search->queries = LW_NEW(pool, lw_query, blocks->most_branches);
@@ -77,9 +86,28 @@ bool lw_hsvi_open(lw_hsvi *search, const lw_job *job, const lw_blocks *blocks, c
         !lw_backup_new(pool, blocks, search->initial.costs, LW_TILE, &search->backup) ||
         !lw_sawtooth_open(search))
         return lw_no_memory(job->monitor);
-    return add_simple_vectors(search) &&
-           note_visit(search, lw_beliefs_add_start(pool, &search->beliefs, blocks)) == 0 &&
-           lw_hsvi_refresh(search, 0);
+    for (int start = 0; start < lw_start_count(job->model); start++)
+        if ((search->start_visits[start] =
+                 lw_hsvi_visit(search, blocks->starts[start].block, LW_VIEW(blocks->starts[start].belief))) < 0)
+            return false;
+    return add_simple_vectors(search) && lw_hsvi_refresh_starts(search);
+}
+
+bool lw_hsvi_refresh_starts(lw_hsvi *search) {
+    for (int start = 0; start < lw_start_count(search->job->model); start++)
+        if (!lw_hsvi_refresh(search, search->start_visits[start]))
+            return false;
+    return true;
+}
+
+lw_estimate lw_hsvi_start(const lw_hsvi *search) {
+    lw_estimate all = {0};
+    for (int start = 0; start < lw_start_count(search->job->model); start++) {
+        const lw_estimate *own = &search->visits.at[search->start_visits[start]].own;
+        all.value += search->blocks->starts[start].chance * fmin(own->value, LW_NEVER);
+        all.bound += search->blocks->starts[start].chance * fmin(own->bound, own->value);
+    }
+    return all;
 }
 
 typedef struct {
@@ -147,8 +175,8 @@ static bool best_action(const update *at, double value, int hopeful, int *best) 
         lw_hsvi_answer(search, blocks->branches.at[search->links[i]].block, &search->queries[i],
                        &at->branches[search->links[i] - at->first]);
     *best = -1;
-    double least =
-        value - fmax(LW_SWITCH_MARGIN * fabs(value), 1e-3 * search->tolerance * (1 - blocks->discount));
+    double least = value - fmax(LW_SWITCH_MARGIN * fabs(value),
+                                LW_LEAST_GAIN * search->tolerance * (1 - blocks->discount));
     for (int action = 0; action < blocks->model->actions; action++) {
         const double cost = action_cost(at, action, true) < value ? action_cost(at, action, false) : INFINITY;
         if (cost < least) {
@@ -224,15 +252,16 @@ bool lw_hsvi_update(lw_hsvi *search, int visit, int *hopeful) {
 }
 
 bool lw_hsvi_result(lw_hsvi *search, lw_pool *pool, lw_ints *nodes) {
-    if (!lw_hsvi_refresh(search, 0))
+    if (!lw_hsvi_refresh_starts(search))
         return false;
-    if (lw_is_never(search->visits.at[0].own.value))
-        return lw_fail(search->job->monitor,
-                       "with discount 1 a policy must reach a goal surely, and %s from what it observes; set a "
-                       "discount below 1",
-                       lw_is_never(search->visits.at[0].own.bound) ? "none can"
+    if (lw_is_never(lw_hsvi_start(search).value))
+        return lw_fail_as(LW_NO_SOLUTION, search->job->monitor,
+                          "with discount 1 a policy must reach a goal surely, and %s from what it observes; "
+                          "set a discount below 1, or plan N steps with 'solve vi horizon=N'",
+                          lw_is_never(lw_hsvi_start(search).bound) ? "none can"
                                                                    : "the search found none that does");
-    LW_PUSH(pool, *nodes, search->visits.at[0].own.node);
+    for (int start = 0; start < lw_start_count(search->job->model); start++)
+        LW_PUSH(pool, *nodes, search->visits.at[search->start_visits[start]].own.node);
     for (int block = 0; block < search->blocks->sets.count; block++)
         for (int place = 0; place < search->alpha_sets[block].count; place++)
             LW_PUSH(pool, *nodes, search->bounds[block].labels.at[place].node);

@@ -8,6 +8,9 @@
 #include "core/pomdp/beliefs.h"
 #include "core/pomdp/initial.h"
 
+/* A vector must gain this share of what one step contributes to the tolerance. */
+#define LW_LEAST_GAIN 1e-3
+
 /* What is known of one belief, and how much of the two bounds has been looked through for it. */
 typedef struct {
     int node, nodes_checked;
@@ -50,6 +53,7 @@ typedef struct {
 
     lw_beliefs beliefs;
     LW_LIST(lw_visit) visits;
+    int *start_visits; /* for each start */
     lw_controller controller;
     lw_ints place; /* for each node, its vector's place in the set, or -1 */
     lw_alpha_set *alpha_sets;
@@ -90,7 +94,7 @@ typedef struct {
 } lw_hsvi_goal;
 
 bool lw_hsvi_run(lw_hsvi *search, lw_hsvi_goal *goal);
-/* Lists the start's node, and then every node whose vector is in use. Fails if no plan found surely ends. */
+/* Lists each start's node, and then every node whose vector is in use. Fails if no plan found surely ends. */
 bool lw_hsvi_result(lw_hsvi *search, lw_pool *pool, lw_ints *nodes);
 
 /* ---- The plans' side ---- */
@@ -115,7 +119,15 @@ bool lw_sawtooth_open(lw_hsvi *search);
 void lw_sawtooth_refresh(lw_hsvi *search, int block, lw_distribution belief, lw_estimate *estimate);
 bool lw_sawtooth_raise(lw_hsvi *search, int visit, double bound);
 
+/* Backups cannot raise the bound on a free loop, and raise it slowly on a cheap one. This solves the visits as
+ * an MDP in which the bound is the cost of leaving them, and visits where its policy leaves. */
+bool lw_hsvi_solve_envelope(lw_hsvi *search);
+
 /* ---- Both ---- */
+
+/* The value and the bound of all starts together, as they were last refreshed. */
+lw_estimate lw_hsvi_start(const lw_hsvi *search);
+bool lw_hsvi_refresh_starts(lw_hsvi *search);
 
 /* The visit of a belief, new or old, or -1 if memory has run out. */
 int lw_hsvi_visit(lw_hsvi *search, int block, lw_distribution belief);

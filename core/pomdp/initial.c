@@ -10,7 +10,8 @@ static bool bound_by_mdp(lw_pool *pool, lw_initial_bounds *initial, const lw_job
     const lw_model *model = job->model;
     const lw_blocks *blocks = initial->blocks;
     lw_mdp *mdp = lw_job_mdp(job);
-    lw_weighted request = {.weights = weights, .tolerance = lw_tie_tolerance(0) / 100, .to_beat = NAN};
+    lw_weighted request = {
+        .weights = weights, .tolerance = LW_EXACT * lw_weighted_scale(model, weights).finest, .to_beat = NAN};
     lw_solution solution;
     job->monitor->finishing = true;
     const bool solved = mdp && lw_solution_new(&scratch, mdp, &solution, job->monitor) &&
@@ -18,7 +19,7 @@ static bool bound_by_mdp(lw_pool *pool, lw_initial_bounds *initial, const lw_job
     job->monitor->finishing = false;
     initial->informed = LW_NEW(pool, double, blocks->rows.count);
     initial->seen_action = LW_NEW(pool, int, model->states);
-    if (!solved || !lw_pool_ok(pool, job->monitor))
+    if (!solved || !lw_may_finish(job->monitor) || !lw_pool_ok(pool, job->monitor))
         return false;
     for (int state = 0; state < model->states; state++)
         initial->seen_action[state] =
@@ -63,10 +64,10 @@ static double add_branch(const lw_initial_bounds *initial, const lw_move *move, 
     return work;
 }
 
-static void inform(lw_initial_bounds *initial, const lw_job *job, double *room) {
+static void inform(lw_initial_bounds *initial, const lw_job *job, double epsilon, double *room) {
     const lw_blocks *blocks = initial->blocks;
     double *sums = room + 2 * blocks->widest, work = 0, gain = INFINITY;
-    while (gain > job->epsilon * fmax(1 - blocks->discount, 1e-3) && work < MOST_INFORMED_WORK &&
+    while (gain > epsilon * fmax(1 - blocks->discount, 1e-3) && work < MOST_INFORMED_WORK &&
            !lw_should_stop(job->monitor)) {
         gain = 0;
         for (int at = blocks->moves.count - 1; at >= 0 && work < MOST_INFORMED_WORK; at--) {
@@ -124,8 +125,8 @@ static bool add_simple_policies(lw_pool *pool, lw_initial_bounds *initial, lw_en
     return true;
 }
 
-bool lw_initial_build(lw_pool *pool, lw_initial_bounds *initial, const lw_job *job, const lw_blocks *blocks,
-                      const double *weights) {
+static bool build(lw_pool *pool, lw_initial_bounds *initial, const lw_job *job, const lw_blocks *blocks,
+                  const double *weights) {
     LW_SCRATCH(scratch);
     *initial = (lw_initial_bounds){.blocks = blocks, .costs = lw_blocks_weigh(pool, blocks, weights)};
     double *room = LW_NEW(&scratch, double, 3 * (int64_t)blocks->widest);
@@ -133,15 +134,20 @@ bool lw_initial_build(lw_pool *pool, lw_initial_bounds *initial, const lw_job *j
     if (!lw_pool_ok(pool, job->monitor) || !lw_pool_ok(&scratch, job->monitor) ||
         !bound_by_mdp(pool, initial, job, weights))
         return false;
-    inform(initial, job, room);
+    inform(initial, job, lw_epsilon(job, lw_weighted_scale(job->model, weights), 0), room);
     if (!add_simple_policies(pool, initial, middle))
         return lw_no_memory(job->monitor);
-    initial->evaluation = (lw_evaluation){.blocks = blocks,
-                                          .controller = &initial->controller,
-                                          .discount = blocks->discount,
-                                          .weights = weights,
-                                          .tolerance = 100 * LW_EXACT};
+    initial->evaluation = (lw_evaluation){
+        .blocks = blocks, .controller = &initial->controller, .discount = blocks->discount, .weights = weights};
     return lw_controller_evaluate(pool, &initial->evaluation, &job->engine, job->monitor);
+}
+
+bool lw_initial_build(lw_pool *pool, lw_initial_bounds *initial, const lw_job *job, const lw_blocks *blocks,
+                      const double *weights) {
+    job->monitor->preparing = true;
+    const bool built = build(pool, initial, job, blocks, weights);
+    job->monitor->preparing = false;
+    return built;
 }
 
 int lw_initial_fallback(const lw_initial_bounds *initial, int block) {

@@ -1,8 +1,14 @@
-/* Lexicographic point-based value iteration (Wray and Zilberstein, 2015).
+/* Lexicographic point-based value iteration (Wray and Zilberstein, 2015). It is LVI at a finite set of beliefs,
+ * with one alpha vector for each.
  *
- * The points become a controller's nodes, and the value reported is that controller's. The slack is checked
- * afterwards, against bounds from a short search. Unless the user fixes their number, the points are doubled
- * until the value settles. */
+ *     `grow_and_solve`, with twice the points each time:
+ *         for each objective i, from the highest (`solve_levels`):
+ *             sweep the points' vectors over the actions that are left at each             (`lw_pbvi_solve`)
+ *             at each point, remove the actions that lose more than eta_i                  (`lw_pbvi_restrict`)
+ *
+ * It stops when no objective's value has moved by epsilon, or at the number of points that the user gave. The
+ * points become a controller's nodes, and the value reported is that controller's. The slack is checked
+ * afterwards, against bounds from a short search. */
 #include "core/pomdp/hsvi.h"
 #include "core/pomdp/pbvi.h"
 #include "core/pomdp/solvers.h"
@@ -93,7 +99,7 @@ static bool make_controller(const solver *work, const lw_pbvi *pbvi, lw_plan *pl
 static lw_plan *solve_points(const solver *work) {
     lw_pbvi pbvi = {
         .job = work->job, .expansion = &work->expansion, .initial = &work->initial, .simple = &work->simple};
-    lw_plan *plan = lw_plan_new(work->job, LW_FROM_START, 0);
+    lw_plan *plan = lw_plan_like(work->job);
     const bool made =
         plan && lw_pbvi_open(&pbvi) && solve_levels(work, &pbvi, plan) && make_controller(work, &pbvi, plan);
     lw_kept_drop(&pbvi.kept);
@@ -113,7 +119,8 @@ static bool expand(solver *work, int wanted, const lw_plan *last) {
 
 static bool is_settled(const solver *work, const lw_plan *last, const lw_plan *next) {
     for (int i = 0; i < work->job->model->objectives; i++)
-        if (!last || fabs(last->base.value[i] - next->base.value[i]) > work->job->epsilon)
+        if (!last || fabs(last->base.value[i] - next->base.value[i]) >
+                         lw_epsilon(work->job, lw_objective_scale(work->job->model, i), next->base.value[i]))
             return false;
     return true;
 }
@@ -157,19 +164,24 @@ static bool check_slack(const solver *work, lw_plan *plan) {
         reached[objective] = bound[objective] = INFINITY;
         if (rank > 0 && rank == objectives - 1)
             break;
+        if (lw_is_overdue(job->monitor))
+            return true;
         lw_hsvi_goal goal = {.until = fmax(job->monitor->deadline, lw_now() + LEAST_CHECKING_SECONDS),
                              .most_work = objectives > 1 ? CHECKING_WORK : 0,
                              .to_beat = NAN};
-        if (!lw_hsvi_open(&search, job, &work->blocks, weights, job->epsilon / 2) ||
+        if (!lw_hsvi_open(
+                &search, job, &work->blocks, weights,
+                lw_epsilon(job, lw_objective_scale(job->model, objective), plan->base.value[objective]) / 2) ||
             !lw_hsvi_run(&search, &goal))
-            return false;
+            return lw_is_overdue(job->monitor) &&
+                   lw_may_finish(job->monitor); /* the slack is then left unjudged */
         bound[objective] = goal.bound;
         if (rank == 0) {
             reached[objective] = goal.value;
             plan->base.bound[objective] = fmin(goal.bound, plan->base.value[objective]);
         }
     }
-    lw_judge_slack(&plan->base, reached, bound, job->epsilon);
+    lw_judge_slack(&plan->base, reached, bound, job);
     return true;
 }
 
@@ -178,10 +190,8 @@ lw_policy *lw_pomdp_lpbvi(const lw_job *job) {
     solver work = {.pool = &scratch, .job = job};
     double weights[LW_MAX_OBJECTIVES] = {0};
     weights[job->problem->order[0]] = 1;
-    work.simple = (lw_evaluation){.blocks = &work.blocks,
-                                  .controller = &work.initial.controller,
-                                  .discount = job->problem->discount,
-                                  .tolerance = 100 * LW_EXACT};
+    work.simple = (lw_evaluation){
+        .blocks = &work.blocks, .controller = &work.initial.controller, .discount = job->problem->discount};
     const bool ready =
         (job->problem->discount < 1 ||
          lw_fail(job->monitor,
@@ -194,5 +204,5 @@ lw_policy *lw_pomdp_lpbvi(const lw_job *job) {
         lw_controller_evaluate(&scratch, &work.simple, &job->engine, job->monitor) &&
         lw_expansion_open(&scratch, &work.expansion, job, &work.blocks);
     lw_plan *plan = ready ? grow_and_solve(&work) : NULL;
-    return lw_policy_finish((lw_policy *)plan, plan && check_slack(&work, plan), job->monitor);
+    return lw_plan_finish(plan, plan && check_slack(&work, plan), job);
 }

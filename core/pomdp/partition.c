@@ -17,6 +17,7 @@ typedef struct {
 
 typedef struct {
     lw_pool *pool;
+    lw_monitor *monitor;
     lw_blocks *blocks;
     lw_partition *partition;
     LW_LIST(member) members;
@@ -61,7 +62,7 @@ static void meet(closure *work, pair seen) {
 
 static void follow(closure *work, const int *states, int count) {
     const lw_model *model = work->blocks->model;
-    for (int action = 0; action < model->actions; action++) {
+    for (int action = 0; action < model->actions && lw_may_finish(work->monitor); action++) {
         work->move++;
         for (int i = 0; i < count; i++) {
             const int row = lw_model_row(model, states[i], action);
@@ -114,7 +115,8 @@ static int host_of(const lw_index *sets, int set) {
 static void name_sets(lw_pool *pool, closure *work, lw_coverage coverage) {
     lw_index *sets = &work->blocks->sets, found = {0};
     lw_ints *set_of = &work->partition->set_of, states = {0};
-    lw_index_add(work->pool, &found, lw_index_key(sets, 0), lw_index_bytes(sets, 0));
+    for (int set = 0; set < sets->count; set++)
+        lw_index_add(work->pool, &found, lw_index_key(sets, set), lw_index_bytes(sets, set));
     for (int at = 0; at < work->members.count && !work->pool->failed; at++) {
         const bool root = class_of(work, at) == at;
         if (root)
@@ -141,6 +143,7 @@ bool lw_partition_states(lw_pool *pool, lw_pool *scratch, lw_blocks *blocks, lw_
                          lw_partition *partition, lw_monitor *monitor) {
     const lw_model *model = blocks->model;
     closure work = {.pool = scratch,
+                    .monitor = monitor,
                     .blocks = blocks,
                     .partition = partition,
                     .leader = LW_NEW(scratch, int, model->observations),
@@ -149,7 +152,8 @@ bool lw_partition_states(lw_pool *pool, lw_pool *scratch, lw_blocks *blocks, lw_
     lw_ints states = {0};
     if (!lw_pool_ok(scratch, monitor))
         return false;
-    follow(&work, lw_block_states(blocks, 0), lw_block_size(blocks, 0));
+    for (int block = 0; block < blocks->sets.count; block++)
+        follow(&work, lw_block_states(blocks, block), lw_block_size(blocks, block));
     for (int at = 0; at < work.queue.count && !scratch->failed; at++) {
         const int root = work.queue.at[at];
         if (class_of(&work, root) != root)
@@ -160,6 +164,8 @@ bool lw_partition_states(lw_pool *pool, lw_pool *scratch, lw_blocks *blocks, lw_
         list_class(&work, root, &states);
         follow(&work, states.at, states.count);
     }
+    if (!lw_may_finish(monitor))
+        return false;
     name_sets(pool, &work, coverage);
     return lw_pool_ok(scratch, monitor) && lw_pool_ok(pool, monitor);
 }

@@ -172,15 +172,23 @@ static double **begin_level(lw_pbvi *pbvi, int objective) {
     return lw_pool_ok(&pbvi->pool, pbvi->job->monitor) ? spare : NULL;
 }
 
+/* A tie adds up over the steps, so it is also kept under a step's share of epsilon. */
+static double tie_of(const lw_pbvi *pbvi, int objective, double value) {
+    const lw_scale scale = lw_objective_scale(pbvi->job->model, objective);
+    const double step = (1 - pbvi->job->problem->discount) * lw_epsilon(pbvi->job, scale, value) / 4;
+    return fmin(LW_CLOSE * scale.finest + LW_TIE_TOLERANCE(value),
+                fmax(step, LW_ROUNDING * (fabs(value) + scale.finest)));
+}
+
 bool lw_pbvi_solve(lw_pbvi *pbvi, int objective, bool first, int sweeps, bool *settled) {
     const lw_job *job = pbvi->job;
     const double discount = job->problem->discount, sense = job->model->sense[objective];
     /* Point-based sweeps may wander for ever, so they also stop once the discount has made the start
      * negligible. */
     const bool restricts = lw_rank_in(job->problem->order, objective) < job->model->objectives - 1;
+    const double epsilon = lw_epsilon(job, lw_objective_scale(job->model, objective), 0);
     const double precision =
-        restricts ? fmin(job->epsilon, lw_eta(job->problem, objective) + lw_tie_tolerance(0)) / 10
-                  : job->epsilon;
+        restricts ? fmin(epsilon, lw_eta(job->problem, objective) + tie_of(pbvi, objective, 0)) / 10 : epsilon;
     const double enough = precision * (1 - discount);
     double **spare = begin_level(pbvi, objective), change = INFINITY, expected = 0;
     pbvi->first = first;
@@ -204,7 +212,8 @@ void lw_pbvi_restrict(lw_pbvi *pbvi, double eta) {
         const double best = values_at(pbvi, point, pbvi->action[point])[pbvi->objective];
         for (int action = 0; action < actions; action++)
             if (pbvi->removed_by[point * actions + action] == LW_NOT_REMOVED &&
-                values_at(pbvi, point, action)[pbvi->objective] > best + eta + lw_tie_tolerance(best))
+                values_at(pbvi, point, action)[pbvi->objective] >
+                    best + eta + tie_of(pbvi, pbvi->objective, best))
                 pbvi->removed_by[point * actions + action] = (int8_t)pbvi->objective;
     }
 }
@@ -213,7 +222,7 @@ static bool is_better(const lw_pbvi *pbvi, const double *values, const double *r
     const int objectives = pbvi->job->model->objectives;
     for (int rank = 0; rank < objectives; rank++) {
         const int objective = pbvi->job->problem->order[(rank + objectives - 1) % objectives];
-        if (fabs(values[objective] - rival[objective]) > lw_tie_tolerance(rival[objective]))
+        if (fabs(values[objective] - rival[objective]) > tie_of(pbvi, objective, rival[objective]))
             return values[objective] < rival[objective];
     }
     return false;

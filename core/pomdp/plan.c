@@ -14,7 +14,11 @@ bool lw_job_blocks(lw_pool *pool, const lw_job *job, lw_coverage coverage, bool 
         for (int state = 0; state < job->model->states; state++)
             ended[state] = mdp->hops[state] == 0;
     }
-    return lw_blocks_build(pool, blocks, job->model, job->problem->discount, ended, coverage, job->monitor);
+    job->monitor->preparing = true;
+    const bool built =
+        lw_blocks_build(pool, blocks, job->model, job->problem->discount, ended, coverage, job->monitor);
+    job->monitor->preparing = false;
+    return built;
 }
 
 lw_plan *lw_plan_new(const lw_job *job, lw_coverage coverage, int horizon) {
@@ -22,9 +26,18 @@ lw_plan *lw_plan_new(const lw_job *job, lw_coverage coverage, int horizon) {
     if (!plan)
         return NULL;
     plan->base.horizon = horizon;
+    plan->roots = LW_NEW(&plan->base.pool, lw_entries, lw_start_count(job->model));
     const bool built = lw_job_blocks(&plan->base.pool, job, coverage, !horizon, &plan->blocks);
     plan->base.ended = plan->blocks.ended;
     return (lw_plan *)lw_policy_finish(&plan->base, built, job->monitor);
+}
+
+lw_plan *lw_plan_like(const lw_job *job) {
+    lw_monitor *monitor = job->monitor, patient = {.parent = monitor};
+    lw_job unhurried = *job;
+    unhurried.monitor = &patient;
+    lw_plan *plan = lw_plan_new(&unhurried, LW_FROM_START, 0);
+    return plan || lw_pass_error(monitor, &patient) ? plan : NULL;
 }
 
 bool lw_plan_adopt(lw_plan *plan, const lw_controller *from, const int *nodes, int count, double share) {
@@ -34,8 +47,8 @@ bool lw_plan_adopt(lw_plan *plan, const lw_controller *from, const int *nodes, i
         pool->failed = true;
         return false;
     }
-    if (share > 0)
-        LW_PUSH(pool, plan->roots, (lw_entry){copies[0], share});
+    for (int start = 0; start < lw_start_count(plan->base.model); start++)
+        LW_PUSH(pool, plan->roots[start], (lw_entry){copies[start], share});
     for (int i = 0; i < count; i++)
         if (i == 0 || copies[i] != copies[0])
             LW_PUSH(pool, plan->anchors, (lw_anchor){copies[i], 0});
@@ -53,7 +66,8 @@ bool lw_plan_anchor_points(lw_plan *plan, const lw_belief_graph *graph) {
         lw_matrix_end_row(pool, &plan->anchor_beliefs);
         LW_PUSH(pool, plan->anchors, (lw_anchor){point, 0});
     }
-    LW_PUSH(pool, plan->roots, (lw_entry){0, 1});
+    for (int start = 0; start < lw_start_count(plan->base.model); start++)
+        LW_PUSH(pool, plan->roots[start], (lw_entry){graph->start_points[start], 1});
     plan->removed_by = LW_NEW(pool, int8_t, pairs);
     plan->level_values = LW_NEW(pool, double, pairs * plan->base.model->objectives);
     return !pool->failed;
@@ -65,11 +79,13 @@ bool lw_plan_measure(lw_plan *plan, lw_monitor *monitor) {
            lw_plan_kind.evaluate(base, &base->engine, base->problem.discount, base->value, monitor);
 }
 
+lw_policy *lw_plan_finish(lw_plan *plan, bool made, const lw_job *job) {
+    return lw_policy_finish((lw_policy *)plan, plan && made && lw_plan_check_arrival(plan, job), job->monitor);
+}
+
 bool lw_plan_evaluate_nodes(lw_plan *plan, lw_monitor *monitor) {
-    lw_evaluation all = {.blocks = &plan->blocks,
-                         .controller = &plan->controller,
-                         .discount = plan->blocks.discount,
-                         .tolerance = 1e-8};
+    lw_evaluation all = {
+        .blocks = &plan->blocks, .controller = &plan->controller, .discount = plan->blocks.discount};
     if (plan->evaluation.values)
         return true;
     if (!lw_controller_evaluate(&plan->base.pool, &all, &plan->base.engine, monitor))

@@ -18,7 +18,7 @@ typedef struct {
     lw_policy base;
     lw_blocks blocks;
     lw_controller controller;
-    lw_entries roots;
+    lw_entries *roots; /* for each start, the nodes that it may begin in, with their probabilities */
     LW_LIST(lw_anchor) anchors;
     lw_evaluation evaluation; /* of every node, once it is needed */
 
@@ -35,8 +35,10 @@ extern const lw_policy_kind lw_plan_kind;
 bool lw_job_blocks(lw_pool *pool, const lw_job *job, lw_coverage coverage, bool endless, lw_blocks *blocks);
 /* With its blocks, and an empty controller. */
 lw_plan *lw_plan_new(const lw_job *job, lw_coverage coverage, int horizon);
+/* The same from the start, for a controller that is already found: no time limit stops it. */
+lw_plan *lw_plan_like(const lw_job *job);
 /* Copies from another controller on equal blocks the nodes that `nodes` lead to, and makes those anchors. The
- * first is a root if it has a share. */
+ * first of them are the roots of the starts, with that share. */
 bool lw_plan_adopt(lw_plan *plan, const lw_controller *from, const int *nodes, int count, double share);
 /* Makes an anchor of each point, whose node has the same number, with room for its verdicts. */
 bool lw_plan_anchor_points(lw_plan *plan, const lw_belief_graph *graph);
@@ -44,6 +46,8 @@ bool lw_plan_anchor_points(lw_plan *plan, const lw_belief_graph *graph);
 bool lw_plan_measure(lw_plan *plan, lw_monitor *monitor);
 /* Warns if a discounted plan can come to circle for ever in a state from which a goal could be reached. */
 bool lw_plan_check_arrival(const lw_plan *plan, const lw_job *job);
+/* As lw_policy_finish, with that warning. */
+lw_policy *lw_plan_finish(lw_plan *plan, bool made, const lw_job *job);
 /* Makes sure of `evaluation`. */
 bool lw_plan_evaluate_nodes(lw_plan *plan, lw_monitor *monitor);
 

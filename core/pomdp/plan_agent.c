@@ -19,10 +19,14 @@ static bool start(lw_agent *agent, lw_monitor *monitor) {
         return lw_no_memory(monitor);
     memory *own = agent->memory;
     own->time = 0;
-    own->count = lw_belief_distance(LW_VIEW(agent->belief), LW_VIEW(plan->base.model->start)) < 1e-12
-                     ? plan->roots.count
+    const lw_model *model = plan->base.model;
+    const int place =
+        model->first_seen.count ? lw_entry_find(LW_VIEW(model->start), agent->belief.at->index) : -1;
+    const int first = place < 0 ? 0 : model->first_seen.at[place];
+    own->count = lw_belief_distance(LW_VIEW(agent->belief), lw_start_belief(model, first)) < 1e-12
+                     ? plan->roots[first].count
                      : 0;
-    LW_COPY(own->nodes, plan->roots.at, own->count);
+    LW_COPY(own->nodes, plan->roots[first].at, own->count);
     return true;
 }
 
@@ -218,8 +222,7 @@ static bool advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
 static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
                      lw_monitor *monitor) {
     const lw_plan *plan = (const lw_plan *)policy;
-    return lw_controller_value(&plan->blocks, &plan->controller, LW_VIEW(plan->roots), discount, engine, costs,
-                               monitor);
+    return lw_controller_value(&plan->blocks, &plan->controller, plan->roots, discount, engine, costs, monitor);
 }
 
 const lw_policy_kind lw_plan_kind = {

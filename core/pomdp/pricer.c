@@ -12,10 +12,11 @@ lw_policy *lw_pomdp_hsvi(const lw_job *job) {
     lw_hsvi_goal goal = {.until = job->monitor->deadline,
                          .most_work = INFINITY,
                          .to_beat = NAN,
-                         .stage = "searching",
+                         .stage = lw_weighted_name(job->model, weights),
                          .sense = job->model->sense[job->problem->order[0]]};
     lw_ints nodes = {0};
-    bool made = lw_hsvi_open(&search, job, &plan->blocks, weights, job->epsilon) &&
+    bool made = lw_hsvi_open(&search, job, &plan->blocks, weights,
+                             lw_epsilon(job, lw_weighted_scale(job->model, weights), 0)) &&
                 lw_hsvi_run(&search, &goal) && lw_hsvi_result(&search, &search.pool, &nodes) &&
                 lw_plan_adopt(plan, &search.controller, nodes.at, nodes.count, 1);
     if (made && job->model->objectives == 1) /* the start's vector is the controller's value already */
@@ -23,15 +24,15 @@ lw_policy *lw_pomdp_hsvi(const lw_job *job) {
     else
         made = made && lw_plan_measure(plan, job->monitor);
     if (made) {
-        plan->base.report.converged = goal.converged;
-        lw_policy_weigh(&plan->base, weights, goal.bound);
-        lw_policy_count(&plan->base, "vectors", nodes.count - 1);
+        lw_policy_weigh(&plan->base, weights, goal.bound, job);
+        plan->base.report.converged |= goal.converged;
+        lw_policy_count(&plan->base, "vectors", nodes.count - lw_start_count(job->model));
         lw_policy_count(&plan->base, "beliefs", search.visits.count);
     }
-    return lw_policy_finish(&plan->base, made, job->monitor);
+    return lw_plan_finish(plan, made, job);
 }
 
-/* A column's controller, whose first node is its root, and its anchors. */
+/* A column's controller, and its anchors, the first of which are the starts' roots. */
 typedef struct {
     lw_controller controller;
     lw_ints nodes;
@@ -68,38 +69,45 @@ static bool price(lw_columns *columns, lw_pricing *request) {
     pricer *self = (pricer *)columns;
     const lw_job *job = columns->job;
     lw_hsvi_goal goal = goal_for(self, request);
-    goal.stage = "weighted search";
+    goal.stage = "weighted sum";
     goal.sense = job->model->sense[job->problem->order[0]];
     column *made = request->plan = LW_NEW(&columns->pool, column, 1);
     if (!lw_pool_ok(&columns->pool, job->monitor) ||
-        !lw_hsvi_open(&search, job, &self->blocks, request->weights, request->tolerance) ||
-        !lw_hsvi_run(&search, &goal) || !lw_hsvi_result(&search, &columns->pool, &made->nodes))
+        !lw_hsvi_open(&search, job, &self->blocks, request->weights, request->tolerance)) {
+        *request = (lw_pricing){.weights = request->weights, .bound = -INFINITY, .last = true};
+        return columns->plans.count > 0 && lw_is_overdue(job->monitor) && lw_may_finish(job->monitor);
+    }
+    if (!lw_hsvi_run(&search, &goal) || !lw_hsvi_result(&search, &columns->pool, &made->nodes))
         return false;
     if (!lw_controller_copy(&columns->pool, &made->controller, &search.controller, &self->blocks,
                             made->nodes.at, made->nodes.count))
         return lw_no_memory(job->monitor);
     request->bound = goal.bound;
     request->last = lw_now() >= self->level_ends;
-    return lw_controller_value(&self->blocks, &made->controller, (lw_distribution){&(lw_entry){0, 1}, 1},
-                               self->blocks.discount, &job->engine, request->costs, job->monitor);
+    lw_entries *roots = LW_NEW(&search.pool, lw_entries, lw_start_count(job->model));
+    for (int start = 0; roots && start < lw_start_count(job->model); start++)
+        LW_PUSH(&search.pool, roots[start], (lw_entry){made->nodes.at[start], 1});
+    return lw_pool_ok(&search.pool, job->monitor) &&
+           lw_controller_value(&self->blocks, &made->controller, roots, self->blocks.discount, &job->engine,
+                               request->costs, job->monitor);
 }
 
 static lw_policy *plan_of(const pricer *self, const lw_ranking *ranking) {
     const lw_job *job = self->base.job;
-    lw_plan *plan = lw_plan_new(job, LW_FROM_START, 0);
+    lw_plan *plan = lw_plan_like(job);
     if (!plan)
         return NULL;
-    for (int i = 0; i < ranking->mixture.count; i++) {
-        const column *own = self->base.plans.at[ranking->mixture.shares[i].index];
+    for (int i = 0; i < self->base.mixture.count; i++) {
+        const column *own = self->base.plans.at[self->base.mixture.shares[i].index];
         lw_plan_adopt(plan, &own->controller, own->nodes.at, own->nodes.count,
-                      ranking->mixture.shares[i].probability);
+                      self->base.mixture.shares[i].probability);
     }
-    LW_COPY(plan->base.value, ranking->mixture.costs,
+    LW_COPY(plan->base.value, self->base.mixture.costs,
             job->model->objectives); /* each column has been evaluated */
-    lw_ranking_report(ranking, job->epsilon, &plan->base);
+    lw_ranking_report(ranking, job, &plan->base);
     lw_policy_count(&plan->base, "columns", self->base.plans.count);
     lw_policy_count(&plan->base, "weighted_solves", self->base.pricings);
-    return lw_policy_finish(&plan->base, true, job->monitor);
+    return lw_plan_finish(plan, true, job);
 }
 
 lw_columns *lw_pomdp_columns(const lw_job *job) {
@@ -109,7 +117,7 @@ lw_columns *lw_pomdp_columns(const lw_job *job) {
         return NULL;
     self->base.job = job;
     self->base.price = price;
-    self->base.least_slack = job->epsilon / 4;
+
     self->base.pricings = self->levels_left = 0;
     return &self->base;
 }

@@ -10,10 +10,29 @@ enum { DEEPEST = 20000, MOST_IDLE_TRIALS = 300 };
 static const double GAP_SHARE = 0.7;    /* of the start's gap, that a trial aims to leave */
 static const double LEAST_SHARE = 0.15; /* of the work, for either kind */
 static const double EXPLORING = 0.1;    /* the chance of a random action in a sampled trial */
-static const double MOST_BYTES = 4e9;
+static const double MOST_BYTES = 4e9, NEARLY_UNDISCOUNTED = 0.9995;
 
 static double gap_of(const lw_estimate *estimate) {
-    return fmin(estimate->value, 1e100) - fmin(estimate->bound, 1e100);
+    return fmin(estimate->value, LW_MAX_COST) - fmin(estimate->bound, LW_MAX_COST);
+}
+
+static double gap_at_start(const lw_hsvi *search) {
+    const lw_estimate start = lw_hsvi_start(search);
+    return gap_of(&start);
+}
+
+static int widest_start(const lw_hsvi *search) {
+    double most = -1;
+    int widest = 0;
+    for (int start = 0; start < lw_start_count(search->job->model); start++) {
+        const double gap =
+            search->blocks->starts[start].chance * gap_of(&search->visits.at[search->start_visits[start]].own);
+        if (gap > most) {
+            most = gap;
+            widest = start;
+        }
+    }
+    return search->start_visits[widest];
 }
 
 static int enter_branch(lw_hsvi *search, int visit, int branch) {
@@ -47,16 +66,17 @@ static bool back_up_path(lw_hsvi *search, bool bounds, double until) {
     for (int hopeful = 0; search->path.count > 0;) {
         const int visit = search->path.at[--search->path.count];
         const bool late = lw_cancelled(search->job->monitor) || lw_now() > until;
-        if ((!late || visit == 0) && !lw_hsvi_update(search, visit, bounds ? &hopeful : NULL))
+        if ((!late || !search->path.count) && !lw_hsvi_update(search, visit, bounds ? &hopeful : NULL))
             return false;
     }
     return true;
 }
 
 static bool gap_trial(lw_hsvi *search, double until) {
-    const lw_estimate *start = &search->visits.at[0].own;
+    int visit = widest_start(search);
+    const lw_estimate *start = &search->visits.at[visit].own;
     double enough = fmax(lw_is_never(start->value) ? 0 : GAP_SHARE * gap_of(start), 0.9 * search->tolerance);
-    for (int visit = 0, hopeful = 0; lw_now() < until && !lw_cancelled(search->job->monitor);) {
+    for (int hopeful = 0; lw_now() < until && !lw_cancelled(search->job->monitor);) {
         if (!lw_hsvi_update(search, visit, &hopeful))
             return false;
         const int branch = gap_of(&search->visits.at[visit].own) > enough
@@ -95,9 +115,14 @@ static bool sampled_trial(lw_hsvi *search, double until) {
     const lw_model *model = blocks->model;
     const int depth = (int)fmin(2 / (1 - blocks->discount), 4 * search->depth_limit);
     const guide by = (guide)lw_random_below(&search->random, GUIDES);
-    int state = lw_block_states(blocks, 0)[lw_draw(lw_belief_at(&search->beliefs, 0), &search->random)->index];
-    for (int visit = 0;
-         visit >= 0 && LW_PUSH(&search->pool, search->path, visit) && search->path.count < depth;) {
+    const int drawn_start = lw_draw_start(blocks, &search->random);
+    const lw_start *start = &blocks->starts[drawn_start];
+    if (!start->belief.count)
+        return true;
+    int state = lw_block_states(blocks, start->block)[lw_draw(LW_VIEW(start->belief), &search->random)->index];
+    for (int visit = search->start_visits[drawn_start]; lw_now() < until && visit >= 0 &&
+                                                        LW_PUSH(&search->pool, search->path, visit) &&
+                                                        search->path.count < depth;) {
         const int block = search->beliefs.block.at[visit], action = guided_action(search, by, visit, state);
         const lw_outcome drawn = lw_draw_outcome(model, lw_model_row(model, state, action), &search->random);
         state = drawn.next;
@@ -126,7 +151,7 @@ static void book(account *accounts, int kind, double gain, double work, double t
         accounts[i].gain *= kept;
         accounts[i].work *= kept;
     }
-    accounts[kind].gain += fmin(fmax(gain, 0), 1e100);
+    accounts[kind].gain += fmin(fmax(gain, 0), LW_MAX_COST);
     accounts[kind].work += work;
     const double own = accounts[kind].gain / accounts[kind].work,
                  other = accounts[!kind].gain / (accounts[!kind].work + 1);
@@ -135,15 +160,14 @@ static void book(account *accounts, int kind, double gain, double work, double t
 }
 
 static bool is_reached(const lw_hsvi *search, lw_hsvi_goal *goal) {
-    const double mass = lw_belief_mass(LW_VIEW(search->blocks->start));
-    const lw_estimate *start = &search->visits.at[0].own;
-    goal->value = lw_is_never(start->value) ? INFINITY : mass * start->value;
-    goal->bound = mass * fmin(start->bound, start->value);
-    goal->converged = goal->value - goal->bound <= fmax(search->tolerance, 1e-11 * fabs(goal->bound));
+    const lw_estimate start = lw_hsvi_start(search);
+    goal->value = lw_is_never(start.value) ? INFINITY : start.value;
+    goal->bound = start.bound;
+    goal->converged = goal->value - goal->bound <= fmax(search->tolerance, LW_EXACT * fabs(goal->bound));
     if (goal->stage)
         lw_progress(search->job->monitor, goal->stage, goal->sense * goal->value, goal->sense * goal->bound);
     const double now = lw_now(), lead = now < goal->soon ? (goal->to_beat - goal->bound) / 3 : 0;
-    return goal->converged || goal->value < goal->to_beat - fmax(lead, 0) || lw_is_never(start->bound) ||
+    return goal->converged || goal->value < goal->to_beat - fmax(lead, 0) || lw_is_never(start.bound) ||
            now >= goal->until || search->work >= goal->most_work || lw_cancelled(search->job->monitor);
 }
 
@@ -159,19 +183,20 @@ bool lw_hsvi_run(lw_hsvi *search, lw_hsvi_goal *goal) {
             break;
         }
         const int sampled = accounts[1].owed < accounts[0].owed || idle % 2;
-        const double gap = gap_of(&search->visits.at[0].own), work = search->work;
+        const double gap = gap_at_start(search), work = search->work;
         const int64_t changes = search->changes;
         if (!(sampled ? sampled_trial(search, goal->until) : gap_trial(search, goal->until)))
             return false;
-        book(accounts, sampled, gap - gap_of(&search->visits.at[0].own), search->work - work + 1, search->work);
+        book(accounts, sampled, gap - gap_at_start(search), search->work - work + 1, search->work);
         idle = search->changes == changes ? idle + 1 : 0;
-        if (search->work < 1.2 * tried_at)
+        if (search->work < 1.2 * tried_at && idle != MOST_IDLE_TRIALS / 2)
             continue;
         bool closed = false;
         /* Closing cannot be cut short, so it must also fit into the time that is left. */
         const double affordable =
             fmin(search->work - closed_at, search->work * (goal->until - lw_now()) / (lw_now() - began));
-        if (!lw_hsvi_close_loops(search, affordable / 2, &closed) || !lw_hsvi_refresh(search, 0))
+        if (!lw_hsvi_close_loops(search, affordable / 2, &closed) || !lw_hsvi_refresh_starts(search) ||
+            (search->blocks->discount > NEARLY_UNDISCOUNTED && !lw_hsvi_solve_envelope(search)))
             return false;
         tried_at = search->work;
         closed_at = closed ? search->work : closed_at;

@@ -62,8 +62,8 @@ bool lw_hsvi_refresh(lw_hsvi *search, int visit) {
 static bool choose_needed(lw_hsvi *search, int block, int *witnesses) {
     LW_SCRATCH(scratch);
     const lw_ints *visits = &search->bounds[block].visits;
-    const lw_estimate *start = &search->visits.at[0].own;
-    const double gap = lw_is_never(start->value) ? 0 : start->value - start->bound;
+    const lw_estimate start = lw_hsvi_start(search);
+    const double gap = lw_is_never(start.value) ? 0 : start.value - start.bound;
     const double allowance = PRUNING_SHARE * gap * (1 - search->blocks->discount);
     lw_alpha_set kept = {.size = search->alpha_sets[block].size};
     for (int i = 0; i < visits->count; i++) {
@@ -185,7 +185,7 @@ static bool adopt_twins(lw_hsvi *search, const lw_evaluation *evaluation, const 
         if (witness >= 0 &&
             lw_expectation(lw_belief_at(&search->beliefs, witness), vector) <
                 search->visits.at[witness].own.value -
-                    1e-3 * search->tolerance * (1 - search->blocks->discount) &&
+                    LW_LEAST_GAIN * search->tolerance * (1 - search->blocks->discount) &&
             !lw_hsvi_add_vector(search, base + twin, vector, witness))
             return false;
     }
@@ -212,7 +212,7 @@ bool lw_hsvi_close_loops(lw_hsvi *search, double most_work, bool *done) {
                                 .controller = &twins,
                                 .discount = search->blocks->discount,
                                 .weights = search->weights,
-                                .tolerance = search->tolerance / 100};
+                                .enough = search->tolerance / 100};
     return lw_pool_ok(&scratch, search->job->monitor) &&
            lw_controller_evaluate(&scratch, &evaluation, &search->job->engine, search->job->monitor) &&
            adopt_twins(search, &evaluation, first_twin);

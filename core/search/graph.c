@@ -36,6 +36,7 @@ void lw_explicit_open(lw_explicit_graph *graph, int state) {
 /* The new weights are a multiple of the old and a rest, and each part has a bound. */
 void lw_explicit_weigh(lw_explicit_graph *graph, const double *weights) {
     const int objectives = graph->model->objectives;
+    const int sole = lw_sole_objective(graph->weights, objectives);
     double kept = INFINITY, rest[LW_MAX_OBJECTIVES] = {0};
     for (int i = 0; i < objectives; i++)
         kept = graph->weights[i] > 0 ? fmin(kept, weights[i] / graph->weights[i]) : kept;
@@ -44,10 +45,9 @@ void lw_explicit_weigh(lw_explicit_graph *graph, const double *weights) {
     for (int at = 0; at < graph->generated.count; at++) {
         const int state = graph->generated.at[at];
         const double old = graph->nodes.at[state].value;
-        for (int i = 0; i < objectives; i++)
-            if (graph->weights[i] == 1)
-                graph->bounds.at[(ptrdiff_t)state * objectives + i] =
-                    fmax(graph->bounds.at[(ptrdiff_t)state * objectives + i], old);
+        if (sole >= 0)
+            graph->bounds.at[(ptrdiff_t)state * objectives + sole] =
+                fmax(graph->bounds.at[(ptrdiff_t)state * objectives + sole], old);
         const double carried =
             old >= LW_LOST ? LW_LOST : (isfinite(kept) ? kept * old : 0) + weighted_bound(graph, state, rest);
         const double value = fmin(fmax(carried, weighted_bound(graph, state, weights)), LW_LOST);
@@ -68,7 +68,7 @@ static void back_up_each_objective(lw_explicit_graph *graph, int state) {
                 const lw_entry edge = model->edges.entries.at[at];
                 value += graph->discount * edge.probability * lw_explicit_bound(graph, edge.index, i);
             }
-            least = fmin(least, value > 1e150 ? LW_LOST : value);
+            least = fmin(least, lw_is_lost(value) ? LW_LOST : value);
         }
         graph->bounds.at[(ptrdiff_t)state * model->objectives + i] =
             fmax(graph->bounds.at[(ptrdiff_t)state * model->objectives + i], least);
@@ -123,7 +123,7 @@ double lw_explicit_back_up(lw_explicit_graph *graph, int state) {
     if (least > node->runner_up)
         least = choose_best(graph, state);
     const double before = node->value;
-    node->value = LW_MAX(before, least > 1e150 ? LW_LOST : least);
+    node->value = LW_MAX(before, lw_is_lost(least) ? LW_LOST : least);
     return node->value - before;
 }
 

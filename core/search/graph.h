@@ -8,6 +8,11 @@
 /* The value of a state from which no policy surely arrives. */
 #define LW_LOST 1e200
 
+/* Also true of a lost value that a small probability has scaled down. */
+static inline bool lw_is_lost(double value) {
+    return value >= 1e150;
+}
+
 typedef struct {
     bool generated, expanded, solved, touched;
     uint64_t exact; /* a bit for each objective whose h_min is known */

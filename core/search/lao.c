@@ -1,8 +1,14 @@
-/* Passes go depth first through the best partial policy, expanding its tips and backing up on the way home.
+/* Improved LAO* (Hansen and Zilberstein, 2001, Table 7). Values start at a lower bound, and only the states
+ * that the best policy so far can reach are ever expanded.
+ *
+ *     repeat:  `run_pass` depth first through that policy: expand its tips, and back up on the way home
+ *              once it has no tips and stands still, `measure_gap` between its real cost and the bound
+ *
+ * It stops when that gap is within the tolerance. The paper stops on a small residual, which proves nothing.
  *
  * Values that rise from below stall on a free loop and crawl on a cheap one. Whenever they do, the explored
- * part is solved exactly, with each tip's bound as its cost. That gives a policy that leaves every loop, and
- * better bounds. */
+ * part is solved exactly (`solve_envelope`), with each tip's bound as its cost. That gives a policy that leaves
+ * every loop, and better bounds. */
 #include "core/mdp/mdp.h"
 #include "core/search/graph.h"
 
@@ -71,8 +77,9 @@ static lw_model *envelope_of(lw_explicit_graph *graph) {
         const bool lost = at < 0 || graph->nodes.at[state].value >= LW_LOST;
         if (lost || graph->choice.at[state] < 0) {
             lw_model_add_edge(part, lost, 1);
-            lw_model_end_row(part, 0,
-                             &(double){lost ? graph->discount < 1 ? 1e100 : 1 : graph->nodes.at[state].value});
+            lw_model_end_row(
+                part, 0,
+                &(double){lost ? graph->discount < 1 ? LW_MAX_COST : 1 : graph->nodes.at[state].value});
         } else {
             LW_FOR_ROWS (row, model, state) {
                 LW_FOR_EDGES (edge, model, row)
@@ -138,7 +145,8 @@ static bool measure_gap(lw_explicit_graph *graph, lw_distribution roots, double 
 static bool search(lw_explicit_graph *graph, pass *work, lw_distribution roots, double tolerance,
                    bool *solved) {
     double enough = tolerance;
-    for (int quiet = 0, waited = 0; !*solved && !graph->failed && lw_explicit_value(graph, roots) < 1e150 &&
+    for (int quiet = 0, waited = 0; !*solved && !graph->failed &&
+                                    !lw_is_lost(lw_explicit_value(graph, roots)) &&
                                     !lw_should_stop(graph->monitor);) {
         /* While values are still rising, the best policy is about to turn elsewhere, and its tips would be
          * wasted. */
@@ -153,7 +161,7 @@ static bool search(lw_explicit_graph *graph, pass *work, lw_distribution roots, 
         if (quiet > 0 && !work->switched && work->residual <= enough) {
             if (!measure_gap(graph, roots, &gap))
                 return false;
-            *solved = gap <= tolerance + 1e-12 * lw_explicit_value(graph, roots);
+            *solved = gap <= tolerance + LW_TIE_TOLERANCE(lw_explicit_value(graph, roots));
             enough /= 16;
             quiet = isinf(gap) || work->residual == 0 ? PASSES_BEFORE_SOLVING : quiet;
         }
@@ -176,6 +184,6 @@ bool lw_explicit_solve(lw_explicit_graph *graph, lw_distribution roots, double t
         lw_explicit_generate(graph, roots.at[i].index);
     const bool searched = !graph->failed && search(graph, &work, roots, tolerance, solved);
     lw_pool_free(&work.pool);
-    *solved &= searched && lw_explicit_value(graph, roots) < 1e150;
+    *solved &= searched && !lw_is_lost(lw_explicit_value(graph, roots));
     return searched;
 }

@@ -1,5 +1,6 @@
 #include "core/search/solvers.h"
 
+/* Of the smallest cost, for the solves that an episode asks for. */
 static const double TOLERANCE = 1e-6;
 
 typedef struct {
@@ -30,7 +31,10 @@ static bool solve_from(partial *policy, int state, bool *lost, lw_monitor *monit
     graph->monitor = monitor;
     graph->failed = false;
     LW_COPY(graph->weights, policy->base.base.weights, graph->model->objectives);
-    if (!lw_explicit_solve(graph, root, TOLERANCE, &solved) || !cover_model(policy, monitor))
+    if (!lw_explicit_touch(graph, state) ||
+        !lw_explicit_solve(graph, root, TOLERANCE * lw_weighted_scale(graph->model, graph->weights).finest,
+                           &solved) ||
+        !cover_model(policy, monitor))
         return false;
     if (!solved)
         return (*lost = graph->nodes.at[state].value >= LW_LOST) ||
@@ -112,7 +116,7 @@ lw_policy *lw_partial_policy_finish(lw_table_policy *policy, bool mixed, const l
                                     const lw_explicit_graph *graph, const lw_job *job) {
     bool made = mixed, lost = false;
     if (made)
-        LW_COPY(policy->base.weights, ranking->mixture.weights, job->model->objectives);
+        LW_COPY(policy->base.weights, ranking->last.weights, job->model->objectives);
     /* An LP drops flows that are as small as its rounding, and their states need a choice too. */
     job->monitor->finishing = true;
     for (bool complete = false; made && !complete;) {
@@ -131,7 +135,7 @@ lw_policy *lw_partial_policy_finish(lw_table_policy *policy, bool mixed, const l
     }
     job->monitor->finishing = false;
     if (made) {
-        lw_ranking_report(ranking, job->epsilon, &policy->base);
+        lw_ranking_report(ranking, job, &policy->base);
         lw_policy_count(&policy->base, "generated", graph->generated.count);
         int only_touched = 0;
         for (int state = 0; state < graph->nodes.count; state++)

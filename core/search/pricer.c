@@ -12,8 +12,14 @@ static void release(void *data) {
 }
 
 bool lw_refuse_lost_start(lw_monitor *monitor) {
-    return lw_fail(monitor,
-                   "no policy surely reaches a goal from the start; add a way out, or set a discount below 1");
+    return lw_fail_as(
+        LW_NO_SOLUTION, monitor,
+        "no policy surely reaches a goal from the start; add a way out, or set a discount below 1");
+}
+
+bool lw_refuse_unfinished_search(lw_monitor *monitor) {
+    return lw_fail_as(lw_cancelled(monitor) ? LW_CANCELLED : LW_PAST_LIMIT, monitor,
+                      "the search was stopped before it had a whole policy; give it more time");
 }
 
 bool lw_explicit_begin(lw_explicit_graph *graph, const lw_job *job) {
@@ -44,12 +50,10 @@ static bool price(lw_columns *columns, lw_pricing *request) {
     request->bound = lw_explicit_value(graph, start);
     request->last = !solved;
     columns->flat = graph->flat;
-    if (request->bound >= 1e150)
+    if (lw_is_lost(request->bound))
         return lw_refuse_lost_start(graph->monitor);
     if (!solved)
-        return columns->plans.count > 0 ||
-               lw_fail(graph->monitor,
-                       "the search was stopped before it had a whole policy; give it more time");
+        return columns->plans.count > 0 || lw_refuse_unfinished_search(graph->monitor);
     return lw_decisions_take(columns, graph->choice.at, request);
 }
 
@@ -70,8 +74,8 @@ lw_policy *lw_lssp_cmmap(const lw_job *job) {
     lw_table_policy *policy =
         self && lw_columns_rank(&self->base, &ranking) ? lw_partial_policy_new(job) : NULL;
     if (policy)
-        return lw_partial_policy_finish(policy, lw_decisions_mix(&self->base, &ranking.mixture, policy),
-                                        &ranking, &self->graph, job);
+        return lw_partial_policy_finish(policy, lw_decisions_mix(&self->base, policy), &ranking, &self->graph,
+                                        job);
     lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
     return NULL;
 }

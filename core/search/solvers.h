@@ -17,6 +17,7 @@ lw_policy *lw_lssp_lao(const lw_job *job);
 bool lw_explicit_begin(lw_explicit_graph *graph, const lw_job *job);
 /* The error for a start from which no policy surely arrives. */
 bool lw_refuse_lost_start(lw_monitor *monitor);
+bool lw_refuse_unfinished_search(lw_monitor *monitor);
 /* With no choices yet. Where an episode leaves those that it is given, it solves from there, at its weights. */
 lw_table_policy *lw_partial_policy_new(const lw_job *job);
 /* Evaluates it, and reports the ranking and the size of the search. */

@@ -29,10 +29,7 @@ static bool loosen(lw_problem *problem, const lw_advice *advice, int steps) {
 
 static bool advise_anew(lw_planner *planner, const lw_policy *policy, const lw_episode *episode,
                         const lw_problem *problem, lw_options options, lw_advice *all, lw_monitor *monitor) {
-    const lw_problem own = planner->problem;
-    planner->problem = *problem;
-    lw_policy *trial = lw_solve(planner, policy->report.method, options, monitor);
-    planner->problem = own;
+    lw_policy *trial = lw_solve_problem(planner, problem, lw_method_of(policy), options, monitor);
     lw_episode copy = *episode; /* it shares the steps, and has an agent of its own */
     copy.agent = (lw_agent){0};
     lw_agent *agent = trial ? lw_episode_agent(&copy, trial, monitor) : NULL;
@@ -55,7 +52,7 @@ bool lw_find_admission(lw_planner *planner, lw_policy *policy, lw_episode *episo
         if (policy->report.seconds > SLOW_SECONDS || lw_cancelled(monitor))
             return admission->found = true;
         if (!advise_anew(planner, policy, episode, &admission->problem, options, all, &quiet))
-            return lw_fail(monitor, "%s", quiet.error);
+            return lw_pass_error(monitor, &quiet);
         advice = &all[action];
         if (advice->removed_by == LW_NOT_REMOVED)
             return admission->found = admission->checked = true;

@@ -32,7 +32,12 @@ static bool compare_tables(lw_pool *pool, const lw_table_policy *const tables[2]
     LW_SCRATCH(scratch);
     lw_entries visits[2] = {{0}}, differing = {0};
     for (int i = 0; i < 2; i++)
-        if (!lw_table_policy_visits(&scratch, tables[i], &visits[i], monitor) ||
+        if (!lw_table_policy_circles(tables[i], &comparison->discounted, monitor))
+            return false;
+    for (int i = 0; i < 2; i++)
+        if (!lw_table_policy_visits(&scratch, tables[i],
+                                    comparison->discounted ? tables[i]->base.problem.discount : 1, &visits[i],
+                                    monitor) ||
             !LW_APPEND(&scratch, differing, visits[i].at, visits[i].count))
             return false;
     const int either = lw_entries_merge(differing.at, differing.count);
@@ -89,7 +94,8 @@ static bool play_together(lw_pool *pool, lw_policy *const policies[2], lw_random
         agents[i] = lw_agent_new(policies[i], state, chance.state, monitor);
         longest = policies[i]->horizon ? LW_MIN(longest, policies[i]->horizon) : longest;
     }
-    bool ok = agents[0] && agents[1];
+    bool ok = agents[0] && agents[1] && lw_agent_begin(agents[0], state, monitor) &&
+              lw_agent_begin(agents[1], state, monitor);
     for (int step = 0; ok && step < longest && !lw_state_is_final(model, state) && !lw_cancelled(monitor);
          step++) {
         ok = (actions[0] = lw_agent_act(agents[0], monitor)) >= 0 &&

@@ -14,6 +14,7 @@ typedef struct {
     LW_LIST(lw_difference) most_visited;
     int count;
     bool sampled;
+    bool discounted; /* the visits are, since a policy goes on for ever */
 } lw_comparison;
 
 /* Tables are compared exactly, in every state that either visits. Other policies play episodes side by side

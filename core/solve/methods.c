@@ -1,4 +1,5 @@
 /* The table of methods, and what every solve has in common. */
+#include "core/exchange/vectors.h"
 #include "core/gpo/guarantee.h"
 #include "core/mdp/solvers.h"
 #include "core/pomdp/solvers.h"
@@ -7,35 +8,62 @@
 
 #include <stdio.h>
 
-static const double ANYTIME_SECONDS = 30;
+static const double ANYTIME_SECONDS = 30, MDP_EPSILON = 1e-6, POMDP_EPSILON = 1e-4;
+enum { MOST_CARE = 2 };
+enum { COLUMNS, SEARCH, FULL_LP };
 
 #define WAYS "columns|search|lp|idual|lrtdp|lao"
+
+static bool have_same_optima(const lw_job *job, const lw_policy *a, const lw_policy *b) {
+    for (int i = 0; i < job->model->objectives; i++)
+        if (fabs(a->optimum[i] - b->optimum[i]) >
+            2 * lw_aim(job, lw_objective_scale(job->model, i), b->optimum[i]))
+            return false;
+    return true;
+}
+
+/* An LP's coefficients are rounded, and where runs are very long that alone can change its answer. So its
+ * policy is evaluated, and on a listed model its optima are checked by column generation, which takes a
+ * fraction of the time. */
+static lw_policy *second_opinion(const lw_job *job, lw_policy *first) {
+    const bool sound = first && !first->drifted;
+    if (lw_should_stop(job->monitor) || (sound && (job->model->unlisted || job->model->objectives == 1)) ||
+        (!first && job->monitor->status != LW_PAST_LIMIT))
+        return first;
+    lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
+    lw_policy *second = (job->model->unlisted ? lw_lssp_cmmap : lw_mdp_cmmap)(job);
+    const bool stands = sound && (!second || !second->report.converged || have_same_optima(job, first, second));
+    lw_policy_free(stands ? second : first);
+    if (!stands && second)
+        lw_policy_note(second, "Rounding spoilt that way's answer, so this one is from column generation.");
+    return stands ? first : second;
+}
 
 static lw_policy *mdp_cmmap(const lw_job *job) {
     lw_solver *const ways[] = {lw_mdp_cmmap,  lw_lssp_cmmap, lw_mdp_cmmap_by_lp,
                                lw_lssp_idual, lw_lssp_lrtdp, lw_lssp_lao};
-    int way = job->model->unlisted;
+    int way = job->model->unlisted ? SEARCH : COLUMNS;
     bool deterministic = false;
-    if (!lw_option_choice(job->options, "using", job->limited ? "columns|search" : WAYS, &way, job->monitor) ||
+    if (!lw_option_choice(job->options, "using", WAYS, &way, job->monitor) ||
         !lw_option_flag(job->options, "deterministic", &deterministic, job->monitor))
         return NULL;
-    if (deterministic && lw_option_text(job->options, "using") && way > 0 &&
+    if (deterministic && lw_option_text(job->options, "using") && way != COLUMNS &&
         !lw_fail(job->monitor, "deterministic=yes works on columns; leave out using="))
         return NULL;
     if (deterministic && !lw_option_text(job->options, "time"))
         job->monitor->deadline = job->monitor->began + ANYTIME_SECONDS;
-    lw_job placed = *job;
-    placed.engine = way == 0 || deterministic ? job->engine : lw_host_engine(job->engine);
-    return (deterministic ? lw_mdp_deterministic : ways[way])(&placed);
+    if (deterministic || way == COLUMNS)
+        return (deterministic ? lw_mdp_deterministic : lw_mdp_cmmap)(job);
+    lw_job on_host = *job;
+    on_host.engine = lw_host_engine(job->engine);
+    lw_policy *policy = ways[way](&on_host);
+    return way >= FULL_LP ? second_opinion(&on_host, policy) : policy;
 }
 
 static lw_policy *cmdp(const lw_job *given) {
     lw_job job = *given;
-    job.limited = true;
-    lw_policy *policy = job.model->observations ? lw_pomdp_cmmap(&job) : mdp_cmmap(&job);
-    if (policy)
-        policy->report.slack_kept = LW_UNKNOWN;
-    return policy;
+    job.first_only = true;
+    return job.model->observations ? lw_pomdp_cmmap(&job) : mdp_cmmap(&job);
 }
 
 static const char GPO_OPTIONS[] = "sims=N supports=N",
@@ -45,9 +73,9 @@ const lw_method lw_methods[] = {
     {"vi", false, lw_mdp_vi, "weights=W,W", .summary = "value iteration on a weighted sum"},
     {"lvi", false, lw_mdp_lvi, "", .summary = "lexicographic value iteration, with local slack",
      .local_slack = true},
-    {"cmmap", false, mdp_cmmap, "using=" WAYS " deterministic=yes|no",
+    {"cmmap", false, mdp_cmmap, "using=" WAYS " deterministic=yes|no limits=yes|no",
      .summary = "the optimal randomised policy under global slack", .one_order = true},
-    {"cmdp", false, cmdp, "using=columns|search", .summary = "the first objective, under every limit",
+    {"cmdp", false, cmdp, "using=" WAYS, .summary = "the first objective, under every limit", .limits = true,
      .one_order = true},
     {"gpo", false, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .guarantees = true,
      .host_only = true},
@@ -60,28 +88,25 @@ const lw_method lw_methods[] = {
      .local_slack = true},
     {"hsvi", true, lw_pomdp_hsvi, "weights=W,W", .summary = "anytime search between two sound bounds",
      .host_only = true, .anytime = true},
-    {"cmmap", true, lw_pomdp_cmmap, "using=columns", .summary = "global slack, with a bound for each level",
-     .host_only = true, .anytime = true, .one_order = true},
-    {"cmdp", true, cmdp, "", .summary = "the first objective, under every limit, with a bound",
+    {"cmmap", true, lw_pomdp_cmmap, "using=columns limits=yes|no",
+     .summary = "global slack, with a bound for each level", .host_only = true, .anytime = true,
+     .one_order = true},
+    {"cmdp", true, cmdp, "", .summary = "the first objective, under every limit, with a bound", .limits = true,
      .host_only = true, .anytime = true, .one_order = true},
     {"gpo", true, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .one_order = true,
      .guarantees = true, .host_only = true},
     {0},
 };
 
-static bool has_limit(const lw_planner *planner) {
-    return memchr(planner->problem.limited, true, (size_t)planner->model->objectives) != NULL;
-}
-
-static const char *best_method(const lw_planner *planner) {
-    const bool pomdp = planner->model->observations > 0;
-    if (planner->problem.promised)
+static const char *best_method(const lw_model *model, const lw_problem *problem) {
+    const bool pomdp = model->observations > 0;
+    if (problem->promised)
         return "gpo";
-    if (has_limit(planner))
-        return "cmdp";
-    if (planner->model->objectives == 1 && !planner->model->unlisted)
+    if (lw_has_limits(problem))
+        return "cmmap";
+    if (model->objectives == 1 && !model->unlisted)
         return pomdp ? "hsvi" : "vi";
-    return planner->problem.orders_by_state && !pomdp ? "lvi" : "cmmap";
+    return problem->orders_by_state && !pomdp ? "lvi" : "cmmap";
 }
 
 static const lw_method *find_method(const lw_model *model, const char *name, lw_monitor *monitor) {
@@ -120,76 +145,112 @@ static bool prepare(const lw_method *method, lw_job *job) {
         return lw_fail(job->monitor,
                        "%s needs one order for all states, and this model has several; set one with 'order'%s",
                        method->name, method->for_pomdp ? "" : ", or use lvi");
+    job->epsilon_given = lw_option_text(job->options, "epsilon") != NULL;
     job->monitor->began = lw_now();
     job->monitor->deadline = job->monitor->began + seconds;
     return true;
 }
 
-static void warn_of_idle_slack(const lw_job *job) {
-    bool has_slack = false;
-    for (int i = 0; i < job->model->objectives; i++)
-        has_slack |= job->problem->slack[i] > 0;
-    if (has_slack && job->problem->discount == 1 && !job->problem->eta_given && job->model->objectives > 1)
+/* Takes from the problem what the method does not honour, and warns of each such setting. */
+static void fit_problem(const lw_method *method, bool keeps_limits, lw_problem *problem, const lw_job *job) {
+    const bool ranks = job->model->objectives > 1 && lw_has_slack(problem);
+    if (problem->promised && !method->guarantees)
+        lw_warn(
+            job->monitor,
+            "%s does not keep the threshold; 'solve' alone does, and 'simulate' counts the runs that break it",
+            method->name);
+    if (lw_has_limits(problem) && !keeps_limits) {
+        lw_warn(job->monitor, "%s does not keep the limits; 'solve' alone does", method->name);
+        LW_ZERO(problem->limited, LW_MAX_OBJECTIVES);
+    }
+    if (ranks && method->local_slack && lw_must_arrive(problem) && !problem->eta_given)
         lw_warn(job->monitor,
                 "at discount 1, 'eta auto' is 0, so the slack goes unused; set 'eta', or use cmmap");
 }
 
-lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monitor) {
-    return (lw_job){planner->model,
-                    &planner->problem,
-                    lw_planner_engine(planner),
-                    options,
-                    planner->model->observations ? 1e-4 : 1e-6,
-                    planner->machine.seed,
-                    &planner->workspace,
-                    monitor,
-                    false};
+static void warn_of_unused_slack(const lw_method *method, const lw_job *job) {
+    if (job->model->objectives > 1 && lw_has_slack(job->problem) &&
+        (method->limits || strstr(method->options, "weights=")))
+        lw_warn(job->monitor, "%s uses no slack; 'solve' alone does", method->name);
 }
 
-static lw_policy *run_method(lw_planner *planner, const lw_method *method, lw_job *job) {
+lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monitor) {
+    return (lw_job){.model = planner->model,
+                    .problem = &planner->problem,
+                    .engine = lw_planner_engine(planner),
+                    .options = options,
+                    .epsilon = planner->model->observations ? POMDP_EPSILON : MDP_EPSILON,
+                    .seed = planner->machine.seed,
+                    .workspace = &planner->workspace,
+                    .monitor = monitor};
+}
+
+static lw_policy *try_method(lw_planner *planner, const lw_method *method, lw_job *job) {
     lw_policy *policy = NULL;
     do {
         job->engine =
             method->host_only ? lw_host_engine(lw_planner_engine(planner)) : lw_planner_engine(planner);
         policy = method->solve(job);
-        if (policy && policy->kind == &lw_plan_kind)
-            policy =
-                lw_policy_finish(policy, lw_plan_check_arrival((const lw_plan *)policy, job), job->monitor);
     } while (!policy && lw_planner_recover(planner, job->monitor));
+    if (!policy && method->for_pomdp && !method->guarantees && !lw_has_limits(job->problem) &&
+        job->monitor->gave_up)
+        return lw_blind_policy(job);
+    return policy;
+}
+
+/* Ties are allowed a little room at each step. If that has added up, they get less in another try. */
+static lw_policy *run_method(lw_planner *planner, const lw_method *method, lw_job *job) {
+    job->monitor->gave_up = false;
+    lw_policy *policy = try_method(planner, method, job);
+    while (policy && policy->drifted && job->care < MOST_CARE && !lw_should_stop(job->monitor) &&
+           (!method->for_pomdp || method->local_slack)) {
+        lw_policy_free(policy);
+        lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
+        job->care++;
+        policy = try_method(planner, method, job);
+    }
     job->monitor->deadline = 0;
     if (policy && planner->machine.device && policy->report.device != planner->machine.device->name)
         lw_policy_note(policy, "This method stays on the CPU: its work comes in pieces too small for a GPU.");
     return policy;
 }
 
-lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *options, lw_monitor *monitor) {
-    lw_model *model = planner->model;
-    const lw_method *method = find_method(model, name ? name : best_method(planner), monitor);
+lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, const char *name,
+                            lw_options options, lw_monitor *monitor) {
+    const lw_model *model = planner->model;
+    const lw_method *method = find_method(model, name ? name : best_method(model, problem), monitor);
+    lw_problem honoured = *problem;
     lw_job job = lw_planner_job(planner, options, monitor);
-    if (!method || !prepare(method, &job))
+    job.problem = &honoured;
+    bool keeps_limits = method && (method->limits || (!name && !method->guarantees));
+    if (!method || !prepare(method, &job) || !lw_option_flag(options, "limits", &keeps_limits, monitor))
         return NULL;
-    if (planner->problem.promised && !method->guarantees)
-        lw_warn(
-            monitor,
-            "%s does not keep the threshold; 'solve gpo' does, and 'simulate' counts the runs that break it",
-            method->name);
-    if (has_limit(planner) && method->solve != cmdp)
-        lw_warn(monitor, "%s does not keep the limits; 'solve cmdp' does", method->name);
-    if (method->local_slack)
-        warn_of_idle_slack(&job);
+    fit_problem(method, keeps_limits, &honoured, &job);
     lw_policy *policy = run_method(planner, method, &job);
     if (!policy)
         return NULL;
     if (model->objectives == 1 && policy->report.slack_kept == LW_UNKNOWN)
-        lw_judge_slack(policy, policy->value, policy->bound, job.epsilon);
-    lw_policy_publish(policy, method->name, lw_now() - monitor->began);
+        lw_judge_slack(policy, policy->value, policy->bound, &job);
+    warn_of_unused_slack(method, &job);
+    policy->problem = *problem;
+    policy->automatic = !name;
+    /* Limits without slack make a constrained MDP, whose ties the lower objectives break. */
+    lw_policy_publish(policy,
+                      !name && lw_has_limits(&honoured) && !lw_has_slack(problem) && !method->guarantees
+                          ? "cmdp"
+                          : method->name,
+                      lw_now() - monitor->began);
     return policy;
+}
+
+lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *options, lw_monitor *monitor) {
+    return lw_solve_problem(planner, &planner->problem, name, options, monitor);
 }
 
 bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_front *front,
                    lw_monitor *monitor) {
     lw_job job = lw_planner_job(planner, options, monitor);
-    job.limited = true; /* so that no slack narrows the columns */
+    job.first_only = true; /* so that no slack narrows the columns */
     if (!prepare(&(lw_method){.name = "pareto", .options = "", .anytime = true}, &job))
         return false;
     if (job.model->observations || job.model->unlisted)
@@ -208,19 +269,20 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
 }
 
 lw_policy *lw_solve_for_vertex(lw_planner *planner, const double *costs, lw_monitor *monitor) {
-    const lw_problem own = planner->problem;
-    planner->problem.promised = planner->problem.orders_by_state = false;
+    lw_problem vertex = planner->problem;
+    vertex.promised = vertex.orders_by_state = false;
     for (int i = 0; i < planner->model->objectives; i++) {
-        planner->problem.limited[i] = true;
-        planner->problem.limits[i] = costs[i];
+        vertex.limited[i] = true;
+        vertex.limits[i] = costs[i];
+        vertex.slack[i] = 0;
     }
     /* A POMDP's kept columns hold the vertex already, and proving it best again would take long. */
-    lw_policy *policy = planner->model->observations
-                            ? lw_solve(planner, "cmdp", (const char *const[]){"time=0", NULL}, monitor)
-                            : NULL;
-    policy = policy ? policy : lw_solve(planner, "cmdp", NULL, monitor);
-    planner->problem = own;
+    lw_policy *policy =
+        planner->model->observations
+            ? lw_solve_problem(planner, &vertex, "cmdp", (const char *const[]){"time=0", NULL}, monitor)
+            : NULL;
+    policy = policy ? policy : lw_solve_problem(planner, &vertex, "cmdp", NULL, monitor);
     if (policy)
-        policy->problem = own;
+        policy->problem = planner->problem;
     return policy;
 }

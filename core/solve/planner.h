@@ -28,6 +28,13 @@ lw_engine lw_planner_engine(const lw_planner *planner);
 /* After a failed call: clears up if a card caused it, and says whether to try again, on the CPU. */
 bool lw_planner_recover(lw_planner *planner, lw_monitor *monitor);
 lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monitor);
+/* As lw_solve, for any problem on the planner's model. The planner's own problem plays no part. */
+lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, const char *name,
+                            lw_options options, lw_monitor *monitor);
+/* The name under which lw_solve makes such a policy again. */
+static inline const char *lw_method_of(const lw_policy *policy) {
+    return policy->automatic ? NULL : policy->report.method;
+}
 /* Was the policy solved for other settings? */
 bool lw_is_stale(const lw_planner *planner, const lw_policy *policy);
 
@@ -53,6 +60,7 @@ typedef struct {
     bool anytime;     /* it gets a time limit if the user gives none */
     bool one_order;   /* it cannot follow orders that depend on the state */
     bool local_slack; /* it uses eta */
+    bool limits;      /* it keeps the limits unasked */
     bool guarantees;  /* it keeps the threshold */
 } lw_method;
 

@@ -125,6 +125,20 @@ static void store_sizes(lw_archive *archive, lw_model *model) {
         lw_model_add_state(model, false);
 }
 
+static void store_first_observation(lw_archive *archive, lw_model *model) {
+    LW_SCRATCH(scratch);
+    int *seen = LW_NEW(&scratch, int, model->start.count);
+    lw_archive_key(archive, "seen");
+    if (!lw_archive_flag(archive, model->first_seen.count > 0) ||
+        !lw_archive_check(archive, lw_pool_ok(&scratch, archive->monitor)) ||
+        !lw_archive_require(archive, model->observations > 0, "the first observation"))
+        return;
+    for (int i = 0; i < model->start.count; i++)
+        seen[i] = lw_archive_int(archive, archive->file ? model->first_seen.at[i] : 0, 0, model->start.count);
+    if (!archive->file)
+        lw_model_see_start(model, seen);
+}
+
 static void store_rows(lw_archive *archive, lw_model *model) {
     model->name = lw_archive_text(archive, &model->pool, model->name);
     store_sizes(archive, model);
@@ -135,6 +149,8 @@ static void store_rows(lw_archive *archive, lw_model *model) {
     lw_archive_key(archive, "start");
     lw_archive_distribution(archive, LW_VIEW(model->start), model->states, &model->pool, &model->start);
     lw_archive_require(archive, model->start.count > 0 && model->objective_names.count > 0, "the start");
+    if (archive->version >= 2)
+        store_first_observation(archive, model);
     for (int row = 0; model->observations && !archive->failed && row < model->actions * model->states; row++) {
         lw_archive_key(archive, "sensor");
         lw_archive_distribution(archive,

@@ -2,6 +2,8 @@
 #include "core/pomdp/plan.h"
 #include "core/store/store.h"
 
+#include <float.h>
+
 static void store_sets(lw_archive *archive, lw_plan *plan) {
     LW_SCRATCH(scratch);
     lw_blocks *blocks = &plan->blocks;
@@ -10,8 +12,8 @@ static void store_sets(lw_archive *archive, lw_plan *plan) {
     const int count = lw_archive_int(archive, blocks->sets.count, 1, INT32_MAX);
     for (int block = 0; block < count && !archive->failed && LW_RESERVE(&scratch, states, 1); block++) {
         lw_archive_key(archive, "block");
-        const int size = lw_archive_int(archive, archive->file ? lw_block_size(blocks, block) : 0, block > 0,
-                                        blocks->model->states);
+        const int size =
+            lw_archive_int(archive, archive->file ? lw_block_size(blocks, block) : 0, 0, blocks->model->states);
         states.count = 0;
         for (int i = 0, state = -1; i < size && !archive->failed; i++) {
             state = lw_archive_int(archive, archive->file ? lw_block_states(blocks, block)[i] : 0, state + 1,
@@ -76,18 +78,29 @@ static void store_nodes(lw_archive *archive, lw_plan *plan) {
     }
 }
 
-static void store_entrances(lw_archive *archive, lw_plan *plan) {
-    const int last = plan->controller.nodes.count - 1;
+static void store_roots(lw_archive *archive, lw_plan *plan, int start) {
+    lw_entries *roots = &plan->roots[start];
     lw_archive_key(archive, "roots");
-    for (int i = 0, count = lw_archive_int(archive, plan->roots.count, 1, LW_MAX_OBJECTIVES + 1);
+    for (int i = 0, count = lw_archive_int(archive, roots->count, 1, LW_MAX_OBJECTIVES + 1);
          i < count && !archive->failed; i++) {
-        lw_entry root = archive->file ? plan->roots.at[i] : (lw_entry){0};
-        root.index = lw_archive_int(archive, root.index, 0, last);
-        root.probability = lw_archive_number(archive, root.probability, 1e-300, 1.000001);
+        lw_entry root = archive->file ? roots->at[i] : (lw_entry){0};
+        root.index = lw_archive_int(archive, root.index, 0, plan->controller.nodes.count - 1);
+        root.probability = lw_archive_number(archive, root.probability, DBL_TRUE_MIN, 1.000001);
         if (!archive->file && !archive->failed &&
-            lw_archive_require(archive, plan->controller.nodes.at[root.index].block == 0, "a root"))
-            LW_PUSH(&plan->base.pool, plan->roots, root);
+            lw_archive_require(archive,
+                               plan->controller.nodes.at[root.index].block == plan->blocks.starts[start].block,
+                               "a root"))
+            LW_PUSH(&plan->base.pool, *roots, root);
     }
+}
+
+static void store_entrances(lw_archive *archive, lw_plan *plan) {
+    const int last = plan->controller.nodes.count - 1, starts = lw_start_count(plan->base.model);
+    if (!archive->file)
+        lw_archive_check(archive, (plan->roots = LW_NEW(&plan->base.pool, lw_entries, starts)) ||
+                                      lw_no_memory(archive->monitor));
+    for (int start = 0; start < starts && plan->roots && !archive->failed; start++)
+        store_roots(archive, plan, start);
     lw_archive_key(archive, "anchors");
     for (int i = 0, count = lw_archive_count(archive, plan->anchors.count); i < count && !archive->failed;
          i++) {

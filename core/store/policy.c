@@ -69,11 +69,8 @@ static lw_policy *store_guarantee(lw_archive *archive, lw_planner *planner, cons
                             MOST_SUPPORTS));
     if (given || archive->failed)
         return given;
-    const lw_problem own = planner->problem;
-    planner->problem = *problem;
-    lw_policy *solved =
-        lw_solve(planner, "gpo", (const char *[]){options[0], options[1], "time=1e9", NULL}, archive->monitor);
-    planner->problem = own;
+    lw_policy *solved = lw_solve_problem(
+        planner, problem, "gpo", (const char *[]){options[0], options[1], "time=1e9", NULL}, archive->monitor);
     lw_archive_check(archive, solved != NULL);
     return solved;
 }

@@ -29,7 +29,9 @@ json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice) 
                    lw_eta(&policy->problem, advice->removed_by));
     else if (advice->removed_by == LW_BY_DEAD_END)
         put_text(row, "reason", "it risks a dead end");
-    else if (advice->removed_by == LW_BY_WEIGHTS && !(advice->loss > lw_tie_tolerance(advice->values[0])))
+    else if (advice->removed_by == LW_BY_WEIGHTS && lw_is_imported(policy))
+        put_text(row, "reason", "not in the imported policy");
+    else if (advice->removed_by == LW_BY_WEIGHTS && !lw_advice_loses(policy, advice))
         put_text(row, "reason", "not taken, and no worse at the weights");
     else if (advice->removed_by == LW_BY_WEIGHTS)
         put_format(row, "reason", "loses %.4g%s", advice->loss, model->objectives > 1 ? " at the weights" : "");
@@ -86,7 +88,8 @@ static void show_allowed(const printer *out, const json_t *reply) {
     }
     table_print(&grid, out);
     if (guarded)
-        print(out, FAINT, "The worst cases are proven. The values are estimates, which 'search' improves.\n");
+        print(out, FAINT,
+              "The worst cases are proven. The values are means of the simulations that 'search' runs.\n");
 }
 
 const command allowed_command = {

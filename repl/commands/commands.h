@@ -23,7 +23,8 @@ void put_settings(const session *self, json_t *reply);
 void put_staleness(session *self, json_t *reply);
 void put_report(const lw_policy *policy, json_t *reply);
 /* Plays episodes with the call's `runs`, `steps` and `sims`, and puts what they earned. */
-bool put_simulation(session *self, lw_policy *policy, const call *given, json_t *reply);
+bool put_simulation(session *self, lw_policy *policy, const lw_problem *problem, const call *given,
+                    json_t *reply);
 /* A cost of the promised objective in its own sense, or null if it is infinite. */
 json_t *promised_json(const lw_model *model, int objective, double cost);
 void show_search(const printer *out, const json_t *reply);

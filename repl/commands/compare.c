@@ -26,6 +26,7 @@ static bool put_comparison(session *self, lw_policy *const policies[2], json_t *
     }
     put_count(reply, "different", comparison.count);
     put_flag(reply, "sampled", comparison.sampled);
+    put_flag(reply, "discounted", comparison.discounted);
     put_objectives(self, reply);
     return true;
 }
@@ -80,6 +81,8 @@ static void show_compare(const printer *out, const json_t *reply) {
             table_number(&grid, PLAIN, round(1e3 * get_number_at(row, "visits", side)) / 1e3);
     }
     table_print(&grid, out);
+    if (get_flag(reply, "discounted"))
+        print(out, FAINT, "Runs go on for ever here, so later visits are discounted.\n");
 }
 
 const command compare_command = {

@@ -26,8 +26,10 @@ static void show_arm(const printer *out, const json_t *reply, const json_t *arm,
         print(out, shade, "pruned: its worst case is %s\n", NUMBER(get_number(arm, "worst_case")));
         return;
     }
-    print(out, shade, "%d visits, value ", get_count(arm, "visits"));
-    show_values(out, shade, reply, json_object_get(arm, "value"));
+    print(out, shade, "%d visits, %s", get_count(arm, "visits"),
+          get_count(arm, "visits") ? "value " : "no value yet");
+    if (get_count(arm, "visits"))
+        show_values(out, shade, reply, json_object_get(arm, "value"));
     print(out, shade, ", UCB %.5g%s%s\n", get_number(arm, "ucb"),
           has(arm, "removed_by") ? ", past the eta of " : "", get_text(arm, "removed_by"));
 }

@@ -1,13 +1,12 @@
 #include "core/episode/simulate.h"
 #include "repl/commands/commands.h"
 
-bool put_simulation(session *self, lw_policy *policy, const call *given, json_t *reply) {
+bool put_simulation(session *self, lw_policy *policy, const lw_problem *problem, const call *given,
+                    json_t *reply) {
     LW_SCRATCH(scratch);
     const int objectives = session_model(self)->objectives;
-    lw_simulation played = {.problem = &self->planner->problem,
-                            .runs = 1000,
-                            .threads = self->machine.threads,
-                            .seed = self->machine.seed};
+    lw_simulation played = {
+        .problem = problem, .runs = 1000, .threads = self->machine.threads, .seed = self->machine.seed};
     if (!lw_option_count(given->options, "runs", 1, LW_MAX_RUNS, &played.runs, &self->monitor) ||
         !lw_option_count(given->options, "sims", 1, LW_MAX_SIMULATIONS, &played.simulations, &self->monitor) ||
         !lw_option_count(given->options, "steps", 1, INT32_MAX - 1, &played.steps, &self->monitor))
@@ -33,7 +32,7 @@ bool put_simulation(session *self, lw_policy *policy, const call *given, json_t 
 static bool run_simulate(session *self, const call *given, json_t *reply) {
     put_settings(self, reply);
     put_staleness(self, reply);
-    return put_simulation(self, self->policy, given, reply);
+    return put_simulation(self, self->policy, &self->planner->problem, given, reply);
 }
 
 static void show_simulate(const printer *out, const json_t *reply) {

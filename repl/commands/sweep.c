@@ -1,4 +1,5 @@
 /* Solves along a range of one setting. The session's settings and policy stay as they are. */
+#include "core/gpo/guarantee.h"
 #include "repl/commands/commands.h"
 
 enum { MOST_POINTS = 10000 };
@@ -44,28 +45,33 @@ static bool read_range(session *self, const call *given, range *line) {
                                          &line->objective, monitor));
 }
 
-static void move_setting(session *self, const range *line, double at) {
-    lw_problem *problem = &self->planner->problem;
+static lw_problem problem_at(const session *self, const range *line, double at) {
+    const lw_model *model = session_model(self);
+    lw_problem problem = self->planner->problem;
     if (line->moved == THRESHOLD) {
-        lw_set_threshold(self->planner, line->objective, &at, &self->monitor);
-        return;
+        problem.promised = true;
+        problem.promised_objective = line->objective;
+        problem.budget = model->sense[line->objective] * at;
+        return problem;
     }
-    for (int i = 0; i < session_model(self)->objectives; i++) {
+    for (int i = 0; i < model->objectives; i++) {
         if (line->moved == ETA)
-            problem->eta[i] = lw_eta(problem, i);
+            problem.eta[i] = lw_eta(&problem, i);
         if (line->objective < 0 || line->objective == i)
-            (line->moved == ETA ? problem->eta : problem->slack)[i] = at;
+            (line->moved == ETA ? problem.eta : problem.slack)[i] = at;
     }
-    problem->eta_given = line->moved == ETA; /* under a moving slack, a fixed eta would leave lvi where it is */
+    problem.eta_given = line->moved == ETA; /* under a moving slack, a fixed eta would leave lvi where it is */
+    return problem;
 }
 
-static bool solve_point(session *self, const call *given, const range *line, json_t *point) {
-    lw_policy *policy = lw_solve(self->planner, line->method, line->options, &self->monitor);
+static bool solve_point(session *self, const call *given, const range *line, double at, json_t *point) {
+    const lw_problem problem = problem_at(self, line, at);
+    lw_policy *policy = lw_solve_problem(self->planner, &problem, line->method, line->options, &self->monitor);
     if (!policy)
         return false;
     put_report(policy, point);
     const bool sampled = !policy->kind->evaluate || line->moved == THRESHOLD;
-    const bool measured = !sampled || put_simulation(self, policy, given, point);
+    const bool measured = !sampled || put_simulation(self, policy, &problem, given, point);
     if (!policy->kind->evaluate)
         json_object_set(point, "value", json_object_get(point, "mean"));
     lw_policy_free(policy);
@@ -74,9 +80,9 @@ static bool solve_point(session *self, const call *given, const range *line, jso
 
 /* The best threshold, or NAN after an error. */
 static double find_guarantee(session *self, const range *line) {
-    const double loosest = session_model(self)->sense[line->objective] * LW_MAX_COST * LW_MAX_COST;
-    lw_set_threshold(self->planner, line->objective, &loosest, &self->monitor);
-    lw_policy *policy = lw_solve(self->planner, "gpo", line->options, &self->monitor);
+    const lw_problem loosest =
+        problem_at(self, line, session_model(self)->sense[line->objective] * LW_MAX_COST * LW_MAX_COST);
+    lw_policy *policy = lw_solve_problem(self->planner, &loosest, "gpo", line->options, &self->monitor);
     const double guarantee = policy ? policy->report.guarantee : NAN;
     lw_policy_free(policy);
     return guarantee;
@@ -89,8 +95,7 @@ static bool add_overlay(session *self, const call *given, const range *line, dou
     local.method = lw_option_text(given->options, "overlay");
     if (!local.method || line->moved != SLACK)
         return !local.method || lw_fail(&self->monitor, "overlay goes with 'sweep slack'");
-    move_setting(self, &local, at);
-    return solve_point(self, given, &local, put(point, "overlay", json_object()));
+    return solve_point(self, given, &local, at, put(point, "overlay", json_object()));
 }
 
 static bool trace_curve(session *self, const call *given, const range *line, json_t *reply) {
@@ -105,12 +110,13 @@ static bool trace_curve(session *self, const call *given, const range *line, jso
                                            LW_MAX(line->points - 1, 1);
         const bool feasible =
             line->moved != THRESHOLD ||
-            session_model(self)->sense[line->objective] * (guarantee - at) <= 1e-12 * (1 + fabs(at));
+            lw_is_within_reach(session_model(self), line->objective, problem_at(self, line, at).budget,
+                               problem_at(self, line, guarantee).budget);
         json_t *point = append(points, json_pack("{sf sn sb}", "at", at, "value", "feasible", feasible));
-        move_setting(self, line, at);
+
         if (!feasible)
             lw_warn(&self->monitor, "thresholds past %.10g cannot be guaranteed, and have no value", guarantee);
-        else if (!solve_point(self, given, line, point) || !add_overlay(self, given, line, at, point))
+        else if (!solve_point(self, given, line, at, point) || !add_overlay(self, given, line, at, point))
             return lw_cancelled(&self->monitor) && json_array_remove(points, (size_t)i) == 0;
         self->monitor.began = began;
         lw_progress(&self->monitor, "points", i + 1, line->points);
@@ -120,7 +126,7 @@ static bool trace_curve(session *self, const call *given, const range *line, jso
 }
 
 static bool run_sweep(session *self, const call *given, json_t *reply) {
-    const lw_problem before = self->planner->problem;
+
     range line;
     if (!read_range(self, given, &line))
         return false;
@@ -128,7 +134,7 @@ static bool run_sweep(session *self, const call *given, json_t *reply) {
     put(reply, "objective", name_json(session_model(self), LW_OBJECTIVE, line.objective));
     put_objectives(self, reply);
     const bool traced = trace_curve(self, given, &line, reply);
-    self->planner->problem = before;
+
     if (traced)
         session_keep((self->swept_threshold = line.moved == THRESHOLD) ? &self->payoffs : &self->tradeoff,
                      json_deep_copy(reply));

@@ -29,12 +29,18 @@ static void say_allowed(paragraph *words, const lw_policy *policy, const lw_advi
     if (advice->probability == 1)
         say(words, "is what the policy takes");
     else if (advice->probability > 0)
-        say(words, "is taken with probability %.4g: mixing actions spends the slack exactly",
-            advice->probability);
+        say(words, "is taken with probability %.4g%s", advice->probability,
+            lw_is_imported(policy)           ? ""
+            : lw_has_slack(&policy->problem) ? ": mixing actions spends the slack exactly"
+                                             : ": mixing actions meets a limit exactly");
     else
         say(words, isnan(advice->probability)
                        ? "is allowed, and the search will decide"
                        : "is allowed, but another is at least as good on the last objective, which chooses");
+    if (isnan(advice->values[0])) {
+        say(words, policy->kind->promise ? ". No simulation has tried it yet; 'search' runs some." : ".");
+        return;
+    }
     say(words, ". It is %s ", policy->kind->promise ? "estimated at" : "worth");
     say_values(words, policy, advice->values, true);
     say(words, ".");
@@ -54,10 +60,17 @@ static void explain(paragraph *words, const lw_agent *agent, const lw_advice *ad
         say(words, "could break the promise. Its worst case is %.6g, and %s %.6g %s.",
             sense * advice->worst_case + 0.0, sense > 0 ? "only" : "at least", sense * promise.budget + 0.0,
             sense > 0 ? "may still be spent" : "must still be earned");
+    } else if (lw_is_imported(policy)) {
+        say(words, "is not what the imported policy takes.");
+        if (!isnan(advice->values[0])) {
+            say(words, " Taken once, it is worth ");
+            say_values(words, policy, advice->values, true);
+            say(words, ".");
+        }
     } else if (remover == LW_BY_WEIGHTS) {
         say(words,
-            advice->loss > lw_tie_tolerance(0) ? "is not taken: it loses %.6g"
-                                               : "is not taken, although it loses nothing (%.2g)",
+            lw_advice_loses(policy, advice) ? "is not taken: it loses %.6g"
+                                            : "is not taken, although it loses nothing (%.2g)",
             advice->loss);
         say(words, model->objectives > 1 ? " at the final weights (" : " against what the policy takes.");
         if (model->objectives > 1) {

@@ -28,6 +28,25 @@ static bool write_table(record_writer *writer) {
     return true;
 }
 
+/* With one start, the chance of beginning in a node. With several, a text of START:CHANCE for each that does.
+ */
+static json_t *start_json(const lw_plan *plan, const lw_ints *roots, int node) {
+    LW_SCRATCH(scratch);
+    LW_LIST(char) text = {0};
+    double chance = 0;
+    for (int start = 0, at = 0; start < lw_start_count(plan->base.model); start++)
+        LW_FOR_ENTRIES (root, plan->roots[start])
+            if (roots->at[at++] == node) {
+                char part[64];
+                const int length = snprintf(part, sizeof part, "%s%d:%s", text.count ? " " : "", start,
+                                            LW_DIGITS(root->probability));
+                LW_APPEND(&scratch, text, part, length);
+                chance += root->probability;
+            }
+    return lw_start_count(plan->base.model) > 1 && text.count ? json_stringn(text.at, (size_t)text.count)
+                                                              : json_real(chance);
+}
+
 static bool write_controller(record_writer *writer) {
     LW_SCRATCH(scratch);
     const lw_plan *plan = (const lw_plan *)writer->out->policy;
@@ -40,18 +59,17 @@ static bool write_controller(record_writer *writer) {
         const lw_node *node = &outline.nodes.at[number];
         const int first = lw_block_move(&plan->blocks, node->block, node->action)->branches.begin,
                   links = lw_node_branches(&plan->blocks, node);
-        double start = 0;
-        for (int i = 0; i < roots.count; i++)
-            start += roots.at[i] == number ? plan->roots.at[i].probability : 0;
+        json_t *start = start_json(plan, &roots, number);
         for (int i = 0; i < LW_MAX(links, 1); i++) {
             const int next = links ? outline.links.at[node->first_link + i] : -1;
-            write_record(writer, json_pack("{si sf so so so}", "node", number, "start", start, "action",
+            write_record(writer, json_pack("{si sO so so so}", "node", number, "start", start, "action",
                                            name_json(model, LW_ACTION, node->action), "observation",
                                            links ? name_json(model, LW_OBSERVATION,
                                                              plan->blocks.branches.at[first + i].observation)
                                                  : json_null(),
                                            "next", next < 0 ? json_null() : json_integer(next)));
         }
+        json_decref(start);
     }
     return true;
 }
@@ -103,18 +121,35 @@ static bool take_choice(void *context, const json_t *record) {
            lw_no_memory(work->job->monitor);
 }
 
+static bool read_roots(reader *work, const char *text, int node, bool fresh) {
+    lw_monitor *monitor = work->job->monitor;
+    lw_word part = lw_word_of(text);
+    for (const char *rest = text; lw_next_word(&rest, ' ', &part) || !*text;) {
+        const char *colon = memchr(part.at, ':', (size_t)part.length);
+        const int before = colon ? (int)(colon - part.at) : -1;
+        int start = -1;
+        double chance = 0;
+        if ((colon && !lw_expect_count((lw_word){part.at, before}, "the start", 0,
+                                       lw_start_count(work->job->model) - 1, &start, monitor)) ||
+            !lw_expect_range((lw_word){part.at + before + 1, part.length - before - 1}, "the start probability",
+                             0, 1, &chance, monitor))
+            return false;
+        if (chance > 0 && fresh)
+            lw_automaton_add_root(&work->automaton, node, chance, start);
+    }
+    return true;
+}
+
 static bool take_link(void *context, const json_t *record) {
     reader *work = context;
     lw_automaton *automaton = &work->automaton;
     lw_monitor *monitor = work->job->monitor;
     int node = 0, action = 0, observation = 0, next = LW_STOPS;
-    double start = 0;
     if (!lw_expect_count(field(work, record, "node"), "the node", 0, work->most_nodes, &node, monitor) ||
         !read_name(work, record, LW_ACTION, &action) ||
-        !lw_expect_range(field(work, record, "start"), "the start probability", 0, 1, &start, monitor))
+        !read_roots(work, field(work, record, "start").at, node,
+                    node >= automaton->actions.count || automaton->actions.at[node] < 0))
         return false;
-    if (start > 0 && (node >= automaton->actions.count || automaton->actions.at[node] < 0))
-        LW_PUSH(&automaton->pool, automaton->roots, (lw_entry){node, start});
     if (!lw_automaton_set_action(automaton, node, action, monitor))
         return false;
     return !field(work, record, "observation").length ||
@@ -158,9 +193,8 @@ static lw_policy *adopt_table(reader *work, const lw_mdp *mdp) {
 }
 
 static lw_policy *adopt_controller(reader *work) {
-    const double sum = lw_entries_normalise(work->automaton.roots.at, work->automaton.roots.count);
-    return fabs(sum - 1) <= 1e-4 ||
-                   lw_fail(work->job->monitor, "the nodes' start probabilities sum to %.9g, not 1", sum)
+    return work->automaton.roots.count ||
+                   lw_fail(work->job->monitor, "the nodes' start probabilities sum to 0, not 1")
                ? lw_automaton_adopt(&work->automaton, work->job)
                : NULL;
 }

@@ -31,6 +31,8 @@ static void lay_out(diagram *tree, const json_t *node, double x) {
         if (get_flag(arm, "pruned"))
             snprintf(text, sizeof text, "%s: worst case %.4g", get_text(arm, "action"),
                      get_number(arm, "worst_case"));
+        else if (!get_count(arm, "visits"))
+            snprintf(text, sizeof text, "%s: not tried", get_text(arm, "action"));
         else
             snprintf(text, sizeof text, "%s: %.4g, %d visits", get_text(arm, "action"),
                      get_number_at(arm, "value", 0), get_count(arm, "visits"));

@@ -4,6 +4,9 @@
 #include "models/scene.h"
 #include "repl/plot/plots.h"
 
+/* Visits shade the world at a discount that only a policy that circles for ever feels. */
+static const double NEARLY_ONE = 1 - 1e-6;
+
 static json_t *scene_figure(const lw_model *model, const lw_scene *scene) {
     json_t *figure = figure_new("%s", model->name);
     for (int y = 0; y < scene->height; y++)
@@ -96,7 +99,8 @@ json_t *plot_world(session *self, lw_options options) {
         return map_figure(self, lw_trip_of(model));
     lw_entries visits = {0};
     if (self->policy && self->policy->kind->tabular &&
-        !lw_table_policy_visits(&scratch, (const lw_table_policy *)self->policy, &visits, &self->monitor))
+        !lw_table_policy_visits(&scratch, (const lw_table_policy *)self->policy, NEARLY_ONE, &visits,
+                                &self->monitor))
         return NULL;
     lw_scene scene;
     return lw_scene_paint(&(lw_sitting){&scratch, model, lw_episode_belief(&self->episode), LW_VIEW(visits)},

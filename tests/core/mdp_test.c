@@ -48,7 +48,7 @@ static void brute_force(const dense_model *model, const double *slack, double *o
             lw_lp_set_cost(&lp, at / objectives, all.at[at]);
         const lw_lp_status status = lw_lp_solve(&lp, NULL);
         expect(status == LW_LP_OPTIMAL, "the oracle's LP ends with status %d", status);
-        optimum[i] = lw_lp_objective(&lp);
+        optimum[i] = lp.objective;
         lw_lp_bound_row(&lp, i, -INFINITY, optimum[i] + slack[i] + 1e-10 + 1e-13 * fabs(optimum[i]));
     }
 }
@@ -68,6 +68,7 @@ static void expect_optimal(const json_t *reply, const double *slack, const doubl
 }
 
 TEST(cmmap_and_the_full_lp_agree_with_brute_force) {
+    int second_opinions = 0;
     for (int seed = 0; seed < 300; seed++) {
         const dense_model *model = load_random_model(seed, shape_for(seed, 5));
         for (int change = 0; change < 3; change++) { /* later slacks meet the kept columns */
@@ -75,9 +76,12 @@ TEST(cmmap_and_the_full_lp_agree_with_brute_force) {
             draw_slack(3 * seed + change, model->size.objectives, slack);
             brute_force(model, slack, optimum);
             expect_optimal(run("solve cmmap"), slack, optimum, seed);
-            expect_optimal(run("solve cmmap using=lp"), slack, optimum, seed);
+            const json_t *own = run("solve cmmap using=lp");
+            expect_optimal(own, slack, optimum, seed);
+            second_opinions += has(own, "notes");
         }
     }
+    assert_in_range(second_opinions, 0, 20);
 }
 
 TEST(columns_agree_with_the_full_lp_on_larger_models_on_both_devices) {
@@ -107,14 +111,16 @@ TEST(every_search_agrees_with_the_full_lp) {
             optimum[i] = get_number_at(reply, "optimum", i);
         for (const char *const *way = (const char *const[]){"search", "idual", "lrtdp", "lao", NULL}; *way;
              way++) {
-            expect_optimal(run("solve cmmap using=%s", *way), slack, optimum, seed);
+            const json_t *own = run("solve cmmap using=%s", *way);
+            expect_optimal(own, slack, optimum, seed);
+            expect(has(own, "generated"), "seed %d: %s", seed, shown());
             assert_int_equal(get_count(run("simulate runs=5"), "cut"), 0);
         }
     }
     assert_holds(refusal("load moods; order speed; solve cmmap using=search"), "using=columns");
 }
 
-TEST(the_milp_agrees_with_enumeration) {
+TEST(branch_and_bound_agrees_with_enumeration) {
     for (int seed = 0; seed < 150; seed++) {
         shape size = shape_for(seed, 5);
         size.discount = size.discount == 0.999 ? 0.95 : size.discount;
@@ -172,10 +178,18 @@ TEST(the_front_is_best_at_any_weights_and_its_vertices_can_be_adopted) {
 }
 
 TEST(limits_are_met_or_the_error_names_the_best) {
-    assert_numbers(run("load mix; limit risk 0.25; solve"), "value", "0.75 0.25", 1e-8);
+    assert_numbers(run("load mix; limit risk 0.2; slack 0.1; solve"), "value", "0.9 0.1", 1e-8);
+    for (const char *const *way =
+             (const char *const[]){"columns", "search", "lp", "idual", "lao", "lrtdp", NULL};
+         *way; way++)
+        assert_numbers(run("solve using=%s", *way), "optimum", "0.8 0.1", 1e-8);
+    assert_numbers(run("solve deterministic=yes"), "value", "1 0", 1e-8);
+    assert_holds(get_text_at(run("solve cmmap"), "warnings", 0), "does not keep the limits");
+    assert_numbers(run("limit risk 0.25; solve cmdp"), "value", "0.75 0.25", 1e-8);
+    assert_string_equal(get_text(run("slack 0; solve"), "method"), "cmdp");
     assert_holds(refusal("limit time 0.5; solve cmdp"), "within the limits above it, is 0.5");
     assert_numbers(run("limit off; solve cmdp using=search"), "value", "0 1", 1e-8);
-    assert_numbers(run("load tiger2; order delay; limit danger 10; solve"), "value", "10 15.5351", 1e-3);
+    assert_numbers(run("load tiger2; order delay; limit danger 10; solve cmdp"), "value", "10 15.5351", 1e-3);
     assert_holds(refusal("limit danger -1; solve"), "cannot be met");
     assert_true(get_size(run("pareto epsilon=0.05"), "vertices") >= 4);
     assert_near(get_number_at(run("pareto 1"), "value", 1), 0, 1e-6);
@@ -370,7 +384,7 @@ TEST(circling_is_warned_of) {
     assert_string_equal(field(run("slack 0; solve; discount 1; evaluate"), "value"), "[null,0.0]");
 }
 
-RUN_TESTS(CASE(every_search_agrees_with_the_full_lp), CASE(the_milp_agrees_with_enumeration),
+RUN_TESTS(CASE(every_search_agrees_with_the_full_lp), CASE(branch_and_bound_agrees_with_enumeration),
           CASE(the_front_is_best_at_any_weights_and_its_vertices_can_be_adopted),
           CASE(limits_are_met_or_the_error_names_the_best),
           CASE(unlisted_models_are_solved_and_left_and_can_be_listed),

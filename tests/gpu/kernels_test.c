@@ -103,11 +103,12 @@ TEST(evaluation_matches_for_any_number_of_objectives) {
     for (int objectives = 1; objectives <= 9; objectives += 4) {
         lw_random random = {(uint64_t)objectives};
         lw_chain chain = {.objectives = objectives};
-        const int nodes = 67 * objectives;
+        const int nodes = 1000 + 67 * objectives;
         for (int node = 0; node < nodes; node++) {
-            for (int moves = draw(&random, 4), i = 0; i < moves; i++)
+            const int moves = draw(&random, 4);
+            for (int i = 0; i < moves; i++)
                 LW_PUSH(test_pool(), chain.moves.entries, (lw_entry){draw(&random, nodes), 0.9 / moves});
-            lw_matrix_end_row(test_pool(), &chain.moves);
+            lw_chain_end_node(test_pool(), &chain, moves ? 0.1 : 1);
             for (int i = 0; i < objectives; i++)
                 LW_PUSH(test_pool(), chain.costs, lw_random_unit(&random) - 0.3);
         }

@@ -133,7 +133,7 @@ TEST(the_linear_program_has_the_same_optimum) {
         assert_near(optimum_of(path), get_number_at(solved, "optimum", i), 1e-5);
     }
     run("load mix; limit risk 0.3; export %s", scratch_path("p.lp"));
-    assert_near(optimum_of(scratch_path("p.lp")), get_number_at(run("solve"), "value", 0), 1e-9);
+    assert_near(optimum_of(scratch_path("p.lp")), get_number_at(run("solve cmdp"), "value", 0), 1e-9);
 }
 
 TEST(names_stay_text) {

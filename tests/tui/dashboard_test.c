@@ -69,7 +69,7 @@ TEST(keys_are_answered_during_a_solve_which_can_be_stopped) {
     terminal_type(":solve epsilon=0 time=1000");
     terminal_wait("(esc stops)");
     terminal_keys("4");
-    terminal_wait("Convergence: searching");
+    terminal_wait("Convergence: reward");
     terminal_keys("'?'");
     assert_holds(terminal_wait("choose a slider"), "working");
     terminal_keys("'?' Escape");

@@ -1,0 +1,229 @@
+/* Gaussian elimination without subtraction (Grassmann, Taksar and Heyman, 1985).
+ *
+ * Removing a node from a chain reroutes the moves into it, and leaves a smaller chain. The pivot, 1 - P(s, s),
+ * is taken as the sum of the chances of going elsewhere. So every step adds or multiplies positive numbers, and
+ * a loop that is left once in 1e9 laps loses no digit.
+ *
+ *     for each strongly connected component, those that it leads to first:
+ *         for each node k, in AMD's order, which keeps the rows short:
+ *             for each earlier node j that k moves to:   lower(k, j) = P(k, j) / pivot(j)
+ *                 P(k, .) += lower(k, j) upper(j, .);    out(k) += lower(k, j) out(j)
+ *             upper(k, .) = P(k, later nodes);           pivot(k) = out(k) + the sum of upper(k, .)
+ */
+#include "core/mdp/chain.h"
+
+#include <amd.h>
+#include <float.h>
+#include <math.h>
+
+enum { WORTH_ORDERING = 24, NODES_BETWEEN_LOOKS = 256, BYTES_AN_ENTRY = 24, ENTRIES_THAT_FIT = 1000000 };
+
+/* Nodes are named by their place in `order`. */
+typedef struct {
+    lw_pool *pool;
+    const lw_chain *chain;
+    const lw_components *parts;
+    int nodes, *order, *place;
+    lw_matrix lower, upper;
+    double *out, *pivot;
+    double *row;          /* the one being reduced; 0 between rows */
+    int *earlier, *later; /* its places: a heap with the first on top, and a list */
+    int earlier_count, later_count;
+    int *listed; /* for each place, the last row that had it, plus one */
+} factors;
+
+static int component_at(const factors *work, int place) {
+    return work->parts->component[work->order[place]];
+}
+
+static lw_span component_around(const factors *work, int place) {
+    lw_span span = {place, place + 1};
+    while (span.begin > 0 && component_at(work, span.begin - 1) == component_at(work, place))
+        span.begin--;
+    while (span.end < work->nodes && component_at(work, span.end) == component_at(work, place))
+        span.end++;
+    return span;
+}
+
+/* Adds to the counts of operations and entries. */
+static bool order_component(factors *work, lw_span span, double *operations, double *entries) {
+    LW_SCRATCH(scratch);
+    const int size = span.end - span.begin;
+    lw_ints first = {0}, targets = {0};
+    int *chosen = LW_NEW(&scratch, int, size),
+        *before = LW_CLONE(&scratch, int, work->order + span.begin, size);
+    LW_PUSH(&scratch, first, 0);
+    LW_RESERVE(&scratch, targets, size);
+    for (int at = span.begin; at < span.end; at++) {
+        LW_FOR_ENTRIES (move, lw_matrix_row(&work->chain->moves, work->order[at]))
+            if (work->place[move->index] >= span.begin)
+                LW_PUSH(&scratch, targets, work->place[move->index] - span.begin);
+        LW_PUSH(&scratch, first, targets.count);
+    }
+    double facts[AMD_INFO];
+    if (scratch.failed || amd_order(size, first.at, targets.at, chosen, NULL, facts) < AMD_OK)
+        return false;
+    for (int i = 0; i < size; i++)
+        work->place[work->order[span.begin + i] = before[chosen[i]]] = span.begin + i;
+    *operations += 2 * facts[AMD_NMULTSUBS_LU];
+    *entries += 2 * facts[AMD_LNZ];
+    return true;
+}
+
+static inline void add_to_row(factors *work, int own, int place, double probability) {
+    work->row[place] += probability;
+    if (work->listed[place] == own + 1)
+        return;
+    work->listed[place] = own + 1;
+    if (place > own) {
+        work->later[work->later_count++] = place;
+        return;
+    }
+    int at = work->earlier_count++;
+    for (; at > 0 && work->earlier[(at - 1) / 2] > place; at = (at - 1) / 2)
+        work->earlier[at] = work->earlier[(at - 1) / 2];
+    work->earlier[at] = place;
+}
+
+static int take_earliest(factors *work) {
+    int *heap = work->earlier, at = 0;
+    const int top = heap[0], count = --work->earlier_count;
+    for (int child = 1; child < count; at = child, child = 2 * at + 1) {
+        child += child + 1 < count && heap[child + 1] < heap[child];
+        if (heap[child] >= heap[count])
+            break;
+        heap[at] = heap[child];
+    }
+    heap[at] = heap[count];
+    return top;
+}
+
+/* What comes back to the node itself is dropped: the pivot counts only what leaves. */
+static void reduce_row(factors *work, int own, lw_span span) {
+    const int node = work->order[own];
+    const bool closed = work->parts->closed[component_at(work, own)];
+    work->listed[own] = own + 1;
+    work->out[own] = closed ? 1 : work->chain->ends.at[node];
+    LW_FOR_ENTRIES (move, lw_matrix_row(&work->chain->moves, node))
+        if (work->place[move->index] < span.begin)
+            work->out[own] += move->probability;
+        else if (!closed)
+            add_to_row(work, own, work->place[move->index], move->probability);
+    while (work->earlier_count > 0) {
+        const int gone = take_earliest(work);
+        const double visits = work->row[gone] / work->pivot[gone];
+        const lw_distribution onward = lw_matrix_row(&work->upper, gone);
+        work->row[gone] = 0;
+        work->out[own] += visits * work->out[gone];
+        LW_PUSH(work->pool, work->lower.entries, (lw_entry){gone, visits});
+        LW_FOR_ENTRIES (move, onward)
+            add_to_row(work, own, move->index, visits * move->probability);
+    }
+    work->row[own] = 0;
+    work->pivot[own] = work->out[own];
+    for (; work->later_count > 0; work->later_count--) {
+        const int next = work->later[work->later_count - 1];
+        LW_PUSH(work->pool, work->upper.entries, (lw_entry){next, work->row[next]});
+        work->pivot[own] += work->row[next];
+        work->row[next] = 0;
+    }
+    work->pivot[own] = LW_MAX(work->pivot[own], DBL_MIN);
+    lw_matrix_end_row(work->pool, &work->lower);
+    lw_matrix_end_row(work->pool, &work->upper);
+}
+
+/* `side` comes with each place's cost, and leaves with its value. */
+static void solve_forwards(const factors *work, double *side) {
+    for (lw_span span = {0, 0}; span.end < work->nodes;) {
+        span = component_around(work, span.end);
+        for (int own = span.begin; own < span.end; own++) {
+            LW_FOR_ENTRIES (move, lw_matrix_row(&work->chain->moves, work->order[own]))
+                if (work->place[move->index] < span.begin)
+                    side[own] += move->probability * side[work->place[move->index]];
+            side[own] += lw_expectation(lw_matrix_row(&work->lower, own), side);
+        }
+        for (int own = span.end - 1; own >= span.begin; own--)
+            side[own] = (side[own] + lw_expectation(lw_matrix_row(&work->upper, own), side)) / work->pivot[own];
+    }
+}
+
+/* `side` comes with what enters at each place, and leaves with its visits. */
+static void solve_backwards(const factors *work, double *side) {
+    for (lw_span span = {work->nodes, work->nodes}; span.begin > 0;) {
+        span = component_around(work, span.begin - 1);
+        for (int own = span.begin; own < span.end; own++) {
+            side[own] /= work->pivot[own];
+            LW_FOR_ENTRIES (move, lw_matrix_row(&work->upper, own))
+                side[move->index] += move->probability * side[own];
+        }
+        for (int own = span.end - 1; own >= span.begin; own--) {
+            LW_FOR_ENTRIES (entry, lw_matrix_row(&work->lower, own))
+                side[entry->index] += entry->amount * side[own];
+            LW_FOR_ENTRIES (move, lw_matrix_row(&work->chain->moves, work->order[own]))
+                if (work->place[move->index] < span.begin)
+                    side[work->place[move->index]] += move->probability * side[own];
+        }
+    }
+}
+
+/* The steps are one more objective, which costs 1 for each move to another node. */
+static void solve_each_objective(const factors *work, lw_chain_values *result) {
+    const lw_chain *chain = work->chain;
+    for (ptrdiff_t i = 0, count = chain->objectives; i <= count; i++) {
+        for (int own = 0; own < work->nodes; own++)
+            work->row[own] = work->parts->closed[component_at(work, own)] && !chain->backwards ? 0
+                             : i < count ? chain->costs.at[work->order[own] * count + i]
+                                         : lw_chain_leaving(chain, work->order[own]);
+        (chain->backwards ? solve_backwards : solve_forwards)(work, work->row);
+        for (int own = 0; own < work->nodes; own++)
+            *(i < count ? &result->values[work->order[own] * count + i] : &result->steps[work->order[own]]) =
+                work->row[own];
+    }
+    result->error = 0;
+}
+
+/* The number of operations, which is infinite if the factors would not fit in memory. */
+static double plan(factors *work) {
+    double operations = 0, entries = 0;
+    for (int place = 0; place < work->nodes; place++)
+        work->place[work->order[place]] = place;
+    for (lw_span span = {0, 0}; span.end < work->nodes;) {
+        span = component_around(work, span.end);
+        if (span.end - span.begin >= WORTH_ORDERING && !order_component(work, span, &operations, &entries))
+            return INFINITY;
+    }
+    return entries < ENTRIES_THAT_FIT || BYTES_AN_ENTRY * entries < lw_memory_available() ? operations
+                                                                                          : INFINITY;
+}
+
+bool lw_chain_eliminate(const lw_chain *chain, const lw_components *parts, double budget,
+                        lw_chain_values *result, double *operations, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const int nodes = lw_matrix_rows(&chain->moves);
+    factors work = {.pool = &scratch,
+                    .chain = chain,
+                    .parts = parts,
+                    .nodes = nodes,
+                    .order = LW_CLONE(&scratch, int, parts->order, nodes),
+                    .place = LW_NEW(&scratch, int, nodes),
+                    .out = LW_NEW(&scratch, double, nodes),
+                    .pivot = LW_NEW(&scratch, double, nodes),
+                    .row = LW_NEW(&scratch, double, nodes),
+                    .earlier = LW_NEW(&scratch, int, nodes),
+                    .later = LW_NEW(&scratch, int, nodes),
+                    .listed = LW_NEW(&scratch, int, nodes)};
+    *operations = scratch.failed ? INFINITY : plan(&work);
+    if (isinf(*operations) || *operations > budget)
+        return false;
+    lw_span span = {0, 0};
+    for (int own = 0; own < nodes; own++) {
+        span = own < span.end ? span : component_around(&work, own);
+        reduce_row(&work, own, span);
+        if (scratch.failed || ((own + 1) % NODES_BETWEEN_LOOKS == 0 && !lw_may_finish(monitor))) {
+            *operations = INFINITY;
+            return false;
+        }
+    }
+    solve_each_objective(&work, result);
+    return true;
+}

@@ -1,0 +1,113 @@
+/* Policy iteration for long runs.
+ *
+ * A gain of 1e-16 of a value is lost in rounding, but a run of 1e9 steps takes it 1e9 times. So rows are
+ * compared by their advantage, which is small where the gain is, and not by their value:
+ *
+ *     advantage(s, a) = cost(s, a) + discount * sum of P(t | s, a) (V(t) - V(s)) - (1 - discount) V(s)
+ *
+ * A policy's own advantages are 0, but for the rounding in V. With them as costs, its chain gives a correction
+ * to V, and the two together hold about twice the digits of a double (iterative refinement). */
+#include "core/mdp/mdp.h"
+
+#include "core/mdp/walk.h"
+
+/* What is left of rounding once a value has its correction. */
+static const double CORRECTED_ROUNDING = 1e-26;
+/* Rows are tied within this share of what they move. Each degree of care makes it finer. */
+static const double TIE = 1e-14, FINER = 1e-3;
+
+typedef struct {
+    double amount;
+    double terms; /* the sum of their sizes, which sets its rounding */
+    double moved; /* the size of the values between which it moves */
+} advantage;
+
+/* Each cost is raised by its rounding, so that a loop such as 0.3 - 0.1 - 0.2 cannot seem to pay. */
+static double cautious_cost(const lw_mdp *mdp, int row) {
+    double sum = 0, size = 0;
+    for (int i = 0; i < mdp->model->objectives; i++) {
+        sum += mdp->weights[i] * lw_row_costs(mdp->model, row)[i];
+        size += mdp->weights[i] * fabs(lw_row_costs(mdp->model, row)[i]);
+    }
+    return sum + LW_ROUNDING / 2 * size;
+}
+
+static advantage advantage_of(const lw_mdp *mdp, const double *values, int state, int row, double cancelling) {
+    const double cost = cautious_cost(mdp, row), ending = 1 - mdp->discount, *corrections = mdp->corrections;
+    long double amount = cost - ending * ((long double)values[state] + corrections[state]);
+    double terms = fabs(cost) + ending * fabs(values[state]), moved = terms;
+    LW_FOR_EDGES (edge, mdp->model, row) {
+        if (edge->index == state)
+            continue;
+        const double chance = mdp->discount * edge->probability;
+        const long double change = ((long double)values[edge->index] - values[state]) +
+                                   (corrections[edge->index] - corrections[state]);
+        amount += chance * change;
+        terms += chance * fabs((double)change);
+        moved += chance * (fabs(values[edge->index]) + fabs(values[state]) + cancelling);
+    }
+    return (advantage){(double)amount, terms, moved};
+}
+
+static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const int states = mdp->model->states;
+    lw_walk walk = {.model = mdp->model,
+                    .table = &(lw_table){.choice = solution->choice},
+                    .discount = mdp->discount,
+                    .everywhere = true,
+                    .weights = mdp->weights,
+                    .held = solution->values};
+    lw_chain_values found;
+    if (!lw_walk_build(&scratch, &walk, monitor) ||
+        !lw_chain_solve(&scratch, &mdp->engine, &walk.chain, 0, &found, monitor))
+        return false;
+    LW_COPY(solution->values, found.values, states);
+    LW_ZERO(mdp->corrections, states);
+    for (int state = 0; state < states; state++)
+        walk.chain.costs.at[state] =
+            solution->choice[state] < 0
+                ? 0
+                : advantage_of(mdp, solution->values, state, solution->choice[state], 0).amount;
+    if (!lw_chain_solve(&scratch, &mdp->engine, &walk.chain, LW_CLOSE, &found, monitor))
+        return false;
+    LW_COPY(mdp->corrections, found.values, states);
+    return true;
+}
+
+bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, lw_monitor *monitor) {
+    const lw_model *model = mdp->model;
+    const double cancelling = lw_weighted_scale(model, mdp->weights).cancelling;
+    if (!mdp->corrections && !(mdp->corrections = LW_NEW(&mdp->pool, double, model->states)))
+        return lw_no_memory(monitor);
+    if (!evaluate_with_corrections(mdp, solution, monitor))
+        return false;
+    *switched = 0;
+    for (int state = 0; state < model->states; state++) {
+        const int before = solution->choice[state];
+        double least = 0;
+        LW_FOR_ROWS (row, model, state) {
+            if (before < 0 || row == before || !solution->allowed[row])
+                continue;
+            const advantage own = advantage_of(mdp, solution->values, state, row, cancelling);
+            if (own.amount < fmin(least, -LW_ROUNDING * own.terms - CORRECTED_ROUNDING * own.moved)) {
+                least = own.amount;
+                solution->choice[state] = row;
+            }
+        }
+        *switched += solution->choice[state] != before;
+    }
+    return true;
+}
+
+void lw_mdp_restrict_finely(const lw_mdp *mdp, double eta, lw_solution *solution) {
+    const double cancelling = lw_weighted_scale(mdp->model, mdp->weights).cancelling,
+                 tie = TIE * pow(FINER, mdp->care);
+    for (int state = 0; state < mdp->model->states; state++)
+        LW_FOR_ROWS (row, mdp->model, state) {
+            if (row == solution->choice[state] || !solution->allowed[row])
+                continue;
+            const advantage own = advantage_of(mdp, solution->values, state, row, cancelling);
+            solution->allowed[row] = own.amount <= eta + 4 * LW_ROUNDING * own.terms + tie * own.moved;
+        }
+}
