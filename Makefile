@@ -17,15 +17,18 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(SANITIZERS) -fPIC -fvisibility=hidden 
           $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
 # These are expanded only inside recipes, which run after `setup` has installed what they ask about.
-CORE_LIBS = -lglpk -lamd -larchive -llz4 -lexpat -lz -lm $(GPU_LIBS)
-PROGRAM_LIBS = $(shell pkg-config --libs jansson readline expat ncursesw) -pthread $(CORE_LIBS)
+CORE_LIBS = -ljansson -lglpk -lamd -larchive -llz4 -lexpat -lz -lm $(GPU_LIBS)
+PROGRAM_LIBS = $(shell pkg-config --libs readline ncursesw) -pthread $(CORE_LIBS)
 TEST_LIBS = $(shell pkg-config --libs cmocka) $(PROGRAM_LIBS)
 
 sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 EMBEDDED = $(sort $(wildcard models/*/*.mdp models/*/*.pomdp models/*/*.track models/*/*.lw))
 CORE = $(call objects,$(call sources,core))
-APPLICATION = $(call objects,$(filter-out tui/main.c,$(call sources,models repl tui))) $(BUILD)/embedded.o
+# These need a terminal, and stay out of the library.
+TERMINAL = $(wildcard repl/terminal/*.c) $(filter-out tui/main.c,$(call sources,tui))
+SESSION = $(call objects,$(filter-out $(TERMINAL),$(call sources,models repl))) $(BUILD)/embedded.o
+APPLICATION = $(call objects,$(TERMINAL)) $(SESSION)
 TEST_SOURCES = $(filter %_test.c,$(call sources,tests))
 TEST_SUPPORT = $(call objects,$(call sources,tests/support))
 TESTS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
@@ -59,12 +62,17 @@ $(BUILD)/embedded.o: models/embed.sh models/catalog.h $(EMBEDDED) | $(AFTER_SETU
 	@models/embed.sh $(EMBEDDED) > $(@:.o=.c)
 	@$(COMPILE) -c $(@:.o=.c) -o $@
 
-$(BUILD)/libleeway.a: $(CORE) $(GPU) $(GPU_STAMP)
-	@rm -f $@
-	@$(AR) rcs $@ $(CORE) $(GPU)
+# One object whose own short names are local, so that they cannot clash with a program's.
+$(BUILD)/session.o: $(SESSION)
+	@$(LD) -r $^ -o $@
+	@objcopy --wildcard --keep-global-symbol='lw_*' $@
 
-$(BUILD)/libleeway.so: $(CORE) $(GPU) $(GPU_STAMP)
-	@$(LINK) -shared -Wl,-soname,libleeway.so.0,--exclude-libs,ALL $(CORE) $(GPU) $(CORE_LIBS) -o $@
+$(BUILD)/libleeway.a: $(CORE) $(BUILD)/session.o $(GPU) $(GPU_STAMP)
+	@rm -f $@
+	@$(AR) rcs $@ $(CORE) $(BUILD)/session.o $(GPU)
+
+$(BUILD)/libleeway.so: $(CORE) $(SESSION) $(GPU) $(GPU_STAMP)
+	@$(LINK) -shared -Wl,-soname,libleeway.so.0,--exclude-libs,ALL $(CORE) $(SESSION) $(GPU) $(CORE_LIBS) -o $@
 	@ln -sf libleeway.so $@.0
 
 $(BUILD)/leeway: $(BUILD)/tui/main.o $(APPLICATION) $(BUILD)/libleeway.a

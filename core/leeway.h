@@ -1,6 +1,7 @@
 /* libleeway: planning with ranked objectives and hard guarantees.
  *
- * Read a model, give it to a planner, set the slack, solve, and read the policy's report.
+ * Read a model, give it to a planner, set the slack, solve, and read the policy's report. Or make a session,
+ * which runs every command of the `leeway` program and answers in JSON.
  *
  * Every call that can fail takes a monitor, returns NULL or false, and leaves the reason in the monitor and
  * its other arguments as they were. The library never prints or exits. It has no global state, so threads
@@ -158,6 +159,29 @@ bool lw_agent_begin(lw_agent *agent, int state, lw_monitor *monitor);
 int lw_agent_act(lw_agent *agent, lw_monitor *monitor);
 /* Tells the agent what was done and seen. In an MDP the observation is the next state. */
 bool lw_agent_observe(lw_agent *agent, int action, int observation, lw_monitor *monitor);
+
+/* ---- Sessions: the commands, with the built-in models ---- */
+
+typedef struct lw_session lw_session;
+
+/* The listener may be NULL. It hears progress; warnings are in the replies. Returns NULL if memory has run out.
+ */
+lw_session *lw_session_new(lw_listener *listener, void *context);
+void lw_session_free(lw_session *self);
+
+/* Runs commands that ';' or line ends separate, and stops at the first that fails. A cancel ends with the call.
+ */
+lw_status lw_session_run(lw_session *self, const char *commands);
+/* The last run's replies, one for each command, as JSON objects. They last until the next run. A negative
+ * number counts from the end, and one that is out of range gives NULL. */
+int lw_session_replies(const lw_session *self);
+const char *lw_session_reply(const lw_session *self, int number);
+
+/* The session owns these. The monitor is for cancelling, and holds the last error. The other two are NULL until
+ * there is one, and last until a command replaces them. */
+lw_monitor *lw_session_monitor(lw_session *self);
+lw_model *lw_session_model(const lw_session *self);
+lw_policy *lw_session_policy(const lw_session *self);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -72,6 +72,8 @@ static bool deliver(session *self, const command *chosen, json_t *reply, bool ok
         reply = failure;
         put_flag(reply, "ok", false);
         put_text(reply, "error", self->monitor.error);
+        static const char *const STATUSES[] = {"ok", "wrong input", "no solution", "past a limit", "cancelled"};
+        put_text(reply, "status", STATUSES[lw_cancelled(&self->monitor) ? LW_CANCELLED : self->monitor.status]);
     }
     if (json_array_size(self->warnings))
         json_object_set(reply, "warnings", self->warnings);

@@ -80,6 +80,7 @@ void session_end(session *self) {
     drop_model(self);
     session_keep(&self->transcript, NULL);
     session_keep(&self->answer, NULL);
+    session_keep(&self->replies, NULL);
 }
 
 static lw_random episode_stream(uint64_t seed) {

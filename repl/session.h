@@ -6,7 +6,7 @@
 #include "core/solve/planner.h"
 #include "repl/json.h"
 
-typedef struct session session;
+typedef struct lw_session session;
 typedef struct command command;
 
 /* Where a session's replies and progress go: the terminal, or the dashboard. */
@@ -31,7 +31,7 @@ typedef struct {
     } points[MOST_PROGRESS_POINTS];
 } progress_log;
 
-struct session {
+struct lw_session {
     lw_monitor monitor;
     audience listeners;
     lw_machine machine;
@@ -46,6 +46,7 @@ struct session {
     bool solving;
     json_t *tradeoff, *payoffs, *front; /* the replies to the last sweeps, and to pareto */
     bool swept_threshold;               /* the last sweep was that of `payoffs` */
+    json_t *replies;                    /* of the last run, as texts, for a caller of the library */
     json_t *transcript;                 /* the commands that succeeded */
     json_t *answer;                     /* to the last session_ask */
     bool narrating;
@@ -67,7 +68,7 @@ void session_exchange(session *self, session *other);
 void session_keep(json_t **place, json_t *value);
 bool session_reseed(session *self, uint64_t seed);
 
-/* Runs commands that `;` separates, and stops at the first that fails. */
+/* What lw_session_run does, for commands that run others. */
 bool session_run(session *self, const char *line);
 /* Runs one command that changes nothing, unheard. The reply lasts until the next is asked for. NULL if it
  * fails. */

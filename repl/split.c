@@ -3,7 +3,7 @@
 
 #include "core/base/text.h"
 
-#include <readline/tilde.h>
+#include <pwd.h>
 #include <stdlib.h>
 
 static bool is_blank(char letter) {
@@ -64,8 +64,17 @@ bool split_command(lw_pool *pool, const char **line, tokens *words, lw_monitor *
 }
 
 const char *expand_path(lw_pool *pool, const char *path) {
-    char *expanded = path[0] == '~' ? tilde_expand_word(path) : NULL;
-    const char *kept = expanded ? lw_pool_text(pool, expanded) : NULL;
-    free(expanded);
-    return kept ? kept : path;
+    char user[LW_NAME_SIZE], room[4096];
+    struct passwd entry, *found = NULL;
+    const int length = (int)strcspn(path, "/");
+    if (path[0] != '~')
+        return path;
+    snprintf(user, sizeof user, "%.*s", length - 1, path + 1);
+    if (*user)
+        getpwnam_r(user, &entry, room, sizeof room, &found);
+    const char *home = found ? found->pw_dir : *user ? NULL : getenv("HOME");
+    char *expanded = home ? LW_NEW(pool, char, (int64_t)(strlen(home) + strlen(path))) : NULL;
+    if (expanded)
+        sprintf(expanded, "%s%s", home, path + length);
+    return expanded ? expanded : path;
 }

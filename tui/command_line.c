@@ -1,6 +1,6 @@
 /* Readline edits the line, but never touches the terminal: keys are handed to it, and its buffer is drawn here.
  */
-#include "repl/console.h"
+#include "repl/terminal/console.h"
 #include "tui/dashboard.h"
 
 #include <limits.h>

@@ -90,10 +90,13 @@ void command_line_press(dashboard *self, keystroke key);
 /* Returns the cursor's column. */
 int command_line_draw(canvas hints, canvas line);
 
-/* Empty, so that `solve` picks, if no method of ours made the policy. */
+/* Empty, so that `solve` picks, if it picked last time or the policy was imported. */
 static inline const char *method_to_repeat(const dashboard *self) {
     const char *method = get_text(part_of(self, "info"), "method");
-    return strcmp(method, LW_IMPORTED) == 0 ? "" : method;
+    return strcmp(method, LW_IMPORTED) == 0 ||
+                   get_flag(json_object_get(part_of(self, "info"), "policy"), "automatic")
+               ? ""
+               : method;
 }
 
 #endif

@@ -156,8 +156,8 @@ static const binding BINDINGS[] = {
     {{'C'}, "C", "compare with the policy before", .line = "compare", .kind = TYPED},
     {{'S'}, "S", "simulate whole episodes", .line = "simulate", .kind = TYPED},
     {{'.', '>'}, ". >", "run one G-POMCP simulation, or a thousand", .act = grow_tree},
-    {{'\t', BACK_TAB_KEY, 'v'}, "tab v 1-7", "change the view", .act = change_view},
-    {{'1', '2', '3', '4', '5', '6', '7'}, .act = change_view},
+    {{'\t', BACK_TAB_KEY, 'v'}, "tab v digits", "change the view", .act = change_view},
+
     {{'z'}, "z", "zoom the view", .act = zoom},
     {{':', '/', 'B', 'W'},
      ": / B W",
@@ -173,8 +173,7 @@ static const binding BINDINGS[] = {
 static void show_keys(dashboard *self, int key) {
     json_t *lines = json_array();
     for (const binding *own = BINDINGS; own < BINDINGS + LW_COUNT(BINDINGS); own++)
-        if (own->label)
-            append(lines, json_sprintf("%-14s %s", own->label, own->help));
+        append(lines, json_sprintf("%-14s %s", own->label, own->help));
     open_sheet(self, "Keys", lines, NULL);
 }
 
@@ -207,6 +206,8 @@ void press(dashboard *self, keystroke key) {
         return;
     if (key.code >= CLICK_KEY && key.code <= WHEEL_DOWN_KEY)
         point(self, key);
+    if (key.code >= '1' && key.code < '1' + plot_kind_count)
+        change_view(self, key.code);
     for (const binding *own = BINDINGS; own < BINDINGS + LW_COUNT(BINDINGS); own++)
         for (const int *code = own->keys; *code; code++)
             if (*code == key.code && own->act)

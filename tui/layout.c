@@ -79,13 +79,13 @@ static void draw_debugger(dashboard *self, canvas column) {
 
 /* The first views that have something to show, beside the chosen one. */
 static void draw_large(const dashboard *self, canvas body) {
-    static const char *const WISHES[] = {"world",  "tree",        "tradeoff", "payoffs",
-                                         "values", "convergence", "belief"};
     const char *shown[3] = {plot_kinds[self->view].name};
     int count = 1;
-    for (int i = 0; i < LW_COUNT(WISHES) && count < LW_COUNT(shown); i++)
-        if (strcmp(WISHES[i], shown[0]) != 0 && !has(part_of(self, WISHES[i]), "missing"))
-            shown[count++] = WISHES[i];
+    for (int wish = plot_kind_count; wish > 0; wish--)
+        for (int i = 0; i < plot_kind_count && count < LW_COUNT(shown); i++)
+            if (plot_kinds[i].wish == wish && i != self->view &&
+                !has(part_of(self, plot_kinds[i].name), "missing"))
+                shown[count++] = plot_kinds[i].name;
     draw_view(self, take_rows(&body, count > 1 ? body.height / 2 : body.height), shown[0]);
     if (count > 2)
         draw_view(self, take_columns(&body, body.width / 2), shown[1]);

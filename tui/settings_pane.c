@@ -8,7 +8,8 @@ static bool has_threshold(const dashboard *self) {
 }
 
 int settings_height(const dashboard *self) {
-    return 3 + get_size(part_of(self, "info"), "order") + has_threshold(self);
+    return 3 + get_size(part_of(self, "info"), "order") + has_threshold(self) +
+           get_size(part_of(self, "info"), "in_force");
 }
 
 static void draw_slider(dashboard *self, canvas pane, int y, int slider, double amount) {
@@ -86,5 +87,8 @@ void draw_settings(dashboard *self, canvas whole) {
         canvas_text(pane, 1, objectives + 1, PLAIN, "threshold");
         draw_slider(self, pane, objectives + 1, objectives - 1, self->knobs.threshold);
     }
-    draw_verdict(info, pane, objectives + 1 + has_threshold(self));
+    int y = objectives + 1 + has_threshold(self);
+    for (int i = 0; i < get_size(info, "in_force"); i++)
+        canvas_text(pane, 1, y++, PLAIN, "%s", get_text_at(info, "in_force", i));
+    draw_verdict(info, pane, y);
 }

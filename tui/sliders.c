@@ -105,8 +105,8 @@ void slider_move_to(dashboard *self, int slider, double place) {
         if (rank < slack_count(self) || knobs->amounts[rank] > 0)
             used += snprintf(line + used, sizeof line - (size_t)used, " %.10g", knobs->amounts[rank]);
     const char *method = method_to_repeat(self);
-    if (strcmp(method, "cmmap") == 0)
-        send_command(self, SLIDING, "%s; solve cmmap time=0; solve cmmap", line);
+    if (strcmp(get_text(info, "method"), "cmmap") == 0 && !has(info, "threshold"))
+        send_command(self, SLIDING, "%s; solve%s%s time=0; solve %s", line, *method ? " " : "", method, method);
     else /* a method that weighs would ignore the slack */
         send_command(self, SLIDING, "%s; solve %s", line,
                      has(json_object_get(info, "policy"), "weights") ? "" : method);

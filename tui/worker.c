@@ -107,7 +107,8 @@ static void *work(void *context) {
     worker *self = context;
     while (take_job(self)) {
         self->output = json_array();
-        session_run(self->session, self->running.line);
+        if (!self->session->quit)
+            lw_session_run(self->session, self->running.line);
         if (json_array_size(self->output))
             hand_over(self, &self->ready.output, self->output);
         else

@@ -2,6 +2,7 @@
 
 #include <locale.h>
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -241,4 +242,12 @@ void lw_listing_add(lw_listing *listing, const char *name) {
     listing->full = used + strlen(name) + sizeof ", , ..." > sizeof listing->text;
     snprintf(listing->text + used, sizeof listing->text - used, "%s%s", used ? ", " : "",
              listing->full ? "..." : name);
+}
+
+void lw_say(lw_paragraph *words, const char *format, ...) {
+    const size_t used = strlen(words->text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(words->text + used, sizeof words->text - used, format, arguments);
+    va_end(arguments);
 }

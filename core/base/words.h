@@ -71,4 +71,11 @@ typedef struct {
 
 void lw_listing_add(lw_listing *listing, const char *name);
 
+/* A few sentences. What does not fit is cut off. */
+typedef struct {
+    char text[2 * LW_MESSAGE_SIZE];
+} lw_paragraph;
+
+void lw_say(lw_paragraph *words, const char *format, ...) LW_PRINTF(2);
+
 #endif

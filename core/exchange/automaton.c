@@ -3,6 +3,8 @@
 
 #include "core/model/names.h"
 
+#include <stdio.h>
+
 /* Past this many numbers, trying every node as the start would take long. */
 enum { MOST_TRIED = 4000000 };
 /* Nodes are as good as each other within this share of the smallest cost. */
@@ -168,4 +170,44 @@ bool lw_plan_outline(lw_pool *pool, const lw_plan *plan, bool anchors, lw_contro
     return (!pool->failed && lw_controller_copy(pool, outline, &plan->controller, &plan->blocks, entrances->at,
                                                 entrances->count)) ||
            lw_no_memory(monitor);
+}
+
+/* With one start, the chance of beginning in a node. With several, START:CHANCE for each that does. */
+static const char *describe_start(lw_pool *pool, const lw_plan *plan, const lw_ints *roots, int node) {
+    LW_LIST(char) text = {0};
+    const int starts = lw_start_count(plan->base.model);
+    double chance = 0;
+    for (int start = 0, at = 0; start < starts; start++)
+        LW_FOR_ENTRIES (root, plan->roots[start])
+            if (roots->at[at++] == node) {
+                char part[64];
+                const int length = snprintf(part, sizeof part, "%s%d:%s", text.count ? " " : "", start,
+                                            LW_DIGITS(root->probability));
+                LW_APPEND(pool, text, part, length);
+                chance += root->probability;
+            }
+    return starts > 1 && text.count && LW_PUSH(pool, text, 0) ? text.at : lw_pool_text(pool, LW_DIGITS(chance));
+}
+
+bool lw_plan_list(lw_policy *policy, lw_record_sink *sink, void *context, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const lw_plan *plan = (const lw_plan *)policy;
+    lw_controller outline = {0};
+    lw_ints roots = {0};
+    if (!lw_plan_outline(&scratch, plan, false, &outline, &roots, monitor))
+        return false;
+    for (int number = 0; number < outline.nodes.count && !scratch.failed; number++) {
+        const lw_node *node = &outline.nodes.at[number];
+        const lw_span branches = lw_block_move(&plan->blocks, node->block, node->action)->branches;
+        lw_record record = {
+            -1, number, node->action, -1, -1, 1, describe_start(&scratch, plan, &roots, number), NULL};
+        if (branches.begin == branches.end && record.start)
+            sink(context, &record);
+        for (int branch = branches.begin; branch < branches.end && record.start; branch++) {
+            record.observation = plan->blocks.branches.at[branch].observation;
+            record.next = outline.links.at[node->first_link + branch - branches.begin];
+            sink(context, &record);
+        }
+    }
+    return lw_pool_ok(&scratch, monitor);
 }

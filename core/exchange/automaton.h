@@ -25,4 +25,7 @@ lw_policy *lw_automaton_adopt(const lw_automaton *automaton, const lw_job *job);
 bool lw_plan_outline(lw_pool *pool, const lw_plan *plan, bool anchors, lw_controller *outline,
                      lw_ints *entrances, lw_monitor *monitor);
 
+/* A record for each link. */
+bool lw_plan_list(lw_policy *policy, lw_record_sink *sink, void *context, lw_monitor *monitor);
+
 #endif

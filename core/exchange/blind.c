@@ -27,7 +27,7 @@ static int cheapest_action(const lw_job *job) {
 lw_policy *lw_blind_policy(const lw_job *job) {
     LW_SCRATCH(scratch);
     const lw_model *model = job->model;
-    const int action = job->problem->discount < 1 ? cheapest_action(job) : -1;
+    const int action = !lw_must_end(job->problem) ? cheapest_action(job) : -1;
     lw_table table = {.choice = LW_NEW(&scratch, int, model->states)};
     const double *zeros = LW_NEW(&scratch, double, model->states);
     lw_vector_policy *policy =

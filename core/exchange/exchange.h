@@ -11,7 +11,7 @@
 #include <stdio.h>
 
 /* What to write, and where. */
-typedef struct {
+typedef struct lw_export {
     FILE *file;
     const char *path;
     lw_planner *planner;
@@ -28,6 +28,10 @@ bool lw_write_program(const lw_export *out);
 bool lw_write_vectors(const lw_export *out);
 bool lw_write_policy_graph(const lw_export *out);
 bool lw_write_dot(const lw_export *out);
+/* Those three ask the policy, whose operations are among these. */
+typedef bool lw_policy_writer(const lw_export *out);
+lw_policy_writer lw_write_table_dot, lw_write_plan_dot, lw_write_plan_graph, lw_write_plan_vectors,
+    lw_write_given_vectors;
 
 typedef lw_policy *lw_policy_reader(const lw_text *text, const lw_job *job);
 
@@ -41,7 +45,7 @@ bool lw_portable_names(lw_pool *pool, const lw_export *out, lw_kind kind, const 
 bool lw_check_dead_stops(const lw_export *out);
 /* Warns of the settings that no model file holds. */
 void lw_warn_of_settings(const lw_export *out);
-/* Refuses a policy that is no table and no controller. */
-bool lw_expect_listed_policy(const lw_export *out);
+/* The error for a format that cannot hold the policy. */
+bool lw_refuse_form(const lw_export *out);
 
 #endif

@@ -46,17 +46,15 @@ lw_policy *lw_read_policy_graph(const lw_text *text, const lw_job *job) {
     return policy;
 }
 
-bool lw_write_policy_graph(const lw_export *out) {
+bool lw_write_plan_graph(const lw_export *out) {
     LW_SCRATCH(scratch);
     const lw_plan *plan = (const lw_plan *)out->policy;
     lw_controller outline = {0};
     lw_ints entrances = {0};
-    if (!lw_expect_listed_policy(out))
-        return false;
-    const char *lacks = out->policy->kind->tabular ? "an MDP's policy"
-                        : plan->roots->count > 1   ? "the coin that this policy tosses at the start"
-                        : plan->base.horizon       ? "a horizon"
-                                                   : NULL;
+
+    const char *lacks = plan->roots->count > 1 ? "the coin that this policy tosses at the start"
+                        : plan->base.horizon   ? "a horizon"
+                                               : NULL;
     if (lacks)
         return lw_fail(out->monitor, ".pg cannot hold %s; .csv and .json can", lacks);
     if (!lw_plan_outline(&scratch, plan, true, &outline, &entrances, out->monitor))

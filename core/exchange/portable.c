@@ -47,20 +47,31 @@ void lw_warn_of_settings(const lw_export *out) {
         lw_warn(out->monitor, "a model file cannot hold %s; 'save' keeps every setting", lost.text);
 }
 
-bool lw_expect_listed_policy(const lw_export *out) {
-    if (out->policy->kind->tabular || out->policy->kind == &lw_plan_kind)
-        return true;
-    return out->policy->kind->promise
-               ? lw_fail(out->monitor,
-                         "G-POMCP decides as it goes, so no file can list its policy; 'save' keeps it")
-               : lw_fail(out->monitor, "this policy is a set of vectors, which only .alpha and .policy hold");
+bool lw_refuse_form(const lw_export *out) {
+    return lw_fail(out->monitor, "this format cannot hold the policy: %s", out->policy->kind->formats);
+}
+
+static bool write_as(const lw_export *out, lw_export_form form) {
+    return (out->policy->kind->write[form] ? out->policy->kind->write[form] : lw_refuse_form)(out);
+}
+
+bool lw_write_dot(const lw_export *out) {
+    return write_as(out, LW_AS_DOT);
+}
+
+bool lw_write_policy_graph(const lw_export *out) {
+    return write_as(out, LW_AS_POLICY_GRAPH);
+}
+
+bool lw_write_vectors(const lw_export *out) {
+    return write_as(out, LW_AS_VECTORS);
 }
 
 bool lw_check_dead_stops(const lw_export *out) {
     const lw_model *model = out->planner->model;
     for (int state = 0; state < model->states; state++)
         if (!model->goal.at[state] && !lw_row_count(model, state)) {
-            if (out->planner->problem.discount < 1)
+            if (!lw_must_end(&out->planner->problem))
                 return lw_fail(out->monitor,
                                "the format cannot hold state '%s', which has no action; set 'discount 1', and "
                                "it becomes a dead end",

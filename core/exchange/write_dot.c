@@ -82,14 +82,21 @@ static int write_plan(lw_pool *pool, const lw_export *out) {
     return outline.nodes.count;
 }
 
-bool lw_write_dot(const lw_export *out) {
+static bool write_graph(const lw_export *out, int (*write_nodes)(lw_pool *pool, const lw_export *out)) {
     LW_SCRATCH(scratch);
-    if (!lw_expect_listed_policy(out))
-        return false;
+
     fputs("digraph policy {\n  rankdir=LR;\n  start [shape=point];\n", out->file);
-    const int nodes = out->policy->kind->tabular ? write_table(&scratch, out) : write_plan(&scratch, out);
+    const int nodes = write_nodes(&scratch, out);
     fputs("}\n", out->file);
     if (nodes > MANY_NODES)
         lw_warn(out->monitor, "the graph has %d nodes; sfdp draws that many sooner than dot", nodes);
     return nodes >= 0;
+}
+
+bool lw_write_table_dot(const lw_export *out) {
+    return write_graph(out, write_table);
+}
+
+bool lw_write_plan_dot(const lw_export *out) {
+    return write_graph(out, write_plan);
 }

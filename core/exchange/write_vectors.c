@@ -78,10 +78,6 @@ static void write_all(writer *work) {
 
 static bool check_plan(const lw_export *out) {
     const lw_policy *policy = out->policy;
-    if (!lw_expect_listed_policy(out))
-        return false;
-    if (policy->kind->tabular)
-        return lw_fail(out->monitor, "an MDP's policy has no alpha vectors; write .csv, .json or .dot");
     if (policy->model->objectives > 1 &&
         (policy->report.optimum || isnan(policy->weights[0]) || lw_is_imported(policy)))
         return lw_fail(out->monitor,
@@ -111,16 +107,16 @@ static bool evaluate_plan(writer *work) {
         return false;
     for (int row = 0; row < lw_model_rows(model); row++)
         work->worst = fmax(work->worst, lw_dot(weights, lw_row_costs(model, row), model->objectives));
-    work->worst = plan->blocks.discount < 1 ? work->worst / (1 - plan->blocks.discount) : HOPELESS;
+    work->worst = plan->blocks.ending == LW_FADING ? work->worst / (1 - plan->blocks.discount) : HOPELESS;
     work->nodes = plan->base.horizon ? 0 : work->outline.nodes.count;
     for (int i = 0; i < entrances.count; i++)
         work->nodes = LW_MAX(work->nodes, entrances.at[i] + 1);
     return lw_controller_evaluate(&work->pool, &work->evaluation, &plan->base.engine, work->out->monitor);
 }
 
-bool lw_write_vectors(const lw_export *out) {
+static bool write_file(const lw_export *out, bool given) {
     const lw_model *model = out->policy->model;
-    const bool given = out->policy->kind == &lw_vector_kind;
+
     writer work = {.out = out, .sarsop = lw_has_extension(out->path, ".policy"), .counting = true};
     work.groups = !work.sarsop ? 1
                   : given      ? ((const lw_vector_policy *)out->policy)->groups
@@ -143,4 +139,12 @@ bool lw_write_vectors(const lw_export *out) {
     fputs(work.sarsop ? "</AlphaVector> </Policy>\n" : "", out->file);
     lw_pool_free(&work.pool);
     return ready;
+}
+
+bool lw_write_plan_vectors(const lw_export *out) {
+    return write_file(out, false);
+}
+
+bool lw_write_given_vectors(const lw_export *out) {
+    return write_file(out, true);
 }

@@ -1,5 +1,6 @@
 /* G-POMCP behind the policy interface. */
 #include "core/gpo/pomcp.h"
+#include "core/store/store.h"
 
 static bool plant(lw_agent *agent, int support, double budget, lw_monitor *monitor) {
     lw_planning *planning = agent->memory;
@@ -107,5 +108,19 @@ static lw_promise promise(const lw_agent *agent) {
     return (lw_promise){policy->game.objective, root->budget, policy->values[root->support], planning->broken};
 }
 
+static lw_agent *searcher(lw_agent *agent) {
+    return agent;
+}
+
 const lw_policy_kind lw_guarantee_kind = {
-    .needs_belief = true, .start = start, .act = act, .observe = observe, .advise = advise, .promise = promise};
+    .explain = lw_explain_by_promise,
+    .searcher = searcher,
+    .stored_as = LW_STORED_GUARANTEE,
+    .store = lw_store_guarantee,
+    .formats = "G-POMCP decides as it goes, so no file can list its policy; 'save' keeps it",
+    .needs_belief = true,
+    .start = start,
+    .act = act,
+    .observe = observe,
+    .advise = advise,
+    .promise = promise};

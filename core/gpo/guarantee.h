@@ -20,6 +20,7 @@ typedef struct {
     double budget;    /* at the start; infinite without a threshold */
     double unit;      /* the smallest cost of the promised objective */
     int simulations;
+    bool plain; /* it searches as the paper does, with no estimates */
     lw_row_budgets *budgets;
     /* For each row and objective, its expected cost if the safest policy follows, and if the best does. They
      * take every belief to be uniform on its support. */

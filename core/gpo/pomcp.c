@@ -1,5 +1,15 @@
-/* One simulation: down the tree by UCB, one new node, a short rollout by the estimates, and then an estimate
- * for the rest. The paper's long random rollouts are what make it slow and noisy. */
+/* G-POMCP (Chatterjee, Novotny, Perez, Raskin and Zikelic, 2017): POMCP among the allowed actions. One
+ * simulation:
+ *
+ *     draw a state from the belief
+ *     `descend` the tree by UCB, updating the budget at each step, and add one node
+ *     roll out, still among the allowed actions
+ *     on the way back, `update` each arm's mean with the return that followed it
+ *
+ * It stops after a fixed number of simulations. With `plain` that is all, and the rollout is random. Those long
+ * rollouts make it slow and noisy, so by default it departs from the paper in four ways. Arms start from the
+ * estimates of estimate.c, which also guide the rollout and end it early. A node's estimates move together
+ * (`correct_estimates`). A node passes up its best arm's mean. And the bonus follows the returns' spread. */
 #include "core/gpo/pomcp.h"
 
 #include "core/model/belief.h"
@@ -165,6 +175,44 @@ static bool goes_on(const simulation *run, int steps) {
            steps < (lw_support_size(game, run->support) > 1 ? LONGEST_ROLLOUT : SHORTEST_ROLLOUT);
 }
 
+/* -1 if there is none. */
+static int random_allowed_row(const simulation *run) {
+    const lw_guarantee *policy = run->policy;
+    const double usable = LW_MAX(run->budget, policy->values[run->support]);
+    int chosen = -1;
+    for (int row = policy->game.rows_of.at[run->support].begin, seen = 0;
+         row < policy->game.rows_of.at[run->support].end; row++)
+        if (lw_budget_allows(policy, usable, policy->budgets[row].need) &&
+            lw_random_below(&run->agent->random, ++seen) == 0)
+            chosen = row;
+    return chosen;
+}
+
+/* Leaves in `rest` what stands for all that follows the rollout. */
+static void roll_out(simulation *run, double *rest) {
+    const lw_game *game = &run->policy->game;
+    if (!run->policy->plain) {
+        for (int steps = 0, row; (row = best_estimate(run, rest)) >= 0 && goes_on(run, steps); steps++)
+            advance(run, -1, -1, row);
+        return;
+    }
+    LW_ZERO(rest, game->model->objectives);
+    for (int row; run->depth < DEEPEST && pow(game->discount, run->depth) >= NEGLIGIBLE &&
+                  !lw_state_is_final(game->model, run->state) && (row = random_allowed_row(run)) >= 0;)
+        advance(run, -1, -1, row);
+}
+
+/* The paper's update: a running mean of the returns. */
+static void update_plainly(simulation *run, const stride *step, const double *returns) {
+    const int objectives = run->policy->game.model->objectives;
+    lw_arm *arm = &run->tree->arms.at[step->arm];
+    double *means = run->tree->costs.at + (ptrdiff_t)step->arm * objectives;
+    arm->uncertainty = 1 / sqrtf((float)++arm->visits);
+    run->tree->nodes.at[step->node].visits++;
+    for (int i = 0; i < objectives; i++)
+        means[i] += (returns[i] - means[i]) / arm->visits;
+}
+
 static void simulate_once(simulation *run, int root) {
     const lw_game *game = &run->policy->game;
     const int objectives = game->model->objectives;
@@ -173,8 +221,7 @@ static void simulate_once(simulation *run, int root) {
     run->budget = run->tree->nodes.at[root].budget;
     run->depth = 0;
     descend(run, root);
-    for (int steps = 0, row; (row = best_estimate(run, returns)) >= 0 && goes_on(run, steps); steps++)
-        advance(run, -1, -1, row);
+    roll_out(run, returns);
     if (run->trace) {
         LW_COPY(run->trace->leaf, returns, objectives);
         run->trace->ended = run->support == LW_ENDED || lw_state_is_final(game->model, run->state);
@@ -184,7 +231,9 @@ static void simulate_once(simulation *run, int root) {
             returns[i] = run->path[depth].costs[i] + game->discount * returns[i];
         if (run->trace && depth < run->trace->steps.count)
             LW_COPY(run->trace->steps.at[depth].backed_up, returns, objectives);
-        if (run->path[depth].node >= 0)
+        if (run->path[depth].node >= 0 && run->policy->plain)
+            update_plainly(run, &run->path[depth], returns);
+        else if (run->path[depth].node >= 0)
             update(run, &run->path[depth], returns);
     }
 }

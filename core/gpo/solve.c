@@ -81,11 +81,13 @@ static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports
 
 lw_policy *lw_solve_gpo(const lw_job *job) {
     int most_supports = USUAL_MOST_SUPPORTS, simulations = USUAL_SIMULATIONS;
+    bool plain = false;
     const lw_problem *problem = job->problem;
-    const bool valid = (problem->discount < 1 ||
+    const bool valid = (!lw_must_end(problem) ||
                         lw_fail(job->monitor, "gpo needs a discount below 1, since the worst case of a run "
                                               "that need not end has no bound; try 'discount 0.99'")) &&
                        lw_model_list(job->model, job->monitor) &&
+                       lw_option_flag(job->options, "plain", &plain, job->monitor) &&
                        lw_option_count(job->options, "supports", 1, 1 << 28, &most_supports, job->monitor) &&
                        lw_option_count(job->options, "sims", 1, LW_MAX_SIMULATIONS, &simulations, job->monitor);
     lw_guarantee *policy = valid ? lw_policy_new(job, &lw_guarantee_kind, sizeof *policy) : NULL;
@@ -96,6 +98,7 @@ lw_policy *lw_solve_gpo(const lw_job *job) {
                              .objective = problem->promised ? problem->promised_objective : problem->order[0]};
     policy->budget = problem->promised ? problem->budget : INFINITY;
     policy->simulations = simulations;
+    policy->plain = plain;
     policy->unit = lw_objective_scale(job->model, policy->game.objective).finest;
     return lw_policy_finish(&policy->base,
                             play_game(policy, job, most_supports) && lw_guarantee_estimate(policy, job),

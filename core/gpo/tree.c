@@ -1,6 +1,8 @@
 /* G-POMCP's tree, and the choice of an arm. */
 #include "core/gpo/pomcp.h"
 
+#include <float.h>
+
 /* For one agent's tree. A second of the same size holds the part that is kept when it fills. */
 static const double MOST_BYTES = 64e6;
 
@@ -45,8 +47,10 @@ int lw_tree_add(lw_pool *pool, lw_tree *tree, const lw_guarantee *policy, int su
     for (int row = rows.begin; row < rows.end; row++) {
         const bool open =
             lw_budget_allows(policy, usable, policy->budgets[row].need) || isinf(policy->values[support]);
-        tree->arms.at[tree->arms.count++] = (lw_arm){open ? 0 : -1, -1, 1};
+        tree->arms.at[tree->arms.count++] = (lw_arm){open ? 0 : -1, -1, policy->plain ? INFINITY : 1};
         lw_row_estimate(policy, row, budget, tree->costs.at + tree->costs.count);
+        if (policy->plain)
+            LW_ZERO(tree->costs.at + tree->costs.count, objectives);
         tree->costs.count += objectives;
     }
     for (int i = 0; i < objectives; i++)
@@ -110,12 +114,20 @@ typedef struct {
 } choice;
 
 static inline double score_of(const choice *among, int arm, int objective) {
+    if (isinf(among->arms[arm].uncertainty)) /* UCB1 tries every arm once, and trusts none before that */
+        return among->bonus > 0 ? -INFINITY : INFINITY;
     return among->costs[arm * among->objectives + objective] - among->bonus * among->arms[arm].uncertainty;
 }
 
 /* UCB1's bonus, scaled by how much the node's returns have varied, and by a little of its estimates' range,
  * since those may be wrong. The logarithm is read off the bits of a float, which is near enough. */
-static inline double bonus_of(const lw_tree_node *node) {
+static inline double bonus_of(const lw_guarantee *policy, const lw_tree_node *node) {
+    if (policy->plain) { /* UCB1, with the range of the costs as its constant */
+        const int first = policy->base.problem.order[0];
+        return (policy->game.model->ranges[first].highest - policy->game.model->ranges[first].lowest +
+                DBL_MIN) *
+               sqrt(log(node->visits + 2));
+    }
     const float count = (float)node->visits + 1;
     int32_t bits = 0;
     memcpy(&bits, &count, sizeof bits);
@@ -173,9 +185,9 @@ static void describe(const lw_tree *tree, const lw_guarantee *policy, int node, 
                      lw_arm_view *views) {
     const lw_tree_node *own = &tree->nodes.at[node];
     const int first_row = policy->game.rows_of.at[own->support].begin,
-              last = lw_support_order(policy, own->support)[among->objectives - 1];
+              last = lw_support_order(policy, own->support)[policy->plain ? 0 : among->objectives - 1];
     choice exploring = *among;
-    exploring.bonus = bonus_of(own);
+    exploring.bonus = bonus_of(policy, own);
     for (int arm = 0; arm < among->count; arm++) {
         const bool open = among->arms[arm].visits >= 0;
         const double need = policy->budgets[first_row + arm].need;
@@ -225,8 +237,9 @@ int lw_tree_choose(const lw_tree *tree, const lw_guarantee *policy, int node, bo
     const int objectives = policy->game.model->objectives;
     const choice among = {tree->arms.at + own->first_arm,
                           tree->costs.at + (ptrdiff_t)own->first_arm * objectives, lw_arm_count(policy, own),
-                          objectives, exploring ? bonus_of(own) : 0};
+                          objectives, exploring ? bonus_of(policy, own) : 0};
     if (views)
         describe(tree, policy, node, &among, views);
-    return objectives == 1 ? best_of(&among, NULL, 0) : choose_by_order(tree, policy, node, among, views);
+    return objectives == 1 || policy->plain ? best_of(&among, NULL, policy->base.problem.order[0])
+                                            : choose_by_order(tree, policy, node, among, views);
 }

@@ -1,4 +1,10 @@
-/* What a model's graph alone tells: where a goal is certain, how to get there, and a good order for sweeps. */
+/* What a model's graph alone tells: where runs end, from where an end is certain, and how to get there.
+ *
+ *     `find_ends`, and `count_hops` backwards from them
+ *     without a discount, until nothing changes (`keep_goal_certain`):
+ *         a state that reaches no end is lost, and a row that may lead to a lost state is not usable
+ *     each state's `best_exit` is a usable row that comes nearer to an end, so the exits are a policy that
+ * arrives */
 #include "core/mdp/mdp.h"
 #include "core/model/names.h"
 
@@ -10,22 +16,18 @@ typedef struct {
     int *queue, queued;
 } analysis;
 
-/* Counts each state's sources, or lists them. `last` is all -1. */
+/* Counts each state's sources, or once there is room lists them. `last` is all -1, and then holds each state's
+ * latest source, so that none is taken twice. */
 static void find_sources(analysis *graph, int *last) {
     const lw_model *model = graph->mdp->model;
-    int *first = graph->first_source + (graph->sources ? 1 : 2);
-    for (int state = 0; state < model->states; state++) {
-        const lw_span rows = model->rows_of.at[state];
-        for (int at = rows.end > rows.begin ? model->edges.first.at[rows.begin] : 0,
-                 end = rows.end > rows.begin ? model->edges.first.at[rows.end] : 0;
-             at < end; at++) {
-            const int next = model->edges.entries.at[at].index, fresh = last[next] != state;
-            last[next] = state;
-            first[next] += fresh;
+    int *next_place = graph->first_source + (graph->sources ? 1 : 2);
+    for (int state = 0; state < model->states; state++)
+        LW_FOR_ENTRIES (edge, lw_state_edges(model, state)) {
+            next_place[edge->index] += last[edge->index] != state;
+            last[edge->index] = state;
             if (graph->sources)
-                graph->sources[first[next] - 1] = state;
+                graph->sources[next_place[edge->index] - 1] = state;
         }
-    }
 }
 
 static bool reverse_edges(lw_pool *pool, analysis *graph) {
@@ -46,11 +48,12 @@ static bool leads_to(const lw_mdp *mdp, int row, int state) {
 }
 
 static bool can_step(const analysis *graph, int source, int state) {
-    for (int row = graph->mdp->model->rows_of.at[source].begin;
-         graph->pruned && row < graph->mdp->model->rows_of.at[source].end; row++)
+    if (!graph->pruned)
+        return true;
+    LW_FOR_ROWS (row, graph->mdp->model, source)
         if (leads_to(graph->mdp, row, state))
             return true;
-    return !graph->pruned;
+    return false;
 }
 
 /* Breadth first, backwards from the states in `roots`, over usable rows. */
@@ -86,7 +89,8 @@ static bool has_a_cost(const lw_model *model, int state) {
 /* An undiscounted model that names no goals ends wherever no cost can follow. */
 static void find_ends(analysis *graph) {
     const lw_model *model = graph->mdp->model;
-    const bool discounted = graph->mdp->discount < 1, implied = !discounted && !lw_model_has_goals(model);
+    const bool discounted = graph->mdp->ending == LW_FADING,
+               implied = !discounted && !lw_model_has_goals(model);
     for (int state = 0; state < model->states; state++)
         graph->ends[state] = implied      ? has_a_cost(model, state)
                              : discounted ? lw_state_is_final(model, state)
@@ -176,49 +180,6 @@ static int best_exit(const lw_mdp *mdp, int state) {
     return best;
 }
 
-static void schedule_state(lw_mdp *mdp, int state, bool new_level) {
-    lw_schedule *schedule = &mdp->schedule;
-    if (new_level || !schedule->level_ends.count)
-        LW_PUSH(&mdp->pool, schedule->level_ends, 0);
-    if (!mdp->pool.failed && LW_PUSH(&mdp->pool, schedule->states, state))
-        schedule->level_ends.at[schedule->level_ends.count - 1] = schedule->states.count;
-}
-
-/* Inside a level, states keep the model's order, so that sweeps read memory forwards. */
-static void schedule_by_hops(lw_pool *scratch, analysis *graph) {
-    lw_mdp *mdp = graph->mdp;
-    const int *hops = mdp->hops;
-    int *next = LW_NEW(scratch, int, (int64_t)graph->queued + 1);
-    for (int at = graph->queued - 1; next && at >= 0; at--)
-        next[hops[graph->queue[at]]] = at;
-    for (int state = 0; next && state < mdp->model->states; state++)
-        if (hops[state] >= 0)
-            graph->queue[next[hops[state]]++] = state;
-    for (int at = 1; at < graph->queued; at++)
-        if (hops[graph->queue[at]] > 0)
-            schedule_state(mdp, graph->queue[at], hops[graph->queue[at]] != hops[graph->queue[at - 1]]);
-}
-
-/* States that reach no goal are swept from the farthest from the start to the nearest. */
-static void schedule_the_rest(lw_pool *scratch, analysis *graph) {
-    lw_mdp *mdp = graph->mdp;
-    const lw_model *model = mdp->model;
-    int *depth = LW_NEW(scratch, int, model->states), count = 0;
-    for (int i = -model->start.count, at = 0; depth && i < model->states; i++) {
-        const int root = i < 0 ? model->start.at[i + model->start.count].index : i;
-        if (mdp->hops[root] < 0 && !depth[root])
-            depth[graph->queue[count++] = root] = 1;
-        for (; i >= -1 && at < count; at++)
-            LW_FOR_ROWS (row, model, graph->queue[at])
-                LW_FOR_EDGES (edge, model, row)
-                    if (!depth[edge->index])
-                        depth[graph->queue[count++] = edge->index] = depth[graph->queue[at]] + 1;
-    }
-    for (int at = count - 1; at >= 0; at--)
-        schedule_state(mdp, graph->queue[at],
-                       at == count - 1 || depth[graph->queue[at]] != depth[graph->queue[at + 1]]);
-}
-
 bool lw_mdp_analyse(lw_mdp *mdp, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const lw_model *model = mdp->model;
@@ -236,15 +197,12 @@ bool lw_mdp_analyse(lw_mdp *mdp, lw_monitor *monitor) {
         mdp->rarest = LW_MIN(mdp->rarest, edge->probability);
     find_ends(&graph);
     count_hops(&graph, graph.ends);
-    if (mdp->discount == 1 && !keep_goal_certain(&graph, monitor))
+    if (mdp->ending != LW_FADING && !keep_goal_certain(&graph, monitor))
         return false;
 #pragma omp parallel for num_threads(mdp->engine.threads) if (model->states > LW_MANY_STATES)
     for (int state = 0; state < model->states; state++)
         mdp->exit[state] = best_exit(mdp, state);
-    schedule_by_hops(&scratch, &graph);
-    if (mdp->discount < 1 && graph.queued < model->states)
-        schedule_the_rest(&scratch, &graph);
-    return lw_pool_ok(&scratch, monitor) && lw_pool_ok(&mdp->pool, monitor);
+    return (lw_mdp_schedule(mdp) || lw_no_memory(monitor)) && lw_pool_ok(&mdp->pool, monitor);
 }
 
 uint8_t *lw_reachable_states(lw_pool *pool, const lw_model *model, const uint8_t *allowed) {

@@ -94,7 +94,7 @@ static bool try_policy(search *work) {
         if ((own = options_from(work, own.variables.end)).open)
             choice[work->program->states.at[own.main]] = work->program->rows.at[own.main];
     lw_walk walk = {.model = mdp->model, .table = &(lw_table){.choice = choice}, .discount = mdp->discount};
-    if ((lw_must_arrive(work->job->problem) && !lw_mdp_repair(mdp, choice, mdp->exit, &repaired, monitor)) ||
+    if ((lw_must_end(work->job->problem) && !lw_mdp_repair(mdp, choice, mdp->exit, &repaired, monitor)) ||
         !lw_walk_build(&scratch, &walk, monitor) || !lw_walk_value(&walk, &mdp->engine, costs, monitor))
         return false;
     if (is_better(work, costs)) {
@@ -206,7 +206,7 @@ lw_policy *lw_mdp_deterministic(const lw_job *job) {
     const bool solved = lw_walk_build(&scratch, &first, job->monitor) &&
                         lw_walk_value(&first, &job->engine, work.costs, job->monitor) &&
                         lw_cmmap(job, solve_level, &work, &ranking) &&
-                        (!lw_must_arrive(job->problem) ||
+                        (!lw_must_end(job->problem) ||
                          lw_mdp_repair(work.mdp, work.choice, work.mdp->exit, &repaired, job->monitor));
     lw_table_policy *policy = solved ? lw_table_policy_new(job, work.mdp, work.choice) : NULL;
     const bool made = policy && lw_table_policy_measure(policy, work.mdp, job->monitor);

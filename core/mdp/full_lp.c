@@ -78,7 +78,7 @@ static bool solve_level(void *solver, lw_level *level) {
     lw_weigh_alone(level->objective, job->model->objectives, alone);
     lw_progress(job->monitor, lw_model_objective_name(job->model, level->objective), NAN, NAN);
     lw_occupancy_pose(work->whole, level);
-    const bool may_pay = lw_must_arrive(job->problem) && job->model->ranges[level->objective].lowest < 0;
+    const bool may_pay = lw_must_end(job->problem) && job->model->ranges[level->objective].lowest < 0;
     if (may_pay && lw_level_has_limits(level, job->model->objectives) && !solve_weighted(work, alone) &&
         !close_unentered_states(work))
         return false;
@@ -106,7 +106,7 @@ static bool join_loops(program *work, lw_table_policy *policy) {
     for (int i = 0; i < model->objectives && !isnan(last->value); i++)
         falls_short |=
             lw_has_drifted(&policy->base, i, i == last->objective ? last->value : last->limits[i], work->job);
-    if (!lw_must_arrive(work->job->problem) || !falls_short)
+    if (!lw_must_end(work->job->problem) || !falls_short)
         return true;
     lw_entries everywhere = {0};
     for (int variable = 0; variable < work->whole->rows.count; variable++)

@@ -186,7 +186,7 @@ static bool run(lvi *work) {
     for (int partition = 0; partition < work->orders.count && work->job->model->objectives > 1; partition++)
         if (!break_ties(work, partition))
             return false;
-    return !several || work->mdp->discount < 1 || ensure_arrival(work);
+    return !several || work->mdp->ending == LW_FADING || ensure_arrival(work);
 }
 
 static bool report(lvi *work) {
@@ -201,7 +201,7 @@ static bool report(lvi *work) {
     for (int i = 0; i < model->objectives; i++) {
         for (ptrdiff_t state = 0; state < model->states; state++)
             policy->values[state * model->objectives + i] =
-                work->mdp->hops[state] < 0 && problem->discount == 1 ? NAN : level_of(work, i)[state];
+                work->mdp->hops[state] < 0 && lw_must_end(problem) ? NAN : level_of(work, i)[state];
         const double level = lw_expectation(LW_VIEW(model->start), level_of(work, i));
         reached[i] = level + work->error[i];
         bound[i] = level - work->error[i];

@@ -30,7 +30,10 @@ static const double NOTHING = 1e-6;
 
 bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, double discount,
                  lw_monitor *monitor) {
-    *mdp = (lw_mdp){.model = model, .engine = *engine, .discount = discount};
+    *mdp = (lw_mdp){.model = model,
+                    .engine = *engine,
+                    .discount = discount,
+                    .ending = lw_ending_at(discount, model->problem.may_stay)};
     if (!lw_mdp_analyse(mdp, monitor))
         return false;
     if (!(mdp->sweeper = lw_pool_take(&mdp->pool, 1, engine->device->sweeper_size)))
@@ -298,7 +301,7 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
     request->error = INFINITY;
     mdp->refined = false;
     LW_COPY(mdp->weights, request->weights, mdp->model->objectives);
-    if (mdp->discount < 1)
+    if (mdp->ending == LW_FADING)
         return mdp->engine.device->weigh(mdp->sweeper, request->weights, solution, monitor) && iterate(&work) &&
                refine(&work);
     work.least_cost = least_cost(&work);

@@ -13,6 +13,7 @@ typedef struct {
     const lw_model *model;
     lw_engine engine;
     double discount;
+    lw_ending ending;
     lw_schedule schedule;
     uint8_t *usable; /* for each row. Without a discount, only rows that keep a goal certain are */
     int *exit;       /* for each state, a usable row that leads towards a goal where there is one, or -1 */
@@ -34,6 +35,8 @@ bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, do
 void lw_mdp_close(lw_mdp *mdp);
 /* Fills `usable`, `exit`, `hops` and the schedule. */
 bool lw_mdp_analyse(lw_mdp *mdp, lw_monitor *monitor);
+/* The last part of that. False if memory has run out. */
+bool lw_mdp_schedule(lw_mdp *mdp);
 /* Marks the states that the start leads to by `allowed` rows. */
 uint8_t *lw_reachable_states(lw_pool *pool, const lw_model *model, const uint8_t *allowed);
 

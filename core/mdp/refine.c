@@ -71,7 +71,9 @@ static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_mon
                 : advantage_of(mdp, solution->values, state, solution->choice[state], 0).amount;
     if (!lw_chain_solve(&scratch, &mdp->engine, &walk.chain, LW_CLOSE, &found, monitor))
         return false;
-    LW_COPY(mdp->corrections, found.values, states);
+    /* In runs of 1e20 steps and more, the advantages' own rounding adds up to nonsense. */
+    if (lw_spread_of(found.values, states) <= LW_CLOSE * lw_spread_of(solution->values, states))
+        LW_COPY(mdp->corrections, found.values, states);
     return true;
 }
 

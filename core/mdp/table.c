@@ -1,6 +1,8 @@
 #include "core/mdp/table.h"
 
+#include "core/exchange/exchange.h"
 #include "core/model/names.h"
+#include "core/store/store.h"
 
 lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const int *choice) {
     const lw_model *model = job->model;
@@ -18,7 +20,7 @@ lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const
         ended[state] = mdp->hops[state] == 0;
         if (own[state] < 0 && lw_row_count(model, state)) /* a user can step even where the solver had no say */
             own[state] = mdp->exit[state] >= 0 ? mdp->exit[state] : model->rows_of.at[state].begin;
-        if (mdp->discount == 1 && mdp->hops[state] > 0)
+        if (mdp->ending != LW_FADING && mdp->hops[state] > 0)
             LW_FOR_ROWS (row, model, state)
                 policy->removed_by[row] = mdp->usable[row] ? LW_NOT_REMOVED : LW_BY_DEAD_END;
     }
@@ -75,7 +77,7 @@ bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_moni
     lw_walk walk = {.model = mdp->model, .table = &policy->table, .discount = mdp->discount};
     return lw_pool_ok(&policy->base.pool, monitor) && lw_walk_build(&scratch, &walk, monitor) &&
            lw_walk_value(&walk, &mdp->engine, policy->base.value, monitor) &&
-           (mdp->discount == 1 || mdp->model->derived || !lw_model_has_goals(mdp->model) ||
+           (mdp->ending != LW_FADING || mdp->model->derived || !lw_model_has_goals(mdp->model) ||
             warn_of_circling(&scratch, &walk, mdp, monitor));
 }
 
@@ -95,18 +97,10 @@ bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor) {
     return lw_pool_ok(&base->pool, monitor);
 }
 
-bool lw_table_policy_circles(const lw_table_policy *policy, bool *circles, lw_monitor *monitor) {
+bool lw_table_visits(lw_pool *pool, const lw_policy *base, double discount, lw_entries *visits,
+                     lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_walk walk = {.model = policy->base.model, .table = &policy->table, .discount = 1};
-    const int *loop = lw_walk_build(&scratch, &walk, monitor) ? lw_walk_loops(&scratch, &walk) : NULL;
-    for (int node = 0; loop && node < walk.states.count; node++)
-        *circles |= loop[node] >= 0 && !lw_state_is_final(walk.model, walk.states.at[node]);
-    return loop || lw_no_memory(monitor);
-}
-
-bool lw_table_policy_visits(lw_pool *pool, const lw_table_policy *policy, double discount, lw_entries *visits,
-                            lw_monitor *monitor) {
-    LW_SCRATCH(scratch);
+    const lw_table_policy *policy = (const lw_table_policy *)base;
     lw_walk walk = {.model = policy->base.model, .table = &policy->table, .discount = discount};
     const double *counts = lw_walk_build(&scratch, &walk, monitor)
                                ? lw_walk_visits(&scratch, &walk, &policy->base.engine, monitor)
@@ -168,4 +162,45 @@ static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount
     return lw_walk_build(&scratch, &walk, monitor) && lw_walk_value(&walk, engine, costs, monitor);
 }
 
-const lw_policy_kind lw_table_kind = {.tabular = true, .act = act, .advise = advise, .evaluate = evaluate};
+static bool decide(lw_policy *base, int state, lw_decision *decision, lw_monitor *monitor) {
+    lw_table_policy *policy = (lw_table_policy *)base;
+    const lw_model *model = base->model;
+    if (!lw_table_policy_values(policy, monitor))
+        return false;
+    lw_entry single, known = {state, 1};
+    const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
+    LW_FOR_ENTRIES (row, rows)
+        lw_add_share(&decision->actions,
+                     LW_LABEL(model, ((lw_distribution){&known, 1}), model->row_action.at[row->index]),
+                     row->probability);
+    LW_COPY(decision->costs, policy->values + (ptrdiff_t)state * model->objectives, model->objectives);
+    return true;
+}
+
+bool lw_table_list(lw_policy *base, lw_record_sink *sink, void *context, lw_monitor *monitor) {
+    lw_table_policy *policy = (lw_table_policy *)base;
+    const bool valued = base->kind->decide && !policy->by_levels;
+    if (valued && !lw_table_policy_values(policy, monitor))
+        return false;
+    for (int state = 0; state < policy->states && !lw_cancelled(monitor); state++) {
+        lw_entry single;
+        const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
+        LW_FOR_ENTRIES (row, rows)
+            sink(context,
+                 &(lw_record){state, -1, base->model->row_action.at[row->index], -1, -1, row->probability, NULL,
+                              valued ? policy->values + (ptrdiff_t)state * base->model->objectives : NULL});
+    }
+    return true;
+}
+
+const lw_policy_kind lw_table_kind = {.explain = lw_explain_by_values,
+                                      .decide = decide,
+                                      .visits = lw_table_visits,
+                                      .stored_as = LW_STORED_TABLE,
+                                      .store = lw_store_table,
+                                      .list = lw_table_list,
+                                      .write = {[LW_AS_DOT] = lw_write_table_dot},
+                                      .formats = LW_TABLE_FORMATS,
+                                      .act = act,
+                                      .advise = advise,
+                                      .evaluate = evaluate};

@@ -24,12 +24,12 @@ lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const
 void lw_table_policy_mix(lw_table_policy *policy, lw_entries flows);
 /* Evaluates the policy, and warns if it circles where it could reach a goal. */
 bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_monitor *monitor);
-/* Sets `circles` if a run may never end. Undiscounted visits are then endless. */
-bool lw_table_policy_circles(const lw_table_policy *policy, bool *circles, lw_monitor *monitor);
-/* For each state that the start leads to, its expected visits at a discount. Without one, a state that is never
- * left counts once. */
-bool lw_table_policy_visits(lw_pool *pool, const lw_table_policy *policy, double discount, lw_entries *visits,
-                            lw_monitor *monitor);
+/* Operations that a table shares with a search's partial one. Without a discount, a loop that is never left has
+ * only its entries counted as visits. */
+bool lw_table_visits(lw_pool *pool, const lw_policy *base, double discount, lw_entries *visits,
+                     lw_monitor *monitor);
+bool lw_table_list(lw_policy *base, lw_record_sink *sink, void *context, lw_monitor *monitor);
+#define LW_TABLE_FORMATS "an MDP's policy is a table, which .csv, .json and .dot hold"
 /* For a state on a loop that a policy never leaves. True if it warned. */
 bool lw_warn_if_circling(const lw_mdp *mdp, int state, lw_monitor *monitor);
 /* Makes sure of `values`. */

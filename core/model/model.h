@@ -117,6 +117,15 @@ static inline int lw_row_count(const lw_model *model, int state) {
     return model->rows_of.at[state].end - model->rows_of.at[state].begin;
 }
 
+/* Those of all the state's rows. */
+static inline lw_distribution lw_state_edges(const lw_model *model, int state) {
+    const lw_span rows = model->rows_of.at[state];
+    const int *first = model->edges.first.at;
+    return rows.end > rows.begin ? (lw_distribution){model->edges.entries.at + first[rows.begin],
+                                                     first[rows.end] - first[rows.begin]}
+                                 : (lw_distribution){0};
+}
+
 static inline const double *lw_row_costs(const lw_model *model, int row) {
     return model->row_costs.at + (ptrdiff_t)row * model->objectives;
 }

@@ -97,3 +97,12 @@ bool lw_expect_action(const lw_model *model, lw_distribution belief, lw_word nam
     return lw_fail(monitor, "there is no action '%.*s' here; available: %s", LW_SHOW(name),
                    labels.text[0] ? labels.text : "none");
 }
+
+void lw_add_share(lw_name *text, const char *name, double probability) {
+    const size_t used = strlen(text->text);
+    if (probability > 0.9995)
+        snprintf(text->text + used, sizeof text->text - used, "%s%.100s", used ? ", " : "", name);
+    else
+        snprintf(text->text + used, sizeof text->text - used, "%s%.100s %.3g", used ? ", " : "", name,
+                 probability);
+}

@@ -27,4 +27,7 @@ int lw_lookup(const lw_model *model, lw_kind kind, lw_word name);
 /* The same, with an error that suggests a name. */
 bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *number, lw_monitor *monitor);
 
+/* Adds a name to a list, with its probability unless that is all but 1. */
+void lw_add_share(lw_name *text, const char *name, double probability);
+
 #endif

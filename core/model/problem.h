@@ -1,4 +1,5 @@
-/* What a user asks of a model. A model brings its own; a policy remembers those that it was solved for. */
+/* The problem: all that a user asks of a model. It is a plain value. A solver is given one and cannot change
+ * it, a policy keeps the one that it was solved for, and a changed problem is a copy. */
 #ifndef LW_PROBLEM_H
 #define LW_PROBLEM_H
 
@@ -9,6 +10,7 @@ enum { LW_MAX_OBJECTIVES = 64 };
 /* Arrays over objectives are in the declared order. */
 typedef struct {
     double discount;
+    bool may_stay; /* without a discount, a run may also stay for ever where nothing costs anything */
     int order[LW_MAX_OBJECTIVES]; /* highest priority first */
     bool orders_by_state;         /* some states keep the order that the model gives them */
     double slack[LW_MAX_OBJECTIVES];
@@ -21,9 +23,24 @@ typedef struct {
     double budget;
 } lw_problem;
 
-/* Without a discount, only policies that surely reach a goal count. */
-static inline bool lw_must_arrive(const lw_problem *problem) {
-    return problem->discount == 1;
+/* How runs end. */
+typedef enum {
+    LW_FADING,   /* they need not, since the discount makes the far future negligible */
+    LW_ARRIVING, /* at a goal, surely: no other policy counts */
+    LW_SETTLING  /* at a goal, or by staying where nothing costs anything */
+} lw_ending;
+
+static inline lw_ending lw_ending_at(double discount, bool may_stay) {
+    return discount < 1 ? LW_FADING : may_stay ? LW_SETTLING : LW_ARRIVING;
+}
+
+static inline lw_ending lw_ending_of(const lw_problem *problem) {
+    return lw_ending_at(problem->discount, problem->may_stay);
+}
+
+/* Do only those policies count whose runs surely end? */
+static inline bool lw_must_end(const lw_problem *problem) {
+    return lw_ending_of(problem) != LW_FADING;
 }
 
 static inline double lw_eta(const lw_problem *problem, int objective) {

@@ -1,8 +1,10 @@
 /* The one policy interface. Every kind of policy answers: which actions are allowed here, what are they worth,
- * and which do you take? An agent holds what a policy remembers of one episode. */
+ * and which do you take? It also stores, exports and explains itself, so no caller asks what kind it is. An
+ * agent holds what a policy remembers of one episode. */
 #ifndef LW_POLICY_H
 #define LW_POLICY_H
 
+#include "core/base/words.h"
 #include "core/kernels/kernels.h"
 #include "core/model/scale.h"
 #include <string.h>
@@ -35,10 +37,34 @@ typedef struct {
     bool broken;
 } lw_promise;
 
+typedef struct lw_job lw_job;
+struct lw_archive;
+struct lw_export;
+struct lw_plan;
+
+/* What a policy does where it is sure of the state, and what that earns. Empty and NAN where it cannot say. */
+typedef struct {
+    lw_name actions;
+    double costs[LW_MAX_OBJECTIVES];
+} lw_decision;
+
+/* One line of a policy as a table: a state's action, or a controller's link. What it lacks is -1 or NULL. */
+typedef struct {
+    int state, node, action, observation, next;
+    double probability; /* of the action */
+    const char *start;  /* the chance of beginning in the node, as files have it */
+    const double *costs;
+} lw_record;
+typedef void lw_record_sink(void *context, const lw_record *record);
+
+typedef enum { LW_AS_DOT, LW_AS_POLICY_GRAPH, LW_AS_VECTORS, LW_EXPORT_FORMS } lw_export_form;
+
+/* Numbered for good, since sessions hold them. */
+enum { LW_STORED_TABLE = 1, LW_STORED_PARTIAL, LW_STORED_PLAN, LW_STORED_VECTORS, LW_STORED_GUARANTEE };
+
 /* Operations that a kind has no use for are NULL. */
 typedef struct {
     bool needs_belief;                  /* to act; otherwise simulations do not track one */
-    bool tabular;                       /* it is an lw_table_policy */
     void (*release)(lw_policy *policy); /* frees what its pool does not hold */
     bool (*start)(lw_agent *agent, lw_monitor *monitor);
     int (*act)(lw_agent *agent, lw_monitor *monitor);
@@ -50,6 +76,24 @@ typedef struct {
     bool (*evaluate)(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
                      lw_monitor *monitor);
     lw_promise (*promise)(const lw_agent *agent);
+
+    /* Explaining. The first says in words what became of one action. */
+    void (*explain)(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
+    bool (*decide)(lw_policy *policy, int state, lw_decision *decision, lw_monitor *monitor);
+    /* For each state that the start leads to, its expected visits at a discount. */
+    bool (*visits)(lw_pool *pool, const lw_policy *policy, double discount, lw_entries *visits,
+                   lw_monitor *monitor);
+    const struct lw_plan *(*alpha_vectors)(const lw_policy *policy);
+    lw_agent *(*searcher)(lw_agent *agent); /* the agent that holds G-POMCP's tree */
+
+    /* Storing. One function saves the kind's own part, or given NULL opens it. */
+    int stored_as;
+    lw_policy *(*store)(struct lw_archive *archive, const lw_job *job, lw_policy *policy);
+
+    /* Exporting. */
+    bool (*list)(lw_policy *policy, lw_record_sink *sink, void *context, lw_monitor *monitor);
+    bool (*write[LW_EXPORT_FORMS])(const struct lw_export *out);
+    const char *formats; /* for the error where a form is NULL: what it is, and what can hold it */
 } lw_policy_kind;
 
 /* Each kind's own struct begins with this. */
@@ -94,7 +138,7 @@ static inline bool lw_is_imported(const lw_policy *policy) {
 }
 
 /* What a solver is given. */
-typedef struct {
+struct lw_job {
     lw_model *model;
     const lw_problem *problem;
     lw_engine engine;
@@ -106,7 +150,7 @@ typedef struct {
     lw_monitor *monitor;
     bool first_only; /* only the first objective is optimised */
     int care;        /* raised for another try when ties have added up */
-} lw_job;
+};
 
 /* The gap that may be left in a value: the user's epsilon, or the default for that scale. */
 double lw_epsilon(const lw_job *job, lw_scale scale, double value);
@@ -143,5 +187,10 @@ void lw_advise_by_weights(const lw_policy *policy, lw_advice *advice);
 
 /* Is the loss of an action that the weights removed more than rounding? */
 bool lw_advice_loses(const lw_policy *policy, const lw_advice *advice);
+
+/* The `explain` of policies that choose by weights, and by levels with local slack. */
+void lw_explain_by_values(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
+/* That of policies that keep a threshold. */
+void lw_explain_by_promise(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
 
 #endif

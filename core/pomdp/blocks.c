@@ -253,7 +253,10 @@ bool lw_blocks_restore(lw_pool *pool, lw_blocks *blocks, const lw_ints *targets,
 bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, double discount,
                      const uint8_t *ended, lw_coverage coverage, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    *blocks = (lw_blocks){.model = model, .discount = discount, .ended = LW_NEW(pool, uint8_t, model->states)};
+    *blocks = (lw_blocks){.model = model,
+                          .discount = discount,
+                          .ending = lw_ending_at(discount, model->problem.may_stay),
+                          .ended = LW_NEW(pool, uint8_t, model->states)};
     builder build = {.pool = pool,
                      .scratch = &scratch,
                      .blocks = blocks,

@@ -345,7 +345,7 @@ lw_policy *lw_pomdp_vi(const lw_job *job) {
     if (!lw_job_weights(job, weights) ||
         !lw_option_count(job->options, "horizon", 1, LONGEST_HORIZON, &horizon, job->monitor))
         return NULL;
-    if (!horizon && job->problem->discount == 1 &&
+    if (!horizon && lw_must_end(job->problem) &&
         !lw_fail(job->monitor,
                  "at discount 1 exact solving need not converge; give horizon=N, or use 'solve hsvi'"))
         return NULL;

@@ -29,8 +29,9 @@ static bool bound_by_mdp(lw_pool *pool, lw_initial_bounds *initial, const lw_job
         const double value =
             initial->costs[i] +
             blocks->discount * lw_expectation(lw_matrix_row(&model->edges, row), solution.values);
-        initial->informed[i] =
-            blocks->discount == 1 && !mdp->usable[row] ? LW_NEVER : fmax(value - request.error, -LW_NEVER);
+        initial->informed[i] = blocks->ending != LW_FADING && !mdp->usable[row]
+                                   ? LW_NEVER
+                                   : fmax(value - request.error, -LW_NEVER);
     }
     return true;
 }

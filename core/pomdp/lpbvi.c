@@ -193,7 +193,7 @@ lw_policy *lw_pomdp_lpbvi(const lw_job *job) {
     work.simple = (lw_evaluation){
         .blocks = &work.blocks, .controller = &work.initial.controller, .discount = job->problem->discount};
     const bool ready =
-        (job->problem->discount < 1 ||
+        (!lw_must_end(job->problem) ||
          lw_fail(job->monitor,
                  "lpbvi needs a discount below 1; set one, or use 'solve cmmap' or 'solve hsvi'")) &&
         lw_option_count(job->options, "beliefs", 1, MOST_POINTS, &work.beliefs, job->monitor) &&

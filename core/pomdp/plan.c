@@ -6,7 +6,7 @@
 bool lw_job_blocks(lw_pool *pool, const lw_job *job, lw_coverage coverage, bool endless, lw_blocks *blocks) {
     LW_SCRATCH(scratch);
     uint8_t *ended = NULL;
-    if (endless && job->problem->discount == 1) {
+    if (endless && lw_must_end(job->problem)) {
         const lw_mdp *mdp = lw_job_mdp(job);
         ended = LW_NEW(&scratch, uint8_t, job->model->states);
         if (!mdp || !lw_pool_ok(&scratch, job->monitor))

@@ -14,7 +14,7 @@ typedef struct {
     int steps_left; /* where there is a horizon */
 } lw_anchor;
 
-typedef struct {
+typedef struct lw_plan {
     lw_policy base;
     lw_blocks blocks;
     lw_controller controller;

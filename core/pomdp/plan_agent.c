@@ -1,7 +1,11 @@
 /* A plan at work. The agent's memory is the nodes that it may be in: several, while a lot that was drawn at the
  * start has not shown in its actions. */
+#include "core/exchange/automaton.h"
+#include "core/exchange/exchange.h"
 #include "core/model/belief.h"
+#include "core/model/names.h"
 #include "core/pomdp/plan.h"
+#include "core/store/store.h"
 
 typedef struct {
     int count; /* 0 once it has left the controller */
@@ -225,5 +229,33 @@ static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount
     return lw_controller_value(&plan->blocks, &plan->controller, plan->roots, discount, engine, costs, monitor);
 }
 
-const lw_policy_kind lw_plan_kind = {
-    .start = start, .act = act, .observe = observe, .advise = advise, .evaluate = evaluate};
+static bool decide(lw_policy *policy, int state, lw_decision *decision, lw_monitor *monitor) {
+    lw_plan *plan = (lw_plan *)policy;
+    const lw_distribution belief = {&(lw_entry){state, 1}, 1};
+    lw_entrance entrance;
+    if (!lw_plan_enter(plan, belief, policy->horizon, &entrance, monitor))
+        return false;
+    if (entrance.complete && !plan->blocks.ended[state]) {
+        decision->actions = lw_action_label(
+            policy->model, belief, plan->controller.nodes.at[plan->anchors.at[entrance.anchor].node].action);
+        LW_COPY(decision->costs, entrance.costs, policy->model->objectives);
+    }
+    return true;
+}
+
+static const lw_plan *alpha_vectors(const lw_policy *policy) {
+    return (const lw_plan *)policy;
+}
+
+const lw_policy_kind lw_plan_kind = {.explain = lw_explain_by_values,
+                                     .decide = decide,
+                                     .alpha_vectors = alpha_vectors,
+                                     .stored_as = LW_STORED_PLAN,
+                                     .store = lw_store_plan,
+                                     .list = lw_plan_list,
+                                     .write = {lw_write_plan_dot, lw_write_plan_graph, lw_write_plan_vectors},
+                                     .start = start,
+                                     .act = act,
+                                     .observe = observe,
+                                     .advise = advise,
+                                     .evaluate = evaluate};

@@ -29,6 +29,7 @@ typedef struct {
     lw_model *model;
     lw_engine engine;
     double discount;
+    lw_ending ending;
     lw_monitor *monitor;
     LW_LIST(lw_explicit_node) nodes; /* for each state of the model */
     lw_ints choice;                  /* likewise: a row, or -1 */
@@ -36,6 +37,7 @@ typedef struct {
     lw_doubles bounds;               /* likewise, what the search has learnt beyond that */
     lw_ints generated;
     int pass;
+    int trials; /* of LRTDP */
     double weights[LW_MAX_OBJECTIVES];
     uint64_t flat;        /* a bit for each objective on which some known action is free */
     bool every_objective; /* backups raise `bounds` too, as in the L-SSP paper's Algorithm 2 */

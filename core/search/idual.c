@@ -130,6 +130,17 @@ static bool solve_level(void *solver, lw_level *level) {
            lw_pool_ok(&work->graph.pool, work->job->monitor);
 }
 
+/* By how much the first search has raised the last objective's heuristic at the start, over h_min. */
+static double heuristic_gain(lw_explicit_graph *graph, int objective) {
+    double gain = 0;
+    LW_FOR_ENTRIES (entry, graph->model->start) {
+        const double bound = lw_explicit_bound(graph, entry->index, objective);
+        gain += entry->probability *
+                (bound - graph->least.at[(ptrdiff_t)entry->index * graph->model->objectives + objective]);
+    }
+    return gain;
+}
+
 static lw_policy *solve(const lw_job *job, variant way) {
     LW_OCCUPANCY(program, job->model, job->problem->discount);
     idual work = {.job = job, .way = way, .program = &program};
@@ -138,8 +149,11 @@ static lw_policy *solve(const lw_job *job, variant way) {
     lw_table_policy *table = lw_explicit_begin(&work.graph, job) && lw_cmmap(job, solve_level, &work, &ranking)
                                  ? lw_partial_policy_new(job)
                                  : NULL;
-    if (table)
+    if (table) {
         lw_table_policy_mix(table, work.flows);
+        lw_policy_fact(&table->base, "heuristic_gain",
+                       heuristic_gain(&work.graph, job->problem->order[job->model->objectives - 1]));
+    }
     lw_policy *policy = table ? lw_partial_policy_finish(table, true, &ranking, &work.graph, job) : NULL;
     lw_pool_free(&work.graph.pool);
     return policy;

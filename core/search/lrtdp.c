@@ -58,6 +58,7 @@ void lw_explicit_trials(lw_explicit_graph *graph, double tolerance, uint64_t see
                 state = lw_draw(lw_matrix_row(&graph->model->edges, graph->choice.at[state]), &random)->index;
             }
             steps += path.count + 1;
+            graph->trials++;
             while (path.count > 0 && check_solved(graph, &scratch, &seen, path.at[--path.count], tolerance))
                 continue;
         }

@@ -1,4 +1,6 @@
+#include "core/exchange/exchange.h"
 #include "core/search/solvers.h"
+#include "core/store/store.h"
 
 /* Of the smallest cost, for the solves that an episode asks for. */
 static const double TOLERANCE = 1e-6;
@@ -100,14 +102,25 @@ static void release(lw_policy *policy) {
     lw_pool_free(&((partial *)policy)->graph.pool);
 }
 
-static const lw_policy_kind PARTIAL = {
-    .tabular = true, .act = act, .advise = advise, .evaluate = evaluate, .release = release};
+const lw_policy_kind lw_partial_kind = {.explain = lw_explain_by_values,
+                                        .visits = lw_table_visits,
+                                        .stored_as = LW_STORED_PARTIAL,
+                                        .store = lw_store_partial,
+                                        .list = lw_table_list,
+                                        .write = {[LW_AS_DOT] = lw_write_table_dot},
+                                        .formats = LW_TABLE_FORMATS,
+                                        .act = act,
+                                        .advise = advise,
+                                        .evaluate = evaluate,
+                                        .release = release};
 
 lw_table_policy *lw_partial_policy_new(const lw_job *job) {
-    partial *policy = lw_policy_new(job, &PARTIAL, sizeof *policy);
+    partial *policy = lw_policy_new(job, &lw_partial_kind, sizeof *policy);
     if (policy)
-        policy->graph =
-            (lw_explicit_graph){.model = job->model, .engine = job->engine, .discount = job->problem->discount};
+        policy->graph = (lw_explicit_graph){.model = job->model,
+                                            .engine = job->engine,
+                                            .discount = job->problem->discount,
+                                            .ending = lw_ending_of(job->problem)};
     return (lw_table_policy *)lw_policy_finish((lw_policy *)policy, policy && cover_model(policy, job->monitor),
                                                job->monitor);
 }
@@ -137,6 +150,8 @@ lw_policy *lw_partial_policy_finish(lw_table_policy *policy, bool mixed, const l
     if (made) {
         lw_ranking_report(ranking, job, &policy->base);
         lw_policy_count(&policy->base, "generated", graph->generated.count);
+        if (graph->trials)
+            lw_policy_count(&policy->base, "trials", graph->trials);
         int only_touched = 0;
         for (int state = 0; state < graph->nodes.count; state++)
             only_touched += graph->nodes.at[state].touched && !graph->nodes.at[state].generated;

@@ -24,4 +24,6 @@ lw_table_policy *lw_partial_policy_new(const lw_job *job);
 lw_policy *lw_partial_policy_finish(lw_table_policy *policy, bool mixed, const lw_ranking *ranking,
                                     const lw_explicit_graph *graph, const lw_job *job);
 
+extern const lw_policy_kind lw_partial_kind;
+
 #endif

@@ -16,7 +16,7 @@ static bool loosen(lw_problem *problem, const lw_advice *advice, int steps) {
         problem->budget = round_up(problem->budget + advice->loss * pow(problem->discount, steps));
     if (objective < 0 || !isfinite(advice->loss))
         return objective == LW_BY_THRESHOLD && isfinite(problem->budget);
-    if (!problem->eta_given && problem->discount == 1) {
+    if (!problem->eta_given && lw_must_end(problem)) {
         LW_ZERO(problem->eta, LW_MAX_OBJECTIVES);
         problem->eta_given = true;
     }

@@ -6,54 +6,56 @@
 
 enum { EPISODES = 200, LONGEST_EPISODE = 200 };
 
-static void add_share(lw_name *text, const char *name, double probability) {
-    const size_t used = strlen(text->text);
-    if (probability > 0.9995)
-        snprintf(text->text + used, sizeof text->text - used, "%s%.100s", used ? ", " : "", name);
-    else
-        snprintf(text->text + used, sizeof text->text - used, "%s%.100s %.3g", used ? ", " : "", name,
-                 probability);
+static lw_name choice_in(lw_policy *policy, int state, lw_monitor *monitor) {
+    lw_decision decision = {0};
+    policy->kind->decide(policy, state, &decision, monitor);
+    return decision.actions;
 }
 
-lw_name lw_describe_choice(const lw_table_policy *policy, int state) {
-    const lw_model *model = policy->base.model;
-    const lw_entry known = {state, 1};
-    lw_name text = {""};
-    lw_entry single;
-    const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
-    LW_FOR_ENTRIES (row, rows)
-        add_share(&text, LW_LABEL(model, ((lw_distribution){&known, 1}), model->row_action.at[row->index]),
-                  row->probability);
-    return text;
+/* Without a discount a loop that is never left counts only its entries, and with the faintest one all its laps.
+ */
+static bool may_circle(lw_policy *policy, bool *circles, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_entries counted = {0}, faded = {0};
+    if (!policy->kind->visits(&scratch, policy, 1, &counted, monitor) ||
+        !policy->kind->visits(&scratch, policy, 1 - LW_CLOSE, &faded, monitor))
+        return false;
+    LW_FOR_ENTRIES (entry, faded)
+        *circles |= !lw_must_end(&policy->problem) && !lw_state_is_final(policy->model, entry->index) &&
+                    entry->amount > 2 * lw_probability_of(LW_VIEW(counted), entry->index);
+    return true;
 }
 
-static bool compare_tables(lw_pool *pool, const lw_table_policy *const tables[2], int most,
-                           lw_comparison *comparison, lw_monitor *monitor) {
+static bool compare_by_states(lw_pool *pool, lw_policy *const policies[2], int most, lw_comparison *comparison,
+                              lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_entries visits[2] = {{0}}, differing = {0};
     for (int i = 0; i < 2; i++)
-        if (!lw_table_policy_circles(tables[i], &comparison->discounted, monitor))
+        if (!may_circle(policies[i], &comparison->discounted, monitor) ||
+            !policies[i]->kind->decide(policies[i], 0, &(lw_decision){0}, monitor))
             return false;
     for (int i = 0; i < 2; i++)
-        if (!lw_table_policy_visits(&scratch, tables[i],
-                                    comparison->discounted ? tables[i]->base.problem.discount : 1, &visits[i],
-                                    monitor) ||
-            !LW_APPEND(&scratch, differing, visits[i].at, visits[i].count))
+        if (!policies[i]->kind->visits(&scratch, policies[i],
+                                       comparison->discounted ? policies[i]->problem.discount : 1, &visits[i],
+                                       monitor) ||
+            !(LW_APPEND(&scratch, differing, visits[i].at, visits[i].count) || lw_no_memory(monitor)))
             return false;
     const int either = lw_entries_merge(differing.at, differing.count);
     for (int at = 0; at < either; at++) {
         const int state = differing.at[at].index;
-        if (strcmp(lw_describe_choice(tables[0], state).text, lw_describe_choice(tables[1], state).text) != 0)
+        if (strcmp(choice_in(policies[0], state, monitor).text, choice_in(policies[1], state, monitor).text) !=
+            0)
             differing.at[comparison->count++] = differing.at[at];
     }
     lw_entries_rank(differing.at, comparison->count);
     for (int at = 0; at < LW_MIN(comparison->count, most); at++) {
         const int state = differing.at[at].index;
-        LW_PUSH(pool, comparison->most_visited,
-                (lw_difference){lw_name_of(tables[0]->base.model, LW_STATE, state),
-                                {lw_describe_choice(tables[0], state), lw_describe_choice(tables[1], state)},
-                                {lw_probability_of(LW_VIEW(visits[0]), state),
-                                 lw_probability_of(LW_VIEW(visits[1]), state)}});
+        LW_PUSH(
+            pool, comparison->most_visited,
+            (lw_difference){
+                lw_name_of(policies[0]->model, LW_STATE, state),
+                {choice_in(policies[0], state, monitor), choice_in(policies[1], state, monitor)},
+                {lw_probability_of(LW_VIEW(visits[0]), state), lw_probability_of(LW_VIEW(visits[1]), state)}});
     }
     return lw_pool_ok(pool, monitor);
 }
@@ -65,8 +67,8 @@ static void note_parting(lw_pool *pool, lw_agent *agent, const int *actions, lw_
                                        lw_action_label(model, LW_VIEW(agent->belief), actions[1])}};
     lw_entries_rank(agent->belief.at, agent->belief.count); /* the episode stops here */
     for (int i = 0; i < LW_MIN(agent->belief.count, 2); i++)
-        add_share(&found.place, LW_NAME(model, LW_STATE, agent->belief.at[i].index),
-                  agent->belief.at[i].probability);
+        lw_add_share(&found.place, LW_NAME(model, LW_STATE, agent->belief.at[i].index),
+                     agent->belief.at[i].probability);
     lw_difference *all = comparison->most_visited.at;
     int at = 0;
     while (at < comparison->count && (strcmp(all[at].place.text, found.place.text) != 0 ||
@@ -116,13 +118,11 @@ static bool play_together(lw_pool *pool, lw_policy *const policies[2], lw_random
 
 bool lw_compare(lw_pool *pool, lw_policy *const policies[2], uint64_t seed, int most, lw_comparison *comparison,
                 lw_monitor *monitor) {
-    *comparison =
-        (lw_comparison){.sampled = policies[0]->kind != &lw_table_kind || policies[1]->kind != &lw_table_kind};
+    *comparison = (lw_comparison){0};
+    for (int i = 0; i < 2; i++)
+        comparison->sampled |= !policies[i]->kind->visits || !policies[i]->kind->decide;
     if (!comparison->sampled)
-        return compare_tables(
-            pool,
-            (const lw_table_policy *const[]){(lw_table_policy *)policies[0], (lw_table_policy *)policies[1]},
-            most, comparison, monitor);
+        return compare_by_states(pool, policies, most, comparison, monitor);
     for (int episode = 0; episode < EPISODES; episode++)
         if (!play_together(pool, policies, lw_random_stream(seed, (uint64_t)episode), comparison, monitor))
             return false;

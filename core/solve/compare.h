@@ -23,7 +23,4 @@ typedef struct {
 bool lw_compare(lw_pool *pool, lw_policy *const policies[2], uint64_t seed, int most, lw_comparison *comparison,
                 lw_monitor *monitor);
 
-/* A table's actions in a state, with their probabilities if it has several. */
-lw_name lw_describe_choice(const lw_table_policy *policy, int state);
-
 #endif

@@ -66,7 +66,7 @@ static lw_policy *cmdp(const lw_job *given) {
     return job.model->observations ? lw_pomdp_cmmap(&job) : mdp_cmmap(&job);
 }
 
-static const char GPO_OPTIONS[] = "sims=N supports=N",
+static const char GPO_OPTIONS[] = "sims=N supports=N plain=yes|no",
                   GPO_SUMMARY[] = "the worst-case game, and then G-POMCP at each step";
 
 const lw_method lw_methods[] = {
@@ -163,7 +163,7 @@ static void fit_problem(const lw_method *method, bool keeps_limits, lw_problem *
         lw_warn(job->monitor, "%s does not keep the limits; 'solve' alone does", method->name);
         LW_ZERO(problem->limited, LW_MAX_OBJECTIVES);
     }
-    if (ranks && method->local_slack && lw_must_arrive(problem) && !problem->eta_given)
+    if (ranks && method->local_slack && lw_must_end(problem) && !problem->eta_given)
         lw_warn(job->monitor,
                 "at discount 1, 'eta auto' is 0, so the slack goes unused; set 'eta', or use cmmap");
 }

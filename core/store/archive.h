@@ -15,7 +15,7 @@
 /* Every version up to this opens. tests/data/sessions keeps files of each. */
 enum { LW_SESSION_VERSION = 2 };
 
-typedef struct {
+typedef struct lw_archive {
     FILE *file; /* NULL when opening */
     const lw_text *text;
     lw_scanner scanner;

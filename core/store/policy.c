@@ -1,19 +1,12 @@
-/* What all policies store. G-POMCP has no table: its game is solved again, which gives the same guarantee. */
+/* What all policies store, and the parts of those that have no table. */
 #include "core/exchange/vectors.h"
 #include "core/gpo/guarantee.h"
 #include "core/mdp/table.h"
 #include "core/pomdp/plan.h"
+#include "core/search/solvers.h"
 #include "core/store/store.h"
 
-enum { NONE, TABLE, PARTIAL, PLAN, VECTORS, GUARANTEE, MOST_SUPPORTS = 1 << 28 };
-
-static int kind_of(const lw_policy *policy) {
-    if (!policy)
-        return NONE;
-    if (policy->kind->tabular)
-        return policy->kind == &lw_table_kind ? TABLE : PARTIAL;
-    return policy->kind == &lw_plan_kind ? PLAN : policy->kind == &lw_vector_kind ? VECTORS : GUARANTEE;
-}
+enum { MOST_SUPPORTS = 1 << 28 };
 
 uint8_t *lw_store_ended(lw_archive *archive, lw_policy *policy) {
     uint8_t *ended =
@@ -31,7 +24,7 @@ int8_t lw_store_verdict(lw_archive *archive, const lw_model *model, int8_t remov
     return (int8_t)verdict;
 }
 
-static lw_policy *store_vectors(lw_archive *archive, const lw_job *job, lw_policy *given) {
+lw_policy *lw_store_vectors(lw_archive *archive, const lw_job *job, lw_policy *given) {
     LW_SCRATCH(scratch);
     lw_vector_policy *policy = (lw_vector_policy *)given;
     const int groups = lw_archive_int(archive, policy ? policy->groups : 0, 1, job->model->states),
@@ -58,8 +51,8 @@ static lw_policy *store_vectors(lw_archive *archive, const lw_job *job, lw_polic
     return &policy->base;
 }
 
-static lw_policy *store_guarantee(lw_archive *archive, lw_planner *planner, const lw_problem *problem,
-                                  lw_policy *given) {
+/* G-POMCP's game is solved again, which gives the same guarantee. */
+lw_policy *lw_store_guarantee(lw_archive *archive, const lw_job *job, lw_policy *given) {
     const lw_guarantee *policy = (const lw_guarantee *)given;
     char options[2][32];
     snprintf(options[0], sizeof options[0], "sims=%d",
@@ -67,11 +60,18 @@ static lw_policy *store_guarantee(lw_archive *archive, lw_planner *planner, cons
     snprintf(options[1], sizeof options[1], "supports=%d",
              lw_archive_int(archive, !policy || policy->game.complete ? MOST_SUPPORTS : policy->game.most, 1,
                             MOST_SUPPORTS));
+    const bool plain = archive->version >= 2 && lw_archive_flag(archive, policy && policy->plain);
     if (given || archive->failed)
         return given;
-    lw_policy *solved = lw_solve_problem(
-        planner, problem, "gpo", (const char *[]){options[0], options[1], "time=1e9", NULL}, archive->monitor);
-    lw_archive_check(archive, solved != NULL);
+    lw_job again = *job;
+    again.options = (const char *[]){options[0], options[1], plain ? "plain=yes" : NULL, NULL};
+    again.engine = lw_host_engine(job->engine);
+    const double began = lw_now();
+    job->monitor->deadline = INFINITY;
+    lw_policy *solved = lw_solve_gpo(&again);
+    job->monitor->deadline = 0;
+    if (lw_archive_check(archive, solved != NULL) && solved)
+        lw_policy_publish(solved, "gpo", lw_now() - began);
     return solved;
 }
 
@@ -126,29 +126,32 @@ static void store_report(lw_archive *archive, lw_policy *policy, bool weighted) 
 }
 
 lw_policy *lw_store_policy(lw_archive *archive, lw_planner *planner, lw_policy *policy) {
-    static lw_policy_storer *const STORERS[] = {[TABLE] = lw_store_table,
-                                                [PARTIAL] = lw_store_partial,
-                                                [PLAN] = lw_store_plan,
-                                                [VECTORS] = store_vectors};
+    static const lw_policy_kind *const KINDS[] = {[LW_STORED_TABLE] = &lw_table_kind,
+                                                  [LW_STORED_PARTIAL] = &lw_partial_kind,
+                                                  [LW_STORED_PLAN] = &lw_plan_kind,
+                                                  [LW_STORED_VECTORS] = &lw_vector_kind,
+                                                  [LW_STORED_GUARANTEE] = &lw_guarantee_kind};
     lw_archive_key(archive, "policy");
-    const int kind = lw_archive_int(archive, kind_of(policy), NONE, GUARANTEE);
+    const int kind = lw_archive_int(archive, policy ? policy->kind->stored_as : 0, 0, LW_COUNT(KINDS) - 1);
     lw_problem problem = policy ? policy->problem : planner->problem;
-    if (kind == NONE)
+    if (!KINDS[kind])
         return NULL;
     lw_store_problem(archive, planner->model, &problem);
+    const bool automatic = archive->version >= 2 && lw_archive_flag(archive, policy && policy->automatic);
     lw_job job = lw_planner_job(planner, NULL, archive->monitor);
     job.problem = &problem;
     lw_archive_key(archive, "of");
-    if (kind == GUARANTEE)
-        return store_guarantee(archive, planner, &problem, policy);
     if (lw_archive_require(archive,
-                           (kind >= PLAN) == (planner->model->observations > 0) &&
-                               (kind == PARTIAL || !planner->model->unlisted),
+                           kind >= LW_STORED_GUARANTEE ||
+                               ((kind >= LW_STORED_PLAN) == (planner->model->observations > 0) &&
+                                (kind == LW_STORED_PARTIAL || !planner->model->unlisted)),
                            "the kind of policy"))
-        policy = STORERS[kind](archive, &job, policy);
-    if (policy)
-        store_report(archive, policy, kind == PARTIAL);
-    if (policy && !archive->failed)
+        policy = KINDS[kind]->store(archive, &job, policy);
+    if (policy && kind != LW_STORED_GUARANTEE)
+        store_report(archive, policy, kind == LW_STORED_PARTIAL);
+    if (policy && !archive->failed) {
+        policy->automatic = automatic;
         lw_archive_check(archive, lw_pool_ok(&policy->pool, archive->monitor));
+    }
     return archive->file ? policy : lw_policy_finish(policy, !archive->failed, &(lw_monitor){0});
 }

@@ -50,6 +50,8 @@ static void show_info(const printer *out, const json_t *reply) {
     show_by_objective(out, reply, get_size(reply, "objectives") > 1 ? "slack eta" : "");
     if (get_flag(reply, "orders_by_state"))
         print(out, PLAIN, "Some states have an order of their own.\n");
+    for (int i = 0; i < get_size(reply, "in_force"); i++)
+        print(out, PLAIN, "%s\n", get_text_at(reply, "in_force", i));
     if (has(reply, "threshold"))
         print(out, PLAIN, "The threshold on %s is %.12g.\n", get_text(reply, "threshold_objective"),
               get_number(reply, "threshold"));

@@ -5,11 +5,12 @@
 enum { MOST_STATES_NAMED = 6, DEEPEST_TREE = 32, MOST_NODES_SHOWN = 2000 };
 
 static lw_agent *searching_agent(session *self) {
-    if (self->policy->kind != &lw_guarantee_kind) {
+    if (!self->policy->kind->searcher) {
         lw_set_error(&self->monitor, "only G-POMCP searches a tree; 'solve gpo' first");
         return NULL;
     }
-    return lw_episode_agent(&self->episode, self->policy, &self->monitor);
+    lw_agent *agent = lw_episode_agent(&self->episode, self->policy, &self->monitor);
+    return agent ? self->policy->kind->searcher(agent) : NULL;
 }
 
 static void put_support(json_t *object, const lw_guarantee *policy, int support, double budget) {
@@ -110,7 +111,7 @@ static bool run_search(session *self, const call *given, json_t *reply) {
         put_number(reply, "seconds", lw_now() - began);
         json_t *path = put(reply, "path", json_array());
         for (int i = 0; i < trace.steps.count; i++)
-            append(path, step_json((const lw_guarantee *)self->policy, &trace, &trace.steps.at[i]));
+            append(path, step_json((const lw_guarantee *)agent->policy, &trace, &trace.steps.at[i]));
         put(reply, "leaf", costs_json(session_model(self), trace.leaf));
         put_flag(reply, "ended", trace.ended);
         put_tree(self, agent, 1, reply);

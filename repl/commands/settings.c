@@ -1,6 +1,18 @@
 /* What the user asks of the model. Without arguments each command shows its setting. */
 #include "repl/commands/commands.h"
 
+/* A line for each setting that no table or slider shows. */
+static void put_in_force(const session *self, json_t *reply) {
+    const lw_model *model = session_model(self);
+    const lw_problem *problem = &self->planner->problem;
+    json_t *lines = put(reply, "in_force", json_array());
+    for (int i = 0; i < model->objectives; i++)
+        if (problem->limited[i])
+            append(lines, json_sprintf("limit: %s at %s %.10g", LW_NAME(model, LW_OBJECTIVE, i),
+                                       model->sense[i] > 0 ? "most" : "least",
+                                       model->sense[i] * problem->limits[i] + 0.0));
+}
+
 void put_settings(const session *self, json_t *reply) {
     const lw_problem *problem = &self->planner->problem;
     const int objectives = session_model(self)->objectives;
@@ -15,6 +27,7 @@ void put_settings(const session *self, json_t *reply) {
     json_t *limits = put(reply, "limit", json_array());
     for (int i = 0; i < objectives; i++)
         append(limits, promised_json(session_model(self), i, problem->limited[i] ? problem->limits[i] : NAN));
+    put_in_force(self, reply);
     put_flag(reply, "eta_auto", !problem->eta_given);
     put(reply, "threshold",
         promised_json(session_model(self), problem->promised_objective,
@@ -108,7 +121,7 @@ static bool run_eta(session *self, const call *given, json_t *reply) {
     if (given->count && !((automatic || read_amounts(self, given, "eta", eta)) &&
                           lw_set_eta(self->planner, automatic ? NULL : eta, &self->monitor)))
         return false;
-    if (!self->planner->problem.eta_given && self->planner->problem.discount == 1)
+    if (!self->planner->problem.eta_given && lw_must_end(&self->planner->problem))
         lw_warn(&self->monitor, "at discount 1, 'eta auto' is 0 whatever the slack; give eta as numbers");
     put_settings(self, reply);
     return true;
@@ -167,8 +180,8 @@ const command limit_command = {
     .need = NEEDS_MODEL,
     .most = 2,
     .summary = "bound an objective's expected value",
-    .details = "At most this cost, or at least this reward, on average. 'solve cmdp' optimises the first "
-               "objective under every limit. 'limit off' removes them all.",
+    .details = "At most this cost, or at least this reward, on average. 'solve' takes each optimum among the "
+               "policies that meet every limit, and 'solve cmdp' only the first. 'limit off' removes them all.",
     .example = "limit steps 20",
     .run = run_limit,
     .show = show_amounts};

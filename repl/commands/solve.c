@@ -4,6 +4,7 @@ void put_report(const lw_policy *policy, json_t *reply) {
     const lw_report *report = &policy->report;
     const int objectives = policy->model->objectives;
     put_text(reply, "method", report->method);
+    put_flag(reply, "automatic", policy->automatic);
     put_text(reply, "device", report->device);
     put(reply, "value", numbers_json(report->value, objectives));
     put(reply, "optimum", numbers_json(report->optimum, objectives));
@@ -79,7 +80,10 @@ static void show_solve(const printer *out, const json_t *reply) {
         show_by_objective(out, reply, "weights value bound");
     else
         show_by_objective(out, reply,
-                          has(reply, "optimum") ? "slack value optimum bound" : "slack eta value bound");
+                          get_size(reply, "in_force") && has(reply, "optimum")
+                              ? "limit slack value optimum bound"
+                          : has(reply, "optimum") ? "slack value optimum bound"
+                                                  : "slack eta value bound");
     if (has(reply, "generated"))
         print(out, PLAIN, "The search generated %d states, and its heuristic looked at %d more.\n",
               get_count(reply, "generated"), get_count(reply, "heuristic_states"));

@@ -4,28 +4,14 @@
 
 enum { MOST_ROWS = 100 };
 
-/* What the policy does if it knows the state, and what that earns. */
 static bool put_decision(session *self, int state, json_t *row) {
-    const lw_model *model = session_model(self);
-    const lw_entry known = {state, 1};
-    const lw_distribution belief = {&known, 1};
-    if (self->policy->kind == &lw_plan_kind) {
-        lw_plan *plan = (lw_plan *)self->policy;
-        lw_entrance entrance;
-        if (!lw_plan_enter(plan, belief, plan->base.horizon, &entrance, &self->monitor))
-            return false;
-        if (entrance.complete && !plan->blocks.ended[state]) {
-            put_text(row, "action",
-                     LW_LABEL(model, belief,
-                              plan->controller.nodes.at[plan->anchors.at[entrance.anchor].node].action));
-            put(row, "values", costs_json(model, entrance.costs));
-        }
-    } else if (self->policy->kind == &lw_table_kind) {
-        lw_table_policy *policy = (lw_table_policy *)self->policy;
-        if (!lw_table_policy_values(policy, &self->monitor))
-            return false;
-        put(row, "values", costs_json(model, policy->values + (ptrdiff_t)state * model->objectives));
-        put_text(row, "action", lw_describe_choice(policy, state).text);
+    lw_decision decision = {.costs[0] = NAN};
+    if (self->policy->kind->decide &&
+        !self->policy->kind->decide(self->policy, state, &decision, &self->monitor))
+        return false;
+    if (self->policy->kind->decide && (*decision.actions.text || !session_model(self)->observations)) {
+        put_text(row, "action", decision.actions.text);
+        put(row, "values", costs_json(session_model(self), decision.costs));
     }
     return true;
 }

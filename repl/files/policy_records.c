@@ -4,80 +4,36 @@
 #include "core/mdp/solvers.h"
 #include "repl/files/files.h"
 
-static bool write_table(record_writer *writer) {
-    lw_table_policy *policy = (lw_table_policy *)writer->out->policy;
-    const lw_model *model = policy->base.model;
-    const bool valued = policy->base.kind == &lw_table_kind && !policy->by_levels;
-    if (valued && !lw_table_policy_values(policy, writer->out->monitor))
-        return false;
-    for (int state = 0; state < policy->states && !lw_cancelled(writer->out->monitor); state++) {
-        lw_entry single;
-        const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
-        LW_FOR_ENTRIES (row, rows) {
-            json_t *record = json_pack("{so so sf}", "state", name_json(model, LW_STATE, state), "action",
-                                       name_json(model, LW_ACTION, model->row_action.at[row->index]),
-                                       "probability", row->probability);
-            json_t *values =
-                valued ? costs_json(model, policy->values + (ptrdiff_t)state * model->objectives) : NULL;
-            if (values)
-                put_by_objective(record, model, "value", values);
-            json_decref(values);
-            write_record(writer, record);
-        }
-    }
-    return true;
+static json_t *link_json(const lw_model *model, const lw_record *link) {
+    double start = 0;
+    return json_pack("{si so so so so}", "node", link->node, "start",
+                     lw_parse_number(lw_word_of(link->start), &start) ? json_real(start)
+                                                                      : text_json(link->start),
+                     "action", name_json(model, LW_ACTION, link->action), "observation",
+                     name_json(model, lw_seen_kind(model), link->observation), "next",
+                     link->next < 0 ? json_null() : json_integer(link->next));
 }
 
-/* With one start, the chance of beginning in a node. With several, a text of START:CHANCE for each that does.
- */
-static json_t *start_json(const lw_plan *plan, const lw_ints *roots, int node) {
-    LW_SCRATCH(scratch);
-    LW_LIST(char) text = {0};
-    double chance = 0;
-    for (int start = 0, at = 0; start < lw_start_count(plan->base.model); start++)
-        LW_FOR_ENTRIES (root, plan->roots[start])
-            if (roots->at[at++] == node) {
-                char part[64];
-                const int length = snprintf(part, sizeof part, "%s%d:%s", text.count ? " " : "", start,
-                                            LW_DIGITS(root->probability));
-                LW_APPEND(&scratch, text, part, length);
-                chance += root->probability;
-            }
-    return lw_start_count(plan->base.model) > 1 && text.count ? json_stringn(text.at, (size_t)text.count)
-                                                              : json_real(chance);
+static json_t *choice_json(const lw_model *model, const lw_record *choice) {
+    json_t *record = json_pack("{so so sf}", "state", name_json(model, LW_STATE, choice->state), "action",
+                               name_json(model, LW_ACTION, choice->action), "probability", choice->probability);
+    json_t *values = choice->costs ? costs_json(model, choice->costs) : NULL;
+    if (values)
+        put_by_objective(record, model, "value", values);
+    json_decref(values);
+    return record;
 }
 
-static bool write_controller(record_writer *writer) {
-    LW_SCRATCH(scratch);
-    const lw_plan *plan = (const lw_plan *)writer->out->policy;
-    const lw_model *model = plan->base.model;
-    lw_controller outline = {0};
-    lw_ints roots = {0};
-    if (!lw_plan_outline(&scratch, plan, false, &outline, &roots, writer->out->monitor))
-        return false;
-    for (int number = 0; number < outline.nodes.count; number++) {
-        const lw_node *node = &outline.nodes.at[number];
-        const int first = lw_block_move(&plan->blocks, node->block, node->action)->branches.begin,
-                  links = lw_node_branches(&plan->blocks, node);
-        json_t *start = start_json(plan, &roots, number);
-        for (int i = 0; i < LW_MAX(links, 1); i++) {
-            const int next = links ? outline.links.at[node->first_link + i] : -1;
-            write_record(writer, json_pack("{si sO so so so}", "node", number, "start", start, "action",
-                                           name_json(model, LW_ACTION, node->action), "observation",
-                                           links ? name_json(model, LW_OBSERVATION,
-                                                             plan->blocks.branches.at[first + i].observation)
-                                                 : json_null(),
-                                           "next", next < 0 ? json_null() : json_integer(next)));
-        }
-        json_decref(start);
-    }
-    return true;
+static void take_record(void *context, const lw_record *record) {
+    record_writer *writer = context;
+    write_record(writer, (record->node < 0 ? choice_json : link_json)(writer->out->policy->model, record));
 }
 
 bool write_policy_records(const lw_export *out) {
     record_writer writer = {out, 0};
-    return lw_expect_listed_policy(out) &&
-           (out->policy->kind->tabular ? write_table : write_controller)(&writer) && end_records(&writer);
+    return out->policy->kind->list ? out->policy->kind->list(out->policy, take_record, &writer, out->monitor) &&
+                                         end_records(&writer)
+                                   : lw_refuse_form(out);
 }
 
 typedef struct {

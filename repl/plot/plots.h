@@ -14,6 +14,7 @@ plotter plot_values, plot_world, plot_belief, plot_convergence, plot_tradeoff, p
 typedef struct {
     const char *name, *label; /* the label is for its tab */
     plotter *draw;
+    int wish; /* on a large screen, the views with the highest go beside the chosen one */
 } plot_kind;
 
 extern const plot_kind plot_kinds[];

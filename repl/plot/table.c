@@ -1,13 +1,13 @@
 #include "repl/plot/plots.h"
 
 const plot_kind plot_kinds[] = {
-    {"world", "world", plot_world},
-    {"values", "values", plot_values},
-    {"belief", "belief", plot_belief},
-    {"convergence", "bounds", plot_convergence},
-    {"tradeoff", "trade-off", plot_tradeoff},
-    {"payoffs", "payoffs", plot_payoffs},
-    {"tree", "tree", plot_tree},
+    {"world", "world", plot_world, 7},
+    {"values", "values", plot_values, 3},
+    {"belief", "belief", plot_belief, 1},
+    {"convergence", "bounds", plot_convergence, 2},
+    {"tradeoff", "trade-off", plot_tradeoff, 5},
+    {"payoffs", "payoffs", plot_payoffs, 4},
+    {"tree", "tree", plot_tree, 6},
 };
 
 const int plot_kind_count = LW_COUNT(plot_kinds);

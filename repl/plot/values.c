@@ -204,7 +204,7 @@ json_t *plot_values(session *self, lw_options options) {
     const lw_model *model = session_model(self);
     if (!self->policy)
         return no_figure(self, "there is no policy yet; 'solve' makes one");
-    if (self->policy->kind != &lw_plan_kind)
+    if (!self->policy->kind->alpha_vectors)
         return plot_losses(self);
     belief_line line = {.self = self,
                         .plan = (lw_plan *)self->policy,

@@ -98,9 +98,8 @@ json_t *plot_world(session *self, lw_options options) {
     if (lw_trip_of(model))
         return map_figure(self, lw_trip_of(model));
     lw_entries visits = {0};
-    if (self->policy && self->policy->kind->tabular &&
-        !lw_table_policy_visits(&scratch, (const lw_table_policy *)self->policy, NEARLY_ONE, &visits,
-                                &self->monitor))
+    if (self->policy && self->policy->kind->visits &&
+        !self->policy->kind->visits(&scratch, self->policy, NEARLY_ONE, &visits, &self->monitor))
         return NULL;
     lw_scene scene;
     return lw_scene_paint(&(lw_sitting){&scratch, model, lw_episode_belief(&self->episode), LW_VIEW(visits)},

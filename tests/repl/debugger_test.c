@@ -72,7 +72,7 @@ TEST(the_least_change_admits_the_action) {
     }
     assert_true(changes > 80);
     assert_holds(get_text(run("load detour; solve cmmap; why direct"), "text"),
-                 "loses 1000 at the final weights");
+                 "would save 0.5 time, and add 1000 risk");
 }
 
 TEST(compare_lists_the_most_visited_differences_first) {

@@ -20,6 +20,13 @@ TEST(it_installs_works_and_uninstalls) {
                       "example.c $(pkg-config --cflags --libs --static leeway | sed "
                       "s/-lleeway/-l:libleeway.a/)\" && ./a.out mix.mdp"),
                  "0.7");
+    must("sed 's|\"core/leeway.h\"|<leeway.h>|' examples/lesson.c > \"$P/../lesson.c\" && echo 'int put, "
+         "append;' >> \"$P/../lesson.c\"");
+    assert_holds(
+        must("cd \"$P/..\" && export PKG_CONFIG_PATH=\"$P/lib/pkgconfig\" && eval \"$EXAMPLE_CC lesson.c "
+             "$(pkg-config --cflags --libs --static leeway | sed s/-lleeway/-l:libleeway.a/)\" && ./a.out"),
+        "\"command\":\"solve\",\"ok\":true");
+    assert_string_equal(must("readelf -d \"$P/lib/libleeway.so\" | awk '/readline|curses|tinfo/'"), "");
     assert_string_equal(
         must("nm -D --defined-only \"$P/lib/libleeway.so\" | awk '$3 !~ /^lw_/ && $3 !~ /asan/'"), "");
     assert_holds(must("cat \"$P/share/man/man1/leeway.1\""), "\\fBpareto\\fR");

@@ -21,6 +21,12 @@ void give_up(const char *file, int line, const char *pattern, ...) {
     abort();
 }
 
+const json_t *with_field(const char *file, int line, const json_t *object, const char *key) {
+    if (!json_object_get(object, key))
+        give_up(file, line, "there is no field '%s'", key);
+    return object;
+}
+
 lw_pool *test_pool(void) {
     return &pool;
 }

@@ -10,6 +10,11 @@
 
 #include <cmocka.h>
 
+/* In a test, a field that is missing is a failure, and no 0 or false. */
+const json_t *with_field(const char *file, int line, const json_t *object, const char *key);
+#define get_count(object, key) get_count(with_field(__FILE__, __LINE__, object, key), key)
+#define get_flag(object, key) get_flag(with_field(__FILE__, __LINE__, object, key), key)
+
 #define TEST(name) static void name(void **unused)
 #define RUN_TESTS(...)                                                                                         \
     int main(void) {                                                                                           \

@@ -19,7 +19,7 @@ TEST(a_slider_solves_an_mdp_and_steps_can_be_undone) {
         start(size, "load mix; solve");
         assert_holds(terminal_wait("optimal; the slack is kept"), "Actions: 2 of 2 allowed");
         terminal_keys("L Right");
-        terminal_wait("> slack 0.52; solve cmmap time=0; solve cmmap");
+        terminal_wait("> slack 0.52; solve time=0; solve");
         terminal_wait("0.48");
         terminal_keys("Space");
         terminal_wait("Timeline: step 1, ended");

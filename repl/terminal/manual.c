@@ -1,5 +1,5 @@
 /* The man page, from the command table. */
-#include "repl/console.h"
+#include "repl/terminal/console.h"
 
 static void write_roff(FILE *file, const char *text) {
     fputs("\\&", file);

@@ -1,4 +1,4 @@
-#include "repl/console.h"
+#include "repl/terminal/console.h"
 
 #include "core/base/text.h"
 

@@ -1,5 +1,5 @@
 #include "core/base/text.h"
-#include "repl/console.h"
+#include "repl/terminal/console.h"
 
 #include <getopt.h>
 #include <locale.h>
@@ -75,15 +75,14 @@ static bool load_named_model(session *self, int count, char *const *arguments) {
 
 static bool run_source(session *self, source from) {
     LW_SCRATCH(scratch);
-    lw_text text = {"-c", lw_pool_text(&scratch, from.argument), strlen(from.argument)};
-    if (from.letter == 'f' && strcmp(from.argument, "-") == 0)
+    lw_text text;
+    if (from.letter == 'c')
+        return self->quit || lw_session_run(self, from.argument) == LW_OK;
+    if (strcmp(from.argument, "-") == 0)
         return run_stream(self, stdin);
-    if (!lw_pool_ok(&scratch, &self->monitor) ||
-        !(from.letter == 'f' ? lw_text_read(&scratch, from.argument, &text, &self->monitor)
-                             : lw_text_decode(&scratch, &text, &self->monitor)))
-        return session_refuse(self, "source");
-    return from.letter == 'f' ? session_run_script(self, text.name, 1, text.bytes)
-                              : session_run(self, text.bytes);
+    return lw_text_read(&scratch, from.argument, &text, &self->monitor)
+               ? session_run_script(self, text.name, 1, text.bytes)
+               : session_refuse(self, "source");
 }
 
 static bool run(session *self, const invocation *asked) {

@@ -1,7 +1,7 @@
 /* Tab completion, from each command's usage and options. */
 #include "models/catalog.h"
-#include "repl/console.h"
 #include "repl/plot/plots.h"
+#include "repl/terminal/console.h"
 
 #include <readline/readline.h>
 #include <stdlib.h>

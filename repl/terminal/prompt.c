@@ -1,7 +1,7 @@
 /* The interactive prompt. Readline's callback interface lets Ctrl-C clear a line without a jump out of a
  * handler. */
 #include "core/base/text.h"
-#include "repl/console.h"
+#include "repl/terminal/console.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -97,13 +97,8 @@ void run_prompt(session *self) {
     print(&out, FAINT, "Leeway %s. Try 'load racetrack', then 'solve'; 'help' lists the commands.\n",
           LW_VERSION);
     for (char *line; !self->quit && (line = read_line(self)); free(line)) {
-        LW_SCRATCH(scratch);
-        lw_text text = {"the line", lw_pool_text(&scratch, line), strlen(line)};
         remember_line(line);
-        if (lw_pool_ok(&scratch, &self->monitor) && lw_text_decode(&scratch, &text, &self->monitor))
-            session_run(self, text.bytes);
-        else
-            session_refuse(self, "");
+        lw_session_run(self, line);
     }
     if (!self->quit)
         print(&out, PLAIN, "\n");

@@ -1,0 +1,124 @@
+/* A policy's advice, in words. Each sentence follows the action's name. */
+#include "core/policy/policy.h"
+
+#include "core/model/names.h"
+
+/* Differences under this share of a value are not worth a reader's attention. */
+static const double SHOWN_SHARE = 1e-9;
+
+static void say_values(lw_paragraph *words, const lw_policy *policy, const double *costs) {
+    const lw_model *model = policy->model;
+    for (int rank = 0; rank < model->objectives; rank++) {
+        const int objective = policy->problem.order[rank];
+        lw_say(words, "%s%s %.6g", rank ? ", " : "", LW_NAME(model, LW_OBJECTIVE, objective),
+               model->sense[objective] * costs[objective] + 0.0);
+    }
+    lw_say(words, ".");
+}
+
+static void say_allowed(lw_paragraph *words, const lw_policy *policy, const lw_advice *advice) {
+    if (advice->probability == 1)
+        lw_say(words, "is what the policy takes.");
+    else if (advice->probability > 0)
+        lw_say(words, "is taken with probability %.4g%s.", advice->probability,
+               lw_is_imported(policy)           ? ""
+               : lw_has_slack(&policy->problem) ? ": mixing actions spends the slack exactly"
+                                                : ": mixing actions meets a limit exactly");
+    else
+        lw_say(words,
+               isnan(advice->probability)
+                   ? "is allowed, and the search will decide."
+                   : "is allowed, but another is at least as good on the last objective, which chooses.");
+    if (isnan(advice->values[0]))
+        return;
+    lw_say(words, policy->kind->evaluate ? " It is worth " : " Its simulations' mean is ");
+    say_values(words, policy, advice->values);
+}
+
+/* What taking the action once would change on each objective: first the gains, or else the losses. */
+static int say_changes(lw_paragraph *words, const lw_policy *policy, const double *own, const double *taken,
+                       bool gains, const char *before) {
+    const lw_model *model = policy->model;
+    int said = 0;
+    for (int rank = 0; rank < model->objectives; rank++) {
+        const int i = policy->problem.order[rank];
+        const double change = own[i] - taken[i];
+        if ((change < 0) != gains ||
+            !(fabs(change) > SHOWN_SHARE * (fabs(taken[i]) + lw_objective_scale(model, i).finest)))
+            continue;
+        const char *verb = model->sense[i] > 0 ? (gains ? "save" : "add") : gains ? "gain" : "lose";
+        lw_say(words, "%s%s %.4g %s", said++ ? ", " : before, verb, fabs(change),
+               LW_NAME(model, LW_OBJECTIVE, i));
+    }
+    return said;
+}
+
+/* The weights are rates of exchange, against the lowest objective that has one. */
+static void say_rates(lw_paragraph *words, const lw_policy *policy) {
+    const lw_model *model = policy->model;
+    const int *order = policy->problem.order;
+    int last = model->objectives - 1, said = 0;
+    while (last > 0 && !(policy->weights[order[last]] > 0))
+        last--;
+    for (int rank = 0; rank < last; rank++)
+        if (policy->weights[order[rank]] > 0)
+            lw_say(words, "%s1 %s is worth %.4g %s", said++ ? ", and " : " Here ",
+                   LW_NAME(model, LW_OBJECTIVE, order[rank]),
+                   policy->weights[order[rank]] / policy->weights[order[last]],
+                   LW_NAME(model, LW_OBJECTIVE, order[last]));
+    lw_say(words, "%s", said ? "." : "");
+}
+
+static void say_trade(lw_paragraph *words, const lw_policy *policy, const lw_advice *all, int action) {
+    double taken[LW_MAX_OBJECTIVES] = {0};
+    for (int other = 0; other < policy->model->actions; other++)
+        for (int i = 0; all[other].probability > 0 && i < policy->model->objectives; i++)
+            taken[i] += all[other].probability * all[other].values[i];
+    if (isnan(all[action].values[0] + taken[0])) {
+        lw_say(words, "is not what the policy takes.");
+        return;
+    }
+    const int gains = say_changes(words, policy, all[action].values, taken, true, "would ");
+    const int losses =
+        say_changes(words, policy, all[action].values, taken, false, gains ? ", and " : "would ");
+    lw_say(words, gains + losses ? "." : "is not taken, although it is just as good.");
+    if (lw_is_imported(policy) || !gains)
+        return;
+    int highest = 0; /* of the objectives that it worsens */
+    while (highest < policy->model->objectives - 1 &&
+           !(all[action].values[policy->problem.order[highest]] > taken[policy->problem.order[highest]]))
+        highest++;
+    const int objective = policy->problem.order[highest];
+    if (policy->report.optimum && policy->problem.slack[objective] == 0 && policy->weights[objective] == 0)
+        lw_say(words, " There is no slack on %s.", LW_NAME(policy->model, LW_OBJECTIVE, objective));
+    else
+        say_rates(words, policy);
+}
+
+void lw_explain_by_values(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words) {
+    const lw_policy *policy = agent->policy;
+    const int remover = all[action].removed_by;
+    if (remover == LW_NOT_REMOVED)
+        say_allowed(words, policy, &all[action]);
+    else if (remover == LW_BY_DEAD_END)
+        lw_say(words,
+               "may lead to a dead end, from which no policy can be sure to finish. No slack admits that.");
+    else if (remover >= 0)
+        lw_say(words, "was removed by %s: it loses %.6g to the best action there, and eta allows %.6g.",
+               LW_NAME(policy->model, LW_OBJECTIVE, remover), all[action].loss,
+               lw_eta(&policy->problem, remover));
+    else
+        say_trade(words, policy, all, action);
+}
+
+void lw_explain_by_promise(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words) {
+    if (all[action].removed_by != LW_BY_THRESHOLD) {
+        lw_explain_by_values(agent, all, action, words);
+        return;
+    }
+    const lw_promise promise = agent->policy->kind->promise(agent);
+    const double sense = agent->policy->model->sense[promise.objective];
+    lw_say(words, "could break the promise. Its worst case is %.6g, and %s %.6g %s.",
+           sense * all[action].worst_case + 0.0, sense > 0 ? "only" : "at least", sense * promise.budget + 0.0,
+           sense > 0 ? "may still be spent" : "must still be earned");
+}
