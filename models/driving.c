@@ -74,6 +74,12 @@ static void name_state(const void *world, const void *key, lw_name *name) {
                  driver->autonomous ? "-auto" : "");
 }
 
+void lw_trip_variables(const void *world, const void *key, int *values) {
+    const lw_driver *own = key;
+    const int all[] = {own->segment, own->tired, own->autonomous};
+    LW_COPY(values, all, LW_COUNT(all));
+}
+
 static int heading_of(const lw_streets *streets, int segment) {
     const lw_place *shape = streets->shapes.at + streets->segments.at[segment].shape.begin;
     const double east = (shape[1].longitude - shape[0].longitude) * cos(shape[0].latitude * M_PI / 180);
@@ -102,6 +108,7 @@ static const lw_domain DRIVING = {.key_size = sizeof(lw_driver),
                                   .is_goal = lw_trip_is_over,
                                   .expand = expand,
                                   .name_state = name_state,
+                                  .read_variables = lw_trip_variables,
                                   .sense = sense,
                                   .name_action = lw_trip_name_action};
 
@@ -250,6 +257,7 @@ bool lw_driving_build(const lw_roads *roads, lw_options options, lw_model *model
     if (!trip || !lw_option_flag(options, "hidden", &trip->hidden, monitor))
         return false;
     model->domain = &DRIVING;
+    lw_model_name_variables(model, "segment tired? autonomous?");
     lw_model_name_objectives(model, "time fatigue");
     lw_model_name_observations(model, trip->hidden ? "looks-attentive looks-tired" : "");
     model->problem.discount = trip->hidden ? 0.999 : 1;

@@ -30,6 +30,7 @@ extern const lw_domain lw_engine_domain;
 /* What driving and the hybrid share. The first makes the trip the model's world, and names the actions. */
 lw_trip *lw_trip_begin(const lw_roads *roads, lw_options options, const char *mode, lw_model *model,
                        lw_monitor *monitor);
+void lw_trip_variables(const void *world, const void *key, int *values);
 bool lw_trip_is_over(const void *world, const void *key);
 /* An action is a place among the segments that leave, times two, plus one for the mode. -1 if there is none
  * such. */

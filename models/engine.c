@@ -47,6 +47,7 @@ const lw_domain lw_engine_domain = {.key_size = sizeof(lw_driver),
                                     .is_goal = lw_trip_is_over,
                                     .expand = expand,
                                     .name_state = name_state,
+                                    .read_variables = lw_trip_variables,
                                     .name_action = lw_trip_name_action};
 
 bool lw_engine_generate(lw_options options, lw_model *model, lw_monitor *monitor) {
@@ -65,6 +66,7 @@ bool lw_engine_generate(lw_options options, lw_model *model, lw_monitor *monitor
         return false;
     trip->levels = levels;
     model->domain = &lw_engine_domain;
+    lw_model_name_variables(model, "segment battery engine?");
     model->problem.discount = 1;
     lw_model_name_objectives(model, "time energy switches");
     lw_model_begin_unlisted(model, &(lw_driver){-1, (int16_t)(levels / 2), false});

@@ -76,10 +76,17 @@ static void name_state(const void *world, const void *key, lw_name *name) {
         snprintf(name->text, sizeof name->text, "x%d_y%d_%c", robot->x, robot->y, "NESW"[robot->heading]);
 }
 
+static void read_variables(const void *world, const void *key, int *values) {
+    const lw_robot *own = key;
+    const int all[] = {own->x, own->y, own->heading, own->fate == DONE, own->fate && own->fate != DONE};
+    LW_COPY(values, all, LW_COUNT(all));
+}
+
 static const lw_domain HALLWAY = {.key_size = sizeof(lw_robot),
                                   .is_goal = is_goal,
                                   .expand = expand,
                                   .name_state = name_state,
+                                  .read_variables = read_variables,
                                   .sense = sense};
 
 bool lw_hallway_generate(lw_options options, lw_model *model, lw_monitor *monitor) {
@@ -87,6 +94,7 @@ bool lw_hallway_generate(lw_options options, lw_model *model, lw_monitor *monito
     if (!lw_pool_ok(&model->pool, monitor) || !lw_maze_make(model, options, maze, monitor))
         return false;
     model->domain = &HALLWAY;
+    lw_model_name_variables(model, "x y heading done? wrecked?");
     model->world = maze;
     model->problem.discount = 0.95;
     model->sense[0] = -1;

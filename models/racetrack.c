@@ -85,11 +85,21 @@ static void expand(const void *world, const void *key, lw_model *model) {
     }
 }
 
-static const lw_domain RACETRACK = {
-    .key_size = sizeof(car), .is_goal = is_goal, .expand = expand, .name_state = name_state};
+static void read_variables(const void *world, const void *key, int *values) {
+    const car *own = key;
+    const int all[] = {own->x, own->y, own->vx, own->vy};
+    LW_COPY(values, all, LW_COUNT(all));
+}
+
+static const lw_domain RACETRACK = {.key_size = sizeof(car),
+                                    .is_goal = is_goal,
+                                    .expand = expand,
+                                    .name_state = name_state,
+                                    .read_variables = read_variables};
 
 bool lw_racetrack_build(const lw_track *track, lw_model *model, lw_monitor *monitor) {
     model->domain = &RACETRACK;
+    lw_model_name_variables(model, "x y vx vy");
     model->world = track;
     model->problem.discount = 0.99;
     lw_model_name_objectives(model, "steps steering unsafe");

@@ -79,11 +79,20 @@ static void estimate(const void *world, const void *key, double *costs) {
     costs[1] = least;
 }
 
+static void read_variables(const void *world, const void *key, int *values) {
+    const vehicle *own = key;
+    const int side = ((const area *)world)->side;
+    const int all[] = {own->cell % side, own->cell / side, own->loaded != 0,
+                       __builtin_popcountll(own->unknown)};
+    LW_COPY(values, all, LW_COUNT(all));
+}
+
 static const lw_domain RESCUE = {.estimate = estimate,
                                  .key_size = sizeof(vehicle),
                                  .is_goal = is_goal,
                                  .expand = expand,
-                                 .name_state = name_state};
+                                 .name_state = name_state,
+                                 .read_variables = read_variables};
 
 bool lw_rescue_generate(lw_options options, lw_model *model, lw_monitor *monitor) {
     area *grid = LW_CLONE(&model->pool, area, &(area){.side = 5}, 1);
@@ -109,6 +118,7 @@ bool lw_rescue_generate(lw_options options, lw_model *model, lw_monitor *monitor
         grid->chance[cell] = 0.05 * (1 << lw_random_below(&random, 3));
     }
     model->domain = &RESCUE;
+    lw_model_name_variables(model, "x y loaded? unknown");
     model->world = grid;
     model->problem.discount = 1;
     lw_model_name_objectives(model, "time fuel");

@@ -96,10 +96,19 @@ static void name_state(const void *world, const void *key, lw_name *name) {
                  rover->found ? "_found" : "");
 }
 
+static void read_variables(const void *world, const void *key, int *values) {
+    const lw_rover *own = key;
+    values[0] = own->x;
+    values[1] = own->y;
+    for (int rock = 0; rock < ((const lw_field *)world)->rocks; rock++)
+        values[2 + rock] = own->good >> rock & 1;
+}
+
 static const lw_domain ROCKSAMPLE = {.key_size = sizeof(lw_rover),
                                      .is_goal = is_goal,
                                      .expand = expand,
                                      .name_state = name_state,
+                                     .read_variables = read_variables,
                                      .sense = sense};
 
 static bool read_field(lw_options options, lw_field *field, int *good, lw_monitor *monitor) {
@@ -133,6 +142,12 @@ bool lw_rocksample_generate(lw_options options, lw_model *model, lw_monitor *mon
     if (!lw_pool_ok(&model->pool, monitor) || !read_field(options, field, &good, monitor))
         return false;
     model->domain = &ROCKSAMPLE;
+    lw_model_name_variables(model, "x y");
+    for (int rock = 1; rock <= field->rocks; rock++) {
+        char name[24];
+        snprintf(name, sizeof name, "good%d?", rock);
+        lw_model_name_variables(model, name);
+    }
     model->world = field;
     model->problem.discount = field->classic ? 0.95 : 0.98;
     model->sense[0] = -1;

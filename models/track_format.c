@@ -96,4 +96,4 @@ static bool recognises(const lw_text *text) {
     return lw_parse_count(width, &side) && lw_parse_count(height, &side);
 }
 
-const lw_format lw_track_format = {"a track", ".track", "discount=G slip=P", recognises, read_track};
+const lw_format lw_track_format = {"a track", ".track", "discount=G slip=P", recognises, read_track, false};

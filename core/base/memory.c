@@ -186,6 +186,14 @@ void lw_pool_free(lw_pool *pool) {
     }
 }
 
+void lw_pool_merge(lw_pool *pool, lw_pool *other) {
+    while (other->blocks) {
+        block *head = detach(other, other->blocks + 1);
+        attach(pool, memory_of(head), head->bytes);
+    }
+    pool->failed |= other->failed;
+}
+
 void *lw_keep(lw_kept *kept, size_t size, void (*release)(void *data)) {
     if (kept->release != release)
         lw_kept_drop(kept);

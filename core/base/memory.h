@@ -22,6 +22,8 @@ char *lw_pool_text(lw_pool *pool, const char *text);
 void *lw_pool_resize(lw_pool *pool, void *items, size_t bytes);
 void lw_pool_drop(lw_pool *pool, void *items);
 void lw_pool_free(lw_pool *pool);
+/* Moves all blocks of another pool into this one. */
+void lw_pool_merge(lw_pool *pool, lw_pool *other);
 bool lw_pool_grow(lw_pool *pool, void *pointer_to_items, int *capacity, int64_t needed, size_t size);
 
 /* Something that one call leaves for the next, and that a pool cannot hold. */

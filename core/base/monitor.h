@@ -19,6 +19,7 @@ struct lw_monitor {
     bool finishing; /* there is no answer without the work in hand, so only a second cancel stops it */
     bool preparing; /* there is no answer yet, and the work in hand is given up once it is overdue */
     bool gave_up;   /* it was */
+    bool unbounded; /* a loop that pays for ever has been found */
     char error[LW_MESSAGE_SIZE];
     lw_status status;
     bool card_failed; /* the error is a GPU's, and the CPU may well succeed */

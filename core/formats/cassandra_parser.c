@@ -220,6 +220,20 @@ static bool parse_goals(lw_parser *parser) {
     return true;
 }
 
+static bool parse_label(lw_parser *parser) {
+    LW_SCRATCH(scratch);
+    const lw_word name = next_word(parser);
+    lw_ints states = {0};
+    if (!name.length || name.length >= LW_NAME_SIZE || !lw_scan_mark(&parser->scanner, ':'))
+        return lw_fail(parser->monitor, "write 'label: NAME : STATE...', with a name of at most %d bytes",
+                       LW_NAME_SIZE - 1);
+    if (!parse_state_list(parser, &scratch, &states))
+        return false;
+    for (int i = 0; i < states.count; i++)
+        lw_model_label(parser->model, name, states.at[i]);
+    return true;
+}
+
 static bool parse_ranking(lw_parser *parser, int *order) {
     const lw_model *model = parser->model;
     int named[LW_MAX_OBJECTIVES], declared[LW_MAX_OBJECTIVES], count = 0;
@@ -289,6 +303,7 @@ static const statement STATEMENTS[] = {
     {"slack", parse_slack, NEEDS_NOTHING},
     {"start", parse_start, NEEDS_STATES},
     {"goals", parse_goals, NEEDS_STATES},
+    {"label", parse_label, NEEDS_STATES},
     {"order", parse_order, NEEDS_STATES},
 };
 
@@ -439,4 +454,5 @@ static bool read_file(const lw_text *text, lw_options options, lw_model *model, 
     return read;
 }
 
-const lw_format lw_cassandra_format = {"a model file", ".mdp .pomdp", "discount=G", recognises, read_file};
+const lw_format lw_cassandra_format = {"a model file", ".mdp .pomdp", "discount=G",
+                                       recognises,     read_file,     false};

@@ -7,11 +7,11 @@
 #include <stdio.h>
 
 /* The small extra lets a sum such as 0.99, which binary cannot hold, count as within 0.01. */
-static const double SILENT = 1e-4 + 1e-12, TOLERATED = 1e-2 + 1e-12;
+static const double TOLERATED = 1e-2 + 1e-12;
 
 bool lw_row_normalise(lw_entry *entries, int count, double *sum) {
     *sum = lw_entries_normalise(entries, count);
-    return fabs(*sum - 1) <= SILENT;
+    return fabs(*sum - 1) <= LW_SILENT_SUM;
 }
 
 bool lw_row_report(lw_row_checker *checker, double sum, int line, lw_monitor *monitor, const char *format,

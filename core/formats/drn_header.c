@@ -7,6 +7,7 @@ static bool read_type(lw_drn *file) {
     lw_drn_mark(file, ':');
     const lw_word type = lw_drn_word(file);
     file->pomdp = lw_word_is(type, "POMDP");
+    file->model->is_chain = lw_word_is(type, "DTMC");
     if (lw_word_is(type, "IMDP") || lw_word_is(type, "IDTMC") || lw_word_is(type, "IPOMDP"))
         return lw_drn_refuse_intervals(file);
     return file->pomdp || lw_word_is(type, "MDP") || lw_word_is(type, "DTMC") ||

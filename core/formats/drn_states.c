@@ -25,7 +25,7 @@ typedef struct {
     lw_entries edges;
     lw_doubles costs;
     lw_ints observations;
-    lw_index labels, goal_labels;
+    lw_index goal_labels;
 } reader;
 
 /* Exact exports write fractions. */
@@ -117,7 +117,7 @@ static bool read_labels(reader *work, bool *goal) {
         const lw_word label = read_label(file);
         if (!label.length)
             return lw_fail(file->monitor, "a label is expected, not '%.*s'", LW_SHOW(lw_drn_rest(file)));
-        lw_index_add(&file->pool, &work->labels, label.at, (size_t)label.length);
+        lw_model_label(file->model, label, work->state);
         *goal |= lw_index_find(&work->goal_labels, label.at, (size_t)label.length) >= 0;
         initial |= lw_word_is(label, "init");
     }
@@ -257,10 +257,10 @@ static bool finish(reader *work) {
             "the file has %d states and %d choices, which is not what its header says; is it cut short?",
             work->state + 1, work->choices_read);
     file->line = 0;
-    for (int i = 0; i < work->labels.count && !labels.full; i++)
-        lw_listing_add(&labels, lw_index_key(&work->labels, i));
+    for (int i = 0; i < file->model->label_names.count && !labels.full; i++)
+        lw_listing_add(&labels, lw_index_key(&file->model->label_names, i));
     for (int i = 0; i < work->goal_labels.count; i++)
-        if (lw_index_find(&work->labels, lw_index_key(&work->goal_labels, i),
+        if (lw_index_find(&file->model->label_names, lw_index_key(&work->goal_labels, i),
                           lw_index_bytes(&work->goal_labels, i)) < 0)
             return lw_fail(file->monitor, "no state has the label '%s'; the labels are %s",
                            (const char *)lw_index_key(&work->goal_labels, i), labels.text);
@@ -305,4 +305,5 @@ static bool recognises(const lw_text *text) {
 }
 
 const lw_format lw_drn_format = {
-    "a DRN file", ".drn", "goal=LABEL objectives=A,B values=cost|reward discount=G", recognises, read_file};
+    "a DRN file", ".drn",    "goal=LABEL objectives=A,B values=cost|reward discount=G",
+    recognises,   read_file, false};

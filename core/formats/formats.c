@@ -1,4 +1,5 @@
 #include "core/formats/formats.h"
+#include "core/question/question.h"
 
 #include <stdio.h>
 
@@ -15,7 +16,8 @@ static bool has_extension_of(const lw_format *format, const char *path) {
 
 /* By the extension, or else by the content if that is given. */
 static const lw_format *find_format(const char *path, const lw_text *text, const lw_format *extra) {
-    const lw_format *const formats[] = {&lw_cassandra_format, &lw_drn_format, &lw_pomdpx_format, extra};
+    const lw_format *const formats[] = {&lw_cassandra_format, &lw_drn_format, &lw_pomdpx_format,
+                                        &lw_prism_format, extra};
     const int count = LW_COUNT(formats) - !extra;
     for (int i = 0; i < count; i++)
         if (has_extension_of(formats[i], path))
@@ -43,12 +45,17 @@ lw_model *lw_model_end(lw_model *model, bool built, lw_options options, lw_monit
 
 lw_model *lw_model_parse(const lw_text *text, const lw_format *extra, lw_options options, lw_monitor *monitor) {
     const lw_format *format = find_format(text->name, text, extra);
-    lw_model *model = lw_model_begin(text->name, format->name, format->options, options, monitor);
-    return lw_model_end(model, model && format->read(text, options, model, monitor), options, monitor);
+    lw_options common = format->any_options ? NULL : options;
+    lw_model *model = lw_model_begin(text->name, format->name, format->options, common, monitor);
+    return lw_model_end(model, model && format->read(text, options, model, monitor), common, monitor);
 }
 
 lw_model *lw_model_read(const char *path, const char *const *options, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_text text;
-    return lw_text_read(&scratch, path, &text, monitor) ? lw_model_parse(&text, NULL, options, monitor) : NULL;
+    lw_model *root =
+        lw_text_read(&scratch, path, &text, monitor) ? lw_model_parse(&text, NULL, options, monitor) : NULL;
+    lw_model *model = root ? lw_model_for(root, root->first_question, monitor) : NULL;
+    lw_model_free(root);
+    return model;
 }

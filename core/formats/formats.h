@@ -13,9 +13,13 @@ typedef struct {
     bool (*recognises)(const lw_text *text);
     /* Fills a new model. */
     bool (*read)(const lw_text *text, lw_options options, lw_model *model, lw_monitor *monitor);
+    bool any_options; /* the reader checks and applies them all itself */
 } lw_format;
 
-extern const lw_format lw_cassandra_format, lw_drn_format, lw_pomdpx_format;
+extern const lw_format lw_cassandra_format, lw_drn_format, lw_pomdpx_format, lw_prism_format;
+
+/* Beside props=, an option that holds that file's text, so that a saved session needs no file. */
+#define LW_PROPERTY_TEXT "props text="
 
 /* By the extension alone; NULL if it is none of core's or `extra`'s. */
 const lw_format *lw_format_named(const char *path, const lw_format *extra);
@@ -27,6 +31,9 @@ lw_model *lw_model_end(lw_model *model, bool built, lw_options options, lw_monit
 
 /* Reads text in one of core's formats, or in `extra` (which may be NULL): by extension, or else by content. */
 lw_model *lw_model_parse(const lw_text *text, const lw_format *extra, lw_options options, lw_monitor *monitor);
+
+/* A sum of probabilities this near 1 is scaled without a word. */
+#define LW_SILENT_SUM (1e-4 + 1e-12)
 
 /* Scales probabilities that nearly sum to 1, and refuses those that do not. */
 typedef struct {

@@ -161,4 +161,4 @@ static bool recognises(const lw_text *text) {
     return text->bytes[strspn(text->bytes, " \t\n")] == '<';
 }
 
-const lw_format lw_pomdpx_format = {"a POMDPX file", ".pomdpx", "discount=G", recognises, read_file};
+const lw_format lw_pomdpx_format = {"a POMDPX file", ".pomdpx", "discount=G", recognises, read_file, false};

@@ -240,6 +240,27 @@ static bool add_row(flattener *work, int action, bool by_outcome) {
     return true;
 }
 
+/* A variable is called what its two names, such as robot_0 and robot_1, have in common. */
+static void name_variable(flattener *work, int variable) {
+    lw_model *model = work->model;
+    const char *before = lw_variable_name(work->file, variable),
+               *after = lw_variable_name(work->file, variable + 1);
+    size_t length = 0;
+    while (before[length] && before[length] == after[length])
+        length++;
+    length -= length > 0 && before[length - 1] == '_';
+    const bool shared = length > 0 && strlen(before) - length <= strlen("_prev") &&
+                        lw_index_find(&model->variable_names, before, length) < 0;
+    lw_state_variable own = {.size = work->file->variables[variable].size};
+    for (int value = 0; value < own.size; value++)
+        lw_index_add_name(&model->pool, &own.values,
+                          lw_index_key(&work->file->variables[variable].values, value));
+    const int known = model->variable_names.count;
+    if (lw_index_add(&model->pool, &model->variable_names, before, shared ? length : strlen(before)) == known ||
+        lw_index_add_name(&model->pool, &model->variable_names, after) == known)
+        LW_PUSH(&model->pool, model->variables, own);
+}
+
 static bool lay_out(flattener *work) {
     lw_model *model = work->model;
     gather(work->file, LW_BEFORE, true, &work->before);
@@ -257,6 +278,8 @@ static bool lay_out(flattener *work) {
     model->actions = (int)work->acted.settings;
     while (model->states < work->before.settings && !model->pool.failed)
         lw_model_add_state(model, false);
+    for (int i = 0; i < work->before.count; i++)
+        name_variable(work, work->before.variables[i]);
     lw_model_name_objectives(model, "reward");
     model->sense[0] = -1;
     model->costs_by_observation = rewards_depend_on(work->file, LW_OBSERVED);

@@ -79,6 +79,8 @@ static void count_hops(analysis *graph, const uint8_t *roots) {
 }
 
 static bool has_a_cost(const lw_model *model, int state) {
+    if (model->pending && model->pending[state])
+        return true;
     LW_FOR_ROWS (row, model, state)
         for (int i = 0; i < model->objectives; i++)
             if (lw_row_costs(model, row)[i] != 0)
@@ -86,11 +88,11 @@ static bool has_a_cost(const lw_model *model, int state) {
     return false;
 }
 
-/* An undiscounted model that names no goals ends wherever no cost can follow. */
+/* An undiscounted run that need reach no goal ends wherever no cost can follow. */
 static void find_ends(analysis *graph) {
     const lw_model *model = graph->mdp->model;
     const bool discounted = graph->mdp->ending == LW_FADING,
-               implied = !discounted && !lw_model_has_goals(model);
+               implied = graph->mdp->ending == LW_SETTLING || (!discounted && !lw_model_has_goals(model));
     for (int state = 0; state < model->states; state++)
         graph->ends[state] = implied      ? has_a_cost(model, state)
                              : discounted ? lw_state_is_final(model, state)
@@ -139,6 +141,26 @@ static bool drop_risky_rows(analysis *graph) {
     return dropped;
 }
 
+static bool refuse_lost_start(const lw_mdp *mdp, int state, lw_monitor *monitor) {
+    const lw_model *model = mdp->model;
+    const char *horizon = model->observations ? ", or plan N steps with 'solve vi horizon=N'" : "";
+    if (mdp->ending == LW_SETTLING)
+        return lw_fail_as(
+            LW_NO_SOLUTION, monitor,
+            "every policy from state '%s' may miss a target, or go on paying for ever, so a total is infinite; "
+            "ask for a chance, as in "
+            "'objectives Pmax=? [F CONDITION]', bound the total with [C<=k], or set a discount below 1%s",
+            LW_NAME(model, LW_STATE, state), horizon);
+    return lw_fail_as(LW_NO_SOLUTION, monitor,
+                      "with discount 1 a policy must reach a goal surely, and none does from state '%s'; %s, "
+                      "or set a discount below 1%s",
+                      LW_NAME(model, LW_STATE, state),
+                      lw_model_has_goals(model)
+                          ? "ask for the best chance with 'objectives Pmax=? [F \"goal\"]', add a way out"
+                          : "name the 'goals:'",
+                      horizon);
+}
+
 static bool keep_goal_certain(analysis *graph, lw_monitor *monitor) {
     const lw_model *model = graph->mdp->model;
     while (graph->queued < model->states && drop_risky_rows(graph)) {
@@ -150,13 +172,7 @@ static bool keep_goal_certain(analysis *graph, lw_monitor *monitor) {
         count_hops(graph, graph->ends);
     LW_FOR_ENTRIES (entry, model->start)
         if (graph->mdp->hops[entry->index] < 0)
-            return lw_fail_as(
-                LW_NO_SOLUTION, monitor,
-                "with discount 1 a policy must reach a goal surely, and none does from state '%s'; "
-                "%s, or set a discount below 1%s",
-                LW_NAME(model, LW_STATE, entry->index),
-                lw_model_has_goals(model) ? "add a way out" : "name the 'goals:'",
-                model->observations ? ", or plan N steps with 'solve vi horizon=N'" : "");
+            return refuse_lost_start(graph->mdp, entry->index, monitor);
     return true;
 }
 

@@ -174,6 +174,7 @@ static bool face_paying_loop(solve *work, int loop) {
         return lw_no_memory(work->monitor);
     if (reached[loop]) {
         work->request->endless = loop;
+        work->monitor->unbounded = true;
         return lw_fail_as(LW_NO_SOLUTION, work->monitor,
                           "the optimum is unbounded: a loop through state '%s' gains for ever; set a discount "
                           "below 1, or make the loop cost something",

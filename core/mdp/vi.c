@@ -1,21 +1,35 @@
 /* Value iteration on a weighted sum of the objectives. */
 #include "core/mdp/solvers.h"
+#include "core/question/question.h"
 
 /* Rows that differ by less than this share of the smallest cost may be taken for tied. */
 static const double TIED_SHARE = 2.5e-10;
 
-static void release(void *mdp) {
-    lw_mdp_close(mdp);
+typedef struct {
+    lw_mdp mdp;
+    lw_model *model; /* a POMDP has no action "stay" of its own, so its relaxation may be another model */
+} kept_mdp;
+
+static void release(void *data) {
+    kept_mdp *kept = data;
+    lw_mdp_close(&kept->mdp);
+    lw_model_free(kept->model);
+    kept->model = NULL;
 }
 
 lw_mdp *lw_job_mdp(const lw_job *job) {
     if (!lw_model_list(job->model, job->monitor))
         return NULL;
-    lw_mdp *mdp = lw_workspace_keep(job, LW_KEPT_MDP, sizeof *mdp, release);
-    if (!mdp)
+    kept_mdp *kept = lw_workspace_keep(job, LW_KEPT_MDP, sizeof *kept, release);
+    if (!kept)
         return NULL;
-    if (!mdp->model && !lw_mdp_open(mdp, job->model, &job->engine, job->problem->discount, job->monitor)) {
-        lw_mdp_close(mdp);
+    lw_mdp *mdp = &kept->mdp;
+    if (!kept->model)
+        kept->model = job->model->observations ? lw_model_with_stays(job->model, job->monitor)
+                                               : lw_model_hold(job->model);
+    if (!kept->model ||
+        (!mdp->model && !lw_mdp_open(mdp, kept->model, &job->engine, job->problem->discount, job->monitor))) {
+        release(kept);
         return NULL;
     }
     mdp->care = job->care;

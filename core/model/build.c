@@ -40,6 +40,20 @@ void lw_model_name_observations(lw_model *model, const char *names) {
     model->observations = add_names(model, &model->observation_names, names);
 }
 
+void lw_model_name_variables(lw_model *model, const char *names) {
+    for (lw_word name; lw_next_word(&names, ' ', &name);) {
+        const bool boolean = name.at[name.length - 1] == '?';
+        if (LW_PUSH(&model->pool, model->variables, (lw_state_variable){.boolean = boolean}))
+            lw_index_add(&model->pool, &model->variable_names, name.at, (size_t)(name.length - boolean));
+    }
+}
+
+void lw_model_label(lw_model *model, lw_word label, int state) {
+    const int number = lw_index_add(&model->pool, &model->label_names, label.at, (size_t)label.length);
+    if (number >= 0 && state >= 0)
+        LW_PUSH(&model->pool, model->labelled, (lw_labelling){number, state});
+}
+
 void lw_model_derive(lw_model *model, const lw_model *from) {
     model->derived = true;
     model->actions = from->actions;
@@ -93,7 +107,8 @@ static void pad_edge_outcomes(lw_model *model, int edges) {
         LW_PUSH(&model->pool, model->edge_outcomes, -1);
 }
 
-static void widen_ranges(lw_model *model, const double *costs) {
+void lw_model_add_costs(lw_model *model, const double *costs) {
+    LW_APPEND(&model->pool, model->row_costs, costs, model->objectives);
     for (int i = 0; i < model->objectives; i++) {
         model->ranges[i].lowest = LW_MIN(model->ranges[i].lowest, costs[i]);
         model->ranges[i].highest = LW_MAX(model->ranges[i].highest, costs[i]);
@@ -103,9 +118,8 @@ static void widen_ranges(lw_model *model, const double *costs) {
 }
 
 void lw_model_end_row(lw_model *model, int action, const double *costs) {
-    widen_ranges(model, costs);
-    if (end_sorted_row(&model->pool, &model->edges) &&
-        LW_APPEND(&model->pool, model->row_costs, costs, model->objectives))
+    lw_model_add_costs(model, costs);
+    if (end_sorted_row(&model->pool, &model->edges))
         LW_PUSH(&model->pool, model->row_action, action);
     if (model->edge_outcomes.count)
         pad_edge_outcomes(model, model->edges.entries.count);

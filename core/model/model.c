@@ -30,6 +30,7 @@ lw_model *lw_model_hold(lw_model *model) {
 
 void lw_model_free(lw_model *model) {
     if (model && atomic_fetch_sub(&model->holders, 1) == 1) {
+        lw_model_free(model->base);
         lw_pool_free(&model->pool);
         free(model);
     }
@@ -84,4 +85,34 @@ lw_distribution lw_first_belief(const lw_model *model, const lw_entry *known) {
         return (lw_distribution){known, 1};
     const int place = model->first_seen.count ? lw_entry_find(LW_VIEW(model->start), known->index) : -1;
     return place < 0 ? LW_VIEW(model->start) : lw_start_belief(model, model->first_seen.at[place]);
+}
+
+lw_model *lw_root_model(const lw_model *model) {
+    while (model->base)
+        model = model->base;
+    return (lw_model *)model;
+}
+
+int lw_root_state(const lw_model *model, int state) {
+    for (; model->base; model = model->base)
+        state = model->origin.count ? model->origin.at[state] : state;
+    return state;
+}
+
+int lw_root_action(const lw_model *model, int state, int action) {
+    for (; model->base; model = model->base) {
+        if (action >= model->base->actions && model->stay_action.at[state] >= 0)
+            return model->stay_action.at[state];
+        state = model->origin.count ? model->origin.at[state] : state;
+    }
+    return action;
+}
+
+void lw_read_variables(const lw_model *model, int state, int *values) {
+    state = lw_root_state(model, state);
+    model = lw_root_model(model);
+    if (model->domain && model->domain->read_variables)
+        model->domain->read_variables(model->world, lw_index_key(&model->state_keys, state), values);
+    for (int i = model->variables.count - 1; !model->domain && i >= 0; state /= model->variables.at[i--].size)
+        values[i] = state % model->variables.at[i].size;
 }

@@ -10,7 +10,7 @@
 #include "core/base/words.h"
 #include "core/model/problem.h"
 
-enum { LW_MAX_STATES = 1 << 28, LW_NAME_SIZE = 256, LW_LARGEST_KEY = 256 };
+enum { LW_MAX_STATES = 1 << 28, LW_NAME_SIZE = 256, LW_LARGEST_KEY = 256, LW_MAX_VARIABLES = 1024 };
 
 /* Past this a cost's sum over time could overflow. */
 #define LW_MAX_COST 1e100
@@ -32,6 +32,16 @@ typedef struct {
 
 typedef LW_LIST(lw_fact) lw_facts;
 
+typedef struct {
+    bool boolean;
+    int size;        /* in a factored model, whose states are numbered by their variables; otherwise 0 */
+    lw_index values; /* their names, if they have any */
+} lw_state_variable;
+
+typedef struct {
+    int label, state;
+} lw_labelling;
+
 /* A model that is given by rules. Its states are keys, numbered as they are met. */
 typedef struct {
     size_t key_size;
@@ -45,6 +55,8 @@ typedef struct {
     bool (*name_action)(const void *world, const void *key, int action, lw_name *name);
     /* Optional: for each objective, a consistent lower bound on any path to a goal, from which h_min starts. */
     void (*estimate)(const void *world, const void *key, double *costs);
+    /* Optional: the values of the variables that the model names. */
+    void (*read_variables)(const void *world, const void *key, int *values);
 } lw_domain;
 
 /* What a domain's model was made from, so that a saved session can make it again. */
@@ -93,6 +105,24 @@ struct lw_model {
 
     /* A factored model's visible variables take this many values, and each has an equal run of states. Or 0. */
     int visible_values;
+
+    /* What conditions can speak of. */
+    lw_index variable_names, label_names;
+    LW_LIST(lw_state_variable) variables;
+    LW_LIST(lw_labelling) labelled;
+    const struct lw_scope *scope; /* the definitions of a model in the PRISM language */
+    bool is_chain;                /* its file says that it has no choices */
+
+    /* A model that is derived for a question stands on the user's own, whose names it shows. */
+    lw_model *base;
+    lw_ints origin;      /* for each state, the base's; empty if they are numbered alike */
+    lw_ints stay_action; /* for each state, the action that the last one, "stay", takes there, or -1; may be
+                            empty */
+    const uint8_t
+        *pending; /* if given, the states in which no run may end, since a target must still be reached */
+    const struct lw_question *question; /* what its objectives are, and what its states remember; may be NULL */
+    const char *first_question;         /* the objectives that a property file asks for, or NULL */
+    bool chance[LW_MAX_OBJECTIVES];     /* the objective is a probability */
 
     lw_recipe recipe;
     lw_facts facts;
@@ -150,6 +180,8 @@ static inline bool lw_row_has_outcomes(const lw_model *model, int row) {
 /* The observations among which an edge's costs may differ; or one, numbered -1, that stands for all. */
 static inline lw_distribution lw_outcomes(const lw_model *model, int action, int next) {
     static const lw_entry ANY = {-1, 1};
+    if (model->costs_by_observation && !model->sensor.first.count) /* a product, whose own sensor comes last */
+        return lw_sensor_row(model->base, action, model->origin.at[next]);
     return model->costs_by_observation ? lw_sensor_row(model, action, next) : (lw_distribution){&ANY, 1};
 }
 
@@ -194,6 +226,13 @@ const int *lw_state_order(const lw_model *model, const lw_problem *problem, int 
 void lw_apply_senses(const lw_model *model, const double *from, double *to);
 lw_model *lw_model_hold(lw_model *model);
 
+/* The user's own model under a derived one, and a state and an action as they are there. */
+lw_model *lw_root_model(const lw_model *model);
+int lw_root_state(const lw_model *model, int state);
+int lw_root_action(const lw_model *model, int state, int action);
+/* Of the root's variables. */
+void lw_read_variables(const lw_model *model, int state, int *values);
+
 /* ---- Building. Running out of memory shows in `model->pool.failed`. ---- */
 
 lw_model *lw_model_new(const char *name, lw_monitor *monitor);
@@ -201,6 +240,17 @@ lw_model *lw_model_new(const char *name, lw_monitor *monitor);
 void lw_model_name_objectives(lw_model *model, const char *names);
 void lw_model_name_actions(lw_model *model, const char *names);
 void lw_model_name_observations(lw_model *model, const char *names);
+/* A name that ends in '?' is that of a boolean. */
+void lw_model_name_variables(lw_model *model, const char *names);
+void lw_model_label(lw_model *model, lw_word label, int state);
+/* A model that shares all with a listed one, until its parts are replaced. It must change none of the shared.
+ */
+lw_model *lw_model_view(lw_model *base, lw_monitor *monitor);
+/* Leaves a view without rows, and then also without states. */
+void lw_model_clear_rows(lw_model *model);
+void lw_model_clear_states(lw_model *model);
+/* Adds a row of the base, with its next states renumbered by `next_of` if that is given. */
+void lw_model_copy_row(lw_model *model, int row, int action, const int *next_of);
 /* For a solver's own MDP: the objectives and actions of another model. */
 void lw_model_derive(lw_model *model, const lw_model *from);
 int lw_model_add_state(lw_model *model, bool goal);
@@ -210,6 +260,8 @@ void lw_model_add_edge(lw_model *model, int next, double probability);
 void lw_model_add_observation(lw_model *model, int observation, double probability);
 /* A domain's state, with a weight. lw_model_enumerate scales the weights to probabilities. */
 void lw_model_add_start(lw_model *model, const void *key, double weight);
+/* For a view that keeps its rows, and gives them new costs one after another. */
+void lw_model_add_costs(lw_model *model, const double *costs);
 /* Makes a row of the edges added since the last one. */
 void lw_model_end_row(lw_model *model, int action, const double *costs);
 /* The same, for a row whose outcomes each have a cost vector, in the order of lw_outcome_costs. Its edges must

@@ -25,6 +25,10 @@ static const lw_index *index_of(const lw_model *model, lw_kind kind) {
 }
 
 lw_name lw_name_of(const lw_model *model, lw_kind kind, int number) {
+    if (model->base && kind == LW_ACTION && number >= lw_root_model(model)->actions)
+        return (lw_name){"stay"};
+    if (model->base && kind != LW_OBJECTIVE)
+        return lw_name_of(lw_root_model(model), kind, kind == LW_STATE ? lw_root_state(model, number) : number);
     const lw_index *index = index_of(model, kind);
     lw_name name;
     if (kind == LW_STATE && model->domain)
@@ -43,7 +47,20 @@ static int search_by_naming(const lw_model *model, lw_word name) {
     return -1;
 }
 
+/* The first of a derived model's states that stands for one of the root's. */
+static int first_standing_for(const lw_model *model, int root_state) {
+    for (int state = 0; root_state >= 0 && state < model->states; state++)
+        if (lw_root_state(model, state) == root_state)
+            return state;
+    return -1;
+}
+
 int lw_lookup(const lw_model *model, lw_kind kind, lw_word name) {
+    if (model->base && kind == LW_STATE)
+        return first_standing_for(model, lw_lookup(lw_root_model(model), kind, name));
+    if (kind == LW_ACTION && model->stay_action.count && lw_word_is(name, "stay") &&
+        lw_lookup(lw_root_model(model), kind, name) < 0)
+        return model->actions - 1;
     const int found = kind == LW_STATE && model->domain
                           ? search_by_naming(model, name)
                           : lw_index_find(index_of(model, kind), name.at, (size_t)name.length);
@@ -59,7 +76,7 @@ bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *numb
     const char *what = lw_kind_name(kind);
     if (name.length == 0)
         return lw_fail(monitor, "the %s is missing", what);
-    if (!index_of(model, kind)->count)
+    if (!index_of(kind == LW_OBJECTIVE ? model : lw_root_model(model), kind)->count)
         return lw_fail(monitor, "there is no %s '%.*s'; they are numbered from 0 to %d", what, LW_SHOW(name),
                        count - 1);
     lw_guess guess = {.typed = name};
@@ -76,6 +93,12 @@ bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *numb
 }
 
 lw_name lw_action_label(const lw_model *model, lw_distribution belief, int action) {
+    if (model->base && belief.count) {
+        const lw_entry known = {lw_root_state(model, belief.at->index), 1};
+        const int own = lw_root_action(model, belief.at->index, action);
+        if (own < lw_root_model(model)->actions)
+            return lw_action_label(lw_root_model(model), (lw_distribution){&known, 1}, own);
+    }
     lw_name label;
     const bool named = model->domain && model->domain->name_action && belief.count &&
                        model->domain->name_action(
@@ -85,7 +108,13 @@ lw_name lw_action_label(const lw_model *model, lw_distribution belief, int actio
 
 bool lw_expect_action(const lw_model *model, lw_distribution belief, lw_word name, int *action,
                       lw_monitor *monitor) {
-    if (!model->domain || !model->domain->name_action || lw_lookup(model, LW_ACTION, name) >= 0)
+    const lw_domain *domain = lw_root_model(model)->domain;
+    const int stay = model->stay_action.count && lw_row_count(model, belief.at->index) == 1
+                         ? lw_model_row(model, belief.at->index, model->actions - 1)
+                         : -1;
+    if (stay >= 0 && lw_word_is(name, LW_LABEL(model, belief, model->actions - 1)))
+        return (*action = model->actions - 1) >= 0;
+    if (!domain || !domain->name_action || lw_lookup(model, LW_ACTION, name) >= 0)
         return lw_expect_name(model, LW_ACTION, name, action, monitor);
     lw_listing labels = {0};
     for (*action = 0; *action < model->actions; ++*action) {
@@ -105,4 +134,15 @@ void lw_add_share(lw_name *text, const char *name, double probability) {
     else
         snprintf(text->text + used, sizeof text->text - used, "%s%.100s %.3g", used ? ", " : "", name,
                  probability);
+}
+
+bool lw_expect_seen(const lw_model *model, lw_distribution belief, int action, lw_word name, int *seen,
+                    lw_monitor *monitor) {
+    if (!lw_expect_name(model, lw_seen_kind(model), name, seen, monitor))
+        return false;
+    const int row = model->observations ? -1 : lw_model_row(model, belief.at->index, action);
+    if (row >= 0)
+        LW_FOR_EDGES (edge, model, row)
+            *seen = lw_root_state(model, edge->index) == lw_root_state(model, *seen) ? edge->index : *seen;
+    return true;
 }

@@ -30,4 +30,8 @@ bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *numb
 /* Adds a name to a list, with its probability unless that is all but 1. */
 void lw_add_share(lw_name *text, const char *name, double probability);
 
+/* What is seen after an action: an observation, or the next state, with the memory that this step gives it. */
+bool lw_expect_seen(const lw_model *model, lw_distribution belief, int action, lw_word name, int *seen,
+                    lw_monitor *monitor);
+
 #endif

@@ -5,6 +5,7 @@
  */
 #include "core/mdp/solvers.h"
 #include "core/pomdp/solvers.h"
+#include "core/question/question.h"
 
 enum { MOST_BELIEFS = 300000, MOST_ENTRIES = 20000000 };
 
@@ -65,7 +66,18 @@ static lw_model *mdp_of(const lw_belief_graph *graph, const lw_job *job) {
         lw_model_end_state(mdp, point, first_row);
         mdp->goal.at[point] = !lw_row_count(mdp, point); /* only actions that are not offered lead there */
     }
-    return lw_model_finish(mdp, true, job->monitor);
+    uint8_t *pending = LW_NEW(&mdp->pool, uint8_t, mdp->states);
+    for (int point = 0; pending && point < points; point++)
+        pending[point] = lw_belief_is_pending(graph->blocks, &graph->beliefs, graph->points.at[point]);
+    mdp->pending = pending;
+    mdp->problem.may_stay = job->problem->may_stay;
+    lw_model *staying = lw_must_end(job->problem) ? lw_model_with_stays(mdp, job->monitor) : lw_model_hold(mdp);
+    const bool same = staying == mdp;
+    if (staying && !same)
+        lw_set_error(job->monitor,
+                     "a run may stay for ever among these beliefs, which lvi cannot weigh; use 'solve cmmap'");
+    lw_model_free(staying);
+    return lw_model_finish(mdp, same, job->monitor);
 }
 
 static void copy_point(lw_plan *plan, const lw_belief_graph *graph, const lw_table_policy *solved, int point,

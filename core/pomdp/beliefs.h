@@ -22,6 +22,8 @@ static inline lw_distribution lw_belief_at(const lw_beliefs *beliefs, int number
     return lw_matrix_row(&beliefs->entries, number);
 }
 
+/* May it be in a state in which no run may end? */
+bool lw_belief_is_pending(const lw_blocks *blocks, const lw_beliefs *beliefs, int number);
 /* The L1 distance between sorted distributions. */
 double lw_belief_distance(lw_distribution a, lw_distribution b);
 

@@ -75,8 +75,18 @@ static void order_loose_nodes(evaluator *work) {
     }
 }
 
-/* The chain's last objective is 1 in every step, and so infinite exactly where the controller may never arrive.
- */
+/* A run may not take such a row for ever. */
+static bool must_be_left(const lw_blocks *blocks, int block, int place, int row) {
+    const lw_model *model = blocks->model;
+    bool costly = blocks->ending != LW_SETTLING ||
+                  (model->pending && model->pending[lw_block_states(blocks, block)[place]]);
+    for (int i = 0; i < model->objectives; i++)
+        costly |= lw_row_costs(model, blocks->rows.at[row])[i] != 0;
+    return costly;
+}
+
+/* The chain's last objective is 1 in every step that must be left, and so infinite exactly where a run may
+ * never end. */
 static void add_move_half(evaluator *work, int node, lw_chain *chain) {
     const lw_evaluation *request = work->request;
     const lw_node *own = &request->controller->nodes.at[node];
@@ -95,7 +105,10 @@ static void add_move_half(evaluator *work, int node, lw_chain *chain) {
             LW_PUSH(work->pool, chain->moves.entries, (lw_entry){0, 0});
         lw_chain_end_node(work->pool, chain, 1 - request->discount + ending);
         for (int i = 0; i < chain->objectives; i++)
-            LW_PUSH(work->pool, chain->costs, i < request->objectives ? work->costs[i][row] : 1);
+            LW_PUSH(work->pool, chain->costs,
+                    i < request->objectives
+                        ? work->costs[i][row]
+                        : must_be_left(request->blocks, own->block, row - move->first_row, row));
     }
 }
 

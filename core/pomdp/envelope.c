@@ -4,6 +4,7 @@
 #include "core/pomdp/hsvi.h"
 
 #include "core/mdp/mdp.h"
+#include "core/question/question.h"
 
 /* A round visits at most this many new beliefs, and one more for every few that it has. */
 enum { FEW_TIPS = 16, VISITS_FOR_A_TIP = 4 };
@@ -68,8 +69,21 @@ static bool build(envelope *part) {
         lw_model_add_state(mdp, state == part->visits);
     for (int visit = 0; visit < part->visits && !mdp->pool.failed; visit++)
         add_state(part, visit);
+    uint8_t *pending = LW_NEW(&mdp->pool, uint8_t, mdp->states);
+    const lw_blocks *blocks = part->search->blocks;
+    for (int visit = 0; pending && visit < part->visits; visit++)
+        pending[visit] = lw_belief_is_pending(blocks, &part->search->beliefs, visit);
+    if (pending)
+        pending[part->visits + 1] = true;
+    mdp->pending = pending;
+    mdp->problem.may_stay = blocks->ending == LW_SETTLING;
+    mdp->actions = blocks->model->actions;
     LW_PUSH(&mdp->pool, mdp->start, (lw_entry){part->visits, 1}); /* so that a lost start is no error here */
-    return lw_pool_ok(&mdp->pool, part->search->job->monitor);
+    part->mdp = lw_pool_ok(&mdp->pool, part->search->job->monitor)
+                    ? lw_model_with_stays(mdp, part->search->job->monitor)
+                    : NULL;
+    lw_model_free(mdp);
+    return part->mdp != NULL;
 }
 
 /* Follows the MDP's policy from the starts, and backs up each belief at which it leaves the visits. */
@@ -87,7 +101,9 @@ static bool visit_tips(const envelope *part, const int *choice) {
         if (!follows || search->visits.count > part->visits + FEW_TIPS + part->visits / VISITS_FOR_A_TIP)
             continue;
         LW_FOR_SPAN (branch,
-                     lw_block_move(search->blocks, block, part->mdp->row_action.at[choice[visit]])->branches) {
+                     lw_block_move(search->blocks, block,
+                                   lw_root_action(part->mdp, visit, part->mdp->row_action.at[choice[visit]]))
+                         ->branches) {
             const int place = branch - lw_block_branches(search->blocks, block).begin;
             const int next = search->after.probability[place] > 0
                                  ? lw_hsvi_visit(search, search->blocks->branches.at[branch].block,
@@ -116,8 +132,9 @@ bool lw_hsvi_solve_envelope(lw_hsvi *search) {
         part.mdp && build(&part) && lw_mdp_open(&mdp, part.mdp, &engine, search->blocks->discount, monitor) &&
         lw_solution_new(&scratch, &mdp, &solution, monitor) && lw_mdp_solve(&mdp, &request, &solution, monitor);
     for (int visit = 0; solved && request.converged && visit < part.visits; visit++)
-        solved = lw_sawtooth_raise(search, visit,
-                                   mdp.exit[visit] < 0 ? LW_NEVER : solution.values[visit] - request.error);
+        solved = lw_sawtooth_raise(
+            search, visit,
+            mdp.ending != LW_FADING && mdp.hops[visit] < 0 ? LW_NEVER : solution.values[visit] - request.error);
     solved = solved && visit_tips(&part, solution.choice);
     lw_mdp_close(&mdp);
     lw_model_free(part.mdp);

@@ -23,15 +23,18 @@ static bool bound_by_mdp(lw_pool *pool, lw_initial_bounds *initial, const lw_job
         return false;
     for (int state = 0; state < model->states; state++)
         initial->seen_action[state] =
-            solution.choice[state] < 0 ? -1 : model->row_action.at[solution.choice[state]];
+            solution.choice[state] < 0
+                ? -1
+                : lw_root_action(mdp->model, state, mdp->model->row_action.at[solution.choice[state]]);
     for (int i = 0; i < blocks->rows.count; i++) {
         const int row = blocks->rows.at[i];
         const double value =
             initial->costs[i] +
             blocks->discount * lw_expectation(lw_matrix_row(&model->edges, row), solution.values);
-        initial->informed[i] = blocks->ending != LW_FADING && !mdp->usable[row]
-                                   ? LW_NEVER
-                                   : fmax(value - request.error, -LW_NEVER);
+        bool lost = false;
+        LW_FOR_EDGES (edge, model, row)
+            lost |= blocks->ending != LW_FADING && mdp->hops[edge->index] < 0;
+        initial->informed[i] = lost ? LW_NEVER : fmax(value - request.error, -LW_NEVER);
     }
     return true;
 }

@@ -1,0 +1,191 @@
+/* Parsing, by precedence climbing. The precedences are the PRISM manual's. */
+#include "core/language/expression.h"
+
+enum {
+    CHOICE,
+    IMPLICATION,
+    EQUIVALENCE,
+    DISJUNCTION,
+    CONJUNCTION,
+    NEGATION,
+    EQUALITY,
+    COMPARISON,
+    SUM,
+    PRODUCT,
+    POWER,
+    SIGN
+};
+
+static const struct {
+    const char *symbol;
+    lw_operator op;
+    int precedence;
+} INFIXES[] = {{"=>", LW_IMPLIES, IMPLICATION},
+               {"<=>", LW_IFF, EQUIVALENCE},
+               {"|", LW_OR, DISJUNCTION},
+               {"&", LW_AND, CONJUNCTION},
+               {"=", LW_EQUAL, EQUALITY},
+               {"!=", LW_UNEQUAL, EQUALITY},
+               {"<", LW_LESS, COMPARISON},
+               {"<=", LW_AT_MOST, COMPARISON},
+               {">", LW_GREATER, COMPARISON},
+               {">=", LW_AT_LEAST, COMPARISON},
+               {"+", LW_PLUS, SUM},
+               {"-", LW_MINUS, SUM},
+               {"*", LW_TIMES, PRODUCT},
+               {"/", LW_DIVIDE, PRODUCT},
+               {"^", LW_POWER, POWER}};
+
+static const struct {
+    const char *name;
+    lw_operator op;
+    int arguments; /* 0 for two or more */
+} FUNCTIONS[] = {{"min", LW_LEAST, 0},   {"max", LW_MOST, 0},  {"floor", LW_FLOOR, 1}, {"ceil", LW_CEIL, 1},
+                 {"round", LW_ROUND, 1}, {"pow", LW_POWER, 2}, {"mod", LW_MOD, 2},     {"log", LW_LOG, 2}};
+
+static const lw_text NO_TEXT = {NULL, "", 0};
+static const lw_expression NOTHING = {.op = LW_LITERAL, .type = LW_BOOL, .token = {LW_END, {"", 0}, &NO_TEXT}};
+
+const lw_expression *lw_expression_new(lw_lexer *lexer, lw_expression model) {
+    model.depth = model.size = 1;
+    for (int i = 0; i < LW_COUNT(model.operands) && model.operands[i]; i++) {
+        model.depth = LW_MAX(model.depth, model.operands[i]->depth + 1);
+        model.size += model.operands[i]->size;
+    }
+    if (model.depth > LW_DEEPEST_EXPRESSION || model.size > LW_LARGEST_EXPRESSION)
+        lw_refuse(lexer, model.token,
+                  "this expression is past the limit of %d operators, or of %d in one another",
+                  LW_LARGEST_EXPRESSION, LW_DEEPEST_EXPRESSION);
+    const lw_expression *made = lexer->failed ? NULL : LW_CLONE(lexer->pool, lw_expression, &model, 1);
+    if (!made)
+        lw_refuse(lexer, model.token, "out of memory");
+    return made ? made : &NOTHING;
+}
+
+static const lw_expression *combine(lw_lexer *lexer, lw_token first, lw_operator op, const lw_expression *a,
+                                    const lw_expression *b) {
+    return lw_expression_new(
+        lexer, (lw_expression){.op = op, .operands = {a, b}, .token = lw_token_span(first, lexer->last)});
+}
+
+static const lw_expression *parse_from(lw_lexer *lexer, int precedence);
+
+static int function_named(lw_token name) {
+    int function = LW_COUNT(FUNCTIONS) - 1;
+    while (function >= 0 && !lw_token_is(name, FUNCTIONS[function].name))
+        function--;
+    return function;
+}
+
+/* After the name, which is `func` in the older form func(min, a, b). */
+static const lw_expression *parse_call(lw_lexer *lexer, lw_token first) {
+    lw_expect(lexer, "(");
+    const lw_token name = lw_token_is(first, "func") ? lw_take(lexer) : first;
+    const int function = function_named(name);
+    if (function < 0) {
+        lw_refuse(
+            lexer, name,
+            "there is no function '%.*s'; the functions are min, max, floor, ceil, round, pow, mod and log",
+            LW_SHOW(name.word));
+        return &NOTHING;
+    }
+    if (lw_token_is(first, "func"))
+        lw_expect(lexer, ",");
+    const lw_expression *result = parse_from(lexer, CHOICE);
+    int count = 1;
+    for (; lw_accept(lexer, ","); count++)
+        result = combine(lexer, first, FUNCTIONS[function].op, result, parse_from(lexer, CHOICE));
+    lw_expect(lexer, ")");
+    if (FUNCTIONS[function].arguments && count != FUNCTIONS[function].arguments)
+        lw_refuse(lexer, name, "%s takes %s", FUNCTIONS[function].name,
+                  FUNCTIONS[function].arguments == 1 ? "one number" : "two numbers");
+    return FUNCTIONS[function].arguments == 1 ? combine(lexer, first, FUNCTIONS[function].op, result, NULL)
+                                              : result;
+}
+
+static const lw_expression *parse_number(lw_lexer *lexer) {
+    lw_expression literal = {.op = LW_LITERAL, .token = lw_take(lexer)};
+    if (!lw_parse_number(literal.token.word, &literal.number))
+        lw_refuse(lexer, literal.token, "this number is too large");
+    literal.type = literal.token.kind == LW_WHOLE && literal.number <= INT32_MAX ? LW_INT : LW_DOUBLE;
+    return lw_expression_new(lexer, literal);
+}
+
+/* `P>=1 [...]`, `R{"r"}...` or `Pmax=?` where a condition should be. A name alone may be a variable's. */
+static bool at_nested_operator(const lw_lexer *lexer) {
+    static const char *const OPERATORS[] = {"P", "R", "S", "E", "A", "Pmin", "Pmax", "Rmin", "Rmax"};
+    bool named = false;
+    for (int i = 0; i < LW_COUNT(OPERATORS); i++)
+        named |= lw_token_is(lexer->next, OPERATORS[i]);
+    return named && (lw_token_is(lw_look_ahead(lexer, 1), "[") || lw_token_is(lw_look_ahead(lexer, 1), "{") ||
+                     lw_token_is(lw_look_ahead(lexer, 3), "["));
+}
+
+/* In a bound, `k (x=1)` is no call. */
+static const lw_expression *parse_operand(lw_lexer *lexer) {
+    const lw_token first = lexer->next;
+    if (first.kind == LW_WHOLE || first.kind == LW_REAL)
+        return parse_number(lexer);
+    if (lw_accept(lexer, "(")) {
+        const lw_expression *inside = parse_from(lexer, CHOICE);
+        lw_expect(lexer, ")");
+        return inside;
+    }
+    if (lw_accept(lexer, "!"))
+        return combine(lexer, first, LW_NOT, parse_from(lexer, NEGATION), NULL);
+    if (lw_accept(lexer, "-"))
+        return combine(lexer, first, LW_NEGATE, parse_from(lexer, SIGN), NULL);
+    if (lw_accept(lexer, "true") || lw_accept(lexer, "false"))
+        return lw_expression_new(
+            lexer, (lw_expression){.op = LW_LITERAL, .number = lw_token_is(first, "true"), .token = first});
+    if (at_nested_operator(lexer))
+        lw_refuse(lexer, first, "nested operators are not supported");
+    else if (first.kind != LW_NAME_TOKEN && first.kind != LW_QUOTED)
+        lw_refuse_next(lexer, "an expression");
+    lw_take(lexer);
+    if (first.kind == LW_NAME_TOKEN && lw_token_is(lexer->next, "(") &&
+        (function_named(first) >= 0 || lw_token_is(first, "func") || !lexer->in_bound))
+        return parse_call(lexer, first);
+    return lw_expression_new(lexer, (lw_expression){.op = LW_NAMED, .token = first});
+}
+
+static int infix_at(const lw_lexer *lexer, int precedence) {
+    for (int i = 0; i < LW_COUNT(INFIXES) && lexer->next.kind == LW_SYMBOL; i++)
+        if (INFIXES[i].precedence >= precedence && lw_token_is(lexer->next, INFIXES[i].symbol))
+            return i;
+    return -1;
+}
+
+/* `?` and `=>` group to the right, and all others to the left. */
+static const lw_expression *parse_from(lw_lexer *lexer, int precedence) {
+    const lw_token first = lexer->next;
+    if (++lexer->nesting > LW_DEEPEST_NESTING)
+        lw_refuse(lexer, first, "the nesting here is deeper than the limit of %d", LW_DEEPEST_NESTING);
+    const lw_expression *left = lexer->failed ? &NOTHING : parse_operand(lexer);
+    for (int infix; (infix = infix_at(lexer, precedence)) >= 0;) {
+        lw_take(lexer);
+        const lw_expression *right =
+            parse_from(lexer, INFIXES[infix].precedence + (INFIXES[infix].op != LW_IMPLIES));
+        left = combine(lexer, first, INFIXES[infix].op, left, right);
+    }
+    if (precedence == CHOICE && lw_accept(lexer, "?")) {
+        lw_expression choice = {.op = LW_IF, .operands = {left, parse_from(lexer, CHOICE)}};
+        lw_expect(lexer, ":");
+        choice.operands[2] = parse_from(lexer, CHOICE);
+        choice.token = lw_token_span(first, lexer->last);
+        left = lw_expression_new(lexer, choice);
+    }
+    lexer->nesting--;
+    return left;
+}
+
+const lw_expression *lw_parse_expression(lw_lexer *lexer) {
+    return parse_from(lexer, CHOICE);
+}
+
+const lw_expression *lw_parse_bound(lw_lexer *lexer) {
+    lexer->in_bound = true;
+    const lw_expression *bound = parse_from(lexer, SUM);
+    lexer->in_bound = false;
+    return bound;
+}

@@ -1,0 +1,182 @@
+#include "core/language/lexer.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+/* Of a long line, an error shows this many bytes on either side of the mark. */
+enum { CONTEXT = 56 };
+
+static const char DIGITS[] = "0123456789";
+static const char LETTERS[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
+
+static bool is_digit(char letter) {
+    return letter >= '0' && letter <= '9';
+}
+
+static bool is_inside_a_character(char byte) {
+    return ((unsigned char)byte & 0xc0) == 0x80;
+}
+
+int lw_token_line(lw_token token) {
+    int line = 1;
+    for (const char *at = token.text->bytes; (at = memchr(at, '\n', (size_t)(token.word.at - at))); at++)
+        line++;
+    return line;
+}
+
+static void mark_error(lw_monitor *monitor, lw_token token, const char *format, va_list arguments) {
+    char cause[LW_MESSAGE_SIZE / 2], shown[4 * CONTEXT], marks[4 * CONTEXT];
+    vsnprintf(cause, sizeof cause, format, arguments);
+    const char *begin = token.word.at;
+    while (begin > token.text->bytes && begin[-1] != '\n' && token.word.at - begin < CONTEXT)
+        begin--;
+    while (begin < token.word.at && (*begin == ' ' || *begin == '\t' || is_inside_a_character(*begin)))
+        begin++;
+    int length = 0, columns = 0;
+    for (const char *at = begin;
+         *at && *at != '\n' && (at < token.word.at + CONTEXT || is_inside_a_character(*at)); at++) {
+        shown[length++] = (char)(*at == '\t' ? ' ' : *at);
+        if (!is_inside_a_character(*at) && at < token.word.at + token.word.length)
+            marks[columns++] = (char)(at < token.word.at ? ' ' : '^');
+    }
+    lw_set_error(monitor, "%s\n    %.*s\n    %.*s%s", cause, length, shown, columns, marks,
+                 token.word.length ? "" : "^");
+    if (token.text->name)
+        lw_locate_error(monitor, token.text->name, lw_token_line(token));
+}
+
+void lw_mark_error(lw_monitor *monitor, lw_token token, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    mark_error(monitor, token, format, arguments);
+    va_end(arguments);
+}
+
+void lw_refuse(lw_lexer *lexer, lw_token token, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    if (!lexer->failed && lexer->monitor)
+        mark_error(lexer->monitor, token, format, arguments);
+    va_end(arguments);
+    lexer->failed = true;
+    lexer->next.kind = LW_END;
+    lexer->next.word.length = 0;
+}
+
+/* A file that ends too soon is at fault where its text ends, not on the blank line after it. */
+void lw_refuse_next(lw_lexer *lexer, const char *what) {
+    lw_token after = lexer->last;
+    after.word = (lw_word){after.word.at + after.word.length, 0};
+    if (lexer->next.kind == LW_END)
+        lw_refuse(lexer, after, "expected %s, and the text ends", what);
+    else
+        lw_refuse(lexer, strcmp(what, "';'") == 0 ? after : lexer->next, "expected %s, and found '%.*s'", what,
+                  LW_SHOW(lexer->next.word));
+}
+
+static const char *skip_comments(const char *at) {
+    for (;;) {
+        at += strspn(at, " \t\n\v\f\r");
+        const char *end = at[0] != '/'   ? NULL
+                          : at[1] == '/' ? strchrnul(at, '\n')
+                          : at[1] == '*' ? strstr(at + 2, "*/")
+                                         : NULL;
+        if (!end)
+            return at;
+        at = at[1] == '*' ? end + 2 : end;
+    }
+}
+
+/* The point of "0..5" is no decimal one. */
+static const char *end_of_number(const char *at, lw_token_kind *kind) {
+    const char *whole = at += strspn(at, DIGITS);
+    if (at[0] == '.' && at[1] != '.')
+        at += 1 + strspn(at + 1, DIGITS);
+    if ((*at == 'e' || *at == 'E') && is_digit(at[1 + (at[1] == '-' || at[1] == '+')]))
+        at += 2 + strspn(at + 2, DIGITS);
+    *kind = at == whole ? LW_WHOLE : LW_REAL;
+    return at;
+}
+
+/* A word processor's curly quotes count too. */
+static int quote_at(const char *at) {
+    return *at == '"' ? 1 : strncmp(at, "\u201c", 3) == 0 || strncmp(at, "\u201d", 3) == 0 ? 3 : 0;
+}
+
+static void scan(lw_lexer *lexer) {
+    static const char *const LONG_SYMBOLS[] = {"<=>", "=>", "->", "<=", ">=", "!=", ".."};
+    const char *at = skip_comments(lexer->rest), *end = at + (*at != 0);
+    lw_token *token = &lexer->next;
+    token->kind = *at ? LW_SYMBOL : LW_END;
+    if (is_digit(*at) || (*at == '.' && is_digit(at[1]))) {
+        end = end_of_number(at, &token->kind);
+    } else if (strspn(at, LETTERS)) {
+        token->kind = LW_NAME_TOKEN;
+        end = at + strspn(at, LETTERS);
+    } else if (quote_at(at)) {
+        token->kind = LW_QUOTED;
+        for (end = at += quote_at(at); *end && *end != '\n' && !quote_at(end);)
+            end++;
+    }
+    for (int i = LW_COUNT(LONG_SYMBOLS) - 1; token->kind == LW_SYMBOL && i >= 0; i--)
+        if (strncmp(at, LONG_SYMBOLS[i], strlen(LONG_SYMBOLS[i])) == 0)
+            end = at + strlen(LONG_SYMBOLS[i]);
+    while (is_inside_a_character(*end))
+        end++;
+    token->word = (lw_word){at, (int)(end - at)};
+    lexer->rest = end + (token->kind == LW_QUOTED ? quote_at(end) : 0);
+    if (token->kind == LW_QUOTED && !quote_at(end))
+        lw_refuse(lexer, *token, "this quote is not closed");
+}
+
+lw_lexer lw_lexer_open(lw_pool *pool, const lw_text *text, lw_monitor *monitor) {
+    const lw_token first = {LW_END, {text->bytes, 0}, text};
+    lw_lexer lexer = {.pool = pool, .monitor = monitor, .next = first, .last = first, .rest = text->bytes};
+    scan(&lexer);
+    return lexer;
+}
+
+lw_token lw_take(lw_lexer *lexer) {
+    if (lexer->next.kind == LW_END)
+        return lexer->next;
+    lexer->last = lexer->next;
+    scan(lexer);
+    return lexer->last;
+}
+
+lw_token lw_look_ahead(const lw_lexer *lexer, int count) {
+    lw_lexer ahead = *lexer;
+    ahead.monitor = NULL;
+    while (count-- > 0)
+        lw_take(&ahead);
+    return ahead.next;
+}
+
+bool lw_accept(lw_lexer *lexer, const char *text) {
+    const bool found = lw_token_is(lexer->next, text);
+    if (found)
+        lw_take(lexer);
+    return found;
+}
+
+void lw_expect(lw_lexer *lexer, const char *text) {
+    char what[32];
+    if (lw_accept(lexer, text))
+        return;
+    snprintf(what, sizeof what, "'%s'", text);
+    lw_refuse_next(lexer, what);
+}
+
+lw_token lw_expect_kind(lw_lexer *lexer, lw_token_kind kind, const char *what) {
+    if (lexer->next.kind != kind)
+        lw_refuse_next(lexer, what);
+    else if (lexer->next.word.length >= LW_LONGEST_NAME)
+        lw_refuse(lexer, lexer->next, "this name is longer than the limit of %d bytes", LW_LONGEST_NAME - 1);
+    return lw_take(lexer);
+}
+
+lw_token lw_token_span(lw_token first, lw_token last) {
+    if (first.text == last.text && last.word.at >= first.word.at)
+        first.word.length = (int)(last.word.at - first.word.at) + last.word.length;
+    return first;
+}

@@ -1,0 +1,429 @@
+/* Lists a program's reachable states, breadth first.
+ *
+ * A command without a label is a choice by itself. One with a label is taken together with one command of that
+ * label from every other module that has any, and the probabilities multiply. An update is kept as the bits
+ * that it flips in the packed state, so the updates of several modules combine by XOR. */
+#include "core/prism/program.h"
+
+#include "core/model/names.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    MOST_WORDS = LW_LARGEST_KEY / sizeof(uint32_t),
+    EDGES_BETWEEN_LOOKS = 1 << 17,
+    MOST_OUTCOMES = 1000000,
+    MOST_MODULES_JOINING = 256
+};
+/* 1 - 0.7 - 0.3 is a little under 0. */
+static const double ROUNDED_ZERO = -1e-12;
+
+typedef struct {
+    int label;
+    lw_span commands; /* in `joined` */
+    lw_span edges;
+    int action;
+} choice;
+
+typedef struct {
+    lw_pool pool;
+    lw_program *program;
+    lw_model *model;
+    lw_monitor *monitor;
+    bool failed;
+
+    /* Of the state at hand. */
+    int state, values[LW_MAX_VARIABLES];
+    uint32_t key[MOST_WORDS];
+    lw_valuation at;
+    uint64_t *bits;
+    lw_ints enabled, rewards, group, joined;
+    lw_span *outcomes_of; /* for each command; empty until it is needed */
+    lw_doubles chances;
+    LW_LIST(uint32_t) flips;
+    LW_LIST(choice) choices;
+    lw_entries edges;
+
+    lw_index action_keys, observation_keys;
+    lw_ints action_of_key, action_of_label, observation_of;
+    int deadlocks, first_deadlock;
+} explorer;
+
+LW_PRINTF(3) static void refuse(explorer *work, lw_token token, const char *format, ...) {
+    char cause[LW_NAME_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    if (!work->failed)
+        lw_mark_error(work->monitor, token, "%s, in state %s", cause,
+                      LW_NAME(work->model, LW_STATE, work->state));
+    work->failed = true;
+}
+
+static double value_of(explorer *work, const lw_expression *expression) {
+    const double value = lw_value_of(expression, &work->at);
+    if (work->at.fault)
+        refuse(work, work->at.fault->token, "%s", work->at.cause);
+    return value;
+}
+
+static void find_enabled(explorer *work) {
+    const lw_program *program = work->program;
+    const int words = lw_guard_words(program);
+    LW_COPY(work->bits, program->possible, words);
+    for (const lw_guard_table *table = program->tables.at;
+         table && table < program->tables.at + program->tables.count; table++) {
+        const uint64_t *row =
+            table->bits +
+            (ptrdiff_t)(work->values[table->variable] - program->fields.at[table->variable].low) * words;
+        for (int word = 0; word < words; word++)
+            work->bits[word] &= row[word];
+    }
+    work->enabled.count = work->rewards.count = 0;
+    for (int word = 0; word < words; word++)
+        for (uint64_t left = work->bits[word]; left; left &= left - 1) {
+            const int guard = 64 * word + __builtin_ctzll(left);
+            lw_ints *list = guard < program->commands ? &work->enabled : &work->rewards;
+            if (!program->guarded.at[guard].guard || value_of(work, program->guarded.at[guard].guard) != 0)
+                list->at[list->count++] = guard;
+        }
+}
+
+static void add_flips(explorer *work, const lw_update *update, uint32_t *flips) {
+    LW_ZERO(flips, work->program->words);
+    for (int i = 0; i < update->assignments.count; i++) {
+        const lw_assignment *own = &update->assignments.at[i];
+        const lw_field_layout *field = &work->program->fields.at[own->variable];
+        const double value = value_of(work, own->value);
+        if (value >= field->low && value <= field->high && value == (int)value)
+            flips[field->word] |= (((uint32_t)(int)value - (uint32_t)field->low) ^
+                                   ((uint32_t)work->values[own->variable] - (uint32_t)field->low))
+                                  << field->shift;
+        else
+            refuse(work, lw_token_span(own->name, own->value->token),
+                   "%.100s would become %.12g, which is not a whole number in its range %d..%d",
+                   (const char *)lw_index_key(&work->model->variable_names, own->variable), value, field->low,
+                   field->high);
+    }
+}
+
+/* A command's updates are evaluated only if it is taken, since otherwise they may well be out of range. */
+static lw_span outcomes_of(explorer *work, int number) {
+    const lw_guarded *command = &work->program->guarded.at[number];
+    const int words = work->program->words, first = work->chances.count;
+    double sum = 0;
+    if (work->outcomes_of[number].end ||
+        !LW_RESERVE(&work->pool, work->chances, first + command->updates.count) ||
+        !LW_RESERVE(&work->pool, work->flips, ((int64_t)first + command->updates.count) * words))
+        return work->outcomes_of[number];
+    for (const lw_update *update = command->updates.at; update < command->updates.at + command->updates.count;
+         update++) {
+        const double chance = update->probability ? value_of(work, update->probability) : 1;
+        if (update->probability && chance < ROUNDED_ZERO)
+            refuse(work, update->probability->token, "this probability is negative: %.9g", chance);
+        if (chance > 0) {
+            add_flips(work, update, work->flips.at + (ptrdiff_t)work->chances.count * words);
+            sum += work->chances.at[work->chances.count++] = chance;
+        }
+    }
+    if (fabs(sum - 1) > LW_SILENT_SUM)
+        refuse(work, command->token, "the probabilities sum to %.9g, not 1", sum);
+    for (int i = first; sum != 1 && i < work->chances.count; i++)
+        work->chances.at[i] /= sum;
+    return work->outcomes_of[number] = (lw_span){first, work->chances.count};
+}
+
+/* Adds an edge for each way of picking one outcome from each of the commands. */
+static void multiply(explorer *work, const int *commands, int count, const uint32_t *key, double chance) {
+    const int words = work->program->words;
+    const lw_span outcomes = outcomes_of(work, *commands);
+    if (work->edges.count > MOST_OUTCOMES)
+        refuse(work, work->program->guarded.at[*commands].token, "there are more than the limit of %d outcomes",
+               MOST_OUTCOMES);
+    for (ptrdiff_t outcome = outcomes.begin; outcome < outcomes.end && !work->failed; outcome++) {
+        uint32_t next[MOST_WORDS], both = 0;
+        for (int word = 0; word < words; word++) {
+            both |= (key[word] ^ work->key[word]) & work->flips.at[outcome * words + word];
+            next[word] = key[word] ^ work->flips.at[outcome * words + word];
+        }
+        if (both)
+            refuse(work, work->program->guarded.at[*commands].token,
+                   "two modules change one global variable at once");
+        else if (count > 1)
+            multiply(work, commands + 1, count - 1, next, chance * work->chances.at[outcome]);
+        else
+            LW_PUSH(&work->pool, work->edges,
+                    (lw_entry){lw_model_state_of(work->model, next), chance * work->chances.at[outcome]});
+    }
+}
+
+static void add_choice(explorer *work, const int *commands, int count) {
+    choice made = {work->program->guarded.at[*commands].action,
+                   {work->joined.count, work->joined.count + count},
+                   {work->edges.count, 0},
+                   -1};
+    LW_APPEND(&work->pool, work->joined, commands, count);
+    multiply(work, commands, count, work->key, 1);
+    made.edges.end = work->edges.count;
+    LW_PUSH(&work->pool, work->choices, made);
+}
+
+/* Picks one command from each module's run in `group`, from `from` on. */
+static void join(explorer *work, int from, int *picked, int count) {
+    const lw_guarded *commands = work->program->guarded.at;
+    int end = from;
+    while (end < work->group.count &&
+           commands[work->group.at[end]].owner == commands[work->group.at[from]].owner)
+        end++;
+    if (from == end)
+        add_choice(work, picked, count);
+    for (int at = from; at < end && !work->failed; at++) {
+        picked[count] = work->group.at[at];
+        join(work, end, picked, count + 1);
+    }
+}
+
+static void find_choices(explorer *work) {
+    const lw_guarded *commands = work->program->guarded.at;
+    int *enabled = work->enabled.at, picked[MOST_MODULES_JOINING];
+    work->choices.count = work->edges.count = work->joined.count = work->chances.count = 0;
+    for (int i = 0; i < work->enabled.count; i++)
+        work->outcomes_of[enabled[i]].end = 0;
+    for (int i = 0; i < work->enabled.count; i++) {
+        if (enabled[i] < 0)
+            continue;
+        const int label = commands[enabled[i]].action;
+        int modules = 1;
+        work->group.count = 0;
+        work->group.at[work->group.count++] = enabled[i];
+        for (int other = i + 1; label >= 0 && other < work->enabled.count; other++)
+            if (enabled[other] >= 0 && commands[enabled[other]].action == label) {
+                modules +=
+                    commands[enabled[other]].owner != commands[work->group.at[work->group.count - 1]].owner;
+                work->group.at[work->group.count++] = enabled[other];
+                enabled[other] = -1;
+            }
+        if (modules > MOST_MODULES_JOINING)
+            refuse(work, commands[enabled[i]].token, "more than the limit of %d modules share this label",
+                   MOST_MODULES_JOINING);
+        else if (label < 0 || modules == work->program->users.at[label])
+            join(work, 0, picked, 0);
+    }
+}
+
+/* ---- Actions and observations ---- */
+
+/* A name that is taken gets a number. */
+static int add_distinct(lw_model *model, lw_index *names, const char *name) {
+    char other[LW_NAME_SIZE];
+    const int known = names->count;
+    snprintf(other, sizeof other, "%.200s", name);
+    while (lw_index_add_name(&model->pool, names, other) != known && !model->pool.failed)
+        snprintf(other + strlen(other), sizeof other - strlen(other), strlen(other) < 230 ? ".%d" : "+", known);
+    return known;
+}
+
+/* "east", "east@drone:20" or "drone:20". */
+static int new_action(explorer *work, const choice *own, bool placed) {
+    const lw_program *program = work->program;
+    lw_paragraph name = {""};
+    lw_say(&name, "%s", own->label >= 0 ? (const char *)lw_index_key(&program->labels, own->label) : "");
+    for (int at = own->commands.begin; placed && at < own->commands.end; at++) {
+        const lw_guarded *command = &program->guarded.at[work->joined.at[at]];
+        lw_say(&name, "%s%.*s:%d",
+               at > own->commands.begin ? "+"
+               : own->label >= 0        ? "@"
+                                        : "",
+               LW_SHOW(program->modules.at[command->owner].name.word), command->line);
+    }
+    work->model->actions++;
+    return add_distinct(work->model, &work->model->action_names, name.text);
+}
+
+/* In a POMDP, states that look the same must share their actions, whatever commands make them. */
+static int action_of(explorer *work, int place) {
+    const choice *own = &work->choices.at[place];
+    int same = 0, before = 0;
+    for (int other = 0; other < work->choices.count && work->choices.count > 1; other++)
+        if (other != place && work->choices.at[other].label == own->label) {
+            same++;
+            before += other < place;
+        }
+    if (own->label >= 0 && !same) {
+        int *action = &work->action_of_label.at[own->label];
+        return *action = *action < 0 ? new_action(work, own, false) : *action;
+    }
+    const int seen[] = {work->observation_of.count ? work->observation_of.at[work->state] : 0, own->label,
+                        before};
+    const int key = work->observation_of.count
+                        ? lw_index_add(&work->pool, &work->action_keys, seen, sizeof seen)
+                        : lw_index_add(&work->pool, &work->action_keys, work->joined.at + own->commands.begin,
+                                       (size_t)(own->commands.end - own->commands.begin) * sizeof(int));
+    if (key == work->action_of_key.count)
+        LW_PUSH(&work->pool, work->action_of_key, new_action(work, own, true));
+    return work->pool.failed ? 0 : work->action_of_key.at[key];
+}
+
+static void observe(explorer *work) {
+    const lw_program *program = work->program;
+    lw_paragraph name = {""};
+    work->chances.count = 0; /* lent, for the observables' values */
+    LW_PUSH(&work->pool, work->chances, 0);
+    for (int i = 0; i < program->observables.count; i++)
+        LW_PUSH(&work->pool, work->chances, value_of(work, program->observables.at[i].value) + 0.0);
+    const int seen = work->pool.failed ? -1
+                                       : lw_index_add(&work->pool, &work->observation_keys, work->chances.at,
+                                                      (size_t)work->chances.count * sizeof(double));
+    LW_PUSH(&work->pool, work->observation_of, seen);
+    if (seen != work->model->observations)
+        return;
+    for (int i = 0; i < program->observables.count; i++) {
+        const double value = work->chances.at[i + 1];
+        lw_say(&name, "%s%.*s=%s", i ? "," : "", LW_SHOW(program->observables.at[i].name.word),
+               program->observables.at[i].value->type != LW_BOOL ? LW_DIGITS(value)
+               : value != 0                                      ? "true"
+                                                                 : "false");
+    }
+    add_distinct(work->model, &work->model->observation_names, *name.text ? name.text : "nothing");
+    work->model->observations++;
+}
+
+/* ---- Rows ---- */
+
+/* Without a choice, only the state's own. */
+static void add_rewards(explorer *work, const choice *taken, double share, double *costs) {
+    for (int i = 0; i < work->rewards.count; i++) {
+        const lw_guarded *item = &work->program->guarded.at[work->rewards.at[i]];
+        if (item->of_action != (taken != NULL) || (taken && item->action != taken->label))
+            continue;
+        costs[item->owner] += share * value_of(work, item->reward);
+        if (fabs(costs[item->owner]) > LW_MAX_COST)
+            refuse(work, item->reward->token, "this reward is past the limit of %g", LW_MAX_COST);
+    }
+}
+
+static int by_action(const void *a, const void *b) {
+    return ((const choice *)a)->action - ((const choice *)b)->action;
+}
+
+static void add_choices(explorer *work, const double *state_costs) {
+    bool sorted = true;
+    for (int place = 0; place < work->choices.count; place++) {
+        work->choices.at[place].action = action_of(work, place);
+        sorted &= place == 0 || work->choices.at[place - 1].action < work->choices.at[place].action;
+    }
+    if (!sorted)
+        qsort(work->choices.at, (size_t)work->choices.count, sizeof(choice), by_action);
+    for (const choice *own = work->choices.at; own < work->choices.at + work->choices.count; own++) {
+        double costs[LW_MAX_OBJECTIVES];
+        LW_COPY(costs, state_costs, work->model->objectives);
+        add_rewards(work, own, 1, costs);
+        LW_APPEND(&work->model->pool, work->model->edges.entries, work->edges.at + own->edges.begin,
+                  own->edges.end - own->edges.begin);
+        lw_model_end_row(work->model, own->action, costs);
+    }
+}
+
+/* A chain takes each of its choices equally often, and a state without any loops. */
+static void add_only_row(explorer *work, double *costs) {
+    lw_model *model = work->model;
+    int *action = &work->action_of_label.at[work->program->labels.count];
+    if (*action < 0)
+        *action = add_distinct(model, &model->action_names, model->is_chain ? "step" : "deadlock");
+    model->actions = model->action_names.count;
+    for (int place = 0; place < work->choices.count; place++)
+        add_rewards(work, &work->choices.at[place], 1.0 / work->choices.count, costs);
+    LW_FOR_ENTRIES (edge, work->edges)
+        lw_model_add_edge(model, edge->index, edge->probability / work->choices.count);
+    if (!work->choices.count) {
+        work->first_deadlock = work->deadlocks++ ? work->first_deadlock : work->state;
+        lw_model_add_edge(model, work->state, 1);
+        lw_model_label(model, lw_word_of("deadlock"), work->state);
+    }
+    lw_model_end_row(model, *action, costs);
+}
+
+static bool expand(explorer *work) {
+    lw_model *model = work->model;
+    const int first_row = lw_model_rows(model);
+    double costs[LW_MAX_OBJECTIVES];
+    LW_ZERO(costs, model->objectives);
+    LW_COPY(work->key, (const uint32_t *)lw_index_key(&model->state_keys, work->state), work->program->words);
+    lw_program_unpack(work->program, work->key, work->values);
+    if (work->program->type == LW_PRISM_POMDP)
+        observe(work);
+    find_enabled(work);
+    find_choices(work);
+    add_rewards(work, NULL, 1, costs);
+    if (work->failed || !lw_pool_ok(&work->pool, work->monitor) || !lw_pool_ok(&model->pool, work->monitor))
+        return false;
+    if (model->is_chain || !work->choices.count)
+        add_only_row(work, costs);
+    else
+        add_choices(work, costs);
+    lw_model_end_state(model, work->state, first_row);
+    return !work->failed;
+}
+
+static bool may_grow(explorer *work) {
+    const lw_model *model = work->model;
+    lw_progress(work->monitor, "states listed", work->state, model->states);
+    if ((double)model->pool.bytes > lw_memory_available() * 2 || model->states > LW_MOST_PROGRAM_STATES)
+        return lw_fail_as(LW_PAST_LIMIT, work->monitor,
+                          "%s: it has more than %d states, which is past the limit of %d states or of two "
+                          "thirds of the memory; lower its constants",
+                          model->name, work->state, LW_MOST_PROGRAM_STATES);
+    return lw_may_go_on(work->monitor);
+}
+
+static bool add_sensor(explorer *work) {
+    lw_model *model = work->model;
+    const double rows = (double)model->actions * model->states;
+    if (!lw_check_size(model->states, rows, rows, 1, work->monitor))
+        return false;
+    for (int action = 0; action < model->actions; action++)
+        for (int state = 0; state < model->states; state++) {
+            lw_model_add_observation(model, work->observation_of.at[state], 1);
+            lw_model_end_sensor_row(model);
+        }
+    lw_model_see_start(model, work->observation_of.at); /* the start's states are the first */
+    return true;
+}
+
+static bool explore(explorer *work) {
+    const int guards = work->program->guarded.count;
+    work->bits = LW_NEW(&work->pool, uint64_t, lw_guard_words(work->program));
+    work->outcomes_of = LW_NEW(&work->pool, lw_span, guards);
+    LW_RESERVE(&work->pool, work->enabled, guards + 1);
+    LW_RESERVE(&work->pool, work->rewards, guards + 1);
+    LW_RESERVE(&work->pool, work->group, guards + 1);
+    for (int label = 0; label <= work->program->labels.count; label++)
+        LW_PUSH(&work->pool, work->action_of_label, -1);
+    if (!lw_pool_ok(&work->pool, work->monitor) || !lw_program_start(work->program, work->monitor))
+        return false;
+    work->monitor->began = lw_now();
+    for (int looked_at = 0; work->state < work->model->states; work->state++) {
+        const bool look = work->model->edges.entries.count / EDGES_BETWEEN_LOOKS != looked_at;
+        looked_at = work->model->edges.entries.count / EDGES_BETWEEN_LOOKS;
+        if ((look && !may_grow(work)) || !expand(work))
+            return false;
+    }
+    if (work->deadlocks)
+        lw_warn(work->monitor,
+                "%s: %d state%s no command, such as %s, and will loop; \"deadlock\" is their label",
+                work->model->name, work->deadlocks, work->deadlocks > 1 ? "s have" : " has",
+                LW_NAME(work->model, LW_STATE, work->first_deadlock));
+    return work->program->type != LW_PRISM_POMDP || add_sensor(work);
+}
+
+bool lw_program_explore(lw_program *program, lw_monitor *monitor) {
+    explorer work = {.program = program, .model = program->model, .monitor = monitor};
+    work.at.values = work.values;
+    const bool listed = explore(&work);
+    lw_pool_free(&work.pool);
+    return listed;
+}

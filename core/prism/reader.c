@@ -1,0 +1,145 @@
+/* The PRISM language as a format: a file, the constants that `load` gives it, and its property file. */
+#include "core/prism/program.h"
+
+#include "core/language/property.h"
+
+#include <stdio.h>
+
+/* Tokens point into it, so the model keeps it. */
+static const lw_text *keep_text(lw_pool *pool, const char *name, const char *bytes) {
+    static const lw_text NOTHING = {NULL, "", 0};
+    const lw_text own = {name ? lw_pool_text(pool, name) : NULL, lw_pool_text(pool, bytes), strlen(bytes)};
+    const lw_text *kept = LW_CLONE(pool, lw_text, &own, 1);
+    return pool->failed ? &NOTHING : kept;
+}
+
+/* Constants are named with their case, and so are the options beside them. */
+static const char *own_option(lw_options options, const char *key) {
+    const char *value = NULL;
+    for (; options && *options; options++)
+        value = strncmp(*options, key, strlen(key)) == 0 ? *options + strlen(key) : value;
+    return value;
+}
+
+/* NAME=VALUE, or several with commas between them. */
+static bool set_constants(lw_program *program, const char *text, lw_monitor *monitor) {
+    lw_pool *pool = &program->model->pool;
+    lw_lexer lexer = lw_lexer_open(pool, keep_text(pool, NULL, text), monitor);
+    do {
+        const lw_token name = lw_expect_kind(&lexer, LW_NAME_TOKEN, "a constant's name");
+        const int found = lw_scope_find(&program->scope, name.word, false);
+        lw_definition *definitions = program->scope.definitions.at;
+        lw_guess guess = {.typed = name.word};
+        for (int i = 0; i < program->scope.definitions.count; i++)
+            if (definitions[i].kind == LW_CONSTANT)
+                lw_guess_offer(&guess, definitions[i].name.word);
+        if (found < 0 || definitions[found].kind != LW_CONSTANT)
+            lw_refuse(&lexer, name, "%s has no constant '%.*s'%s", program->model->name, LW_SHOW(name.word),
+                      guess.hint);
+        lw_expect(&lexer, "=");
+        const lw_expression *value = lw_parse_expression(&lexer);
+        if (!lexer.failed)
+            definitions[found].body = value;
+    } while (lw_accept(&lexer, ","));
+    if (lexer.next.kind != LW_END)
+        lw_refuse_next(&lexer, "the end of the value; 'sweep' takes a range");
+    return !lexer.failed;
+}
+
+static bool read_properties(lw_program *program, lw_options options, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_pool *pool = &program->model->pool;
+    lw_text text = {own_option(options, "props="), (char *)own_option(options, LW_PROPERTY_TEXT), 0};
+    if (!text.name)
+        return true;
+    if (!text.bytes && !lw_text_read(&scratch, text.name, &text, monitor))
+        return false;
+    lw_lexer lexer = lw_lexer_open(pool, keep_text(pool, text.name, text.bytes), monitor);
+    lw_parse_property_file(&lexer, &program->scope);
+    for (int i = program->scope.properties.count - 1; i >= 0; i--) {
+        const lw_named_property *own = &program->scope.properties.at[i];
+        const lw_word word = own->name.word.length ? own->name.word : own->text.word;
+        char *question = own->asks ? LW_NEW(pool, char, word.length + 3) : NULL;
+        if (question)
+            sprintf(question, own->name.word.length ? "\"%.*s\"" : "%.*s", word.length, word.at);
+        program->model->first_question = question ? question : program->model->first_question;
+    }
+    return !lexer.failed;
+}
+
+static bool apply_options(lw_program *program, lw_options options, lw_monitor *monitor) {
+    const char *discount = own_option(options, "discount=");
+    for (; options && *options; options++) {
+        lw_options one = (const char *const[]){*options, NULL};
+        const char *listed = own_option(one, "const=");
+        if (!own_option(one, "discount=") && !own_option(one, "props=") && !own_option(one, LW_PROPERTY_TEXT) &&
+            !set_constants(program, listed ? listed : *options, monitor))
+            return false;
+    }
+    return !discount ||
+           lw_expect_range(lw_word_of(discount), "discount", 0, 1, &program->model->problem.discount, monitor);
+}
+
+/* One error names all that are missing. Those of a property file can wait until they are used. */
+static void check_constants(lw_program *program) {
+    lw_paragraph missing = {""};
+    const lw_definition *first = NULL;
+    for (int i = 0; i < program->scope.definitions.count; i++) {
+        const lw_definition *own = &program->scope.definitions.at[i];
+        if (own->body || own->name.text != program->lexer.last.text)
+            continue;
+        first = first ? first : own;
+        lw_say(&missing, " %.*s=VALUE", LW_SHOW(own->name.word));
+    }
+    if (first)
+        lw_refuse(&program->lexer, first->name, "the constant '%.*s' has no value; load the model with%s",
+                  LW_SHOW(first->name.word), missing.text);
+}
+
+static bool is_goal(const void *world, const void *key) {
+    return false;
+}
+
+static bool read_file(const lw_text *text, lw_options options, lw_model *model, lw_monitor *monitor) {
+    lw_program *program = LW_NEW(&model->pool, lw_program, 1);
+    if (!program)
+        return lw_no_memory(monitor);
+    program->model = model;
+    program->lexer = lw_lexer_open(&model->pool, keep_text(&model->pool, text->name, text->bytes), monitor);
+    model->scope = &program->scope;
+    model->problem.discount = 1;
+    model->problem.may_stay = true;
+    lw_program_parse(program);
+    if (program->lexer.failed || !lw_pool_ok(&model->pool, monitor) ||
+        !read_properties(program, options, monitor) || !apply_options(program, options, monitor))
+        return false;
+    check_constants(program);
+    lw_program_compile(program);
+    if (program->lexer.failed || !lw_pool_ok(&model->pool, monitor) || !lw_may_go_on(monitor))
+        return false;
+    program->domain = (lw_domain){.key_size = (size_t)program->words * sizeof(uint32_t),
+                                  .is_goal = is_goal,
+                                  .name_state = lw_program_name_state,
+                                  .read_variables = lw_program_unpack};
+    model->domain = &program->domain;
+    model->world = program;
+    model->is_chain = program->type == LW_PRISM_DTMC;
+    return lw_program_explore(program, monitor);
+}
+
+static bool recognises(const lw_text *text) {
+    static const char *const OPENINGS[] = {"mdp",           "pomdp", "dtmc",   "ctmc",   "nondeterministic",
+                                           "probabilistic", "const", "module", "global", "formula"};
+    const lw_lexer lexer = lw_lexer_open(NULL, text, NULL);
+    for (int i = 0; i < LW_COUNT(OPENINGS); i++)
+        if (lw_token_is(lexer.next, OPENINGS[i]))
+            return true;
+    return false;
+}
+
+const lw_format lw_prism_format = {"a PRISM model",
+                                   ".prism .nm .pm .sm",
+                                   "props=FILE const=NAME=VALUE discount=G",
+                                   recognises,
+                                   read_file,
+                                   true};
