@@ -6,6 +6,7 @@
 #include "models/rescue.h"
 #include "models/rocksample.h"
 
+#include <stdio.h>
 #include <unistd.h>
 
 const lw_built_in lw_built_ins[] = {
@@ -15,6 +16,8 @@ const lw_built_in lw_built_ins[] = {
     {"detour", "a detour that local slack forbids and global slack takes", .sample = "samples/detour.mdp"},
     {"moods", "an order that depends on the state, which no weights can express",
      .sample = "samples/moods.mdp"},
+    {"courier", "a drone in gusty streets, in the PRISM language: arrive, then quietly",
+     .sample = "samples/courier.prism"},
     {"tiger", "listen, or open one of two doors: the classic POMDP", .sample = "samples/tiger.pomdp"},
     {"tiger2", "the tiger with two objectives: danger, then delay", .sample = "samples/tiger2.pomdp"},
     {"town", "semi-autonomous driving in a made-up town: time, and fatigue",
@@ -145,11 +148,26 @@ static bool find_file(lw_pool *pool, const char *name, lw_options options, lw_te
     return lw_bytes_read(pool, name, file, monitor);
 }
 
+/* A property file's text joins the options, so that the recipe needs no file. */
+static bool embed_properties(lw_pool *pool, lw_options *options, lw_monitor *monitor) {
+    const char *path = lw_option_text(*options, "props");
+    lw_text text;
+    if (!path || !lw_text_read(pool, path, &text, monitor))
+        return !path;
+    char *option = LW_NEW(pool, char, (int64_t)(sizeof LW_PROPERTY_TEXT + text.size));
+    if (option)
+        sprintf(option, "%s%s", LW_PROPERTY_TEXT, text.bytes);
+    *options = with_default(pool, option, *options);
+    return lw_pool_ok(pool, monitor);
+}
+
 lw_model *lw_catalog_load(const char *name, lw_options options, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_text file = {0};
     name = built_in_named(name) ? built_in_named(name)->name : name;
-    return find_file(&scratch, name, options, &file, monitor)
+    const lw_format *format = lw_format_named(name, NULL);
+    return find_file(&scratch, name, options, &file, monitor) &&
+                   ((format && !format->any_options) || embed_properties(&scratch, &options, monitor))
                ? make_by_rules(&scratch, name, options, &file, "rules=legal", monitor)
                : NULL;
 }

@@ -10,6 +10,7 @@ typedef struct {
     int count;
     const char *const *words;
     lw_options options;
+    const char *typed; /* the line, from after the name */
 } call;
 
 typedef enum { NEEDS_NOTHING, NEEDS_MODEL, NEEDS_POLICY } needs;
@@ -27,6 +28,7 @@ struct command {
     const char *summary, *details, *example;
     needs need;
     bool narrates;   /* a lesson does not announce it */
+    bool verbatim;   /* it holds a property or a condition, whose quotes count */
     bool unrecorded; /* a transcript has no use for it, or has the commands that it runs */
     int least, most; /* words */
     bool (*run)(session *self, const call *given, json_t *reply);
@@ -47,6 +49,7 @@ const command *find_command(const char *name, lw_monitor *monitor);
 typedef struct {
     const char *text;
     bool quoted; /* so it is no option */
+    lw_word typed;
 } token;
 
 typedef LW_LIST(token) tokens;
@@ -59,5 +62,8 @@ json_t *shown_lines(const command *shown_by, const json_t *reply, int columns);
 bool session_run_words(session *self, const tokens *words);
 /* Expands a leading `~`. */
 const char *expand_path(lw_pool *pool, const char *path);
+
+/* What was typed, from the word at that place on. A property may also be put in quotes as a whole. */
+const char *typed_from(lw_pool *pool, const call *given, int place);
 
 #endif

@@ -20,8 +20,8 @@ const command *find_command(const char *name, lw_monitor *monitor) {
 }
 
 static bool is_option(token word) {
-    const size_t key = strspn(word.text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_");
-    return !word.quoted && key > 0 && word.text[key] == '=';
+    const size_t key = strspn(word.text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789");
+    return !word.quoted && key > 0 && *word.text > '9' && word.text[key] == '=';
 }
 
 static bool check_call(session *self, const command *chosen, const call *given) {
@@ -45,7 +45,7 @@ static bool invoke(session *self, const command *chosen, const tokens *all, json
                **options = LW_NEW(&scratch, const char *, all->count);
     if (!lw_pool_ok(&scratch, &self->monitor))
         return false;
-    call given = {.words = words, .options = options};
+    call given = {.words = words, .options = options, .typed = all->at->typed.at + all->at->typed.length};
     for (int i = 1; i < all->count; i++)
         if (chosen->options && is_option(all->at[i]))
             *options++ = all->at[i].text;
@@ -87,9 +87,12 @@ bool session_refuse(session *self, const char *name) {
 }
 
 /* The words as a line that reads back the same. */
-static const char *join(lw_pool *pool, const tokens *words) {
+static const char *join(lw_pool *pool, const tokens *words, bool verbatim) {
     LW_LIST(char) line = {0};
-    for (int i = 0; i < words->count; i++) {
+    const lw_word first = words->at->typed, last = words->at[words->count - 1].typed;
+    if (verbatim)
+        LW_APPEND(pool, line, first.at, (int)(last.at - first.at) + last.length);
+    for (int i = 0; !verbatim && i < words->count; i++) {
         const bool quoted = words->at[i].quoted || !*words->at[i].text;
         LW_APPEND(pool, line, i > 0 ? " \"" : "\"", (i > 0) + quoted);
         for (const char *at = words->at[i].text; *at; at++) {
@@ -136,7 +139,7 @@ bool session_run_words(session *self, const tokens *words) {
         return session_refuse(self, words->at[0].text);
     json_t *reply = new_reply(chosen->name), *outer = self->warnings;
     LW_SCRATCH(scratch);
-    const char *line = join(&scratch, words);
+    const char *line = join(&scratch, words, chosen->verbatim);
     if (self->narrating && !chosen->narrates && self->listeners.announce)
         self->listeners.announce(self->listeners.context, line);
     self->warnings = json_array();

@@ -42,8 +42,10 @@ json_t *name_json(const lw_model *model, lw_kind kind, int number) {
 
 json_t *distribution_json(const lw_model *model, lw_kind kind, lw_distribution distribution) {
     json_t *object = json_object();
-    LW_FOR_ENTRIES (entry, distribution)
-        put_number(object, LW_NAME(model, kind, entry->index), entry->probability);
+    LW_FOR_ENTRIES (entry, distribution) { /* states that differ only in their memory share a name */
+        const lw_name name = lw_name_of(model, kind, entry->index);
+        put_number(object, name.text, entry->probability + fmax(get_number(object, name.text), 0));
+    }
     return object;
 }
 

@@ -1,4 +1,6 @@
 #include "repl/session.h"
+#include "core/question/question.h"
+#include "repl/derive.h"
 
 #include <stdio.h>
 
@@ -78,6 +80,9 @@ static void drop_model(session *self) {
 
 void session_end(session *self) {
     drop_model(self);
+    session_keep(&self->source, NULL);
+    session_keep(&self->bans, NULL);
+    session_keep(&self->obeyed, NULL);
     session_keep(&self->transcript, NULL);
     session_keep(&self->answer, NULL);
     session_keep(&self->replies, NULL);
@@ -87,19 +92,53 @@ static lw_random episode_stream(uint64_t seed) {
     return lw_random_stream(seed, UINT64_MAX);
 }
 
-bool session_adopt_model(session *self, lw_model *model) {
-    lw_planner *planner = lw_planner_new(model, &self->monitor);
+/* Takes the same steps in the new model, as far as it allows them. */
+static void replay(const lw_episode *old, lw_episode *fresh) {
+    const lw_model *model = fresh->model;
+    for (const lw_step *step = old->steps.at + 1; step < old->steps.at + old->steps.count && step->action >= 0;
+         step++) {
+        const int action = lw_root_action(old->model, step[-1].belief.at->index, step->action);
+        int seen = 0;
+        if (!lw_expect_seen(model, lw_episode_belief(fresh), action,
+                            lw_word_of(LW_NAME(old->model, lw_seen_kind(model), step->observation)), &seen,
+                            &(lw_monitor){0}) ||
+            !lw_episode_step(fresh, NULL, action, seen, &(lw_monitor){0}))
+            return;
+    }
+}
+
+bool session_adopt_planner(session *self, lw_planner *planner) {
     lw_episode episode = {.random = episode_stream(self->machine.seed)};
-    const bool ready = planner && lw_episode_reset(&episode, model, &self->monitor);
-    lw_model_free(model);
-    if (!ready) {
+    if (!planner || !lw_episode_reset(&episode, planner->model, &self->monitor)) {
         lw_planner_free(planner);
         return false;
     }
+    const bool same_root = self->planner && session_root(self) == lw_root_model(planner->model);
+    if (same_root)
+        replay(&self->episode, &episode);
+    int kept = 0;
+    for (const lw_breakpoint *point = self->breakpoints.at;
+         point < self->breakpoints.at + self->breakpoints.count; point++)
+        if (point->kind >= LW_AT_SHRINKING || (same_root && point->kind != LW_AT_REWARD))
+            self->breakpoints.at[kept++] = *point;
     drop_model(self);
+    self->breakpoints.count = kept;
     self->planner = planner;
     self->episode = episode;
+    session_keep(&self->obeyed, json_deep_copy(self->bans));
     return true;
+}
+
+bool session_adopt_model(session *self, lw_model *root) {
+    const bool adopted =
+        session_adopt_planner(self, derive_planner(root, root->first_question, NULL, &self->monitor));
+    lw_model_free(root);
+    if (adopted) {
+        self->breakpoints.count = 0;
+        session_keep(&self->bans, NULL);
+        session_keep(&self->obeyed, NULL);
+    }
+    return adopted;
 }
 
 bool session_reseed(session *self, uint64_t seed) {
@@ -123,6 +162,9 @@ static void swap_bytes(void *left, void *right, size_t size) {
 void session_exchange(session *self, session *other) {
     SWAP(machine.seed);
     SWAP(planner);
+    SWAP(source);
+    SWAP(bans);
+    SWAP(obeyed);
     SWAP(policy);
     SWAP(previous);
     SWAP(alone);

@@ -35,7 +35,9 @@ struct lw_session {
     lw_monitor monitor;
     audience listeners;
     lw_machine machine;
-    lw_planner *planner; /* NULL until a model is loaded */
+    lw_planner *planner;   /* NULL until a model is loaded */
+    json_t *source;        /* what `load` was given: the model's name, and then its options */
+    json_t *bans, *obeyed; /* those that the user wants, and those that the planner's model has; NULL if none */
     lw_policy *policy;
     lw_policy *previous; /* the last one of other settings or by another method */
     lw_policy *alone;    /* for the plot of the slack band */
@@ -59,8 +61,11 @@ struct lw_session {
 
 void session_start(session *self, audience listeners);
 void session_end(session *self);
-/* Takes over the model, and resets all but the machine. */
-bool session_adopt_model(session *self, lw_model *model);
+/* Takes over a model that was just read, and resets all but the machine. */
+bool session_adopt_model(session *self, lw_model *root);
+/* Takes over a planner from derive.h. The policies go, and what still applies of the episode and the
+ * breakpoints stays. */
+bool session_adopt_planner(session *self, lw_planner *planner);
 void session_adopt_policy(session *self, lw_policy *policy);
 /* Swaps all that a saved session holds. */
 void session_exchange(session *self, session *other);
@@ -80,6 +85,14 @@ bool session_refuse(session *self, const char *name);
 
 static inline lw_model *session_model(const session *self) {
     return self->planner->model;
+}
+
+static inline lw_model *session_root(const session *self) {
+    return lw_root_model(self->planner->model);
+}
+
+static inline bool session_has_new_bans(const session *self) {
+    return (self->bans || self->obeyed) && !json_equal(self->bans, self->obeyed);
 }
 
 #endif

@@ -55,12 +55,32 @@ bool split_command(lw_pool *pool, const char **line, tokens *words, lw_monitor *
             *line += **line != 0;
             break;
         }
-        LW_PUSH(pool, *words, (token){room, quote_at(*line, &(int){0}) != 0});
-        if (!read_word(line, room, monitor))
+        token word = {room, quote_at(*line, &(int){0}) != 0, {*line, 0}};
+        const bool read = read_word(line, room, monitor);
+        word.typed.length = (int)(*line - word.typed.at);
+        LW_PUSH(pool, *words, word);
+        if (!read)
             return false;
         room += strlen(room) + 1;
     }
     return lw_pool_ok(pool, monitor);
+}
+
+const char *typed_from(lw_pool *pool, const call *given, int place) {
+    if (place >= given->count)
+        return "";
+    const char *rest = given->typed;
+    tokens words = {0};
+    if (!split_command(pool, &rest, &words, &(lw_monitor){0}))
+        return "";
+    const token first = words.at[place], last = words.at[given->count - 1];
+    if (place == given->count - 1 && first.quoted && (strchr(first.text, '[') || *first.typed.at == '\''))
+        return first.text;
+    const int length = (int)(last.typed.at - first.typed.at) + last.typed.length;
+    char *text = LW_NEW(pool, char, (int64_t)length + 1);
+    if (text)
+        LW_COPY(text, first.typed.at, length);
+    return text ? text : "";
 }
 
 const char *expand_path(lw_pool *pool, const char *path) {

@@ -163,6 +163,7 @@ static const binding BINDINGS[] = {
      ": / B W",
      "type a command; find states; set a breakpoint; ask about an action",
      .act = start_typing},
+    {{'R'}, "R", "read the model's file again, and solve", .line = "reload", .kind = TYPED},
     {{'p'}, "p", "pick a model", .act = pick_model},
     {{'e'}, "e", "pick a lesson", .act = pick_lesson},
     {{ESCAPE_KEY, INTERRUPT_KEY}, "esc ctrl-c", "stop a solve, and keep its best answer", .act = cancel},

@@ -30,8 +30,9 @@ json_t *snapshot_of(session *self, const char *filter, const char *plot_options)
     for (int kind = 0; kind < plot_kind_count; kind++) {
         const char *name = plot_kinds[kind].name;
         char line[2 * LINE_SIZE];
-        snprintf(line, sizeof line, "plot %s %s%s%s%s", name, plot_options, *filter ? " find=\"" : "", filter,
-                 *filter ? "\"" : "");
+        snprintf(line, sizeof line, "plot %s%s%s%s",
+                 strncmp(plot_options, name, strlen(name)) == 0 ? plot_options : name,
+                 *filter ? " find=\"" : "", filter, *filter ? "\"" : "");
         put(snapshot, name, answer_to(self, line, "figure"));
     }
     return snapshot;

@@ -52,7 +52,8 @@ static void follow_wishes(worker *self, const command *done, const json_t *reply
     if (done == &states_command)
         snprintf(self->filter, sizeof self->filter, "%s", get_text(reply, "find"));
     if (done == &plot_command && has(reply, "options"))
-        snprintf(self->plot_options, sizeof self->plot_options, "%s", get_text(reply, "options"));
+        snprintf(self->plot_options, sizeof self->plot_options, "%s%s", get_text(reply, "kind"),
+                 get_text(reply, "options"));
 }
 
 static void hear_reply(void *context, const command *done, const json_t *reply) {
@@ -62,8 +63,12 @@ static void hear_reply(void *context, const command *done, const json_t *reply) 
     const int columns = self->columns;
     pthread_mutex_unlock(&self->lock);
     if (!get_flag(reply, "ok")) {
+        const char *rest = get_text(reply, "error");
         if (!superseded)
-            tell(self, get_text(reply, "error"), true);
+            tell(self, rest, true);
+        for (lw_word line; strchr(get_text(reply, "error"), '\n') &&
+                           lw_next_word(&rest, '\n', &line);) /* a mark under a line needs room */
+            append(self->output, json_stringn(line.at, (size_t)line.length));
         return;
     }
     follow_wishes(self, done, reply);

@@ -1,4 +1,5 @@
 #include "core/episode/breakpoints.h"
+#include "core/language/expression.h"
 
 /* The actions that slack and threshold leave, or -1 after an error. At the end there is nothing to count. */
 static int count_allowed(lw_episode *episode, lw_policy *policy, lw_monitor *monitor) {
@@ -15,19 +16,35 @@ static int count_allowed(lw_episode *episode, lw_policy *policy, lw_monitor *mon
     return count;
 }
 
-static bool is_met(const lw_episode *episode, const lw_breakpoint *point, bool shrank) {
+/* The probability of the states that a breakpoint names, or NAN after an error. */
+static double share_at(const lw_model *model, lw_distribution belief, const lw_breakpoint *point,
+                       lw_monitor *monitor) {
+    double share = 0;
+    LW_FOR_ENTRIES (entry, belief) {
+        bool holds = lw_root_state(model, entry->index) == point->subject;
+        if (point->kind == LW_AT_CONDITION &&
+            !lw_condition_holds(model, point->text.text + strcspn(point->text.text, " "), entry->index, &holds,
+                                monitor))
+            return NAN;
+        share += holds ? entry->probability : 0;
+    }
+    return share;
+}
+
+static bool is_met(const lw_episode *episode, const lw_breakpoint *point, double share, bool shrank) {
     const lw_step *step = &episode->steps.at[episode->steps.count - 1];
-    const int place = lw_entry_find(LW_VIEW(step->belief), point->subject);
+
     double costs[LW_MAX_OBJECTIVES];
     switch (point->kind) {
     case LW_AT_STATE:
-        return place >= 0;
+    case LW_AT_CONDITION:
+        return share > 0;
     case LW_AT_ACTION:
-        return step->action == point->subject;
+        return lw_root_action(episode->model, step[-1].belief.at->index, step->action) == point->subject;
     case LW_AT_OBSERVATION:
-        return step->observation == point->subject;
+        return episode->model->observations ? step->observation == point->subject : share > 0;
     case LW_AT_BELIEF:
-        return place >= 0 && step->belief.at[place].probability > point->level;
+        return share > point->level;
     case LW_AT_REWARD:
         lw_episode_costs(episode, episode->steps.count - 1, costs);
         const double excess = episode->model->sense[point->subject] * costs[point->subject] - point->level,
@@ -56,9 +73,14 @@ bool lw_episode_run(lw_episode *episode, lw_policy *policy, const lw_breakpoints
         if (allowed < 0 || !lw_episode_step(episode, policy, LW_DRAW, LW_DRAW, monitor))
             return false;
         allowed = counting && taken + 1 != policy->horizon ? count_allowed(episode, policy, monitor) : before;
-        for (int i = breakpoints->count - 1; i >= 0 && allowed >= 0; i--)
-            if (is_met(episode, &breakpoints->at[i], allowed < before))
+        for (int i = breakpoints->count - 1; i >= 0 && allowed >= 0; i--) {
+            const double share =
+                share_at(episode->model, lw_episode_belief(episode), &breakpoints->at[i], monitor);
+            if (isnan(share))
+                return false;
+            if (is_met(episode, &breakpoints->at[i], share, allowed < before))
                 *hit = i;
+        }
     }
     return allowed >= 0;
 }

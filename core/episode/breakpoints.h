@@ -12,12 +12,13 @@ typedef enum {
     LW_AT_OBSERVATION,
     LW_AT_BELIEF,
     LW_AT_REWARD,
-    LW_AT_SHRINKING
+    LW_AT_SHRINKING,
+    LW_AT_CONDITION /* whose text is "when CONDITION" */
 } lw_break_kind;
 
 typedef struct {
     lw_break_kind kind;
-    int subject; /* the state, action, observation or objective */
+    int subject; /* the root's state, action, observation or objective */
     int side;    /* of a reward: -1 under the level, 0 at it, 1 over it */
     double level;
     lw_name text; /* as the user gave it */

@@ -33,9 +33,9 @@ lw_token lw_take(lw_lexer *lexer);
 lw_token lw_look_ahead(const lw_lexer *lexer, int count);
 
 /* A name or a symbol, with its case. */
-static inline bool lw_token_is(lw_token token, const char *text) {
-    return token.kind != LW_QUOTED && (size_t)token.word.length == strlen(text) &&
-           memcmp(token.word.at, text, strlen(text)) == 0;
+static inline bool lw_token_is(lw_token word, const char *text) {
+    return word.kind != LW_QUOTED && (size_t)word.word.length == strlen(text) &&
+           memcmp(word.word.at, text, strlen(text)) == 0;
 }
 
 static inline bool lw_tokens_equal(lw_token a, lw_token b) {

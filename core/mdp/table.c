@@ -177,6 +177,15 @@ static bool decide(lw_policy *base, int state, lw_decision *decision, lw_monitor
     return true;
 }
 
+void lw_table_choices(lw_pool *pool, const lw_policy *base, int node, int state, lw_entries *actions) {
+    const lw_table_policy *policy = (const lw_table_policy *)base;
+    lw_entry single;
+    const lw_distribution rows =
+        state < policy->states ? lw_table_rows(&policy->table, state, &single) : (lw_distribution){0};
+    LW_FOR_ENTRIES (row, rows)
+        LW_PUSH(pool, *actions, (lw_entry){base->model->row_action.at[row->index], row->probability});
+}
+
 bool lw_table_list(lw_policy *base, lw_record_sink *sink, void *context, lw_monitor *monitor) {
     lw_table_policy *policy = (lw_table_policy *)base;
     const bool valued = base->kind->decide && !policy->by_levels;
@@ -199,6 +208,7 @@ const lw_policy_kind lw_table_kind = {.explain = lw_explain_by_values,
                                       .stored_as = LW_STORED_TABLE,
                                       .store = lw_store_table,
                                       .list = lw_table_list,
+                                      .choices = lw_table_choices,
                                       .write = {[LW_AS_DOT] = lw_write_table_dot},
                                       .formats = LW_TABLE_FORMATS,
                                       .act = act,

@@ -21,6 +21,8 @@ typedef struct {
     bool promised; /* there is a threshold: no run may cost more than `budget` on that objective */
     int promised_objective;
     double budget;
+    double risk; /* the chance with which a run may break it, which is usually 0 */
+
 } lw_problem;
 
 /* How runs end. */

@@ -65,6 +65,19 @@ bool lw_agent_observe(lw_agent *agent, int action, int observation, lw_monitor *
     return !policy->kind->observe || policy->kind->observe(agent, action, observation, monitor);
 }
 
+/* To a user, staying is one of the state's own actions, so only the likelier of the two is shown. */
+static void hide_twin(const lw_model *model, int state, lw_advice *advice) {
+    const int twin = model->stay_action.count ? model->stay_action.at[state] : -1;
+    if (twin < 0 || advice[twin].removed_by == LW_UNAVAILABLE)
+        return;
+    lw_advice *stay = &advice[model->actions - 1],
+              *shown = stay->probability > advice[twin].probability ? stay : &advice[twin],
+              *hidden = shown == stay ? &advice[twin] : stay;
+    shown->probability += hidden->probability;
+    hidden->probability = 0;
+    hidden->removed_by = LW_UNAVAILABLE;
+}
+
 bool lw_agent_advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
     const lw_model *model = agent->policy->model;
     if (!lw_expect_unfinished(model, LW_VIEW(agent->belief), monitor))
@@ -76,7 +89,10 @@ bool lw_agent_advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
         for (int i = 0; i < model->objectives; i++)
             advice[action].values[i] = NAN;
     }
-    return agent->policy->kind->advise(agent, advice, monitor);
+    if (!agent->policy->kind->advise(agent, advice, monitor))
+        return false;
+    hide_twin(model, agent->belief.at->index, advice);
+    return true;
 }
 
 int lw_agent_pick(lw_agent *agent, lw_distribution lots) {

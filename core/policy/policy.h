@@ -86,6 +86,12 @@ typedef struct {
     const struct lw_plan *(*alpha_vectors)(const lw_policy *policy);
     lw_agent *(*searcher)(lw_agent *agent); /* the agent that holds G-POMCP's tree */
 
+    /* As a machine with finitely many nodes, for episode/unfold.h. Without the first and the last there is one
+     * node. `place` counts in the model's start, and a node of -1 is none. */
+    lw_distribution (*first_nodes)(const lw_policy *policy, int place, lw_entry *single);
+    void (*choices)(lw_pool *pool, const lw_policy *policy, int node, int state, lw_entries *actions);
+    int (*next_node)(const lw_policy *policy, int node, int action, int observation);
+
     /* Storing. One function saves the kind's own part, or given NULL opens it. */
     int stored_as;
     lw_policy *(*store)(struct lw_archive *archive, const lw_job *job, lw_policy *policy);

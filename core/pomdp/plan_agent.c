@@ -243,12 +243,29 @@ static bool decide(lw_policy *policy, int state, lw_decision *decision, lw_monit
     return true;
 }
 
+static lw_distribution first_nodes(const lw_policy *policy, int place, lw_entry *single) {
+    const lw_ints *seen = &policy->model->first_seen;
+    return LW_VIEW(((const lw_plan *)policy)->roots[seen->count ? seen->at[place] : 0]);
+}
+
+static void choices(lw_pool *pool, const lw_policy *policy, int node, int state, lw_entries *actions) {
+    LW_PUSH(pool, *actions, (lw_entry){((const lw_plan *)policy)->controller.nodes.at[node].action, 1});
+}
+
+static int next_node(const lw_policy *policy, int node, int action, int observation) {
+    const lw_plan *plan = (const lw_plan *)policy;
+    return lw_plan_follow(plan, &plan->controller.nodes.at[node], observation);
+}
+
 static const lw_plan *alpha_vectors(const lw_policy *policy) {
     return (const lw_plan *)policy;
 }
 
 const lw_policy_kind lw_plan_kind = {.explain = lw_explain_by_values,
                                      .decide = decide,
+                                     .first_nodes = first_nodes,
+                                     .choices = choices,
+                                     .next_node = next_node,
                                      .alpha_vectors = alpha_vectors,
                                      .stored_as = LW_STORED_PLAN,
                                      .store = lw_store_plan,

@@ -70,10 +70,12 @@ lw_model *lw_model_for_property(lw_model *source, const lw_property *property, b
     return model;
 }
 
-lw_model *lw_model_for(lw_model *root, const char *objectives, lw_monitor *monitor) {
+lw_model *lw_model_for(lw_model *source, const char *objectives, lw_monitor *monitor) {
     LW_SCRATCH(words);
+    lw_model *root = lw_root_model(source);
     if (!objectives)
-        return root->observations || root->unlisted ? lw_model_hold(root) : lw_model_with_stays(root, monitor);
+        return root->observations || root->unlisted ? lw_model_hold(source)
+                                                    : lw_model_with_stays(source, monitor);
     const lw_text own = {NULL, lw_pool_text(&words, objectives), strlen(objectives)},
                   *text = LW_CLONE(&words, lw_text, &own, 1);
     lw_property property;
@@ -86,7 +88,7 @@ lw_model *lw_model_for(lw_model *root, const char *objectives, lw_monitor *monit
                           "an objective needs min or max, as in Pmax=? or Rmin=?");
             return NULL;
         }
-    lw_model *model = lw_model_for_property(root, &property, false, &words, monitor);
+    lw_model *model = lw_model_for_property(source, &property, false, &words, monitor);
     if (model)
         ((lw_question *)model->question)->text = own.bytes;
     return model;
@@ -152,10 +154,13 @@ void lw_add_settled_chances(const lw_model *model, lw_distribution belief, doubl
     }
 }
 
-int lw_state_remembering(const lw_model *model, int state, int like) {
-    for (int other = 0; model->base && other < model->states; other++)
-        if (lw_root_state(model, other) == lw_root_state(model, state) &&
-            memory_number(model, other) == memory_number(model, like))
-            return other;
-    return state;
+int lw_state_remembering(const lw_model *model, int root_state, int like) {
+    int found = model->base ? -1 : root_state;
+    for (int state = 0; model->base && state < model->states; state++)
+        if (lw_root_state(model, state) == root_state) {
+            if (memory_number(model, state) == memory_number(model, like))
+                return state;
+            found = found < 0 ? state : found;
+        }
+    return found;
 }

@@ -20,8 +20,19 @@ typedef struct lw_question {
     const lw_model *model; /* whose states those are */
 } lw_question;
 
-/* The model whose objectives are those of the text, or with NULL the root's own. */
-lw_model *lw_model_for(lw_model *root, const char *objectives, lw_monitor *monitor);
+/* The action is ruled out where the condition holds, or with `pin` all others are. An empty one always holds.
+ */
+typedef struct {
+    bool pin;
+    const char *action, *condition;
+} lw_ban;
+
+/* With no ban it is the root itself, held once more. */
+lw_model *lw_model_with_bans(lw_model *root, const lw_ban *bans, int count, lw_monitor *monitor);
+
+/* The model whose objectives are those of the text, or with NULL the source's own. The source is a root, or one
+ * under bans. */
+lw_model *lw_model_for(lw_model *source, const char *objectives, lw_monitor *monitor);
 
 /* The product of a model with the memory of some terms, whose conditions and rewards are its root's. With
  * `cut`, a run ends once every term is settled. The property must outlast the result, or lie in `pool`, which
@@ -44,7 +55,8 @@ bool lw_keep_end_components(const lw_model *model, uint8_t *rows, lw_monitor *mo
 lw_paragraph lw_describe_memory(const lw_model *model, int state);
 /* Adds what a state has already made sure of to the costs of each chance, so that it is shown whole. */
 void lw_add_settled_chances(const lw_model *model, lw_distribution belief, double *costs);
-/* A state that stands for the same one of the root and remembers what `like` does, or else `state`. */
-int lw_state_remembering(const lw_model *model, int state, int like);
+/* A state that stands for one of the root's, and if possible remembers what `like` does. -1 if there is none.
+ */
+int lw_state_remembering(const lw_model *model, int root_state, int like);
 
 #endif

@@ -133,11 +133,23 @@ static const lw_method *find_method(const lw_model *model, const char *name, lw_
     return NULL;
 }
 
+static bool check_objectives(const lw_job *job) {
+    if (!job->model->objectives)
+        return lw_fail(job->monitor, "the model has no rewards, so say what you want, as in: objectives Pmax=? "
+                                     "[F CONDITION], Tmin=? [F CONDITION]");
+    for (int i = 0; i < job->model->objectives; i++)
+        if (job->model->chance[i] && !lw_must_end(job->problem))
+            return lw_fail(job->monitor,
+                           "'%s' is a chance, and chances are never discounted; type 'discount 1'",
+                           lw_model_objective_name(job->model, i));
+    return true;
+}
+
 static bool prepare(const lw_method *method, lw_job *job) {
     char known[LW_MESSAGE_SIZE];
     snprintf(known, sizeof known, "time=S epsilon=E %s", method->options);
     double seconds = method->anytime ? ANYTIME_SECONDS : INFINITY;
-    if (!lw_options_check(job->options, known, method->name, job->monitor) ||
+    if (!check_objectives(job) || !lw_options_check(job->options, known, method->name, job->monitor) ||
         !lw_option_number(job->options, "time", 0, INFINITY, &seconds, job->monitor) ||
         !lw_option_number(job->options, "epsilon", 0, INFINITY, &job->epsilon, job->monitor))
         return false;

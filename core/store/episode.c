@@ -34,18 +34,19 @@ void lw_store_episode(lw_archive *archive, lw_episode *episode) {
 }
 
 void lw_store_breakpoints(lw_archive *archive, const lw_model *model, lw_breakpoints *breakpoints) {
-    const int subjects[] = {[LW_AT_STATE] = model->states,
+    const int subjects[] = {[LW_AT_STATE] = lw_root_model(model)->states,
                             [LW_AT_ACTION] = model->actions,
-                            [LW_AT_OBSERVATION] = lw_kind_count(model, lw_seen_kind(model)),
-                            [LW_AT_BELIEF] = model->states,
+                            [LW_AT_OBSERVATION] = lw_kind_count(lw_root_model(model), lw_seen_kind(model)),
+                            [LW_AT_BELIEF] = lw_root_model(model)->states,
                             [LW_AT_REWARD] = model->objectives,
-                            [LW_AT_SHRINKING] = 1};
+                            [LW_AT_SHRINKING] = 1,
+                            [LW_AT_CONDITION] = 1};
     lw_archive_key(archive, "breakpoints");
     breakpoints->count = lw_archive_int(archive, breakpoints->count, 0, LW_MOST_BREAKPOINTS);
     for (lw_breakpoint *point = breakpoints->at; point < breakpoints->at + breakpoints->count; point++) {
         LW_SCRATCH(scratch);
         lw_archive_key(archive, "break");
-        point->kind = (lw_break_kind)lw_archive_int(archive, (int)point->kind, LW_AT_STATE, LW_AT_SHRINKING);
+        point->kind = (lw_break_kind)lw_archive_int(archive, (int)point->kind, LW_AT_STATE, LW_AT_CONDITION);
         point->subject = lw_archive_int(archive, point->subject, 0, subjects[point->kind] - 1);
         point->side = lw_archive_int(archive, point->side, -1, 1);
         point->level = lw_archive_number(archive, point->level, -DBL_MAX, DBL_MAX);

@@ -43,8 +43,10 @@ void lw_store_problem(lw_archive *archive, const lw_model *model, lw_problem *pr
         problem->limited[i] = lw_archive_flag(archive, problem->limited[i]);
     lw_archive_numbers(archive, problem->limits, objectives, -DBL_MAX, DBL_MAX);
     problem->promised = lw_archive_flag(archive, problem->promised);
-    problem->promised_objective = lw_archive_int(archive, problem->promised_objective, 0, objectives - 1);
+    problem->promised_objective =
+        lw_archive_int(archive, problem->promised_objective, 0, LW_MAX(objectives - 1, 0));
     problem->budget = lw_archive_number(archive, problem->budget, -DBL_MAX, DBL_MAX);
+    problem->risk = archive->version >= 2 ? lw_archive_number(archive, problem->risk, 0, 1) : 0;
 }
 
 static int store_row(lw_archive *archive, lw_model *model, int row, int after, lw_pool *scratch,
@@ -139,6 +141,35 @@ static void store_first_observation(lw_archive *archive, lw_model *model) {
         lw_model_see_start(model, seen);
 }
 
+/* What conditions can speak of. */
+static void store_vocabulary(lw_archive *archive, lw_model *model) {
+    lw_archive_key(archive, "vocabulary");
+    const int variables = lw_archive_int(archive, model->variables.count, 0, LW_MAX_VARIABLES),
+              labels = lw_archive_count(archive, model->label_names.count);
+    model->is_chain = lw_archive_flag(archive, model->is_chain);
+    store_names(archive, model, "variables", &model->variable_names, variables);
+    store_names(archive, model, "labels", &model->label_names, labels);
+    lw_archive_require(archive, model->variable_names.count == variables && model->label_names.count == labels,
+                       "the names");
+    for (int i = 0; i < variables && !archive->failed &&
+                    (archive->file || LW_PUSH(&model->pool, model->variables, (lw_state_variable){0}));
+         i++) {
+        lw_state_variable *variable = &model->variables.at[i];
+        variable->boolean = lw_archive_flag(archive, variable->boolean);
+        variable->size = lw_archive_int(archive, variable->size, 1, model->states);
+        store_names(archive, model, "values", &variable->values, variable->size);
+    }
+    for (int i = 0, count = lw_archive_count(archive, model->labelled.count);
+         i < count && !archive->failed &&
+         (archive->file || LW_PUSH(&model->pool, model->labelled, (lw_labelling){0}));
+         i++) {
+        lw_labelling *own = &model->labelled.at[i];
+        lw_archive_key(archive, "label");
+        own->label = lw_archive_int(archive, own->label, 0, labels - 1);
+        own->state = lw_archive_int(archive, own->state, 0, model->states - 1);
+    }
+}
+
 static void store_rows(lw_archive *archive, lw_model *model) {
     model->name = lw_archive_text(archive, &model->pool, model->name);
     store_sizes(archive, model);
@@ -149,8 +180,10 @@ static void store_rows(lw_archive *archive, lw_model *model) {
     lw_archive_key(archive, "start");
     lw_archive_distribution(archive, LW_VIEW(model->start), model->states, &model->pool, &model->start);
     lw_archive_require(archive, model->start.count > 0 && model->objective_names.count > 0, "the start");
-    if (archive->version >= 2)
+    if (archive->version >= 2) {
         store_first_observation(archive, model);
+        store_vocabulary(archive, model);
+    }
     for (int row = 0; model->observations && !archive->failed && row < model->actions * model->states; row++) {
         lw_archive_key(archive, "sensor");
         lw_archive_distribution(archive,

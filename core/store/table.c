@@ -3,11 +3,7 @@
 #include "core/store/store.h"
 
 static lw_distribution actions_in(lw_pool *pool, const lw_table_policy *policy, int state, lw_entries *list) {
-    lw_entry single;
-    const lw_distribution rows =
-        state < policy->states ? lw_table_rows(&policy->table, state, &single) : (lw_distribution){0};
-    LW_FOR_ENTRIES (row, rows)
-        LW_PUSH(pool, *list, (lw_entry){policy->base.model->row_action.at[row->index], row->probability});
+    lw_table_choices(pool, &policy->base, 0, state, list);
     return LW_VIEW(*list);
 }
 

@@ -1,3 +1,4 @@
+#include "core/question/question.h"
 #include "repl/commands/commands.h"
 
 static json_t *remover_json(const lw_model *model, int removed_by) {
@@ -15,7 +16,10 @@ json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice) 
     put_text(row, "action", LW_LABEL(model, LW_VIEW(agent->belief), action));
     put_flag(row, "allowed", advice->removed_by == LW_NOT_REMOVED);
     put_number(row, "probability", advice->probability);
-    put(row, "values", costs_json(model, advice->values));
+    double values[LW_MAX_OBJECTIVES];
+    LW_COPY(values, advice->values, model->objectives);
+    lw_add_settled_chances(model, LW_VIEW(agent->belief), values);
+    put(row, "values", costs_json(model, values));
     put(row, "removed_by", remover_json(model, advice->removed_by));
     put_number(row, "loss", advice->loss);
     if (policy->kind->promise)

@@ -1,8 +1,62 @@
+#include "core/language/expression.h"
+#include "core/question/question.h"
 #include "models/catalog.h"
 #include "repl/commands/commands.h"
+#include "repl/derive.h"
+
+static void put_definition(const lw_model *root, const lw_definition *own, json_t *reply) {
+    LW_SCRATCH(scratch);
+    lw_lexer lexer = lw_lexer_open(&scratch, &(lw_text){NULL, "", 0}, &(lw_monitor){0});
+    if (own->kind == LW_LABEL_DEFINITION)
+        append(list_in(reply, "labels"), json_stringn(own->name.word.at, (size_t)own->name.word.length));
+    if (own->kind != LW_CONSTANT || !own->body)
+        return;
+    const double value =
+        lw_resolve_constant(&(lw_resolver){.lexer = &lexer, .model = root}, own->body, own->type);
+    if (!lexer.failed)
+        json_object_setn_new(json_object_get(reply, "constants"), own->name.word.at,
+                             (size_t)own->name.word.length,
+                             own->type == LW_BOOL  ? json_boolean(value != 0)
+                             : own->type == LW_INT ? json_integer((json_int_t)value)
+                                                   : number_json(value));
+}
+
+/* What a condition can speak of. */
+static void put_vocabulary(const lw_model *root, json_t *reply) {
+    json_t *variables = list_in(reply, "variables"), *labels = list_in(reply, "labels");
+    put(reply, "constants", json_object());
+    for (int i = 0; i < root->variable_names.count; i++)
+        append(variables, text_json(lw_index_key(&root->variable_names, i)));
+    for (int i = 0; root->scope && i < root->scope->definitions.count; i++)
+        put_definition(root, &root->scope->definitions.at[i], reply);
+    for (int i = 0; i < root->label_names.count; i++)
+        append(labels, text_json(lw_index_key(&root->label_names, i)));
+}
+
+static void show_vocabulary(const printer *out, const json_t *reply) {
+    static const char *const KEYS[] = {"variables", "labels", "constants"};
+    for (int i = 0; i < LW_COUNT(KEYS); i++) {
+        lw_listing names = {0};
+        const char *name = NULL;
+        const json_t *value = NULL;
+        for (int place = 0; place < get_size(reply, KEYS[i]); place++)
+            lw_listing_add(&names, get_text_at(reply, KEYS[i], place));
+        json_object_foreach (json_object_get(reply, KEYS[i]), name, value) {
+            lw_paragraph pair = {""};
+            lw_say(&pair, "%s=%s", name,
+                   json_is_boolean(value) ? (json_is_true(value) ? "true" : "false")
+                                          : NUMBER(number_of(value)));
+            lw_listing_add(&names, pair.text);
+        }
+        if (*names.text)
+            print(out, FAINT, "%s: %s\n", KEYS[i], names.text);
+    }
+}
 
 static bool run_info(session *self, const call *given, json_t *reply) {
-    const lw_model *model = session_model(self);
+    const lw_model *model = session_root(self);
+    put_vocabulary(model, reply);
+    put_text(reply, "question", session_model(self)->question ? session_model(self)->question->text : NULL);
     put_text(reply, "model", model->name);
     put_text(reply, "kind", model->observations ? "pomdp" : "mdp");
     put(reply, "states", model->unlisted ? json_null() : json_integer(model->states));
@@ -47,7 +101,11 @@ static void show_info(const printer *out, const json_t *reply) {
         print(out, PLAIN, "%d intersections and %d segments; the trip is from node %.0f to node %.0f\n",
               get_count(reply, "intersections"), get_count(reply, "segments"), get_number(reply, "from"),
               get_number(reply, "to"));
-    show_by_objective(out, reply, get_size(reply, "objectives") > 1 ? "slack eta" : "");
+    show_vocabulary(out, reply);
+    if (get_size(reply, "objectives"))
+        show_by_objective(out, reply, get_size(reply, "objectives") > 1 ? "slack eta" : "");
+    else
+        print(out, PLAIN, "It has no rewards. Say what you want, as in: objectives Pmax=? [F CONDITION]\n");
     if (get_flag(reply, "orders_by_state"))
         print(out, PLAIN, "Some states have an order of their own.\n");
     for (int i = 0; i < get_size(reply, "in_force"); i++)
@@ -91,7 +149,12 @@ static bool run_load(session *self, const call *given, json_t *reply) {
     lw_model *model = lw_pool_ok(&scratch, &self->monitor)
                           ? lw_catalog_load(expand_path(&scratch, given->words[0]), options, &self->monitor)
                           : NULL;
-    return model && session_adopt_model(self, model) && run_info(self, given, reply);
+    if (!model || !session_adopt_model(self, model))
+        return false;
+    session_keep(&self->source, json_pack("[o]", text_json(expand_path(&scratch, given->words[0]))));
+    for (; *options; options++)
+        append(self->source, text_json(*options));
+    return run_info(self, given, reply);
 }
 
 const command load_command = {
@@ -100,11 +163,12 @@ const command load_command = {
     .options = ANY_OPTIONS,
     .most = 1,
     .summary = "load a file or a built-in model; alone, list those",
-    .details =
-        "Reads .mdp, .pomdp, .pomdpx, .drn and .track files and OpenStreetMap extracts, gzipped or not. Every "
-        "model takes discount=G. A .drn file takes goal=LABEL, objectives=A,B and values=cost|reward. A track "
-        "takes slip=P. A map takes from= and to=, as node ids or LAT,LON, and hidden=yes. Resets all but the "
-        "device, the threads and the seed. Put a path with spaces in quotes.",
+    .details = "Reads the PRISM language (.prism, .nm, .pm), .mdp, .pomdp, .pomdpx, .drn and .track files and "
+               "OpenStreetMap extracts, packed or not. Every model takes discount=G. A PRISM model takes its "
+               "constants as NAME=VALUE or const=A=1,B=2, and props=FILE. A .drn file takes goal=LABEL, "
+               "objectives=A,B and values=cost|reward. A track takes slip=P. A map takes from= and to=, as "
+               "node ids or LAT,LON, hidden=yes and rules=simple. Resets all but the device, the threads and "
+               "the seed. Put a path with spaces in quotes.",
     .example = "load racetrack discount=1",
     .run = run_load,
     .show = show_info};

@@ -8,6 +8,7 @@ void put_objectives(const session *self, json_t *reply) {
     for (int i = 0; i < model->objectives; i++) {
         append(names, name_json(model, LW_OBJECTIVE, i));
         append(senses, text_json(model->sense[i] > 0 ? "cost" : "reward"));
+        append(list_in(reply, "chances"), json_boolean(model->chance[i]));
         append(order, name_json(model, LW_OBJECTIVE, self->planner->problem.order[i]));
     }
 }
@@ -39,7 +40,11 @@ void show_by_objective(const printer *out, const json_t *reply, const char *keys
     for (int rank = 0; rank < get_size(reply, "objectives"); rank++) {
         const int objective = objective_at_rank(reply, rank);
         table_text(&grid, PLAIN, "%s", get_text_at(reply, "objectives", objective));
-        table_text(&grid, FAINT, "%s", get_text_at(reply, "senses", objective));
+        const char *sense = get_text_at(reply, "senses", objective);
+        table_text(&grid, FAINT, "%s",
+                   !json_is_true(get_item(reply, "chances", objective)) ? sense
+                   : *sense == 'c'                                      ? "least chance"
+                                                                        : "most chance");
         for (int i = 0; i < count; i++)
             table_number(&grid, PLAIN, number_of(json_array_get(arrays[i], (size_t)objective)));
     }

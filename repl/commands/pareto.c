@@ -1,4 +1,5 @@
 #include "repl/commands/commands.h"
+#include "repl/derive.h"
 
 enum { MOST_SHOWN = 30 };
 
@@ -45,7 +46,7 @@ static bool adopt_vertex(session *self, const call *given, json_t *reply) {
 }
 
 static bool run_pareto(session *self, const call *given, json_t *reply) {
-    return given->count ? adopt_vertex(self, given, reply) : find_front(self, given, reply);
+    return obey_bans(self) && (given->count ? adopt_vertex : find_front)(self, given, reply);
 }
 
 static void show_pareto(const printer *out, const json_t *reply) {

@@ -1,4 +1,5 @@
 /* Running to a breakpoint. */
+#include "core/language/expression.h"
 #include "repl/commands/commands.h"
 
 enum { USUAL_STEPS = 1000, MOST_STEPS = 1000000, STEPS_SHOWN = 20 };
@@ -78,12 +79,13 @@ static bool read_reward(session *self, const call *given, lw_breakpoint *point) 
 }
 
 static bool read_breakpoint(session *self, const call *given, lw_breakpoint *point) {
-    const lw_model *model = session_model(self);
+    const lw_model *model = session_root(self);
     while (!lw_word_is(lw_word_of(given->words[0]), KINDS[point->kind]))
         if (point->kind++ == LW_AT_SHRINKING)
-            return lw_fail(&self->monitor,
-                           "break takes state, action, observation, belief, reward, shrink or delete, not '%s'",
-                           given->words[0]);
+            return lw_fail(
+                &self->monitor,
+                "break takes when, state, action, observation, belief, reward, shrink or delete, not '%s'",
+                given->words[0]);
     const int words = point->kind == LW_AT_SHRINKING ? 1 : point->kind == LW_AT_BELIEF ? 3 : 2;
     if (given->count < words || (given->count > words && point->kind != LW_AT_REWARD))
         return lw_fail(&self->monitor, "'break %s' takes %d more word%s; see 'help break'", KINDS[point->kind],
@@ -115,11 +117,26 @@ static bool delete_breakpoint(session *self, const call *given) {
     return true;
 }
 
+static bool add_condition(session *self, const call *given) {
+    LW_SCRATCH(scratch);
+    lw_breakpoint point = {.kind = LW_AT_CONDITION};
+    const char *condition = typed_from(&scratch, given, 1);
+    if (snprintf(point.text.text, sizeof point.text.text, "when %s", condition) >= LW_NAME_SIZE)
+        return lw_fail(&self->monitor, "a breakpoint has at most %d bytes; name the condition with a label",
+                       LW_NAME_SIZE - 1);
+    if (!lw_condition_holds(session_model(self), condition, 0, &(bool){false}, &self->monitor))
+        return false;
+    self->breakpoints.at[self->breakpoints.count++] = point;
+    return true;
+}
+
 static bool add_breakpoint(session *self, const call *given) {
     lw_breakpoint point = {0};
     if (self->breakpoints.count == LW_MOST_BREAKPOINTS)
         return lw_fail(&self->monitor, "there are %d breakpoints already; 'break delete' removes them",
                        LW_MOST_BREAKPOINTS);
+    if (lw_word_is(lw_word_of(given->words[0]), "when"))
+        return add_condition(self, given);
     if (!read_breakpoint(self, given, &point))
         return false;
     for (int i = 0; i < given->count; i++)
@@ -159,12 +176,14 @@ const command run_command = {.name = "run",
 
 const command break_command = {
     .name = "break",
-    .usage = "[state|action|observation|belief|reward|shrink|delete] [STATE|ACTION|OBSERVATION...]",
+    .usage = "[when|state|action|observation|belief|reward|shrink|delete] [STATE|ACTION|OBSERVATION...]",
     .need = NEEDS_MODEL,
-    .most = 4,
+    .most = ANY_COUNT,
+    .verbatim = true,
     .summary = "set, list or delete breakpoints",
     .details =
-        "'run' stops after a step that meets one: 'state S' (in a POMDP, once S is possible), 'action A', "
+        "'run' stops after a step that meets one: 'when CONDITION' or 'state S' (in a POMDP, once it is "
+        "possible), 'action A', "
         "'observation O', 'belief S P' (over that level), 'reward [OBJECTIVE] [<|>|=] R', or 'shrink' (fewer "
         "actions are allowed than before). Alone it lists them, and 'break delete [N]' removes one or all.",
     .example = "break reward unsafe > 1",

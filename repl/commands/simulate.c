@@ -4,7 +4,7 @@
 bool put_simulation(session *self, lw_policy *policy, const lw_problem *problem, const call *given,
                     json_t *reply) {
     LW_SCRATCH(scratch);
-    const int objectives = session_model(self)->objectives;
+    const int objectives = policy->model->objectives;
     lw_simulation played = {
         .problem = problem, .runs = 1000, .threads = self->machine.threads, .seed = self->machine.seed};
     if (!lw_option_count(given->options, "runs", 1, LW_MAX_RUNS, &played.runs, &self->monitor) ||

@@ -1,4 +1,5 @@
 /* Moving through an episode. */
+#include "core/question/question.h"
 #include "repl/commands/commands.h"
 
 enum { MOST_STATES_SHOWN = 12, BAR_WIDTH = 20 };
@@ -40,6 +41,29 @@ void show_promise(const printer *out, const json_t *reply) {
     print(out, PLAIN, "\n");
 }
 
+/* In a POMDP, only what all the possible states agree on. */
+static void put_variables(const lw_model *model, lw_distribution belief, json_t *reply) {
+    const lw_model *root = lw_root_model(model);
+    json_t *variables = put(reply, "variables", json_object());
+    int first[LW_MAX_VARIABLES], values[LW_MAX_VARIABLES];
+    bool differs[LW_MAX_VARIABLES] = {false};
+    lw_paragraph memory = lw_describe_memory(model, belief.at->index);
+    lw_read_variables(model, belief.at->index, first);
+    LW_FOR_ENTRIES (entry, belief) {
+        lw_read_variables(model, entry->index, values);
+        for (int i = 0; i < root->variables.count; i++)
+            differs[i] |= values[i] != first[i];
+        if (*memory.text && strcmp(memory.text, lw_describe_memory(model, entry->index).text) != 0)
+            *memory.text = 0;
+    }
+    for (int i = 0; i < root->variables.count; i++)
+        put(variables, lw_index_key(&root->variable_names, i),
+            differs[i]                      ? json_null()
+            : root->variables.at[i].boolean ? json_boolean(first[i])
+                                            : json_integer(first[i]));
+    put_text(reply, "memory", *memory.text ? memory.text : NULL);
+}
+
 bool put_position(session *self, json_t *reply) {
     const lw_model *model = session_model(self);
     const lw_distribution belief = lw_episode_belief(&self->episode);
@@ -48,6 +72,7 @@ bool put_position(session *self, json_t *reply) {
     put(reply, "belief", distribution_json(model, LW_STATE, belief));
     put(reply, "state", name_json(model, LW_STATE, model->observations ? -1 : belief.at->index));
     put(reply, "total", costs_json(model, total));
+    put_variables(model, belief, reply);
     put_promise(self, reply);
     put_flag(reply, "ended", lw_belief_is_final(model, belief));
     put_objectives(self, reply);
@@ -94,6 +119,8 @@ static void show_distributions(const printer *out, const json_t *reply, const js
 }
 
 static void show_ending(const printer *out, const json_t *reply) {
+    if (has(reply, "memory"))
+        print(out, FAINT, "  %s\n", get_text(reply, "memory"));
     show_promise(out, reply);
     if (get_flag(reply, "ended"))
         print(out, GOOD, "The episode has ended.\n");
@@ -137,8 +164,8 @@ static bool run_step(session *self, const call *given, json_t *reply) {
     int action = LW_DRAW, observation = LW_DRAW;
     if ((given->count > 0 && !lw_expect_action(model, lw_episode_belief(episode), lw_word_of(given->words[0]),
                                                &action, &self->monitor)) ||
-        (given->count > 1 && !lw_expect_name(model, lw_seen_kind(model), lw_word_of(given->words[1]),
-                                             &observation, &self->monitor)))
+        (given->count > 1 && !lw_expect_seen(model, lw_episode_belief(episode), action,
+                                             lw_word_of(given->words[1]), &observation, &self->monitor)))
         return false;
     if (action == LW_DRAW && !self->policy)
         return lw_fail(&self->monitor,
@@ -192,14 +219,23 @@ static bool run_reset(session *self, const call *given, json_t *reply) {
     return lw_episode_reset(&self->episode, session_model(self), &self->monitor) && put_position(self, reply);
 }
 
+/* The user names the model's own states, and what is remembered stays. */
 static bool run_belief(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
+    const lw_model *model = session_model(self);
     lw_entries belief = {0};
-    if (given->count &&
-        !(lw_belief_parse(&scratch, session_model(self), given->words, given->count, &belief, &self->monitor) &&
-          lw_episode_set_belief(&self->episode, LW_VIEW(belief), &self->monitor)))
+    if (!given->count)
+        return put_position(self, reply);
+    if (!lw_belief_parse(&scratch, session_root(self), given->words, given->count, &belief, &self->monitor))
         return false;
-    return put_position(self, reply);
+    for (lw_entry *entry = belief.at; entry < belief.at + belief.count; entry++) {
+        const int own = entry->index;
+        if ((entry->index = lw_state_remembering(model, own, lw_episode_belief(&self->episode).at->index)) < 0)
+            return lw_fail(&self->monitor, "no run comes to state '%s'",
+                           LW_NAME(session_root(self), LW_STATE, own));
+    }
+    belief.count = lw_entries_merge(belief.at, belief.count);
+    return lw_episode_set_belief(&self->episode, LW_VIEW(belief), &self->monitor) && put_position(self, reply);
 }
 
 const command step_command = {.name = "step",

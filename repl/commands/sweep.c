@@ -1,12 +1,14 @@
 /* Solves along a range of one setting. The session's settings and policy stay as they are. */
 #include "core/gpo/guarantee.h"
+#include "core/language/expression.h"
 #include "repl/commands/commands.h"
+#include "repl/derive.h"
 
 enum { MOST_POINTS = 10000 };
 
-typedef enum { SLACK, ETA, THRESHOLD } setting;
+typedef enum { SLACK, ETA, THRESHOLD, CHANCE, CONSTANT } setting;
 
-static const char *const SETTINGS[] = {"slack", "eta", "threshold"};
+static const char *const SETTINGS[] = {"slack", "eta", "threshold", "chance"};
 
 typedef struct {
     setting moved;
@@ -15,30 +17,50 @@ typedef struct {
     int objective; /* -1 moves every slack or eta */
     const char *method;
     const char *options[3]; /* for each solve */
+    const char *name;       /* of the setting */
+    bool whole;             /* a constant that takes only whole numbers */
     bool to_best;           /* the range ends at the guarantee */
 } range;
+
+static bool read_setting(session *self, const char *name, range *line) {
+    const lw_scope *scope = session_root(self)->scope;
+    const int found = lw_scope_find(scope, lw_word_of(name), false);
+    while (line->moved < CONSTANT && !lw_word_is(lw_word_of(name), SETTINGS[line->moved]))
+        line->moved++;
+    line->name = line->moved < CONSTANT ? SETTINGS[line->moved] : name;
+    if (line->moved == CHANCE && !self->planner->problem.promised)
+        return lw_fail(&self->monitor, "sweep chance needs a threshold; set one with 'threshold T'");
+    if (line->moved < CONSTANT)
+        return true;
+    if (found < 0 || scope->definitions.at[found].kind != LW_CONSTANT)
+        return lw_fail(&self->monitor,
+                       "sweep moves slack, eta, threshold, chance or one of the model's constants, not '%s'",
+                       name);
+    line->whole = scope->definitions.at[found].type == LW_INT;
+    return true;
+}
 
 static bool read_range(session *self, const call *given, range *line) {
     lw_monitor *monitor = &self->monitor;
     const lw_problem *problem = &self->planner->problem;
     const char *objective = lw_option_text(given->options, "objective");
     *line = (range){.points = 11, .objective = -1, .method = lw_option_text(given->options, "method")};
-    while (!lw_word_is(lw_word_of(given->words[0]), SETTINGS[line->moved]))
-        if (line->moved++ == THRESHOLD)
-            return lw_fail(monitor, "sweep moves slack, eta or threshold, not '%s'", given->words[0]);
+    if (!read_setting(self, given->words[0], line))
+        return false;
     if (line->moved == ETA && !line->method)
         line->method = session_model(self)->observations ? "lpbvi" : "lvi";
-    if (line->moved == THRESHOLD)
+    if (line->moved == THRESHOLD || line->moved == CHANCE)
         line->objective = problem->promised ? problem->promised_objective : problem->order[0];
     const char *time = lw_option_text(given->options, "time"),
                *epsilon = lw_option_text(given->options, "epsilon");
     line->options[0] = time ? time - strlen("time=") : NULL;
     line->options[time != NULL] = epsilon ? epsilon - strlen("epsilon=") : NULL;
-    const double least = line->moved == THRESHOLD ? -LW_MAX_COST : 0;
-    return lw_expect_range(lw_word_of(given->words[1]), "the start of the range", least, LW_MAX_COST,
-                           &line->from, monitor) &&
+    const double least = line->moved == THRESHOLD || line->moved == CONSTANT ? -LW_MAX_COST : 0,
+                 most = line->moved == CHANCE ? 1 : LW_MAX_COST;
+    return lw_expect_range(lw_word_of(given->words[1]), "the start of the range", least, most, &line->from,
+                           monitor) &&
            ((line->to_best = line->moved == THRESHOLD && lw_word_is(lw_word_of(given->words[2]), "best")) ||
-            lw_expect_range(lw_word_of(given->words[2]), "the end of the range", least, LW_MAX_COST, &line->to,
+            lw_expect_range(lw_word_of(given->words[2]), "the end of the range", least, most, &line->to,
                             monitor)) &&
            lw_option_count(given->options, "points", 1, MOST_POINTS, &line->points, monitor) &&
            (!objective || lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(objective),
@@ -48,6 +70,10 @@ static bool read_range(session *self, const call *given, range *line) {
 static lw_problem problem_at(const session *self, const range *line, double at) {
     const lw_model *model = session_model(self);
     lw_problem problem = self->planner->problem;
+    if (line->moved == CHANCE) {
+        problem.risk = 1 - at;
+        return problem;
+    }
     if (line->moved == THRESHOLD) {
         problem.promised = true;
         problem.promised_objective = line->objective;
@@ -64,9 +90,32 @@ static lw_problem problem_at(const session *self, const range *line, double at) 
     return problem;
 }
 
+/* The model is read again for each value of a constant. */
+static lw_planner *planner_at(session *self, const range *line, double at) {
+    lw_paragraph option = {""};
+    json_t *source = NULL;
+    lw_say(&option, line->whole ? "const=%s=%.0f" : "const=%s=%.17e", line->name, at);
+    lw_planner *planner = derive_from_file(self, (const char *const[]){option.text, NULL}, &source);
+    json_decref(source);
+    return planner;
+}
+
 static bool solve_point(session *self, const call *given, const range *line, double at, json_t *point) {
-    const lw_problem problem = problem_at(self, line, at);
-    lw_policy *policy = lw_solve_problem(self->planner, &problem, line->method, line->options, &self->monitor);
+    lw_planner *own = line->moved == CONSTANT ? planner_at(self, line, at) : NULL;
+    if (line->moved == CONSTANT && !own)
+        return false;
+    const lw_problem problem = own ? own->problem : problem_at(self, line, at);
+    const bool sampling = lw_option_text(given->options, "sims") && line->moved == THRESHOLD &&
+                          !lw_option_text(given->options, "overlay");
+    lw_policy *policy =
+        lw_solve_problem(own ? own : self->planner, &problem, !line->method && sampling ? "gpo" : line->method,
+                         line->options, &self->monitor);
+    lw_planner_free(own);
+    if (!policy && self->monitor.status == LW_NO_SOLUTION && (line->moved >= CHANCE || problem.risk > 0)) {
+        lw_warn(&self->monitor, "at %g: %s", at, self->monitor.error);
+        put_flag(point, "feasible", false);
+        return true;
+    }
     if (!policy)
         return false;
     put_report(policy, point);
@@ -80,21 +129,23 @@ static bool solve_point(session *self, const call *given, const range *line, dou
 
 /* The best threshold, or NAN after an error. */
 static double find_guarantee(session *self, const range *line) {
-    const lw_problem loosest =
+    lw_problem loosest =
         problem_at(self, line, session_model(self)->sense[line->objective] * LW_MAX_COST * LW_MAX_COST);
+    loosest.risk = 0;
     lw_policy *policy = lw_solve_problem(self->planner, &loosest, "gpo", line->options, &self->monitor);
     const double guarantee = policy ? policy->report.guarantee : NAN;
     lw_policy_free(policy);
     return guarantee;
 }
 
-/* LVI, with an eta as large as the slack. */
+/* LVI, with an eta as large as the slack; or another method at the same threshold. */
 static bool add_overlay(session *self, const call *given, const range *line, double at, json_t *point) {
     range local = *line;
-    local.moved = ETA;
+    local.moved = line->moved == SLACK ? ETA : line->moved;
     local.method = lw_option_text(given->options, "overlay");
-    if (!local.method || line->moved != SLACK)
-        return !local.method || lw_fail(&self->monitor, "overlay goes with 'sweep slack'");
+    if (!local.method || (line->moved != SLACK && line->moved != THRESHOLD))
+        return !local.method ||
+               lw_fail(&self->monitor, "overlay goes with 'sweep slack' and 'sweep threshold'");
     return solve_point(self, given, &local, at, put(point, "overlay", json_object()));
 }
 
@@ -106,10 +157,11 @@ static bool trace_curve(session *self, const call *given, const range *line, jso
         put_number(reply, "guarantee", guarantee);
     json_t *points = put(reply, "points", json_array());
     for (int i = 0; i < line->points && !lw_cancelled(&self->monitor); i++) {
-        const double at = line->from + ((line->to_best ? guarantee : line->to) - line->from) * i /
-                                           LW_MAX(line->points - 1, 1);
+        const double even = line->from + ((line->to_best ? guarantee : line->to) - line->from) * i /
+                                             LW_MAX(line->points - 1, 1),
+                     at = line->whole ? round(even) : even;
         const bool feasible =
-            line->moved != THRESHOLD ||
+            line->moved != THRESHOLD || self->planner->problem.risk > 0 ||
             lw_is_within_reach(session_model(self), line->objective, problem_at(self, line, at).budget,
                                problem_at(self, line, guarantee).budget);
         json_t *point = append(points, json_pack("{sf sn sb}", "at", at, "value", "feasible", feasible));
@@ -128,9 +180,12 @@ static bool trace_curve(session *self, const call *given, const range *line, jso
 static bool run_sweep(session *self, const call *given, json_t *reply) {
 
     range line;
-    if (!read_range(self, given, &line))
+    if (!read_range(self, given, &line) || !obey_bans(self))
         return false;
-    put_text(reply, "setting", SETTINGS[line.moved]);
+    if (line.whole)
+        line.points = (int)fmin(line.points, fabs(line.to - line.from) + 1);
+    put_text(reply, "setting", line.name);
+    put_flag(reply, "against_setting", line.moved >= CHANCE);
     put(reply, "objective", name_json(session_model(self), LW_OBJECTIVE, line.objective));
     put_objectives(self, reply);
     const bool traced = trace_curve(self, given, &line, reply);
@@ -178,7 +233,7 @@ static void show_sweep(const printer *out, const json_t *reply) {
 
 const command sweep_command = {
     .name = "sweep",
-    .usage = "slack|eta|threshold FROM TO [points=N] [objective=NAME]",
+    .usage = "slack|eta|threshold|chance|CONSTANT FROM TO [points=N] [objective=NAME]",
     .options = "points=N objective=NAME method=METHOD overlay=METHOD time=S epsilon=E runs=N steps=N sims=N",
     .need = NEEDS_MODEL,
     .least = 3,
@@ -187,9 +242,10 @@ const command sweep_command = {
     .details =
         "Solves at evenly spaced points, 11 by default, and leaves your settings and policy as they are. "
         "Without an objective, every slack moves. overlay=lvi also solves with an eta as large as the slack, "
-        "for comparison. time and epsilon apply to each point. At each threshold it "
-        "plays episodes as simulate does, and gives their mean, their standard deviation and the worst. There "
-        "TO may be 'best', the most that can be guaranteed.",
+        "for comparison. time and epsilon apply to each point. At each threshold it gives the exact value, and "
+        "plays episodes as simulate does; TO may be 'best', overlay=gpo adds G-POMCP's samples, and sims=N "
+        "alone gives only those. 'chance' moves the probability with which the threshold must hold. For a "
+        "constant of a PRISM model, the file is read again at each point.",
     .example = "sweep slack 0 2 points=5",
     .run = run_sweep,
     .show = show_sweep};

@@ -3,12 +3,13 @@
 #define COMMANDS(...) ((const command *const[]){__VA_ARGS__, NULL})
 
 const command_group command_groups[] = {
-    {"Models and files",
-     COMMANDS(&load_command, &info_command, &save_command, &open_command, &export_command, &import_command)},
-    {"Settings", COMMANDS(&discount_command, &order_command, &slack_command, &eta_command, &limit_command,
-                          &threshold_command, &device_command, &threads_command, &seed_command)},
-    {"Solving",
-     COMMANDS(&solve_command, &evaluate_command, &simulate_command, &sweep_command, &pareto_command)},
+    {"Models and files", COMMANDS(&load_command, &reload_command, &info_command, &save_command, &open_command,
+                                  &export_command, &import_command)},
+    {"Settings",
+     COMMANDS(&objectives_command, &discount_command, &order_command, &slack_command, &eta_command,
+              &limit_command, &threshold_command, &device_command, &threads_command, &seed_command)},
+    {"Solving", COMMANDS(&solve_command, &check_command, &evaluate_command, &simulate_command, &sweep_command,
+                         &pareto_command)},
     {"Stepping", COMMANDS(&step_command, &back_command, &reset_command, &belief_command, &allowed_command,
                           &search_command, &tree_command)},
     {"Debugging", COMMANDS(&run_command, &break_command, &why_command, &compare_command, &states_command,

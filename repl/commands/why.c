@@ -1,6 +1,7 @@
 /* What `allowed` shows, in words. */
 #include "core/solve/admit.h"
 #include "repl/commands/commands.h"
+#include "repl/derive.h"
 
 #include <stdarg.h>
 
@@ -20,9 +21,7 @@ static void say_change(lw_paragraph *words, const lw_policy *policy, const lw_pr
 
 static bool put_admission(session *self, int action, const lw_advice *advice, json_t *row) {
     LW_SCRATCH(scratch);
-    const char **options = LW_NEW(&scratch, const char *, (int64_t)json_array_size(self->solved_with) + 1);
-    for (size_t i = 0; options && i < json_array_size(self->solved_with); i++)
-        options[i] = text_of(json_array_get(self->solved_with, i));
+    lw_options options = options_of(&scratch, self->solved_with, 0);
     lw_admission admission;
     if (!lw_find_admission(self->planner, self->policy, &self->episode, action, advice, options, &admission,
                            &self->monitor))

@@ -2,6 +2,7 @@
  * controller by its links. */
 #include "core/exchange/automaton.h"
 #include "core/mdp/solvers.h"
+#include "core/question/question.h"
 #include "repl/files/files.h"
 
 static json_t *link_json(const lw_model *model, const lw_record *link) {
@@ -17,7 +18,12 @@ static json_t *link_json(const lw_model *model, const lw_record *link) {
 static json_t *choice_json(const lw_model *model, const lw_record *choice) {
     json_t *record = json_pack("{so so sf}", "state", name_json(model, LW_STATE, choice->state), "action",
                                name_json(model, LW_ACTION, choice->action), "probability", choice->probability);
-    json_t *values = choice->costs ? costs_json(model, choice->costs) : NULL;
+    double costs[LW_MAX_OBJECTIVES] = {0};
+    LW_COPY(costs, choice->costs, model->objectives);
+    lw_add_settled_chances(model, (lw_distribution){&(lw_entry){choice->state, 1}, 1}, costs);
+    if (model->origin.count)
+        put_text(record, "memory", lw_describe_memory(model, choice->state).text);
+    json_t *values = choice->costs ? costs_json(model, costs) : NULL;
     if (values)
         put_by_objective(record, model, "value", values);
     json_decref(values);
@@ -53,9 +59,17 @@ static lw_word field(reader *work, const json_t *record, const char *key) {
     return lw_word_of(json_is_number(value) ? work->digits.text : text_of(value));
 }
 
+/* A derived state is known by its name and its memory. */
+static lw_paragraph state_key(lw_word name, const char *memory) {
+    lw_paragraph key = {""};
+    lw_say(&key, "%.*s\n%s", name.length, name.at, memory);
+    return key;
+}
+
 static bool read_name(reader *work, const json_t *record, lw_kind kind, int *number) {
     const lw_word name = field(work, record, lw_kind_name(kind));
-    const int known = kind == LW_STATE ? lw_index_find(&work->states, name.at, (size_t)name.length) : -1;
+    const lw_paragraph key = state_key(name, get_text(record, "memory"));
+    const int known = kind == LW_STATE ? lw_index_find(&work->states, key.text, strlen(key.text)) : -1;
     *number = known < 0 ? -1 : work->numbers.at[known];
     return known >= 0 || lw_expect_name(work->job->model, kind, name, number, work->job->monitor);
 }
@@ -160,8 +174,11 @@ lw_policy *read_policy_records(const lw_text *text, const lw_job *job) {
     reader work = {.job = job, .most_nodes = (int)text->size};
     lw_pool *pool = &work.automaton.pool;
     const lw_mdp *mdp = model->observations ? NULL : lw_job_mdp(job);
-    for (int state = 0; mdp && model->domain && state < model->states; state++)
-        if (lw_index_add_name(pool, &work.states, LW_NAME(model, LW_STATE, state)) == work.numbers.count)
+    for (int state = 0; mdp && (model->domain || model->base) && state < model->states; state++)
+        if (lw_index_add_name(
+                pool, &work.states,
+                state_key(lw_word_of(LW_NAME(model, LW_STATE, state)), lw_describe_memory(model, state).text)
+                    .text) == work.numbers.count)
             LW_PUSH(pool, work.numbers, state);
     const bool read = (mdp || model->observations) && lw_pool_ok(pool, job->monitor) &&
                       read_records(text, mdp ? take_choice : take_link, &work, job->monitor);

@@ -1,7 +1,9 @@
 /* The whole session in one file. The device and the threads belong to the machine, and are left out. */
 #include "core/base/output.h"
+#include "core/question/question.h"
 #include "core/store/store.h"
 #include "models/catalog.h"
+#include "repl/derive.h"
 #include "repl/files/files.h"
 
 #include <stdlib.h>
@@ -55,10 +57,27 @@ static bool store(lw_archive *archive, session *self) {
     return lw_archive_close(archive);
 }
 
+/* The model is stored as the user gave it, and these derive it again. NULL stands for its own objectives. */
+static const char *store_question(lw_archive *archive, lw_pool *pool, session *self) {
+    const lw_question *question = archive->file ? session_model(self)->question : NULL;
+    if (archive->version < 2)
+        return NULL;
+    store_reply(archive, "source", &self->source);
+    store_reply(archive, "bans", &self->bans);
+    store_reply(archive, "obeyed", &self->obeyed);
+    for (size_t i = 1; i < json_array_size(self->source); i++)
+        lw_archive_require(archive, strchr(text_of(json_array_get(self->source, i)), '='), "an option");
+    lw_archive_key(archive, "question");
+    const char *text = lw_archive_text(archive, pool, question ? question->text : "");
+    return *text ? text : NULL;
+}
+
 static bool write_session(FILE *file, const void *data, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
     session *self = (session *)data;
     lw_archive archive = lw_archive_create(file, monitor);
-    lw_store_model(&archive, session_model(self), NULL);
+    lw_store_model(&archive, session_root(self), NULL);
+    store_question(&archive, &scratch, self);
     return store(&archive, self);
 }
 
@@ -73,11 +92,20 @@ bool open_session(session *self, const char *path) {
     if (!lw_pool_ok(&scratch, &self->monitor) || !lw_text_read(&scratch, path, &text, &self->monitor))
         return false;
     lw_archive archive = lw_archive_open(&text, &self->monitor);
-    lw_model *model = opened->episode.model = lw_store_model(&archive, NULL, lw_catalog_remake);
-    opened->planner = model ? lw_planner_new(model, &self->monitor) : NULL;
-    lw_model_free(model);
-    if (opened->planner)
+    lw_model *root = lw_store_model(&archive, NULL, lw_catalog_remake);
+    const char *question = root ? store_question(&archive, &scratch, opened) : NULL;
+    opened->planner =
+        root && !archive.failed ? derive_planner(root, question, opened->obeyed, &self->monitor) : NULL;
+    if (opened->planner) {
         opened->planner->machine = self->machine;
+        opened->episode.model = opened->planner->model;
+    }
+    if (root && !json_array_size(opened->source))
+        session_keep(&opened->source, json_pack("[o]", text_json(root->name)));
+    for (lw_options option = root && archive.version < 2 ? root->recipe.options : NULL; option && *option;
+         option++)
+        append(opened->source, text_json(*option));
+    lw_model_free(root);
     const bool whole = opened->planner && store(&archive, opened);
     if (whole)
         session_exchange(self, opened);

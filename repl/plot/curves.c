@@ -3,7 +3,9 @@
 
 void put_axis(json_t *figure, const char *key, const lw_model *model, int objective) {
     const char *sense = model->sense[objective] > 0 ? "cost" : "reward";
-    if (strcmp(LW_NAME(model, LW_OBJECTIVE, objective), sense) == 0)
+    if (model->chance[objective])
+        put_format(figure, key, "%s (probability)", LW_NAME(model, LW_OBJECTIVE, objective));
+    else if (strcmp(LW_NAME(model, LW_OBJECTIVE, objective), sense) == 0)
         put_format(figure, key, "expected %s", sense);
     else
         put_format(figure, key, "%s (expected %s)", LW_NAME(model, LW_OBJECTIVE, objective), sense);
@@ -77,12 +79,14 @@ json_t *plot_tradeoff(session *self, lw_options options) {
     const lw_model *model = session_model(self);
     const json_t *curve = self->tradeoff;
     const int *order = self->planner->problem.order;
-    int objectives[] = {order[0], order[model->objectives - 1]};
-    if (model->objectives < 2)
+    const bool against = get_flag(curve, "against_setting");
+    int objectives[] = {against ? SETTING : order[0], order[against ? 0 : LW_MAX(model->objectives - 1, 0)]};
+    if (model->objectives < 2 && !against)
         return no_figure(self, "a trade-off needs two objectives, and this model has one");
     if (!curve && !self->front)
         return no_figure(self, "there is no curve yet; try 'sweep slack 0 5' or 'pareto'");
-    if (has(curve, "objective") && objective_place(curve, get_text(curve, "objective")) != objectives[1])
+    if (!against && has(curve, "objective") &&
+        objective_place(curve, get_text(curve, "objective")) != objectives[1])
         objectives[0] = objective_place(curve, get_text(curve, "objective"));
     for (int i = 0; i < 2; i++) {
         const char *name = lw_option_text(options, i ? "y" : "x");

@@ -3,6 +3,7 @@
 #ifndef REPL_PLOTS_H
 #define REPL_PLOTS_H
 
+#include "models/scene.h"
 #include "repl/commands/commands.h"
 #include "repl/plot/figure.h"
 
@@ -29,5 +30,8 @@ int find_plot(const char *name);
 void put_axis(json_t *figure, const char *key, const lw_model *model, int objective);
 /* Gives a figure the lines that a command shows for a reply. */
 void put_lines(json_t *figure, const command *shown_by, const json_t *reply);
+
+json_t *scene_figure(const lw_model *model, const lw_scene *scene);
+json_t *grid_figure(session *self, const lw_sitting *sitting, const char *x, const char *y);
 
 #endif

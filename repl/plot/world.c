@@ -6,8 +6,10 @@
 
 /* Visits shade the world at a discount that only a policy that circles for ever feels. */
 static const double NEARLY_ONE = 1 - 1e-6;
+/* A model with variables x and y is drawn on their grid, unless it has this many states. */
+enum { MOST_UNASKED = 200000 };
 
-static json_t *scene_figure(const lw_model *model, const lw_scene *scene) {
+json_t *scene_figure(const lw_model *model, const lw_scene *scene) {
     json_t *figure = figure_new("%s", model->name);
     for (int y = 0; y < scene->height; y++)
         append(list_in(figure, "cells"), json_stringn(scene->cells + y * scene->width, (size_t)scene->width));
@@ -81,7 +83,7 @@ static json_t *map_figure(session *self, const lw_trip *trip) {
 
 static json_t *table_figure(session *self, const char *filter) {
     json_t *reply = json_object(), *figure = NULL;
-    if (states_command.run(self, &(call){filter != NULL, &filter, NULL}, reply)) {
+    if (states_command.run(self, &(call){filter != NULL, &filter, NULL, ""}, reply)) {
         figure = filter ? figure_new("States that hold '%s'", filter) : figure_new("States");
         put_lines(figure, &states_command, reply);
     }
@@ -89,21 +91,40 @@ static json_t *table_figure(session *self, const char *filter) {
     return figure;
 }
 
+/* The domains paint their own states, with no memory. */
+static lw_distribution in_root(lw_pool *pool, const lw_model *model, lw_distribution given) {
+    lw_entries own = {0};
+    LW_FOR_ENTRIES (entry, given)
+        LW_PUSH(pool, own, (lw_entry){lw_root_state(model, entry->index), entry->probability});
+    own.count = lw_entries_merge(own.at, own.count);
+    return LW_VIEW(own);
+}
+
 json_t *plot_world(session *self, lw_options options) {
     LW_SCRATCH(scratch);
-    const lw_model *model = session_model(self);
-    const char *filter = lw_option_text(options, "find");
-    if (filter || !model->domain)
+    const lw_model *model = session_model(self), *root = session_root(self);
+    const char *filter = lw_option_text(options, "find"), *x = lw_option_text(options, "x"),
+               *y = lw_option_text(options, "y");
+    const bool gridded =
+        x || y ||
+        (root->scope && root->states < MOST_UNASKED && lw_index_find(&root->variable_names, "x", 1) >= 0 &&
+         lw_index_find(&root->variable_names, "y", 1) >= 0);
+    if (filter || (!gridded && (!root->domain || root->scope)))
         return table_figure(self, filter);
-    if (lw_trip_of(model))
+    if (!gridded && model->domain && lw_trip_of(model))
         return map_figure(self, lw_trip_of(model));
     lw_entries visits = {0};
     if (self->policy && self->policy->kind->visits &&
         !self->policy->kind->visits(&scratch, self->policy, NEARLY_ONE, &visits, &self->monitor))
         return NULL;
+    const lw_distribution belief = lw_episode_belief(&self->episode);
+    if (gridded)
+        return grid_figure(self, &(lw_sitting){&scratch, model, belief, LW_VIEW(visits)}, x ? x : "x",
+                           y ? y : "y");
     lw_scene scene;
-    return lw_scene_paint(&(lw_sitting){&scratch, model, lw_episode_belief(&self->episode), LW_VIEW(visits)},
+    return lw_scene_paint(&(lw_sitting){&scratch, root, in_root(&scratch, model, belief),
+                                        in_root(&scratch, model, LW_VIEW(visits))},
                           &scene)
-               ? scene_figure(model, &scene)
+               ? scene_figure(root, &scene)
                : table_figure(self, NULL);
 }

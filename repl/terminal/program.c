@@ -67,9 +67,9 @@ static int read_flags(int count, char **arguments, invocation *asked) {
 static bool load_named_model(session *self, int count, char *const *arguments) {
     LW_SCRATCH(scratch);
     tokens words = {0};
-    LW_PUSH(&scratch, words, (token){"load", false});
+    LW_PUSH(&scratch, words, (token){"load", false, lw_word_of("load")});
     for (int i = 0; i < count; i++)
-        LW_PUSH(&scratch, words, (token){arguments[i], i == 0});
+        LW_PUSH(&scratch, words, (token){arguments[i], i == 0, lw_word_of(arguments[i])});
     return !scratch.failed && session_run_words(self, &words);
 }
 
