@@ -99,4 +99,12 @@ static inline const char *method_to_repeat(const dashboard *self) {
                : method;
 }
 
+/* For the threshold's slider. G-POMCP stays if it was chosen, and takes the models that `safe` cannot. */
+static inline const char *guarantee_method(const dashboard *self) {
+    return strcmp(get_text(part_of(self, "info"), "method"), "gpo") == 0 ||
+                   get_flag(part_of(self, "info"), "orders_by_state")
+               ? "gpo"
+               : "safe time=2";
+}
+
 #endif

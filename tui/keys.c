@@ -62,13 +62,14 @@ static void trace_curve(dashboard *self, int key) {
     const json_t *info = part_of(self, "info");
     const bool threshold = slider_is_threshold(self, slider);
     if (threshold && isnan(self->knobs.guarantee)) {
-        send_command(self, KEYED, "solve gpo");
+        send_command(self, KEYED, "solve %s", guarantee_method(self));
         return;
     }
     self->view = find_plot(threshold ? "payoffs" : "tradeoff");
     if (threshold)
-        send_command(self, KEYED, "sweep threshold %.4g %.14g runs=200 sims=300", slider_far_end(self, slider),
-                     self->knobs.guarantee);
+        send_command(self, KEYED, "sweep threshold %.4g %.14g runs=200 %s", slider_far_end(self, slider),
+                     self->knobs.guarantee,
+                     strcmp(guarantee_method(self), "gpo") == 0 ? "sims=300" : "points=26 time=0.5");
     else
         send_command(self, KEYED, "sweep %s 0 %g objective=%s%s", self->knobs.eta ? "eta" : "slack",
                      slider_far_end(self, slider), quoted(get_text_at(info, "order", slider)).text,

@@ -77,15 +77,18 @@ static void move_threshold(dashboard *self, int slider, double place) {
     sliders *knobs = &self->knobs;
     const double loosest = slider_far_end(self, slider);
     if (isnan(knobs->guarantee)) { /* the slider has no scale until the game is solved */
-        send_command(self, KEYED, "solve gpo");
+        send_command(self, KEYED, "solve %s", guarantee_method(self));
         return;
     }
+    lw_paragraph chance = {""};
+    if (get_number(part_of(self, "info"), "threshold_chance") < 1)
+        lw_say(&chance, " chance=%.10g", get_number(part_of(self, "info"), "threshold_chance"));
     knobs->threshold = place < 0 ? NAN : loosest + (knobs->guarantee - loosest) * fmin(place / SLIDER_STEPS, 1);
     if (place < 0)
-        send_command(self, SLIDING, "threshold off; solve gpo");
+        send_command(self, SLIDING, "threshold off; solve %s", guarantee_method(self));
     else
-        send_command(self, SLIDING, "threshold %.*g objective=%s; solve gpo", place >= SLIDER_STEPS ? 14 : 4,
-                     knobs->threshold, quoted(knobs->promised).text);
+        send_command(self, SLIDING, "threshold %.*g objective=%s%s; solve %s", place >= SLIDER_STEPS ? 14 : 4,
+                     knobs->threshold, quoted(knobs->promised).text, chance.text, guarantee_method(self));
 }
 
 void slider_move_to(dashboard *self, int slider, double place) {
@@ -109,7 +112,8 @@ void slider_move_to(dashboard *self, int slider, double place) {
         send_command(self, SLIDING, "%s; solve%s%s time=0; solve %s", line, *method ? " " : "", method, method);
     else /* a method that weighs would ignore the slack */
         send_command(self, SLIDING, "%s; solve %s", line,
-                     has(json_object_get(info, "policy"), "weights") ? "" : method);
+                     has(json_object_get(info, "policy"), "weights") && strcmp(method, "safe") != 0 ? ""
+                                                                                                    : method);
 }
 
 void sliders_move_all(dashboard *self, int steps) {

@@ -30,8 +30,8 @@ bool lw_write_policy_graph(const lw_export *out);
 bool lw_write_dot(const lw_export *out);
 /* Those three ask the policy, whose operations are among these. */
 typedef bool lw_policy_writer(const lw_export *out);
-lw_policy_writer lw_write_table_dot, lw_write_plan_dot, lw_write_plan_graph, lw_write_plan_vectors,
-    lw_write_given_vectors;
+lw_policy_writer lw_write_table_dot, lw_write_links_dot, lw_write_plan_dot, lw_write_plan_graph,
+    lw_write_plan_vectors, lw_write_given_vectors;
 
 typedef lw_policy *lw_policy_reader(const lw_text *text, const lw_job *job);
 

@@ -82,6 +82,36 @@ static int write_plan(lw_pool *pool, const lw_export *out) {
     return outline.nodes.count;
 }
 
+typedef struct {
+    const lw_export *out;
+    int nodes;
+} link_writer;
+
+static void write_link(void *context, const lw_record *link) {
+    link_writer *writer = context;
+    const lw_model *model = writer->out->policy->model;
+    lw_paragraph label = {""};
+    double start = 0;
+    if (link->node == writer->nodes) {
+        write_node(writer->out->file, writer->nodes++, LW_DIGITS(link->node), false);
+        if (lw_parse_number(lw_word_of(link->start), &start) && start > 0)
+            write_edge(writer->out->file, -1, link->node, "", start);
+    }
+    lw_say(&label, "%s", LW_NAME(model, LW_ACTION, link->action));
+    if (link->probability < 1)
+        lw_say(&label, " (%.3g)", link->probability);
+    if (link->next < 0)
+        return;
+    lw_say(&label, " / %s", LW_NAME(model, lw_seen_kind(model), link->observation));
+    write_edge(writer->out->file, link->node, link->next, label.text, 1);
+}
+
+/* For a controller that draws lots, the actions are on the edges. */
+static int write_links(lw_pool *pool, const lw_export *out) {
+    link_writer writer = {out, 0};
+    return out->policy->kind->list(out->policy, write_link, &writer, out->monitor) ? writer.nodes : -1;
+}
+
 static bool write_graph(const lw_export *out, int (*write_nodes)(lw_pool *pool, const lw_export *out)) {
     LW_SCRATCH(scratch);
 
@@ -99,4 +129,8 @@ bool lw_write_table_dot(const lw_export *out) {
 
 bool lw_write_plan_dot(const lw_export *out) {
     return write_graph(out, write_plan);
+}
+
+bool lw_write_links_dot(const lw_export *out) {
+    return write_graph(out, write_links);
 }

@@ -80,3 +80,22 @@ bool lw_guarantee_estimate(lw_guarantee *policy, const lw_job *job) {
     lw_model_free(inner.model);
     return made;
 }
+
+bool lw_comes_first(const lw_guarantee *policy, const double *costs, const double *other) {
+    const int *objective = policy->base.problem.order, *last = objective + policy->game.model->objectives - 1;
+    while (objective < last && fabs(costs[*objective] - other[*objective]) <=
+                                   lw_estimate_tie(policy, *objective, other[*objective]))
+        objective++;
+    return costs[*objective] < other[*objective];
+}
+
+int lw_favourite_row(const lw_guarantee *policy, int support, bool freely) {
+    const double *costs = freely ? policy->freest : policy->safest;
+    const ptrdiff_t objectives = policy->game.model->objectives;
+    int best = -1;
+    for (int row = policy->game.rows_of.at[support].begin; row < policy->game.rows_of.at[support].end; row++)
+        if (lw_budget_allows(policy, freely ? INFINITY : policy->values[support], policy->budgets[row].need) &&
+            (best < 0 || lw_comes_first(policy, costs + row * objectives, costs + best * objectives)))
+            best = row;
+    return best;
+}

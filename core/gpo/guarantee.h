@@ -30,6 +30,13 @@ typedef struct {
 extern const lw_policy_kind lw_guarantee_kind;
 
 lw_policy *lw_solve_gpo(const lw_job *job);
+/* Solves the game, for a kind of policy whose struct begins with lw_guarantee. */
+lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_t size);
+/* The row of a support that the estimates like best: among those that keep its value, or with `freely` among
+ * all that risk no dead end. -1 if there is none. */
+int lw_favourite_row(const lw_guarantee *policy, int support, bool freely);
+/* Are the first costs better than the second, in the problem's order? */
+bool lw_comes_first(const lw_guarantee *policy, const double *costs, const double *other);
 /* A threshold that is as near the guarantee as its printed digits is the guarantee. Both are costs. */
 bool lw_is_within_reach(const lw_model *model, int objective, double budget, double guarantee);
 bool lw_guarantee_estimate(lw_guarantee *policy, const lw_job *job);

@@ -36,6 +36,7 @@ typedef struct {
 typedef struct {
     lw_tree tree, spare;
     int root;
+    int node;     /* of a safe policy's controller */
     int searched; /* simulations for the pending decision */
     bool broken;  /* a forbidden action has voided the promise */
 } lw_planning;

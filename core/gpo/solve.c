@@ -24,7 +24,8 @@ static bool check_threshold(const lw_guarantee *policy, bool exact, lw_monitor *
                           "nothing can be guaranteed: every policy can come to a belief whose states share no "
                           "available action%s",
                           policy->game.complete ? "" : "; allow more time= or supports=");
-    return lw_is_within_reach(model, policy->game.objective, policy->budget, policy->guarantee) ||
+    return policy->base.problem.risk > 0 ||
+           lw_is_within_reach(model, policy->game.objective, policy->budget, policy->guarantee) ||
            lw_fail_as(LW_NO_SOLUTION, monitor,
                       "a threshold of %.10g cannot be %s: the best that can is %.10g%s",
                       sense * policy->budget + 0.0, exact ? "guaranteed" : "proven",
@@ -50,7 +51,7 @@ static void explain(lw_guarantee *policy, bool exact) {
         lw_policy_note(
             base, "A limit stopped the game early. The guarantee is sound, but only %s bound on the best one.",
             bound);
-    if (base->model->objectives > 1)
+    if (base->model->objectives > 1 && base->kind == &lw_guarantee_kind)
         lw_policy_note(base,
                        "Proven: the threshold, on every run. Only measured, by 'simulate': the order and the "
                        "slack, which choose among the safe actions by estimates, with eta at each step.");
@@ -70,7 +71,8 @@ static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports
     const bool exact = policy->base.report.converged && !game->hidden;
     if (!check_threshold(policy, exact, job->monitor))
         return false;
-    policy->budget = fmax(policy->budget, policy->guarantee);
+    if (lw_is_within_reach(game->model, game->objective, policy->budget, policy->guarantee))
+        policy->budget = fmax(policy->budget, policy->guarantee);
     if (!(policy->budgets = LW_NEW(pool, lw_row_budgets, game->rows.count)))
         return lw_no_memory(job->monitor);
     for (int row = 0; row < game->rows.count; row++)
@@ -79,18 +81,19 @@ static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports
     return true;
 }
 
-lw_policy *lw_solve_gpo(const lw_job *job) {
+lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_t size) {
     int most_supports = USUAL_MOST_SUPPORTS, simulations = USUAL_SIMULATIONS;
     bool plain = false;
     const lw_problem *problem = job->problem;
-    const bool valid = (!lw_must_end(problem) ||
-                        lw_fail(job->monitor, "gpo needs a discount below 1, since the worst case of a run "
-                                              "that need not end has no bound; try 'discount 0.99'")) &&
-                       lw_model_list(job->model, job->monitor) &&
-                       lw_option_flag(job->options, "plain", &plain, job->monitor) &&
-                       lw_option_count(job->options, "supports", 1, 1 << 28, &most_supports, job->monitor) &&
-                       lw_option_count(job->options, "sims", 1, LW_MAX_SIMULATIONS, &simulations, job->monitor);
-    lw_guarantee *policy = valid ? lw_policy_new(job, &lw_guarantee_kind, sizeof *policy) : NULL;
+    const bool valid =
+        (!lw_must_end(problem) ||
+         lw_fail(job->monitor, "a guarantee needs a discount below 1, since the worst case of a run "
+                               "that need not end has no bound; try 'discount 0.99'")) &&
+        lw_model_list(job->model, job->monitor) &&
+        lw_option_flag(job->options, "plain", &plain, job->monitor) &&
+        lw_option_count(job->options, "supports", 1, 1 << 28, &most_supports, job->monitor) &&
+        lw_option_count(job->options, "sims", 1, LW_MAX_SIMULATIONS, &simulations, job->monitor);
+    lw_guarantee *policy = valid ? lw_policy_new(job, kind, size) : NULL;
     if (!policy)
         return NULL;
     policy->game = (lw_game){.model = job->model,
@@ -103,4 +106,12 @@ lw_policy *lw_solve_gpo(const lw_job *job) {
     return lw_policy_finish(&policy->base,
                             play_game(policy, job, most_supports) && lw_guarantee_estimate(policy, job),
                             job->monitor);
+}
+
+lw_policy *lw_solve_gpo(const lw_job *job) {
+    if (job->problem->risk > 0) {
+        lw_set_error(job->monitor, "gpo keeps a threshold on every run; 'solve safe' keeps one with a chance");
+        return NULL;
+    }
+    return lw_guarantee_new(job, &lw_guarantee_kind, sizeof(lw_guarantee));
 }

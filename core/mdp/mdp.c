@@ -21,6 +21,7 @@ enum {
     POLICY_SWEEPS = 8,
     ROUNDS_BETWEEN_EVALUATIONS = 24,
     MOST_FUTILE_EVALUATIONS = 8,
+    PATIENT_REFINEMENTS = 8,
     MOST_REFINEMENTS = 200
 };
 /* Shares of a value: what no tolerance can go under, and what rounding may hide before it is worth refining. */
@@ -74,10 +75,11 @@ typedef struct {
     double least_cost; /* without a discount */
     int *proper;       /* likewise: the last choices known to arrive */
     lw_scale scale;
-    double steps;  /* the most that the last evaluated policy takes */
-    double hidden; /* by rounding, of what a better policy could gain at the start */
-    double total;  /* of the values at the last exact evaluation */
-    int futile;    /* exact evaluations that gained nothing */
+    double steps;   /* the most that the last evaluated policy takes */
+    double horizon; /* the most steps that a better policy could take */
+    double hidden;  /* by rounding, of what a better policy could gain at the start */
+    double total;   /* of the values at the last exact evaluation */
+    int futile;     /* exact evaluations that gained nothing */
 } solve;
 
 static double least_cost(const solve *work) {
@@ -230,10 +232,10 @@ static double wanted_error(const solve *work, double start) {
 
 /* Each step can hide a rounding, or in a proof by policy iteration the margin for switching. Where nothing
  * bounds the steps, the policy's own and the rarest transition stand in. */
-static double hidden_gain(const solve *work, const lw_round *round, bool proven) {
-    const double steps =
+static double hidden_gain(solve *work, const lw_round *round, bool proven) {
+    work->horizon =
         isinf(error_scale(work, round)) ? fmax(work->steps, 1 / work->mdp->rarest) : error_scale(work, round);
-    return (proven ? LW_SWITCH_MARGIN : LW_ROUNDING) * lw_size_of(work->scale, round->start) * steps;
+    return (proven ? LW_SWITCH_MARGIN : LW_ROUNDING) * lw_size_of(work->scale, round->start) * work->horizon;
 }
 
 static bool iterate(solve *work) {
@@ -274,15 +276,20 @@ static bool refine(solve *work) {
     const double harmless = fmax(wanted_error(work, start), HARMLESS_SHARE * lw_size_of(work->scale, start));
     const bool small = mdp->model->edges.entries.count <= LW_SMALL_MODEL;
     int switched = work->request->converged && (small || mdp->care > 0 || work->hidden > harmless);
+    double left = work->hidden, gain = 0;
     for (int round = 0; switched && round < MOST_REFINEMENTS && !lw_should_stop(work->monitor); round++) {
-        if (!lw_mdp_refine(mdp, work->solution, &switched, work->monitor) || (switched && !keep_arriving(work)))
+        if (!lw_mdp_refine(mdp, work->solution, &switched, &gain, work->monitor) ||
+            (switched && !keep_arriving(work)))
             return false;
         mdp->refined = !switched;
+        /* Where most actions are tied, switching among them need never end. */
+        if (round >= PATIENT_REFINEMENTS && (left = fmin(left, gain * work->horizon)) <= NOTHING * harmless)
+            break;
     }
     if (mdp->refined) {
         work->request->error = 0;
-    } else if (work->hidden > harmless) {
-        work->request->error += work->hidden;
+    } else if (left > harmless) {
+        work->request->error += left;
         work->request->converged = false;
     }
     mdp->blur = 2 * work->request->error + work->hidden + LW_TIE_TOLERANCE(work->scale.cancelling);

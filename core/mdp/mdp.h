@@ -63,8 +63,8 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
 bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor *monitor);
 
 /* One round of policy iteration that sees gains far under the rounding of a value. It leaves the values and the
- * corrections of the choices that it was given. */
-bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, lw_monitor *monitor);
+ * corrections of the choices that it was given. `gain` is the most that one step could be improved by. */
+bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, double *gain, lw_monitor *monitor);
 /* lw_mdp_restrict, after a round that switched nothing. */
 void lw_mdp_restrict_finely(const lw_mdp *mdp, double eta, lw_solution *solution);
 

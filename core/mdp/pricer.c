@@ -25,7 +25,7 @@ static bool price(lw_columns *columns, lw_pricing *request) {
         if (!solve(self, &weighted) || !lw_decisions_take(columns, self->solution.choice, request))
             return false;
         request->bound = lw_expectation(LW_VIEW(model->start), self->solution.values) - weighted.error;
-        if (weighted.converged || lw_should_stop(columns->job->monitor) ||
+        if (weighted.converged || isnan(weighted.to_beat) || lw_should_stop(columns->job->monitor) ||
             lw_dot(request->weights, request->costs, model->objectives) < request->to_beat)
             return true;
         lw_pool_drop(&columns->pool, request->plan); /* the early values promised too much */

@@ -77,7 +77,7 @@ static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_mon
     return true;
 }
 
-bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, lw_monitor *monitor) {
+bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, double *gain, lw_monitor *monitor) {
     const lw_model *model = mdp->model;
     const double cancelling = lw_weighted_scale(model, mdp->weights).cancelling;
     if (!mdp->corrections && !(mdp->corrections = LW_NEW(&mdp->pool, double, model->states)))
@@ -85,6 +85,7 @@ bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, lw_monitor
     if (!evaluate_with_corrections(mdp, solution, monitor))
         return false;
     *switched = 0;
+    *gain = 0;
     for (int state = 0; state < model->states; state++) {
         const int before = solution->choice[state];
         double least = 0;
@@ -97,6 +98,7 @@ bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, lw_monitor
                 solution->choice[state] = row;
             }
         }
+        *gain = fmax(*gain, -least);
         *switched += solution->choice[state] != before;
     }
     return true;

@@ -21,9 +21,10 @@ static void say_allowed(lw_paragraph *words, const lw_policy *policy, const lw_a
         lw_say(words, "is what the policy takes.");
     else if (advice->probability > 0)
         lw_say(words, "is taken with probability %.4g%s.", advice->probability,
-               lw_is_imported(policy)           ? ""
-               : lw_has_slack(&policy->problem) ? ": mixing actions spends the slack exactly"
-                                                : ": mixing actions meets a limit exactly");
+               lw_is_imported(policy) ? ""
+               : lw_has_slack(&policy->problem) && policy->model->objectives > 1
+                   ? ": mixing actions spends the slack exactly"
+                   : ": mixing actions meets a limit exactly");
     else
         lw_say(words,
                isnan(advice->probability)
@@ -69,7 +70,7 @@ static void say_rates(lw_paragraph *words, const lw_policy *policy) {
     lw_say(words, "%s", said ? "." : "");
 }
 
-static void say_trade(lw_paragraph *words, const lw_policy *policy, const lw_advice *all, int action) {
+void lw_explain_trade(lw_paragraph *words, const lw_policy *policy, const lw_advice *all, int action) {
     double taken[LW_MAX_OBJECTIVES] = {0};
     for (int other = 0; other < policy->model->actions; other++)
         for (int i = 0; all[other].probability > 0 && i < policy->model->objectives; i++)
@@ -108,7 +109,7 @@ void lw_explain_by_values(const lw_agent *agent, const lw_advice *all, int actio
                LW_NAME(policy->model, LW_OBJECTIVE, remover), all[action].loss,
                lw_eta(&policy->problem, remover));
     else
-        say_trade(words, policy, all, action);
+        lw_explain_trade(words, policy, all, action);
 }
 
 void lw_explain_by_promise(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words) {

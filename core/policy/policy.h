@@ -60,7 +60,14 @@ typedef void lw_record_sink(void *context, const lw_record *record);
 typedef enum { LW_AS_DOT, LW_AS_POLICY_GRAPH, LW_AS_VECTORS, LW_EXPORT_FORMS } lw_export_form;
 
 /* Numbered for good, since sessions hold them. */
-enum { LW_STORED_TABLE = 1, LW_STORED_PARTIAL, LW_STORED_PLAN, LW_STORED_VECTORS, LW_STORED_GUARANTEE };
+enum {
+    LW_STORED_TABLE = 1,
+    LW_STORED_PARTIAL,
+    LW_STORED_PLAN,
+    LW_STORED_VECTORS,
+    LW_STORED_GUARANTEE,
+    LW_STORED_SAFE
+};
 
 /* Operations that a kind has no use for are NULL. */
 typedef struct {
@@ -196,6 +203,8 @@ bool lw_advice_loses(const lw_policy *policy, const lw_advice *advice);
 
 /* The `explain` of policies that choose by weights, and by levels with local slack. */
 void lw_explain_by_values(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
+/* The part of that for an action that is not taken: what it would gain and lose. */
+void lw_explain_trade(lw_paragraph *words, const lw_policy *policy, const lw_advice *all, int action);
 /* That of policies that keep a threshold. */
 void lw_explain_by_promise(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
 

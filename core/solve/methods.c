@@ -1,6 +1,7 @@
 /* The table of methods, and what every solve has in common. */
 #include "core/exchange/vectors.h"
 #include "core/gpo/guarantee.h"
+#include "core/gpo/safe.h"
 #include "core/mdp/solvers.h"
 #include "core/pomdp/solvers.h"
 #include "core/search/solvers.h"
@@ -67,6 +68,7 @@ static lw_policy *cmdp(const lw_job *given) {
 }
 
 static const char GPO_OPTIONS[] = "sims=N supports=N plain=yes|no",
+                  SAFE_SUMMARY[] = "the best policy that keeps the threshold, with a bound",
                   GPO_SUMMARY[] = "the worst-case game, and then G-POMCP at each step";
 
 const lw_method lw_methods[] = {
@@ -77,6 +79,8 @@ const lw_method lw_methods[] = {
      .summary = "the optimal randomised policy under global slack", .one_order = true},
     {"cmdp", false, cmdp, "using=" WAYS, .summary = "the first objective, under every limit", .limits = true,
      .one_order = true},
+    {"safe", false, lw_solve_safe, "supports=N", .summary = SAFE_SUMMARY, .anytime = true, .one_order = true,
+     .limits = true, .guarantees = true, .host_only = true},
     {"gpo", false, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .guarantees = true,
      .host_only = true},
     {"vi", true, lw_pomdp_vi, "weights=W,W horizon=N", .summary = "exact alpha vectors, by incremental pruning",
@@ -93,15 +97,20 @@ const lw_method lw_methods[] = {
      .one_order = true},
     {"cmdp", true, cmdp, "", .summary = "the first objective, under every limit, with a bound", .limits = true,
      .host_only = true, .anytime = true, .one_order = true},
+    {"safe", true, lw_solve_safe, "supports=N", .summary = SAFE_SUMMARY, .anytime = true, .one_order = true,
+     .limits = true, .guarantees = true, .host_only = true},
     {"gpo", true, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .one_order = true,
      .guarantees = true, .host_only = true},
     {0},
 };
 
-static const char *best_method(const lw_model *model, const lw_problem *problem) {
+static const char *best_method(const lw_model *model, const lw_problem *problem, lw_options options) {
     const bool pomdp = model->observations > 0;
+    const bool samples = lw_option_text(options, "sims") || lw_option_text(options, "plain") ||
+                         lw_option_text(options, "supports") ||
+                         (problem->orders_by_state && model->objectives > 1);
     if (problem->promised)
-        return "gpo";
+        return samples && problem->risk == 0 ? "gpo" : "safe";
     if (lw_has_limits(problem))
         return "cmmap";
     if (model->objectives == 1 && !model->unlisted)
@@ -182,7 +191,7 @@ static void fit_problem(const lw_method *method, bool keeps_limits, lw_problem *
 
 static void warn_of_unused_slack(const lw_method *method, const lw_job *job) {
     if (job->model->objectives > 1 && lw_has_slack(job->problem) &&
-        (method->limits || strstr(method->options, "weights=")))
+        ((method->limits && !method->guarantees) || strstr(method->options, "weights=")))
         lw_warn(job->monitor, "%s uses no slack; 'solve' alone does", method->name);
 }
 
@@ -230,7 +239,7 @@ static lw_policy *run_method(lw_planner *planner, const lw_method *method, lw_jo
 lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, const char *name,
                             lw_options options, lw_monitor *monitor) {
     const lw_model *model = planner->model;
-    const lw_method *method = find_method(model, name ? name : best_method(model, problem), monitor);
+    const lw_method *method = find_method(model, name ? name : best_method(model, problem, options), monitor);
     lw_problem honoured = *problem;
     lw_job job = lw_planner_job(planner, options, monitor);
     job.problem = &honoured;

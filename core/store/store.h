@@ -22,7 +22,8 @@ void lw_store_breakpoints(lw_archive *archive, const lw_model *model, lw_breakpo
 /* Each kind of policy's own part. */
 typedef lw_policy *lw_policy_storer(lw_archive *archive, const lw_job *job, lw_policy *policy);
 
-lw_policy_storer lw_store_table, lw_store_partial, lw_store_plan, lw_store_vectors, lw_store_guarantee;
+lw_policy_storer lw_store_table, lw_store_partial, lw_store_plan, lw_store_vectors, lw_store_guarantee,
+    lw_store_safe;
 
 /* A flag for each state. */
 uint8_t *lw_store_ended(lw_archive *archive, lw_policy *policy);

@@ -63,6 +63,7 @@ static bool run_allowed(session *self, const call *given, json_t *reply) {
         if (advice[action].removed_by != LW_UNAVAILABLE)
             append(actions, advice_json(agent, action, &advice[action]));
     }
+    put_flag(reply, "sampled", !self->policy->kind->evaluate);
     put_staleness(self, reply);
     return put_position(self, reply);
 }
@@ -91,7 +92,7 @@ static void show_allowed(const printer *out, const json_t *reply) {
         table_text(&grid, shade, "%s", get_text(row, "reason"));
     }
     table_print(&grid, out);
-    if (guarded)
+    if (guarded && get_flag(reply, "sampled"))
         print(out, FAINT,
               "The worst cases are proven. The values are means of the simulations that 'search' runs.\n");
 }
@@ -103,7 +104,8 @@ const command allowed_command = {
     .summary = "show each action's values here, and what removed it",
     .details = "Under lvi, each objective but the last removes the actions that lose more than its eta, and "
                "the last chooses. Under cmmap, the allowed actions are those that the policy takes, and the "
-               "others show what they lose at its final weights. Under gpo, an action is allowed if its worst "
+               "others show what they lose at its final weights. Under safe and gpo, an action is allowed if "
+               "its worst "
                "case meets what remains of the threshold.",
     .example = "allowed",
     .run = run_allowed,

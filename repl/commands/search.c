@@ -1,12 +1,13 @@
 /* Inside one decision of G-POMCP. */
 #include "core/gpo/pomcp.h"
+#include "core/gpo/safe.h"
 #include "repl/commands/commands.h"
 
 enum { MOST_STATES_NAMED = 6, DEEPEST_TREE = 32, MOST_NODES_SHOWN = 2000 };
 
 static lw_agent *searching_agent(session *self) {
     if (!self->policy->kind->searcher) {
-        lw_set_error(&self->monitor, "only G-POMCP searches a tree; 'solve gpo' first");
+        lw_set_error(&self->monitor, "G-POMCP searches beside a guarantee; 'solve gpo' or 'solve safe' first");
         return NULL;
     }
     lw_agent *agent = lw_episode_agent(&self->episode, self->policy, &self->monitor);
@@ -58,7 +59,9 @@ static json_t *step_json(const lw_guarantee *policy, const lw_trace *trace, cons
     return row;
 }
 
-static json_t *node_json(const lw_guarantee *policy, const lw_tree *tree, int node, int depth, int *room) {
+/* `known` is the node of a safe policy's controller that has the same history, or -1. */
+static json_t *node_json(const lw_guarantee *policy, const lw_tree *tree, int node, int known, int depth,
+                         int *room) {
     LW_SCRATCH(scratch);
     const lw_tree_node *own = &tree->nodes.at[node];
     const int count = lw_arm_count(policy, own);
@@ -74,11 +77,17 @@ static json_t *node_json(const lw_guarantee *policy, const lw_tree *tree, int no
         json_t *arm = append(arms, arm_json(policy, own->support, &views[place])),
                *children = put(arm, "children", json_array());
         put_flag(arm, "best", place == best);
+        const double *exact = lw_safe_costs(&policy->base, known, views[place].action);
+        if (exact && !isnan(*exact))
+            put(arm, "exact", costs_json(policy->base.model, exact));
         const lw_span edges = policy->game.rows.at[policy->game.rows_of.at[own->support].begin + place].edges;
         for (int edge = edges.begin; edge < edges.end; edge++) {
             const int child = lw_tree_child(tree, own->first_arm + place, edge);
+            const int next = exact ? policy->base.kind->next_node(&policy->base, known, views[place].action,
+                                                                  policy->game.edges.at[edge].observation)
+                                   : -1;
             if (child >= 0)
-                put(append(children, node_json(policy, tree, child, depth - 1, room)), "observation",
+                put(append(children, node_json(policy, tree, child, next, depth - 1, room)), "observation",
                     name_json(policy->base.model, lw_seen_kind(policy->base.model),
                               policy->game.edges.at[edge].observation));
         }
@@ -90,7 +99,8 @@ static void put_tree(session *self, const lw_agent *agent, int depth, json_t *re
     const lw_planning *planning = agent->memory;
     int room = MOST_NODES_SHOWN;
     put(reply, "root",
-        node_json((const lw_guarantee *)agent->policy, &planning->tree, planning->root, depth, &room));
+        node_json((const lw_guarantee *)agent->policy, &planning->tree, planning->root, lw_safe_node(agent),
+                  depth, &room));
     put_count(reply, "simulations", planning->searched);
     put_objectives(self, reply);
     put_staleness(self, reply);
@@ -140,7 +150,8 @@ const command search_command = {.name = "search",
                                 .details =
                                     "Runs one simulation, or N, and shows the last: each node on its path with "
                                     "the actions as they stood, where the rollout began, and what was backed "
-                                    "up. The next 'step' then decides by the tree as you left it.",
+                                    "up. Under gpo the next 'step' decides by the tree as you left it. Under "
+                                    "safe each estimate has the exact value beside it.",
                                 .example = "search 100",
                                 .run = run_search,
                                 .show = show_search};

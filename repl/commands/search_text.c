@@ -30,6 +30,10 @@ static void show_arm(const printer *out, const json_t *reply, const json_t *arm,
           get_count(arm, "visits") ? "value " : "no value yet");
     if (get_count(arm, "visits"))
         show_values(out, shade, reply, json_object_get(arm, "value"));
+    if (has(arm, "exact")) {
+        print(out, shade, ", exactly ");
+        show_values(out, shade, reply, json_object_get(arm, "exact"));
+    }
     print(out, shade, ", UCB %.5g%s%s\n", get_number(arm, "ucb"),
           has(arm, "removed_by") ? ", past the eta of " : "", get_text(arm, "removed_by"));
 }

@@ -11,8 +11,11 @@ static void put_in_force(const session *self, json_t *reply) {
             append(lines, json_sprintf("limit: %s at %s %.10g", LW_NAME(model, LW_OBJECTIVE, i),
                                        model->sense[i] > 0 ? "most" : "least",
                                        model->sense[i] * problem->limits[i] + 0.0));
+    if (problem->risk > 0)
+        append(lines, json_sprintf("the threshold need hold only with chance %.10g", 1 - problem->risk));
+    for (size_t i = 0; i < json_array_size(self->bans); i++)
+        json_array_append(lines, json_object_get(json_array_get(self->bans, i), "text"));
 }
-
 void put_settings(const session *self, json_t *reply) {
     const lw_problem *problem = &self->planner->problem;
     const int objectives = session_model(self)->objectives;
@@ -34,11 +37,13 @@ void put_settings(const session *self, json_t *reply) {
                       problem->promised ? problem->budget : NAN));
     put(reply, "threshold_objective",
         name_json(session_model(self), LW_OBJECTIVE, problem->promised ? problem->promised_objective : -1));
-    put_flag(reply, "stale", self->policy && lw_is_stale(self->planner, self->policy));
+    put_number(reply, "threshold_chance", problem->promised ? 1 - problem->risk : NAN);
+    put_flag(reply, "stale",
+             self->policy && (lw_is_stale(self->planner, self->policy) || session_has_new_bans(self)));
 }
 
 void put_staleness(session *self, json_t *reply) {
-    const bool stale = lw_is_stale(self->planner, self->policy);
+    const bool stale = lw_is_stale(self->planner, self->policy) || session_has_new_bans(self);
     put_flag(reply, "stale", stale);
     if (stale)
         lw_warn(&self->monitor, "the policy is stale: it was solved for other settings; 'solve' renews it");
@@ -128,26 +133,34 @@ static bool run_eta(session *self, const call *given, json_t *reply) {
 }
 
 static bool run_threshold(session *self, const call *given, json_t *reply) {
-    const lw_problem *problem = &self->planner->problem;
+    lw_problem *problem = &self->planner->problem;
     const char *name = lw_option_text(given->options, "objective");
     const bool off = given->count && lw_word_is(lw_word_of(given->words[0]), "off");
     int objective = problem->promised ? problem->promised_objective : problem->order[0];
-    double threshold = 0;
-    if (name && !given->count)
-        return lw_fail(&self->monitor, "give the threshold too, as in: threshold 5 objective=%s", name);
+    double threshold = 0, chance = 1;
+    if (given->options[0] && !given->count)
+        return lw_fail(&self->monitor, "give the threshold too, as in: threshold 5 %s", given->options[0]);
+    if (!lw_option_number(given->options, "chance", 0, 1, &chance, &self->monitor))
+        return false;
     if ((name &&
          !lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(name), &objective, &self->monitor)) ||
         (given->count && !off &&
          !lw_expect_number(lw_word_of(given->words[0]), "the threshold", &threshold, &self->monitor)) ||
         (given->count && !lw_set_threshold(self->planner, objective, off ? NULL : &threshold, &self->monitor)))
         return false;
+    if (given->count && !off)
+        problem->risk = 1 - chance;
     put_settings(self, reply);
     return true;
 }
 
 static void show_threshold(const printer *out, const json_t *reply) {
     const char *name = get_text(reply, "threshold_objective");
-    if (has(reply, "threshold"))
+    if (get_number(reply, "threshold_chance") < 1)
+        print(out, PLAIN, "threshold: %s %s %.12g with chance %.10g", name,
+              is_cost(reply, name) ? "at most" : "at least", get_number(reply, "threshold"),
+              get_number(reply, "threshold_chance"));
+    else if (has(reply, "threshold"))
         print(out, PLAIN, "threshold: %s %s %.12g on every run", name,
               is_cost(reply, name) ? "at most" : "at least", get_number(reply, "threshold"));
     else
@@ -188,14 +201,15 @@ const command limit_command = {
 
 const command threshold_command = {
     .name = "threshold",
-    .usage = "[off|T] [objective=NAME]",
-    .options = "objective=NAME",
+    .usage = "[off|T] [objective=NAME] [chance=P]",
+    .options = "objective=NAME chance=P",
     .need = NEEDS_MODEL,
     .most = 1,
     .summary = "set the payoff that every run must reach",
     .details =
         "For a cost it is the most that any run may pay. Payoffs are discounted. It applies to the objective "
-        "named, or else to the one that had the threshold, or else to the first. 'solve gpo' keeps it.",
+        "named, or else to the one that had the threshold, or else to the first. 'solve' keeps it. With "
+        "chance=P, only that share of the runs need reach it.",
     .example = "threshold 5",
     .run = run_threshold,
     .show = show_threshold};

@@ -54,36 +54,48 @@ static void show_guarantee(const printer *out, const json_t *reply) {
     const char *side = is_cost(reply, name) ? "at most" : "at least";
     print(out, PLAIN, "  The best guarantee is '%s' of %s %.12g, over %d supports.\n", name, side,
           get_number(reply, "guarantee"), get_count(reply, "supports"));
-    if (has(reply, "threshold"))
-        print(out, GOOD, "  Every run will have %s %.12g. 'simulate' measures the average.\n", side,
-              get_number(reply, "threshold"));
+    if (get_number(reply, "threshold_chance") < 1)
+        print(out, GOOD, "  A run will have %s %.12g with chance %.7g.\n", side, get_number(reply, "threshold"),
+              get_number(reply, "chance"));
+    else if (has(reply, "threshold"))
+        print(out, GOOD, "  Every run will have %s %.12g.%s\n", side, get_number(reply, "threshold"),
+              has(reply, "value") ? "" : " 'simulate' measures the average.");
     else
         print(out, PLAIN, "  Nothing is promised yet; 'threshold T' asks for it.\n");
+}
+
+static void show_values(const printer *out, const json_t *reply, bool ranked) {
+    bool limited = false;
+    for (int i = 0; i < get_size(reply, "limit"); i++)
+        limited |= !isnan(get_number_at(reply, "limit", i));
+    if (strcmp(get_text(reply, "method"), "cmdp") == 0)
+        show_by_objective(out, reply, "limit value bound");
+    else if (get_size(reply, "objectives") == 1)
+        show_by_objective(out, reply, "value bound ban_cost");
+    else if (!ranked)
+        show_by_objective(out, reply, "weights value bound");
+    else if (!has(reply, "optimum"))
+        show_by_objective(out, reply, "slack eta value bound ban_cost");
+    else
+        show_by_objective(out, reply,
+                          limited ? "limit slack value optimum bound ban_cost"
+                                  : "slack value optimum bound ban_cost");
+    if (has(reply, "ban_cost"))
+        print(out, FAINT, "ban_cost is how much worse each optimum is than without the bans.\n");
 }
 
 static void show_solve(const printer *out, const json_t *reply) {
     const char *method = get_text(reply, "method");
     const bool several = get_size(reply, "objectives") > 1,
-               ranked =
-                   several && !has(reply, "guarantee") && (has(reply, "optimum") || !has(reply, "weights"));
+               ranked = several && has(reply, "value") && (has(reply, "optimum") || !has(reply, "weights"));
     print(out, get_flag(reply, "converged") ? STRONG : CAUTION, "%s %s", method,
           get_flag(reply, "converged") ? "converged" : "stopped before it converged");
     print(out, PLAIN, " after %s on %s\n", short_seconds(get_number(reply, "seconds")).text,
           get_text(reply, "device"));
     if (has(reply, "guarantee"))
         show_guarantee(out, reply);
-    else if (strcmp(method, "cmdp") == 0)
-        show_by_objective(out, reply, "limit value bound");
-    else if (!several)
-        show_by_objective(out, reply, "value bound");
-    else if (!ranked)
-        show_by_objective(out, reply, "weights value bound");
-    else
-        show_by_objective(out, reply,
-                          get_size(reply, "in_force") && has(reply, "optimum")
-                              ? "limit slack value optimum bound"
-                          : has(reply, "optimum") ? "slack value optimum bound"
-                                                  : "slack eta value bound");
+    if (has(reply, "value"))
+        show_values(out, reply, ranked);
     if (has(reply, "generated"))
         print(out, PLAIN, "The search generated %d states, and its heuristic looked at %d more.\n",
               get_count(reply, "generated"), get_count(reply, "heuristic_states"));

@@ -105,8 +105,8 @@ static bool solve_point(session *self, const call *given, const range *line, dou
     if (line->moved == CONSTANT && !own)
         return false;
     const lw_problem problem = own ? own->problem : problem_at(self, line, at);
-    const bool sampling = lw_option_text(given->options, "sims") && line->moved == THRESHOLD &&
-                          !lw_option_text(given->options, "overlay");
+    const bool sampling = lw_option_text(given->options, "sims") && problem.risk == 0 &&
+                          line->moved == THRESHOLD && !lw_option_text(given->options, "overlay");
     lw_policy *policy =
         lw_solve_problem(own ? own : self->planner, &problem, !line->method && sampling ? "gpo" : line->method,
                          line->options, &self->monitor);

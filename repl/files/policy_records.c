@@ -5,14 +5,22 @@
 #include "core/question/question.h"
 #include "repl/files/files.h"
 
+/* A controller that draws lots also gives each action's probability and value. */
 static json_t *link_json(const lw_model *model, const lw_record *link) {
     double start = 0;
-    return json_pack("{si so so so so}", "node", link->node, "start",
-                     lw_parse_number(lw_word_of(link->start), &start) ? json_real(start)
-                                                                      : text_json(link->start),
-                     "action", name_json(model, LW_ACTION, link->action), "observation",
-                     name_json(model, lw_seen_kind(model), link->observation), "next",
-                     link->next < 0 ? json_null() : json_integer(link->next));
+    json_t *record =
+        json_pack("{si so so so so}", "node", link->node, "start",
+                  lw_parse_number(lw_word_of(link->start), &start) ? json_real(start) : text_json(link->start),
+                  "action", name_json(model, LW_ACTION, link->action), "observation",
+                  name_json(model, lw_seen_kind(model), link->observation), "next",
+                  link->next < 0 ? json_null() : json_integer(link->next));
+    json_t *values = link->costs ? costs_json(model, link->costs) : NULL;
+    if (values) {
+        put_number(record, "probability", link->probability);
+        put_by_objective(record, model, "value", values);
+    }
+    json_decref(values);
+    return record;
 }
 
 static json_t *choice_json(const lw_model *model, const lw_record *choice) {

@@ -120,12 +120,17 @@ json_t *plot_payoffs(session *self, lw_options options) {
     json_t *figure = figure_new("Payoffs against the threshold");
     put_text(figure, "x", "threshold");
     put_format(figure, "y", "%s (discounted)", name);
+    const bool exact = has(get_item(curve, "points", 0), "optimum");
     json_t *spread = series_new(figure, "one deviation", BAND, 0),
            *promise = series_new(figure, "threshold", BACKGROUND, 0);
-    json_t *mean = series_new(figure, "mean", LINE, 0), *worst = series_new(figure, "worst run", DASHED, 1);
+    json_t *mean = series_new(figure, exact ? "best safe value" : "mean", LINE, 0),
+           *sampled = has(get_item(curve, "points", 0), "overlay")
+                          ? series_new(figure, "G-POMCP's mean", POINTS, 3)
+                          : NULL,
+           *worst = series_new(figure, "worst run", DASHED, 1);
     for (int i = 0; i < get_size(curve, "points"); i++) {
         const json_t *point = get_item(curve, "points", i);
-        const double at = get_number(point, "at"), middle = get_number_at(point, "mean", objective),
+        const double at = get_number(point, "at"), middle = get_number_at(point, "value", objective),
                      deviation = fmax(get_number_at(point, "deviation", objective), 0);
         if (isnan(middle))
             continue;
@@ -133,6 +138,8 @@ json_t *plot_payoffs(session *self, lw_options options) {
         series_add(spread, at, middle + deviation);
         series_add(promise, at, at);
         series_add(mean, at, middle);
+        if (sampled)
+            series_add(sampled, at, get_number_at(json_object_get(point, "overlay"), "mean", objective));
         series_add(worst, at, get_number_at(point, is_cost(curve, name) ? "max" : "min", objective));
     }
     const lw_problem *problem = &self->planner->problem;

@@ -1,0 +1,320 @@
+/* `solve safe`: the best policy that keeps the threshold. G-POMCP approaches it by sampling; this lists the
+ * pairs of belief and budget (pairs.h), and solves them as an MDP under the order, the slack and the limits.
+ *
+ *     expand the first pairs breadth first, which closes most graphs
+ *     repeat:
+ *         `solve_side` with the frontier at its worst: a safe policy, and what it earns
+ *         `solve_side` with the frontier at its best: a bound
+ *         `grow` the frontier where that hopeful policy goes and the two sides differ most
+ *
+ * It stops when the sides agree to within epsilon, or when time or room runs out. */
+#include "core/gpo/safe.h"
+
+#include "core/gpo/frontier.h"
+#include "core/mdp/solvers.h"
+#include "core/mdp/table.h"
+#include "core/policy/workspace.h"
+
+enum { FIRST_PAIRS = 3000, MOST_ENTRIES = 12000000 };
+/* Each round adds this share of pairs. A rival of the likeliest action gets this share of its reach. */
+static const double GROWTH = 0.5, RIVAL = 0.02;
+/* Under this discounted weight, nothing is worth expanding. */
+static const double NEGLIGIBLE = 1e-13;
+
+/* A solve of the graph. If no policy meets the limits, it is that of the best chance, or of no limits. */
+typedef struct {
+    lw_table_policy *policy;
+    bool feasible;
+} side;
+
+typedef struct {
+    const lw_job *job;
+    lw_job patient; /* with no time limit, for the work that an answer needs */
+    lw_safe *result;
+    lw_pairs graph;
+    lw_frontier frontier;
+    side worst, best;
+    lw_doubles reach; /* for each pair, a guess at its discounted visits */
+    double cutoff;
+} solver;
+
+static lw_model *mdp_of(const solver *work, bool hopeful) {
+    const lw_pairs *graph = &work->graph;
+    lw_model *mdp = lw_model_new(work->job->model->name, work->patient.monitor);
+    if (!mdp)
+        return NULL;
+    lw_model_derive(mdp, work->job->model);
+    if (graph->chancy) {
+        lw_index_add_name(&mdp->pool, &mdp->objective_names, "the threshold's chance");
+        mdp->sense[mdp->objectives++] = -1;
+    }
+    for (int pair = 0; pair < graph->pairs.count && lw_model_add_state(mdp, pair == LW_LAST_PAIR) == pair;
+         pair++) {
+        const int first = lw_model_rows(mdp);
+        double costs[LW_MAX_OBJECTIVES];
+        for (int row = graph->pairs.at[pair].rows.begin; row < graph->pairs.at[pair].rows.end; row++) {
+            LW_FOR_ENTRIES (edge, lw_matrix_row(&graph->edges, row))
+                lw_model_add_edge(mdp, edge->index, edge->probability);
+            lw_model_end_row(mdp, graph->policy->game.rows.at[graph->game_rows.at[row]].action,
+                             graph->costs.at + (ptrdiff_t)row * graph->objectives);
+        }
+        if (lw_is_frontier(graph, pair)) {
+            hopeful ? lw_frontier_best(&work->frontier, graph, pair, costs)
+                    : (void)lw_frontier_worst(&work->frontier, graph, pair, costs);
+            lw_model_add_edge(mdp, LW_LAST_PAIR, 1);
+            lw_model_end_row(mdp, 0, costs);
+        }
+        lw_model_end_state(mdp, pair, first);
+    }
+    LW_APPEND(&mdp->pool, mdp->start, graph->start.at, graph->start.count);
+    return lw_model_finish(mdp, true, work->patient.monitor);
+}
+
+/* The chance is a limit, and ranks last. */
+static bool solve_side(solver *work, bool hopeful, side *found) {
+    const int chance = work->job->model->objectives;
+    lw_workspace workspace = {0};
+    lw_problem problem = *work->job->problem;
+    lw_job inner = work->patient;
+    inner.model = mdp_of(work, hopeful);
+    inner.problem = &problem;
+    inner.workspace = &workspace;
+    inner.options = NULL;
+    inner.first_only = chance == 1;
+    inner.epsilon =
+        work->job->epsilon_given ? work->job->epsilon / 4 : fmin(work->job->epsilon, LW_CLOSE * 100);
+    if (work->graph.chancy) {
+        problem.order[chance] = chance;
+        problem.slack[problem.order[chance - 1]] = 0;
+        problem.limited[chance] = true;
+        problem.limits[chance] = problem.risk - 1 + work->graph.kept_at_once;
+    }
+    lw_policy_free((lw_policy *)found->policy);
+    lw_policy *policy = inner.model ? lw_mdp_cmmap(&inner) : NULL;
+    found->feasible = policy != NULL;
+    if (!policy && inner.model && inner.monitor->status == LW_NO_SOLUTION) {
+        lw_pass_error(work->job->monitor, inner.monitor);
+        LW_ZERO(problem.limited, LW_MAX_OBJECTIVES);
+        lw_complete_order(&chance, work->graph.chancy, problem.order, inner.model->objectives, problem.order);
+        inner.first_only = true;
+        policy = lw_mdp_cmmap(&inner);
+    }
+    found->policy = (lw_table_policy *)policy;
+    lw_workspace_clear(&workspace);
+    lw_model_free(inner.model);
+    return policy != NULL;
+}
+
+static bool is_closed(const lw_pairs *graph) {
+    return graph->expanded == graph->pairs.count - 1;
+}
+
+/* How many objectives, from the highest, have the same optimum on both sides. */
+static int levels_agreed(const solver *work) {
+    const lw_model *model = work->job->model;
+    int rank = 0;
+    for (; rank < model->objectives && work->worst.feasible; rank++) {
+        const int i = work->job->problem->order[rank];
+        const double reached = work->worst.policy->base.optimum[i];
+        if (work->best.policy && !(fabs(reached - work->best.policy->base.bound[i]) <=
+                                   lw_epsilon(work->job, lw_objective_scale(model, i), reached)))
+            break;
+    }
+    return rank;
+}
+
+/* In units of each objective's largest cost, weighed as the hopeful policy weighs them. */
+static double doubt_at(const solver *work, int pair) {
+    const lw_model *model = work->job->model;
+    double best[LW_MAX_OBJECTIVES], doubt = 0;
+    lw_frontier_best(&work->frontier, &work->graph, pair, best);
+    for (int i = 0; i < model->objectives; i++) {
+        const lw_scale scale = lw_objective_scale(model, i);
+        const double worst = i == work->graph.policy->game.objective
+                                 ? work->graph.policy->values[work->graph.pairs.at[pair].support]
+                                 : model->ranges[i].highest / (1 - work->job->problem->discount);
+        doubt += scale.largest > 0 ? fabs(worst - best[i]) / scale.largest : 0;
+    }
+    return doubt - (work->graph.chancy ? best[model->objectives] : 0);
+}
+
+/* Passes a new pair's reach on, mostly by the action that looks best one step ahead. */
+static void pass_reach(solver *work, int pair) {
+    const lw_pairs *graph = &work->graph;
+    const lw_span rows = graph->pairs.at[pair].rows;
+    const double discount = work->job->problem->discount;
+    const int first = work->job->problem->order[0];
+    double least = INFINITY, best[LW_MAX_OBJECTIVES];
+    int likeliest = -1;
+    for (int row = rows.begin; row < rows.end; row++) {
+        double cost = graph->costs.at[(ptrdiff_t)row * graph->objectives + first];
+        LW_FOR_ENTRIES (edge, lw_matrix_row(&graph->edges, row))
+            if (edge->index > LW_LAST_PAIR) {
+                lw_frontier_best(&work->frontier, graph, edge->index, best);
+                cost += discount * edge->probability * best[first];
+            }
+        likeliest = cost < least ? row : likeliest;
+        least = fmin(least, cost);
+    }
+    while (work->reach.count < graph->pairs.count)
+        if (!LW_PUSH(&work->graph.pool, work->reach, 0))
+            return;
+    for (int row = rows.begin; row < rows.end; row++)
+        LW_FOR_ENTRIES (edge, lw_matrix_row(&graph->edges, row))
+            if (edge->index > LW_LAST_PAIR)
+                work->reach.at[edge->index] +=
+                    work->reach.at[pair] * discount * edge->probability * (row == likeliest ? 1 : RIVAL);
+}
+
+static bool has_room(const lw_pairs *graph) {
+    return !graph->pool.failed &&
+           graph->edges.entries.count + graph->beliefs.entries.entries.count / 2 < MOST_ENTRIES;
+}
+
+static bool may_expand(const solver *work, int pair) {
+    return lw_is_frontier(&work->graph, pair) &&
+           pow(work->job->problem->discount, work->graph.pairs.at[pair].depth) > NEGLIGIBLE;
+}
+
+/* With slack the hopeful policy need not go where the first objective's optimum does, so every pair has some
+ * reach. */
+static bool grow(solver *work) {
+    LW_SCRATCH(scratch);
+    lw_pairs *graph = &work->graph;
+    lw_entries visits = {0};
+    const int wanted = (int)(graph->pairs.count * (1 + GROWTH));
+    work->reach.count = 0;
+    while (work->reach.count < graph->pairs.count &&
+           LW_PUSH(&graph->pool, work->reach,
+                   lw_has_slack(work->job->problem) ? RIVAL / (work->reach.count + 1) : 0)) {
+    }
+    if (!lw_pool_ok(&graph->pool, work->patient.monitor) ||
+        !lw_table_visits(&scratch, &work->best.policy->base, work->job->problem->discount, &visits,
+                         work->patient.monitor))
+        return false;
+    LW_FOR_ENTRIES (visit, visits)
+        work->reach.at[visit->index] += visit->amount;
+    for (work->cutoff = 1; graph->pairs.count < wanted && work->cutoff > NEGLIGIBLE; work->cutoff /= 3)
+        for (int pair = 1; pair < work->reach.count && graph->pairs.count < 2 * wanted && has_room(graph);
+             pair++)
+            if (work->reach.at[pair] > 0 && may_expand(work, pair) &&
+                work->reach.at[pair] * doubt_at(work, pair) > work->cutoff &&
+                !lw_should_stop(work->job->monitor)) {
+                lw_pairs_expand(graph, pair);
+                pass_reach(work, pair);
+            }
+    return lw_pool_ok(&graph->pool, work->patient.monitor);
+}
+
+static bool is_done(const solver *work) {
+    const int chance = work->job->model->objectives;
+    if (work->best.feasible)
+        return levels_agreed(work) == work->job->model->objectives;
+    return !work->graph.chancy ||
+           work->worst.policy->base.value[chance] - work->best.policy->base.value[chance] < LW_CLOSE;
+}
+
+static bool search(solver *work) {
+    lw_pairs *graph = &work->graph;
+    lw_monitor *monitor = work->job->monitor;
+    const int first = work->job->problem->order[0];
+    for (int pair = 1; pair < graph->pairs.count && pair < FIRST_PAIRS && has_room(graph) &&
+                       (pair < FIRST_PAIRS / 4 || !lw_should_stop(monitor));
+         pair++)
+        if (may_expand(work, pair))
+            lw_pairs_expand(graph, pair);
+    if (!lw_pool_ok(&graph->pool, work->patient.monitor) ||
+        !lw_frontier_begin(&work->frontier, graph, &work->patient))
+        return false;
+    for (int before = -1; graph->expanded > before;) {
+        const double began = lw_now(), sense = work->job->model->sense[first];
+        if (!lw_frontier_update(&work->frontier, graph, &work->patient) ||
+            !solve_side(work, false, &work->worst))
+            return false;
+        if (is_closed(graph)) {
+            lw_policy_free((lw_policy *)work->best.policy);
+            work->best.policy = NULL;
+            return true;
+        }
+        if (!solve_side(work, true, &work->best))
+            return false;
+        lw_progress(monitor, lw_model_objective_name(work->job->model, first),
+                    sense * work->worst.policy->base.optimum[first],
+                    sense * work->best.policy->base.bound[first]);
+        if (is_done(work) || lw_should_stop(monitor) ||
+            lw_now() + (1 + 2 * GROWTH) * (lw_now() - began) > monitor->deadline)
+            return true;
+        before = graph->expanded;
+        if (!grow(work))
+            return false;
+    }
+    return true;
+}
+
+/* Only the game's own bound holds where it may have barred an action that is safe. */
+static void report(solver *work) {
+    lw_policy *base = &work->result->guarantee.base;
+    const lw_policy *worst = &work->worst.policy->base,
+                    *best = work->best.policy ? &work->best.policy->base : worst;
+    const lw_game *game = &work->result->guarantee.game;
+    const int objectives = base->model->objectives, agreed = levels_agreed(work);
+    const bool exact = !base->problem.promised ? game->complete : base->report.converged && !game->hidden;
+    LW_COPY(base->value, worst->value, objectives);
+    LW_COPY(base->optimum, worst->optimum, objectives);
+    LW_COPY(base->weights, worst->weights, objectives);
+    for (int rank = 0; rank <= LW_MIN(agreed, objectives - 1); rank++)
+        base->bound[base->problem.order[rank]] =
+            fmin(best->bound[base->problem.order[rank]], worst->optimum[base->problem.order[rank]]);
+    for (ptrdiff_t i = 0; !exact && i < objectives; i++)
+        base->bound[i] =
+            lw_expectation(LW_VIEW(base->model->start), work->frontier.seen_values + i * base->model->states);
+    base->report.converged &= agreed == objectives && worst->report.converged;
+    lw_judge_slack(base, base->optimum, base->bound, work->job);
+    lw_policy_count(base, "pairs", work->graph.expanded);
+    if (base->problem.promised)
+        lw_policy_fact(base, "chance",
+                       work->graph.chancy ? work->graph.kept_at_once - worst->value[objectives] : 1);
+    if (!exact)
+        lw_policy_note(base, "The policy is safe, but it may not be the best safe one, and the bound is that "
+                             "of seeing the state.");
+}
+
+static bool refuse(const solver *work) {
+    const double best = work->graph.chancy ? work->graph.kept_at_once -
+                                                 work->worst.policy->base.value[work->job->model->objectives]
+                                           : 1;
+    const bool proven = !work->best.policy || (!work->best.feasible && is_done(work));
+    if (best < 1 - work->job->problem->risk)
+        return lw_fail_as(LW_NO_SOLUTION, work->job->monitor,
+                          "no policy %s the threshold with chance %.10g: the best chance%s is %.10g",
+                          proven ? "keeps" : "was found that keeps", 1 - work->job->problem->risk,
+                          proven && !work->graph.policy->game.hidden ? "" : " that is proven", best);
+    return proven ? false
+                  : lw_fail_as(LW_PAST_LIMIT, work->job->monitor,
+                               "no safe policy that meets the limits was found; allow more time=");
+}
+
+lw_policy *lw_solve_safe(const lw_job *job) {
+    lw_monitor patient = {.parent = job->monitor};
+    if (job->problem->risk > 0 && job->model->objectives == LW_MAX_OBJECTIVES) {
+        lw_set_error(job->monitor, "a chance counts as an objective, and the limit is %d", LW_MAX_OBJECTIVES);
+        return NULL;
+    }
+    solver work = {.job = job,
+                   .patient = *job,
+                   .result = (lw_safe *)lw_guarantee_new(job, &lw_safe_kind, sizeof(lw_safe))};
+    if (!work.result)
+        return NULL;
+    work.patient.monitor = &patient;
+    lw_pairs_begin(&work.graph, &work.result->guarantee);
+    bool made = search(&work) || lw_pass_error(job->monitor, &patient);
+    made = made && (work.worst.feasible || refuse(&work)) &&
+           (lw_safe_adopt(work.result, &work.graph, &work.frontier, work.worst.policy, &patient) ||
+            lw_pass_error(job->monitor, &patient));
+    if (made)
+        report(&work);
+    lw_policy_free((lw_policy *)work.worst.policy);
+    lw_policy_free((lw_policy *)work.best.policy);
+    lw_pool_free(&work.graph.pool);
+    return lw_policy_finish(&work.result->guarantee.base, made, job->monitor);
+}
