@@ -86,7 +86,7 @@ $(BUILD)/tests/fuzz/replay_test: $(BUILD)/tests/fuzz/targets.o
 $(BUILD)/fuzzer: $(BUILD)/tests/fuzz/main.o $(BUILD)/tests/fuzz/targets.o $(APPLICATION) $(BUILD)/libleeway.a
 	@$(LINK) -fsanitize=fuzzer $^ $(PROGRAM_LIBS) -o $@
 
-FUZZ ?= pomdp pomdpx drn track osm maze alpha policy pg csv json leeway lw
+FUZZ ?= pomdp pomdpx drn prism props track osm maze alpha policy pg csv json leeway lw
 FUZZ_SECONDS ?= 600
 
 fuzz: $(addprefix fuzz-,$(FUZZ))

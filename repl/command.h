@@ -20,7 +20,8 @@ typedef enum { NEEDS_NOTHING, NEEDS_MODEL, NEEDS_POLICY } needs;
 enum { ANY_COUNT = 1 << 30 };
 
 struct command {
-    const char *name, *alias;
+    const char *name, *alias; /* several have spaces between them */
+
     /* Words for completion too: lower-case ones are literal, and ACTION, FILE, METHOD and the like stand for
      * names. */
     const char *usage;

@@ -5,12 +5,19 @@
 
 enum { MOST_RECORDED = 100000 };
 
+static bool is_called(const command *known, lw_word name) {
+    const char *rest = known->alias ? known->alias : "";
+    for (lw_word alias; lw_next_word(&rest, ' ', &alias);)
+        if (lw_word_same(name, alias))
+            return true;
+    return lw_word_is(name, known->name);
+}
+
 const command *find_command(const char *name, lw_monitor *monitor) {
     lw_guess guess = {.typed = lw_word_of(name)};
     for (const command_group *group = command_groups; group->title; group++)
         for (const command *const *known = group->commands; *known; known++) {
-            if (lw_word_is(guess.typed, (*known)->name) ||
-                ((*known)->alias && lw_word_is(guess.typed, (*known)->alias)))
+            if (is_called(*known, guess.typed))
                 return *known;
             lw_guess_offer(&guess, lw_word_of((*known)->name));
         }

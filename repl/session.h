@@ -46,6 +46,8 @@ struct lw_session {
     lw_breakpoints breakpoints;
     progress_log progress;
     bool solving;
+    int rules_size; /* that was last asked for, or 0 */
+
     json_t *tradeoff, *payoffs, *front; /* the replies to the last sweeps, and to pareto */
     bool swept_threshold;               /* the last sweep was that of `payoffs` */
     json_t *replies;                    /* of the last run, as texts, for a caller of the library */

@@ -26,12 +26,14 @@ static char quote_at(const char *at, int *bytes) {
 /* A quote opens only at the start of a word or a value, so that a name such as O'Donnell needs none. */
 static bool read_word(const char **line, char *word, lw_monitor *monitor) {
     const char *at = *line;
+    bool straight = false; /* it was opened so, and a straight quote follows to close it */
     for (char open = 0; open || !(is_blank(*at) || ends_command(*at)); at++) {
         int bytes = 0;
         const char quote = quote_at(at, &bytes);
         if (!*at)
             return lw_fail(monitor, "a quote is not closed; add the closing %c", open);
-        if (quote && (open ? quote == open : at == *line || at[-1] == '=')) {
+        if (quote && (open ? quote == open && (bytes == 1 || !straight) : at == *line || at[-1] == '=')) {
+            straight = bytes == 1 && strchr(at + 1, quote);
             open = (char)(open ? 0 : quote);
             at += bytes - 1;
         } else if (*at == '\\' && open != '\'' && at[1] && strchr(" \\\"';#", at[1]))

@@ -1,20 +1,34 @@
 /* Each action's probability, its values, and what removed it. */
 #include "tui/dashboard.h"
 
-enum { CHANCE_WIDTH = 4, LONGEST_NAME = 24 };
+enum { CHANCE_WIDTH = 4, LONGEST_NAME = 24, LONGEST_HEADING = 12, LEAST_REASON = 9 };
 
 typedef struct {
     int name, number, numbers; /* widths, and how many numbers fit */
     bool guarded;
 } columns;
 
+static const char *heading_of(const json_t *reply, columns fit, int column) {
+    return fit.guarded && column == fit.numbers - 1 ? "worst" : get_text_at(reply, "order", column);
+}
+
+static int width_of(const json_t *reply, columns fit, int column) {
+    return LW_MAX(fit.number, LW_MIN(text_width(heading_of(reply, fit, column)), LONGEST_HEADING));
+}
+
+/* Names and headings stay whole. Where room is short the lowest objectives give way. */
 static columns fit_columns(const json_t *reply, int width) {
     columns fit = {.name = 6, .number = width >= 60 ? 8 : 6, .guarded = has(reply, "guaranteed")};
     for (int i = 0; i < get_size(reply, "actions"); i++)
-        fit.name = LW_MAX(fit.name,
-                          LW_MIN(text_width(get_text(get_item(reply, "actions", i), "action")), LONGEST_NAME));
-    fit.numbers = LW_MIN(get_size(reply, "order") + fit.guarded, LW_MAX((width - 23) / (fit.number + 1), 1));
-    fit.name = LW_MAX(LW_MIN(fit.name, width - 10 - CHANCE_WIDTH - fit.numbers * (fit.number + 1)), 6);
+        fit.name = LW_MAX(fit.name, LW_MIN(text_width(get_text(get_item(reply, "actions", i), "action")),
+                                           LW_MIN(LONGEST_NAME, width / 3)));
+    for (fit.numbers = get_size(reply, "order") + fit.guarded; fit.numbers > 1; fit.numbers--) {
+        int used = fit.name + 2 + CHANCE_WIDTH + 1 + LEAST_REASON;
+        for (int i = 0; i < fit.numbers; i++)
+            used += width_of(reply, fit, i) + 1;
+        if (used <= width)
+            break;
+    }
     return fit;
 }
 
@@ -35,7 +49,7 @@ static void draw_row(canvas pane, int y, const json_t *reply, const json_t *row,
         const double number = fit.guarded && i == fit.numbers - 1
                                   ? get_number(row, "worst_case")
                                   : get_number_at(row, "values", objective_at_rank(reply, i));
-        x = canvas_text(pane, x + 1, y, shade, "%s", fitted_number(number, fit.number).text);
+        x = canvas_text(pane, x + 1, y, shade, "%s", fitted_number(number, width_of(reply, fit, i)).text);
     }
     const char *reason = get_text(row, "reason");
     canvas_text(pane, x + 1, y, shade, "%s",
@@ -56,8 +70,8 @@ void draw_actions(dashboard *self, canvas whole) {
     const columns fit = fit_columns(reply, pane.width);
     int x = canvas_text(pane, fit.name + 2, 0, FAINT, "%*s", CHANCE_WIDTH, "p");
     for (int i = 0; i < fit.numbers; i++)
-        x = canvas_text(pane, x + 1, 0, FAINT, "%*.*s", fit.number, fit.number,
-                        fit.guarded && i == fit.numbers - 1 ? "worst" : get_text_at(reply, "order", i));
+        x = canvas_text(pane, x + 1, 0, FAINT, "%*.*s", width_of(reply, fit, i), width_of(reply, fit, i),
+                        heading_of(reply, fit, i));
     canvas_text(pane, x + 1, 0, FAINT, pane.width - x > 10 ? "removed by" : "out by");
     /* Where they do not all fit, the removed actions give way. */
     int spare = (count < pane.height ? count : pane.height - 2) - get_size(reply, "allowed"), y = 1;

@@ -93,8 +93,7 @@ int command_line_draw(canvas hints, canvas line);
 /* Empty, so that `solve` picks, if it picked last time or the policy was imported. */
 static inline const char *method_to_repeat(const dashboard *self) {
     const char *method = get_text(part_of(self, "info"), "method");
-    return strcmp(method, LW_IMPORTED) == 0 ||
-                   get_flag(json_object_get(part_of(self, "info"), "policy"), "automatic")
+    return !lw_is_solver(method) || get_flag(json_object_get(part_of(self, "info"), "policy"), "automatic")
                ? ""
                : method;
 }

@@ -108,7 +108,14 @@ static void pick_model(dashboard *self, int key) {
 static void start_typing(dashboard *self, int key) {
     if (key == '/')
         self->view = find_plot("world");
-    command_line_open(self, key == '/' ? "states " : key == 'B' ? "break " : key == 'W' ? "why " : "");
+    static const char KEYS[] = ":/BWPTF", *const OPENINGS[] = {"",       "states ",       "break ",
+                                                               "why ",   "check P=? [F ", "trace ",
+                                                               "forbid "};
+    command_line_open(self, OPENINGS[strchr(KEYS, key) - KEYS]);
+}
+
+static void ask(dashboard *self, int key) {
+    send_command(self, TYPED, key == 'O' ? "outcomes" : "rules");
 }
 
 static void zoom(dashboard *self, int key) {
@@ -154,6 +161,8 @@ static const binding BINDINGS[] = {
     {{'r'}, "r", "start the episode again", .line = "reset", .kind = KEYED},
     {{'c'}, "c", "run to a breakpoint, or to the end", .line = "run", .kind = KEYED},
     {{'w'}, "w", "say why", .line = "why", .kind = TYPED},
+    {{'O', 'u'}, "O u", "show the action's outcomes; the policy as rules", .act = ask},
+    {{'P', 'T', 'F'}, "P T F", "how likely is it; how does it happen; forbid an action", .act = start_typing},
     {{'C'}, "C", "compare with the policy before", .line = "compare", .kind = TYPED},
     {{'S'}, "S", "simulate whole episodes", .line = "simulate", .kind = TYPED},
     {{'.', '>'}, ". >", "run one G-POMCP simulation, or a thousand", .act = grow_tree},

@@ -57,7 +57,7 @@ static int advance(lw_agent *agent, int state, lw_random *chance, double weight,
  * to within what was left out. */
 static void close_accounts(batch *work, const lw_agent *agent, bool ended, double weight, double *costs) {
     const lw_problem *problem = work->simulation->problem;
-    if (!ended && agent->policy->kind->promise) {
+    if (!ended && agent->policy->kind->promise && isfinite(agent->policy->kind->promise(agent).worst_case)) {
         const lw_promise promise = agent->policy->kind->promise(agent);
         costs[promise.objective] += weight * promise.worst_case;
     }

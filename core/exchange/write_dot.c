@@ -134,3 +134,12 @@ bool lw_write_plan_dot(const lw_export *out) {
 bool lw_write_links_dot(const lw_export *out) {
     return write_graph(out, write_links);
 }
+
+void lw_write_rules_dot(FILE *file, const lw_rules *rules) {
+    fprintf(file, "digraph rules {\n  rankdir=%s;\n  start [shape=point];\n", rules->is_tree ? "TB" : "LR");
+    for (int node = 0; node < rules->nodes.count; node++)
+        write_node(file, node, rules->nodes.at[node], false);
+    for (const lw_rule_link *link = rules->links.at; link < rules->links.at + rules->links.count; link++)
+        write_edge(file, link->from, link->to, link->label, 1);
+    fputs("}\n", file);
+}

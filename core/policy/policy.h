@@ -144,10 +144,16 @@ struct lw_agent {
 
 /* The method of a policy that another tool made. */
 #define LW_IMPORTED "import"
+/* That of one that `rules` made. */
+#define LW_RULES "rules"
+
+static inline bool lw_is_solver(const char *method) {
+    return strcmp(method, LW_IMPORTED) != 0 && strcmp(method, LW_RULES) != 0;
+}
 
 /* Nothing is known of why such a policy chooses as it does. */
 static inline bool lw_is_imported(const lw_policy *policy) {
-    return strcmp(policy->report.method, LW_IMPORTED) == 0;
+    return !lw_is_solver(policy->report.method);
 }
 
 /* What a solver is given. */

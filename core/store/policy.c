@@ -139,7 +139,7 @@ static const char *store_method(lw_archive *archive, lw_policy *policy) {
     const lw_method *method = lw_methods;
     while (method->name && strcmp(method->name, name) != 0)
         method++;
-    lw_archive_require(archive, method->name || strcmp(name, LW_IMPORTED) == 0, "the method");
+    lw_archive_require(archive, method->name || !lw_is_solver(name), "the method");
     return name;
 }
 

@@ -34,7 +34,7 @@ json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice) 
     else if (advice->removed_by == LW_BY_DEAD_END)
         put_text(row, "reason", "it risks a dead end");
     else if (advice->removed_by == LW_BY_WEIGHTS && lw_is_imported(policy))
-        put_text(row, "reason", "not in the imported policy");
+        put_text(row, "reason", "not in this policy");
     else if (advice->removed_by == LW_BY_WEIGHTS && !lw_advice_loses(policy, advice))
         put_text(row, "reason", "not taken, and no worse at the weights");
     else if (advice->removed_by == LW_BY_WEIGHTS)

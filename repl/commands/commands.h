@@ -8,6 +8,7 @@ extern const command load_command, info_command, export_command, import_command,
 extern const command discount_command, order_command, slack_command, eta_command, limit_command,
     threshold_command;
 extern const command objectives_command, check_command, reload_command;
+extern const command forbid_command, pin_command, outcomes_command, trace_command, rules_command;
 extern const command device_command, threads_command, seed_command;
 extern const command solve_command, evaluate_command, simulate_command, sweep_command, pareto_command;
 extern const command step_command, back_command, reset_command, belief_command, allowed_command;

@@ -9,16 +9,28 @@ typedef struct {
 
 /* The first row with an extension is its default. */
 static const exporter EXPORTERS[] = {
-    {"model", ".mdp", lw_write_cassandra},     {"model", ".pomdp", lw_write_cassandra},
-    {"model", ".drn", lw_write_drn},           {"model", ".lp", lw_write_program},
-    {"model", ".mps", lw_write_program},       {"policy", ".csv", write_policy_records},
-    {"policy", ".json", write_policy_records}, {"policy", ".alpha", lw_write_vectors},
-    {"policy", ".policy", lw_write_vectors},   {"policy", ".pg", lw_write_policy_graph},
-    {"policy", ".dot", lw_write_dot},          {"policy", ".gv", lw_write_dot},
-    {"policy", ".geojson", write_routes},      {"sweep", ".csv", write_sweep},
-    {"sweep", ".json", write_sweep},           {"pareto", ".csv", write_front},
-    {"pareto", ".json", write_front},          {"episode", ".csv", write_episode},
+    {"model", ".mdp", lw_write_cassandra},
+    {"model", ".pomdp", lw_write_cassandra},
+    {"model", ".drn", lw_write_drn},
+    {"model", ".lp", lw_write_program},
+    {"model", ".mps", lw_write_program},
+    {"policy", ".csv", write_policy_records},
+    {"policy", ".json", write_policy_records},
+    {"policy", ".alpha", lw_write_vectors},
+    {"policy", ".policy", lw_write_vectors},
+    {"policy", ".pg", lw_write_policy_graph},
+    {"policy", ".dot", lw_write_dot},
+    {"policy", ".gv", lw_write_dot},
+    {"policy", ".geojson", write_routes},
+    {"sweep", ".csv", write_sweep},
+    {"sweep", ".json", write_sweep},
+    {"pareto", ".csv", write_front},
+    {"pareto", ".json", write_front},
+    {"episode", ".csv", write_episode},
     {"episode", ".json", write_episode},
+    {"rules", ".txt", write_rules},
+    {"rules", ".dot", write_rules},
+    {"rules", ".gv", write_rules},
 };
 
 static const exporter *find_exporter(const char *what, const char *path, lw_monitor *monitor) {
@@ -35,10 +47,11 @@ static const exporter *find_exporter(const char *what, const char *path, lw_moni
         lw_set_error(monitor, "export knows the format by the extension, which%s%s is one of %s",
                      what ? " for the " : "", what ? what : "", known.text);
     else
-        lw_set_error(monitor,
-                     "export writes the model, policy, sweep, pareto or episode, not '%s'; put a path with "
-                     "spaces in quotes",
-                     what);
+        lw_set_error(
+            monitor,
+            "export writes the model, policy, rules, sweep, pareto or episode, not '%s'; put a path with "
+            "spaces in quotes",
+            what);
     return NULL;
 }
 
@@ -62,6 +75,9 @@ static bool run_export(session *self, const call *given, json_t *reply) {
         return false;
     if (given->options[0] && work.chosen->write != lw_write_program)
         return lw_fail(&self->monitor, "objective= is for .lp and .mps");
+    if (strcmp(work.chosen->what, "model") == 0 && session_has_new_bans(self))
+        lw_warn(&self->monitor,
+                "the bans have changed since the last solve, and the model is written as it was then");
     if (strcmp(work.chosen->what, "policy") == 0) {
         if (!self->policy)
             return lw_fail(&self->monitor, "there is no policy yet; 'solve' makes one");
@@ -79,7 +95,7 @@ void show_written(const printer *out, const json_t *reply) {
 
 const command export_command = {
     .name = "export",
-    .usage = "[model|policy|sweep|pareto|episode] FILE",
+    .usage = "[model|policy|rules|sweep|pareto|episode] FILE",
     .options = "objective=NAME",
     .need = NEEDS_MODEL,
     .least = 1,
@@ -88,7 +104,7 @@ const command export_command = {
     .details = "The extension says which format. A model is .mdp, .pomdp or .drn, and its linear program .lp "
                "or .mps, for the last objective or the one named. A policy is .csv, .json, .alpha, .pg, "
                ".policy, .dot, or for a street map .geojson. The last sweep, the front and the episode are "
-               ".csv or .json. Add .gz to pack any of them.",
+               ".csv or .json. Rules are .txt or .dot. Add .gz to pack any of them.",
     .example = "export sweep curve.csv",
     .run = run_export,
     .show = show_written};

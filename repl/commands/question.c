@@ -118,7 +118,7 @@ static void solve_as_before(session *self, const json_t *report, const json_t *s
     LW_SCRATCH(scratch);
     const char *method = get_text(report, "method");
     json_t *unused = json_object();
-    if (report && strcmp(method, LW_IMPORTED) != 0 &&
+    if (report && lw_is_solver(method) &&
         !solve_command.run(
             self, &(call){!get_flag(report, "automatic"), &method, options_of(&scratch, solved_with, 0), ""},
             unused))

@@ -165,6 +165,7 @@ static void show_break(const printer *out, const json_t *reply) {
 }
 
 const command run_command = {.name = "run",
+                             .alias = "continue c",
                              .usage = "[N]",
                              .need = NEEDS_POLICY,
                              .most = 1,

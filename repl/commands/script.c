@@ -96,7 +96,7 @@ const command echo_command = {.name = "echo",
                               .show = show_echo};
 
 const command quit_command = {.name = "quit",
-                              .alias = "exit",
+                              .alias = "exit q",
                               .usage = "",
                               .summary = "leave; so does Ctrl-D",
                               .example = "quit",

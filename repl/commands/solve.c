@@ -1,4 +1,6 @@
+#include "core/model/scale.h"
 #include "repl/commands/commands.h"
+#include "repl/derive.h"
 
 void put_report(const lw_policy *policy, json_t *reply) {
     const lw_report *report = &policy->report;
@@ -22,12 +24,44 @@ void put_report(const lw_policy *policy, json_t *reply) {
         append(list_in(reply, "notes"), text_json(policy->notes.at[i]));
 }
 
-static bool run_solve(session *self, const call *given, json_t *reply) {
-    self->progress.count = self->progress.stride = 0;
+/* By solving the same problem without them. If that fails, nothing is said. */
+static void put_ban_cost(session *self, const call *given, json_t *reply) {
+    lw_monitor quiet = {.parent = &self->monitor};
+    lw_planner *planner = derive_again(self, session_root(self), NULL);
+    lw_policy *unbanned =
+        planner ? lw_solve(planner, given->count ? given->words[0] : NULL, given->options, &quiet) : NULL;
+    const lw_report *own = &self->policy->report;
+    for (int i = 0; unbanned && own->value && unbanned->report.value && i < planner->model->objectives; i++) {
+        const double with = (own->optimum ? own->optimum : own->value)[i],
+                     without =
+                         (unbanned->report.optimum ? unbanned->report.optimum : unbanned->report.value)[i];
+        append(list_in(reply, "ban_cost"), number_json(fabs(with - without) <= lw_tie(planner->model, i, with)
+                                                           ? 0
+                                                           : planner->model->sense[i] * (with - without)));
+    }
+    lw_policy_free(unbanned);
+    lw_planner_free(planner);
+}
+
+/* New bans come in only with a policy that obeys them. */
+static lw_policy *solve_obeying(session *self, const call *given) {
+    lw_planner *planner =
+        session_has_new_bans(self) ? derive_again(self, session_root(self), self->bans) : self->planner;
     self->solving = true;
     lw_policy *policy =
-        lw_solve(self->planner, given->count ? given->words[0] : NULL, given->options, &self->monitor);
+        planner ? lw_solve(planner, given->count ? given->words[0] : NULL, given->options, &self->monitor)
+                : NULL;
     self->solving = false;
+    if (planner != self->planner && !policy)
+        lw_planner_free(planner);
+    else if (planner != self->planner)
+        return lw_policy_finish(policy, session_adopt_planner(self, planner), &self->monitor);
+    return policy;
+}
+
+static bool run_solve(session *self, const call *given, json_t *reply) {
+    self->progress.count = self->progress.stride = 0;
+    lw_policy *policy = solve_obeying(self, given);
     if (!policy)
         return false;
     session_adopt_policy(self, policy);
@@ -36,6 +70,8 @@ static bool run_solve(session *self, const call *given, json_t *reply) {
         append(self->solved_with, text_json(*option));
     put_report(policy, reply);
     put_settings(self, reply);
+    if (self->bans && !lw_cancelled(&self->monitor))
+        put_ban_cost(self, given, reply);
     return true;
 }
 

@@ -239,6 +239,7 @@ static bool run_belief(session *self, const call *given, json_t *reply) {
 }
 
 const command step_command = {.name = "step",
+                              .alias = "next n",
                               .usage = "[ACTION [OBSERVATION]]",
                               .need = NEEDS_MODEL,
                               .most = 2,
@@ -252,6 +253,7 @@ const command step_command = {.name = "step",
                               .show = show_step};
 
 const command back_command = {.name = "back",
+                              .alias = "undo",
                               .usage = "[N]",
                               .need = NEEDS_MODEL,
                               .most = 1,

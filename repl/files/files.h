@@ -29,6 +29,7 @@ typedef struct {
 
 bool write_routes(const lw_export *out);
 bool write_policy_records(const lw_export *out);
+bool write_rules(const lw_export *out);
 bool write_sweep(const lw_export *out);
 bool write_front(const lw_export *out);
 bool write_episode(const lw_export *out);

@@ -65,6 +65,21 @@ static void add_front(json_t *figure, const json_t *front, const int *objectives
     }
 }
 
+/* A few points of the curve say which setting they have. */
+static void label_settings(json_t *figure, const json_t *sweep, const int *objectives) {
+    const int count = get_size(sweep, "points");
+    double last[2] = {NAN, NAN};
+    for (int i = 0; i < count; i += LW_MAX((count - 1) / 4, 1)) {
+        const json_t *point = get_item(sweep, "points", i);
+        const double x = get_number_at(point, "value", objectives[0]),
+                     y = get_number_at(point, "value", objectives[1]);
+        lw_paragraph text = {""};
+        lw_say(&text, "%s %.3g", get_text(sweep, "setting"), get_number(point, "at"));
+        if (isfinite(x + y) && !(fabs(x - last[0]) + fabs(y - last[1]) <= 1e-6 * (fabs(x) + fabs(y))))
+            figure_label(figure, last[0] = x, last[1] = y, text.text);
+    }
+}
+
 static json_t *plot_against_setting(const lw_model *model, const json_t *curve, int objective) {
     json_t *figure =
         figure_new("%s as %s grows", LW_NAME(model, LW_OBJECTIVE, objective), get_text(curve, "setting"));
@@ -105,6 +120,7 @@ json_t *plot_tradeoff(session *self, lw_options options) {
     add_front(figure, self->front, objectives);
     add_curve(figure, curve, 0, objectives);
     add_curve(figure, curve, 1, objectives);
+    label_settings(figure, curve, objectives);
     if (self->policy && self->policy->report.value)
         series_add(series_new(figure, "this policy", MARK, 2), self->policy->report.value[objectives[0]],
                    self->policy->report.value[objectives[1]]);

@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+/* The most rows that a cell of a grid grows to. */
+enum { LARGEST_CELL = 4 };
+
 typedef struct {
     canvas view;
     axis x, y;
@@ -140,6 +143,26 @@ static void draw_axes(canvas view, const plane *area, int left, const json_t *fi
                 get_text(figure, "x"));
 }
 
+/* Each stands over its point, unless it would run into the one before. */
+static void draw_labels(const plane *area, const json_t *figure) {
+    int last_x = INT32_MIN / 2, last_y = -1, last_width = 0;
+    for (int i = 0; i < get_size(figure, "labels"); i++) {
+        const json_t *label = get_item(figure, "labels", i);
+        const double across = axis_share(area->x, get_number(label, "x")),
+                     up = axis_share(area->y, get_number(label, "y"));
+        if (!(across >= 0 && across <= 1 && up >= 0 && up <= 1))
+            continue;
+        const int width = text_width(get_text(label, "text")),
+                  row = (int)((1 - up) * (area->view.height - 0.25)),
+                  x = LW_MAX(LW_MIN((int)(across * area->view.width) - width / 2, area->view.width - width), 0),
+                  y = row > 0 ? row - 1 : 1;
+        if (y == last_y && x <= last_x + last_width && last_x <= x + width)
+            continue;
+        canvas_text(area->view, last_x = x, last_y = y, PLAIN, "%s", get_text(label, "text"));
+        last_width = width;
+    }
+}
+
 static void draw_chart(canvas view, const json_t *figure) {
     const bool map = get_flag(figure, "map");
     const int legend = LW_MIN(draw_legend((canvas){0}, view.width, figure), view.height / 4),
@@ -156,6 +179,7 @@ static void draw_chart(canvas view, const json_t *figure) {
     else
         draw_axes(view, &area, left, figure);
     draw_series(&area, figure);
+    draw_labels(&area, figure);
     draw_legend(canvas_part(view, 0, view.height - legend, view.width, legend), view.width, figure);
 }
 
@@ -186,7 +210,7 @@ static void draw_bars(canvas view, const json_t *figure) {
 }
 
 /* Where several cells must share a character, the one that matters most is shown. */
-static void draw_cell(canvas view, int column, int row, int repeat, const json_t *figure, int scale) {
+static void draw_cell(canvas view, int column, int row, const json_t *figure, int scale) {
     const int width = (int)strlen(get_text_at(figure, "cells", 0));
     double most = -1, heat = 0;
     char cell = ' ';
@@ -206,20 +230,23 @@ static void draw_cell(canvas view, int column, int row, int repeat, const json_t
             }
         }
     const int level = heat > 0.45 ? 3 : heat > 0.15 ? 2 : heat > 0.02;
-    for (int i = 0, x = column * repeat; i < repeat; i++, x++)
+    const int middle = (view.height - 1) / 2 * view.width + (view.width - 1) / 2;
+    for (int i = 0; i < view.width * view.height; i++) {
+        const int x = i % view.width, y = i / view.width;
         if (cell == '#')
-            canvas_put(view, x, row, FAINT, 0x2591, '#');
-        else if (level && (cell == ' ' || cell == '.' || i > 0))
-            canvas_put(view, x, row, cell == '.' ? BAD : FIRST_COLOUR,
+            canvas_put(view, x, y, FAINT, 0x2591, '#');
+        else if (level && (cell == ' ' || cell == '.' || i != middle))
+            canvas_put(view, x, y, cell == '.' ? BAD : FIRST_COLOUR,
                        cell == '.' ? (uint32_t) " !xX"[level]
                                    : (const uint32_t[]){0, 0x2218, 0x2022, 0x25cf}[level],
                        (cell == '.' ? " !xX" : " ,oO")[level]);
-        else if (i == 0 || cell == '.')
-            canvas_put(view, x, row,
+        else if (i == middle || cell == '.')
+            canvas_put(view, x, y,
                        cell == '.'   ? CAUTION
                        : cell == 'G' ? GOOD
                                      : STRONG,
                        cell == '.' ? 0xb7 : (uint32_t)cell, cell);
+    }
 }
 
 static void draw_cells(canvas view, const json_t *figure) {
@@ -227,14 +254,16 @@ static void draw_cells(canvas view, const json_t *figure) {
               room = LW_MAX(view.height - 1, 1);
     const int scale = LW_MAX((width + view.width - 1) / view.width, (height + room - 1) / room),
               rows = (height + scale - 1) / scale;
-    const int columns = (width + scale - 1) / scale, repeat = 2 * columns <= view.width ? 2 : 1;
+    const int columns = (width + scale - 1) / scale,
+              tall = LW_MAX(LW_MIN(LW_MIN(view.width / (2 * columns), (room - 1) / rows), LARGEST_CELL), 1),
+              wide = 2 * columns <= view.width ? 2 * tall : 1;
     for (int row = 0; row < rows; row++)
         for (int column = 0; column < columns; column++)
-            draw_cell(view, column, row, repeat, figure, scale);
-    int x = canvas_text(view, 0, rows, FIRST_COLOUR,
+            draw_cell(canvas_part(view, column * wide, row * tall, wide, tall), column, row, figure, scale);
+    int x = canvas_text(view, 0, rows * tall, FIRST_COLOUR,
                         view.ascii ? ",oO" : "\xe2\x88\x98\xe2\x80\xa2\xe2\x97\x8f") +
             1,
-        y = rows;
+        y = rows * tall;
     const char *key = get_text(figure, "key");
     for (lw_word part; lw_next_word(&key, ';', &part);) {
         if (x + part.length > view.width) {

@@ -108,11 +108,11 @@ static lw_plan *best_alone(session *self, int objective) {
         snprintf(weights + strlen(weights), sizeof weights - strlen(weights), "%s%d", i ? "," : "",
                  i == objective);
     lw_monitor quiet = {.parent = &self->monitor};
-    const lw_problem own = self->planner->problem;
-    self->planner->problem = self->policy->problem;
+    lw_problem unlimited = self->policy->problem;
+    unlimited.promised = false;
     lw_policy_free(kept);
-    self->alone = lw_solve(self->planner, "hsvi", (const char *const[]){weights, "time=0.05", NULL}, &quiet);
-    self->planner->problem = own;
+    self->alone = lw_solve_problem(self->planner, &unlimited, "hsvi",
+                                   (const char *const[]){weights, "time=0.05", NULL}, &quiet);
     return self->alone && lw_plan_evaluate_nodes((lw_plan *)self->alone, &quiet) ? (lw_plan *)self->alone
                                                                                  : NULL;
 }
@@ -138,11 +138,25 @@ static void add_slack_band(const belief_line *of_policy) {
         series_add(band, (double)(i - i % 2) / (2 * SAMPLES), sense * (least[i / 2] + slack * (i % 2)));
 }
 
-/* Each vector that the policy takes somewhere is drawn in full, faintly, and in its action's colour where it
- * does. */
+static void label_stretches(const belief_line *line, const int *actions, const double *heights) {
+    for (int begin = 0, end = 0; begin <= SAMPLES; begin = end) {
+        while (end <= SAMPLES && actions[end] == actions[begin])
+            end++;
+        const int middle = (begin + end - 1) / 2;
+        if (end - begin > 1)
+            figure_label(line->figure, (double)middle / SAMPLES, heights[middle],
+                         LW_NAME(line->plan->base.model, LW_ACTION, actions[begin]));
+    }
+}
+
+/* The policy's value, in the colour of its action. With one objective that is the envelope of the vectors,
+ * which are then also drawn in full, faintly. */
 static bool add_vectors(const belief_line *line) {
     const lw_model *model = line->plan->base.model;
-    json_t *all = series_new(line->figure, "alpha vectors", BACKGROUND, 0), *by_action = json_object();
+    json_t *all = model->objectives == 1 ? series_new(line->figure, "alpha vectors", BACKGROUND, 0) : NULL,
+           *by_action = json_object();
+    double heights[SAMPLES + 1] = {0};
+    int actions[SAMPLES + 1] = {0};
     put_flag(all, "clipped", true);
     lw_entrance entrance = {0};
     for (int i = 0, last = -1; i <= SAMPLES; i++) {
@@ -164,9 +178,11 @@ static bool add_vectors(const belief_line *line) {
         json_t *own = json_object_get(by_action, action.text);
         if (!vector_of(line, node, at))
             continue;
-        for (int point = 0; node != last && point < 3; point++)
+        for (int point = 0; all && node != last && point < 3; point++)
             series_add(all, point, point < 2 ? at[point] : NAN);
-        if (node != last)
+        heights[i] = at[0] + share * (at[1] - at[0]);
+        actions[i] = line->plan->controller.nodes.at[node].action;
+        if (i == 0 || actions[i] != actions[i - 1])
             series_add(own, NAN, NAN);
         for (int side = -1; side <= 1; side += 2) {
             const double x = fmin(fmax(share + 0.5 * side / SAMPLES, 0), 1);
@@ -175,6 +191,8 @@ static bool add_vectors(const belief_line *line) {
         last = node;
     }
     json_decref(by_action);
+    if (entrance.complete)
+        label_stretches(line, actions, heights);
     return entrance.complete ||
            lw_fail(&line->self->monitor,
                    "the policy has no vectors over both '%s' and '%s'; choose others with states=A,B",

@@ -64,7 +64,8 @@ static void add_mark(json_t *figure, const lw_streets *streets, const char *labe
 static json_t *map_figure(session *self, const lw_trip *trip) {
     const lw_model *model = session_model(self);
     const lw_streets *streets = &trip->streets;
-    json_t *figure = figure_new("%s", model->name), *roads = series_new(figure, "", BACKGROUND, 0);
+    json_t *figure = figure_new("%s: %s", model->name, self->policy ? "the likeliest route" : "the streets"),
+           *roads = series_new(figure, "streets", BACKGROUND, 0);
     put_flag(figure, "map", true);
     for (int segment = 0; segment < streets->segments.count; segment++)
         add_segment(roads, streets, segment);

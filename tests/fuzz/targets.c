@@ -12,6 +12,8 @@ static const struct {
 } TARGETS[] = {{"pomdp", "", "load %s"},
                {"pomdpx", "", "load %s"},
                {"drn", "", "load %s"},
+               {"prism", "", "load %s"},
+               {"props", "", "load courier props=%s"},
                {"track", "", "load %s"},
                {"osm", "", "load %s"},
                {"maze", "", "load hallway maze=%s"},
