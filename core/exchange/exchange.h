@@ -30,7 +30,7 @@ bool lw_write_vectors(const lw_export *out);
 bool lw_write_policy_graph(const lw_export *out);
 bool lw_write_dot(const lw_export *out);
 void lw_write_rules_dot(FILE *file, const lw_rules *rules);
-/* The three before it ask the policy, whose operations are among these. */
+/* The three before that ask the policy, whose operations are among these. */
 typedef bool lw_policy_writer(const lw_export *out);
 lw_policy_writer lw_write_table_dot, lw_write_links_dot, lw_write_plan_dot, lw_write_plan_graph,
     lw_write_plan_vectors, lw_write_given_vectors;

@@ -3,6 +3,8 @@
 #include "core/mdp/chain.h"
 #include "core/mdp/solvers.h"
 
+#include <stdlib.h>
+
 static bool find_seen_values(lw_frontier *frontier, lw_pool *pool, const lw_job *job) {
     LW_SCRATCH(scratch);
     const lw_model *model = job->model;

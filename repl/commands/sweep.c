@@ -1,4 +1,5 @@
 /* Solves along a range of one setting. The session's settings and policy stay as they are. */
+#include "core/episode/trace.h"
 #include "core/gpo/guarantee.h"
 #include "core/language/expression.h"
 #include "repl/commands/commands.h"
@@ -100,6 +101,16 @@ static lw_planner *planner_at(session *self, const range *line, double at) {
     return planner;
 }
 
+/* A safe policy stays the best as the threshold tightens to its worst run, which is where its stair ends. */
+static void put_stair(lw_policy *policy, lw_monitor *monitor, json_t *point) {
+    lw_episode episode = {.model = policy->model};
+    lw_traced_run worst;
+    if (lw_trace_run(&episode, policy, NULL, policy->problem.promised_objective, &worst,
+                     &(lw_monitor){.parent = monitor}))
+        put(point, "worst_run", promised_json(policy->model, policy->problem.promised_objective, worst.cost));
+    lw_episode_free(&episode);
+}
+
 static bool solve_point(session *self, const call *given, const range *line, double at, json_t *point) {
     lw_planner *own = line->moved == CONSTANT ? planner_at(self, line, at) : NULL;
     if (line->moved == CONSTANT && !own)
@@ -119,6 +130,8 @@ static bool solve_point(session *self, const call *given, const range *line, dou
     if (!policy)
         return false;
     put_report(policy, point);
+    if (line->moved == THRESHOLD && policy->kind->evaluate && problem.risk == 0)
+        put_stair(policy, &self->monitor, point);
     const bool sampled = !policy->kind->evaluate || line->moved == THRESHOLD;
     const bool measured = !sampled || put_simulation(self, policy, &problem, given, point);
     if (!policy->kind->evaluate)

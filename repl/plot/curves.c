@@ -154,6 +154,10 @@ json_t *plot_payoffs(session *self, lw_options options) {
         series_add(spread, at, middle + deviation);
         series_add(promise, at, at);
         series_add(mean, at, middle);
+        const json_t *next = get_item(curve, "points", i + 1);
+        const double edge = get_number(point, "worst_run"), share = (edge - at) / (get_number(next, "at") - at);
+        for (int drop = 0; share >= -1e-9 && share < 1 && drop < 2; drop++)
+            series_add(mean, edge, drop ? get_number_at(next, "value", objective) : middle);
         if (sampled)
             series_add(sampled, at, get_number_at(json_object_get(point, "overlay"), "mean", objective));
         series_add(worst, at, get_number_at(point, is_cost(curve, name) ? "max" : "min", objective));

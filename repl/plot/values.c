@@ -2,7 +2,7 @@
 #include "core/pomdp/plan.h"
 #include "repl/plot/plots.h"
 
-enum { MOST_BARS = 40, SAMPLES = 100 };
+enum { MOST_BARS = 40, SAMPLES = 100, WEIGHTED = -1 };
 
 /* The states of the belief, likeliest first, and then those of the prior. */
 static lw_entries rank_states(lw_pool *pool, lw_distribution prior, lw_distribution belief) {
@@ -82,17 +82,30 @@ static bool choose_states(session *self, lw_options options, int *ends) {
 typedef struct {
     session *self;
     lw_plan *plan;
-    int ends[2], objective;
+    int ends[2];
+    int objective; /* or WEIGHTED */
+
     int steps_left;
     json_t *figure;
 } belief_line;
+
+/* From costs. The weighted sum is in units of the lowest objective that has a weight. */
+static double height_of(const belief_line *line, const double *costs) {
+    const lw_policy *policy = &line->plan->base;
+    int rank = policy->model->objectives - 1;
+    if (line->objective != WEIGHTED)
+        return policy->model->sense[line->objective] * costs[line->objective];
+    while (rank > 0 && !(policy->weights[policy->problem.order[rank]] > 0))
+        rank--;
+    return lw_policy_weighted(policy, costs) / policy->weights[policy->problem.order[rank]];
+}
 
 static bool vector_of(const belief_line *line, int node, double *at) {
     for (int end = 0; end < 2; end++) {
         double costs[LW_MAX_OBJECTIVES];
         if (!lw_plan_node_costs(line->plan, node, (lw_distribution){&(lw_entry){line->ends[end], 1}, 1}, costs))
             return false;
-        at[end] = line->plan->base.model->sense[line->objective] * costs[line->objective];
+        at[end] = height_of(line, costs);
     }
     return true;
 }
@@ -119,8 +132,9 @@ static lw_plan *best_alone(session *self, int objective) {
 
 /* The band lies between that policy's value and that plus the slack. */
 static void add_slack_band(const belief_line *of_policy) {
-    const double slack =
-        of_policy->plan->base.horizon ? 0 : of_policy->plan->base.problem.slack[of_policy->objective];
+    const double slack = of_policy->plan->base.horizon || of_policy->objective == WEIGHTED
+                             ? 0
+                             : of_policy->plan->base.problem.slack[of_policy->objective];
     belief_line alone = *of_policy;
     const belief_line *line = &alone;
     const lw_plan *plan = alone.plan = slack > 0 ? best_alone(alone.self, alone.objective) : NULL;
@@ -182,7 +196,7 @@ static bool add_vectors(const belief_line *line) {
             series_add(all, point, point < 2 ? at[point] : NAN);
         heights[i] = at[0] + share * (at[1] - at[0]);
         actions[i] = line->plan->controller.nodes.at[node].action;
-        if (i == 0 || actions[i] != actions[i - 1])
+        if (node != last)
             series_add(own, NAN, NAN);
         for (int side = -1; side <= 1; side += 2) {
             const double x = fmin(fmax(share + 0.5 * side / SAMPLES, 0), 1);
@@ -205,17 +219,20 @@ static void mark_belief(const belief_line *line) {
     const json_t *reply = fabs(lw_probability_of(belief, line->ends[0]) + second - 1) < 1e-9
                               ? session_ask(line->self, "allowed")
                               : NULL;
-    double value = 0;
-    for (int i = 0; i < get_size(reply, "actions"); i++)
-        if (get_number(get_item(reply, "actions", i), "probability") > 0)
-            value += get_number(get_item(reply, "actions", i), "probability") *
-                     get_number_at(get_item(reply, "actions", i), "values", line->objective);
+    const lw_model *model = line->plan->base.model;
+    double costs[LW_MAX_OBJECTIVES] = {0};
+    for (int i = 0; i < get_size(reply, "actions"); i++) {
+        const json_t *row = get_item(reply, "actions", i);
+        for (int own = 0; get_number(row, "probability") > 0 && own < model->objectives; own++)
+            costs[own] +=
+                get_number(row, "probability") * model->sense[own] * get_number_at(row, "values", own);
+    }
     lw_entrance entrance; /* under local slack, `allowed` has the levels' values and not the policy's */
     if (line->plan->removed_by && lw_plan_enter(line->plan, belief, 0, &entrance, &line->self->monitor) &&
         entrance.complete)
-        value = line->plan->base.model->sense[line->objective] * entrance.costs[line->objective];
+        LW_COPY(costs, entrance.costs, model->objectives);
     if (get_size(reply, "actions"))
-        series_add(series_new(line->figure, "this belief", MARK, 4), second, value);
+        series_add(series_new(line->figure, "this belief", MARK, 4), second, height_of(line, costs));
 }
 
 json_t *plot_values(session *self, lw_options options) {
@@ -240,7 +257,14 @@ json_t *plot_values(session *self, lw_options options) {
                                              : "Alpha vectors over the belief line");
     put_format(line.figure, "x", "P(%s), else %s", LW_NAME(model, LW_STATE, line.ends[1]),
                LW_NAME(model, LW_STATE, line.ends[0]));
-    put_axis(line.figure, "y", model, line.objective);
+    /* One objective alone jumps wherever two nodes tie at the weights. Their weighted sum is the envelope. */
+    if (!objective && !isnan(self->policy->weights[0]) &&
+        lw_sole_objective(self->policy->weights, model->objectives) < 0)
+        line.objective = WEIGHTED;
+    if (line.objective == WEIGHTED)
+        put_text(line.figure, "y", "cost at the policy's weights (objective= shows one)");
+    else
+        put_axis(line.figure, "y", model, line.objective);
     add_slack_band(&line);
     if (!add_vectors(&line)) {
         json_decref(line.figure);
