@@ -121,21 +121,27 @@ bench: $(BUILD)/bench
 	@LEEWAY=$(BUILD)/leeway $(BUILD)/bench $(MODELS)
 
 TRACKS ?= racetrack
+PROGRAMS ?= models/samples/courier.prism
 
 bench-peers: $(BUILD)/bench
 	@test -x $(BUILD)/peers/bin/pip || python3 -m venv $(BUILD)/peers
 	@$(BUILD)/peers/bin/pip install -q stormpy==2.0.0 highspy==1.16.1
 	@$(BUILD)/bench --kernels $(lastword $(TRACKS))
 	@$(BUILD)/peers/bin/python tests/bench/peers.py $(BUILD)/leeway $(TRACKS)
+	@$(BUILD)/peers/bin/python tests/bench/listing.py $(BUILD)/leeway $(PROGRAMS)
 
 # DATA names a folder with the papers' own tracks and models.
 reproduce: $(BUILD)/leeway
 	@python3 reproduce/run.py $(BUILD)/leeway $(BUILD)/reproduced "$(DATA)"
 
+PYTHON_CODE = $(wildcard reproduce/*.py tests/bench/*.py)
+
 lint: $(patsubst %,$(BUILD)/%.tidy,$(filter %.c %.cu,$(ALL_CODE)))
 	@clang-format --dry-run -Werror $(ALL_CODE)
 	scripts/check-includes.sh
-	mypy --strict --cache-dir $(BUILD)/mypy reproduce/run.py tests/bench/peers.py
+	mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_CODE)
+	@test -x $(BUILD)/linters/bin/ruff || { python3 -m venv $(BUILD)/linters && $(BUILD)/linters/bin/pip install -q ruff==0.17.8; }
+	$(BUILD)/linters/bin/ruff check --no-cache --line-length 140 $(PYTHON_CODE)
 
 # The analyser follows 20,000 steps from each function. Its usual 225,000 take a quarter of an hour.
 $(BUILD)/%.tidy: % .clang-tidy $(filter %.h,$(ALL_CODE))

@@ -39,7 +39,7 @@ static bool run_lesson(session *self, const call *given, json_t *reply) {
 
 static void show_lesson(const printer *out, const json_t *reply) {
     for (int i = 0; i < get_size(reply, "lessons"); i++)
-        print(out, PLAIN, "  %d  %s\n", i + 1, get_text_at(reply, "lessons", i));
+        print(out, PLAIN, "  %2d  %s\n", i + 1, get_text_at(reply, "lessons", i));
     if (has(reply, "lessons"))
         print(out, FAINT,
               "'lesson N' plays one, and loads its own model. 'lesson N FILE' copies it, to edit.\n");

@@ -99,14 +99,19 @@ static void bench_game(table *grid, const char *model, const json_t *loaded) {
     const measurement game = measure(3, "load %s; solve gpo", model);
     const double guarantee = get_number(reply_of(game, 1), "guarantee");
     const measurement half =
-        measure(3, "load %s; threshold %.17g; solve; search 10000", model, guarantee - fabs(guarantee) / 2);
+        measure(3, "load %s; threshold %.17g; solve gpo; search 10000", model, guarantee - fabs(guarantee) / 2);
     const measurement played =
-        measure(1, "load %s; threshold %.17g; solve; simulate runs=600", model, guarantee);
-    begin_row(grid, "gpo|states|supports|game ms|peak MB|10,000 sims ms|guarantee|mean there|stderr", model,
-              loaded);
+        measure(1, "load %s; threshold %.17g; solve gpo; simulate runs=600", model, guarantee);
+    const measurement safe = measure(1, "load %s; threshold %.17g; solve safe time=10", model, guarantee);
+    begin_row(grid,
+              "gpo|states|supports|game ms|peak MB|10,000 sims ms|guarantee|mean there|stderr|safe "
+              "ms|value|bound|its MB",
+              model, loaded);
     ADD(grid, get_count(reply_of(game, 1), "supports"), milliseconds(game, 1), round(game.megabytes),
         milliseconds(half, 3), guarantee, get_number_at(reply_of(played, 3), "mean", 0),
-        get_number_at(reply_of(played, 3), "stderr", 0));
+        get_number_at(reply_of(played, 3), "stderr", 0), milliseconds(safe, 2),
+        get_number_at(reply_of(safe, 2), "value", 0), get_number_at(reply_of(safe, 2), "bound", 0),
+        round(safe.megabytes));
 }
 
 /* The CUDA runtime does not outlast a fork, so only the children look for a card. */

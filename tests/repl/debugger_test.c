@@ -130,7 +130,7 @@ TEST(every_plot_is_drawn_and_is_valid_svg) {
 
 TEST(every_lesson_runs_asks_and_holds_no_numbers) {
     const int lessons = get_size(run("lesson"), "lessons");
-    assert_int_equal(lessons, 8);
+    assert_int_equal(lessons, 10);
     for (int number = 1; number <= lessons; number++) {
         assert_false(has(run("lesson %d", number), "warnings"));
         run("lesson %d %s", number, scratch_path("copy.lw"));

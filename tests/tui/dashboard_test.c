@@ -168,9 +168,34 @@ TEST(only_a_proven_policy_is_called_optimal) {
     leave();
 }
 
-RUN_TESTS(CASE(unlisted_models_have_their_worlds), CASE(only_a_proven_policy_is_called_optimal),
-          CASE(a_slider_solves_an_mdp_and_steps_can_be_undone), CASE(a_pomdp_shows_its_belief_and_its_vectors),
-          CASE(a_guarantee_prunes_the_tree), CASE(keys_are_answered_during_a_solve_which_can_be_stopped),
+TEST(keys_ask_questions_and_reload_the_file) {
+    for (int size = 0; size < 2; size++) {
+        start(size, "load courier; objectives Pmax=? [F y=3], noise; slack 0.5; solve");
+        terminal_wait("x 0 to 8 across");
+        terminal_keys("O");
+        terminal_wait("outcome");
+        terminal_keys("u");
+        terminal_wait("The value of these rules");
+        terminal_keys("P y = 3 ] Enter");
+        terminal_wait("0.5 (");
+        terminal_keys("T y = 3 Enter");
+        terminal_wait("This run has probability");
+        terminal_keys("F e a s t Enter");
+        terminal_wait("forbid east");
+        terminal_keys("R");
+        terminal_wait("is read again");
+        terminal_keys("T z Enter");
+        terminal_wait("    ^");
+        terminal_keys("Escape");
+        terminal_wait_gone("    ^");
+        leave();
+    }
+}
+
+RUN_TESTS(CASE(keys_ask_questions_and_reload_the_file), CASE(unlisted_models_have_their_worlds),
+          CASE(only_a_proven_policy_is_called_optimal), CASE(a_slider_solves_an_mdp_and_steps_can_be_undone),
+          CASE(a_pomdp_shows_its_belief_and_its_vectors), CASE(a_guarantee_prunes_the_tree),
+          CASE(keys_are_answered_during_a_solve_which_can_be_stopped),
           CASE(a_held_key_ends_at_the_last_position),
           CASE(it_starts_with_a_picker_and_follows_the_mouse_and_the_size),
           CASE(escape_codes_in_names_are_text), CASE(the_prompt_keeps_the_session_and_the_keys_become_a_script),
