@@ -56,9 +56,13 @@ static bool add_node(product *work, int number, lw_monitor *monitor) {
     const lw_automaton *automaton = work->automaton;
     lw_plan *plan = work->plan;
     const pair own = *(const pair *)lw_index_key(&work->pairs, number);
-    const int action = own.node < automaton->actions.count ? automaton->actions.at[own.node] : -1;
+    int action = own.node < automaton->actions.count ? automaton->actions.at[own.node] : -1;
     if (action < 0)
         return lw_fail(monitor, "there is no node %d; is the file cut short?", own.node);
+    for (int other = 0; automaton->lenient && other < plan->base.model->actions &&
+                        !lw_block_move(&plan->blocks, own.block, action)->offered;
+         other++)
+        action = other;
     const lw_move *move = lw_block_move(&plan->blocks, own.block, action);
     if (!move->offered)
         return lw_fail(monitor, "node %d takes action '%s' where that may not be available", own.node,
@@ -179,7 +183,7 @@ static const char *describe_start(lw_pool *pool, const lw_plan *plan, const lw_i
     double chance = 0;
     for (int start = 0, at = 0; start < starts; start++)
         LW_FOR_ENTRIES (root, plan->roots[start])
-            if (roots->at[at++] == node) {
+            if (roots->at && roots->at[at++] == node) {
                 char part[64];
                 const int length = snprintf(part, sizeof part, "%s%d:%s", text.count ? " " : "", start,
                                             LW_DIGITS(root->probability));

@@ -8,6 +8,8 @@ enum { LW_STOPS = -1 };
 
 typedef struct {
     lw_pool pool;
+    bool lenient; /* where a node's action is not available, the first that is stands in */
+
     lw_ints actions;     /* for each node; -1 until it is given */
     lw_index links;      /* a node and an observation */
     lw_ints targets;     /* for each of those: a node, or LW_STOPS at a horizon */

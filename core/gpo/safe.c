@@ -269,6 +269,10 @@ static void report(solver *work) {
         base->bound[i] =
             lw_expectation(LW_VIEW(base->model->start), work->frontier.seen_values + i * base->model->states);
     base->report.converged &= agreed == objectives && worst->report.converged;
+    for (int i = 0; i < objectives; i++)
+        base->report.converged &=
+            exact || base->optimum[i] - base->bound[i] <=
+                         lw_epsilon(work->job, lw_objective_scale(base->model, i), base->optimum[i]);
     lw_judge_slack(base, base->optimum, base->bound, work->job);
     lw_policy_count(base, "pairs", work->graph.expanded);
     if (base->problem.promised)

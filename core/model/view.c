@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 lw_model *lw_model_view(lw_model *base, lw_monitor *monitor) {
-    lw_model *model = lw_model_list(base, monitor) ? lw_model_new(base->name, monitor) : NULL;
+    lw_model *model = lw_model_new(base->name, monitor);
     if (!model)
         return NULL;
     const lw_pool own = model->pool;
@@ -13,7 +13,7 @@ lw_model *lw_model_view(lw_model *base, lw_monitor *monitor) {
     model->holders = 1;
     model->base = lw_model_hold(base);
     model->origin = (lw_ints){0};
-    model->grows = false;
+    model->grows = model->unlisted = false;
     return model;
 }
 

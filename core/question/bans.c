@@ -51,7 +51,9 @@ static bool copy_rest(lw_model *model, const uint8_t *banned, lw_monitor *monito
 
 lw_model *lw_model_with_bans(lw_model *root, const lw_ban *bans, int count, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_model *model = count ? lw_model_view(root, monitor) : lw_model_hold(root);
+    lw_model *model = !count                         ? lw_model_hold(root)
+                      : lw_model_list(root, monitor) ? lw_model_view(root, monitor)
+                                                     : NULL;
     if (!model || !count)
         return model;
     uint8_t *banned = LW_NEW(&scratch, uint8_t, lw_model_rows(root));

@@ -140,11 +140,11 @@ static void write_rules(const merger *work, const lw_automaton *automaton, const
     }
 }
 
-/* A controller that takes an action where it is not available is passed over. */
+/* A controller that can come to a dead end is passed over. */
 static void try_controller(const merger *work, const tally *prevailing, lw_rules *rules) {
     lw_monitor quiet = {.parent = work->task->job->monitor};
     lw_job job = *work->task->job;
-    lw_automaton automaton = {0};
+    lw_automaton automaton = {.lenient = true};
     job.monitor = &quiet;
     for (int start = 0; start < lw_start_count(job.model); start++) {
         int root = 0;

@@ -209,8 +209,11 @@ bool lw_check(lw_pool *pool, const lw_planner *planner, lw_policy *policy, const
     lw_model *root = lw_root_model(planner->model);
     const lw_text text = {NULL, (char *)property, strlen(property)};
     lw_property read;
-    if (!lw_model_list(root, monitor) || !lw_property_read(&scratch, root, &text, false, &read, monitor))
+    if (!lw_property_read(&scratch, root, &text, false, &read, monitor))
         return false;
+    if (root->unlisted && (read.multi || read.terms.at->sense)) /* its labels then hold more states */
+        return lw_model_list(root, monitor) &&
+               lw_check(pool, planner, policy, property, options, answer, monitor);
     lw_term *term = read.terms.at;
     const lw_term asked = *term;
     *answer = (lw_answer){.value = NAN, .bound = NAN, .converged = true, .terms = read.terms.count};

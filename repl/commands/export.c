@@ -73,6 +73,8 @@ static bool run_export(session *self, const call *given, json_t *reply) {
                       find_exporter(given->count == 2 ? given->words[0] : NULL, path, &self->monitor)};
     if (!work.chosen)
         return false;
+    if (work.chosen->write == lw_write_program && !session_model(self)->objectives)
+        return lw_fail(&self->monitor, "a linear program needs an objective; 'objectives' sets one");
     if (given->options[0] && work.chosen->write != lw_write_program)
         return lw_fail(&self->monitor, "objective= is for .lp and .mps");
     if (strcmp(work.chosen->what, "model") == 0 && session_has_new_bans(self))

@@ -28,22 +28,22 @@ def storm(path: str, constants: list[str], named: bool) -> tuple[float, Any]:
     import stormpy  # type: ignore
 
     began = time.perf_counter()
-    program = stormpy.parse_prism_program(path)
-    program = stormpy.preprocess_symbolic_input(program, [], ",".join(constants))[0].as_prism_program()
-    options = stormpy.BuilderOptions(True, True)
+    program = stormpy.parse_prism_program(path, simplify=False)
+    program = stormpy.instantiate_constants(program, ",".join(constants))[0]
+    options = stormpy.BuilderOptions(build_full=True)
     options.set_build_state_valuations(named)
-    model = stormpy.build_sparse_model_with_options(program, options)
+    model = stormpy.build_model(program, options=options)
     return time.perf_counter() - began, model
 
 
 def storms_rows(model: Any, variables: list[str]) -> dict[str, list[Row]]:
     def name(state: int) -> str:
-        values = json.loads(str(model.state_valuations.get_json(state)))
+        values = json.loads(str(model.state_valuations.to_json(state)))
         return ",".join(f"{variable}={str(values[variable]).lower()}" for variable in variables)
 
     names = [name(state) for state in range(model.nr_states)]
     return {
-        names[state.id]: [[(names[edge.column], edge.value()) for edge in action.transitions] for action in state.actions]
+        names[state.id]: [[(names[edge.column], edge.value) for edge in action.transitions] for action in state.actions]
         for state in model.states
     }
 
@@ -74,7 +74,11 @@ def main() -> None:
         path, *constants = argument.split()
         load = f'load "{path}"' + (f" const={','.join(constants)}" if constants else "")
         ours, info = min((leeway(load) for _ in range(3)), key=lambda run: run[0])
-        theirs, model = storm(path, constants, False)
+        try:
+            theirs, model = storm(path, constants, False)
+        except RuntimeError:
+            print(f"| {argument.split('/')[-1]} | {info['states']} | {ours:.3g} | refused | | |")
+            continue
         agree = (info["states"], info["transitions"]) == (model.nr_states, model.nr_transitions)
         compared = agree and info["states"] <= MOST_COMPARED and info["kind"] == "mdp"
         if compared:
