@@ -73,7 +73,7 @@ const char *typed_from(lw_pool *pool, const call *given, int place) {
         return "";
     const char *rest = given->typed;
     tokens words = {0};
-    if (!split_command(pool, &rest, &words, &(lw_monitor){0}))
+    if (!split_command(pool, &rest, &words, &(lw_monitor){0}) || !words.at)
         return "";
     const token first = words.at[place], last = words.at[given->count - 1];
     if (place == given->count - 1 && first.quoted && (strchr(first.text, '[') || *first.typed.at == '\''))

@@ -163,6 +163,34 @@ lw_policy *lw_automaton_adopt(const lw_automaton *automaton, const lw_job *job) 
     return lw_policy_finish((lw_policy *)work.plan, made, job->monitor);
 }
 
+/* Moore's algorithm: nodes stay in one class while they act alike and link to the same classes. A class is
+ * known by its first node. */
+static const int *find_twins(lw_pool *pool, const lw_controller *controller, const lw_blocks *blocks) {
+    int *twin = LW_NEW(pool, int, controller->nodes.count), *finer = LW_NEW(pool, int, controller->nodes.count);
+    for (int classes = 0, before = -1; !pool->failed && classes > before;) {
+        LW_SCRATCH(scratch);
+        lw_index seen = {0};
+        lw_ints firsts = {0}, key = {0};
+        for (int number = 0; number < controller->nodes.count && !scratch.failed; number++) {
+            const lw_node *node = &controller->nodes.at[number];
+            key.count = 0;
+            LW_APPEND(&scratch, key, ((const int[]){node->block, node->action}), 2);
+            for (const int *link = controller->links.at + node->first_link;
+                 key.count < 2 + lw_node_branches(blocks, node) && !scratch.failed; link++)
+                LW_PUSH(&scratch, key, *link < 0 ? -1 : twin[*link]);
+            const int own =
+                scratch.failed ? -1 : lw_index_add(&scratch, &seen, key.at, (size_t)key.count * sizeof(int));
+            if (own >= 0 && (own < firsts.count || LW_PUSH(&scratch, firsts, number)))
+                finer[number] = firsts.at[own];
+        }
+        LW_COPY(twin, finer, controller->nodes.count);
+        pool->failed |= scratch.failed;
+        before = classes;
+        classes = firsts.count;
+    }
+    return pool->failed ? NULL : twin;
+}
+
 bool lw_plan_outline(lw_pool *pool, const lw_plan *plan, bool anchors, lw_controller *outline,
                      lw_ints *entrances, lw_monitor *monitor) {
     for (int start = 0; start < lw_start_count(plan->base.model); start++)
@@ -171,8 +199,17 @@ bool lw_plan_outline(lw_pool *pool, const lw_plan *plan, bool anchors, lw_contro
     for (int i = 0; anchors && i < plan->anchors.count; i++)
         if (plan->anchors.at[i].steps_left == plan->base.horizon)
             LW_PUSH(pool, *entrances, plan->anchors.at[i].node);
-    return (!pool->failed && lw_controller_copy(pool, outline, &plan->controller, &plan->blocks, entrances->at,
-                                                entrances->count)) ||
+    lw_controller reached = {0};
+    const int *twin = !pool->failed && lw_controller_copy(pool, &reached, &plan->controller, &plan->blocks,
+                                                          entrances->at, entrances->count)
+                          ? find_twins(pool, &reached, &plan->blocks)
+                          : NULL;
+    for (int i = 0; twin && i < reached.links.count; i++)
+        reached.links.at[i] = reached.links.at[i] < 0 ? -1 : twin[reached.links.at[i]];
+    for (int i = 0; twin && i < entrances->count; i++)
+        entrances->at[i] = twin[entrances->at[i]];
+    return (twin &&
+            lw_controller_copy(pool, outline, &reached, &plan->blocks, entrances->at, entrances->count)) ||
            lw_no_memory(monitor);
 }
 

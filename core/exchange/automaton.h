@@ -22,8 +22,8 @@ bool lw_automaton_link(lw_automaton *automaton, int node, int observation, int t
 void lw_automaton_add_root(lw_automaton *automaton, int node, double probability, int start);
 lw_policy *lw_automaton_adopt(const lw_automaton *automaton, const lw_job *job);
 
-/* The nodes of a plan that matter, numbered anew: its roots, then with `anchors` those, then all that they lead
- * to. `entrances` gets the new numbers of the first two kinds. */
+/* The nodes of a plan that matter, with those that behave alike merged, numbered anew: its roots, then with
+ * `anchors` those, then all that they lead to. `entrances` gets the new numbers of the first two kinds. */
 bool lw_plan_outline(lw_pool *pool, const lw_plan *plan, bool anchors, lw_controller *outline,
                      lw_ints *entrances, lw_monitor *monitor);
 

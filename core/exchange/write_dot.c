@@ -119,7 +119,10 @@ static bool write_graph(const lw_export *out, int (*write_nodes)(lw_pool *pool, 
     const int nodes = write_nodes(&scratch, out);
     fputs("}\n", out->file);
     if (nodes > MANY_NODES)
-        lw_warn(out->monitor, "the graph has %d nodes; sfdp draws that many sooner than dot", nodes);
+        lw_warn(out->monitor,
+                "the graph has %d nodes; sfdp draws that many sooner than dot, and 'export rules' writes a "
+                "small one",
+                nodes);
     return nodes >= 0;
 }
 

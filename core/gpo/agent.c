@@ -45,10 +45,10 @@ static int act(lw_agent *agent, lw_monitor *monitor) {
                                               : policy->simulations,
                          NULL, monitor))
         return -1;
-    return policy->game.rows
-        .at[policy->game.rows_of.at[support].begin +
-            lw_tree_choose(&planning->tree, policy, planning->root, false, NULL)]
-        .action;
+    const int preferred = policy->guide && !plain ? lw_preferred_arm(agent, monitor) : -1;
+    const int arm =
+        preferred >= 0 ? preferred : lw_tree_choose(&planning->tree, policy, planning->root, false, NULL);
+    return policy->game.rows.at[policy->game.rows_of.at[support].begin + arm].action;
 }
 
 static bool observe(lw_agent *agent, int action, int observation, lw_monitor *monitor) {
@@ -108,6 +108,10 @@ static lw_promise promise(const lw_agent *agent) {
     return (lw_promise){policy->game.objective, root->budget, policy->values[root->support], planning->broken};
 }
 
+static void release(lw_policy *policy) {
+    lw_policy_free(((lw_guarantee *)policy)->guide);
+}
+
 static lw_agent *searcher(lw_agent *agent) {
     return agent;
 }
@@ -119,6 +123,7 @@ const lw_policy_kind lw_guarantee_kind = {
     .store = lw_store_guarantee,
     .formats = "G-POMCP decides as it goes, so no file can list its policy; 'save' keeps it",
     .needs_belief = true,
+    .release = release,
     .start = start,
     .act = act,
     .observe = observe,

@@ -20,7 +20,8 @@ typedef struct {
     double budget;    /* at the start; infinite without a threshold */
     double unit;      /* the smallest cost of the promised objective */
     int simulations;
-    bool plain; /* it searches as the paper does, with no estimates */
+    bool plain;       /* it searches as the paper does, with no estimates */
+    lw_policy *guide; /* see guide.c; may be NULL */
     lw_row_budgets *budgets;
     /* For each row and objective, its expected cost if the safest policy follows, and if the best does. They
      * take every belief to be uniform on its support. */
@@ -39,6 +40,7 @@ int lw_favourite_row(const lw_guarantee *policy, int support, bool freely);
 bool lw_comes_first(const lw_guarantee *policy, const double *costs, const double *other);
 /* A threshold that is as near the guarantee as its printed digits is the guarantee. Both are costs. */
 bool lw_is_within_reach(const lw_model *model, int objective, double budget, double guarantee);
+void lw_find_guide(lw_guarantee *policy, const lw_job *job);
 bool lw_guarantee_estimate(lw_guarantee *policy, const lw_job *job);
 
 /* Equation 1 holds with equality, to within rounding. */

@@ -72,6 +72,9 @@ typedef struct {
 /* Runs simulations for the pending decision, and records the last if there is a trace. */
 bool lw_pomcp_search(lw_agent *agent, int simulations, lw_trace *trace, lw_monitor *monitor);
 
+/* The place of the root's best arm among those that the guide prefers, or -1 if it has no say here. */
+int lw_preferred_arm(lw_agent *agent, lw_monitor *monitor);
+
 static inline void lw_tree_clear(lw_tree *tree) {
     tree->nodes.count = tree->arms.count = tree->costs.count = tree->offsets.count = 0;
 }

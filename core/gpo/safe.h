@@ -35,6 +35,6 @@ bool lw_safe_adopt(lw_safe *policy, const lw_pairs *graph, const lw_frontier *fr
 /* The node that an agent is in, or -1: if it has left the controller, or its policy is of another kind. */
 int lw_safe_node(const lw_agent *agent);
 /* What an action is worth in a node, or NULL. */
-const double *lw_safe_costs(const lw_policy *policy, int node, int action);
+const double *lw_safe_costs(const lw_policy *base, int node, int action);
 
 #endif

@@ -103,9 +103,10 @@ lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_
     policy->simulations = simulations;
     policy->plain = plain;
     policy->unit = lw_objective_scale(job->model, policy->game.objective).finest;
-    return lw_policy_finish(&policy->base,
-                            play_game(policy, job, most_supports) && lw_guarantee_estimate(policy, job),
-                            job->monitor);
+    const bool made = play_game(policy, job, most_supports) && lw_guarantee_estimate(policy, job);
+    if (made && kind == &lw_guarantee_kind)
+        lw_find_guide(policy, job);
+    return lw_policy_finish(&policy->base, made, job->monitor);
 }
 
 lw_policy *lw_solve_gpo(const lw_job *job) {

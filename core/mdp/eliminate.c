@@ -13,6 +13,7 @@
 #include "core/mdp/chain.h"
 
 #include <amd.h>
+#include <assert.h>
 #include <float.h>
 #include <math.h>
 
@@ -112,6 +113,7 @@ static void reduce_row(factors *work, int own, lw_span span) {
     while (work->earlier_count > 0) {
         const int gone = take_earliest(work);
         const double visits = work->row[gone] / work->pivot[gone];
+        assert(work->upper.first.at); /* that row was reduced before */
         const lw_distribution onward = lw_matrix_row(&work->upper, gone);
         work->row[gone] = 0;
         work->out[own] += visits * work->out[gone];

@@ -10,10 +10,10 @@ typedef struct {
 } lw_table;
 
 /* The rows that the table takes in a state. `single` is room for the result. */
-static inline lw_distribution lw_table_rows(const lw_table *table, int state, lw_entry *single) {
-    const int choice = table->choice[state];
+static inline lw_distribution lw_table_rows(const lw_table *own, int state, lw_entry *single) {
+    const int choice = own->choice[state];
     *single = (lw_entry){choice, 1};
-    return choice < -1 ? lw_matrix_row(&table->mixed, -2 - choice) : (lw_distribution){single, choice >= 0};
+    return choice < -1 ? lw_matrix_row(&own->mixed, -2 - choice) : (lw_distribution){single, choice >= 0};
 }
 
 /* Fill the first part, and call lw_walk_build. */

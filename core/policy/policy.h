@@ -167,8 +167,10 @@ struct lw_job {
     uint64_t seed;
     struct lw_workspace *workspace;
     lw_monitor *monitor;
-    bool first_only; /* only the first objective is optimised */
-    int care;        /* raised for another try when ties have added up */
+    double most_work; /* for hsvi, in operations, which unlike seconds are the same in every run; 0 sets no
+                         limit */
+    bool first_only;  /* only the first objective is optimised */
+    int care;         /* raised for another try when ties have added up */
 };
 
 /* The gap that may be left in a value: the user's epsilon, or the default for that scale. */

@@ -10,7 +10,7 @@ lw_policy *lw_pomdp_hsvi(const lw_job *job) {
     if (!plan)
         return NULL;
     lw_hsvi_goal goal = {.until = job->monitor->deadline,
-                         .most_work = INFINITY,
+                         .most_work = job->most_work > 0 ? job->most_work : INFINITY,
                          .to_beat = NAN,
                          .stage = lw_weighted_name(job->model, weights),
                          .sense = job->model->sense[job->problem->order[0]]};

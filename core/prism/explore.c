@@ -147,6 +147,7 @@ static void multiply(explorer *work, const int *commands, int count, const uint3
     for (ptrdiff_t outcome = outcomes.begin; outcome < outcomes.end && !work->failed; outcome++) {
         uint32_t next[MOST_WORDS], both = 0;
         for (int word = 0; word < words; word++) {
+            /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): `words` never changes */
             both |= (key[word] ^ work->key[word]) & work->flips.at[outcome * words + word];
             next[word] = key[word] ^ work->flips.at[outcome * words + word];
         }

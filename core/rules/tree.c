@@ -161,9 +161,9 @@ static lw_policy *policy_of(const grower *work, const lw_mdp *mdp) {
     for (int state = 0; policy && state < work->model->states; state++) {
         int values[LW_MAX_VARIABLES];
         const branch *at = work->tree.at;
-        for (read_features(work, state, values); at->yes;)
+        for (read_features(work, state, values); at && at->yes;)
             at = work->tree.at + at->yes + !passes(work, at, values);
-        policy->table.choice[state] = row_for(work->model, state, at->action);
+        policy->table.choice[state] = row_for(work->model, state, at ? at->action : 0);
     }
     return lw_policy_finish((lw_policy *)policy,
                             policy && lw_table_kind.evaluate(&policy->base, &mdp->engine, mdp->discount,

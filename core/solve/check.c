@@ -30,7 +30,9 @@ static bool may_remain(const lw_model *model, const uint8_t *marked, bool *resul
         LW_FOR_ROWS (row, model, state)
             rows[row] = marked[state];
     }
-    if (!lw_pool_ok(&scratch, monitor) || !lw_keep_end_components(model, rows, monitor))
+    if (!rows)
+        return lw_no_memory(monitor);
+    if (!lw_keep_end_components(model, rows, monitor))
         return false;
     *result |= memchr(rows, true, (size_t)lw_model_rows(model)) != NULL;
     return true;

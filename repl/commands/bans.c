@@ -54,7 +54,7 @@ const command forbid_command = {
     .summary = "ban an action, everywhere or where a condition holds",
     .details = "The next solve obeys, and says what the bans cost. In a POMDP the action is banned wherever "
                "such a state is possible. 'check' with min or max asks about the model without bans.",
-    .example = "forbid 0 where \"init\"",
+    .example = "forbid coast where x>20",
     .run = run_ban,
     .show = show_bans};
 const command pin_command = {.name = "pin",
@@ -64,6 +64,6 @@ const command pin_command = {.name = "pin",
                              .verbatim = true,
                              .summary = "ban every action but one",
                              .details = "Without a condition it holds wherever the action is available.",
-                             .example = "pin 0 where \"init\"",
+                             .example = "pin listen where \"tiger-left\"",
                              .run = run_ban,
                              .show = show_bans};

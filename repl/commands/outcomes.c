@@ -58,7 +58,7 @@ static bool run_outcomes(session *self, const call *given, json_t *reply) {
     put_text(reply, "action", LW_LABEL(model, belief, action));
     put(reply, "outcomes", distribution_json(model, lw_seen_kind(model), LW_VIEW(outlook)));
     for (const lw_entry *seen = outlook.at; seen < outlook.at + LW_MIN(outlook.count, MOST_VALUED); seen++) {
-        double costs[LW_MAX_OBJECTIVES], after[LW_MAX_OBJECTIVES];
+        double costs[LW_MAX_OBJECTIVES], after[LW_MAX_OBJECTIVES] = {0};
         lw_belief_costs(model, belief, action, seen->index, costs, NULL);
         find_worth(self, advice, action, seen->index, after);
         for (int i = 0; i < model->objectives; i++)

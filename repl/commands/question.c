@@ -15,7 +15,7 @@ static bool run_objectives(session *self, const call *given, json_t *reply) {
         planner->problem.discount = self->planner->problem.discount;
     if (!session_adopt_planner(self, planner))
         return false;
-    if (!lw_must_end(&planner->problem) && memchr(planner->model->chance, true, LW_MAX_OBJECTIVES))
+    if (!lw_must_end(&self->planner->problem) && memchr(session_model(self)->chance, true, LW_MAX_OBJECTIVES))
         lw_warn(&self->monitor, "chances are never discounted; type 'discount 1' before you solve");
     return info_command.run(self, given, reply);
 }

@@ -116,10 +116,9 @@ const command rules_command = {
     .need = NEEDS_POLICY,
     .most = 1,
     .summary = "show the policy in a few rules",
-    .details = "For an MDP a decision tree of at most N leaves, 12 by default; where a leaf's action is not "
-               "available, the first that is is taken. For a POMDP a controller of at most N nodes, which "
-               "stays in its node on any other observation. Where an action is not available, the first "
-               "available one is taken. The rules are evaluated as a policy of their own. "
+    .details = "For an MDP a decision tree of at most N leaves, 12 by default. For a POMDP a controller of at "
+               "most N nodes, which stays in its node on any other observation. Where an action is not "
+               "available, the first available one is taken. The rules are evaluated as a policy of their own. "
                "'export rules FILE' writes them as .txt or .dot.",
     .example = "rules size=6",
     .run = run_rules,

@@ -255,8 +255,8 @@ static void draw_cells(canvas view, const json_t *figure) {
     const int scale = LW_MAX((width + view.width - 1) / view.width, (height + room - 1) / room),
               rows = (height + scale - 1) / scale;
     const int columns = (width + scale - 1) / scale,
-              tall = LW_MAX(LW_MIN(LW_MIN(view.width / (2 * columns), (room - 1) / rows), LARGEST_CELL), 1),
-              wide = 2 * columns <= view.width ? 2 * tall : 1;
+              tall = LW_MAX(LW_MIN(LW_MIN((view.width / columns + 1) / 2, (room - 1) / rows), LARGEST_CELL), 1),
+              wide = LW_MIN(view.width / columns, 2 * tall);
     for (int row = 0; row < rows; row++)
         for (int column = 0; column < columns; column++)
             draw_cell(canvas_part(view, column * wide, row * tall, wide, tall), column, row, figure, scale);

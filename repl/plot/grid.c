@@ -47,7 +47,7 @@ static char arrow_of(lw_pool *pool, const grid *map, const lw_policy *policy, in
         likeliest = edge->probability > likeliest->probability ? edge : likeliest;
     const int from = cell_of(map, state), to = cell_of(map, likeliest->index), width = map->scene.width;
     const int right = to % width - from % width, down = to / width - from / width;
-    return from == to ? 'o' : "<>^v"[abs(right) >= abs(down) ? right > 0 : 2 + (down > 0)];
+    return "<>^vo"[from == to ? 4 : abs(right) >= abs(down) ? right > 0 : 2 + (down > 0)];
 }
 
 static void paint(const lw_sitting *sitting, const lw_policy *policy, grid *map) {
@@ -63,7 +63,7 @@ static void paint(const lw_sitting *sitting, const lw_policy *policy, grid *map)
         if (most && amount > most[cell]) {
             most[cell] = amount;
             map->scene.cells[cell] =
-                amount == visit->amount ? arrow_of(sitting->pool, map, policy, visit->index) : 'o';
+                (char)(amount == visit->amount ? arrow_of(sitting->pool, map, policy, visit->index) : 'o');
         }
     }
     for (int cell = 0; hottest > 0 && cell < cells; cell++)
@@ -89,7 +89,7 @@ json_t *grid_figure(session *self, const lw_sitting *sitting, const char *x, con
     map.scene.caption =
         "Shade: expected visits. Arrows: the policy's likeliest move. o: it stays or ends. Dark: no state.";
     json_t *figure = scene_figure(root, &map.scene);
-    put_format(figure, "title", "%s: %s %d to %d across, %s %d to %d up", root->name, x, map.low[0],
-               map.high[0], y, map.low[1], map.high[1]);
+    put_format(figure, "title", "%s %d to %d across, %s %d to %d up", x, map.low[0], map.high[0], y, map.low[1],
+               map.high[1]);
     return figure;
 }

@@ -168,7 +168,7 @@ TEST(the_front_is_best_at_any_weights_and_its_vertices_can_be_adopted) {
                         weights[i] * number_of(json_array_get(get_item(front, "vertices", vertex), (size_t)i));
                     best += weights[i] * get_number_at(solved, "value", i);
                 }
-                assert_false(isnan(own));
+                assert_true(!isnan(own));
                 least = fmin(least, own);
             }
             assert_near(least, best, 2e-4);

@@ -117,7 +117,38 @@ TEST(a_session_tells_its_failures_apart) {
     lw_session_free(own);
 }
 
-RUN_TESTS(CASE(lrtdp_s_trials_alone_come_near_the_optimum),
+static void load_tie(void) {
+    run("load %s",
+        write_file("tie.mdp",
+                   "discount: 0.5\nvalues: cost\nobjectives: first second\nstates: here done\nactions: worse "
+                   "better\nstart: here\ngoals: done\n"
+                   "T: * : here : done 1\nR[first]: worse : here : * : * 1\n"
+                   "R[first]: better : here : * : * 0.5\nR[second]: * : here : * : * 3\n"));
+}
+
+TEST(slack_that_buys_nothing_is_not_spent) {
+    load_tie();
+    assert_numbers(run("eta 1; solve lvi"), "value", "0.5 3", 1e-9);
+    assert_numbers(run("solve cmdp; order second; solve cmdp; order first; slack 1; solve cmmap"), "value",
+                   "0.5 3", 1e-9);
+}
+
+TEST(a_limit_holds_where_it_is_tighter_than_its_objectives_slack) {
+    const double least = get_number_at(run("load mix; solve"), "optimum", 0);
+    assert_near(get_number_at(run("limit 0 %.17g; slack 1; solve", least + 0.25), "value", 0), least + 0.25,
+                1e-9);
+}
+
+TEST(g_pomcp_does_not_dither_where_sensors_are_noisy) {
+    const double best = get_number_at(
+        run("load rocksample variant=classic size=4 rocks=3; solve hsvi epsilon=0.05"), "value", 0);
+    assert_true(get_number_at(run("solve gpo; simulate runs=200 sims=100 steps=100"), "mean", 0) > 0.93 * best);
+}
+
+RUN_TESTS(CASE(slack_that_buys_nothing_is_not_spent),
+          CASE(a_limit_holds_where_it_is_tighter_than_its_objectives_slack),
+          CASE(g_pomcp_does_not_dither_where_sensors_are_noisy),
+          CASE(lrtdp_s_trials_alone_come_near_the_optimum),
           CASE(the_first_search_raises_every_objective_s_heuristic),
           CASE(equation_11_takes_from_eta_what_sparse_points_could_hide),
           CASE(lvi_with_several_orders_agrees_with_the_plain_equations),

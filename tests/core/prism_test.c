@@ -97,7 +97,7 @@ static int choices_in(const program *own, int state, choice *choices) {
 
 /* Of reaching v0=3, or of the reward, within so many steps. `side` is 1 for the most. */
 static double induce(const program *own, bool chance, double side, int steps) {
-    double values[STATES], next[STATES];
+    double values[STATES] = {0}, next[STATES];
     for (int step = 0; step <= steps; step++) {
         for (int state = 0; state < STATES; state++) {
             choice choices[MOST_CHOICES];

@@ -44,7 +44,7 @@ TEST(what_a_format_cannot_hold_is_said) {
     assert_holds(refusal("load tiger; export %s", scratch_path("t.mdp")), "observations");
     assert_holds(refusal("export %s", scratch_path("t.lp")), "no linear program");
     assert_holds(field(run("threshold -20; export %s", scratch_path("t.pomdp")), "warnings"), "the threshold");
-    assert_holds(refusal("solve; export %s", scratch_path("t.pg")), "decides as it goes");
+    assert_holds(refusal("solve gpo; export %s", scratch_path("t.pg")), "decides as it goes");
     assert_holds(refusal("load tiger2; solve; export %s", scratch_path("t.alpha")), "ranked objectives");
     assert_holds(refusal("export %s", scratch_path("t.pg")), "coin");
     assert_holds(refusal("load mining; export %s", scratch_path("t.drn")), "not equally likely");

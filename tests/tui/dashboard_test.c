@@ -177,7 +177,7 @@ TEST(keys_ask_questions_and_reload_the_file) {
         terminal_keys("u");
         terminal_wait("The value of these rules");
         terminal_keys("P y = 3 ] Enter");
-        terminal_wait("0.5 (");
+        terminal_wait("1 (");
         terminal_keys("T y = 3 Enter");
         terminal_wait("This run has probability");
         terminal_keys("F e a s t Enter");
