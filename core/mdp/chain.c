@@ -5,13 +5,22 @@
 
 #include <assert.h>
 
-enum { BATCH = 4, FIRST_FORECAST = 3 * BATCH, SMALL_LOOP = 20000, WIDEST = LW_MAX_OBJECTIVES + LW_LANES };
+enum {
+    BATCH = 4,
+    FIRST_FORECAST = 3 * BATCH,
+    SLOW_SWEEPS = 12 * BATCH,
+    SMALL_LOOP = 20000,
+    WIDEST = LW_MAX_OBJECTIVES + LW_LANES
+};
 enum { CHEAP_PLANNING = 96, DEAR_PLANNING = 600 };
 
 /* A start that is worth less than this share of the smallest cost sets the scale instead. */
 static const double FAINT_START = 0.01;
 /* What even an overdue solve may spend on a close value. */
 static const double LEAST_SECONDS = 0.25;
+
+/* How nearly two changes must point the same way to be taken for a geometric series. */
+static const double ALIGNED = 1e-3;
 
 typedef struct {
     const lw_chain *chain;
@@ -21,6 +30,8 @@ typedef struct {
     lw_system
         system; /* in the order of the sweeps, without self-loops and without the moves of closed components */
     double *values;
+    double *before,
+        *change; /* the values a batch ago, and what the batch before that added; NULL until sweeps are slow */
     double finest[WIDEST], residuals[WIDEST];
 } solver;
 
@@ -147,8 +158,33 @@ static void read_sweeps(const solver *work, bool pessimistic, lw_chain_values *r
     result->error = pessimistic ? 0 : error_for_a_step(work, 0);
 }
 
-static bool iterate(solver *work, const lw_engine *engine, double tolerance, lw_chain_values *result,
-                    lw_monitor *monitor) {
+/* A chain that mixes fast and ends slowly is soon wrong in one direction only, by an amount that shrinks by the
+ * same factor in every batch. Then the rest of that series is added at once (Aitken). The residual still gives
+ * the proof. */
+static void extrapolate(solver *work) {
+    const ptrdiff_t width = work->system.width, size = work->nodes * width;
+    for (ptrdiff_t i = 0; i <= work->chain->objectives; i++) {
+        double old = 0, both = 0, fresh = 0;
+        for (ptrdiff_t at = i; at < size; at += width) {
+            const double change = work->values[at] - work->before[at];
+            old += work->change[at] * work->change[at];
+            both += work->change[at] * change;
+            fresh += change * change;
+            work->change[at] = change;
+        }
+        const double factor = both / old;
+        const bool geometric =
+            factor > 0.5 && factor < 1 && 1 - factor * both / fresh < ALIGNED * (1 - factor) * (1 - factor);
+        for (ptrdiff_t at = i; geometric && at < size; at += width) {
+            work->values[at] += work->change[at] * factor / (1 - factor);
+            work->change[at] = 0;
+        }
+    }
+    LW_COPY(work->before, work->values, size);
+}
+
+static bool iterate(lw_pool *pool, solver *work, const lw_engine *engine, double tolerance,
+                    lw_chain_values *result, lw_monitor *monitor) {
     const double *steps_residual = &work->residuals[work->chain->objectives];
     int patience = DEAR_PLANNING; /* until the sweeps have gone on long enough to ask */
     const double sweep_operations =
@@ -174,6 +210,11 @@ static bool iterate(solver *work, const lw_engine *engine, double tolerance, lw_
         }
         if (sweeps == FIRST_FORECAST)
             patience = planning_sweeps(work);
+        if (sweeps == SLOW_SWEEPS && !engine->device->fetch_values &&
+            (work->change = LW_NEW(pool, double, (int64_t)work->nodes * work->system.width)))
+            work->before = LW_CLONE(pool, double, work->values, (int64_t)work->nodes * work->system.width);
+        else if (work->before)
+            extrapolate(work);
         double all = (double)sweeps;
         if (patience == CHEAP_PLANNING) /* so a wrong forecast costs little */
             all += fmin(forecast(before, *steps_residual, fmax(tolerance, LW_EXACT)), patience);
@@ -183,6 +224,44 @@ static bool iterate(solver *work, const lw_engine *engine, double tolerance, lw_
                                monitor))
             return true;
     }
+}
+
+/* Without a cycle the system is triangular, and one pass in the order of the components solves it. */
+static void substitute(const solver *work, lw_chain_values *result) {
+    const lw_chain *chain = work->chain;
+    const ptrdiff_t objectives = chain->objectives;
+    if (chain->backwards)
+        LW_COPY(result->values, chain->costs.at, work->nodes * objectives);
+    for (int place = 0; place < work->nodes; place++) {
+        const int node = node_at(work, place);
+        double *own = result->values + node * objectives;
+        if (work->parts.closed[work->parts.component[node]])
+            continue;
+        const lw_distribution moves = lw_matrix_row(&chain->moves, node);
+        const double repeats = 1 / lw_chain_leaving(chain, node);
+        result->steps[node] = 1;
+        for (int i = 0; i < objectives; i++)
+            own[i] = repeats * (chain->backwards ? own[i] : chain->costs.at[node * objectives + i]);
+        LW_FOR_ENTRIES (move, moves) {
+            double *other = result->values + move->index * objectives;
+            for (int i = 0; move->index != node && i < objectives; i++)
+                *(chain->backwards ? other + i : own + i) +=
+                    move->probability * (chain->backwards ? own[i] : repeats * other[i]);
+            result->steps[node] +=
+                move->index == node ? 0 : repeats * move->probability * result->steps[move->index];
+        }
+    }
+    result->error = 0;
+}
+
+/* The ends may be loops, since nothing flows out of those. */
+static bool is_acyclic(const solver *work) {
+    for (int place = 1; place < work->nodes; place++) {
+        const int component = work->parts.component[work->parts.order[place]];
+        if (component == work->parts.component[work->parts.order[place - 1]] && !work->parts.closed[component])
+            return false;
+    }
+    return true;
 }
 
 /* A closed component's costs add up without end, and so do those of all that leads to it. */
@@ -213,10 +292,14 @@ bool lw_chain_solve(lw_pool *pool, const lw_engine *engine, const lw_chain *chai
     assert(chain->ends.count == work.nodes);
     if (pool->failed || !find_components(&scratch, &work))
         return lw_no_memory(monitor);
-    const bool solved = (chain->moves.entries.count <= LW_SMALL_MODEL &&
+    const bool direct = !engine->device->is_card && is_acyclic(&work);
+    if (direct)
+        substitute(&work, result);
+    const bool solved = direct ||
+                        (chain->moves.entries.count <= LW_SMALL_MODEL &&
                          lw_chain_eliminate(chain, &work.parts, INFINITY, result, &(double){0}, monitor)) ||
                         ((prepare_sweeps(&scratch, &work) || lw_no_memory(monitor)) &&
-                         iterate(&work, engine, tolerance, result, monitor));
+                         iterate(&scratch, &work, engine, tolerance, result, monitor));
     lw_kept_drop(&work.system.kept);
     if (!solved)
         return false;

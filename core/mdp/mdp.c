@@ -29,6 +29,13 @@ static const double FINEST_SHARE = 1e-13, HARMLESS_SHARE = 1e-10;
 /* The share of the smallest cost that stands for a value of 0. */
 static const double NOTHING = 1e-6;
 
+/* An acyclic model may never need the device, so it is laid out there only when it does. */
+static bool weigh(lw_mdp *mdp, const lw_solution *solution, lw_monitor *monitor) {
+    mdp->behind = false;
+    return (mdp->laid_out || (mdp->laid_out = mdp->engine.device->open(mdp->sweeper, monitor))) &&
+           mdp->engine.device->weigh(mdp->sweeper, mdp->weights, solution, monitor);
+}
+
 bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, double discount,
                  lw_monitor *monitor) {
     *mdp = (lw_mdp){.model = model,
@@ -41,7 +48,9 @@ bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, do
         return lw_no_memory(monitor);
     *mdp->sweeper = (lw_sweeper){
         .model = model, .schedule = &mdp->schedule, .threads = engine->threads, .discount = discount};
-    return engine->device->open(mdp->sweeper, monitor);
+    if (!engine->device->is_card && model->edges.entries.count > LW_SMALL_MODEL && !lw_mdp_find_sequence(mdp))
+        return lw_no_memory(monitor);
+    return mdp->sequence || (mdp->laid_out = engine->device->open(mdp->sweeper, monitor));
 }
 
 void lw_mdp_close(lw_mdp *mdp) {
@@ -64,7 +73,8 @@ bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor 
     if (mdp->refined)
         lw_mdp_restrict_finely(mdp, eta, solution);
     return mdp->refined ||
-           mdp->engine.device->restrict_actions(mdp->sweeper, eta + mdp->blur, solution, monitor);
+           ((!mdp->behind || weigh(mdp, solution, monitor)) &&
+            mdp->engine.device->restrict_actions(mdp->sweeper, eta + mdp->blur, solution, monitor));
 }
 
 typedef struct {
@@ -118,7 +128,7 @@ static bool evaluate(solve *work, double tolerance) {
     work->steps = lw_spread_of(found.steps, mdp->model->states);
     work->futile += !(total < work->total - LW_SWITCH_MARGIN * fabs(total));
     work->total = total;
-    return mdp->engine.device->weigh(mdp->sweeper, work->request->weights, solution, work->monitor);
+    return weigh(work->mdp, solution, work->monitor);
 }
 
 /* The least factor that makes the values in hand no lower than a backup of the chosen rows, or over the most.
@@ -158,7 +168,7 @@ static bool start_from_above(solve *work) {
         return evaluate(work, 0.1);
     for (int state = 0; state < mdp->model->states; state++)
         solution->values[state] *= solution->choice[state] < 0 ? 1 : factor;
-    return mdp->engine.device->weigh(mdp->sweeper, work->request->weights, solution, work->monitor);
+    return weigh(work->mdp, solution, work->monitor);
 }
 
 /* A loop that pays for ever is an error if the start leads to it. Otherwise all that it does not lead to is
@@ -283,7 +293,8 @@ static bool refine(solve *work) {
             return false;
         mdp->refined = !switched;
         /* Where most actions are tied, switching among them need never end. */
-        if (round >= PATIENT_REFINEMENTS && (left = fmin(left, gain * work->horizon)) <= NOTHING * harmless)
+        if ((round >= PATIENT_REFINEMENTS || (!small && !mdp->care)) &&
+            (left = fmin(left, gain * work->horizon)) <= harmless / MOST_FACTOR)
             break;
     }
     if (mdp->refined) {
@@ -293,8 +304,23 @@ static bool refine(solve *work) {
         work->request->converged = false;
     }
     mdp->blur = 2 * work->request->error + work->hidden + LW_TIE_TOLERANCE(work->scale.cancelling);
-    return mdp->refined || !switched ||
-           mdp->engine.device->weigh(mdp->sweeper, mdp->weights, work->solution, work->monitor);
+    return mdp->refined || !switched || weigh(mdp, work->solution, work->monitor);
+}
+
+/* Each state on the way can hide the margin for switching. */
+static bool induce(solve *work) {
+    lw_mdp *mdp = work->mdp;
+    if (!mdp->sequence || !lw_mdp_induce(mdp, work->solution))
+        return false;
+    const double start = lw_expectation(LW_VIEW(mdp->model->start), work->solution->values);
+    mdp->behind = work->request->converged = true;
+    work->request->error = 0;
+    work->horizon = mdp->depth;
+    work->hidden = LW_SWITCH_MARGIN * lw_size_of(work->scale, start) * mdp->depth;
+    if (work->request->stage)
+        lw_progress(work->monitor, work->request->stage, work->request->sense * start,
+                    work->request->sense * start);
+    return true;
 }
 
 bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor) {
@@ -309,9 +335,10 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
     request->error = INFINITY;
     mdp->refined = false;
     LW_COPY(mdp->weights, request->weights, mdp->model->objectives);
+    if (induce(&work))
+        return refine(&work);
     if (mdp->ending == LW_FADING)
-        return mdp->engine.device->weigh(mdp->sweeper, request->weights, solution, monitor) && iterate(&work) &&
-               refine(&work);
+        return weigh(mdp, solution, monitor) && iterate(&work) && refine(&work);
     work.least_cost = least_cost(&work);
     if (work.least_cost <= 0)
         work.proper = LW_CLONE(&scratch, int, solution->choice, mdp->model->states);

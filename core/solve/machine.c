@@ -7,7 +7,8 @@
 enum { TRANSITIONS_FOR_A_CARD = 2000000 };
 
 lw_machine lw_default_machine(void) {
-    return (lw_machine){.threads = LW_MIN(omp_get_max_threads(), LW_MAX_THREADS)};
+    return (lw_machine){
+        .threads = (int)fmax(fmin(LW_MIN(omp_get_max_threads(), LW_MAX_THREADS), lw_cores_available()), 1)};
 }
 
 bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *monitor) {

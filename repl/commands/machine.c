@@ -69,14 +69,15 @@ const command device_command = {
     .run = run_device,
     .show = show_device};
 
-const command threads_command = {.name = "threads",
-                                 .usage = "[N]",
-                                 .most = 1,
-                                 .summary = "set the number of threads",
-                                 .details = "It starts at the number of cores, and changes no result.",
-                                 .example = "threads 2",
-                                 .run = run_threads,
-                                 .show = show_count};
+const command threads_command = {
+    .name = "threads",
+    .usage = "[N]",
+    .most = 1,
+    .summary = "set the number of threads",
+    .details = "It starts at the number of cores, within a container's quota, and changes no result.",
+    .example = "threads 2",
+    .run = run_threads,
+    .show = show_count};
 
 const command seed_command = {.name = "seed",
                               .usage = "[N]",

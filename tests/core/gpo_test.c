@@ -182,8 +182,9 @@ TEST(the_order_and_the_slack_choose_among_the_safe_actions) {
     assert_numbers(run("load detour; threshold 1 objective=time; solve gpo; simulate runs=5"), "mean", "0 1000",
                    0);
     assert_numbers(run("slack 6; solve gpo; simulate runs=5"), "mean", "0.5 0", 0);
-    assert_numbers(run("threshold 0.1; solve; simulate runs=5"), "mean", "0 1000", 0);
-    assert_holds(get_text_at(run("slack 0; threshold 10 objective=risk; solve"), "notes", 0), "Only measured");
+    assert_numbers(run("threshold 0.1; solve gpo; simulate runs=5"), "mean", "0 1000", 0);
+    assert_holds(get_text_at(run("slack 0; threshold 10 objective=risk; solve gpo"), "notes", 0),
+                 "Only measured");
     assert_numbers(run("evaluate"), "value", "0.5 0", 0);
 }
 

@@ -114,7 +114,8 @@ TEST(every_plot_is_drawn_and_is_valid_svg) {
         {"load mix; solve; sweep slack 0 1", "tradeoff", "this policy"},
         {"sweep slack 0 1 overlay=lvi", "tradeoff x=slack", "as slack grows"},
         {"", "world", "highway 0.7, lane 0.3"},
-        {"load tiger2; solve; step", "values", "plus slack"},
+        {"load tiger2; solve; step", "values objective=danger", "plus slack"},
+        {"", "values", "at the policy"},
         {"", "belief", "posterior"},
         {"load mining; threshold 5; solve; search 50", "tree", "m1: worst case 0"},
         {"sweep threshold 0 30 points=4 runs=20", "payoffs", "worst run"}};
