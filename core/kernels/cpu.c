@@ -5,7 +5,8 @@
 #include <sched.h>
 #include <stdatomic.h>
 
-enum { MOST_SPINS = 20000 };
+/* After a thread has lost its core, so many calls go without the others. */
+enum { MOST_SPINS = 20000, FEW_STALLS = 3, CALLS_ALONE = 64 };
 
 LW_INLINE lw_lanes *own_values(const lw_sliced *sliced, int slice) {
     return (lw_lanes *)sliced->values + slice;
@@ -70,6 +71,7 @@ LW_TUNED static void improve(const lw_sliced *given, lw_span part, lw_lanes *to,
  * yields only when a thread seems to have lost its core. */
 typedef struct {
     _Alignas(64) atomic_llong arrivals;
+    _Alignas(64) atomic_int stalls;
 } barrier;
 
 static void meet(barrier *place, int team) {
@@ -77,8 +79,11 @@ static void meet(barrier *place, int team) {
         return;
     const long long all = (atomic_fetch_add(&place->arrivals, 1) / team + 1) * team;
     for (int spins = 0; atomic_load_explicit(&place->arrivals, memory_order_acquire) < all; spins++)
-        if (spins > MOST_SPINS)
+        if (spins > MOST_SPINS) {
+            if (spins == MOST_SPINS + 1)
+                place->stalls++;
             sched_yield();
+        }
 }
 
 /* Every thread of the team calls this. `result` is NULL in a policy sweep. */
@@ -102,7 +107,8 @@ static void sweep_stage(const lw_sliced *sliced, lw_stage stage, barrier *place,
 
 static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, lw_monitor *monitor) {
     const lw_sliced *sliced = (const lw_sliced *)sweeper;
-    const bool shared = sliced->stages.count > 1 || (sliced->stages.count && sliced->stages.at->wide);
+    const bool shared =
+        (sliced->stages.count > 1 || (sliced->stages.count && sliced->stages.at->wide)) && --sweeper->alone < 0;
     double residual = 0;
     int switched = 0;
     barrier place = {0};
@@ -116,6 +122,8 @@ static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, l
         residual = mine.residual;
         switched = mine.switched;
     }
+    if (shared)
+        sweeper->alone = place.stalls > FEW_STALLS ? CALLS_ALONE : 0;
     round->residual = residual;
     round->switched = switched;
     round->spread = sweeper->discount == 1 ? lw_spread_of(sliced->values, sliced->state_at.count) : 0;

@@ -80,6 +80,7 @@ typedef struct {
     const lw_model *model;
     const lw_schedule *schedule;
     int threads;
+    int alone; /* sweeps for which one thread is quicker, since the cores are busy */
     double discount;
     lw_kept kept; /* a card's copy */
 } lw_sweeper;

@@ -29,7 +29,7 @@ static const double FINEST_SHARE = 1e-13, HARMLESS_SHARE = 1e-10;
 /* The share of the smallest cost that stands for a value of 0. */
 static const double NOTHING = 1e-6;
 
-/* An acyclic model may never need the device, so it is laid out there only when it does. */
+/* A model with only small loops may never need the device, so it is laid out there only when it does. */
 static bool weigh(lw_mdp *mdp, const lw_solution *solution, lw_monitor *monitor) {
     mdp->behind = false;
     return (mdp->laid_out || (mdp->laid_out = mdp->engine.device->open(mdp->sweeper, monitor))) &&
@@ -310,13 +310,13 @@ static bool refine(solve *work) {
 /* Each state on the way can hide the margin for switching. */
 static bool induce(solve *work) {
     lw_mdp *mdp = work->mdp;
-    if (!mdp->sequence || !lw_mdp_induce(mdp, work->solution))
+    if (!mdp->sequence || !lw_mdp_induce(mdp, work->solution, &work->horizon))
         return false;
     const double start = lw_expectation(LW_VIEW(mdp->model->start), work->solution->values);
     mdp->behind = work->request->converged = true;
     work->request->error = 0;
-    work->horizon = mdp->depth;
-    work->hidden = LW_SWITCH_MARGIN * lw_size_of(work->scale, start) * mdp->depth;
+
+    work->hidden = LW_SWITCH_MARGIN * lw_size_of(work->scale, start) * work->horizon;
     if (work->request->stage)
         lw_progress(work->monitor, work->request->stage, work->request->sense * start,
                     work->request->sense * start);

@@ -19,8 +19,9 @@ typedef struct {
     int *exit;       /* for each state, a usable row that leads towards a goal where there is one, or -1 */
     int *hops;       /* for each state, the fewest steps to a goal, or -1 */
     double rarest;   /* probability of any transition */
-    int *sequence;   /* if a large model has no cycle, its states, each before those that it leads to */
-    int depth;       /* of that order: the most steps between different states */
+    int *sequence,
+        sequenced; /* if a large model has only small loops, the order of induction.c; and its length */
+    int depth;     /* of that order: about the most states on a path */
     lw_sweeper *sweeper;
     bool laid_out, behind; /* the device has its copy of the model; it lacks the last solve's values */
 
@@ -43,9 +44,9 @@ bool lw_mdp_analyse(lw_mdp *mdp, lw_monitor *monitor);
 bool lw_mdp_schedule(lw_mdp *mdp);
 /* Fills `sequence` and `depth`. False if memory has run out. */
 bool lw_mdp_find_sequence(lw_mdp *mdp);
-/* Solves for `weights` along the sequence. False, with choices that still arrive, if a state has no finite
- * value. */
-bool lw_mdp_induce(const lw_mdp *mdp, lw_solution *solution);
+/* Solves for `weights` along the sequence, and gives about the most steps that a policy takes. False, with
+ * choices that still arrive, if a loop may pay for ever. */
+bool lw_mdp_induce(const lw_mdp *mdp, lw_solution *solution, double *horizon);
 /* Marks the states that the start leads to by `allowed` rows. */
 uint8_t *lw_reachable_states(lw_pool *pool, const lw_model *model, const uint8_t *allowed);
 

@@ -388,7 +388,34 @@ TEST(circling_is_warned_of) {
     assert_string_equal(field(run("slack 0; solve; discount 1; evaluate"), "value"), "[null,0.0]");
 }
 
-RUN_TESTS(CASE(every_search_agrees_with_the_full_lp), CASE(branch_and_bound_agrees_with_enumeration),
+/* A counter makes every loop small. With a rare way back to its start, the same model is one large loop. */
+TEST(induction_agrees_with_sweeps) {
+    const char *path =
+        write_file("ladder.prism",
+                   "const double BACK; const int RING; const int SEED;\nmodule m t : [0..150]; x : [0..7];\n"
+                   " [a] t < 150 -> 0.5 : (x' = x < RING ? mod(x + 1, RING) : x) + 0.5 : (t' = t + 1) & (x' = "
+                   "mod(3 * x + t, 8));\n"
+                   " [b] t < 150 -> 0.3 : (t' = min(t + 2, 150)) + 0.7 - BACK : (t' = t + 1) & (x' = mod(x + "
+                   "SEED, 8)) + BACK : (t' = 0);\n"
+                   " [c] t < 150 & x < RING -> (x' = mod(x + 2, RING));\n [] t = 150 -> true; endmodule\n"
+                   "rewards \"one\" [a] true : mod(7 * t + x * SEED, 5); [b] true : 2; endrewards\nrewards "
+                   "\"two\" [b] true : mod(t + x, 3); [c] x = 1 : 1; endrewards\n");
+    for (int seed = 0; seed < 12; seed++) {
+        const char *settings = format("RING=%d SEED=%d; objectives R{1}min=? [F t=150], R{2}min=? [F t=150]; "
+                                      "discount %g; slack %d; solve",
+                                      1 + 3 * (seed % 3), seed, seed < 8 ? 1 : 0.97, seed % 2 * 3);
+        const json_t *swept = run("load %s BACK=1e-14 %s", path, settings),
+                     *induced = run("load %s BACK=0 %s", path, settings);
+        assert_true(get_flag(induced, "converged"));
+        for (int i = 0; i < 1 + seed % 2; i++) /* without slack, the way back breaks ties */
+            assert_near(get_number_at(induced, "optimum", i), get_number_at(swept, "optimum", i), 1e-5);
+        assert_near(get_number_at(run("solve cmmap using=lp"), "optimum", 1),
+                    get_number_at(induced, "optimum", 1), 1e-5);
+    }
+}
+
+RUN_TESTS(CASE(induction_agrees_with_sweeps), CASE(every_search_agrees_with_the_full_lp),
+          CASE(branch_and_bound_agrees_with_enumeration),
           CASE(the_front_is_best_at_any_weights_and_its_vertices_can_be_adopted),
           CASE(limits_are_met_or_the_error_names_the_best),
           CASE(unlisted_models_are_solved_and_left_and_can_be_listed),
