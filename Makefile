@@ -129,6 +129,7 @@ bench-peers: $(BUILD)/bench
 	@$(BUILD)/bench --kernels $(lastword $(TRACKS))
 	@$(BUILD)/peers/bin/python tests/bench/peers.py $(BUILD)/leeway $(TRACKS)
 	@$(BUILD)/peers/bin/python tests/bench/listing.py $(BUILD)/leeway $(PROGRAMS)
+	@[ -z "$(DATA)" ] || $(BUILD)/peers/bin/python -B tests/bench/field.py $(BUILD)/leeway "$(DATA)"
 
 # DATA names a folder with the papers' own tracks and models.
 reproduce: $(BUILD)/leeway

@@ -235,7 +235,8 @@ static void draw_cell(canvas view, int column, int row, const json_t *figure, in
         const int x = i % view.width, y = i / view.width;
         if (cell == '#')
             canvas_put(view, x, y, FAINT, 0x2591, '#');
-        else if (level && (cell == ' ' || cell == '.' || i != middle))
+        else if (level && (cell == '.' || (abs(i - middle) <= 1 + view.height / 3 && y == middle / view.width &&
+                                           (cell == ' ' || i != middle))))
             canvas_put(view, x, y, cell == '.' ? BAD : FIRST_COLOUR,
                        cell == '.' ? (uint32_t) " !xX"[level]
                                    : (const uint32_t[]){0, 0x2218, 0x2022, 0x25cf}[level],

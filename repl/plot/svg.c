@@ -147,7 +147,7 @@ static double write_legend(FILE *file, const json_t *figure, double top) {
 }
 
 static void write_chart(FILE *file, const json_t *figure) {
-    const bool bare = get_flag(figure, "map") || has(figure, "labels");
+    const bool bare = !has(figure, "x"); /* a map or a tree */
     const double left = bare ? MARGIN : 84,
                  height = fmax(get_number(figure, "rows") * LINE_HEIGHT, bare ? 420 : 320),
                  legend = TOP + height + (bare ? 24 : 62);
