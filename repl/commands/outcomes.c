@@ -112,10 +112,11 @@ static bool run_trace(session *self, const call *given, json_t *reply) {
 }
 
 static void show_trace(const printer *out, const json_t *reply) {
-    run_command.show(out, reply);
+
     print(out, STRONG, "This run has probability %.4g, and %s %s%s.\n", get_number(reply, "probability"),
           get_text(reply, "objective"), NUMBER(get_number(reply, "payoff")),
           get_flag(reply, "endless") ? " if it goes round like this for ever" : "");
+    run_command.show(out, reply);
     print(out, FAINT, "It is now the episode: 'back' and 'why' walk it.\n");
 }
 
