@@ -42,7 +42,8 @@ static void hear_progress(void *context, const lw_event *event) {
 }
 
 static void tell(worker *self, const char *text, bool error) {
-    hand_over(self, &self->ready.message, json_pack("{so sb}", "text", text_json(text), "error", error));
+    hand_over(self, &self->ready.message,
+              json_pack("{so sb}", "text", json_stringn(text, strcspn(text, "\n")), "error", error));
 }
 
 /* The panes keep showing what the last `states` and `plot` asked for. */

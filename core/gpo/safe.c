@@ -15,11 +15,13 @@
 #include "core/mdp/table.h"
 #include "core/policy/workspace.h"
 
-enum { FIRST_PAIRS = 3000, MOST_ENTRIES = 12000000 };
+enum { FIRST_PAIRS = 3000, MOST_ENTRIES = 8000000, IDLE_ROUNDS = 2 };
 /* Each round adds this share of pairs. A rival of the likeliest action gets this share of its reach. */
 static const double GROWTH = 0.5, RIVAL = 0.02;
 /* Under this discounted weight, nothing is worth expanding. */
 static const double NEGLIGIBLE = 1e-13;
+/* A gain under this share of the largest cost is not worth a round. */
+static const double SLIGHT = 1e-3;
 
 /* A solve of the graph. If no policy meets the limits, it is that of the best chance, or of no limits. */
 typedef struct {
@@ -36,6 +38,9 @@ typedef struct {
     side worst, best;
     lw_doubles reach; /* for each pair, a guess at its discounted visits */
     double cutoff;
+    double reached; /* on the first objective, when that last gained */
+    int idle;       /* rounds since */
+
 } solver;
 
 static lw_model *mdp_of(const solver *work, bool hopeful) {
@@ -214,6 +219,17 @@ static bool is_done(const solver *work) {
            work->worst.policy->base.value[chance] - work->best.policy->base.value[chance] < LW_CLOSE;
 }
 
+/* Where rewards are hidden the search can prove nothing, so it goes on only while the policy gains. */
+static bool has_stalled(solver *work) {
+    const int first = work->job->problem->order[0];
+    const double value = work->worst.policy->base.optimum[first];
+    const bool gained = !work->worst.feasible ||
+                        !(work->reached - value < SLIGHT * lw_objective_scale(work->job->model, first).largest);
+    work->reached = gained && work->worst.feasible ? value : work->reached;
+    work->idle = gained ? 0 : work->idle + 1;
+    return work->graph.policy->game.hidden && work->idle > IDLE_ROUNDS;
+}
+
 static bool search(solver *work) {
     lw_pairs *graph = &work->graph;
     lw_monitor *monitor = work->job->monitor;
@@ -241,7 +257,7 @@ static bool search(solver *work) {
         lw_progress(monitor, lw_model_objective_name(work->job->model, first),
                     sense * work->worst.policy->base.optimum[first],
                     sense * work->best.policy->base.bound[first]);
-        if (is_done(work) || lw_should_stop(monitor) ||
+        if (is_done(work) || has_stalled(work) || lw_should_stop(monitor) ||
             lw_now() + (1 + 2 * GROWTH) * (lw_now() - began) > monitor->deadline)
             return true;
         before = graph->expanded;
@@ -305,6 +321,7 @@ lw_policy *lw_solve_safe(const lw_job *job) {
         return NULL;
     }
     solver work = {.job = job,
+                   .reached = INFINITY,
                    .patient = *job,
                    .result = (lw_safe *)lw_guarantee_new(job, &lw_safe_kind, sizeof(lw_safe))};
     if (!work.result)

@@ -216,7 +216,7 @@ static bool try_tree(grower *work, const lw_mdp *mdp, lw_rules *rules) {
     work->leaf = LW_NEW(&scratch, int, work->samples.count);
     if (!lw_pool_ok(&scratch, work->task->job->monitor))
         return false;
-    for (ptrdiff_t sample = 0; sample < work->samples.count; sample++) {
+    for (ptrdiff_t sample = 0; work->samples.at && sample < work->samples.count; sample++) {
         read_features(work, work->samples.at[sample].index, work->values + sample * features);
         measure_sample(work, work->samples.at[sample], work->losses + sample * work->actions);
     }
