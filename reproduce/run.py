@@ -66,7 +66,7 @@ def run(leeway: Path, output: Path, experiment: Any, data: Path | None) -> list[
     for number, (title, model, figures) in enumerate(choose_models(experiment, data), 1):
         print(f"{experiment['script']}: {title}", flush=True)
         call = [str(leeway), "--json", "-f", str(HERE / f"{experiment['script']}.lw"), *model]
-        done = subprocess.run(call, cwd=output, capture_output=True, text=True)
+        done = subprocess.run(call, cwd=output, capture_output=True, check=False, text=True)
         replies = [json.loads(line) for line in done.stdout.splitlines()]
         if done.returncode:
             sys.exit(f"{title}: {replies[-1]['error'] if replies else done.stderr}")
