@@ -117,20 +117,21 @@ TEST(a_session_tells_its_failures_apart) {
     lw_session_free(own);
 }
 
+/* The second objective is tied between two actions, of which the first listed is worse on the first objective.
+ */
 static void load_tie(void) {
     run("load %s",
-        write_file("tie.mdp",
-                   "discount: 0.5\nvalues: cost\nobjectives: first second\nstates: here done\nactions: worse "
-                   "better\nstart: here\ngoals: done\n"
-                   "T: * : here : done 1\nR[first]: worse : here : * : * 1\n"
-                   "R[first]: better : here : * : * 0.5\nR[second]: * : here : * : * 3\n"));
+        write_file("tie.mdp", "discount: 0.5\nvalues: cost\nobjectives: first second\nstates: here done\n"
+                              "actions: worse better best\nstart: here\ngoals: done\nT: * : here : done 1\n"
+                              "R[first]: worse : here : * 1\nR[first]: better : here : * 0.5\n"
+                              "R[second]: * : here : * 3\nR[second]: best : here : * 9\n"));
 }
 
 TEST(slack_that_buys_nothing_is_not_spent) {
     load_tie();
     assert_numbers(run("eta 1; solve lvi"), "value", "0.5 3", 1e-9);
-    assert_numbers(run("solve cmdp; order second; solve cmdp; order first; slack 1; solve cmmap"), "value",
-                   "0.5 3", 1e-9);
+    assert_numbers(run("slack 2; solve cmmap; slack 0.5; solve cmmap; slack 2; solve cmmap"), "value", "0.5 3",
+                   1e-9);
 }
 
 TEST(a_limit_holds_where_it_is_tighter_than_its_objectives_slack) {
