@@ -85,9 +85,8 @@ static bool add_moves(unfolder *work, lw_situation from) {
     const lw_model *model = runs->policy->model;
     const int row = lw_model_row(model, from.state, from.action);
     LW_FOR_EDGES (edge, model, row) {
-        const lw_entry itself = {edge->index, 1};
-        const lw_distribution sensed = model->observations ? lw_sensor_row(model, from.action, edge->index)
-                                                           : (lw_distribution){&itself, 1};
+        lw_entry single;
+        const lw_distribution sensed = lw_seen_after(model, from.action, edge->index, &single);
         for (int seen = 0, node = -1; seen < sensed.count; seen++) {
             if (!find_next_node(work, from, sensed.at[seen].index, &node))
                 return false;

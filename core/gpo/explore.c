@@ -83,9 +83,8 @@ static bool gather_outcomes(explorer *work, int action) {
         for (int objective = 0; objective < model->objectives; objective++)
             work->costs[objective] += share * lw_row_costs(model, row)[objective];
         LW_FOR_EDGES (edge, model, row) {
-            const lw_entry itself = {edge->index, 1};
-            const lw_distribution seen =
-                model->observations ? lw_sensor_row(model, action, edge->index) : (lw_distribution){&itself, 1};
+            lw_entry single;
+            const lw_distribution seen = lw_seen_after(model, action, edge->index, &single);
             for (int place = 0; place < seen.count; place++)
                 note(work, 2 * seen.at[place].index + model->goal.at[edge->index], edge->index,
                      lw_outcome_costs(model, row, edge, place)[work->game->objective],

@@ -61,9 +61,8 @@ static void add_node(lw_pool *pool, lw_chain *chain, const lw_strategy *strategy
     double costs[LW_MAX_OBJECTIVES], ends = 1 - game->discount;
     LW_COPY(costs, lw_row_costs(model, row), model->objectives);
     LW_FOR_EDGES (edge, model, row) {
-        const lw_entry itself = {edge->index, 1};
-        const lw_distribution sensed =
-            model->observations ? lw_sensor_row(model, action, edge->index) : (lw_distribution){&itself, 1};
+        lw_entry single;
+        const lw_distribution sensed = lw_seen_after(model, action, edge->index, &single);
         LW_FOR_ENTRIES (seen, sensed) {
             const double chance = game->discount * edge->probability * seen->probability;
             const int place =

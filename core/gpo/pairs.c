@@ -22,9 +22,11 @@ static double *extreme_costs(lw_pool *pool, const lw_game *game, double side) {
         changed = false;
         for (int support = game->supports.count - 1; support > 0; support--) {
             const lw_span rows = game->rows_of.at[support];
-            double most = rows.end > rows.begin ? -INFINITY : values[support];
-            for (int at = rows.end > rows.begin ? game->rows.at[rows.begin].edges.begin : 0;
-                 rows.end > rows.begin && at < game->rows.at[rows.end - 1].edges.end; at++) {
+            if (rows.end == rows.begin)
+                continue;
+            double most = -INFINITY;
+            for (int at = game->rows.at[rows.begin].edges.begin; at < game->rows.at[rows.end - 1].edges.end;
+                 at++) {
                 const lw_game_edge *edge = &game->edges.at[at];
                 const double cost = edge->next == support
                                         ? side * edge->cost / (1 - game->discount)
@@ -71,9 +73,8 @@ static void gather(lw_pairs *graph, lw_distribution belief, int game_row, double
         for (int i = 0; i < model->objectives; i++)
             costs[i] += entry->probability * lw_row_costs(model, row)[i];
         LW_FOR_EDGES (edge, model, row) {
-            const lw_entry itself = {edge->index, 1};
-            const lw_distribution sensed = model->observations ? lw_sensor_row(model, own.action, edge->index)
-                                                               : (lw_distribution){&itself, 1};
+            lw_entry single;
+            const lw_distribution sensed = lw_seen_after(model, own.action, edge->index, &single);
             LW_FOR_ENTRIES (seen, sensed) {
                 lw_entries *next =
                     &graph->gathered

@@ -37,9 +37,8 @@ typedef struct {
     lw_frontier frontier;
     side worst, best;
     lw_doubles reach; /* for each pair, a guess at its discounted visits */
-    double cutoff;
-    double reached; /* on the first objective, when that last gained */
-    int idle;       /* rounds since */
+    double reached;   /* on the first objective, when that last gained */
+    int idle;         /* rounds since */
 
 } solver;
 
@@ -128,19 +127,19 @@ static int levels_agreed(const solver *work) {
     return rank;
 }
 
-/* In units of each objective's largest cost, weighed as the hopeful policy weighs them. */
-static double doubt_at(const solver *work, int pair) {
+/* How far a pair's best and worst lie apart, summed over the objectives in units of each one's largest cost. */
+static double gap_at(const solver *work, int pair) {
     const lw_model *model = work->job->model;
-    double best[LW_MAX_OBJECTIVES], doubt = 0;
+    double best[LW_MAX_OBJECTIVES], gap = 0;
     lw_frontier_best(&work->frontier, &work->graph, pair, best);
     for (int i = 0; i < model->objectives; i++) {
         const lw_scale scale = lw_objective_scale(model, i);
         const double worst = i == work->graph.policy->game.objective
                                  ? work->graph.policy->values[work->graph.pairs.at[pair].support]
                                  : model->ranges[i].highest / (1 - work->job->problem->discount);
-        doubt += scale.largest > 0 ? fabs(worst - best[i]) / scale.largest : 0;
+        gap += scale.largest > 0 ? fabs(worst - best[i]) / scale.largest : 0;
     }
-    return doubt - (work->graph.chancy ? best[model->objectives] : 0);
+    return gap - (work->graph.chancy ? best[model->objectives] : 0);
 }
 
 /* Passes a new pair's reach on, mostly by the action that looks best one step ahead. */
@@ -199,12 +198,11 @@ static bool grow(solver *work) {
         return false;
     LW_FOR_ENTRIES (visit, visits)
         work->reach.at[visit->index] += visit->amount;
-    for (work->cutoff = 1; graph->pairs.count < wanted && work->cutoff > NEGLIGIBLE; work->cutoff /= 3)
+    for (double cutoff = 1; graph->pairs.count < wanted && cutoff > NEGLIGIBLE; cutoff /= 3)
         for (int pair = 1; pair < work->reach.count && graph->pairs.count < 2 * wanted && has_room(graph);
              pair++)
             if (work->reach.at[pair] > 0 && may_expand(work, pair) &&
-                work->reach.at[pair] * doubt_at(work, pair) > work->cutoff &&
-                !lw_should_stop(work->job->monitor)) {
+                work->reach.at[pair] * gap_at(work, pair) > cutoff && !lw_should_stop(work->job->monitor)) {
                 lw_pairs_expand(graph, pair);
                 pass_reach(work, pair);
             }

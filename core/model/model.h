@@ -164,6 +164,13 @@ static inline lw_distribution lw_sensor_row(const lw_model *model, int action, i
     return lw_matrix_row(&model->sensor, action * model->states + next);
 }
 
+/* What may be seen on arriving in a state: the sensor's row, or in an MDP the state. `single` is room for the
+ * result. */
+static inline lw_distribution lw_seen_after(const lw_model *model, int action, int next, lw_entry *single) {
+    *single = (lw_entry){next, 1};
+    return model->observations ? lw_sensor_row(model, action, next) : (lw_distribution){single, 1};
+}
+
 /* The costs of one outcome. `seen` is the observation's place in the sensor's row, and 0 in an MDP. */
 static inline const double *lw_outcome_costs(const lw_model *model, int row, const lw_entry *edge, int seen) {
     const int first = model->edge_outcomes.count ? model->edge_outcomes.at[edge - model->edges.entries.at] : -1;

@@ -86,13 +86,16 @@ static bool settle_total(const checker *work) {
         return !infinite ||
                lw_fail(work->monitor,
                        "the most of a total whose target may be missed is not supported on a POMDP");
-    memset(rows, model->ranges[0].highest <= 0, (size_t)lw_model_rows(model));
+    if (infinite)
+        work->answer->value = INFINITY;
+    if (infinite || work->term->target || model->ranges[0].highest > 0)
+        return true;
+    memset(rows, true, (size_t)lw_model_rows(model));
     if (!lw_keep_end_components(model, rows, work->monitor))
         return false;
     for (int row = 0; row < lw_model_rows(model); row++)
-        if (rows[row] && *lw_row_costs(model, row) < 0 && !work->term->target)
+        if (rows[row] && *lw_row_costs(model, row) < 0)
             work->answer->value = -model->sense[0] * INFINITY;
-    work->answer->value = infinite ? INFINITY : work->answer->value;
     return true;
 }
 
