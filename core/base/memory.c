@@ -56,16 +56,6 @@ static double number_in_file(const char *path, const char *label) {
     return found;
 }
 
-double lw_cores_available(void) {
-    char line[64] = "", *rest = line;
-    FILE *file = fopen("/sys/fs/cgroup/cpu.max", "re");
-    const double quota = file && fgets(line, sizeof line, file) ? (double)strtol(line, &rest, 10) : 0,
-                 period = (double)strtol(rest, NULL, 10);
-    if (file)
-        fclose(file);
-    return quota > 0 && period > 0 ? quota / period : INFINITY;
-}
-
 double lw_memory_available(void) {
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     bytes = fmin(bytes, 1024 * number_in_file("/proc/meminfo", "MemAvailable:"));

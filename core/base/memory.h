@@ -39,8 +39,6 @@ void lw_kept_drop(lw_kept *kept);
 /* Bytes that can be had without swapping, within the limits on this process and its container, and
  * LEEWAY_MEMORY_MB. */
 double lw_memory_available(void);
-/* The cores' worth of time that this process's container may use, or infinity. */
-double lw_cores_available(void);
 
 #define LW_NEW(pool, type, count) ((type *)lw_pool_take(pool, count, sizeof(type)))
 #define LW_CLONE(pool, type, items, count) ((type *)lw_pool_copy(pool, items, count, sizeof(type)))

@@ -1,4 +1,5 @@
 #include "core/episode/simulate.h"
+#include "core/base/threads.h"
 #include "core/mdp/chain.h"
 
 #include <omp.h>
@@ -172,7 +173,7 @@ bool lw_simulate(lw_pool *pool, lw_policy *policy, lw_simulation *simulation, lw
     for (int state = 0; state < model->states; state++)
         work.final[state] = lw_state_is_final(model, state) || (policy->ended && policy->ended[state]);
     monitor->began = lw_now();
-#pragma omp parallel num_threads(simulation->threads)
+#pragma omp parallel num_threads(lw_startable_threads(simulation->threads))
     play_share(&work);
     return !work.failed && gather(&work);
 }

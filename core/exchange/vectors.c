@@ -55,7 +55,7 @@ static double claim(const lw_vector_policy *policy, lw_distribution belief, int 
             if (!model->goal.at[belief.at[at].index])
                 room[query.belief.count++] =
                     (lw_entry){belief.at[at].index % policy->length, belief.at[at].probability};
-        policy->base.engine.device->match(NULL, &query, 1, 1, NULL);
+        policy->base.engine.device->match(&query, 1, 1);
         sum += query.belief.count ? query.value : 0;
     }
     return sum;

@@ -173,4 +173,5 @@ const lw_device lw_cpu_device = {.name = "cpu",
                                  .restrict_actions = restrict_actions,
                                  .evaluate = lw_cpu_evaluate,
                                  .fetch_solution = lw_cpu_fetch,
+                                 .points = &lw_host_points,
                                  .match = lw_cpu_match};

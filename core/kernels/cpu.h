@@ -65,7 +65,7 @@ bool lw_cpu_weigh(lw_sweeper *sweeper, const double *weights, const lw_solution 
 bool lw_cpu_fetch(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor);
 bool lw_cpu_evaluate(lw_system *system, int threads, int sweeps, double *values, double *residuals,
                      lw_monitor *monitor);
-bool lw_cpu_match(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor);
+void lw_cpu_match(lw_query *queries, int count, int threads);
 
 /* Copies a place's n-th row into its slice's compact slot. With an n of -1 the place keeps its value. */
 LW_INLINE void lw_cpu_choose(const lw_sliced *sliced, int place, int n) {

@@ -41,17 +41,16 @@ LW_TUNED static void match_bundle(lw_query *queries, int count) {
                 match_tile(&queries[i], first);
 }
 
-bool lw_cpu_match(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor) {
+void lw_cpu_match(lw_query *queries, int count, int threads) {
     int64_t work = 0;
     for (int i = 0; i < count && work < WORK_FOR_THREADS; i++)
         work += (int64_t)(queries[i].alpha_set->count - queries[i].from + LW_TILE) * queries[i].belief.count;
     if (work < WORK_FOR_THREADS || threads == 1) {
         for (int i = 0; i < count; i += BUNDLE)
             match_bundle(queries + i, LW_MIN(BUNDLE, count - i));
-        return true;
+        return;
     }
 #pragma omp parallel for num_threads(threads) schedule(dynamic, 1 + count / (64 * BUNDLE))
     for (int i = 0; i < count; i += BUNDLE)
         match_bundle(queries + i, LW_MIN(BUNDLE, count - i));
-    return true;
 }

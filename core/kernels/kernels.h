@@ -5,6 +5,7 @@
 #ifndef LW_KERNELS_H
 #define LW_KERNELS_H
 
+#include "core/kernels/points.h"
 #include "core/kernels/ties.h"
 #include "core/model/model.h"
 
@@ -58,6 +59,9 @@ static inline double *lw_alpha_set_vector(const lw_alpha_set *alpha_set, int pla
     return alpha_set->tiles.at + (ptrdiff_t)(place / LW_TILE) * LW_TILE * alpha_set->size + place % LW_TILE;
 }
 
+bool lw_alpha_set_add(lw_pool *pool, lw_alpha_set *alpha_set, const double *vector);
+void lw_alpha_set_copy(const lw_alpha_set *alpha_set, int place, double *vector);
+
 /* Asks which vector of a set costs least at a belief. */
 typedef struct {
     const lw_alpha_set *alpha_set;
@@ -66,6 +70,27 @@ typedef struct {
     int best; /* changes only for a lower value, and then to the first that has it */
     double value;
 } lw_query;
+
+/* The points of a point-based method, on the host. */
+typedef struct {
+    lw_points all;
+    lw_point_level level;
+    const lw_matrix *beliefs;
+    struct {
+        int rows, arrivals, entries, successors;
+        int64_t vectors, arrived;
+    } counts;     /* of the arrays in `all` */
+    lw_kept kept; /* the device's own, which the owner drops */
+} lw_point_sweeper;
+
+typedef struct {
+    int most; /* sweeps. A device does one, or more while the change is over `enough` */
+    double enough;
+
+    double first_change,
+        change;   /* the greatest in any point's worth, in the level's first sweep and in the last */
+    double start; /* the first point's worth */
+} lw_point_round;
 
 typedef struct lw_device lw_device;
 
@@ -85,6 +110,20 @@ typedef struct {
     lw_kept kept; /* a card's copy */
 } lw_sweeper;
 
+/* The steps of points.h. Each sweep ends with a match, so that the next can begin, and is counted in the level.
+ */
+typedef struct {
+    /* Takes in a level's costs, vectors and worths, and matches. */
+    bool (*begin_level)(lw_point_sweeper *sweeper, const lw_engine *engine, lw_monitor *monitor);
+    bool (*sweep)(lw_point_sweeper *sweeper, const lw_engine *engine, lw_point_round *round,
+                  lw_monitor *monitor);
+    bool (*restrict_actions)(lw_point_sweeper *sweeper, lw_monitor *monitor);
+    /* Brings back the plans, the last match, the values and what was removed. NULL on the host. */
+    bool (*fetch)(lw_point_sweeper *sweeper, lw_monitor *monitor);
+} lw_point_kernels;
+
+extern const lw_point_kernels lw_host_points;
+
 struct lw_device {
     const char *name;
     bool is_card; /* so each call is a trip over a bus, and may fail */
@@ -96,15 +135,16 @@ struct lw_device {
     bool (*sweep)(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, lw_monitor *monitor);
     /* Forbids the rows that lose more than `eta` and the tie tolerance, but never the chosen one. */
     bool (*restrict_actions)(lw_sweeper *sweeper, double eta, lw_solution *solution, lw_monitor *monitor);
-    /* Sweeps a system at least so often, and gives the last sweep's residual for each right-hand side. */
+    /* NULL where the device works on the caller's own arrays. */
+    bool (*fetch_solution)(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor);
+
+    const lw_point_kernels *points;
+
+    /* Only the host has these two. The first sweeps a system, and gives the last sweep's residual for each
+     * right-hand side. */
     bool (*evaluate)(lw_system *system, int threads, int sweeps, double *values, double *residuals,
                      lw_monitor *monitor);
-    /* The search in a point-based backup. Calls that share `kept` ask about the same beliefs in the same
-     * sets, whose vectors may change. */
-    bool (*match)(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor);
-    /* Both are NULL where the device works on the caller's own arrays. */
-    bool (*fetch_solution)(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor);
-    bool (*fetch_values)(lw_system *system, double *values, lw_monitor *monitor);
+    void (*match)(lw_query *queries, int count, int threads);
 };
 
 extern const lw_device lw_scalar_device, lw_cpu_device;

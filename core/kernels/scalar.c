@@ -102,7 +102,7 @@ static bool evaluate(lw_system *system, int threads, int sweeps, double *values,
     return true;
 }
 
-static bool match(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor) {
+static void match(lw_query *queries, int count, int threads) {
     for (lw_query *query = queries; query < queries + count; query++)
         for (int place = query->from; place < query->alpha_set->count; place++) {
             const double *vector = lw_alpha_set_vector(query->alpha_set, place);
@@ -114,7 +114,6 @@ static bool match(lw_kept *kept, lw_query *queries, int count, int threads, lw_m
                 query->best = place;
             }
         }
-    return true;
 }
 
 const lw_device lw_scalar_device = {.name = "scalar",
@@ -123,5 +122,6 @@ const lw_device lw_scalar_device = {.name = "scalar",
                                     .weigh = weigh,
                                     .sweep = sweep,
                                     .restrict_actions = restrict_actions,
+                                    .points = &lw_host_points,
                                     .evaluate = evaluate,
                                     .match = match};

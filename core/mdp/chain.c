@@ -183,8 +183,8 @@ static void extrapolate(solver *work) {
     LW_COPY(work->before, work->values, size);
 }
 
-static bool iterate(lw_pool *pool, solver *work, const lw_engine *engine, double tolerance,
-                    lw_chain_values *result, lw_monitor *monitor) {
+static bool iterate(lw_pool *pool, solver *work, lw_engine engine, double tolerance, lw_chain_values *result,
+                    lw_monitor *monitor) {
     const double *steps_residual = &work->residuals[work->chain->objectives];
     int patience = DEAR_PLANNING; /* until the sweeps have gone on long enough to ask */
     const double sweep_operations =
@@ -192,14 +192,12 @@ static bool iterate(lw_pool *pool, solver *work, const lw_engine *engine, double
     const double began = lw_now();
     double to_eliminate = 0, before = 0;
     for (int64_t sweeps = BATCH;; sweeps += BATCH) {
-        if (!lw_may_finish(monitor) || !engine->device->evaluate(&work->system, engine->threads, BATCH,
-                                                                 work->values, work->residuals, monitor))
+        if (!lw_may_finish(monitor) || !engine.device->evaluate(&work->system, engine.threads, BATCH,
+                                                                work->values, work->residuals, monitor))
             return false;
         const bool overdue = lw_is_overdue(monitor) && lw_now() > began + LEAST_SECONDS;
         const bool near = *steps_residual <= 0.5 && (overdue || is_within(work, tolerance, 1, false));
-        if (near && engine->device->fetch_values &&
-            !engine->device->fetch_values(&work->system, work->values, monitor))
-            return false;
+
         const bool within = near && is_within(work, tolerance, most_steps(work), true);
         if (within || (near && overdue)) {
             if (!within)
@@ -210,7 +208,7 @@ static bool iterate(lw_pool *pool, solver *work, const lw_engine *engine, double
         }
         if (sweeps == FIRST_FORECAST)
             patience = planning_sweeps(work);
-        if (sweeps == SLOW_SWEEPS && !engine->device->fetch_values &&
+        if (sweeps == SLOW_SWEEPS &&
             (work->change = LW_NEW(pool, double, (int64_t)work->nodes * work->system.width)))
             work->before = LW_CLONE(pool, double, work->values, (int64_t)work->nodes * work->system.width);
         else if (work->before)
@@ -292,14 +290,16 @@ bool lw_chain_solve(lw_pool *pool, const lw_engine *engine, const lw_chain *chai
     assert(chain->ends.count == work.nodes);
     if (pool->failed || !find_components(&scratch, &work))
         return lw_no_memory(monitor);
-    const bool direct = !engine->device->is_card && is_acyclic(&work);
+    const double budget = chain->moves.entries.count <= LW_SMALL_MODEL ? INFINITY : chain->budget;
+    result->operations = 0;
+    const bool direct = is_acyclic(&work);
     if (direct)
         substitute(&work, result);
-    const bool solved = direct ||
-                        (chain->moves.entries.count <= LW_SMALL_MODEL &&
-                         lw_chain_eliminate(chain, &work.parts, INFINITY, result, &(double){0}, monitor)) ||
-                        ((prepare_sweeps(&scratch, &work) || lw_no_memory(monitor)) &&
-                         iterate(&scratch, &work, engine, tolerance, result, monitor));
+    const bool solved =
+        direct ||
+        (budget > 0 && lw_chain_eliminate(chain, &work.parts, budget, result, &(double){0}, monitor)) ||
+        ((prepare_sweeps(&scratch, &work) || lw_no_memory(monitor)) &&
+         iterate(&scratch, &work, lw_host_engine(*engine), tolerance, result, monitor));
     lw_kept_drop(&work.system.kept);
     if (!solved)
         return false;

@@ -15,6 +15,7 @@ typedef struct {
     bool backwards;    /* the costs are what enters each node, and the values its visits; in a closed loop, its
                           entries */
     double enough;     /* an error that is small enough whatever the costs, or 0 */
+    double budget; /* operations that an elimination may take at once, since sweeps are known to crawl; or 0 */
 } lw_chain;
 
 static inline void lw_chain_end_node(lw_pool *pool, lw_chain *chain, double ends) {
@@ -31,9 +32,10 @@ static inline double lw_chain_leaving(const lw_chain *chain, int node) {
 }
 
 typedef struct {
-    double *values; /* `objectives` to a node; infinite, or NAN, where the costs never stop */
-    double *steps;  /* for each node, the discounted number of moves to other nodes that follow, plus one */
-    double error;   /* no value of the first objective is off by more than this times its node's steps */
+    double *values;    /* `objectives` to a node; infinite, or NAN, where the costs never stop */
+    double *steps;     /* for each node, the discounted number of moves to other nodes that follow, plus one */
+    double error;      /* no value of the first objective is off by more than this times its node's steps */
+    double operations; /* that its elimination took; 0 if it was solved in another way */
 } lw_chain_values;
 
 /* Tolerances are shares of an objective's smallest cost. */

@@ -3,8 +3,10 @@
 bool lw_decisions_take(lw_columns *columns, int *choice, lw_pricing *request) {
     LW_SCRATCH(scratch);
     const lw_job *job = columns->job;
-    lw_walk walk = {
-        .model = job->model, .table = &(lw_table){.choice = choice}, .discount = job->problem->discount};
+    lw_walk walk = {.model = job->model,
+                    .table = &(lw_table){.choice = choice},
+                    .discount = job->problem->discount,
+                    .budget = columns->budget};
     if (!lw_walk_build(&scratch, &walk, job->monitor) ||
         !lw_walk_value(&walk, &job->engine, request->costs, job->monitor))
         return false;
@@ -30,7 +32,10 @@ bool lw_decisions_mix(const lw_columns *columns, lw_table_policy *policy) {
     lw_entries flows = {0};
     for (int i = 0; i < mixture->count && table.choice; i++) {
         lw_decisions_apply(columns->plans.at[mixture->shares[i].index], table.choice);
-        lw_walk walk = {.model = job->model, .table = &table, .discount = job->problem->discount};
+        lw_walk walk = {.model = job->model,
+                        .table = &table,
+                        .discount = job->problem->discount,
+                        .budget = columns->budget};
         if (!lw_walk_build(&scratch, &walk, job->monitor) ||
             !lw_walk_flows(&scratch, &walk, &job->engine, mixture->shares[i].probability, &flows, job->monitor))
             return false;

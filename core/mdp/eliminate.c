@@ -16,8 +16,15 @@
 #include <assert.h>
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 
-enum { WORTH_ORDERING = 24, NODES_BETWEEN_LOOKS = 256, BYTES_AN_ENTRY = 24, ENTRIES_THAT_FIT = 1000000 };
+enum {
+    WORTH_ORDERING = 24,
+    NARROW = 8,
+    NODES_BETWEEN_LOOKS = 256,
+    BYTES_AN_ENTRY = 24,
+    ENTRIES_THAT_FIT = 1000000
+};
 
 /* Nodes are named by their place in `order`. */
 typedef struct {
@@ -184,6 +191,15 @@ static void solve_each_objective(const factors *work, lw_chain_values *result) {
     result->error = 0;
 }
 
+/* Rows that lie within a narrow band stay within it, and need no better order. */
+static bool is_narrow(const lw_chain *chain, const int *order, const int *place, lw_span span) {
+    for (int at = span.begin; at < span.end; at++)
+        LW_FOR_ENTRIES (move, lw_matrix_row(&chain->moves, order[at]))
+            if (place[move->index] >= span.begin && abs(place[move->index] - at) > NARROW)
+                return false;
+    return true;
+}
+
 /* The number of operations, which is infinite if the factors would not fit in memory. */
 static double plan(factors *work) {
     double operations = 0, entries = 0;
@@ -191,7 +207,9 @@ static double plan(factors *work) {
         work->place[work->order[place]] = place;
     for (lw_span span = {0, 0}; span.end < work->nodes;) {
         span = component_around(work, span.end);
-        if (span.end - span.begin >= WORTH_ORDERING && !order_component(work, span, &operations, &entries))
+        if (span.end - span.begin >= WORTH_ORDERING &&
+            !is_narrow(work->chain, work->order, work->place, span) &&
+            !order_component(work, span, &operations, &entries))
             return INFINITY;
     }
     return entries < ENTRIES_THAT_FIT || BYTES_AN_ENTRY * entries < lw_memory_available() ? operations
@@ -227,5 +245,6 @@ bool lw_chain_eliminate(const lw_chain *chain, const lw_components *parts, doubl
         }
     }
     solve_each_objective(&work, result);
+    result->operations = *operations + chain->moves.entries.count;
     return true;
 }

@@ -12,6 +12,7 @@
 #include "core/mdp/mdp.h"
 
 #include "core/model/names.h"
+#include <stdio.h>
 
 /* A value that leads by this share of the residual nearly always ends in the lead. */
 static const double CLEAR_LEAD = 0.1;
@@ -19,6 +20,10 @@ static const double MOST_FACTOR = 100;
 
 enum {
     POLICY_SWEEPS = 8,
+    FIRST_EVALUATION = 3, /* where sweeps crawl */
+
+    QUICK_ELIMINATION = 100, /* operations for each move */
+
     ROUNDS_BETWEEN_EVALUATIONS = 24,
     MOST_FUTILE_EVALUATIONS = 8,
     PATIENT_REFINEMENTS = 8,
@@ -109,18 +114,24 @@ static double least_cost(const solve *work) {
 /* The values are raised by their possible error. They then only fall, and no free loop can look like a gain. */
 static bool evaluate(solve *work, double tolerance) {
     LW_SCRATCH(scratch);
-    const lw_mdp *mdp = work->mdp;
+    lw_mdp *mdp = work->mdp;
     lw_solution *solution = work->solution;
     lw_walk walk = {.model = mdp->model,
                     .table = &(lw_table){.choice = solution->choice},
                     .discount = mdp->discount,
                     .everywhere = true,
                     .weights = work->request->weights,
-                    .held = solution->values};
+                    .held = solution->values,
+                    .budget = mdp->budget};
     lw_chain_values found;
     if (!lw_walk_build(&scratch, &walk, work->monitor) ||
         !lw_chain_solve(&scratch, &mdp->engine, &walk.chain, tolerance, &found, work->monitor))
         return false;
+    const double quick = QUICK_ELIMINATION * (double)walk.chain.moves.entries.count;
+    mdp->budget =
+        found.operations > 0 && found.operations <= quick && walk.chain.moves.entries.count > LW_SMALL_MODEL
+            ? quick
+            : 0;
     double total = 0;
     for (int state = 0; state < mdp->model->states; state++)
         if (solution->choice[state] >= 0)
@@ -248,20 +259,28 @@ static double hidden_gain(solve *work, const lw_round *round, bool proven) {
     return (proven ? LW_SWITCH_MARGIN : LW_ROUNDING) * lw_size_of(work->scale, round->start) * work->horizon;
 }
 
+/* Sweeps cannot prove a policy best where there are free actions, so it is evaluated once it stands still. */
+static bool is_time_to_evaluate(const solve *work, int rounds, int settled) {
+    if (work->mdp->budget > 0 && (rounds == FIRST_EVALUATION || settled == 2))
+        return true;
+    return rounds % ROUNDS_BETWEEN_EVALUATIONS == 0 || (settled >= 2 && isinf(work->request->error));
+}
+
+/* A policy that is still changing in many states is not worth evaluating closely, and where sweeps crawl only
+ * those that can switch are of use. */
+static int policy_sweeps(const lw_mdp *mdp, int switched) {
+    return mdp->budget > 0 ? 0 : switched > mdp->model->states / 100 ? POLICY_SWEEPS / 2 : POLICY_SWEEPS;
+}
+
 static bool iterate(solve *work) {
     lw_mdp *mdp = work->mdp;
     lw_weighted *request = work->request;
     lw_round round = {.spread = INFINITY};
     for (int rounds = 1, settled = 0;; rounds++) {
-        /* Sweeps cannot prove a policy best where there are free actions, so it is evaluated once it stands
-         * still. */
-        const bool exact = rounds % ROUNDS_BETWEEN_EVALUATIONS == 0 || (settled >= 2 && isinf(request->error));
+        const bool exact = is_time_to_evaluate(work, rounds, settled);
         if (exact && !(collect(work) && evaluate(work, 0)))
             return false;
-        /* A policy that is still changing in many states is not worth evaluating closely. */
-        round.policy_sweeps = exact                                       ? 0
-                              : round.switched > mdp->model->states / 100 ? POLICY_SWEEPS / 2
-                                                                          : POLICY_SWEEPS;
+        round.policy_sweeps = exact ? 0 : policy_sweeps(mdp, round.switched);
         round.enough =
             (rounds > 1 ? wanted_error(work, round.start) : request->tolerance) / error_scale(work, &round);
         if (!mdp->engine.device->sweep(mdp->sweeper, work->solution, &round, work->monitor))

@@ -25,6 +25,8 @@ typedef struct {
     lw_sweeper *sweeper;
     bool laid_out, behind; /* the device has its copy of the model; it lacks the last solve's values */
 
+    /* Where sweeps have crawled and an elimination was quick: what the next may take. Otherwise 0. */
+    double budget;
     int care; /* as the job has it */
 
     /* Of the last solve. */

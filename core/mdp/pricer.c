@@ -13,6 +13,7 @@ static bool solve(pricer *self, lw_weighted *request) {
     LW_COPY(self->weights, request->weights, self->mdp->model->objectives);
     self->settled = solved && request->converged;
     self->endless = request->endless >= 0;
+    self->base.budget = self->mdp->budget;
     return solved;
 }
 

@@ -57,7 +57,8 @@ static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_mon
                     .discount = mdp->discount,
                     .everywhere = true,
                     .weights = mdp->weights,
-                    .held = solution->values};
+                    .held = solution->values,
+                    .budget = mdp->budget};
     lw_chain_values found;
     if (!lw_walk_build(&scratch, &walk, monitor) ||
         !lw_chain_solve(&scratch, &mdp->engine, &walk.chain, 0, &found, monitor))

@@ -54,8 +54,9 @@ bool lw_walk_build(lw_pool *pool, lw_walk *walk, lw_monitor *monitor) {
     int *node_of = LW_NEW(pool, int, model->states);
     if (!node_of)
         return lw_no_memory(monitor);
-    walk->chain =
-        (lw_chain){.objectives = walk->weights ? 1 : model->objectives, .undiscounted = walk->discount == 1};
+    walk->chain = (lw_chain){.objectives = walk->weights ? 1 : model->objectives,
+                             .undiscounted = walk->discount == 1,
+                             .budget = walk->budget};
     walk->states = (lw_ints){0};
     if (!walk->roots.count)
         walk->roots = LW_VIEW(model->start);

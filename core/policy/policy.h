@@ -9,9 +9,9 @@
 #include "core/model/scale.h"
 #include <string.h>
 
-/* What removed an action, if it was no objective's slack. */
+/* What removed an action, if it was no objective's slack, and it is not LW_NOT_REMOVED. */
 enum {
-    LW_NOT_REMOVED = -1,
+
     LW_UNAVAILABLE = -2,
     LW_BY_DEAD_END = -3,
     LW_BY_WEIGHTS = -4,

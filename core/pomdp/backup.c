@@ -101,24 +101,6 @@ lw_alpha_set *lw_alpha_sets_new(lw_pool *pool, const lw_blocks *blocks) {
     return alpha_sets;
 }
 
-bool lw_alpha_set_add(lw_pool *pool, lw_alpha_set *alpha_set, const double *vector) {
-    const int64_t tile = (int64_t)alpha_set->size * LW_TILE, needed = (alpha_set->count / LW_TILE + 1) * tile;
-    if (!LW_RESERVE(pool, alpha_set->tiles, needed + 1))
-        return false;
-    double *place = lw_alpha_set_vector(alpha_set, alpha_set->count);
-    if (alpha_set->count++ % LW_TILE == 0) /* the kernels read a whole tile */
-        LW_ZERO(place, tile);
-    for (int i = 0; i < alpha_set->size; i++)
-        place[i * LW_TILE] = vector[i];
-    return true;
-}
-
-void lw_alpha_set_copy(const lw_alpha_set *alpha_set, int place, double *vector) {
-    const double *own = lw_alpha_set_vector(alpha_set, place);
-    for (int i = 0; i < alpha_set->size; i++)
-        vector[i] = own[i * LW_TILE];
-}
-
 int lw_draw_start(const lw_blocks *blocks, lw_random *random) {
     const int last = lw_start_count(blocks->model) - 1;
     int start = 0;

@@ -10,13 +10,6 @@
 
 #include "core/kernels/kernels.h"
 
-/* The cost of a plan that may never reach a goal. It is finite so that a probability of 0 cancels it. */
-#define LW_NEVER 1e200
-
-static inline bool lw_is_never(double cost) {
-    return !(cost < 1e150);
-}
-
 /* A state that an action leads to, as it is seen under one observation. */
 typedef struct {
     int arrival, place; /* among the move's arrivals, and in the branch's block */
@@ -133,7 +126,5 @@ void lw_back_up(const lw_backup *backup, int block, int action, double *vector);
 
 /* A set for each block. */
 lw_alpha_set *lw_alpha_sets_new(lw_pool *pool, const lw_blocks *blocks);
-bool lw_alpha_set_add(lw_pool *pool, lw_alpha_set *alpha_set, const double *vector);
-void lw_alpha_set_copy(const lw_alpha_set *alpha_set, int place, double *vector);
 
 #endif

@@ -15,6 +15,10 @@
 
 enum { FIRST_POINTS = 64, MOST_POINTS = 1000000 };
 
+/* Of what the last doubling gained: the error that the next round may leave. */
+static const double ROUGH_SHARE = 2;
+/* Twice the points take four times as long for a sweep, and are worth having only for several. */
+static const double SWEEPS_TO_DOUBLE = 12;
 static const double CHECKING_WORK = 1e9, LEAST_CHECKING_SECONDS = 0.1;
 
 typedef struct {
@@ -26,6 +30,7 @@ typedef struct {
     lw_expansion expansion;
     int beliefs, sweeps; /* as the user asked, or 0 */
     bool correct;
+    double sweep_seconds; /* in the last round */
 } solver;
 
 /* Equation 11, with the paper's estimate of the points' density: here, over their successors. */
@@ -56,54 +61,63 @@ static bool solve_levels(const solver *work, lw_pbvi *pbvi, lw_plan *plan) {
         if (rank == objectives - 1)
             break;
         const double eta = corrected_eta(work, objective, density);
-        lw_pbvi_restrict(pbvi, eta);
+        if (!lw_pbvi_restrict(pbvi, eta))
+            return false;
         if (work->correct)
             lw_policy_note(&plan->base, "Equation 11 leaves '%s' an eta of %.4g.",
                            lw_model_objective_name(work->job->model, objective), eta);
     }
-    lw_pbvi_break_ties(pbvi);
-    return true;
+    return lw_pbvi_finish(pbvi);
 }
 
+/* What the vectors say that the last objective costs. */
+static double promised_cost(const solver *work, const lw_pbvi *pbvi) {
+    double sum = 0;
+    for (int start = 0; start < lw_start_count(work->job->model); start++)
+        sum += work->blocks.starts[start].chance *
+               pbvi->sweeper.all.worth[work->expansion.graph.start_points[start]];
+    return sum;
+}
+
+/* The small controller usually earns that too. With few points among dense beliefs it may fall far short. */
 static bool make_controller(const solver *work, const lw_pbvi *pbvi, lw_plan *plan) {
-    const lw_belief_graph *graph = &work->expansion.graph;
-    const lw_model *model = work->job->model;
-    const int blocks = work->blocks.sets.count;
-    lw_pool *pool = &plan->base.pool;
-    int *fallback = LW_CLONE(pool, int, pbvi->fallback, blocks);
-    for (int point = 0; point < pbvi->points; point++)
-        lw_controller_add(pool, &plan->controller, &plan->blocks, lw_point_block(graph, point),
-                          pbvi->action[point]);
-    if (pool->failed ||
-        !lw_controller_copy(pool, &plan->controller, &work->initial.controller, &plan->blocks, fallback,
-                            blocks) ||
-        !lw_plan_anchor_points(plan, graph))
-        return lw_no_memory(work->job->monitor);
-    for (int point = 0; point < pbvi->points; point++) {
-        const lw_node *node = &plan->controller.nodes.at[point];
-        const lw_distribution successors = lw_belief_graph_successors(graph, point, node->action);
-        const lw_branch *branches =
-            plan->blocks.branches.at + lw_block_move(&plan->blocks, node->block, node->action)->branches.begin;
-        for (int i = 0; i < successors.count; i++) {
-            const int next = lw_pbvi_next(pbvi, successors.at[i].index, branches[i].block);
-            plan->controller.links.at[node->first_link + i] = next < 0 ? fallback[branches[i].block] : next;
-        }
-    }
-    LW_COPY(plan->removed_by, pbvi->removed_by, (int64_t)pbvi->points * model->actions);
-    LW_COPY(plan->level_values, pbvi->values, (int64_t)pbvi->points * model->actions * model->objectives);
-    lw_policy_count(&plan->base, "beliefs", pbvi->points);
+    const lw_job *job = work->job;
+    const lw_points *all = &pbvi->sweeper.all;
+    const int last = pbvi->sweeper.level.objective;
+    if (!lw_pbvi_close_loops(pbvi, plan) || !lw_plan_anchor_points(plan, &work->expansion.graph))
+        return lw_no_memory(job->monitor);
+    LW_COPY(plan->removed_by, all->removed_by, (int64_t)all->points * all->actions);
+    LW_COPY(plan->level_values, all->values, (int64_t)all->points * all->actions * all->objectives);
+    lw_policy_count(&plan->base, "beliefs", all->points);
     lw_policy_count(&plan->base, "sweeps", pbvi->sweeps);
-    return lw_plan_measure(plan, work->job->monitor);
+    if (!lw_plan_measure(plan, job->monitor))
+        return false;
+    const double promised = promised_cost(work, pbvi);
+    if (pbvi->sweeper.level.sweep > all->remembered_sweeps || all->points == all->beliefs ||
+        plan->base.value[last] <= promised + lw_epsilon(job, lw_objective_scale(job->model, last), promised))
+        return true;
+    plan->controller.nodes.count = plan->controller.links.count = 0;
+    return (lw_pbvi_unroll(pbvi, plan) || lw_no_memory(job->monitor)) && lw_plan_measure(plan, job->monitor);
 }
 
-static lw_plan *solve_points(const solver *work) {
-    lw_pbvi pbvi = {
-        .job = work->job, .expansion = &work->expansion, .initial = &work->initial, .simple = &work->simple};
+static lw_plan *solve_points(solver *work, lw_plan *last, double roughness) {
+    lw_pbvi pbvi = {.job = work->job,
+                    .expansion = &work->expansion,
+                    .initial = &work->initial,
+                    .simple = &work->simple,
+                    .roughness = roughness};
+    if (last && !work->sweeps && work->job->model->objectives == 1) {
+        if (!lw_plan_evaluate_nodes(last, work->job->monitor))
+            return NULL;
+        pbvi.earlier = last;
+        pbvi.known = last->anchors.count;
+    }
     lw_plan *plan = lw_plan_like(work->job);
+    const double began = lw_now();
     const bool made =
         plan && lw_pbvi_open(&pbvi) && solve_levels(work, &pbvi, plan) && make_controller(work, &pbvi, plan);
-    lw_kept_drop(&pbvi.kept);
-    lw_pool_free(&pbvi.pool);
+    work->sweep_seconds = (lw_now() - began) / LW_MAX(pbvi.sweeps, 1);
+    lw_pbvi_close(&pbvi);
     return (lw_plan *)lw_policy_finish((lw_policy *)plan, made, work->job->monitor);
 }
 
@@ -125,20 +139,41 @@ static bool is_settled(const solver *work, const lw_plan *last, const lw_plan *n
     return true;
 }
 
+/* While more points still gain much, a round need not settle closely. */
+static double roughness_after(const solver *work, double gain) {
+    const lw_belief_graph *graph = &work->expansion.graph;
+    return work->beliefs || work->job->model->objectives > 1 || graph->points.count == graph->point_of.count
+               ? 0
+               : ROUGH_SHARE * gain;
+}
+
+/* With several objectives, a round that was cut short may lack a restriction. */
+static bool is_worse(const solver *work, const lw_plan *next, const lw_plan *last) {
+    return last && !next->base.report.converged &&
+           (work->job->model->objectives > 1 || next->base.value[0] > last->base.value[0]);
+}
+
 static lw_plan *grow_and_solve(solver *work) {
     const lw_belief_graph *graph = &work->expansion.graph;
+    const lw_scale scale = lw_objective_scale(work->job->model, 0);
+    double gain = scale.largest;
     lw_plan *last = NULL;
     for (int wanted = work->beliefs ? work->beliefs : FIRST_POINTS + 2 * work->blocks.sets.count;;
          wanted *= 2) {
-        lw_plan *next = expand(work, wanted, last) ? solve_points(work) : NULL;
-        if (next && last &&
-            !next->base.report.converged) { /* a round that was cut short is worse than the one before */
+        const bool late = last && work->job->model->objectives == 1 &&
+                          lw_now() + SWEEPS_TO_DOUBLE * work->sweep_seconds > work->job->monitor->deadline;
+        const bool expanded = late || expand(work, wanted, last);
+        const double roughness = late ? 0 : roughness_after(work, gain);
+        lw_plan *next = expanded ? solve_points(work, last, roughness) : NULL;
+        if (next && is_worse(work, next, last)) {
             lw_policy_free(&next->base);
             last->base.report.converged = false;
             return last;
         }
         const bool done = !next || work->beliefs || graph->points.count == graph->point_of.count ||
-                          is_settled(work, last, next);
+                          (!late && is_settled(work, last, next) &&
+                           roughness <= lw_epsilon(work->job, scale, next->base.value[0]));
+        gain = next && last ? fabs(last->base.value[0] - next->base.value[0]) : gain;
         lw_policy_free((lw_policy *)last);
         last = next;
         if (done)

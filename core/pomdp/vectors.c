@@ -39,7 +39,7 @@ lw_query lw_hsvi_query(lw_hsvi *search, int block, lw_distribution belief, const
 
 void lw_hsvi_match(const lw_hsvi *search, lw_query *queries, int count) {
     const lw_engine engine = lw_host_engine(search->job->engine);
-    engine.device->match(NULL, queries, count, engine.threads, search->job->monitor);
+    engine.device->match(queries, count, engine.threads);
 }
 
 void lw_hsvi_answer(const lw_hsvi *search, int block, const lw_query *query, lw_estimate *estimate) {

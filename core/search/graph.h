@@ -31,10 +31,11 @@ typedef struct {
     double discount;
     lw_ending ending;
     lw_monitor *monitor;
-    LW_LIST(lw_explicit_node) nodes; /* for each state of the model */
-    lw_ints choice;                  /* likewise: a row, or -1 */
-    lw_doubles least;                /* for each state and objective: h_min, as far as it is known */
-    lw_doubles bounds;               /* likewise, what the search has learnt beyond that */
+    LW_LIST(lw_explicit_node) nodes;         /* for each state of the model */
+    lw_ints choice;                          /* likewise: a row, or -1 */
+    lw_doubles least;                        /* for each state and objective: h_min, as far as it is known */
+    lw_doubles bounds;                       /* likewise, what the search has learnt beyond that */
+    int64_t forward_work[LW_MAX_OBJECTIVES]; /* states that A* has met since the last search backwards */
     lw_ints generated;
     int pass;
     int trials; /* of LRTDP */

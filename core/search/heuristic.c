@@ -3,6 +3,9 @@
 #include "core/model/names.h"
 #include "core/search/graph.h"
 
+/* Once the searches forwards have met each known state so often, one search backwards serves them all. */
+enum { FORWARD_SHARE = 4 };
+
 typedef struct {
     int state, parent;
     double paid;
@@ -127,36 +130,53 @@ static int find_path(lw_explicit_graph *graph, path_search *work, int objective)
     return -1;
 }
 
-/* Where every state is listed, one search backwards from the goals is quicker than many forwards. */
+/* Where a path through the known states can end: at a state whose cost is exact, or has only an estimate
+ * because its rows are not known. Every other state waits for a path. */
+static void seed_paths(lw_explicit_graph *graph, path_search *work, int objective, int *owner) {
+    const lw_model *model = graph->model;
+    for (int state = 0; state < model->states; state++) {
+        lw_explicit_node *node = &graph->nodes.at[state];
+        node->touched |= !model->unlisted;
+        node->slot = 0;
+        const bool waits = node->touched && !(node->exact >> objective & 1);
+        if (waits) {
+            LW_FOR_ROWS (row, model, state)
+                owner[row] = state + 1;
+            *least_of(graph, state, objective) = LW_LOST;
+            node->exact |= (uint64_t)1 << objective;
+        } else {
+            push(work, (lw_entry){state, *least_of(graph, state, objective)});
+        }
+    }
+}
+
+/* One search backwards (Dijkstra) over all that is known. A state's cost is exact if its path ends at one that
+ * is. */
 static void find_all_paths(lw_explicit_graph *graph, int objective) {
     const lw_model *model = graph->model;
+    const uint64_t bit = (uint64_t)1 << objective;
     path_search work = {0};
     lw_matrix sources = {0};
-    int *owner = LW_NEW(&work.pool, int, lw_model_rows(model));
-    for (int state = 0; owner && state < model->states; state++) {
-        LW_FOR_ROWS (row, model, state)
-            owner[row] = state;
-        *least_of(graph, state, objective) = model->goal.at[state] ? 0 : LW_LOST;
-        graph->nodes.at[state].slot = 0;
-        graph->nodes.at[state].exact |= (uint64_t)1 << objective;
-        graph->nodes.at[state].touched = true;
-        if (model->goal.at[state])
-            push(&work, (lw_entry){state, 0});
-    }
-    for (lw_matrix_transpose(&work.pool, &model->edges, model->states, &sources);
-         owner && !work.pool.failed && work.heap.count > 0;) {
+    int *owner = LW_NEW(&work.pool, int, lw_model_rows(model)); /* plus one; 0 if it does not wait */
+    if (owner && lw_matrix_transpose(&work.pool, &model->edges, model->states, &sources))
+        seed_paths(graph, &work, objective, owner);
+    while (!work.pool.failed && work.heap.count > 0) {
         const int state = pop(&work);
         if (graph->nodes.at[state].slot++ > 0)
             continue;
         LW_FOR_ENTRIES (source, lw_matrix_row(&sources, state)) {
+            const int from = owner[source->index] - 1;
             const double cost =
                 *least_of(graph, state, objective) + lw_row_costs(model, source->index)[objective];
-            if (cost < *least_of(graph, owner[source->index], objective))
-                push(&work, (lw_entry){owner[source->index],
-                                       *least_of(graph, owner[source->index], objective) = cost});
+            if (from < 0 || cost >= *least_of(graph, from, objective))
+                continue;
+            push(&work, (lw_entry){from, *least_of(graph, from, objective) = cost});
+            graph->nodes.at[from].exact =
+                (graph->nodes.at[from].exact & ~bit) | (graph->nodes.at[state].exact & bit);
         }
     }
     graph->failed = graph->failed || !lw_pool_ok(&work.pool, graph->monitor);
+    graph->forward_work[objective] = 0;
     lw_pool_free(&work.pool);
 }
 
@@ -165,14 +185,16 @@ static double h_min(lw_explicit_graph *graph, int state, int objective) {
     if (graph->ending == LW_FADING ||
         graph->nodes.at[state].exact >> objective & 1) /* a discounted path can put its costs off */
         return *least_of(graph, state, objective);
-    if (!graph->model->unlisted) {
+    if (!graph->model->unlisted ||
+        graph->forward_work[objective] > FORWARD_SHARE * (int64_t)graph->model->states)
         find_all_paths(graph, objective);
+    if (graph->nodes.at[state].exact >> objective & 1 || graph->failed)
         return *least_of(graph, state, objective);
-    }
     path_search work = {0};
     offer(graph, &work, (visit){state, -1, 0, false}, objective);
     const int end = find_path(graph, &work, objective);
     graph->failed = graph->failed || !lw_pool_ok(&work.pool, graph->monitor);
+    graph->forward_work[objective] += work.visits.count;
     const double whole =
         end < 0 ? INFINITY : work.visits.at[end].paid + *least_of(graph, work.visits.at[end].state, objective);
     for (int at = 0; at < work.visits.count && !graph->failed; at++)

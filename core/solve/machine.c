@@ -7,8 +7,7 @@
 enum { TRANSITIONS_FOR_A_CARD = 2000000 };
 
 lw_machine lw_default_machine(void) {
-    return (lw_machine){
-        .threads = (int)fmax(fmin(LW_MIN(omp_get_max_threads(), LW_MAX_THREADS), lw_cores_available()), 1)};
+    return (lw_machine){.threads = lw_usual_threads()};
 }
 
 bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *monitor) {
@@ -32,7 +31,7 @@ lw_engine lw_planner_engine(const lw_planner *planner) {
     const lw_device *device = planner->machine.device;
     if (!device && !planner->card_failed && planner->model->edges.entries.count >= TRANSITIONS_FOR_A_CARD)
         device = lw_find_card(&(lw_name){0}, &(lw_monitor){0});
-    return (lw_engine){device ? device : &lw_cpu_device, planner->machine.threads};
+    return (lw_engine){device ? device : &lw_cpu_device, lw_startable_threads(planner->machine.threads)};
 }
 
 bool lw_planner_recover(lw_planner *planner, lw_monitor *monitor) {

@@ -2,10 +2,9 @@
 #ifndef LW_PLANNER_H
 #define LW_PLANNER_H
 
+#include "core/base/threads.h"
 #include "core/columns/pareto.h"
 #include "core/policy/workspace.h"
-
-enum { LW_MAX_THREADS = 256 };
 
 /* The settings that outlast a model. */
 typedef struct {

@@ -135,8 +135,7 @@ static void bench_match(table *grid) {
     for (int tuned = 0; tuned < 2; tuned++) {
         for (int i = 0; i < BELIEFS; i++)
             queries[i] = (lw_query){&alpha_set, {entries[i], DENSE_STATES}, 0, -1, INFINITY};
-        FASTEST(seconds[tuned],
-                (tuned ? &lw_cpu_device : &lw_scalar_device)->match(NULL, queries, BELIEFS, 1, &monitor));
+        FASTEST(seconds[tuned], (tuned ? &lw_cpu_device : &lw_scalar_device)->match(queries, BELIEFS, 1));
     }
     FASTEST(peak, saturate(NULL, 0, 1000000));
     const double products = (double)DENSE_STATES * VECTORS * BELIEFS;

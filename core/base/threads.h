@@ -1,0 +1,12 @@
+/* How many threads this process can use. */
+#ifndef LW_THREADS_H
+#define LW_THREADS_H
+
+enum { LW_MAX_THREADS = 256 };
+
+/* The cores that it may run on, within its container's quota. */
+int lw_usual_threads(void);
+/* As many of those wanted as the system will start for the calling thread. */
+int lw_startable_threads(int wanted);
+
+#endif
