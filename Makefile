@@ -1,5 +1,5 @@
-# Targets: all (the default), setup, demo, test, test-gpu, fuzz, bench, bench-peers, reproduce, lint, format,
-# install, uninstall, deb, dist, clean.
+# Targets: all (the default), setup, demo, test, test-gpu, fuzz, bench, bench-gpu, bench-peers, reproduce,
+# lint, format, install, uninstall, deb, dist, clean.
 # BUILD names the output folder, and SANITIZE a list for -fsanitize.
 BUILD ?= build
 CFLAGS ?= -O3 -g
@@ -34,7 +34,7 @@ TEST_SUPPORT = $(call objects,$(call sources,tests/support))
 TESTS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
 ALL_CODE = $(sort $(shell find core gpu models repl tui tests examples -name '*.[ch]' -o -name '*.cu*'))
 
-.PHONY: all setup demo test test-gpu which-nvcc fuzz build-fuzzer install uninstall deb dist bench bench-peers reproduce lint format clean
+.PHONY: all setup demo test test-gpu bench-gpu which-nvcc fuzz build-fuzzer install uninstall deb dist bench bench-peers reproduce lint format clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 

@@ -8,36 +8,65 @@
 #include "core/kernels/kernels.h"
 #include "gpu/kernels.h"
 
-/* What each kernel keeps in an lw_kept begins with this. */
+/* An array that is waiting for its place in the arena. */
+typedef struct {
+    void *pointer; /* to the pointer that gets the place */
+    const void *items;
+    size_t offset, bytes;
+} lw_card_array;
+
+/* A download that lies in the staging buffer, or will once the card is done. */
+typedef struct {
+    void *to;
+    size_t offset, bytes;
+} lw_card_parcel;
+
+typedef struct {
+    int key;
+    cudaGraphExec_t graph;
+} lw_card_routine;
+
+/* What each owner keeps in an lw_kept begins with this. All its arrays lie in one allocation, the arena. All
+ * its copies pass through one pinned buffer, which the card reads and writes without the host's help. */
 typedef struct {
     lw_pool pool;
-    LW_LIST(void *) blocks;
     cudaError_t error;
     const char *doing;
-    double *values[2]; /* the current ones, and where the next sweep writes */
-    int64_t numbers;   /* of each */
+    LW_LIST(lw_card_array) arrays;
+    LW_LIST(lw_card_parcel) parcels;
+    LW_LIST(lw_card_routine) routines;
+    char *arena, *staging;
+    size_t arena_bytes, staging_bytes, staged;
+    int64_t stored, needed; /* the entries of its matrices, with their padding and without */
 } lw_card;
 
 /* `size` is that of the struct which begins with the card. */
 void *lw_card_keep(lw_kept *kept, size_t size, lw_monitor *monitor);
-/* Room on the card, with a copy of the items unless they are NULL. */
-void *lw_card_take(lw_card *card, const void *items, int64_t count, size_t size);
-void lw_card_drop(lw_card *card, void *block);
+/* Asks for an array, with a copy of the items, or zeroed if they are NULL. */
+void lw_card_place(lw_card *card, void *pointer, const void *items, size_t bytes);
+/* Makes the arena, and sets the pointers. The items must have lasted until now. */
+void lw_card_allocate(lw_card *card);
+
+/* The host's memory may change as soon as an upload returns. A download arrives in lw_card_finish. */
 void lw_card_upload(lw_card *card, void *to, const void *from, size_t bytes);
 void lw_card_download(lw_card *card, void *to, const void *from, size_t bytes);
-void lw_card_clear(lw_card *card, void *block, size_t bytes);
-/* Uploads entries as two arrays, which warps read better than packed pairs. */
-void lw_card_take_entries(lw_card *card, lw_distribution entries, const int **indices,
-                          const double **probabilities);
-void lw_card_take_values(lw_card *card, const double *values, int64_t numbers);
-void lw_card_swap_values(lw_card *card);
+void lw_card_clear(lw_card *card, void *array, size_t bytes);
 void lw_card_launch(lw_card *card, const void *kernel, int64_t threads, int rows, void *job);
+/* Runs what `queue` launches as one CUDA graph. That is recorded once for each key, so whatever varies between
+ * runs must lie on the card. */
+void lw_card_repeat(lw_card *card, int key, void (*queue)(lw_card *card, int key));
 /* Waits for all that is queued. */
 bool lw_card_finish(lw_card *card, lw_monitor *monitor);
+/* After these errors CUDA refuses every call of the process. */
+bool lw_card_is_lost(cudaError_t error);
 
-#define LW_TAKE(card, type, items, count) ((type *)lw_card_take(card, items, count, sizeof(type)))
+#define LW_PLACE(card, pointer, items, count)                                                                  \
+    lw_card_place(card, (void *)&(pointer), items, (size_t)(count) * sizeof *(pointer))
 #define LW_UPLOAD(card, to, from, count) lw_card_upload(card, to, from, (size_t)(count) * sizeof *(to))
 #define LW_DOWNLOAD(card, to, from, count) lw_card_download(card, to, from, (size_t)(count) * sizeof *(to))
+
+/* Entries stored for each that is needed, in the last arena that this thread made. For benchmarks. */
+double lw_card_padding(void);
 
 static inline double lw_gpu_number(lw_gpu_size bits) {
     double number;
@@ -45,21 +74,6 @@ static inline double lw_gpu_number(lw_gpu_size bits) {
     return number;
 }
 
-/* The kernel interface. */
-typedef struct {
-    lw_card card;
-    lw_gpu_model model;
-} lw_card_model;
-
-bool lw_card_open(lw_sweeper *sweeper, lw_monitor *monitor);
-bool lw_card_weigh(lw_sweeper *sweeper, const double *weights, const lw_solution *solution,
-                   lw_monitor *monitor);
-bool lw_card_sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, lw_monitor *monitor);
-bool lw_card_restrict(lw_sweeper *sweeper, double eta, lw_solution *solution, lw_monitor *monitor);
-bool lw_card_evaluate(lw_system *system, int threads, int sweeps, double *values, double *residuals,
-                      lw_monitor *monitor);
-bool lw_card_match(lw_kept *kept, lw_query *queries, int count, int threads, lw_monitor *monitor);
-bool lw_card_fetch_solution(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor);
-bool lw_card_fetch_values(lw_system *system, double *values, lw_monitor *monitor);
+extern const lw_point_kernels lw_card_points;
 
 #endif

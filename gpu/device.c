@@ -1,5 +1,5 @@
 /* Looks for a card. CUDA_VISIBLE_DEVICES chooses among several. */
-#include "gpu/card.h"
+#include "gpu/model.h"
 
 #include <stdio.h>
 
@@ -10,10 +10,9 @@ static const lw_device CARD = {.name = "gpu",
                                .weigh = lw_card_weigh,
                                .sweep = lw_card_sweep,
                                .restrict_actions = lw_card_restrict,
-                               .evaluate = lw_card_evaluate,
-                               .match = lw_card_match,
                                .fetch_solution = lw_card_fetch_solution,
-                               .fetch_values = lw_card_fetch_values};
+                               .sides = &lw_card_sides,
+                               .points = &lw_card_points};
 
 static bool find_device(lw_monitor *monitor) {
     int driver = 0, devices = 0;
@@ -39,9 +38,13 @@ const lw_device *lw_find_card(lw_name *description, lw_monitor *monitor) {
     cudaError_t error = cudaGetDeviceProperties(&card, 0);
     if (error == cudaSuccess) /* this fails on a card that is too old for the kernels */
         error = cudaFuncGetAttributes(&kernel, (const void *)lw_gpu_improve);
+    if (error == cudaSuccess)
+        error = cudaStreamSynchronize(cudaStreamPerThread);
     if (error != cudaSuccess) {
-        lw_set_error(monitor, "no GPU: the device cannot run this build: %s (%s)", cudaGetErrorString(error),
-                     cudaGetErrorName(error));
+        lw_set_error(monitor, "no GPU: the device %s: %s (%s)",
+                     lw_card_is_lost(error) ? "has failed, and is unusable until Leeway is restarted"
+                                            : "cannot run this build",
+                     cudaGetErrorString(error), cudaGetErrorName(error));
         return NULL;
     }
     snprintf(description->text, sizeof description->text, "%.128s, compute capability %d.%d, %.1f GB",

@@ -1,5 +1,11 @@
 # The CUDA back end. NVCC= builds without it.
 NVCC ?= $(shell command -v nvcc || ls /usr/local/cuda/bin/nvcc 2>/dev/null)
+# An nvcc that is too old, or that refuses this machine's C++ compiler, counts as none.
+ifneq ($(NVCC),)
+ifneq ($(shell gpu/suits.sh '$(NVCC)' '$(BUILD)' && echo yes),yes)
+override NVCC =
+endif
+endif
 GPU_HOST = $(filter-out gpu/absent.c,$(wildcard gpu/*.c))
 GPU_KERNELS = $(wildcard gpu/*.cu)
 
@@ -43,6 +49,13 @@ $(filter $(BUILD)/tests/gpu/%,$(TESTS)): $(BUILD)/tests/gpu/%_test: $(BUILD)/lau
 
 $(BUILD)/tests/on-card: $(BUILD)/tests/gpu/kernels_test.o $(TEST_SUPPORT) $(APPLICATION) $(BUILD)/libleeway.a
 	@$(LINK) $^ $(TEST_LIBS) -o $@
+
+$(BUILD)/bench-gpu: $(BUILD)/launcher/tests/gpu/bench.c.o $(SESSION) $(CORE) $(LAUNCHER)
+	@$(LINK) $^ $(CORE_LIBS) -o $@
+
+# DATA names the folder that holds pomdp/drive_boston.pomdp and pomdp/hallway2.pomdp. It is looked for beside the checkout.
+bench-gpu: $(BUILD)/bench-gpu
+	@$< $(or $(DATA),$(wildcard ../shared/data))
 
 test-gpu: $(BUILD)/tests/on-card
 	@$< --skip-without-a-card

@@ -1,50 +1,78 @@
-/* Queues sweeps of a model or a system. Values stay on the card, and the host reads only a few numbers.
+/* Queues sweeps of an MDP. Masks, choices and values stay on the card, and the host reads only a few numbers.
  *
  * A sweep here moves a value one step, where the CPU's, in place and in order, moves it far. So each call does
  * several times the sweeps that it is asked for. */
-#include "gpu/card.h"
+#include "gpu/model.h"
 
-enum { ROUNDS_A_CALL = 4, SWEEPS_FOR_ONE = 8 };
+enum { ROUNDS_A_CALL = 4 };
+/* The keys of the graphs. That of a round is its number of policy sweeps. */
+enum { EVALUATION = -1, FORESIGHT = -2 };
 
-static void upload_solution(lw_card_model *self, const lw_model *model, const lw_solution *solution) {
-    LW_UPLOAD(&self->card, self->model.allowed, solution->allowed, lw_model_rows(model));
-    LW_UPLOAD(&self->card, self->model.choice, solution->choice, model->states);
-    LW_UPLOAD(&self->card, self->card.values[0], solution->values, model->states);
+typedef void kernel(lw_gpu_pass job);
+
+static void launch(lw_card_model *self, kernel *step, int64_t threads, int rows, lw_gpu_pass job) {
+    job.model = self->model;
+    lw_card_launch(&self->card, (const void *)step, threads, rows, &job);
 }
 
-static void launch(lw_card_model *self, void (*kernel)(lw_gpu_sweep), int threads, double margin) {
-    lw_gpu_sweep job = {self->model, self->card.values[0], self->card.values[1], margin};
-    lw_card_launch(&self->card, (const void *)kernel, threads, 1, &job);
+static void over_lines(lw_card_model *self, kernel *step, const lw_gpu_lines *lines, lw_gpu_pass job) {
+    launch(self, step, lw_gpu_line_threads(lines), 1, job);
+}
+
+static void value_rows(lw_card_model *self) {
+    over_lines(self, lw_gpu_value_rows, &self->model.rows,
+               (lw_gpu_pass){.from = self->model.values, .to = self->model.row_values});
+}
+
+static void sweep_all_rows(lw_card_model *self) {
+    value_rows(self);
+    launch(self, lw_gpu_improve, self->model.states, 1, (lw_gpu_pass){0});
+    over_lines(self, lw_gpu_copy_chosen, &self->model.chosen, (lw_gpu_pass){.only_switched = true});
+}
+
+static void take_solution(lw_card_model *self, const lw_sweeper *sweeper, const lw_solution *solution) {
+    lw_card_clear(&self->card, self->model.status, sizeof *self->model.status);
+    if (sweeper->resident)
+        return;
+    LW_UPLOAD(&self->card, self->model.allowed, solution->allowed, self->model.rows.count);
+    LW_UPLOAD(&self->card, self->model.choice, solution->choice, self->model.states);
+    LW_UPLOAD(&self->card, self->model.values, solution->values, self->model.states);
 }
 
 bool lw_card_weigh(lw_sweeper *sweeper, const double *weights, const lw_solution *solution,
                    lw_monitor *monitor) {
     lw_card_model *self = sweeper->kept.data;
-    lw_gpu_weighing job = {.model = self->model};
-    LW_COPY(job.weights, weights, self->model.objectives);
-    upload_solution(self, sweeper->model, solution);
-    lw_card_launch(&self->card, (const void *)lw_gpu_weigh, self->model.states, 1, &job);
+    const int objectives = self->model.objectives;
+    take_solution(self, sweeper, solution);
+    LW_UPLOAD(&self->card, self->model.weights + (ptrdiff_t)LW_LANES * objectives, weights, objectives);
+    over_lines(self, lw_gpu_weigh, &self->model.rows, (lw_gpu_pass){0});
+    over_lines(self, lw_gpu_copy_chosen, &self->model.chosen, (lw_gpu_pass){0});
     return lw_card_finish(&self->card, monitor);
+}
+
+/* Policy sweeps come in pairs, there and back, so that the values always end where they began. */
+static void queue_rounds(lw_card *card, int policy_sweeps) {
+    lw_card_model *self = (lw_card_model *)card;
+    const lw_gpu_pass there = {.from = self->model.values, .to = self->spare},
+                      back = {.from = self->spare, .to = self->model.values};
+    for (int round = 0; round < (policy_sweeps ? ROUNDS_A_CALL : 1); round++) {
+        for (int done = 0; done < policy_sweeps; done += 2) {
+            over_lines(self, lw_gpu_follow, &self->model.chosen, there);
+            over_lines(self, lw_gpu_follow, &self->model.chosen, back);
+        }
+        sweep_all_rows(self);
+        launch(self, lw_gpu_conclude, LW_BLOCK, 1, (lw_gpu_pass){0});
+    }
 }
 
 bool lw_card_sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, lw_monitor *monitor) {
     lw_card_model *self = sweeper->kept.data;
-    const int rounds = round->policy_sweeps ? ROUNDS_A_CALL : 1;
-    lw_gpu_status status;
-    lw_card_clear(&self->card, self->model.status, sizeof status);
-    for (int queued = 0; queued < rounds; queued++) {
-        for (int pass = 0; pass <= round->policy_sweeps; pass++) {
-            launch(self, pass < round->policy_sweeps ? lw_gpu_follow : lw_gpu_improve, self->model.states, 0);
-            lw_card_swap_values(&self->card);
-        }
-        launch(self, lw_gpu_conclude, LW_BLOCK, round->enough);
-    }
+    lw_gpu_status status = {.enough = round->enough};
+    LW_UPLOAD(&self->card, self->model.status, &status, 1);
+    lw_card_repeat(&self->card, round->policy_sweeps, queue_rounds);
     LW_DOWNLOAD(&self->card, &status, self->model.status, 1);
     if (!lw_card_finish(&self->card, monitor))
         return false;
-    if ((rounds - status.rounds) * (round->policy_sweeps + 1) %
-        2) /* the sweeps that were skipped wrote nothing */
-        lw_card_swap_values(&self->card);
     round->residual = lw_gpu_number(status.last.residual);
     round->spread = lw_gpu_number(status.last.highest) + lw_gpu_number(status.last.lowest);
     round->switched = status.last.switched;
@@ -54,59 +82,68 @@ bool lw_card_sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, 
 
 bool lw_card_restrict(lw_sweeper *sweeper, double eta, lw_solution *solution, lw_monitor *monitor) {
     lw_card_model *self = sweeper->kept.data;
-    upload_solution(self, sweeper->model, solution);
-    launch(self, lw_gpu_restrict, self->model.states, eta);
-    LW_DOWNLOAD(&self->card, solution->allowed, self->model.allowed, lw_model_rows(sweeper->model));
+    take_solution(self, sweeper, solution);
+    value_rows(self);
+    launch(self, lw_gpu_restrict, self->model.states, 1, (lw_gpu_pass){.eta = eta});
+    LW_DOWNLOAD(&self->card, solution->allowed, self->model.allowed, self->model.rows.count);
     return lw_card_finish(&self->card, monitor);
-}
-
-typedef struct {
-    lw_card card;
-    lw_gpu_system system;
-} card_system;
-
-static void upload_system(card_system *self, const lw_system *system, const double *values) {
-    const int nodes = lw_matrix_rows(&system->moves);
-    lw_card *card = &self->card;
-    self->system = (lw_gpu_system){.nodes = nodes, .width = system->width};
-    lw_card_take_values(card, values, (int64_t)nodes * system->width);
-    lw_card_take_entries(card, LW_VIEW(system->moves.entries), &self->system.next, &self->system.probability);
-    self->system.first = LW_TAKE(card, int, system->moves.first.at, system->moves.first.count);
-    self->system.costs = LW_TAKE(card, double, system->costs, card->numbers);
-    self->system.residuals = LW_TAKE(card, lw_gpu_size, NULL, system->width);
-}
-
-bool lw_card_evaluate(lw_system *system, int threads, int sweeps, double *values, double *residuals,
-                      lw_monitor *monitor) {
-    card_system *self = lw_card_keep(&system->kept, sizeof *self, monitor);
-    if (!self)
-        return false;
-    if (!self->system.width)
-        upload_system(self, system, values);
-    lw_card *card = &self->card;
-    lw_card_clear(card, self->system.residuals, (size_t)system->width * sizeof(lw_gpu_size));
-    for (int left = sweeps * SWEEPS_FOR_ONE; left > 0; left--) {
-        lw_gpu_system job = self->system;
-        job.from = card->values[0];
-        job.to = card->values[1];
-        job.residuals = left == 1 ? job.residuals : NULL;
-        lw_card_launch(card, (const void *)lw_gpu_evaluate, (int64_t)job.nodes * LW_LANES, job.width / LW_LANES,
-                       &job);
-        lw_card_swap_values(card);
-    }
-    LW_DOWNLOAD(card, residuals, self->system.residuals, system->width);
-    return lw_card_finish(card, monitor);
 }
 
 bool lw_card_fetch_solution(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor) {
     lw_card_model *self = sweeper->kept.data;
-    LW_DOWNLOAD(&self->card, solution->values, self->card.values[0], self->model.states);
+    LW_DOWNLOAD(&self->card, solution->values, self->model.values, self->model.states);
     LW_DOWNLOAD(&self->card, solution->choice, self->model.choice, self->model.states);
     return lw_card_finish(&self->card, monitor);
 }
 
-bool lw_card_fetch_values(lw_system *system, double *values, lw_monitor *monitor) {
-    lw_card *card = system->kept.data;
-    LW_DOWNLOAD(card, values, card->values[0], card->numbers);
-    return lw_card_finish(card, monitor);
+static void queue_sides(lw_card *card, int key) {
+    lw_card_model *self = (lw_card_model *)card;
+    for (int sweep = 0; sweep < LW_SIDE_SWEEPS; sweep++) {
+        const lw_gpu_pass job = {.from = self->totals[sweep % 2],
+                                 .to = self->totals[1 - sweep % 2],
+                                 .width = self->width,
+                                 .measures = sweep == LW_SIDE_SWEEPS - 1};
+        if (key == EVALUATION) {
+            launch(self, lw_gpu_evaluate, lw_gpu_line_threads(&self->model.chosen), self->width / LW_LANES,
+                   job);
+        } else {
+            over_lines(self, lw_gpu_foresee_rows, &self->model.rows, job);
+            launch(self, lw_gpu_foresee_states, (int64_t)self->model.states * LW_LANES, 1, job);
+        }
+    }
+    if (key == EVALUATION)
+        launch(self, lw_gpu_sum_start, LW_BLOCK, self->width,
+               (lw_gpu_pass){.from = self->totals[0], .width = self->width});
 }
+
+static void sweep_sides(lw_card_model *self, int key, int sides, double *residuals) {
+    lw_card_clear(&self->card, self->model.residuals, (size_t)self->width * sizeof(lw_gpu_size));
+    lw_card_repeat(&self->card, key, queue_sides);
+    LW_DOWNLOAD(&self->card, residuals, self->model.residuals, sides);
+}
+
+static bool evaluate(lw_sweeper *sweeper, double *starts, double *residuals, lw_monitor *monitor) {
+    lw_card_model *self = sweeper->kept.data;
+    sweep_sides(self, EVALUATION, self->model.objectives + 1, residuals);
+    LW_DOWNLOAD(&self->card, starts, self->model.start_values, self->model.objectives + 1);
+    return lw_card_finish(&self->card, monitor);
+}
+
+static bool foresee(lw_sweeper *sweeper, const double *weights, double *residuals, lw_monitor *monitor) {
+    lw_card_model *self = sweeper->kept.data;
+    if (weights) {
+        LW_UPLOAD(&self->card, self->model.weights, weights, LW_LANES * self->model.objectives);
+        launch(self, lw_gpu_begin_foresight, (int64_t)self->model.states * LW_LANES, 1, (lw_gpu_pass){0});
+    }
+    sweep_sides(self, FORESIGHT, LW_LANES, residuals);
+    return lw_card_finish(&self->card, monitor);
+}
+
+static bool adopt(lw_sweeper *sweeper, int side, lw_monitor *monitor) {
+    lw_card_model *self = sweeper->kept.data;
+    launch(self, lw_gpu_adopt, self->model.states, 1, (lw_gpu_pass){.side = side});
+    sweep_all_rows(self);
+    return lw_card_finish(&self->card, monitor);
+}
+
+const lw_side_kernels lw_card_sides = {evaluate, foresee, adopt};

@@ -23,6 +23,7 @@ struct lw_monitor {
     char error[LW_MESSAGE_SIZE];
     lw_status status;
     bool card_failed; /* the error is a GPU's, and the CPU may well succeed */
+    bool card_lost;   /* and that GPU will fail from now on */
 };
 
 #define LW_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))

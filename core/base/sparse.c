@@ -173,3 +173,12 @@ int lw_entry_find(lw_distribution sorted, int index) {
     const int place = lw_entry_place(sorted, index);
     return place < sorted.count && sorted.at[place].index == index ? place : -1;
 }
+
+lw_split_entries lw_entries_split(lw_pool *pool, lw_distribution entries) {
+    const lw_split_entries split = {LW_NEW(pool, int, entries.count), LW_NEW(pool, double, entries.count)};
+    for (int at = 0; split.indices && split.probabilities && at < entries.count; at++) {
+        split.indices[at] = entries.at[at].index;
+        split.probabilities[at] = entries.at[at].probability;
+    }
+    return split;
+}

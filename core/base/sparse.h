@@ -95,4 +95,12 @@ static inline const lw_entry *lw_draw(lw_distribution distribution, lw_random *r
     return entry;
 }
 
+/* Entries as two arrays, which a GPU reads better than packed pairs. */
+typedef struct {
+    int *indices;
+    double *probabilities;
+} lw_split_entries;
+
+lw_split_entries lw_entries_split(lw_pool *pool, lw_distribution entries);
+
 #endif

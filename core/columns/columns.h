@@ -39,6 +39,8 @@ struct lw_columns {
     /* Optional: from now on, price only among the policies that are best on this objective. A solve that is
      * told to stop may leave it undone. */
     bool (*narrow)(lw_columns *columns, int objective, bool *done);
+    /* Optional: the first of these sets of weights is priced next, and the others are likely to follow. */
+    bool (*foresee)(lw_columns *columns, const double *weights, int count, double tolerance);
     lw_doubles costs; /* `objectives` to a column */
     LW_LIST(void *) plans;
     lw_doubles proofs; /* each is weights, and a bound at those weights */

@@ -97,6 +97,35 @@ static double allowed_gap(const roof *hull, const corner *at) {
     return fmax(sum, job->epsilon_given ? 0 : 10 * LEVEL_SHARE * fabs(at->roof));
 }
 
+static bool is_open(const roof *hull, const corner *at) {
+    return at->roof - at->floor > allowed_gap(hull, at);
+}
+
+/* The widest corner that is open and has not been priced, other than those taken. */
+static corner *widest_corner(const roof *hull, corner *const *taken, int count) {
+    corner *widest = NULL;
+    for (corner *at = hull->corners.at; at < hull->corners.at + hull->corners.count; at++) {
+        bool wanted = !at->priced && is_open(hull, at);
+        for (int i = 0; i < count; i++)
+            wanted &= at != taken[i];
+        if (wanted && (!widest || at->roof - at->floor > widest->roof - widest->floor))
+            widest = at;
+    }
+    return widest;
+}
+
+/* Tells a pricer that can solve several weights in one pass which corners are next. */
+static bool foresee(const roof *hull) {
+    corner *next[LW_LANES];
+    double weights[LW_LANES * MOST_OBJECTIVES], tolerance = INFINITY;
+    int count = 0;
+    for (; count < LW_LANES && (next[count] = widest_corner(hull, next, count)); count++) {
+        LW_COPY(weights + (ptrdiff_t)count * hull->objectives, next[count]->weights, hull->objectives);
+        tolerance = fmin(tolerance, allowed_gap(hull, next[count]) / 2);
+    }
+    return hull->columns->foresee(hull->columns, weights, count, tolerance);
+}
+
 static bool price_at(roof *hull, corner *at, int round) {
     lw_pricing request = {.weights = at->weights,
                           .tolerance = allowed_gap(hull, at) / 2,
@@ -183,20 +212,17 @@ bool lw_columns_front(lw_pool *pool, lw_columns *columns, lw_front *front) {
     for (int added = 1, round = hull.objectives;; round++) {
         while (added < columns->plans.count)
             add_column(&hull, added++);
-        corner *widest = NULL;
+        corner *widest = widest_corner(&hull, NULL, 0);
         front->error = 0;
         front->converged = true;
         for (corner *at = hull.corners.at; at < hull.corners.at + hull.corners.count; at++) {
             front->error = fmax(front->error, at->roof - at->floor);
-            const bool open = at->roof - at->floor > allowed_gap(&hull, at);
-            front->converged &= !open;
-            if (!at->priced && open && (!widest || at->roof - at->floor > widest->roof - widest->floor))
-                widest = at;
+            front->converged &= !is_open(&hull, at);
         }
         lw_progress(job->monitor, "error of the front", front->error, NAN);
         if (!widest || lw_should_stop(job->monitor) || hull.corners.count > MOST_CORNERS)
             break;
-        if (!price_at(&hull, widest, round))
+        if ((columns->foresee && !foresee(&hull)) || !price_at(&hull, widest, round))
             return false;
     }
 

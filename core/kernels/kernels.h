@@ -107,8 +107,22 @@ typedef struct {
     int threads;
     int alone; /* sweeps for which one thread is quicker, since the cores are busy */
     double discount;
-    lw_kept kept; /* a card's copy */
+    lw_kept kept;  /* a card's copy */
+    bool resident; /* the solution in this call is the one that the device has, so it need not be sent */
 } lw_sweeper;
+
+enum { LW_SIDE_SWEEPS = 16 };
+
+/* Passes with several right-hand sides, on the solution of the last `weigh`. The first two sweep LW_SIDE_SWEEPS
+ * times, and give the last sweep's residual for each side. */
+typedef struct {
+    /* The chosen rows, with a side for each objective and then one for the steps. Gives the start's values. */
+    bool (*evaluate)(lw_sweeper *sweeper, double *starts, double *residuals, lw_monitor *monitor);
+    /* Value iteration for LW_LANES sets of weights, from the values in hand; or with NULL, some more of it. */
+    bool (*foresee)(lw_sweeper *sweeper, const double *weights, double *residuals, lw_monitor *monitor);
+    /* Takes one side's values for the solution's, and chooses by them. */
+    bool (*adopt)(lw_sweeper *sweeper, int side, lw_monitor *monitor);
+} lw_side_kernels;
 
 /* The steps of points.h. Each sweep ends with a match, so that the next can begin, and is counted in the level.
  */
@@ -138,6 +152,7 @@ struct lw_device {
     /* NULL where the device works on the caller's own arrays. */
     bool (*fetch_solution)(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor);
 
+    const lw_side_kernels *sides; /* NULL on the host, whose sweeps in place need far fewer passes */
     const lw_point_kernels *points;
 
     /* Only the host has these two. The first sweeps a system, and gives the last sweep's residual for each

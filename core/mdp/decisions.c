@@ -19,6 +19,17 @@ bool lw_decisions_take(lw_columns *columns, int *choice, lw_pricing *request) {
     return made || lw_no_memory(job->monitor);
 }
 
+bool lw_decisions_take_all(lw_columns *columns, const int *choice, lw_pricing *request) {
+    const int states = columns->job->model->states;
+    lw_decisions *made = request->plan =
+        lw_pool_take(&columns->pool, 1, sizeof *made + (size_t)states * sizeof *made->at);
+    for (; made && made->count < states; made->count++) {
+        made->at[made->count].state = made->count;
+        made->at[made->count].row = choice[made->count];
+    }
+    return made || lw_no_memory(columns->job->monitor);
+}
+
 void lw_decisions_apply(const lw_decisions *decisions, int *choice) {
     for (int i = 0; i < decisions->count; i++)
         choice[decisions->at[i].state] = decisions->at[i].row;

@@ -35,8 +35,10 @@ static const double FINEST_SHARE = 1e-13, HARMLESS_SHARE = 1e-10;
 static const double NOTHING = 1e-6;
 
 /* A model with only small loops may never need the device, so it is laid out there only when it does. */
-static bool weigh(lw_mdp *mdp, const lw_solution *solution, lw_monitor *monitor) {
+bool lw_mdp_weigh(lw_mdp *mdp, const lw_solution *solution, bool resident, lw_monitor *monitor) {
     mdp->behind = false;
+    mdp->resident = solution->values;
+    mdp->sweeper->resident = resident;
     return (mdp->laid_out || (mdp->laid_out = mdp->engine.device->open(mdp->sweeper, monitor))) &&
            mdp->engine.device->weigh(mdp->sweeper, mdp->weights, solution, monitor);
 }
@@ -75,11 +77,15 @@ bool lw_solution_new(lw_pool *pool, const lw_mdp *mdp, lw_solution *solution, lw
 }
 
 bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor *monitor) {
-    if (mdp->refined)
+    if (mdp->refined) {
         lw_mdp_restrict_finely(mdp, eta, solution);
-    return mdp->refined ||
-           ((!mdp->behind || weigh(mdp, solution, monitor)) &&
-            mdp->engine.device->restrict_actions(mdp->sweeper, eta + mdp->blur, solution, monitor));
+        mdp->resident = NULL;
+        return true;
+    }
+    if (mdp->behind && !lw_mdp_weigh(mdp, solution, false, monitor))
+        return false;
+    mdp->sweeper->resident = mdp->resident == solution->values;
+    return mdp->engine.device->restrict_actions(mdp->sweeper, eta + mdp->blur, solution, monitor);
 }
 
 typedef struct {
@@ -139,7 +145,7 @@ static bool evaluate(solve *work, double tolerance) {
     work->steps = lw_spread_of(found.steps, mdp->model->states);
     work->futile += !(total < work->total - LW_SWITCH_MARGIN * fabs(total));
     work->total = total;
-    return weigh(work->mdp, solution, work->monitor);
+    return lw_mdp_weigh(work->mdp, solution, false, work->monitor);
 }
 
 /* The least factor that makes the values in hand no lower than a backup of the chosen rows, or over the most.
@@ -179,7 +185,7 @@ static bool start_from_above(solve *work) {
         return evaluate(work, 0.1);
     for (int state = 0; state < mdp->model->states; state++)
         solution->values[state] *= solution->choice[state] < 0 ? 1 : factor;
-    return weigh(work->mdp, solution, work->monitor);
+    return lw_mdp_weigh(work->mdp, solution, false, work->monitor);
 }
 
 /* A loop that pays for ever is an error if the start leads to it. Otherwise all that it does not lead to is
@@ -224,6 +230,7 @@ static bool keep_arriving(solve *work) {
         !lw_mdp_repair(mdp, choice, work->proper, &repaired, work->monitor))
         return false;
     LW_COPY(work->proper, choice, mdp->model->states);
+    work->mdp->resident = repaired ? NULL : mdp->resident;
     if (repaired && work->least_cost < 0 &&
         !lw_mdp_find_paying_loop(mdp, before, work->request->weights, &loop, work->monitor))
         return false;
@@ -307,6 +314,7 @@ static bool refine(solve *work) {
     int switched = work->request->converged && (small || mdp->care > 0 || work->hidden > harmless);
     double left = work->hidden, gain = 0;
     for (int round = 0; switched && round < MOST_REFINEMENTS && !lw_should_stop(work->monitor); round++) {
+        mdp->resident = NULL;
         if (!lw_mdp_refine(mdp, work->solution, &switched, &gain, work->monitor) ||
             (switched && !keep_arriving(work)))
             return false;
@@ -323,7 +331,7 @@ static bool refine(solve *work) {
         work->request->converged = false;
     }
     mdp->blur = 2 * work->request->error + work->hidden + LW_TIE_TOLERANCE(work->scale.cancelling);
-    return mdp->refined || !switched || weigh(mdp, work->solution, work->monitor);
+    return mdp->refined || !switched || lw_mdp_weigh(mdp, work->solution, false, work->monitor);
 }
 
 /* Each state on the way can hide the margin for switching. */
@@ -342,6 +350,15 @@ static bool induce(solve *work) {
     return true;
 }
 
+/* With a discount, any values will do to start from. */
+static bool start_from_nearby(const solve *work) {
+    lw_mdp *mdp = work->mdp;
+    const int side = lw_mdp_foreseen_side(mdp, mdp->weights);
+    return lw_mdp_weigh(mdp, work->solution,
+                        work->request->untouched && mdp->resident == work->solution->values, work->monitor) &&
+           (side < 0 || mdp->engine.device->sides->adopt(mdp->sweeper, side, work->monitor));
+}
+
 bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     solve work = {.mdp = mdp,
@@ -357,7 +374,7 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
     if (induce(&work))
         return refine(&work);
     if (mdp->ending == LW_FADING)
-        return weigh(mdp, solution, monitor) && iterate(&work) && refine(&work);
+        return start_from_nearby(&work) && iterate(&work) && refine(&work);
     work.least_cost = least_cost(&work);
     if (work.least_cost <= 0)
         work.proper = LW_CLONE(&scratch, int, solution->choice, mdp->model->states);

@@ -25,6 +25,10 @@ typedef struct {
     lw_sweeper *sweeper;
     bool laid_out, behind; /* the device has its copy of the model; it lacks the last solve's values */
 
+    const double *resident; /* the values of the solution that the device has just as the host does, or NULL */
+    double foreseen[LW_LANES * LW_MAX_OBJECTIVES]; /* sets of weights whose values the device has ready */
+    int foreseen_count;
+
     /* Where sweeps have crawled and an elimination was quick: what the next may take. Otherwise 0. */
     double budget;
     int care; /* as the job has it */
@@ -62,6 +66,7 @@ typedef struct {
     double to_beat;    /* stop early once the start's value is clearly under this; NAN never does */
     const char *stage; /* for progress, if any is wanted */
     double sense;      /* likewise */
+    bool untouched;    /* the caller has not changed the solution since it was last solved */
 
     double error; /* no policy is better than the values by more than this, in any state */
     bool converged;
@@ -73,6 +78,19 @@ typedef struct {
 bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor);
 /* After lw_mdp_solve: forbids the rows that lose more than `eta` at its weights. */
 bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor *monitor);
+
+/* Gives the device the weights in hand, and the solution unless it is `resident` there. */
+bool lw_mdp_weigh(lw_mdp *mdp, const lw_solution *solution, bool resident, lw_monitor *monitor);
+
+/* These need a device with `sides`. After lw_mdp_solve, the first finds the choices' costs from the start,
+ * unless sweeps crawl. The second needs a discount, and readies the solves at up to LW_LANES sets of weights.
+ */
+bool lw_mdp_evaluate_choices(lw_mdp *mdp, const lw_solution *solution, double *costs, bool *proven,
+                             lw_monitor *monitor);
+bool lw_mdp_foresee(lw_mdp *mdp, const lw_solution *solution, bool untouched, const double *weights, int count,
+                    double tolerance, lw_monitor *monitor);
+/* -1 if those weights were not foreseen. */
+int lw_mdp_foreseen_side(const lw_mdp *mdp, const double *weights);
 
 /* One round of policy iteration that sees gains far under the rounding of a value. It leaves the values and the
  * corrections of the choices that it was given. `gain` is the most that one step could be improved by. */

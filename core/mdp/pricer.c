@@ -4,17 +4,53 @@
 
 typedef lw_mdp_pricer pricer;
 
+/* The host evaluates a policy that reaches under one state in so many, since it reads only those. */
+enum { NARROW_POLICY = 128 };
+/* Fewer weights than this read less memory one by one, since most of their sweeps read only the chosen rows. */
+enum { LEAST_FORESEEN = 3 };
+
 static void release(void *data) {
     lw_pool_free(&((pricer *)data)->base.pool);
 }
 
 static bool solve(pricer *self, lw_weighted *request) {
-    const bool solved = lw_mdp_solve(self->mdp, request, &self->solution, self->base.job->monitor);
+    request->untouched = self->solved;
+    const bool solved = self->solved =
+        lw_mdp_solve(self->mdp, request, &self->solution, self->base.job->monitor);
     LW_COPY(self->weights, request->weights, self->mdp->model->objectives);
     self->settled = solved && request->converged;
     self->endless = request->endless >= 0;
     self->base.budget = self->mdp->budget;
     return solved;
+}
+
+static bool is_narrow(const lw_model *model, const int *choice) {
+    LW_SCRATCH(scratch);
+    uint8_t *met = LW_NEW(&scratch, uint8_t, model->states);
+    lw_ints queue = {0};
+    const int most = model->states / NARROW_POLICY;
+    for (int at = -1; met && at < queue.count && queue.count <= most; at++) {
+        const lw_distribution next = at < 0 ? LW_VIEW(model->start)
+                                     : choice[queue.at[at]] < 0
+                                         ? (lw_distribution){0}
+                                         : lw_matrix_row(&model->edges, choice[queue.at[at]]);
+        LW_FOR_ENTRIES (edge, next)
+            if (!met[edge->index])
+                met[edge->index] = LW_PUSH(&scratch, queue, edge->index);
+    }
+    return queue.count <= most;
+}
+
+static bool take_column(pricer *self, lw_pricing *request) {
+    lw_mdp *mdp = self->mdp;
+    bool proven = false;
+    if (mdp->engine.device->sides && !self->crawls && !is_narrow(mdp->model, self->solution.choice)) {
+        if (!lw_mdp_evaluate_choices(mdp, &self->solution, request->costs, &proven, self->base.job->monitor))
+            return false;
+        self->crawls = !proven && !lw_should_stop(self->base.job->monitor);
+    }
+    return proven ? lw_decisions_take_all(&self->base, self->solution.choice, request)
+                  : lw_decisions_take(&self->base, self->solution.choice, request);
 }
 
 static bool price(lw_columns *columns, lw_pricing *request) {
@@ -23,7 +59,7 @@ static bool price(lw_columns *columns, lw_pricing *request) {
     lw_weighted weighted = {
         .weights = request->weights, .tolerance = request->tolerance / 2, .to_beat = request->to_beat};
     for (;;) {
-        if (!solve(self, &weighted) || !lw_decisions_take(columns, self->solution.choice, request))
+        if (!solve(self, &weighted) || !take_column(self, request))
             return false;
         request->bound = lw_expectation(LW_VIEW(model->start), self->solution.values) - weighted.error;
         if (weighted.converged || isnan(weighted.to_beat) || lw_should_stop(columns->job->monitor) ||
@@ -32,6 +68,13 @@ static bool price(lw_columns *columns, lw_pricing *request) {
         lw_pool_drop(&columns->pool, request->plan); /* the early values promised too much */
         weighted.to_beat = NAN;
     }
+}
+
+static bool foresee(lw_columns *columns, const double *weights, int count, double tolerance) {
+    pricer *self = (pricer *)columns;
+    return count < LEAST_FORESEEN || lw_mdp_foreseen_side(self->mdp, weights) >= 0 ||
+           lw_mdp_foresee(self->mdp, &self->solution, self->solved, weights, count, tolerance / 2,
+                          columns->job->monitor);
 }
 
 static bool narrow(lw_columns *columns, int objective, bool *done) {
@@ -53,6 +96,7 @@ lw_columns *lw_mdp_columns(const lw_job *job) {
     if (!self->mdp || !lw_columns_suit(&self->base, job)) {
         release(self);
         *self = (pricer){.base = {.price = price, .narrow = narrow}, .mdp = mdp};
+        self->base.foresee = mdp->engine.device->sides && mdp->ending == LW_FADING ? foresee : NULL;
         lw_solution_new(&self->base.pool, mdp, &self->solution, job->monitor);
     }
     self->base.job = job;

@@ -15,6 +15,8 @@ typedef struct {
 
 /* Evaluates the choices from the start, and makes them the request's column. */
 bool lw_decisions_take(lw_columns *columns, int *choice, lw_pricing *request);
+/* Makes them the column as they are, in all states, where their costs are known. */
+bool lw_decisions_take_all(lw_columns *columns, const int *choice, lw_pricing *request);
 void lw_decisions_apply(const lw_decisions *decisions, int *choice);
 /* Makes the policy the mixture's stationary equivalent, in the states that the mixture visits. */
 bool lw_decisions_mix(const lw_columns *columns, lw_table_policy *policy);
@@ -26,6 +28,8 @@ typedef struct {
     double weights[LW_MAX_OBJECTIVES];
     bool settled; /* the solution is optimal for those weights */
     bool endless; /* a weighted problem was unbounded */
+    bool solved;  /* the last solve did not fail */
+    bool crawls;  /* so the device cannot evaluate a column */
 } lw_mdp_pricer;
 
 /* The kept columns of a listed MDP, priced by weighted solves. */

@@ -24,6 +24,7 @@ static const double CHECKING_WORK = 1e9, LEAST_CHECKING_SECONDS = 0.1;
 typedef struct {
     lw_pool *pool;
     const lw_job *job;
+    lw_job on_host; /* for the bounds, whose work is too small for a card */
     lw_blocks blocks;
     lw_initial_bounds initial;
     lw_evaluation simple;
@@ -205,7 +206,7 @@ static bool check_slack(const solver *work, lw_plan *plan) {
                              .most_work = objectives > 1 ? CHECKING_WORK : 0,
                              .to_beat = NAN};
         if (!lw_hsvi_open(
-                &search, job, &work->blocks, weights,
+                &search, &work->on_host, &work->blocks, weights,
                 lw_epsilon(job, lw_objective_scale(job->model, objective), plan->base.value[objective]) / 2) ||
             !lw_hsvi_run(&search, &goal))
             return lw_is_overdue(job->monitor) &&
@@ -222,7 +223,8 @@ static bool check_slack(const solver *work, lw_plan *plan) {
 
 lw_policy *lw_pomdp_lpbvi(const lw_job *job) {
     LW_SCRATCH(scratch);
-    solver work = {.pool = &scratch, .job = job};
+    solver work = {.pool = &scratch, .job = job, .on_host = *job};
+    work.on_host.engine = lw_host_engine(job->engine);
     double weights[LW_MAX_OBJECTIVES] = {0};
     weights[job->problem->order[0]] = 1;
     work.simple = (lw_evaluation){
@@ -235,7 +237,7 @@ lw_policy *lw_pomdp_lpbvi(const lw_job *job) {
         lw_option_count(job->options, "horizon", 1, INT32_MAX, &work.sweeps, job->monitor) &&
         lw_option_flag(job->options, "correct", &work.correct, job->monitor) &&
         lw_job_blocks(&scratch, job, LW_FROM_START, true, &work.blocks) &&
-        lw_initial_build(&scratch, &work.initial, job, &work.blocks, weights) &&
+        lw_initial_build(&scratch, &work.initial, &work.on_host, &work.blocks, weights) &&
         lw_controller_evaluate(&scratch, &work.simple, &job->engine, job->monitor) &&
         lw_expansion_open(&scratch, &work.expansion, job, &work.blocks);
     lw_plan *plan = ready ? grow_and_solve(&work) : NULL;

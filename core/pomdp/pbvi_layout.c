@@ -4,17 +4,6 @@
 /* The history may hold so many numbers, or two for each number of the beliefs. */
 enum { LEAST_HISTORY = 1 << 20 };
 
-static void split_entries(lw_pool *pool, lw_distribution entries, const int **indices, const double **chances) {
-    int *left = LW_NEW(pool, int, entries.count);
-    double *right = LW_NEW(pool, double, entries.count);
-    for (int at = 0; left && right && at < entries.count; at++) {
-        left[at] = entries.at[at].index;
-        right[at] = entries.at[at].probability;
-    }
-    *indices = left;
-    *chances = right;
-}
-
 /* The blocks have emissions by branch, and a thread for each arrival needs them by arrival. */
 static void lay_out_sightings(lw_pbvi *pbvi, const lw_blocks *blocks) {
     lw_points *all = &pbvi->sweeper.all;
@@ -52,8 +41,9 @@ static void lay_out_moves(lw_pbvi *pbvi, const lw_blocks *blocks) {
     }
     all->moves = moves;
     all->first_transition = blocks->transitions.first.at;
-    split_entries(&pbvi->pool, LW_VIEW(blocks->transitions.entries), &all->transition_arrival,
-                  &all->transition_chance);
+    const lw_split_entries transitions = lw_entries_split(&pbvi->pool, LW_VIEW(blocks->transitions.entries));
+    all->transition_arrival = transitions.indices;
+    all->transition_chance = transitions.probabilities;
     lay_out_sightings(pbvi, blocks);
 }
 
@@ -103,8 +93,12 @@ static void lay_out_points(lw_pbvi *pbvi, const lw_belief_graph *graph) {
     pbvi->pool.failed |= scratch.failed;
     pbvi->sweeper.counts.entries = beliefs.count;
     pbvi->sweeper.counts.successors = successors.count;
-    split_entries(&pbvi->pool, LW_VIEW(beliefs), &all->entry_state, &all->entry_chance);
-    split_entries(&pbvi->pool, LW_VIEW(successors), &all->successor, &all->successor_chance);
+    const lw_split_entries own = lw_entries_split(&pbvi->pool, LW_VIEW(beliefs)),
+                           next = lw_entries_split(&pbvi->pool, LW_VIEW(successors));
+    all->entry_state = own.indices;
+    all->entry_chance = own.probabilities;
+    all->successor = next.indices;
+    all->successor_chance = next.probabilities;
 }
 
 static void make_room(lw_pool *pool, lw_point_sweeper *sweeper) {

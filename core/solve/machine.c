@@ -3,8 +3,11 @@
 
 #include <omp.h>
 
-/* An estimate: below this a sweep fits in the CPU's cache, and takes no longer than a few launches. */
-enum { TRANSITIONS_FOR_A_CARD = 2000000 };
+/* An estimate: a card runs about so many threads at once, and with fewer a sweep takes no longer than its
+ * launch. */
+static const double THREADS_FOR_A_CARD = 100000;
+/* A row of so many transitions is shared by that many threads. Few observations can follow any one belief. */
+enum { WARP = 32, USUAL_BRANCHES = 8 };
 
 lw_machine lw_default_machine(void) {
     return (lw_machine){.threads = lw_usual_threads()};
@@ -27,19 +30,35 @@ bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *
     return true;
 }
 
-lw_engine lw_planner_engine(const lw_planner *planner) {
+double lw_sweep_threads(const lw_job *job) {
+    const lw_model *model = job->model;
+    const char *way = lw_option_text(job->options, "using");
+    if (model->unlisted || (way && !lw_word_is(lw_word_of(way), "columns")))
+        return 0;
+    return (double)model->states * (model->edges.entries.count / WARP >= lw_model_rows(model) ? WARP : 1);
+}
+
+double lw_point_threads(const lw_job *job) {
+    int points = LW_MAX(job->model->states, 1);
+    (void)lw_option_count(job->options, "beliefs", 1, INT32_MAX, &points, &(lw_monitor){0});
+    return (double)points * job->model->actions * LW_MIN(job->model->observations, USUAL_BRANCHES);
+}
+
+lw_engine lw_planner_engine(const lw_planner *planner, double threads) {
     const lw_device *device = planner->machine.device;
-    if (!device && !planner->card_failed && planner->model->edges.entries.count >= TRANSITIONS_FOR_A_CARD)
+    if (!device && !planner->card_failed && threads >= THREADS_FOR_A_CARD)
         device = lw_find_card(&(lw_name){0}, &(lw_monitor){0});
-    return (lw_engine){device ? device : &lw_cpu_device, lw_startable_threads(planner->machine.threads)};
+    const lw_engine engine = {device ? device : &lw_cpu_device, lw_startable_threads(planner->machine.threads)};
+    return threads > 0 && !planner->card_lost ? engine : lw_host_engine(engine);
 }
 
 bool lw_planner_recover(lw_planner *planner, lw_monitor *monitor) {
     if (!monitor->card_failed)
         return false;
-    monitor->card_failed = false;
+    planner->card_lost = monitor->card_lost;
+    monitor->card_failed = monitor->card_lost = false;
     lw_workspace_clear(&planner->workspace);
-    if (planner->machine.device)
+    if (planner->machine.device && !planner->card_lost)
         return false;
     lw_warn(monitor, "%s; going on with the CPU", monitor->error);
     return planner->card_failed = true;

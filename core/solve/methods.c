@@ -55,10 +55,8 @@ static lw_policy *mdp_cmmap(const lw_job *job) {
         job->monitor->deadline = job->monitor->began + ANYTIME_SECONDS;
     if (deterministic || way == COLUMNS)
         return (deterministic ? lw_mdp_deterministic : lw_mdp_cmmap)(job);
-    lw_job on_host = *job;
-    on_host.engine = lw_host_engine(job->engine);
-    lw_policy *policy = ways[way](&on_host);
-    return way >= FULL_LP ? second_opinion(&on_host, policy) : policy;
+    lw_policy *policy = ways[way](job);
+    return way >= FULL_LP ? second_opinion(job, policy) : policy;
 }
 
 static lw_policy *cmdp(const lw_job *given) {
@@ -72,35 +70,35 @@ static const char GPO_OPTIONS[] = "sims=N supports=N plain=yes|no",
                   GPO_SUMMARY[] = "the worst-case game, and then G-POMCP at each step";
 
 const lw_method lw_methods[] = {
-    {"vi", false, lw_mdp_vi, "weights=W,W", .summary = "value iteration on a weighted sum"},
+    {"vi", false, lw_mdp_vi, "weights=W,W", .summary = "value iteration on a weighted sum",
+     .threads = lw_sweep_threads},
     {"lvi", false, lw_mdp_lvi, "", .summary = "lexicographic value iteration, with local slack",
-     .local_slack = true},
+     .threads = lw_sweep_threads, .local_slack = true},
     {"cmmap", false, mdp_cmmap, "using=" WAYS " deterministic=yes|no limits=yes|no",
-     .summary = "the optimal randomised policy under global slack", .one_order = true},
-    {"cmdp", false, cmdp, "using=" WAYS, .summary = "the first objective, under every limit", .limits = true,
+     .summary = "the optimal randomised policy under global slack", .threads = lw_sweep_threads,
      .one_order = true},
+    {"cmdp", false, cmdp, "using=" WAYS, .summary = "the first objective, under every limit",
+     .threads = lw_sweep_threads, .limits = true, .one_order = true},
     {"safe", false, lw_solve_safe, "supports=N", .summary = SAFE_SUMMARY, .anytime = true, .one_order = true,
-     .limits = true, .guarantees = true, .host_only = true},
-    {"gpo", false, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .guarantees = true,
-     .host_only = true},
+     .limits = true, .guarantees = true},
+    {"gpo", false, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .guarantees = true},
     {"vi", true, lw_pomdp_vi, "weights=W,W horizon=N", .summary = "exact alpha vectors, by incremental pruning",
-     .host_only = true, .anytime = true},
+     .anytime = true},
     {"lvi", true, lw_pomdp_lvi, "", .summary = "local slack, exactly, over the reachable beliefs",
-     .anytime = true, .one_order = true, .local_slack = true},
+     .threads = lw_sweep_threads, .anytime = true, .one_order = true, .local_slack = true},
     {"lpbvi", true, lw_pomdp_lpbvi, "beliefs=N horizon=N correct=yes|no",
-     .summary = "local slack, by point-based value iteration", .anytime = true, .one_order = true,
-     .local_slack = true},
+     .summary = "local slack, by point-based value iteration", .threads = lw_point_threads, .anytime = true,
+     .one_order = true, .local_slack = true},
     {"hsvi", true, lw_pomdp_hsvi, "weights=W,W", .summary = "anytime search between two sound bounds",
-     .host_only = true, .anytime = true},
+     .anytime = true},
     {"cmmap", true, lw_pomdp_cmmap, "using=columns limits=yes|no",
-     .summary = "global slack, with a bound for each level", .host_only = true, .anytime = true,
-     .one_order = true},
+     .summary = "global slack, with a bound for each level", .anytime = true, .one_order = true},
     {"cmdp", true, cmdp, "", .summary = "the first objective, under every limit, with a bound", .limits = true,
-     .host_only = true, .anytime = true, .one_order = true},
+     .anytime = true, .one_order = true},
     {"safe", true, lw_solve_safe, "supports=N", .summary = SAFE_SUMMARY, .anytime = true, .one_order = true,
-     .limits = true, .guarantees = true, .host_only = true},
+     .limits = true, .guarantees = true},
     {"gpo", true, lw_solve_gpo, GPO_OPTIONS, .summary = GPO_SUMMARY, .anytime = true, .one_order = true,
-     .guarantees = true, .host_only = true},
+     .guarantees = true},
     {0},
 };
 
@@ -198,7 +196,7 @@ static void warn_of_unused_slack(const lw_method *method, const lw_job *job) {
 lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monitor) {
     return (lw_job){.model = planner->model,
                     .problem = &planner->problem,
-                    .engine = lw_planner_engine(planner),
+                    .engine = lw_planner_engine(planner, 0),
                     .options = options,
                     .epsilon = planner->model->observations ? POMDP_EPSILON : MDP_EPSILON,
                     .seed = planner->machine.seed,
@@ -209,8 +207,7 @@ lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monit
 static lw_policy *try_method(lw_planner *planner, const lw_method *method, lw_job *job) {
     lw_policy *policy = NULL;
     do {
-        job->engine =
-            method->host_only ? lw_host_engine(lw_planner_engine(planner)) : lw_planner_engine(planner);
+        job->engine = lw_planner_engine(planner, method->threads ? method->threads(job) : 0);
         policy = method->solve(job);
     } while (!policy && lw_planner_recover(planner, job->monitor));
     if (!policy && method->for_pomdp && !method->guarantees && !lw_has_limits(job->problem) &&
@@ -231,7 +228,8 @@ static lw_policy *run_method(lw_planner *planner, const lw_method *method, lw_jo
         policy = try_method(planner, method, job);
     }
     job->monitor->deadline = 0;
-    if (policy && planner->machine.device && policy->report.device != planner->machine.device->name)
+    if (policy && planner->machine.device && !planner->card_lost &&
+        policy->report.device != planner->machine.device->name)
         lw_policy_note(policy, "This method stays on the CPU: its work comes in pieces too small for a GPU.");
     return policy;
 }
@@ -274,9 +272,8 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
     job.first_only = true; /* so that no slack narrows the columns */
     if (!prepare(&(lw_method){.name = "pareto", .options = "", .anytime = true}, &job))
         return false;
-    if (job.model->observations || job.model->unlisted)
-        job.engine = lw_host_engine(job.engine);
-    if (planner->machine.device && job.engine.device != planner->machine.device)
+    job.engine = lw_planner_engine(planner, job.model->observations ? 0 : lw_sweep_threads(&job));
+    if (planner->machine.device && !planner->card_lost && job.engine.device != planner->machine.device)
         lw_warn(monitor, "on this model pareto stays on the CPU");
     lw_columns *columns = job.model->observations ? lw_pomdp_columns(&job)
                           : job.model->unlisted   ? lw_lssp_columns(&job)

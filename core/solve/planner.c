@@ -130,11 +130,9 @@ bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *val
     for (int i = 0; i < planner->model->objectives; i++)
         errors[i] = NAN;
     double costs[LW_MAX_OBJECTIVES];
-    for (lw_engine engine = lw_planner_engine(planner);
-         !policy->kind->evaluate(policy, &engine, planner->problem.discount, costs, monitor);
-         engine = lw_planner_engine(planner))
-        if (!lw_planner_recover(planner, monitor))
-            return false;
+    const lw_engine engine = lw_planner_engine(planner, 0);
+    if (!policy->kind->evaluate(policy, &engine, planner->problem.discount, costs, monitor))
+        return false;
     lw_apply_senses(planner->model, costs, value);
     return !policy->sampled || sample_value(planner, policy, value, errors, monitor);
 }

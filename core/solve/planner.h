@@ -19,13 +19,19 @@ struct lw_planner {
     lw_machine machine;
     lw_workspace workspace;
     bool card_failed; /* so `auto` leaves it alone */
+    bool card_lost;   /* so even `gpu` does */
 };
 
 lw_machine lw_default_machine(void);
 bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *monitor);
-lw_engine lw_planner_engine(const lw_planner *planner);
+/* About how many threads of a card a sweep would keep busy: over the states, and over a set of beliefs. */
+double lw_sweep_threads(const lw_job *job);
+double lw_point_threads(const lw_job *job);
+/* For work of so many threads. With 0 it stays on the host, and no card is looked for. */
+lw_engine lw_planner_engine(const lw_planner *planner, double threads);
 /* After a failed call: clears up if a card caused it, and says whether to try again, on the CPU. */
 bool lw_planner_recover(lw_planner *planner, lw_monitor *monitor);
+/* Its engine is the host's. */
 lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monitor);
 /* As lw_solve, for any problem on the planner's model. The planner's own problem plays no part. */
 lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, const char *name,
@@ -55,12 +61,12 @@ typedef struct {
     lw_solver *solve;
     const char *options;
     const char *summary;
-    bool host_only;   /* its work comes in pieces too small for a GPU */
-    bool anytime;     /* it gets a time limit if the user gives none */
-    bool one_order;   /* it cannot follow orders that depend on the state */
-    bool local_slack; /* it uses eta */
-    bool limits;      /* it keeps the limits unasked */
-    bool guarantees;  /* it keeps the threshold */
+    double (*threads)(const lw_job *job); /* NULL if its work comes in pieces too small for a GPU */
+    bool anytime;                         /* it gets a time limit if the user gives none */
+    bool one_order;                       /* it cannot follow orders that depend on the state */
+    bool local_slack;                     /* it uses eta */
+    bool limits;                          /* it keeps the limits unasked */
+    bool guarantees;                      /* it keeps the threshold */
 } lw_method;
 
 /* Ends with an entry that has no name. */

@@ -32,7 +32,7 @@ static bool run_import(session *self, const call *given, json_t *reply) {
     const char *path = expand_path(&scratch, given->words[0]);
     const double began = lw_now();
     lw_job job = lw_planner_job(self->planner, given->options, &self->monitor);
-    job.engine = lw_host_engine(job.engine);
+
     lw_text text;
     lw_policy_reader *read = find_reader(self, path, given->options, &self->monitor);
     lw_policy *policy = read && lw_text_read(&scratch, path, &text, &self->monitor) ? read(&text, &job) : NULL;

@@ -8,7 +8,10 @@ static bool run_device(session *self, const call *given, json_t *reply) {
     const lw_device *used = self->machine.device;
     if (self->planner) {
         self->planner->machine = self->machine;
-        used = lw_planner_engine(self->planner).device;
+        const lw_job job = lw_planner_job(self->planner, NULL, &self->monitor);
+        used = lw_planner_engine(self->planner,
+                                 (job.model->observations ? lw_point_threads : lw_sweep_threads)(&job))
+                   .device;
     }
     put_text(reply, "uses", (used ? used : &lw_cpu_device)->name);
     if (given->count) /* looking for a card takes a while */
@@ -63,8 +66,8 @@ const command device_command = {
     .most = 1,
     .summary = "choose where the kernels run",
     .details = "cpu is the tuned path, with vector instructions and threads. scalar is the plain reference. "
-               "gpu is an NVIDIA card. auto takes the card for a model of two million transitions or more, and "
-               "the CPU if the card fails. Alone, it lists what there is.",
+               "gpu is an NVIDIA card. auto takes the card where a sweep has work for 100,000 threads, and the "
+               "CPU if the card fails. Alone, it lists what there is.",
     .example = "device scalar",
     .run = run_device,
     .show = show_device};

@@ -7,7 +7,7 @@ enum { USUAL_SIZE = 12, LARGEST_SIZE = 200 };
 static bool find_rules(session *self, lw_rules *rules) {
     lw_job job = lw_planner_job(self->planner, NULL, &self->monitor);
     job.problem = &self->policy->problem;
-    job.engine = lw_host_engine(job.engine);
+
     return lw_find_rules(self->policy, self->rules_size ? self->rules_size : USUAL_SIZE, &job, rules);
 }
 

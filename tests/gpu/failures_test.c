@@ -1,9 +1,12 @@
 /* What only the launcher can show: missing cards, failing calls, and what crosses the bus. */
+#include "gpu/card.h"
 #include "tests/gpu/launcher/launcher.h"
 #include "tests/support/support.h"
 
+#include <stdio.h>
+
 static void mend(void) {
-    launcher = (launcher_state){.driver = CUDART_VERSION, .devices = 1, .blocks_held = launcher.blocks_held};
+    launcher = (launcher_state){.driver = CUDART_VERSION, .devices = 1, .held = launcher.held};
 }
 
 static void fail_call(int number, bool sticky) {
@@ -35,7 +38,7 @@ static void fail_each_call(const char *load, const char *solve) {
     mend();
     run("device gpu; %s", load);
     mend();
-    const char *wanted = field(run("%s", solve), "value");
+    const double wanted = get_number_at(run("%s", solve), "value", 0);
     int tried = 0, refused = 0;
     const launcher_state whole = launcher;
     assert_in_range(whole.calls, 1, sizeof whole.launched - 2);
@@ -44,17 +47,21 @@ static void fail_each_call(const char *load, const char *solve) {
             continue; /* of a run of launches, the first and the last will do */
         tried++;
         run("%s", load);
-        assert_int_equal(launcher.blocks_held, 0);
+        assert_int_equal(launcher.held, 0);
         fail_call(number, number % 2);
-        const json_t *reply = session_ask(test_session(), solve);
+        const json_t *reply = number % 2 ? run("%s", solve) : session_ask(test_session(), solve);
+        const bool on_cpu = reply && strcmp(get_text(reply, "device"), "cpu") == 0;
+        if (on_cpu)
+            assert_holds(field(reply, "warnings"), "unusable until Leeway is restarted; going on with the CPU");
         if (reply)
-            assert_string_equal(field(reply, "value"), wanted);
+            assert_near(get_number_at(reply, "value", 0), wanted, on_cpu ? 1e-6 : 0);
         else
             assert_holds(test_session()->monitor.error, "the GPU failed");
-        refused += !reply;
+        assert_true(number % 2 || !on_cpu);
+        refused += !reply || on_cpu;
         mend();
         if (number % 16 == 0)
-            assert_string_equal(field(run("%s", solve), "value"), wanted);
+            assert_near(get_number_at(run("%s", solve), "value", 0), wanted, 0);
     }
     expect(refused > tried * 3 / 4, "only %d of %d failures showed", refused, tried);
 }
@@ -65,30 +72,64 @@ TEST(any_call_may_fail) {
     fail_each_call("load tiger; discount 0.1", "solve lpbvi beliefs=3 horizon=2");
 }
 
-TEST(auto_picks_by_size_and_falls_back) {
+static const char *load_uniform(int states, int actions, const char *moves) {
+    char text[200];
+    snprintf(text, sizeof text,
+             "discount: 0.1\nvalues: cost\nstates: %d\nactions: %d\nT: * %s\nR: * : * : * 9\n", states, actions,
+             moves);
+    return get_text(run("load %s; device auto", write_file("large.mdp", text)), "uses");
+}
+
+TEST(auto_picks_by_parallel_work_and_falls_back) {
     mend();
-    assert_string_equal(get_text(run("load mix; device auto"), "uses"), "cpu");
+    assert_string_equal(load_uniform(720, 4, "uniform"), "cpu");
+    assert_string_equal(get_text(run("load tiger; solve lpbvi beliefs=50 horizon=2"), "device"), "cpu");
     assert_int_equal(launcher.calls, 0);
-    run("load %s",
-        write_file("large.mdp",
-                   "discount: 0.1\nvalues: cost\nstates: 1500\nactions: 1\nT: * uniform\nR: * : * : * 9\n"));
-    assert_string_equal(get_text(run("device auto"), "uses"), "gpu");
-    fail_call(launcher.calls + 12, false);
-    const json_t *reply = run("solve");
+    assert_string_equal(get_text(run("solve lpbvi beliefs=20000 horizon=2"), "device"), "gpu");
+    assert_string_equal(load_uniform(100000, 1, "identity"), "gpu");
+    mend();
+    run("solve cmmap using=search time=0.1");
+    assert_int_equal(launcher.calls, 0);
+    fail_call(12, false);
+    const json_t *reply = run("solve vi");
     assert_string_equal(get_text(reply, "device"), "cpu");
     assert_holds(field(reply, "warnings"), "out of memory");
     assert_numbers(reply, "value", "10", 1e-6);
-    assert_int_equal(launcher.blocks_held, 0);
+    assert_int_equal(launcher.held, 0);
 }
 
-TEST(the_model_stays_on_the_card) {
+TEST(a_lost_card_is_named_and_left_alone) {
     mend();
-    run("device gpu; load town size=4; order time; slack 1; solve cmmap");
-    const int held = launcher.blocks_held;
-    const size_t first = launcher.uploaded;
+    run("device gpu; load mix");
+    fail_call(1, true);
+    assert_holds(field(run("solve"), "warnings"), "unusable until Leeway is restarted");
+    const int calls = launcher.calls;
+    assert_string_equal(get_text(run("solve"), "device"), "cpu");
+    assert_int_equal(launcher.calls, calls);
+    assert_holds(refusal("device gpu"), "unusable until Leeway is restarted");
     mend();
-    run("slack 1.01; solve cmmap");
-    assert_true(held > 0 && launcher.blocks_held == held && launcher.uploaded < first / 4);
+}
+
+TEST(the_model_and_the_solution_stay_on_the_card) {
+    mend();
+    const double states = get_number(run("device gpu; load town size=8"), "states");
+    run("order time; discount 0.9; slack 0.1; solve cmmap");
+    assert_int_equal(launcher.allocations, 2);
+    mend();
+    assert_true(get_number(run("slack 2; solve cmmap"), "weighted_solves") > 0);
+    assert_int_equal(launcher.allocations, 0);
+    expect((double)launcher.uploaded < 4 * states, "%zu bytes for %g states", launcher.uploaded, states);
+    assert_in_range(launcher.most_for_a_round, 1, 256);
+    assert_true(lw_card_padding() < 1.2);
+}
+
+TEST(nothing_that_grows_crosses_the_bus_in_a_point_based_sweep) {
+    mend();
+    const json_t *reply = run("device gpu; load tiger; solve lpbvi beliefs=200 horizon=40");
+    assert_int_equal(get_number(reply, "sweeps"), 40);
+    assert_in_range(launcher.graphs, 1, 5);
+    assert_in_range(launcher.most_for_a_round, 1, 256);
+    assert_int_equal(launcher.allocations, 2);
 }
 
 TEST(methods_that_stay_on_the_cpu_say_so) {
@@ -137,6 +178,9 @@ TEST(the_launcher_shows_races_and_lost_barriers) {
     assert_in_range(unguarded[1], 32, 96);
 }
 
-RUN_TESTS(CASE(a_missing_card_has_a_reason), CASE(any_call_may_fail), CASE(auto_picks_by_size_and_falls_back),
-          CASE(the_model_stays_on_the_card), CASE(methods_that_stay_on_the_cpu_say_so),
-          CASE(a_cancelled_solve_keeps_a_true_value), CASE(the_launcher_shows_races_and_lost_barriers))
+RUN_TESTS(CASE(a_missing_card_has_a_reason), CASE(any_call_may_fail),
+          CASE(auto_picks_by_parallel_work_and_falls_back), CASE(a_lost_card_is_named_and_left_alone),
+          CASE(the_model_and_the_solution_stay_on_the_card),
+          CASE(nothing_that_grows_crosses_the_bus_in_a_point_based_sweep),
+          CASE(methods_that_stay_on_the_cpu_say_so), CASE(a_cancelled_solve_keeps_a_true_value),
+          CASE(the_launcher_shows_races_and_lost_barriers))

@@ -1,7 +1,7 @@
 /* The CUDA kernels against the scalar ones. `make test` links this with the launcher, and `make test-gpu` with
  * the real runtime. */
 #include "core/mdp/mdp.h"
-#include "core/pomdp/blocks.h"
+#include "gpu/card.h"
 #include "tests/support/random_model.h"
 
 #include <stdio.h>
@@ -13,7 +13,8 @@ static int draw(lw_random *random, int count) {
     return (int)(lw_random_unit(random) * count);
 }
 
-/* Rows differ in number and length, and costs are small whole numbers, so that there are ties. */
+/* Rows differ in number and length, one state in 32 has long ones, and costs are small whole numbers, so that
+ * there are ties. */
 static lw_model *ragged_model(int states, lw_random *random) {
     lw_model *model = lw_model_new("ragged", &monitor);
     lw_model_name_objectives(model, "a b c");
@@ -23,7 +24,7 @@ static lw_model *ragged_model(int states, lw_random *random) {
     for (int state = 1; state < states; state++) {
         const int first = lw_model_rows(model);
         for (int action = 0; action < 5; action += 1 + draw(random, 2)) {
-            const int edges = action == 0 ? 1 : 1 << draw(random, 4);
+            const int edges = action == 0 ? 1 : state % 32 == 5 ? 128 : 1 << draw(random, 4);
             for (int edge = 0; edge < edges; edge++)
                 lw_model_add_edge(model, draw(random, action == 0 ? state : states), 1.0 / edges);
             lw_model_end_row(model, action, (double[]){1 + draw(random, 2), draw(random, 3), draw(random, 9)});
@@ -99,62 +100,95 @@ TEST(a_round_reports_what_its_values_hold) {
     lw_model_free(model);
 }
 
+TEST(long_rows_are_not_paid_for_by_their_neighbours) {
+    lw_model *model = ragged_model(2000, &(lw_random){1});
+    lw_mdp mdp = {0};
+    expect(lw_mdp_open(&mdp, model, &(lw_engine){card, 1}, 0.9, &monitor), "%s", monitor.error);
+    assert_true(lw_card_padding() >= 1 && lw_card_padding() < 1.05);
+    lw_mdp_close(&mdp);
+    lw_model_free(model);
+}
+
 TEST(evaluation_matches_for_any_number_of_objectives) {
-    for (int objectives = 1; objectives <= 9; objectives += 4) {
-        lw_random random = {(uint64_t)objectives};
-        lw_chain chain = {.objectives = objectives};
-        const int nodes = 1000 + 67 * objectives;
-        for (int node = 0; node < nodes; node++) {
-            const int moves = draw(&random, 4);
-            for (int i = 0; i < moves; i++)
-                LW_PUSH(test_pool(), chain.moves.entries, (lw_entry){draw(&random, nodes), 0.9 / moves});
-            lw_chain_end_node(test_pool(), &chain, moves ? 0.1 : 1);
-            for (int i = 0; i < objectives; i++)
-                LW_PUSH(test_pool(), chain.costs, lw_random_unit(&random) - 0.3);
-        }
-        lw_chain_values wanted, got;
-        assert_true(
-            lw_chain_solve(test_pool(), &(lw_engine){&lw_scalar_device, 1}, &chain, 1e-10, &wanted, &monitor));
-        assert_true(lw_chain_solve(test_pool(), &(lw_engine){card, 1}, &chain, 1e-10, &got, &monitor));
-        for (int i = 0; i < nodes * objectives; i++)
-            assert_near(got.values[i], wanted.values[i], 2e-10);
+    for (int objectives = 1; objectives <= MOST_OBJECTIVES; objectives++) {
+        const double discount = objectives % 2 ? 0.9 : 1;
+        load_random_model(objectives, (shape){.states = 40,
+                                              .actions = 3,
+                                              .objectives = objectives,
+                                              .discount = discount,
+                                              .branching = 3,
+                                              .goal = discount == 1});
+        const lw_model *model = test_session()->planner->model;
+        lw_mdp mdp = {0};
+        lw_solution solution;
+        double wanted[LW_MAX_OBJECTIVES] = {0}, got[LW_MAX_OBJECTIVES] = {0};
+        bool proven = false;
+        expect(lw_mdp_open(&mdp, model, &(lw_engine){card, 1}, discount, &monitor) &&
+                   lw_solution_new(test_pool(), &mdp, &solution, &monitor),
+               "%s", monitor.error);
+        lw_walk walk = {.model = model, .table = &(lw_table){.choice = solution.choice}, .discount = discount};
+        assert_true(lw_walk_build(test_pool(), &walk, &monitor) &&
+                    lw_walk_value(&walk, &(lw_engine){&lw_scalar_device, 1}, wanted, &monitor));
+        assert_true(lw_mdp_evaluate_choices(&mdp, &solution, got, &proven, &monitor) && proven);
+        for (int i = 0; i < objectives; i++)
+            assert_near(got[i], wanted[i], 1e-10);
+        lw_mdp_close(&mdp);
     }
 }
 
-static lw_query random_query(const lw_alpha_set *alpha_set, lw_random *random) {
-    const double share = draw(random, 2) ? 0.9 : 0.1;
-    lw_entries belief = {0};
-    for (int state = 0; state < alpha_set->size; state++)
-        if (lw_random_unit(random) < share)
-            LW_PUSH(test_pool(), belief, (lw_entry){state, (1 + draw(random, 3)) / 7.0});
-    return (lw_query){.alpha_set = alpha_set, .belief = LW_VIEW(belief)};
+TEST(one_pass_solves_four_sets_of_weights) {
+    static const double WEIGHTS[LW_LANES][3] = {{1, 0, 0}, {0, 1, 0}, {0.5, 0.25, 0.25}, {0, 0.1, 0.9}};
+    lw_model *model = ragged_model(200, &(lw_random){5});
+    lw_mdp plain = {0}, mdp = {0};
+    lw_solution wanted, got;
+    expect(lw_mdp_open(&plain, model, &(lw_engine){&lw_scalar_device, 1}, 0.8, &monitor) &&
+               lw_mdp_open(&mdp, model, &(lw_engine){card, 1}, 0.8, &monitor) &&
+               lw_solution_new(test_pool(), &plain, &wanted, &monitor) &&
+               lw_solution_new(test_pool(), &mdp, &got, &monitor) &&
+               lw_mdp_foresee(&mdp, &got, false, WEIGHTS[0], LW_LANES, 1e-10, &monitor),
+           "%s", monitor.error);
+    for (int side = 0; side < LW_LANES; side++) {
+        lw_weighted request = {.weights = WEIGHTS[side], .tolerance = 1e-11, .to_beat = NAN};
+        assert_int_equal(lw_mdp_foreseen_side(&mdp, WEIGHTS[side]), side);
+        assert_true(lw_mdp_solve(&plain, &request, &wanted, &monitor) &&
+                    card->weigh(mdp.sweeper, WEIGHTS[side], &got, &monitor) &&
+                    card->sides->adopt(mdp.sweeper, side, &monitor) &&
+                    card->fetch_solution(mdp.sweeper, &got, &monitor));
+        for (int state = 0; state < model->states; state++)
+            assert_near(got.values[state], wanted.values[state], 1e-9);
+    }
+    lw_mdp_close(&plain);
+    lw_mdp_close(&mdp);
+    lw_model_free(model);
 }
 
-TEST(sparse_and_dense_beliefs_find_the_same_vectors) {
-    enum { QUERIES = 203 };
-    lw_alpha_set alpha_sets[] = {{.size = 1}, {.size = 5}, {.size = 16}, {.size = 37}};
-    lw_random random = {11};
-    lw_query wanted[QUERIES], got[QUERIES];
-    lw_kept kept = {0};
-    for (int i = 0; i < QUERIES; i++)
-        wanted[i] = random_query(&alpha_sets[draw(&random, LW_COUNT(alpha_sets))], &random);
-    for (int round = 0; round < 3; round++) { /* the sets grow, and the beliefs stay */
-        for (int added = 0; added < 23 * LW_COUNT(alpha_sets); added++) {
-            double vector[37];
-            for (int state = 0; state < 37; state++)
-                vector[state] = draw(&random, 400) ? draw(&random, 3) - 1 : LW_NEVER;
-            lw_alpha_set_add(test_pool(), &alpha_sets[added % LW_COUNT(alpha_sets)], vector);
-        }
-        for (int i = 0; i < QUERIES; i++)
-            got[i] = wanted[i] = (lw_query){wanted[i].alpha_set, wanted[i].belief,
-                                            i % 3 ? 0 : draw(&random, 24), -1, i % 5 ? INFINITY : -0.5};
-        assert_true(lw_scalar_device.match(NULL, wanted, QUERIES, 1, &monitor) &&
-                    card->match(&kept, got, QUERIES, 1, &monitor));
-        for (int i = 0; i < QUERIES; i++)
-            expect(got[i].best == wanted[i].best && got[i].value == wanted[i].value,
-                   "query %d finds %d, not %d", i, got[i].best, wanted[i].best);
+/* The steps are the same code, and the search adds in the same order, so not a bit may differ. */
+static void compare_points(const char *solve) {
+    const json_t *wanted = run("device scalar; %s", solve);
+    const char *advice = field(run("reset; allowed"), "actions");
+    const json_t *got = run("device gpu; %s", solve);
+    assert_string_equal(get_text(got, "device"), "gpu");
+    assert_string_equal(field(got, "value"), field(wanted, "value"));
+    assert_string_equal(field(got, "sweeps"), field(wanted, "sweeps"));
+    assert_string_equal(field(run("reset; allowed"), "actions"), advice);
+}
+
+TEST(point_based_sweeps_match_on_sparse_and_dense_beliefs) {
+    run("load tiger");
+    compare_points("solve lpbvi beliefs=20 horizon=40");
+    compare_points("solve lpbvi beliefs=12");
+    run("load tiger2; slack 1");
+    compare_points("solve lpbvi beliefs=30 horizon=20");
+    for (int objectives = 1; objectives <= 3; objectives++) {
+        load_random_model(objectives, (shape){.states = 11 + 10 * objectives,
+                                              .actions = 2,
+                                              .observations = 2,
+                                              .objectives = objectives,
+                                              .discount = 0.8,
+                                              .branching = 8});
+        compare_points(objectives == 1 ? "solve lpbvi beliefs=35"
+                                       : "eta 0.1; solve lpbvi beliefs=19 horizon=11");
     }
-    lw_kept_drop(&kept);
 }
 
 static void compare_solves(const char *commands, const char *key) {
@@ -184,12 +218,6 @@ TEST(whole_solves_match) {
     compare_solves("load moods; solve lvi", "value");
     compare_solves("load mix; limit risk 0.3; solve cmdp", "value");
     compare_solves("load town size=4; solve lvi", "value");
-    compare_solves("load tiger; solve lpbvi beliefs=20 horizon=40", "value");
-    load_random_model(
-        1,
-        (shape){
-            .states = 21, .actions = 2, .observations = 2, .objectives = 2, .discount = 0.8, .branching = 8});
-    compare_solves("eta 0.1; solve lpbvi beliefs=19 horizon=15", "value");
 }
 
 int main(int count, char **arguments) {
@@ -202,7 +230,9 @@ int main(int count, char **arguments) {
                                        CASE(ties_break_as_on_the_cpu),
                                        CASE(a_round_reports_what_its_values_hold),
                                        CASE(evaluation_matches_for_any_number_of_objectives),
-                                       CASE(sparse_and_dense_beliefs_find_the_same_vectors),
+                                       CASE(long_rows_are_not_paid_for_by_their_neighbours),
+                                       CASE(one_pass_solves_four_sets_of_weights),
+                                       CASE(point_based_sweeps_match_on_sparse_and_dense_beliefs),
                                        CASE(whole_solves_match)};
     return cmocka_run_group_tests(tests, NULL, clean_up);
 }

@@ -11,8 +11,12 @@ typedef struct {
     cudaError_t fault;
     bool sticky; /* all later calls get it too, as after a kernel's fault */
     size_t uploaded, downloaded;
-    int launches, blocks_held;
-    bool launched[1 << 14]; /* which of the first calls were launches */
+    size_t most_for_a_round; /* bytes that crossed the bus between two waits with a graph in between */
+    int launches, graphs, waits, allocations; /* a graph's kernels are no launches */
+    int held;                                 /* blocks and graphs */
+    bool launched[1 << 14];                   /* which of the first calls were launches, recorded or not */
+    /* Seconds inside the runtime, which stand for the card's. The marks are on a clock that leaves them out. */
+    double card_seconds, first_graph_at, last_graph_at;
 } launcher_state;
 
 extern launcher_state launcher;

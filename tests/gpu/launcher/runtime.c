@@ -1,25 +1,43 @@
-/* The runtime's calls. It is as unkind as CUDA may be: new memory holds rubbish, a download arrives only when
- * the host waits, and a launch past a limit is refused. */
+/* The runtime's calls. It is as unkind as CUDA may be: new memory holds rubbish, nothing that is queued happens
+ * until the host waits, a copy needs pinned memory, and a launch past a limit is refused. */
+#include "core/base/monitor.h"
 #include "gpu/kernels.h"
 #include "tests/gpu/launcher/launcher.h"
 
 #include <stdlib.h>
-
-enum { MOST_BLOCKS = 256, MOST_DOWNLOADS = 8 };
 
 launcher_state launcher = {.driver = CUDART_VERSION, .devices = 1};
 
 typedef struct {
     char *at;
     size_t bytes;
+    bool pinned; /* otherwise it is the card's */
 } extent;
 
-static extent blocks[MOST_BLOCKS];
-static struct {
+/* A launch; or without a thread, a copy; or without a source too, a filling with zeros. */
+typedef struct {
+    void (*thread)(void *job);
+    dim3 grid, block;
+    union {
+        lw_gpu_pass pass;
+        lw_gpu_points points;
+    } job;
     void *to;
-    extent copy;
-} downloads[MOST_DOWNLOADS];
-static int pending;
+    const void *from;
+    size_t bytes;
+} task;
+
+typedef LW_LIST(task) tasks;
+
+struct CUgraph_st {
+    lw_pool pool;
+    tasks work;
+};
+
+static extent blocks[64];
+static struct CUgraph_st queue, *recording;
+static size_t crossed; /* since the last wait */
+static bool ran_graph; /* likewise */
 
 static cudaError_t next_result(void) {
     launcher.calls++;
@@ -30,26 +48,30 @@ static cudaError_t next_result(void) {
 
 #define MAY_FAIL()                                                                                             \
     do {                                                                                                       \
-        const cudaError_t injected = next_result();                                                            \
+        const cudaError_t injected = recording ? cudaErrorStreamCaptureUnsupported : next_result();            \
         if (injected)                                                                                          \
             return injected;                                                                                   \
     } while (0)
 
-static bool is_on_card(const void *at, size_t bytes) {
-    for (int i = 0; i < launcher.blocks_held; i++)
-        if ((const char *)at >= blocks[i].at && (const char *)at + bytes <= blocks[i].at + blocks[i].bytes)
+static bool lies_in(bool pinned, const void *at, size_t bytes) {
+    for (const extent *block = blocks; block < blocks + LW_COUNT(blocks); block++)
+        if (block->at && block->pinned == pinned && (const char *)at >= block->at &&
+            (const char *)at + bytes <= block->at + block->bytes)
             return true;
     return false;
 }
 
+/* A lost context does not keep the driver from answering these two. */
 cudaError_t cudaDriverGetVersion(int *version) {
-    MAY_FAIL();
+    if (!launcher.sticky)
+        MAY_FAIL();
     *version = launcher.driver;
     return cudaSuccess;
 }
 
 cudaError_t cudaGetDeviceCount(int *count) {
-    MAY_FAIL();
+    if (!launcher.sticky)
+        MAY_FAIL();
     *count = launcher.devices;
     return launcher.driver < CUDART_VERSION ? cudaErrorInsufficientDriver
            : *count                         ? cudaSuccess
@@ -67,69 +89,116 @@ cudaError_t cudaFuncGetAttributes(struct cudaFuncAttributes *attributes, const v
     return next_result();
 }
 
-cudaError_t cudaMalloc(void **block, size_t bytes) {
+static cudaError_t take(void **block, size_t bytes, bool pinned) {
     MAY_FAIL();
-    if (launcher.blocks_held == MOST_BLOCKS || !(*block = malloc(bytes)))
+    const double began = lw_now();
+    extent *own = blocks;
+    while (own < blocks + LW_COUNT(blocks) && own->at)
+        own++;
+    if (own == blocks + LW_COUNT(blocks) || !(*block = malloc(bytes)))
         return cudaErrorMemoryAllocation;
-    blocks[launcher.blocks_held++] = (extent){memset(*block, 0xff, bytes), bytes};
+    *own = (extent){memset(*block, 0xff, bytes), bytes, pinned};
+    launcher.held++;
+    launcher.allocations++;
+    launcher.card_seconds += lw_now() - began;
     return cudaSuccess;
 }
 
 /* It frees even when it reports a failure, so that a leak is always the caller's. */
-cudaError_t cudaFree(void *block) {
-    for (int i = 0; i < launcher.blocks_held; i++)
-        if (blocks[i].at == block) {
+static cudaError_t give_back(void *block, bool pinned) {
+    for (extent *own = blocks; own < blocks + LW_COUNT(blocks) && !queue.work.count; own++)
+        if (own->at == block && own->pinned == pinned) {
             free(block);
-            blocks[i] = blocks[--launcher.blocks_held];
+            own->at = NULL;
+            launcher.held--;
             return next_result();
         }
     abort();
+}
+
+cudaError_t cudaMalloc(void **block, size_t bytes) {
+    return take(block, bytes, false);
+}
+
+cudaError_t cudaMallocHost(void **block, size_t bytes) {
+    return take(block, bytes, true);
+}
+
+cudaError_t cudaFree(void *block) {
+    return give_back(block, false);
+}
+
+cudaError_t cudaFreeHost(void *block) {
+    return give_back(block, true);
+}
+
+static cudaError_t enqueue(const task *work, int count) {
+    struct CUgraph_st *list = recording ? recording : &queue;
+    return LW_APPEND(&list->pool, list->work, work, count) ? cudaSuccess : cudaErrorMemoryAllocation;
 }
 
 cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind,
                             cudaStream_t stream) {
     MAY_FAIL();
     const bool up = kind == cudaMemcpyHostToDevice;
-    if (!is_on_card(up ? to : from, bytes) || is_on_card(up ? from : to, 1) || pending == MOST_DOWNLOADS)
+    if (!lies_in(!up, to, bytes) || !lies_in(up, from, bytes))
         return cudaErrorInvalidValue;
-    if (!up) {
-        downloads[pending].to = to;
-        downloads[pending++].copy = (extent){to = malloc(bytes), bytes};
-    }
-    memcpy(to, from, bytes);
     *(up ? &launcher.uploaded : &launcher.downloaded) += bytes;
-    return cudaSuccess;
+    crossed += bytes;
+    return enqueue(&(task){.to = to, .from = from, .bytes = bytes}, 1);
 }
 
 cudaError_t cudaMemsetAsync(void *block, int byte, size_t bytes, cudaStream_t stream) {
     MAY_FAIL();
-    if (!is_on_card(block, bytes))
-        return cudaErrorInvalidValue;
-    memset(block, byte, bytes);
-    return cudaSuccess;
+    return lies_in(false, block, bytes) && byte == 0 ? enqueue(&(task){.to = block, .bytes = bytes}, 1)
+                                                     : cudaErrorInvalidValue;
+}
+
+static bool carry_out(task *own) {
+    if (own->thread)
+        return launcher_run(own->thread, &own->job, own->grid, own->block);
+    if (own->from)
+        memcpy(own->to, own->from, own->bytes);
+    else
+        memset(own->to, 0, own->bytes);
+    return true;
+}
+
+static void count_wait(double began) {
+    launcher.waits++;
+    if (ran_graph) {
+        launcher.most_for_a_round = LW_MAX(launcher.most_for_a_round, crossed);
+        launcher.last_graph_at = began - launcher.card_seconds;
+        launcher.first_graph_at = launcher.first_graph_at ? launcher.first_graph_at : launcher.last_graph_at;
+    }
+    launcher.card_seconds += lw_now() - began;
+    crossed = ran_graph = false;
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-    const cudaError_t result = next_result();
-    for (; pending > 0; pending--) {
-        if (result == cudaSuccess)
-            memcpy(downloads[pending - 1].to, downloads[pending - 1].copy.at,
-                   downloads[pending - 1].copy.bytes);
-        free(downloads[pending - 1].copy.at);
-    }
+    const double began = lw_now();
+    cudaError_t result = recording ? cudaErrorStreamCaptureUnsupported : next_result();
+    for (int at = 0; at < queue.work.count && result == cudaSuccess; at++)
+        result = carry_out(&queue.work.at[at]) ? cudaSuccess : cudaErrorLaunchFailure;
+    queue.work.count = 0;
+    count_wait(began);
     return result;
 }
 
-#define KERNELS(each)                                                                                          \
-    each(lw_gpu_weigh, lw_gpu_weighing) each(lw_gpu_follow, lw_gpu_sweep) each(lw_gpu_improve, lw_gpu_sweep)   \
-        each(lw_gpu_conclude, lw_gpu_sweep) each(lw_gpu_restrict, lw_gpu_sweep)                                \
-            each(lw_gpu_evaluate, lw_gpu_system) each(lw_gpu_match_sparse, lw_gpu_search)                      \
-                each(lw_gpu_match_dense, lw_gpu_search)
+// clang-format off
+#define KERNELS(each) \
+    each(weigh, pass) each(value_rows, pass) each(foresee_rows, pass) each(copy_chosen, pass) each(follow, pass) \
+    each(evaluate, pass) each(improve, pass) each(restrict, pass) each(adopt, pass) each(begin_foresight, pass) \
+    each(foresee_states, pass) each(conclude, pass) each(sum_start, pass) \
+    each(choose, points) each(settle, points) each(restrict_points, points) each(arrive, points) \
+    each(back_up, points) each(match_sparse, points) each(match_dense, points) each(match_impossible, points) \
+    each(count_sweep, points)
+// clang-format on
 #define THREAD(kernel, type)                                                                                   \
     static void call_##kernel(void *job) {                                                                     \
-        kernel(*(const type *)job);                                                                            \
+        lw_gpu_##kernel(*(const lw_gpu_##type *)job);                                                          \
     }
-#define ROW(kernel, type) {(const void *)kernel, call_##kernel},
+#define ROW(kernel, type) {(const void *)lw_gpu_##kernel, call_##kernel, sizeof(lw_gpu_##type)},
 
 KERNELS(THREAD)
 
@@ -138,19 +207,70 @@ cudaError_t cudaLaunchKernel(const void *kernel, dim3 grid, dim3 block, void **a
     static const struct {
         const void *kernel;
         void (*thread)(void *job);
+        size_t size;
     } KNOWN[] = {KERNELS(ROW)};
-    MAY_FAIL();
+    const cudaError_t injected = next_result();
+    if (injected)
+        return injected;
     if (!grid.x || grid.x > 0x7fffffff || !grid.y || grid.y > 65535 || grid.z != 1 || !block.x ||
         block.x > LW_BLOCK || block.y * block.z != 1)
         return cudaErrorInvalidConfiguration;
-    launcher.launches++;
+    launcher.launches += !recording;
     if (launcher.calls < (int)sizeof launcher.launched)
         launcher.launched[launcher.calls] = true;
-    for (size_t i = 0; i < sizeof KNOWN / sizeof *KNOWN; i++)
-        if (KNOWN[i].kernel == kernel)
-            return launcher_run(KNOWN[i].thread, arguments[0], grid, block) ? cudaSuccess
-                                                                            : cudaErrorLaunchFailure;
+    for (int i = 0; i < LW_COUNT(KNOWN); i++)
+        if (KNOWN[i].kernel == kernel) {
+            task own = {.thread = KNOWN[i].thread, .grid = grid, .block = block};
+            memcpy(&own.job, arguments[0], KNOWN[i].size);
+            return enqueue(&own, 1);
+        }
     return cudaErrorNoKernelImageForDevice;
+}
+
+static cudaGraph_t new_graph(void) {
+    cudaGraph_t graph = calloc(1, sizeof *graph);
+    if (!graph)
+        abort();
+    launcher.held++;
+    return graph;
+}
+
+cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
+    lw_pool_free(&graph->pool);
+    free(graph);
+    launcher.held--;
+    return next_result();
+}
+
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, enum cudaStreamCaptureMode mode) {
+    MAY_FAIL();
+    recording = new_graph();
+    return cudaSuccess;
+}
+
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t *graph) {
+    *graph = recording;
+    recording = NULL;
+    return next_result();
+}
+
+cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *ready, cudaGraph_t graph, unsigned long long flags) {
+    MAY_FAIL();
+    cudaGraph_t copy = new_graph();
+    LW_APPEND(&copy->pool, copy->work, graph->work.at, graph->work.count);
+    *ready = (cudaGraphExec_t)copy;
+    return cudaSuccess;
+}
+
+cudaError_t cudaGraphLaunch(cudaGraphExec_t ready, cudaStream_t stream) {
+    MAY_FAIL();
+    launcher.graphs++;
+    ran_graph = true;
+    return enqueue(((cudaGraph_t)ready)->work.at, ((cudaGraph_t)ready)->work.count);
+}
+
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t ready) {
+    return cudaGraphDestroy((cudaGraph_t)ready);
 }
 
 const char *cudaGetErrorName(cudaError_t error) {

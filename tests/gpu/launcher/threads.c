@@ -95,14 +95,6 @@ double launcher_shuffle(unsigned mask, double value, int distance, int width) {
     return exchange(mask, value)[threadIdx.x % WARP ^ (unsigned)distance];
 }
 
-unsigned __ballot_sync(unsigned mask, int vote) { // NOLINT(bugprone-reserved-identifier)
-    const double *votes = exchange(mask, vote);
-    unsigned bits = 0;
-    for (int lane = 0; lane < WARP; lane++)
-        bits |= (unsigned)(votes[lane] != 0) << lane;
-    return bits;
-}
-
 static void shuffle(unsigned *order, unsigned count) {
     for (unsigned i = 0; i < count; i++) {
         const unsigned other = (unsigned)(lw_random_unit(&order_source) * (i + 1));
