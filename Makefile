@@ -1,4 +1,4 @@
-# Targets: all (the default), setup, demo, test, test-gpu, fuzz, bench, bench-gpu, bench-peers, reproduce,
+# Targets: all (the default), setup, demo, test, test-python, test-gpu, fuzz, bench, bench-gpu, bench-peers, reproduce,
 # lint, format, install, uninstall, deb, dist, clean.
 # BUILD names the output folder, and SANITIZE a list for -fsanitize.
 BUILD ?= build
@@ -7,7 +7,7 @@ MAKEFLAGS += --no-builtin-rules -j$(shell nproc 2>/dev/null || echo 2)
 
 PACKAGES = build-essential pkg-config libglpk-dev libsuitesparse-dev libreadline-dev libncurses-dev \
            libjansson-dev libcmocka-dev zlib1g-dev libarchive-dev liblz4-dev xz-utils libexpat1-dev tmux clang-format clang-tidy libomp-dev \
-           python3 python3-venv mypy parallel
+           python3 python3-venv git parallel
 
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
            -Wno-unused-parameter -Wno-psabi -Wno-missing-braces
@@ -34,7 +34,7 @@ TEST_SUPPORT = $(call objects,$(call sources,tests/support))
 TESTS = $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
 ALL_CODE = $(sort $(shell find core gpu models repl tui tests examples -name '*.[ch]' -o -name '*.cu*'))
 
-.PHONY: all setup demo test test-gpu bench-gpu which-nvcc fuzz build-fuzzer install uninstall deb dist bench bench-peers reproduce lint format clean
+.PHONY: all setup demo test test-python test-gpu bench-gpu which-nvcc fuzz build-fuzzer install uninstall deb dist bench bench-peers reproduce lint format clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -116,6 +116,9 @@ test: all $(TESTS) $(BUILD)/examples/climb
 	@LEEWAY=$(abspath $(BUILD)/leeway) EXAMPLE_CC='$(CC) $(SANITIZERS)' \
 	    INSTALL='env MAKEFLAGS= make -s BUILD=$(BUILD) NVCC=$(NVCC) LDCONFIG=true' scripts/run-tests.sh $(TESTS)
 
+test-python:
+	@env MAKEFLAGS= scripts/test-python.sh
+
 # MODELS takes paths; without it the built-in models are measured.
 bench: $(BUILD)/bench
 	@LEEWAY=$(BUILD)/leeway $(BUILD)/bench $(MODELS)
@@ -135,14 +138,18 @@ bench-peers: $(BUILD)/bench
 reproduce: $(BUILD)/leeway
 	@python3 reproduce/run.py $(BUILD)/leeway $(BUILD)/reproduced "$(DATA)"
 
-PYTHON_CODE = $(wildcard reproduce/*.py tests/bench/*.py)
+PYTHON_CODE = setup.py $(wildcard python/leeway/*.py reproduce/*.py tests/bench/*.py)
+LINTERS = $(BUILD)/linters/bin
 
-lint: $(patsubst %,$(BUILD)/%.tidy,$(filter %.c %.cu,$(ALL_CODE)))
+$(LINTERS)/mypy: | $(AFTER_SETUP)
+	@python3 -m venv $(BUILD)/linters
+	@$(LINTERS)/pip install -q ruff==0.17.8 mypy==2.5.0 numpy types-setuptools
+
+lint: $(patsubst %,$(BUILD)/%.tidy,$(filter %.c %.cu,$(ALL_CODE))) $(LINTERS)/mypy
 	@clang-format --dry-run -Werror $(ALL_CODE)
 	scripts/check-includes.sh
-	mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_CODE)
-	@test -x $(BUILD)/linters/bin/ruff || { python3 -m venv $(BUILD)/linters && $(BUILD)/linters/bin/pip install -q ruff==0.17.8; }
-	$(BUILD)/linters/bin/ruff check --no-cache --line-length 140 $(PYTHON_CODE)
+	$(LINTERS)/mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_CODE)
+	$(LINTERS)/ruff check --no-cache $(PYTHON_CODE) tests/python
 
 # The analyser follows 20,000 steps from each function. Its usual 225,000 take a quarter of an hour.
 $(BUILD)/%.tidy: % .clang-tidy $(filter %.h,$(ALL_CODE))

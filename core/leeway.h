@@ -10,8 +10,8 @@
  * Arrays over objectives follow the model's declared order, and keep its senses: costs are costs, and rewards
  * are rewards. Options are "key=value" strings in an array that ends with NULL; NULL alone means none.
  *
- * Later versions only add to this header. Structs that are spelled out here are allocated by the library,
- * and may gain fields at their end. */
+ * Later versions only add to this header. Structs that are spelled out here are allocated by the library, or
+ * state their size, and may gain fields at their end. */
 #ifndef LEEWAY_H
 #define LEEWAY_H
 
@@ -71,6 +71,31 @@ typedef struct lw_model lw_model;
 lw_model *lw_model_read(const char *path, const char *const *options, lw_monitor *monitor);
 /* Planners and policies hold on to their model, so it may be freed before them. */
 void lw_model_free(lw_model *model);
+
+/* The entries of a sparse array with three indices, in any order. Those with the same indices add up. */
+typedef struct {
+    size_t count;
+    const int *indices; /* three for each entry */
+    const double *values;
+} lw_sparse_array;
+
+/* A model as arrays, which are copied. Its objectives are rewards. Leave what is not needed zeroed. */
+typedef struct {
+    size_t size; /* sizeof(lw_arrays), by which later versions know the fields that a program has */
+    int states, actions, observations, objectives; /* an MDP has no observations */
+    double discount;
+    lw_sparse_array transitions; /* P[action, state, next] */
+    lw_sparse_array sensor;      /* O[action, next, observation] */
+    /* A step earns the sum of these two, of which either may be NULL. */
+    const double *rewards;            /* R[state, action, objective] */
+    const double *transition_rewards; /* for each entry of `transitions` and each objective */
+    const double *start;              /* a probability for each state; NULL starts in state 0 */
+    const bool *goals;                /* for each state: a run ends there, and its rows are not read */
+    const char *objective_names;      /* separated by spaces */
+} lw_arrays;
+
+/* An error names the array and the index that are at fault. */
+lw_model *lw_model_from_arrays(const lw_arrays *arrays, lw_monitor *monitor);
 
 /* An MDP given by a successor function, which is called only for the states that a solver needs. A state is
  * `state_size` bytes, at most 256, all of which count. Names are separated by spaces. The objectives are costs,
@@ -149,22 +174,28 @@ bool lw_evaluate(lw_planner *planner, lw_policy *policy, double *value, lw_monit
 
 typedef struct lw_agent lw_agent;
 
-/* Starts in `state` in an MDP. The policy must outlive the agent. */
+/* Starts in `state` in an MDP. It holds on to the policy, which may be freed before it. */
 lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor);
 void lw_agent_free(lw_agent *agent);
 /* Starts an episode afresh. In a POMDP the agent learns of `state` only what is seen before the first action.
- */
+ * A state of -1 stands for the start, if that leaves no doubt. */
 bool lw_agent_begin(lw_agent *agent, int state, lw_monitor *monitor);
 /* Returns the action to take now, or -1 with the reason in the monitor. */
 int lw_agent_act(lw_agent *agent, lw_monitor *monitor);
 /* Tells the agent what was done and seen. In an MDP the observation is the next state. */
 bool lw_agent_observe(lw_agent *agent, int action, int observation, lw_monitor *monitor);
+/* The number of the action, observation or state with that name, or -1 with the reason in the monitor. */
+typedef enum { LW_STATE, LW_ACTION, LW_OBSERVATION, LW_OBJECTIVE } lw_kind;
+int lw_agent_number(const lw_agent *agent, lw_kind kind, const char *name, lw_monitor *monitor);
+/* The name of that number, which lasts until the next is asked for; NULL if it is out of range. */
+const char *lw_agent_name(lw_agent *agent, lw_kind kind, int number);
 
 /* ---- Sessions: the commands, with the built-in models ---- */
 
 typedef struct lw_session lw_session;
 
-/* The listener may be NULL. It hears progress; warnings are in the replies. Returns NULL if memory has run out.
+/* The listener may be NULL. It hears progress, at most 20 times a second; warnings are in the replies. Returns
+ * NULL if memory has run out.
  */
 lw_session *lw_session_new(lw_listener *listener, void *context);
 void lw_session_free(lw_session *self);
@@ -172,6 +203,8 @@ void lw_session_free(lw_session *self);
 /* Runs commands that ';' or line ends separate, and stops at the first that fails. A cancel ends with the call.
  */
 lw_status lw_session_run(lw_session *self, const char *commands);
+/* As the command `load`, with one reply. */
+lw_status lw_session_load_arrays(lw_session *self, const lw_arrays *arrays);
 /* The last run's replies, one for each command, as JSON objects. They last until the next run. A negative
  * number counts from the end, and one that is out of range gives NULL. */
 int lw_session_replies(const lw_session *self);
@@ -182,6 +215,10 @@ const char *lw_session_reply(const lw_session *self, int number);
 lw_monitor *lw_session_monitor(lw_session *self);
 lw_model *lw_session_model(const lw_session *self);
 lw_policy *lw_session_policy(const lw_session *self);
+/* An agent of that policy, for the caller to free. Its states and actions are those of the model as it was
+ * loaded, whatever `objectives` or `forbid` have made of it. It stands at the start, or if an episode can begin
+ * in several ways, waits for lw_agent_begin. NULL leaves the reason in the session's monitor. */
+lw_agent *lw_session_agent(lw_session *self, uint64_t seed);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

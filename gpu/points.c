@@ -2,6 +2,8 @@
 #include "gpu/card.h"
 
 enum { SWEEPS_A_CALL = 8, ROUND = 0 };
+/* Sparse beliefs get teams only to make up so many threads, since a team must then agree. */
+static const double ENOUGH_THREADS = 100000;
 /* A belief is dense if it holds more than this share of its block's states, which bounds the padding. */
 static const double DENSE_SHARE = 2.0 / 3;
 
@@ -71,7 +73,7 @@ static void place_beliefs(lw_pool *pool, card_points *self, const lw_point_sweep
     double vectors = 0;
     for (int at = 0; at < work.sparse.count; at++)
         vectors += sweeper->all.sets[sweeper->all.block_of[work.sparse.at[at].belief]].count;
-    job->belief_team = team_for(vectors / LW_MAX(work.sparse.count, 1), LW_WARP);
+    job->belief_team = team_for(fmin(vectors, ENOUGH_THREADS) / LW_MAX(work.sparse.count, 1), LW_WARP);
     job->point_team = team_for((double)sweeper->counts.vectors / sweeper->all.plans_at_first, LW_BLOCK);
     const lw_split_entries entries = lw_entries_split(pool, LW_VIEW(work.entries));
     LW_PLACE(card, job->dense, work.dense.at, job->dense_count = work.dense.count);

@@ -39,5 +39,5 @@ deb: all
 dist:
 	@mkdir -p $(BUILD)
 	tar --owner=0 --group=0 --sort=name --exclude=__pycache__ --transform 's,^,leeway-$(VERSION)/,' \
-	    -czf $(BUILD)/leeway-$(VERSION).tar.gz .ci .clang-format .clang-tidy .gitignore LICENSE Makefile README.md \
-	    core docs examples gpu models packaging repl reproduce scripts tests tui
+	    -czf $(BUILD)/leeway-$(VERSION).tar.gz .ci .clang-format .clang-tidy .gitignore LICENSE MANIFEST.in Makefile README.md pyproject.toml setup.py \
+	    core docs examples gpu models packaging python repl reproduce scripts tests tui

@@ -10,7 +10,10 @@ typedef struct {
     session base;
     lw_listener *listener;
     void *context;
+    double heard_at;
 } owned_session;
+
+static const double SECONDS_BETWEEN_EVENTS = 0.05;
 
 static void keep_reply(void *context, const command *done, const json_t *reply) {
     session *self = context;
@@ -20,9 +23,11 @@ static void keep_reply(void *context, const command *done, const json_t *reply) 
 }
 
 static void pass_progress(void *context, const lw_event *event) {
-    const owned_session *self = context;
-    if (self->listener)
-        self->listener(self->context, event);
+    owned_session *self = context;
+    if (!self->listener || lw_now() < self->heard_at + SECONDS_BETWEEN_EVENTS)
+        return;
+    self->listener(self->context, event);
+    self->heard_at = lw_now();
 }
 
 lw_session *lw_session_new(lw_listener *listener, void *context) {
@@ -55,6 +60,13 @@ lw_status lw_session_run(lw_session *self, const char *commands) {
     return ran ? LW_OK : cancelled ? LW_CANCELLED : self->monitor.status;
 }
 
+lw_status lw_session_load_arrays(lw_session *self, const lw_arrays *arrays) {
+    self->arrays = arrays;
+    const lw_status status = lw_session_run(self, "load " ARRAYS_SOURCE);
+    self->arrays = NULL;
+    return status;
+}
+
 int lw_session_replies(const lw_session *self) {
     return (int)json_array_size(self->replies);
 }
@@ -74,4 +86,11 @@ lw_model *lw_session_model(const lw_session *self) {
 
 lw_policy *lw_session_policy(const lw_session *self) {
     return self->policy;
+}
+
+lw_agent *lw_session_agent(lw_session *self, uint64_t seed) {
+    if (self->policy)
+        return lw_agent_for_root(self->policy, seed, &self->monitor);
+    lw_set_error(&self->monitor, "there is no policy yet; run 'solve'");
+    return NULL;
 }

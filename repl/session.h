@@ -20,6 +20,9 @@ typedef struct {
     void (*wait)(void *context);
 } audience;
 
+/* What stands for a file's name where the model came from arrays. */
+#define ARRAYS_SOURCE "<arrays>"
+
 enum { MOST_PROGRESS_POINTS = 512 };
 
 /* The last solve's progress, in its last stage that had any. When it fills, every other point is dropped. */
@@ -53,6 +56,7 @@ struct lw_session {
     json_t *replies;                    /* of the last run, as texts, for a caller of the library */
     json_t *transcript;                 /* the commands that succeeded */
     json_t *answer;                     /* to the last session_ask */
+    const lw_arrays *arrays; /* what `load` takes instead of a file, while a caller of the library loads them */
     bool narrating;
     bool (*open_dashboard)(session *self);
     json_t *warnings;   /* of the running command */

@@ -26,7 +26,8 @@ bool lw_row_report(lw_row_checker *checker, double sum, int line, lw_monitor *mo
     va_end(arguments);
     if (!tolerated)
         return lw_fail_at(monitor, checker->file, line, "%s sum to %.9g; make them sum to 1", row, sum);
-    snprintf(checker->first, sizeof checker->first, "line %d: %s sum to %.9g", line, row, sum);
+    const int used = line ? snprintf(checker->first, sizeof checker->first, "line %d: ", line) : 0;
+    snprintf(checker->first + used, sizeof checker->first - (size_t)used, "%s sum to %.9g", row, sum);
     return true;
 }
 

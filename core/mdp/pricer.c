@@ -107,8 +107,12 @@ lw_columns *lw_mdp_columns(const lw_job *job) {
     return NULL;
 }
 
-/* States that the mixture never visits act greedily for its weights, since a user can step there. */
-static bool settle_at(pricer *self, const double *weights) {
+lw_mdp_pricer *lw_kept_mdp_pricer(const lw_workspace *workspace) {
+    const lw_kept *kept = &workspace->kept[LW_KEPT_COLUMNS];
+    return kept->release == release ? kept->data : NULL;
+}
+
+bool lw_mdp_pricer_settle(lw_mdp_pricer *self, const double *weights) {
     bool same = self->settled;
     for (int i = 0; i < self->mdp->model->objectives; i++)
         same &= fabs(weights[i] - self->weights[i]) <= LW_CLOSE * weights[i];
@@ -116,9 +120,10 @@ static bool settle_at(pricer *self, const double *weights) {
     return same || lw_should_stop(self->base.job->monitor) || solve(self, &request);
 }
 
+/* States that the mixture never visits act greedily for its weights, since a user can step there. */
 static lw_policy *policy_of(pricer *self, const lw_ranking *ranking) {
     const lw_job *job = self->base.job;
-    lw_table_policy *policy = settle_at(self, ranking->last.weights)
+    lw_table_policy *policy = lw_mdp_pricer_settle(self, ranking->last.weights)
                                   ? lw_table_policy_new(job, self->mdp, self->solution.choice)
                                   : NULL;
     const bool made = policy && lw_decisions_mix(&self->base, policy) &&

@@ -34,5 +34,9 @@ typedef struct {
 
 /* The kept columns of a listed MDP, priced by weighted solves. */
 lw_columns *lw_mdp_columns(const lw_job *job);
+/* NULL if the workspace has none, or another kind. */
+lw_mdp_pricer *lw_kept_mdp_pricer(const lw_workspace *workspace);
+/* Makes the solution optimal for these weights. */
+bool lw_mdp_pricer_settle(lw_mdp_pricer *self, const double *weights);
 
 #endif

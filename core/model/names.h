@@ -4,8 +4,6 @@
 
 #include "core/model/model.h"
 
-typedef enum { LW_STATE, LW_ACTION, LW_OBSERVATION, LW_OBJECTIVE } lw_kind;
-
 const char *lw_kind_name(lw_kind kind);
 int lw_kind_count(const lw_model *model, lw_kind kind);
 /* What is seen after a step: an observation, or in an MDP the state. */

@@ -1,7 +1,11 @@
 #include "core/model/belief.h"
+#include "core/model/names.h"
 #include "core/policy/policy.h"
 
 #include <stdlib.h>
+
+static const char SEVERAL_STARTS[] =
+    "an episode can begin in several states, so reset the agent to one of them";
 
 bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor) {
     const lw_policy_kind *kind = agent->policy->kind;
@@ -12,47 +16,125 @@ bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor
            (!kind->start || kind->start(agent, monitor));
 }
 
-lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor) {
-    const lw_model *model = policy->model;
-    if (!model->observations && (state < 0 || state >= model->states)) {
-        lw_set_error(monitor, "there is no state %d", state);
-        return NULL;
-    }
+static lw_agent *agent_of(lw_policy *policy, uint64_t seed, lw_monitor *monitor) {
     lw_agent *agent = calloc(1, sizeof *agent);
     if (!agent) {
         (void)lw_no_memory(monitor);
         return NULL;
     }
     *agent = (lw_agent){.policy = policy, .random = lw_random_stream(seed, 0)};
-    const lw_entry known = {state, 1};
-    if (lw_agent_start(agent, model->observations ? LW_VIEW(model->start) : (lw_distribution){&known, 1},
-                       monitor))
+    policy->holders++;
+    return agent;
+}
+
+static lw_agent *finish(lw_agent *agent, bool started) {
+    if (started)
         return agent;
     lw_agent_free(agent);
     return NULL;
 }
 
+lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor) {
+    const lw_model *model = policy->model;
+    if (!model->observations && (state < 0 || state >= model->states)) {
+        lw_set_error(monitor, "there is no state %d", state);
+        return NULL;
+    }
+    lw_agent *agent = agent_of(policy, seed, monitor);
+    const lw_entry known = {state, 1};
+    return finish(agent, agent && lw_agent_start(agent,
+                                                 model->observations ? LW_VIEW(model->start)
+                                                                     : (lw_distribution){&known, 1},
+                                                 monitor));
+}
+
+static bool has_one_start(const lw_model *model) {
+    return (model->observations ? lw_start_count(model) : model->start.count) == 1;
+}
+
+lw_agent *lw_agent_for_root(lw_policy *policy, uint64_t seed, lw_monitor *monitor) {
+    lw_agent *agent = agent_of(policy, seed, monitor);
+    if (agent)
+        agent->speaks_of_root = true;
+    return finish(agent, agent && (!has_one_start(policy->model) || lw_agent_begin(agent, -1, monitor)));
+}
+
+static bool has_begun(const lw_agent *agent, lw_monitor *monitor) {
+    return agent->belief.count > 0 || lw_fail(monitor, "%s", SEVERAL_STARTS);
+}
+
+/* The one among these states that stands for a state of the root, or -1. */
+static int standing_for(const lw_model *model, lw_distribution states, int root_state) {
+    LW_FOR_ENTRIES (entry, states)
+        if (lw_root_state(model, entry->index) == root_state)
+            return entry->index;
+    return -1;
+}
+
+static bool is_renumbered(const lw_model *model) {
+    return model->base && (model->origin.count || is_renumbered(model->base));
+}
+
 bool lw_agent_begin(lw_agent *agent, int state, lw_monitor *monitor) {
     const lw_model *model = agent->policy->model;
-    if (state < 0 || state >= model->states)
+    if (state == -1 && !has_one_start(model))
+        return lw_fail(monitor, "%s", SEVERAL_STARTS);
+    if (state == -1)
+        return lw_agent_start(agent, LW_VIEW(model->start), monitor);
+    if (state < 0 || state >= (agent->speaks_of_root ? lw_root_model(model) : model)->states)
         return lw_fail(monitor, "there is no state %d", state);
-    return lw_agent_start(agent, lw_first_belief(model, &(lw_entry){state, 1}), monitor);
+    const int own = agent->speaks_of_root && is_renumbered(model)
+                        ? standing_for(model, LW_VIEW(model->start), state)
+                        : state;
+    if (own < 0)
+        return lw_fail(
+            monitor, "this policy remembers what has happened since the start, so it cannot begin in state %d",
+            state);
+    return lw_agent_start(agent, lw_first_belief(model, &(lw_entry){own, 1}), monitor);
 }
 
 void lw_agent_free(lw_agent *agent) {
-    if (agent)
+    if (agent) {
         lw_pool_free(&agent->pool);
+        lw_policy_free(agent->policy);
+    }
     free(agent);
 }
 
 int lw_agent_act(lw_agent *agent, lw_monitor *monitor) {
-    if (!agent->blind && !lw_expect_unfinished(agent->policy->model, LW_VIEW(agent->belief), monitor))
+    if (!has_begun(agent, monitor) ||
+        (!agent->blind && !lw_expect_unfinished(agent->policy->model, LW_VIEW(agent->belief), monitor)))
         return -1;
-    return agent->policy->kind->act(agent, monitor);
+    const int action = agent->last_action = agent->policy->kind->act(agent, monitor);
+    return agent->speaks_of_root && action >= 0
+               ? lw_root_action(agent->policy->model, agent->belief.at->index, action)
+               : action;
+}
+
+/* Turns a step in the root's numbers into the policy's. */
+static bool translate(const lw_agent *agent, int *action, int *observation, lw_monitor *monitor) {
+    const lw_model *model = agent->policy->model, *root = lw_root_model(model);
+    const int state = agent->belief.at->index, next = *observation;
+    if (*action < 0 || *action >= root->actions)
+        return lw_fail(monitor, "there is no action %d", *action);
+    if (next < 0 || next >= lw_kind_count(root, lw_seen_kind(root)))
+        return lw_fail(monitor, "there is no %s %d", lw_kind_name(lw_seen_kind(root)), next);
+    if (agent->last_action >= root->actions && lw_root_action(model, state, agent->last_action) == *action &&
+        lw_model_row(model, state, agent->last_action) >= 0)
+        *action = agent->last_action;
+    const int row = lw_model_row(model, state, *action);
+    if (model->observations || row < 0 || !is_renumbered(model))
+        return true;
+    *observation = standing_for(model, lw_matrix_row(&model->edges, row), next);
+    return *observation >= 0 ||
+           lw_fail(monitor, "state '%s' cannot follow that action here", LW_NAME(root, LW_STATE, next));
 }
 
 bool lw_agent_observe(lw_agent *agent, int action, int observation, lw_monitor *monitor) {
     const lw_policy *policy = agent->policy;
+    if (agent->speaks_of_root &&
+        !(has_begun(agent, monitor) && translate(agent, &action, &observation, monitor)))
+        return false;
     if (!agent->blind && !(lw_belief_predict(&agent->pool, policy->model, LW_VIEW(agent->belief), action,
                                              &agent->prediction, monitor) &&
                            lw_belief_correct(&agent->pool, policy->model, LW_VIEW(agent->prediction), action,
@@ -63,6 +145,29 @@ bool lw_agent_observe(lw_agent *agent, int action, int observation, lw_monitor *
     if (policy->model->unlisted && !lw_model_expand(policy->model, observation, monitor))
         return false;
     return !policy->kind->observe || policy->kind->observe(agent, action, observation, monitor);
+}
+
+static const lw_model *spoken_of(const lw_agent *agent) {
+    return agent->speaks_of_root ? lw_root_model(agent->policy->model) : agent->policy->model;
+}
+
+int lw_agent_number(const lw_agent *agent, lw_kind kind, const char *name, lw_monitor *monitor) {
+    const lw_model *model = spoken_of(agent);
+    int number = -1;
+    return lw_expect_name(model, kind == LW_OBSERVATION ? lw_seen_kind(model) : kind, lw_word_of(name), &number,
+                          monitor)
+               ? number
+               : -1;
+}
+
+const char *lw_agent_name(lw_agent *agent, lw_kind kind, int number) {
+    const lw_model *model = spoken_of(agent);
+    kind = kind == LW_OBSERVATION ? lw_seen_kind(model) : kind;
+    if (number < 0 || number >= lw_kind_count(model, kind) ||
+        (!agent->name && !(agent->name = LW_NEW(&agent->pool, lw_name, 1))))
+        return NULL;
+    *agent->name = lw_name_of(model, kind, number);
+    return agent->name->text;
 }
 
 /* To a user, staying is one of the state's own actions, so only the likelier of the two is shown. */

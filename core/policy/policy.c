@@ -31,7 +31,8 @@ void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size) 
         (void)lw_no_memory(job->monitor);
         return NULL;
     }
-    *policy = (lw_policy){.kind = kind,
+    *policy = (lw_policy){.holders = 1,
+                          .kind = kind,
                           .model = lw_model_hold(job->model),
                           .problem = *job->problem,
                           .engine = lw_host_engine(job->engine)};
@@ -43,7 +44,7 @@ void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size) 
 }
 
 void lw_policy_free(lw_policy *policy) {
-    if (policy) {
+    if (policy && --policy->holders == 0) {
         if (policy->kind->release)
             policy->kind->release(policy);
         lw_model_free(policy->model);

@@ -112,6 +112,7 @@ typedef struct {
 /* Each kind's own struct begins with this. */
 struct lw_policy {
     lw_pool pool;
+    atomic_int holders;
     const lw_policy_kind *kind;
     lw_model *model;
     lw_problem problem;
@@ -140,6 +141,11 @@ struct lw_agent {
     bool decisive;   /* where the policy draws lots, it takes the likeliest action */
     int simulations; /* for each decision of an online policy; 0 leaves it to the policy */
     void *memory;
+
+    /* For a caller who knows only the root of the policy's model. */
+    bool speaks_of_root;
+    int last_action; /* in the policy's own numbers */
+    lw_name *name;   /* the last that was asked for */
 };
 
 /* The method of a policy that another tool made. */
@@ -195,6 +201,8 @@ void lw_judge_slack(lw_policy *policy, const double *reached, const double *boun
 /* Does the policy cost more on an objective than the most that the solver meant it to? */
 bool lw_has_drifted(const lw_policy *policy, int objective, double most, const lw_job *job);
 
+/* As lw_session_agent describes it. */
+lw_agent *lw_agent_for_root(lw_policy *policy, uint64_t seed, lw_monitor *monitor);
 /* Starts, or starts again, at a belief. */
 bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor);
 /* Draws from a policy's lots. */

@@ -17,6 +17,7 @@ lw_policy *lw_store_policy(lw_archive *archive, lw_planner *planner, lw_policy *
 void lw_store_problem(lw_archive *archive, const lw_model *model, lw_problem *problem);
 /* When opening, the episode has only its model. */
 void lw_store_episode(lw_archive *archive, lw_episode *episode);
+void lw_store_columns(lw_archive *archive, lw_planner *planner);
 void lw_store_breakpoints(lw_archive *archive, const lw_model *model, lw_breakpoints *breakpoints);
 
 /* Each kind of policy's own part. */

@@ -146,9 +146,11 @@ static bool run_load(session *self, const call *given, json_t *reply) {
     if (lw_has_extension(given->words[0], ".leeway") && !given->options[0])
         return open_command.run(self, given, reply);
     lw_options options = expand_options(&scratch, given->options);
-    lw_model *model = lw_pool_ok(&scratch, &self->monitor)
-                          ? lw_catalog_load(expand_path(&scratch, given->words[0]), options, &self->monitor)
-                          : NULL;
+    if (!lw_pool_ok(&scratch, &self->monitor))
+        return false;
+    lw_model *model = self->arrays
+                          ? lw_model_from_arrays(self->arrays, &self->monitor)
+                          : lw_catalog_load(expand_path(&scratch, given->words[0]), options, &self->monitor);
     if (!model || !session_adopt_model(self, model))
         return false;
     session_keep(&self->source, json_pack("[o]", text_json(expand_path(&scratch, given->words[0]))));

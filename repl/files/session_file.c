@@ -54,6 +54,7 @@ static bool store(lw_archive *archive, session *self) {
     store_reply(archive, "payoffs", &self->payoffs);
     self->swept_threshold = lw_archive_flag(archive, self->swept_threshold);
     store_reply(archive, "front", &self->front);
+    lw_store_columns(archive, self->planner);
     return lw_archive_close(archive);
 }
 

@@ -66,6 +66,18 @@ TEST(a_session_needs_no_other_file) {
         value);
 }
 
+TEST(a_reopened_session_keeps_its_columns) {
+    for (int undiscounted = 0; undiscounted <= 1; undiscounted++) {
+        const int cold = get_count(
+            run("load racetrack; discount %g; slack 1 1; solve", undiscounted ? 1 : 0.99), "weighted_solves");
+        const json_t *wanted = run("save %s; slack 1.01 1; solve", scratch_path("c.leeway")),
+                     *got = run("load mix; open %s; slack 1.01 1; solve", scratch_path("c.leeway"));
+        assert_true(get_flag(got, "converged") && get_count(got, "weighted_solves") < cold / 3);
+        for (int i = 0; i < 3; i++)
+            assert_near(get_number_at(got, "value", i), get_number_at(wanted, "value", i), 1e-5);
+    }
+}
+
 /* These files are never to be made again. Each has what `evaluate; belief` gave beside it. */
 TEST(sessions_of_every_version_open) {
     glob_t found;
@@ -118,5 +130,5 @@ TEST(a_full_disk_leaves_the_old_file_whole) {
 }
 
 RUN_TESTS(CASE(a_session_opens_as_it_was_saved), CASE(a_session_needs_no_other_file),
-          CASE(sessions_of_every_version_open), CASE(a_cut_damaged_or_newer_file_is_refused),
-          CASE(a_full_disk_leaves_the_old_file_whole))
+          CASE(a_reopened_session_keeps_its_columns), CASE(sessions_of_every_version_open),
+          CASE(a_cut_damaged_or_newer_file_is_refused), CASE(a_full_disk_leaves_the_old_file_whole))

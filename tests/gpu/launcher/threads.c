@@ -5,7 +5,8 @@
 #include <stdlib.h>
 #include <ucontext.h>
 
-enum { WARP = 32, MOST_THREADS = 1024, STACK = 1 << 16 };
+/* A stack is no power of two in size, or all their tops would fight for one line of the cache. */
+enum { WARP = 32, MOST_THREADS = 1024, STACK = (1 << 16) + 448 };
 
 typedef struct {
     unsigned arrived, passed;
