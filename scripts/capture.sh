@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs the real dashboard in tmux, and puts its screen into the README's first code block.
+# Makes the README's two pictures again: the real dashboard's screen, from tmux, and the figure.
 set -eu
 folder=$(mktemp -d)
 terminal() { LC_ALL=C.UTF-8 tmux -u -f /dev/null -S "$folder/tmux" "$@"; }
@@ -11,6 +11,8 @@ terminal send-keys +
 await ' ms'
 terminal capture-pane -p >"$folder/screen"
 awk -v screen="$folder/screen" '
-    /^```/ && ++fences == 1 { print; while ((getline line < screen) > 0) print line }
-    fences != 1 { print }' README.md >"$folder/README.md"
+    /^```$/ { inside = 0 }
+    !inside { print }
+    /^```text$/ { inside = 1; while ((getline line < screen) > 0) print line }' README.md >"$folder/README.md"
 cp "$folder/README.md" README.md
+sed -n '/^```leeway$/,/^```$/p' README.md | grep -v '^```' | (cd docs && ../build/leeway >/dev/null)

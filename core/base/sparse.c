@@ -182,3 +182,7 @@ lw_split_entries lw_entries_split(lw_pool *pool, lw_distribution entries) {
     }
     return split;
 }
+
+int lw_by_number(const void *a, const void *b) {
+    return *(const int *)a - *(const int *)b;
+}

@@ -95,6 +95,9 @@ static inline const lw_entry *lw_draw(lw_distribution distribution, lw_random *r
     return entry;
 }
 
+/* Orders ints that are not negative, for qsort and bsearch. */
+int lw_by_number(const void *a, const void *b);
+
 /* Entries as two arrays, which a GPU reads better than packed pairs. */
 typedef struct {
     int *indices;

@@ -29,6 +29,13 @@ void lw_episode_free(lw_episode *episode);
 /* Must be called before the policy that the episode last used is freed. */
 void lw_episode_forget_policy(lw_episode *episode);
 
+/* A copy that shares the steps, for an agent of its own. End it with lw_episode_forget_policy. */
+static inline lw_episode lw_episode_borrow(const lw_episode *episode) {
+    lw_episode copy = *episode;
+    copy.agent = (lw_agent){0};
+    return copy;
+}
+
 static inline lw_distribution lw_episode_belief(const lw_episode *episode) {
     return LW_VIEW(episode->steps.at[episode->steps.count - 1].belief);
 }

@@ -41,14 +41,11 @@ bool lw_frontier_begin(lw_frontier *frontier, lw_pairs *graph, const lw_job *job
     return find_seen_values(frontier, &graph->pool, job);
 }
 
-static int by_number(const void *a, const void *b) {
-    return *(const int *)a - *(const int *)b;
-}
-
 /* Of the values of a state in a support. */
 static int place_of(const lw_strategy *strategy, const lw_game *game, int support, int state) {
     const int *states = lw_support_states(game, support);
-    const int *found = bsearch(&state, states, (size_t)lw_support_size(game, support), sizeof state, by_number);
+    const int *found =
+        bsearch(&state, states, (size_t)lw_support_size(game, support), sizeof state, lw_by_number);
     return strategy->first[support] - 1 + (int)(found - states);
 }
 

@@ -79,16 +79,12 @@ static void follow(closure *work, const int *states, int count) {
     }
 }
 
-static int by_number(const void *a, const void *b) {
-    return *(const int *)a - *(const int *)b;
-}
-
 static void list_class(closure *work, int root, lw_ints *states) {
     states->count = 0;
     for (int at = root; states->count == 0 || at != root; at = work->members.at[at].next)
         if (!LW_PUSH(work->pool, *states, ((const pair *)lw_index_key(&work->partition->pairs, at))->state))
             return;
-    qsort(states->at, (size_t)states->count, sizeof(int), by_number);
+    qsort(states->at, (size_t)states->count, sizeof(int), lw_by_number);
 }
 
 static bool holds(const int *large, int large_count, const int *small, int small_count) {

@@ -30,8 +30,7 @@ static bool loosen(lw_problem *problem, const lw_advice *advice, int steps) {
 static bool advise_anew(lw_planner *planner, const lw_policy *policy, const lw_episode *episode,
                         const lw_problem *problem, lw_options options, lw_advice *all, lw_monitor *monitor) {
     lw_policy *trial = lw_solve_problem(planner, problem, lw_method_of(policy), options, monitor);
-    lw_episode copy = *episode; /* it shares the steps, and has an agent of its own */
-    copy.agent = (lw_agent){0};
+    lw_episode copy = lw_episode_borrow(episode);
     lw_agent *agent = trial ? lw_episode_agent(&copy, trial, monitor) : NULL;
     const bool advised = agent && lw_agent_advise(agent, all, monitor);
     lw_episode_forget_policy(&copy);

@@ -10,8 +10,7 @@ enum { MOST_VALUED = 40, STEPS_SHOWN = 40 };
 static void find_worth(session *self, lw_advice *advice, int action, int seen, double *costs) {
     const lw_model *model = session_model(self);
     lw_monitor quiet = {.parent = &self->monitor};
-    lw_episode copy = self->episode; /* it shares the steps, and has an agent of its own */
-    copy.agent = (lw_agent){0};
+    lw_episode copy = lw_episode_borrow(&self->episode);
     lw_agent *agent = self->policy ? lw_episode_agent(&copy, self->policy, &quiet) : NULL;
     const bool moved = agent && lw_agent_observe(agent, action, seen, &quiet),
                ended = moved && lw_belief_is_final(model, LW_VIEW(agent->belief));

@@ -168,8 +168,11 @@ static void write_chart(FILE *file, const json_t *figure) {
     fputs("</g>\n", file);
     for (int i = 0; i < get_size(figure, "labels"); i++) {
         const json_t *label = get_item(figure, "labels", i);
-        write_text(file, across(&area, get_number(label, "x")) + 5, down(&area, get_number(label, "y")) - 4,
-                   "font-size=\"10\"", get_text(label, "text"));
+        const double x = across(&area, get_number(label, "x")),
+                     room = CHARACTER * text_width(get_text(label, "text"));
+        const bool fits = x + 5 + room <= WIDTH; /* or it goes to the left of its point */
+        write_text(file, fits ? x + 5 : x - 5, down(&area, get_number(label, "y")) + (fits ? -4 : 4),
+                   fits ? "font-size=\"10\"" : "font-size=\"10\" text-anchor=\"end\"", get_text(label, "text"));
     }
     write_legend(file, figure, legend);
 }

@@ -14,9 +14,10 @@ typedef struct {
 static const workload WORKLOADS[] = {
     {"drive_boston", "drive_boston.pomdp", "solve lpbvi beliefs=5570 horizon=500", true},
     /* A wide epsilon spares the search for a bound, which would flatter the share. */
-    {"hallway2", "hallway2.pomdp", "solve lpbvi beliefs=400 horizon=24 epsilon=10", true},
+    {"hallway2", "hallway2.pomdp", "solve lpbvi beliefs=200 horizon=24 epsilon=10", true},
     {"town, lvi", "town size=332; discount 0.9; order time", "solve lvi", false},
     {"town, cmmap", "town size=332; discount 0.9; order time; slack 1", "solve cmmap", false},
+    {"smaller town, cmmap at discount 1", "town size=100; order time; slack 1", "solve cmmap", false},
 };
 
 static void run(lw_session *self, const char *first, const char *second) {

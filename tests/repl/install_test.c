@@ -10,7 +10,7 @@ static const char *must(const char *commands) {
 
 TEST(it_installs_works_and_uninstalls) {
     must("$INSTALL install PREFIX=\"$P\" && cp models/samples/mix.mdp \"$P/..\" && sed -n '/^```c$/,/^```$/p' "
-         "README.md | grep -v '^```' > \"$P/../example.c\"");
+         "docs/library.md | grep -v '^```' > \"$P/../example.c\"");
     assert_holds(must("cd / && \"$P/bin/leeway\" -c 'load detour; solve; lesson 1'"), "cmmap converged");
     assert_holds(
         must("cd \"$P/..\" && export PKG_CONFIG_PATH=\"$P/lib/pkgconfig\" && eval \"$EXAMPLE_CC example.c "

@@ -1,4 +1,5 @@
-/* A block's threads are coroutines. Each has a stack for good, and switches without a system call. */
+/* A block's threads run on coroutines, which switch without a system call. A coroutine takes one thread after
+ * another, so a second is needed only when a thread must wait. */
 #include "core/base/random.h"
 #include "tests/gpu/launcher/launcher.h"
 
@@ -16,12 +17,13 @@ typedef struct {
     void *place[5];
     bool made, running;
     const barrier *awaited;
-    unsigned ticket;
+    unsigned ticket, thread;
 } coroutine;
 
 dim3 threadIdx, blockIdx, blockDim;
 
-static coroutine threads[MOST_THREADS], scheduler;
+static coroutine threads[MOST_THREADS], scheduler, *current;
+static unsigned starting_order[MOST_THREADS], rotation, started;
 static barrier block_barrier, warp_barriers[MOST_THREADS / WARP];
 static double offered[2][MOST_THREADS];
 static void (*body)(void *job), *body_job;
@@ -47,8 +49,11 @@ UNWATCHED static void hand_over(coroutine *from, coroutine *to) {
 }
 
 static void serve(void) {
-    for (coroutine *self = &threads[threadIdx.x];; hand_over(self, &scheduler)) {
-        body(body_job);
+    for (coroutine *self = current;; hand_over(self, &scheduler)) {
+        while (started < blockDim.x) {
+            threadIdx.x = self->thread = starting_order[(rotation + started++) % blockDim.x];
+            body(body_job);
+        }
         self->running = false;
     }
 }
@@ -57,16 +62,16 @@ UNWATCHED static void begin(void) {
     static char stacks[MOST_THREADS][STACK];
     static ucontext_t context;
     getcontext(&context);
-    context.uc_stack = (stack_t){.ss_sp = stacks[threadIdx.x], .ss_size = STACK};
+    context.uc_stack = (stack_t){.ss_sp = stacks[current - threads], .ss_size = STACK};
     makecontext(&context, serve, 0);
-    threads[threadIdx.x].made = true;
+    current->made = true;
     if (!__builtin_setjmp(scheduler.place))
         setcontext(&context);
 }
 
 /* Even the last to arrive gives way, so that any thread may be the first to go on. */
 static void wait_at(barrier *gate, unsigned party) {
-    coroutine *self = &threads[threadIdx.x];
+    coroutine *self = current;
     self->awaited = gate;
     self->ticket = gate->passed;
     if (++gate->arrived == party)
@@ -104,24 +109,34 @@ static void shuffle(unsigned *order, unsigned count) {
     }
 }
 
+/* Returns whether it has more to do. */
+static bool resume(coroutine *next) {
+    current = next;
+    threadIdx.x = next->thread;
+    if (next->made)
+        hand_over(&scheduler, next);
+    else
+        begin();
+    return next->running;
+}
+
 static bool run_block(void) {
-    unsigned order[MOST_THREADS], left = blockDim.x;
+    unsigned order[MOST_THREADS], used = 0, left = 0;
     memset(__start_launcher_shared, 0xff,
            (size_t)((uintptr_t)__stop_launcher_shared - (uintptr_t)__start_launcher_shared));
-    for (unsigned i = 0; i < blockDim.x; i++)
-        threads[i].running = true;
+    rotation = (unsigned)(lw_random_unit(&order_source) * blockDim.x);
+    for (started = 0; started < blockDim.x; used++) {
+        threads[used].running = true;
+        left += resume(&threads[used]);
+    }
     for (bool moved = true; left > 0 && moved;) {
         moved = false;
-        shuffle(order, blockDim.x);
-        for (unsigned i = 0; i < blockDim.x; i++) {
-            coroutine *next = &threads[threadIdx.x = order[i]];
-            if (!next->running || (next->awaited && next->awaited->passed == next->ticket))
+        shuffle(order, used);
+        for (unsigned i = 0; i < used; i++) {
+            coroutine *next = &threads[order[i]];
+            if (!next->running || next->awaited->passed == next->ticket)
                 continue;
-            if (next->made)
-                hand_over(&scheduler, next);
-            else
-                begin();
-            left -= !next->running;
+            left -= !resume(next);
             moved = true;
         }
     }
@@ -139,6 +154,7 @@ bool launcher_run(void (*thread)(void *job), void *job, dim3 grid, dim3 block) {
     body = thread;
     body_job = job;
     blockDim = block;
+    shuffle(starting_order, block.x);
     if (order)
         shuffle(order, grid.x * grid.y);
     for (unsigned i = 0; ended && i < grid.x * grid.y; i++) {
