@@ -11,7 +11,7 @@ static const lw_device CARD = {.name = "gpu",
                                .sweep = lw_card_sweep,
                                .restrict_actions = lw_card_restrict,
                                .fetch_solution = lw_card_fetch_solution,
-                               .sides = &lw_card_sides,
+                               .on_card = &lw_card_extras,
                                .points = &lw_card_points};
 
 static bool find_device(lw_monitor *monitor) {

@@ -16,6 +16,10 @@
 
 enum { LW_WARP = 32, LW_BLOCK = 256, LW_GPU_TILE = 16, LW_GPU_LANES = 4 };
 
+/* What lw_gpu_find_least_cost and lw_gpu_cover leave in `residuals`. Only greatest values can be gathered, so
+ * the least cost is 1 over the first, or minus the second if that is infinite. */
+enum { LW_GPU_INVERSE_COST, LW_GPU_GAIN, LW_GPU_FACTOR, LW_GPU_COVER_NUMBERS };
+
 /* A double that is not negative. Such numbers order as their bits do, so atomicMax finds the greatest. */
 typedef unsigned long long lw_gpu_size;
 
@@ -96,21 +100,25 @@ typedef struct {
     int measures; /* the residuals are wanted */
     int only_switched;
     int side;
-    double eta;
+    double eta, factor;
 } lw_gpu_pass;
 
 /* The threads of `rows`: */
 LW_KERNEL lw_gpu_weigh(lw_gpu_pass job);
+LW_KERNEL lw_gpu_find_least_cost(lw_gpu_pass job);
 LW_KERNEL lw_gpu_value_rows(lw_gpu_pass job);
 LW_KERNEL lw_gpu_foresee_rows(lw_gpu_pass job);
 /* The threads of `chosen`. The last has a row of the grid for each four sides: */
 LW_KERNEL lw_gpu_copy_chosen(lw_gpu_pass job);
+LW_KERNEL lw_gpu_cover(lw_gpu_pass job);
 LW_KERNEL lw_gpu_follow(lw_gpu_pass job);
 LW_KERNEL lw_gpu_evaluate(lw_gpu_pass job);
 /* A thread for each state: */
 LW_KERNEL lw_gpu_improve(lw_gpu_pass job);
 LW_KERNEL lw_gpu_restrict(lw_gpu_pass job);
 LW_KERNEL lw_gpu_adopt(lw_gpu_pass job);
+LW_KERNEL lw_gpu_multiply(lw_gpu_pass job);
+LW_KERNEL lw_gpu_take_evaluation(lw_gpu_pass job);
 /* A thread for each value in `foreseen`: */
 LW_KERNEL lw_gpu_begin_foresight(lw_gpu_pass job);
 LW_KERNEL lw_gpu_foresee_states(lw_gpu_pass job);

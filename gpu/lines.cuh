@@ -18,6 +18,13 @@ LW_DEVICE part part_of(const lw_gpu_lines *lines) {
     return mine;
 }
 
+/* Every part of the line must call this. */
+LW_DEVICE double sum_over_line(part mine, double sum) {
+    for (int distance = mine.step / 2; distance > 0; distance /= 2)
+        sum += __shfl_xor_sync(LW_WHOLE_WARP, sum, distance, LW_WARP);
+    return sum;
+}
+
 /* sums = the line times `sides` neighbouring columns of `values`. Four of them are one sector of memory, so
  * they come for the price of one. */
 LW_DEVICE void multiply(const lw_gpu_lines *lines, part mine, const double *__restrict__ values, int width,
@@ -30,7 +37,7 @@ LW_DEVICE void multiply(const lw_gpu_lines *lines, part mine, const double *__re
         for (int side = 0; side < sides; side++)
             sums[side] += lines->probability[at] * values[(long long)lines->next[at] * width + side];
     for (int side = 0; side < sides; side++)
-        sums[side] = mine.step > 1 ? sum_over_warp(sums[side]) : sums[side];
+        sums[side] = sum_over_line(mine, sums[side]);
 }
 
 LW_DEVICE bool is_choosing(const lw_gpu_model *model, long long state) {

@@ -19,6 +19,6 @@ bool lw_card_sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, 
 bool lw_card_restrict(lw_sweeper *sweeper, double eta, lw_solution *solution, lw_monitor *monitor);
 bool lw_card_fetch_solution(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor);
 
-extern const lw_side_kernels lw_card_sides;
+extern const lw_card_kernels lw_card_extras;
 
 #endif

@@ -146,4 +146,31 @@ static bool adopt(lw_sweeper *sweeper, int side, lw_monitor *monitor) {
     return lw_card_finish(&self->card, monitor);
 }
 
-const lw_side_kernels lw_card_sides = {evaluate, foresee, adopt};
+static bool cover(lw_sweeper *sweeper, double *least_cost, double *factor, lw_monitor *monitor) {
+    lw_card_model *self = sweeper->kept.data;
+    double found[LW_GPU_COVER_NUMBERS] = {0};
+    lw_card_clear(&self->card, self->model.residuals, sizeof found);
+    over_lines(self, lw_gpu_find_least_cost, &self->model.rows, (lw_gpu_pass){0});
+    over_lines(self, lw_gpu_cover, &self->model.chosen, (lw_gpu_pass){0});
+    LW_DOWNLOAD(&self->card, found, self->model.residuals, LW_GPU_COVER_NUMBERS);
+    if (!lw_card_finish(&self->card, monitor))
+        return false;
+    *least_cost = isinf(found[LW_GPU_INVERSE_COST]) ? -found[LW_GPU_GAIN] : 1 / found[LW_GPU_INVERSE_COST];
+    *factor = found[LW_GPU_FACTOR];
+    return true;
+}
+
+static bool multiply(lw_sweeper *sweeper, double factor, lw_monitor *monitor) {
+    lw_card_model *self = sweeper->kept.data;
+    launch(self, lw_gpu_multiply, self->model.states, 1, (lw_gpu_pass){.factor = factor});
+    return lw_card_finish(&self->card, monitor);
+}
+
+static bool take_evaluation(lw_sweeper *sweeper, double margin, lw_monitor *monitor) {
+    lw_card_model *self = sweeper->kept.data;
+    launch(self, lw_gpu_take_evaluation, self->model.states, 1,
+           (lw_gpu_pass){.from = self->totals[0], .width = self->width, .factor = margin});
+    return lw_card_finish(&self->card, monitor);
+}
+
+const lw_card_kernels lw_card_extras = {evaluate, foresee, adopt, cover, multiply, take_evaluation};

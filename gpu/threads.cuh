@@ -26,11 +26,4 @@ LW_DEVICE void raise_to(lw_gpu_size *most, double size) {
         atomicMax(most, bits);
 }
 
-/* Every thread of the warp must call this. */
-LW_DEVICE double sum_over_warp(double sum) {
-    for (int distance = LW_WARP / 2; distance > 0; distance /= 2)
-        sum += __shfl_xor_sync(LW_WHOLE_WARP, sum, distance, LW_WARP);
-    return sum;
-}
-
 #endif

@@ -113,8 +113,8 @@ typedef struct {
 
 enum { LW_SIDE_SWEEPS = 16 };
 
-/* Passes with several right-hand sides, on the solution of the last `weigh`. The first two sweep LW_SIDE_SWEEPS
- * times, and give the last sweep's residual for each side. */
+/* What a card does with the solution of the last `weigh`, so that the host need not read it. The first two
+ * sweep several right-hand sides LW_SIDE_SWEEPS times, and give the last sweep's residual for each. */
 typedef struct {
     /* The chosen rows, with a side for each objective and then one for the steps. Gives the start's values. */
     bool (*evaluate)(lw_sweeper *sweeper, double *starts, double *residuals, lw_monitor *monitor);
@@ -122,7 +122,12 @@ typedef struct {
     bool (*foresee)(lw_sweeper *sweeper, const double *weights, double *residuals, lw_monitor *monitor);
     /* Takes one side's values for the solution's, and chooses by them. */
     bool (*adopt)(lw_sweeper *sweeper, int side, lw_monitor *monitor);
-} lw_side_kernels;
+    /* The two numbers of core/mdp/start.c, and multiplying the values by the second. */
+    bool (*cover)(lw_sweeper *sweeper, double *least_cost, double *factor, lw_monitor *monitor);
+    bool (*multiply)(lw_sweeper *sweeper, double factor, lw_monitor *monitor);
+    /* Makes the values the weighted sum of what `evaluate` has found, and `margin` for each step. */
+    bool (*take_evaluation)(lw_sweeper *sweeper, double margin, lw_monitor *monitor);
+} lw_card_kernels;
 
 /* The steps of points.h. Each sweep ends with a match, so that the next can begin, and is counted in the level.
  */
@@ -152,7 +157,7 @@ struct lw_device {
     /* NULL where the device works on the caller's own arrays. */
     bool (*fetch_solution)(lw_sweeper *sweeper, lw_solution *solution, lw_monitor *monitor);
 
-    const lw_side_kernels *sides; /* NULL on the host, whose sweeps in place need far fewer passes */
+    const lw_card_kernels *on_card; /* NULL on the host */
     const lw_point_kernels *points;
 
     /* Only the host has these two. The first sweeps a system, and gives the last sweep's residual for each

@@ -16,7 +16,8 @@
 
 /* A value that leads by this share of the residual nearly always ends in the lead. */
 static const double CLEAR_LEAD = 0.1;
-static const double MOST_FACTOR = 100;
+/* Refining may stop with a gain of this share of what is harmless. */
+static const double LEFT_SHARE = 0.01;
 
 enum {
     POLICY_SWEEPS = 8,
@@ -103,20 +104,6 @@ typedef struct {
     int futile;     /* exact evaluations that gained nothing */
 } solve;
 
-static double least_cost(const solve *work) {
-    const lw_model *model = work->mdp->model;
-    double least = INFINITY;
-#pragma omp parallel for num_threads(work->mdp->engine.threads) if (model->states > LW_MANY_STATES)            \
-    reduction(min                                                                                              \
-              : least)
-    for (int row = 0; row < lw_model_rows(model); row++)
-        if (work->solution->allowed[row]) {
-            const double cost = lw_dot(work->request->weights, lw_row_costs(model, row), model->objectives);
-            least = LW_MIN(least, cost);
-        }
-    return least;
-}
-
 /* The values are raised by their possible error. They then only fall, and no free loop can look like a gain. */
 static bool evaluate(solve *work, double tolerance) {
     LW_SCRATCH(scratch);
@@ -145,46 +132,6 @@ static bool evaluate(solve *work, double tolerance) {
     work->steps = lw_spread_of(found.steps, mdp->model->states);
     work->futile += !(total < work->total - LW_SWITCH_MARGIN * fabs(total));
     work->total = total;
-    return lw_mdp_weigh(work->mdp, solution, false, work->monitor);
-}
-
-/* The least factor that makes the values in hand no lower than a backup of the chosen rows, or over the most.
- */
-static double covering_factor(const solve *work) {
-    const lw_model *model = work->mdp->model;
-    const lw_solution *solution = work->solution;
-    double factor = 0;
-#pragma omp parallel for num_threads(work->mdp->engine.threads) if (model->states > LW_MANY_STATES)            \
-    reduction(max                                                                                              \
-              : factor)
-    for (int state = 0; state < model->states; state++) {
-        const int row = solution->choice[state];
-        if (row < 0 || factor > MOST_FACTOR)
-            continue;
-        double fall = solution->values[state],
-               owed = lw_dot(work->request->weights, lw_row_costs(model, row), model->objectives);
-        LW_FOR_EDGES (edge, model, row)
-            if (solution->choice[edge->index] < 0)
-                owed += edge->probability * solution->values[edge->index];
-            else
-                fall -= edge->probability * solution->values[edge->index];
-        fall -= LW_SWITCH_MARGIN * fabs(solution->values[state]);
-        const double needed = fall > 0 ? owed / fall : INFINITY;
-        factor = LW_MAX(factor, needed);
-    }
-    return factor;
-}
-
-/* Without a discount, sweeps must start from above. A multiple of the last solve's values nearly always does,
- * and is far cheaper than an evaluation. */
-static bool start_from_above(solve *work) {
-    const lw_mdp *mdp = work->mdp;
-    lw_solution *solution = work->solution;
-    const double factor = work->least_cost > 0 ? covering_factor(work) : INFINITY;
-    if (factor > MOST_FACTOR)
-        return evaluate(work, 0.1);
-    for (int state = 0; state < mdp->model->states; state++)
-        solution->values[state] *= solution->choice[state] < 0 ? 1 : factor;
     return lw_mdp_weigh(work->mdp, solution, false, work->monitor);
 }
 
@@ -321,7 +268,7 @@ static bool refine(solve *work) {
         mdp->refined = !switched;
         /* Where most actions are tied, switching among them need never end. */
         if ((round >= PATIENT_REFINEMENTS || (!small && !mdp->care)) &&
-            (left = fmin(left, gain * work->horizon)) <= harmless / MOST_FACTOR)
+            (left = fmin(left, gain * work->horizon)) <= LEFT_SHARE * harmless)
             break;
     }
     if (mdp->refined) {
@@ -350,15 +297,6 @@ static bool induce(solve *work) {
     return true;
 }
 
-/* With a discount, any values will do to start from. */
-static bool start_from_nearby(const solve *work) {
-    lw_mdp *mdp = work->mdp;
-    const int side = lw_mdp_foreseen_side(mdp, mdp->weights);
-    return lw_mdp_weigh(mdp, work->solution,
-                        work->request->untouched && mdp->resident == work->solution->values, work->monitor) &&
-           (side < 0 || mdp->engine.device->sides->adopt(mdp->sweeper, side, work->monitor));
-}
-
 bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     solve work = {.mdp = mdp,
@@ -373,10 +311,12 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
     LW_COPY(mdp->weights, request->weights, mdp->model->objectives);
     if (induce(&work))
         return refine(&work);
-    if (mdp->ending == LW_FADING)
-        return start_from_nearby(&work) && iterate(&work) && refine(&work);
-    work.least_cost = least_cost(&work);
-    if (work.least_cost <= 0)
+    lw_outset start;
+    if (!lw_mdp_start(mdp, solution, request->untouched, &start, monitor))
+        return false;
+    work.least_cost = start.least_cost;
+    if (mdp->ending != LW_FADING && work.least_cost <= 0)
         work.proper = LW_CLONE(&scratch, int, solution->choice, mdp->model->states);
-    return lw_pool_ok(&scratch, monitor) && start_from_above(&work) && iterate(&work) && refine(&work);
+    return lw_pool_ok(&scratch, monitor) && (start.ready || evaluate(&work, 0.1)) && iterate(&work) &&
+           refine(&work);
 }

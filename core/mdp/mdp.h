@@ -82,13 +82,22 @@ bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor 
 /* Gives the device the weights in hand, and the solution unless it is `resident` there. */
 bool lw_mdp_weigh(lw_mdp *mdp, const lw_solution *solution, bool resident, lw_monitor *monitor);
 
-/* These need a device with `sides`. After lw_mdp_solve, the first finds the choices' costs from the start,
+typedef struct {
+    bool ready;        /* the device has values to start from; otherwise the choices must first be evaluated */
+    double least_cost; /* of an allowed row, without a discount */
+} lw_outset;
+
+bool lw_mdp_start(lw_mdp *mdp, lw_solution *solution, bool untouched, lw_outset *start, lw_monitor *monitor);
+
+/* These need a device with `on_card`. After lw_mdp_solve, the first finds the choices' costs from the start,
  * unless sweeps crawl. The second needs a discount, and readies the solves at up to LW_LANES sets of weights.
  */
 bool lw_mdp_evaluate_choices(lw_mdp *mdp, const lw_solution *solution, double *costs, bool *proven,
                              lw_monitor *monitor);
 bool lw_mdp_foresee(lw_mdp *mdp, const lw_solution *solution, bool untouched, const double *weights, int count,
                     double tolerance, lw_monitor *monitor);
+/* Gives such a device values that are no lower than the choices' own, unless sweeps crawl. */
+bool lw_mdp_evaluate_from_above(lw_mdp *mdp, const lw_solution *solution, bool *done, lw_monitor *monitor);
 /* -1 if those weights were not foreseen. */
 int lw_mdp_foreseen_side(const lw_mdp *mdp, const double *weights);
 

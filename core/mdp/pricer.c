@@ -44,7 +44,7 @@ static bool is_narrow(const lw_model *model, const int *choice) {
 static bool take_column(pricer *self, lw_pricing *request) {
     lw_mdp *mdp = self->mdp;
     bool proven = false;
-    if (mdp->engine.device->sides && !self->crawls && !is_narrow(mdp->model, self->solution.choice)) {
+    if (mdp->engine.device->on_card && !self->crawls && !is_narrow(mdp->model, self->solution.choice)) {
         if (!lw_mdp_evaluate_choices(mdp, &self->solution, request->costs, &proven, self->base.job->monitor))
             return false;
         self->crawls = !proven && !lw_should_stop(self->base.job->monitor);
@@ -96,7 +96,7 @@ lw_columns *lw_mdp_columns(const lw_job *job) {
     if (!self->mdp || !lw_columns_suit(&self->base, job)) {
         release(self);
         *self = (pricer){.base = {.price = price, .narrow = narrow}, .mdp = mdp};
-        self->base.foresee = mdp->engine.device->sides && mdp->ending == LW_FADING ? foresee : NULL;
+        self->base.foresee = mdp->engine.device->on_card && mdp->ending == LW_FADING ? foresee : NULL;
         lw_solution_new(&self->base.pool, mdp, &self->solution, job->monitor);
     }
     self->base.job = job;

@@ -8,6 +8,8 @@
 
 /* Where sweeps need more than this, the host's elimination is likely to be quicker. */
 enum { MOST_SWEEPS = 4096 };
+/* The residual of the steps at which values are near enough to start a solve from. */
+static const double ROUGH_STEPS = 0.01;
 
 static bool is_proven(const lw_mdp *mdp, const double *starts, const double *residuals) {
     const int steps = mdp->model->objectives;
@@ -25,12 +27,35 @@ bool lw_mdp_evaluate_choices(lw_mdp *mdp, const lw_solution *solution, double *c
         return false;
     for (int sweeps = 0; !*proven && sweeps < MOST_SWEEPS && !lw_should_stop(monitor);
          sweeps += LW_SIDE_SWEEPS) {
-        if (!mdp->engine.device->sides->evaluate(mdp->sweeper, starts, residuals, monitor))
+        if (!mdp->engine.device->on_card->evaluate(mdp->sweeper, starts, residuals, monitor))
             return false;
         *proven = is_proven(mdp, starts, residuals);
     }
     LW_COPY(costs, starts, mdp->model->objectives);
     return true;
+}
+
+/* An evaluation takes a state with no choice to be worth 0. */
+static bool holds_values(const lw_mdp *mdp, const lw_solution *solution) {
+    for (int state = 0; state < mdp->model->states; state++)
+        if (solution->choice[state] < 0 && solution->values[state] != 0)
+            return true;
+    return false;
+}
+
+bool lw_mdp_evaluate_from_above(lw_mdp *mdp, const lw_solution *solution, bool *done, lw_monitor *monitor) {
+    const lw_card_kernels *card = mdp->engine.device->on_card;
+    const int steps = mdp->model->objectives, most = holds_values(mdp, solution) ? 0 : MOST_SWEEPS;
+    double starts[LW_MAX_OBJECTIVES + 1], residuals[LW_MAX_OBJECTIVES + 1] = {0}, margin = 0;
+    *done = false;
+    for (int sweeps = 0; !*done && sweeps < most && !lw_should_stop(monitor); sweeps += LW_SIDE_SWEEPS) {
+        if (!card->evaluate(mdp->sweeper, starts, residuals, monitor))
+            return false;
+        *done = residuals[steps] <= ROUGH_STEPS;
+    }
+    for (int i = 0; i < steps; i++)
+        margin += 2 * fabs(mdp->weights[i]) * residuals[i];
+    return !*done || card->take_evaluation(mdp->sweeper, margin, monitor);
 }
 
 int lw_mdp_foreseen_side(const lw_mdp *mdp, const double *weights) {
@@ -56,8 +81,8 @@ bool lw_mdp_foresee(lw_mdp *mdp, const lw_solution *solution, bool untouched, co
     double residuals[LW_LANES], error = INFINITY;
     for (int sweeps = 0; error > tolerance && sweeps < MOST_SWEEPS && !(sweeps && lw_should_stop(monitor));
          sweeps += LW_SIDE_SWEEPS) {
-        if (!mdp->engine.device->sides->foresee(mdp->sweeper, sweeps ? NULL : mdp->foreseen, residuals,
-                                                monitor))
+        if (!mdp->engine.device->on_card->foresee(mdp->sweeper, sweeps ? NULL : mdp->foreseen, residuals,
+                                                  monitor))
             return false;
         error = lw_spread_of(residuals, LW_LANES) * mdp->discount / (1 - mdp->discount);
     }

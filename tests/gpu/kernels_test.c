@@ -152,12 +152,65 @@ TEST(one_pass_solves_four_sets_of_weights) {
         assert_int_equal(lw_mdp_foreseen_side(&mdp, WEIGHTS[side]), side);
         assert_true(lw_mdp_solve(&plain, &request, &wanted, &monitor) &&
                     card->weigh(mdp.sweeper, WEIGHTS[side], &got, &monitor) &&
-                    card->sides->adopt(mdp.sweeper, side, &monitor) &&
+                    card->on_card->adopt(mdp.sweeper, side, &monitor) &&
                     card->fetch_solution(mdp.sweeper, &got, &monitor));
         for (int state = 0; state < model->states; state++)
             assert_near(got.values[state], wanted.values[state], 1e-9);
     }
     lw_mdp_close(&plain);
+    lw_mdp_close(&mdp);
+    lw_model_free(model);
+}
+
+TEST(a_solve_without_a_discount_starts_from_the_same_values) {
+    static const double WEIGHTS[][3] = {{0.7, 0.1, 0.2}, {0, 1, 0}, {1, -1, 0}};
+    lw_model *model = ragged_model(100, &(lw_random){9});
+    for (int i = 0; i < LW_COUNT(WEIGHTS); i++) {
+        lw_solution solutions[2];
+        lw_outset starts[2] = {0};
+        for (int on_card = 0; on_card <= 1; on_card++) {
+            lw_mdp mdp = {0};
+            lw_weighted first = {.weights = (double[]){0.5, 0.2, 0.3}, .tolerance = 1e-12, .to_beat = NAN};
+            expect(lw_mdp_open(&mdp, model, &(lw_engine){on_card ? card : &lw_scalar_device, 1}, 1, &monitor) &&
+                       lw_solution_new(test_pool(), &mdp, &solutions[on_card], &monitor) &&
+                       lw_mdp_solve(&mdp, &first, &solutions[on_card], &monitor),
+                   "%s", monitor.error);
+            LW_COPY(mdp.weights, WEIGHTS[i], 3);
+            assert_true(lw_mdp_start(&mdp, &solutions[on_card], true, &starts[on_card], &monitor) &&
+                        (!on_card || card->fetch_solution(mdp.sweeper, &solutions[1], &monitor)));
+            lw_mdp_close(&mdp);
+        }
+        assert_true(starts[0].ready == (i == 0) && starts[1].ready == (i == 0));
+        assert_near(starts[1].least_cost, starts[0].least_cost, 1e-15);
+        for (int state = 0; state < model->states; state++)
+            assert_near(solutions[1].values[state], solutions[0].values[state], 1e-8);
+    }
+    lw_model_free(model);
+}
+
+TEST(a_first_solve_starts_just_above_the_values_of_its_choices) {
+    lw_model *model = ragged_model(100, &(lw_random){4});
+    lw_mdp mdp = {0};
+    lw_solution solution;
+    lw_outset start;
+    lw_chain_values exact;
+    expect(lw_mdp_open(&mdp, model, &(lw_engine){card, 1}, 1, &monitor) &&
+               lw_solution_new(test_pool(), &mdp, &solution, &monitor),
+           "%s", monitor.error);
+    LW_COPY(mdp.weights, ((double[]){0.5, 0.2, 0.3}), 3);
+    lw_walk walk = {.model = model,
+                    .table = &(lw_table){.choice = solution.choice},
+                    .discount = 1,
+                    .everywhere = true,
+                    .weights = mdp.weights};
+    expect(lw_walk_build(test_pool(), &walk, &monitor) &&
+               lw_chain_solve(test_pool(), &mdp.engine, &walk.chain, LW_EXACT, &exact, &monitor) &&
+               lw_mdp_start(&mdp, &solution, false, &start, &monitor) && start.ready &&
+               card->fetch_solution(mdp.sweeper, &solution, &monitor),
+           "%s", monitor.error);
+    for (int state = 0; state < model->states; state++)
+        assert_true(solution.values[state] >= exact.values[state] - 1e-10 &&
+                    solution.values[state] <= 1.1 * exact.values[state]);
     lw_mdp_close(&mdp);
     lw_model_free(model);
 }
@@ -233,6 +286,8 @@ int main(int count, char **arguments) {
                                        CASE(long_rows_are_not_paid_for_by_their_neighbours),
                                        CASE(one_pass_solves_four_sets_of_weights),
                                        CASE(point_based_sweeps_match_on_sparse_and_dense_beliefs),
+                                       CASE(a_solve_without_a_discount_starts_from_the_same_values),
+                                       CASE(a_first_solve_starts_just_above_the_values_of_its_choices),
                                        CASE(whole_solves_match)};
     return cmocka_run_group_tests(tests, NULL, clean_up);
 }

@@ -189,7 +189,8 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
 #define KERNELS(each) \
     each(weigh, pass) each(value_rows, pass) each(foresee_rows, pass) each(copy_chosen, pass) each(follow, pass) \
     each(evaluate, pass) each(improve, pass) each(restrict, pass) each(adopt, pass) each(begin_foresight, pass) \
-    each(foresee_states, pass) each(conclude, pass) each(sum_start, pass) \
+    each(foresee_states, pass) each(conclude, pass) each(sum_start, pass) each(find_least_cost, pass) \
+    each(cover, pass) each(multiply, pass) each(take_evaluation, pass) \
     each(choose, points) each(settle, points) each(restrict_points, points) each(arrive, points) \
     each(back_up, points) each(match_sparse, points) each(match_dense, points) each(match_impossible, points) \
     each(count_sweep, points)
