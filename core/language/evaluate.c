@@ -65,6 +65,18 @@ static double apply(const lw_expression *expression, lw_valuation *at, double a,
     }
 }
 
+static double look_up(const lw_expression *expression, lw_valuation *at) {
+    const lw_value_table *table = expression->table;
+    double *known = table->known;
+    for (int i = 0; i < table->count; i++)
+        known +=
+            (ptrdiff_t)(at->values[table->reads[i].variable] - table->reads[i].low) * table->reads[i].stride;
+    if (!isnan(*known))
+        return *known;
+    const double value = lw_value_of(expression->operands[0], at);
+    return at->fault ? value : (*known = value);
+}
+
 /* What decides a choice is evaluated first, so `x > 0 & 1 / x < 1` is no division by zero. */
 double lw_value_of(const lw_expression *expression, lw_valuation *at) {
     switch (expression->op) {
@@ -74,6 +86,8 @@ double lw_value_of(const lw_expression *expression, lw_valuation *at) {
         return at->values[expression->variable];
     case LW_AMONG_STATES:
         return expression->states[at->state];
+    case LW_TABULATED:
+        return look_up(expression, at);
     case LW_NOT:
         return operand(expression, 0, at) == 0;
     case LW_AND:

@@ -16,6 +16,7 @@ typedef enum {
     LW_NAMED,
     LW_VARIABLE,
     LW_AMONG_STATES,
+    LW_TABULATED,
     LW_NOT,
     LW_AND,
     LW_OR,
@@ -43,13 +44,25 @@ typedef enum {
     LW_ROUND
 } lw_operator;
 
+enum { LW_MOST_TABULATED_VARIABLES = 12 };
+
+/* The values of an expression that reads only a few variables, filled in as they are met. */
+typedef struct {
+    int count;
+    struct {
+        int variable, low, stride;
+    } reads[LW_MOST_TABULATED_VARIABLES];
+    double *known; /* NAN where it is not */
+} lw_value_table;
+
 typedef struct lw_expression {
     lw_operator op;
     lw_type type;
     int variable;
     double number; /* truth is 1 */
     const struct lw_expression *operands[3];
-    const uint8_t *states; /* of a label that is a list of them */
+    const uint8_t *states;       /* of a label that is a list of them */
+    const lw_value_table *table; /* of its one operand, if it is tabulated */
     int depth, size;
     lw_token token; /* all its text */
 } lw_expression;

@@ -404,6 +404,7 @@ static bool explore(explorer *work) {
     LW_RESERVE(&work->pool, work->group, guards + 1);
     for (int label = 0; label <= work->program->labels.count; label++)
         LW_PUSH(&work->pool, work->action_of_label, -1);
+    lw_program_tabulate(&work->pool, work->program);
     if (!lw_pool_ok(&work->pool, work->monitor) || !lw_program_start(work->program, work->monitor))
         return false;
     work->monitor->began = lw_now();

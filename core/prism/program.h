@@ -97,6 +97,8 @@ typedef struct {
 void lw_program_parse(lw_program *program);
 void lw_program_compile(lw_program *program);
 bool lw_program_explore(lw_program *program, lw_monitor *monitor);
+/* Speeds up the expressions in `guarded`, which from then on last only as long as the pool. */
+void lw_program_tabulate(lw_pool *pool, lw_program *program);
 
 /* Adds the parts of a condition that `&` joins. */
 typedef LW_LIST(const lw_expression *) lw_conjuncts;
