@@ -77,6 +77,10 @@ lw_planner *derive_again(session *self, lw_model *root, const json_t *bans) {
 lw_planner *derive_from_file(session *self, lw_options changes, json_t **source) {
     LW_SCRATCH(scratch);
     *source = json_deep_copy(self->source);
+    if (strcmp(text_of(json_array_get(*source, 0)), ARRAYS_SOURCE) == 0) {
+        lw_set_error(&self->monitor, "this model came from arrays, so there is no file to read again");
+        return NULL;
+    }
     for (; *changes; changes++) {
         const size_t key = strcspn(*changes, "=") + 1;
         for (size_t i = json_array_size(*source); i > 1; i--)

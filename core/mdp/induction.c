@@ -143,8 +143,10 @@ static bool eliminate(loop *part, double *values) {
         if (!((part->moves[k][k] = pivot) > 0))
             return false;
         for (int i = k + 1; i < part->size; i++) {
+            if (part->moves[i][k] == 0)
+                continue;
             const double visits = part->moves[i][k] / pivot;
-            for (int j = k + 1; visits > 0 && j < part->size; j++)
+            for (int j = k + 1; j < part->size; j++)
                 part->moves[i][j] += visits * part->moves[k][j];
             part->out[i] += visits * part->out[k];
             part->costs[i] += visits * part->costs[k];

@@ -414,8 +414,20 @@ TEST(induction_agrees_with_sweeps) {
     }
 }
 
-RUN_TESTS(CASE(induction_agrees_with_sweeps), CASE(every_search_agrees_with_the_full_lp),
-          CASE(branch_and_bound_agrees_with_enumeration),
+TEST(a_long_random_walk_is_solved_exactly) {
+    /* A fair walk from the middle of 0..N takes N * N / 4 steps, so sweeps alone would need as many. */
+    const json_t *reply =
+        run("load %s; objectives Tmin=? [F x=0 | x=4000]; solve",
+            write_file("walk.prism",
+                       "mdp\nmodule m\n x : [0..4000] init 2000;\n"
+                       " [step] true -> 0.5 : (x'=max(x-1,0)) + 0.5 : (x'=min(x+1,4000));\n [dawdle] true -> "
+                       "0.25 : (x'=max(x-1,0)) + 0.25 : (x'=min(x+1,4000)) + 0.5 : true;\nendmodule\n"));
+    assert_true(get_flag(reply, "converged"));
+    assert_numbers(reply, "value", "4000000", 1e-3);
+}
+
+RUN_TESTS(CASE(a_long_random_walk_is_solved_exactly), CASE(induction_agrees_with_sweeps),
+          CASE(every_search_agrees_with_the_full_lp), CASE(branch_and_bound_agrees_with_enumeration),
           CASE(the_front_is_best_at_any_weights_and_its_vertices_can_be_adopted),
           CASE(limits_are_met_or_the_error_names_the_best),
           CASE(unlisted_models_are_solved_and_left_and_can_be_listed),

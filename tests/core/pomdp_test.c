@@ -185,7 +185,34 @@ TEST(threads_change_no_pomdp_result) {
     assert_string_equal(field(run("%s", points), "value"), field(sweeps, "value"));
 }
 
-RUN_TESTS(CASE(exact_solving_agrees_with_the_whole_tree),
+TEST(lpbvi_earns_what_hsvi_does_on_dense_beliefs) {
+    for (int seed = 0; seed < 6; seed++) {
+        load_random_model(seed, (shape){.states = 12,
+                                        .actions = 3,
+                                        .observations = 3,
+                                        .objectives = 1,
+                                        .discount = 0.8,
+                                        .branching = 6});
+        const double best = get_number_at(run("solve hsvi epsilon=0.3"), "value", 0);
+        const json_t *reply = run("solve lpbvi beliefs=300 horizon=40 epsilon=0.3");
+        assert_true(get_number_at(reply, "value", 0) <= 1.02 * best);
+        assert_near(get_number_at(run("evaluate"), "value", 0), get_number_at(reply, "value", 0), 1e-9);
+    }
+}
+
+/* With its points linked to each other, this controller costs 6% more than hsvi's. */
+TEST(lpbvi_keeps_the_plans_behind_its_vectors_where_points_are_few) {
+    load_random_model(
+        16,
+        (shape){
+            .states = 12, .actions = 3, .observations = 3, .objectives = 1, .discount = 0.8, .branching = 6});
+    const double best = get_number_at(run("solve hsvi epsilon=0.1"), "value", 0);
+    assert_true(get_number_at(run("solve lpbvi beliefs=12 horizon=40 epsilon=0.1"), "value", 0) <=
+                1.035 * best);
+}
+
+RUN_TESTS(CASE(lpbvi_keeps_the_plans_behind_its_vectors_where_points_are_few),
+          CASE(lpbvi_earns_what_hsvi_does_on_dense_beliefs), CASE(exact_solving_agrees_with_the_whole_tree),
           CASE(bounds_enclose_the_exact_value_and_policies_earn_theirs),
           CASE(global_and_local_slack_agree_with_the_mdp_where_states_are_seen),
           CASE(the_tiger_has_its_published_value_and_nine_vectors),

@@ -206,6 +206,14 @@ TEST(a_model_with_no_rewards_says_what_to_type) {
     assert_numbers(run("objectives Tmin=? [F s=1]; solve"), "value", "1", 1e-9);
 }
 
-RUN_TESTS(CASE(random_programs_agree_with_a_naive_interpreter),
+TEST(a_tabulated_expression_still_names_its_fault_and_its_state) {
+    const char *path = write_file("t.prism", "mdp\nmodule m\n x : [0..3];\n far : [0..100000];\n [] x < 3 -> "
+                                             "(x'=x+1) & (far'=far+floor(6/(2-x))*(x+1));\nendmodule\n");
+    const char *error = refusal("load %s", path);
+    assert_holds(error, "division by zero, in state x=2,far=15");
+}
+
+RUN_TESTS(CASE(a_tabulated_expression_still_names_its_fault_and_its_state),
+          CASE(random_programs_agree_with_a_naive_interpreter),
           CASE(errors_name_the_line_the_text_and_the_state), CASE(the_graph_settles_certainty_and_infinity),
           CASE(a_property_file_gives_objectives_and_names), CASE(a_model_with_no_rewards_says_what_to_type))

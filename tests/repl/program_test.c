@@ -77,6 +77,18 @@ TEST(a_model_that_cannot_fit_is_refused) {
         "need about 1.2 GB");
 }
 
-RUN_TESTS(CASE(exit_statuses_tell_failures_from_wrong_calls), CASE(a_model_that_cannot_fit_is_refused),
+TEST(threads_that_cannot_start_do_not_end_the_session) {
+#ifdef __SANITIZE_ADDRESS__
+    skip(); /* ASan itself needs more address space than this */
+#endif
+    int status = 0;
+    assert_holds(
+        shell(&status, "ulimit -s 8192; ulimit -v 600000; $LEEWAY -c 'threads 200; load racetrack; solve'"),
+        "cmmap converged");
+    assert_int_equal(status, 0);
+}
+
+RUN_TESTS(CASE(threads_that_cannot_start_do_not_end_the_session),
+          CASE(exit_statuses_tell_failures_from_wrong_calls), CASE(a_model_that_cannot_fit_is_refused),
           CASE(json_is_one_line_for_each_command), CASE(the_demo_runs_and_a_pipe_gets_no_colour),
           CASE(the_prompt_completes_remembers_and_survives_errors), CASE(ctrl_c_keeps_the_best_answer))
