@@ -131,7 +131,7 @@ static bool read_costs(const builder *build, ptrdiff_t entry, double *costs) {
 
 static bool add_transition(builder *build, const grouped *moves, int entry) {
     const int objectives = build->model->objectives;
-    double costs[LW_MAX_OBJECTIVES];
+    double costs[LW_MAX_OBJECTIVES] = {0};
     if (!read_costs(build, entry, costs))
         return false;
     if (add_entry(build, moves, entry) || build->pool->failed)

@@ -158,9 +158,10 @@ static void find_all_paths(lw_explicit_graph *graph, int objective) {
     path_search work = {0};
     lw_matrix sources = {0};
     int *owner = LW_NEW(&work.pool, int, lw_model_rows(model)); /* plus one; 0 if it does not wait */
-    if (owner && lw_matrix_transpose(&work.pool, &model->edges, model->states, &sources))
+    const bool ready = owner && lw_matrix_transpose(&work.pool, &model->edges, model->states, &sources);
+    if (ready)
         seed_paths(graph, &work, objective, owner);
-    while (!work.pool.failed && work.heap.count > 0) {
+    while (ready && !work.pool.failed && work.heap.count > 0) {
         const int state = pop(&work);
         if (graph->nodes.at[state].slot++ > 0)
             continue;

@@ -74,9 +74,10 @@ def entries(given: Any, name: str, axes: str) -> Entries:
     if hasattr(given, "tocoo") and given.ndim == 3:
         shape, places, values = matrix_entries(given, name)
         return Entries(shape, np.column_stack(places).astype(np.intc, order="C"), numbers(values, name))
-    if hasattr(given, "tocoo") or not np.iterable(given) or len(given) == 0:
+    matrices = list(given) if np.iterable(given) and not hasattr(given, "tocoo") else []
+    if not matrices:
         raise Error(f"{name} must be indexed [{axes}]: give a matrix for each action")
-    parts = [matrix_entries(matrix, f"{name}[{action}]") for action, matrix in enumerate(given)]
+    parts = [matrix_entries(matrix, f"{name}[{action}]") for action, matrix in enumerate(matrices)]
     for action, (shape, _, _) in enumerate(parts):
         if len(shape) != 2 or shape != parts[0][0]:
             wanted = f"that of {name}[0], {parts[0][0]}" if action else f"a matrix's, since {name} is indexed [{axes}]"
