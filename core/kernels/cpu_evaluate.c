@@ -4,21 +4,35 @@
  * were a sweep ago, so threads cannot change the result. */
 #include "core/kernels/cpu.h"
 
-enum { PART_MOVES = 100000, MOST_PARTS = 8 };
+enum { PART_MOVES = 100000, MOST_PARTS = 8, MOVES_AHEAD = 48 };
 
-/* Sweeps the four right-hand sides that begin at `lane`. */
+/* The two places where a part finds a node's values. It is a table, since a branch on a far jump is a guess. */
+typedef struct {
+    const double *outside_or_inside[2];
+    lw_span part;
+    ptrdiff_t width;
+} sources;
+
+LW_INLINE const lw_lanes *values_of(const sources *from, int node) {
+    const bool inside = (unsigned)(node - from->part.begin) < (unsigned)(from->part.end - from->part.begin);
+    return (const lw_lanes *)(from->outside_or_inside[inside] + node * from->width);
+}
+
+/* Sweeps the four right-hand sides that begin at `lane`. Values that outgrow the cache are asked for early. */
 LW_TUNED static void sweep_part(const lw_system *system, lw_span part, int lane, const double *before,
                                 double *values, double *residuals) {
-    const ptrdiff_t width = system->width;
+    const sources from = {{before + lane, values + lane}, part, system->width};
+    const lw_entry *moves = system->moves.entries.at;
+    const ptrdiff_t last_to_ask = before == values ? 0 : system->moves.entries.count - MOVES_AHEAD;
     lw_lanes residual = lw_spread(0);
     for (int node = part.begin; node < part.end; node++) {
-        lw_lanes sum = *(const lw_lanes *)(system->costs + node * width + lane);
+        lw_lanes sum = *(const lw_lanes *)(system->costs + node * from.width + lane);
         LW_FOR_ENTRIES (move, lw_matrix_row(&system->moves, node)) {
-            const bool inside = (unsigned)(move->index - part.begin) < (unsigned)(part.end - part.begin);
-            sum += move->probability *
-                   *(const lw_lanes *)((inside ? values : before) + move->index * width + lane);
+            if (move - moves < last_to_ask)
+                __builtin_prefetch(values_of(&from, move[MOVES_AHEAD].index));
+            sum += move->probability * *values_of(&from, move->index);
         }
-        lw_lanes *own = (lw_lanes *)(values + node * width + lane);
+        lw_lanes *own = (lw_lanes *)(values + node * from.width + lane);
         residual = lw_larger(residual, lw_change(*own, sum));
         *own = sum;
     }

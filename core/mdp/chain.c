@@ -1,26 +1,18 @@
 /* A residual r proves an error of at most r times the expected number of steps, with or without a discount. So
  * the steps are solved for too, as one more objective. */
 #include "core/mdp/chain.h"
+#include "core/mdp/series.h"
 #include "core/model/scale.h"
 
 #include <assert.h>
 
-enum {
-    BATCH = 4,
-    FIRST_FORECAST = 3 * BATCH,
-    SLOW_SWEEPS = 12 * BATCH,
-    SMALL_LOOP = 20000,
-    WIDEST = LW_MAX_OBJECTIVES + LW_LANES
-};
+enum { BATCH = 4, FIRST_FORECAST = 3 * BATCH, SLOW_SWEEPS = 12 * BATCH, SMALL_LOOP = 20000 };
 enum { CHEAP_PLANNING = 96, DEAR_PLANNING = 600 };
 
 /* A start that is worth less than this share of the smallest cost sets the scale instead. */
 static const double FAINT_START = 0.01;
 /* What even an overdue solve may spend on a close value. */
 static const double LEAST_SECONDS = 0.25;
-
-/* How nearly two changes must point the same way to be taken for a geometric series. */
-static const double ALIGNED = 1e-3;
 
 typedef struct {
     const lw_chain *chain;
@@ -30,9 +22,8 @@ typedef struct {
     lw_system
         system; /* in the order of the sweeps, without self-loops and without the moves of closed components */
     double *values;
-    double *before,
-        *change; /* the values a batch ago, and what the batch before that added; NULL until sweeps are slow */
-    double finest[WIDEST], residuals[WIDEST];
+    lw_series series; /* once sweeps are slow */
+    double finest[LW_WIDEST_SYSTEM], residuals[LW_WIDEST_SYSTEM];
 } solver;
 
 void lw_mark_closed(const lw_matrix *moves, const int *component, uint8_t *closed) {
@@ -158,31 +149,6 @@ static void read_sweeps(const solver *work, bool pessimistic, lw_chain_values *r
     result->error = pessimistic ? 0 : error_for_a_step(work, 0);
 }
 
-/* A chain that mixes fast and ends slowly is soon wrong in one direction only, by an amount that shrinks by the
- * same factor in every batch. Then the rest of that series is added at once (Aitken). The residual still gives
- * the proof. */
-static void extrapolate(solver *work) {
-    const ptrdiff_t width = work->system.width, size = work->nodes * width;
-    for (ptrdiff_t i = 0; i <= work->chain->objectives; i++) {
-        double old = 0, both = 0, fresh = 0;
-        for (ptrdiff_t at = i; at < size; at += width) {
-            const double change = work->values[at] - work->before[at];
-            old += work->change[at] * work->change[at];
-            both += work->change[at] * change;
-            fresh += change * change;
-            work->change[at] = change;
-        }
-        const double factor = both / old;
-        const bool geometric =
-            factor > 0.5 && factor < 1 && 1 - factor * both / fresh < ALIGNED * (1 - factor) * (1 - factor);
-        for (ptrdiff_t at = i; geometric && at < size; at += width) {
-            work->values[at] += work->change[at] * factor / (1 - factor);
-            work->change[at] = 0;
-        }
-    }
-    LW_COPY(work->before, work->values, size);
-}
-
 static bool iterate(lw_pool *pool, solver *work, lw_engine engine, double tolerance, lw_chain_values *result,
                     lw_monitor *monitor) {
     const double *steps_residual = &work->residuals[work->chain->objectives];
@@ -208,11 +174,10 @@ static bool iterate(lw_pool *pool, solver *work, lw_engine engine, double tolera
         }
         if (sweeps == FIRST_FORECAST)
             patience = planning_sweeps(work);
-        if (sweeps == SLOW_SWEEPS &&
-            (work->change = LW_NEW(pool, double, (int64_t)work->nodes * work->system.width)))
-            work->before = LW_CLONE(pool, double, work->values, (int64_t)work->nodes * work->system.width);
-        else if (work->before)
-            extrapolate(work);
+        if (sweeps == SLOW_SWEEPS)
+            work->series = lw_series_begin(pool, work->values, work->nodes, work->system.width);
+        else if (work->series.before)
+            lw_series_extrapolate(&work->series, work->values);
         double all = (double)sweeps;
         if (patience == CHEAP_PLANNING) /* so a wrong forecast costs little */
             all += fmin(forecast(before, *steps_residual, fmax(tolerance, LW_EXACT)), patience);

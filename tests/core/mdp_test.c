@@ -1,5 +1,6 @@
 /* The MDP solvers against brute force, against each other, and on models that are solved by arithmetic. */
 #include "core/lp/lp.h"
+#include "core/mdp/series.h"
 #include "tests/support/random_model.h"
 
 static shape shape_for(int seed, int states) {
@@ -426,7 +427,47 @@ TEST(a_long_random_walk_is_solved_exactly) {
     assert_numbers(reply, "value", "4000000", 1e-3);
 }
 
-RUN_TESTS(CASE(a_long_random_walk_is_solved_exactly), CASE(induction_agrees_with_sweeps),
+TEST(a_large_chain_of_far_jumps_is_solved_exactly) {
+    /* A step costs 10, plus h(x) = 1 + x mod 7, less what h is expected to be next. So 1,000 steps cost 10,000
+     * + h(0). */
+    const json_t *reply = run(
+        "load %s; objectives Rmin=? [F x=N]; solve",
+        write_file("jumps.prism",
+                   "mdp\nconst int N = 70001;\nformula a = mod(7*x+1, N);\nformula b = mod(11*x+3, N);\n"
+                   "module m\n x : [0..N];\n [go] x<N -> 0.5 : (x'=a) + 0.499 : (x'=b) + 0.001 : (x'=N);\n"
+                   " [stay] x=N -> true;\nendmodule\n"
+                   "rewards [go] true : 11 + mod(x,7) - 0.5*(1+mod(a,7)) - 0.499*(1+mod(b,7)); endrewards\n"));
+    assert_true(get_flag(reply, "converged"));
+    assert_numbers(reply, "value", "10001", 1e-7);
+}
+
+/* Sets the values to 1000 - gap * 0.99^look, give or take `noise`, for two looks. Returns what is then left. */
+static double gap_after_two_looks(lw_series *series, double gap, double noise) {
+    double values[64];
+    for (int look = 0; look <= 2; look++) {
+        for (int node = 0; node < 64; node++)
+            values[node] = 1000 - gap * pow(0.99, look) + (node % 2 ? noise : -noise) * (look == 2);
+        if (look > 0) {
+            lw_series_extrapolate(series, values);
+            continue;
+        }
+        LW_COPY(series->before, values, 64);
+        LW_ZERO(series->change, 64);
+    }
+    return 1000 - (values[0] + values[1]) / 2;
+}
+
+TEST(rounding_is_excused_for_one_jump_after_a_clean_one) {
+    lw_series series = lw_series_begin(test_pool(), (double[64]){0}, 64, 1);
+    assert_true(gap_after_two_looks(&series, 100, 1e-3) > 98);
+    assert_true(gap_after_two_looks(&series, 3e-8, 5e-13) > 2.9e-8);
+    assert_near(gap_after_two_looks(&series, 100, 0), 0, 1e-7);
+    assert_near(gap_after_two_looks(&series, 3e-8, 5e-13), 0, 6e-9);
+    assert_true(gap_after_two_looks(&series, 3e-8, 5e-13) > 2.9e-8);
+}
+
+RUN_TESTS(CASE(a_long_random_walk_is_solved_exactly), CASE(a_large_chain_of_far_jumps_is_solved_exactly),
+          CASE(rounding_is_excused_for_one_jump_after_a_clean_one), CASE(induction_agrees_with_sweeps),
           CASE(every_search_agrees_with_the_full_lp), CASE(branch_and_bound_agrees_with_enumeration),
           CASE(the_front_is_best_at_any_weights_and_its_vertices_can_be_adopted),
           CASE(limits_are_met_or_the_error_names_the_best),
