@@ -1,24 +1,66 @@
 #include "core/base/threads.h"
 
+#include <glob.h>
 #include <math.h>
 #include <omp.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Empty if the file cannot be read. */
+static char *first_line(const char *path, char *line, int size) {
+    FILE *file = fopen(path, "re");
+    if (!file || !fgets(line, size, file))
+        line[0] = 0;
+    if (file)
+        fclose(file);
+    return line;
+}
 
 /* The cores' worth of time that the container may use, or infinity. */
 static double quota_of_cores(void) {
-    char line[64] = "", *rest = line;
-    FILE *file = fopen("/sys/fs/cgroup/cpu.max", "re");
-    const double quota = file && fgets(line, sizeof line, file) ? (double)strtol(line, &rest, 10) : 0,
+    char line[64], *rest = line;
+    const double quota = (double)strtol(first_line("/sys/fs/cgroup/cpu.max", line, sizeof line), &rest, 10),
                  period = (double)strtol(rest, NULL, 10);
-    if (file)
-        fclose(file);
     return quota > 0 && period > 0 ? quota / period : INFINITY;
 }
 
 int lw_usual_threads(void) {
     return (int)fmax(fmin(fmin(omp_get_max_threads(), LW_MAX_THREADS), quota_of_cores()), 1);
+}
+
+/* The fourth word of "0.20 0.18 0.12 3/80 11206" counts the machine's threads that want a core at this moment.
+ */
+static long running_threads(void) {
+    char line[128];
+    const char *word = first_line("/proc/loadavg", line, sizeof line);
+    for (int skipped = 0; word && skipped < 3; skipped++)
+        word = strchr(word + 1, ' ');
+    return word ? strtol(word, NULL, 10) : 1;
+}
+
+/* A team spins for a while after its last job. In "12 (name) R ...", the R says that the thread is running. */
+static long own_running_threads(void) {
+    glob_t found = {0};
+    long running = 0;
+    if (glob("/proc/self/task/*/stat", GLOB_NOSORT, NULL, &found) == 0)
+        for (size_t i = 0; i < found.gl_pathc; i++) {
+            char line[64];
+            const char *end = strrchr(first_line(found.gl_pathv[i], line, sizeof line), ')');
+            running += end && strncmp(end, ") R", 3) == 0;
+        }
+    globfree(&found);
+    return running;
+}
+
+int lw_threads_on_free_cores(int wanted) {
+    const long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    if (wanted == 1 || cores - (running_threads() - 1) >= wanted)
+        return wanted;
+    const long own = own_running_threads(), free_cores = cores - (running_threads() - own);
+    return free_cores < 1 ? 1 : free_cores < wanted ? (int)free_cores : wanted;
 }
 
 static void *wait_for_the_others(void *gate) {

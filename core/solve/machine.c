@@ -1,8 +1,6 @@
 /* Which device does the work. */
 #include "core/solve/planner.h"
 
-#include <omp.h>
-
 /* An estimate: a card runs about so many threads at once, and with fewer a sweep takes no longer than its
  * launch. */
 static const double THREADS_FOR_A_CARD = 100000;
@@ -48,7 +46,9 @@ lw_engine lw_planner_engine(const lw_planner *planner, double threads) {
     const lw_device *device = planner->machine.device;
     if (!device && !planner->card_failed && threads >= THREADS_FOR_A_CARD)
         device = lw_find_card(&(lw_name){0}, &(lw_monitor){0});
-    const lw_engine engine = {device ? device : &lw_cpu_device, lw_startable_threads(planner->machine.threads)};
+    const int most = planner->machine.threads,
+              team = planner->machine.threads_given ? most : lw_threads_on_free_cores(most);
+    const lw_engine engine = {device ? device : &lw_cpu_device, lw_startable_threads(team)};
     return threads > 0 && !planner->card_lost ? engine : lw_host_engine(engine);
 }
 

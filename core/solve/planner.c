@@ -91,6 +91,7 @@ bool lw_set_threads(lw_planner *planner, int threads, lw_monitor *monitor) {
     if (threads < 1 || threads > LW_MAX_THREADS)
         return lw_fail(monitor, "threads must be from 1 to %d, not %d", LW_MAX_THREADS, threads);
     planner->machine.threads = threads;
+    planner->machine.threads_given = true;
     return true;
 }
 

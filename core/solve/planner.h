@@ -10,6 +10,7 @@
 typedef struct {
     const lw_device *device; /* NULL leaves the choice to the planner */
     int threads;
+    bool threads_given; /* so a solve takes them all, however busy the cores are */
     uint64_t seed;
 } lw_machine;
 

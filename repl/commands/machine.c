@@ -40,6 +40,7 @@ static bool run_threads(session *self, const call *given, json_t *reply) {
     if (given->count && !lw_expect_count(lw_word_of(given->words[0]), "threads", 1, LW_MAX_THREADS,
                                          &self->machine.threads, &self->monitor))
         return false;
+    self->machine.threads_given |= given->count > 0;
     put_count(reply, "threads", self->machine.threads);
     return true;
 }
@@ -72,15 +73,15 @@ const command device_command = {
     .run = run_device,
     .show = show_device};
 
-const command threads_command = {
-    .name = "threads",
-    .usage = "[N]",
-    .most = 1,
-    .summary = "set the number of threads",
-    .details = "It starts at the number of cores, within a container's quota, and changes no result.",
-    .example = "threads 2",
-    .run = run_threads,
-    .show = show_count};
+const command threads_command = {.name = "threads",
+                                 .usage = "[N]",
+                                 .most = 1,
+                                 .summary = "set the number of threads",
+                                 .details = "It changes no result. Until it is set, a solve takes the cores "
+                                            "that are free when it begins, within a container's quota.",
+                                 .example = "threads 2",
+                                 .run = run_threads,
+                                 .show = show_count};
 
 const command seed_command = {.name = "seed",
                               .usage = "[N]",

@@ -1,5 +1,10 @@
 /* The real program, from a shell and in a terminal. */
+#include "core/base/threads.h"
 #include "tests/support/support.h"
+
+#include <signal.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 TEST(exit_statuses_tell_failures_from_wrong_calls) {
     int status = 0;
@@ -88,7 +93,28 @@ TEST(threads_that_cannot_start_do_not_end_the_session) {
     assert_int_equal(status, 0);
 }
 
+TEST(a_core_that_another_process_uses_is_not_free) {
+    const int cores = (int)sysconf(_SC_NPROCESSORS_ONLN);
+    const pid_t busy = fork();
+    if (busy == 0) {
+        for (const double began = lw_now(); lw_now() < began + 5;)
+            continue;
+        _exit(0);
+    }
+    assert_true(busy > 0);
+    /* The count is of one moment, and the child may be waiting for a page in that one. */
+    int fewest = cores + 1;
+    for (int look = 0; look < 1000; look++) {
+        const int team = lw_threads_on_free_cores(cores + 1);
+        fewest = LW_MIN(fewest, team);
+    }
+    kill(busy, SIGKILL);
+    waitpid(busy, NULL, 0);
+    assert_in_range(fewest, 1, LW_MAX(cores - 1, 1));
+}
+
 RUN_TESTS(CASE(threads_that_cannot_start_do_not_end_the_session),
+          CASE(a_core_that_another_process_uses_is_not_free),
           CASE(exit_statuses_tell_failures_from_wrong_calls), CASE(a_model_that_cannot_fit_is_refused),
           CASE(json_is_one_line_for_each_command), CASE(the_demo_runs_and_a_pipe_gets_no_colour),
           CASE(the_prompt_completes_remembers_and_survives_errors), CASE(ctrl_c_keeps_the_best_answer))
