@@ -18,25 +18,36 @@ LW_INLINE const lw_lanes *values_of(const sources *from, int node) {
     return (const lw_lanes *)(from->outside_or_inside[inside] + node * from->width);
 }
 
-/* Sweeps the four right-hand sides that begin at `lane`. Values that outgrow the cache are asked for early. */
-LW_TUNED static void sweep_part(const lw_system *system, lw_span part, int lane, const double *before,
-                                double *values, double *residuals) {
+/* Sweeps the four right-hand sides that begin at `lane`. A system that is `cut` outgrows the cache, so its
+ * values are asked for early. */
+LW_INLINE void sweep_nodes(const lw_system *system, lw_span part, int lane, const double *before,
+                           double *values, double *residuals, bool cut) {
     const sources from = {{before + lane, values + lane}, part, system->width};
-    const lw_entry *moves = system->moves.entries.at;
-    const ptrdiff_t last_to_ask = before == values ? 0 : system->moves.entries.count - MOVES_AHEAD;
+    const lw_entry *last_to_ask =
+        system->moves.entries.at + (cut ? system->moves.entries.count - MOVES_AHEAD : 0);
     lw_lanes residual = lw_spread(0);
     for (int node = part.begin; node < part.end; node++) {
         lw_lanes sum = *(const lw_lanes *)(system->costs + node * from.width + lane);
         LW_FOR_ENTRIES (move, lw_matrix_row(&system->moves, node)) {
-            if (move - moves < last_to_ask)
+            if (cut && move < last_to_ask)
                 __builtin_prefetch(values_of(&from, move[MOVES_AHEAD].index));
-            sum += move->probability * *values_of(&from, move->index);
+            sum += move->probability * *(cut ? values_of(&from, move->index)
+                                             : (const lw_lanes *)(values + move->index * from.width + lane));
         }
         lw_lanes *own = (lw_lanes *)(values + node * from.width + lane);
         residual = lw_larger(residual, lw_change(*own, sum));
         *own = sum;
     }
     *(lw_lanes *)residuals = residual;
+}
+
+/* With a constant for `cut`, each case gets a loop of its own. */
+LW_TUNED static void sweep_part(const lw_system *system, lw_span part, int lane, const double *before,
+                                double *values, double *residuals) {
+    if (before == values)
+        sweep_nodes(system, part, lane, before, values, residuals, false);
+    else
+        sweep_nodes(system, part, lane, before, values, residuals, true);
 }
 
 static void sweep_lanes(const lw_system *system, int threads, int parts, int lane, const double *before,
