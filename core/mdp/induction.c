@@ -52,14 +52,20 @@ static bool list_parts(lw_mdp *mdp, const int *component, int *order, int *depth
 }
 
 /* A random walk that comes back to a state has kept to one loop since. That shows most large ones at once, for
- * far less than finding the parts. `met` is zeroed, and is left so. */
+ * far less than finding the parts. A walk that arrives is followed by another. `met` is zeroed, and is left so.
+ */
 static bool shows_a_large_loop(const lw_mdp *mdp, int *met) {
     lw_random random = lw_random_stream(0, 0);
-    int state = mdp->model->start.at->index, distinct = 0;
+    const int start = mdp->model->start.at->index;
+    int state = start, distinct = 0, by_earlier_walks = 0;
     bool large = false;
-    for (int step = 0; step < TRIAL_STEPS && !large && mdp->exit[state] >= 0; step++) {
+    for (int step = 0; step < TRIAL_STEPS && !large && mdp->exit[start] >= 0; step++) {
+        if (mdp->exit[state] < 0) {
+            state = start;
+            by_earlier_walks = distinct;
+        }
         const lw_distribution edges = lw_state_edges(mdp->model, state);
-        met[state] = met[state] ? met[state] : ++distinct;
+        met[state] = met[state] > by_earlier_walks ? met[state] : ++distinct;
         large = distinct - met[state] > LARGEST_LOOP;
         state = edges.at[lw_random_below(&random, edges.count)].index;
     }
