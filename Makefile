@@ -119,9 +119,10 @@ test: all $(TESTS) $(BUILD)/examples/climb
 test-python:
 	@env MAKEFLAGS= scripts/test-python.sh
 
-# MODELS takes paths; without it the built-in models are measured.
+# MODELS takes paths; without it the built-in models are measured. DATA adds the tests of growth.
 bench: $(BUILD)/bench
 	@LEEWAY=$(BUILD)/leeway $(BUILD)/bench $(MODELS)
+	@[ -z "$(DATA)" ] || python3 tests/bench/growth.py $(BUILD)/leeway "$(DATA)"
 
 TRACKS ?= racetrack
 PROGRAMS ?= models/samples/courier.prism
