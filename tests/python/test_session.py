@@ -3,6 +3,7 @@
 import gc
 import os
 import re
+import runpy
 import signal
 import threading
 import time
@@ -143,4 +144,5 @@ def test_the_manual_runs(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[2] / page).read_text(), re.DOTALL)
     monkeypatch.chdir(tmp_path)
     assert blocks
-    exec("\n".join(blocks), {})
+    (tmp_path / "page.py").write_text("\n".join(blocks))
+    runpy.run_path("page.py")
