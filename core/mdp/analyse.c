@@ -11,7 +11,6 @@
 typedef struct {
     lw_mdp *mdp;
     int *first_source, *sources; /* for each state, the states that lead to it */
-    bool pruned;                 /* some rows that they do it by are not usable */
     uint8_t *ends;
     int *queue, queued;
 } analysis;
@@ -48,7 +47,7 @@ static bool leads_to(const lw_mdp *mdp, int row, int state) {
 }
 
 static bool can_step(const analysis *graph, int source, int state) {
-    if (!graph->pruned)
+    if (!graph->mdp->pruned)
         return true;
     LW_FOR_ROWS (row, graph->mdp->model, source)
         if (leads_to(graph->mdp, row, state))
@@ -129,7 +128,7 @@ static bool drop_risky_rows(analysis *graph) {
             const int source = graph->sources[i];
             LW_FOR_ROWS (row, mdp->model, source)
                 if (leads_to(mdp, row, lost)) {
-                    dropped = graph->pruned = true;
+                    dropped = mdp->pruned = true;
                     mdp->usable[row] = 0;
                 }
             if (mdp->hops[source] > 0 && !has_usable_row(mdp, source)) {

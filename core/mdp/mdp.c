@@ -11,7 +11,6 @@
  * neither holds, and the proof is policy iteration's: no action beats an exactly evaluated policy. */
 #include "core/mdp/mdp.h"
 
-#include "core/model/names.h"
 #include <stdio.h>
 
 /* A value that leads by this share of the residual nearly always ends in the lead. */
@@ -150,11 +149,7 @@ static bool face_paying_loop(solve *work, int loop) {
         return lw_no_memory(work->monitor);
     if (reached[loop]) {
         work->request->endless = loop;
-        work->monitor->unbounded = true;
-        return lw_fail_as(LW_NO_SOLUTION, work->monitor,
-                          "the optimum is unbounded: a loop through state '%s' gains for ever; set a discount "
-                          "below 1, or make the loop cost something",
-                          LW_NAME(model, LW_STATE, loop));
+        return lw_fail_unbounded(model, loop, work->monitor);
     }
     for (int state = 0; state < model->states; state++)
         if (!reached[state]) {

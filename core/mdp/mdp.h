@@ -16,6 +16,7 @@ typedef struct {
     lw_ending ending;
     lw_schedule schedule;
     uint8_t *usable; /* for each row. Without a discount, only rows that keep a goal certain are */
+    bool pruned;     /* that has cost some state a row */
     int *exit;       /* for each state, a usable row that leads towards a goal where there is one, or -1 */
     int *hops;       /* for each state, the fewest steps to a goal, or -1 */
     double rarest;   /* probability of any transition */
@@ -113,5 +114,7 @@ bool lw_mdp_repair(const lw_mdp *mdp, int *choice, const int *fallback, int *rep
 /* Finds a state on a loop of `choice` whose weighted costs average below 0, or -1. */
 bool lw_mdp_find_paying_loop(const lw_mdp *mdp, int *choice, const double *weights, int *state,
                              lw_monitor *monitor);
+/* The error for such a loop. Returns false. */
+bool lw_fail_unbounded(const lw_model *model, int state, lw_monitor *monitor);
 
 #endif

@@ -128,9 +128,12 @@ static bool find_optimum(const checker *work, bool *solved) {
         return true;
     }
     const double sense = work->planner->model->sense[0];
-    answer->value = answer->bound = work->monitor->unbounded ? -sense * INFINITY
-                                    : work->term->target     ? INFINITY
-                                                             : sense * INFINITY;
+    /* If no policy settles, a total that can only gain does so without end. */
+    const bool gains = work->monitor->unbounded || (problem->may_stay && !work->term->target &&
+                                                    work->planner->model->ranges[0].highest <= 0);
+    answer->value = answer->bound = gains                ? -sense * INFINITY
+                                    : work->term->target ? INFINITY
+                                                         : sense * INFINITY;
     return work->monitor->status == LW_NO_SOLUTION && !work->term->chance;
 }
 

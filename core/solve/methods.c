@@ -187,9 +187,13 @@ static void fit_problem(const lw_method *method, bool keeps_limits, lw_problem *
                 "at discount 1, 'eta auto' is 0, so the slack goes unused; set 'eta', or use cmmap");
 }
 
+static bool weighs(const lw_method *method) {
+    return strstr(method->options, "weights=") != NULL;
+}
+
 static void warn_of_unused_slack(const lw_method *method, const lw_job *job) {
     if (job->model->objectives > 1 && lw_has_slack(job->problem) &&
-        ((method->limits && !method->guarantees) || strstr(method->options, "weights=")))
+        ((method->limits && !method->guarantees) || weighs(method)))
         lw_warn(job->monitor, "%s uses no slack; 'solve' alone does", method->name);
 }
 
@@ -246,8 +250,11 @@ lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, cons
         return NULL;
     fit_problem(method, keeps_limits, &honoured, &job);
     lw_policy *policy = run_method(planner, method, &job);
-    if (!policy)
+    if (!policy ||
+        (!policy->horizon && !lw_face_gains_left_out(&job, model->objectives == 1 || !weighs(method)))) {
+        lw_policy_free(policy);
         return NULL;
+    }
     if (model->objectives == 1 && policy->report.slack_kept == LW_UNKNOWN)
         lw_judge_slack(policy, policy->value, policy->bound, &job);
     warn_of_unused_slack(method, &job);
@@ -280,10 +287,10 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
                                                   : lw_mdp_columns(&job);
     const bool found = columns && lw_columns_front(pool, columns, front);
     monitor->deadline = 0;
-    if (!found)
-        lw_workspace_drop(job.workspace, LW_KEPT_COLUMNS);
-    return found ||
-           (lw_planner_recover(planner, monitor) && lw_find_front(pool, planner, options, front, monitor));
+    if (found)
+        return lw_face_gains_left_out(&job, false);
+    lw_workspace_drop(job.workspace, LW_KEPT_COLUMNS);
+    return lw_planner_recover(planner, monitor) && lw_find_front(pool, planner, options, front, monitor);
 }
 
 lw_policy *lw_solve_for_vertex(lw_planner *planner, const double *costs, lw_monitor *monitor) {

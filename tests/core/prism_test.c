@@ -190,6 +190,46 @@ TEST(the_graph_settles_certainty_and_infinity) {
     assert_near(result_of("Tmin=? [F s>0]"), 1, 1e-9);
 }
 
+/* `risk` may fall into a trap that pays gold for ever, and takes time for ever. */
+static const char TRAP[] =
+    "module m s : [0..2];\n [safe] s=0 -> (s'=1);\n [risk] s=0 -> 0.5 : (s'=1) + 0.5 : (s'=2);\n"
+    " [rest] s=1 -> true;\n [dig] s=2 -> true; endmodule\n"
+    "rewards \"gold\" [safe] true : 3; [dig] true : 1; endrewards\n"
+    "rewards \"time\" [safe] true : 2; [dig] true : 1; endrewards\n"
+    "rewards \"fee\" [safe] true : 5; endrewards\n";
+static const char *const TRAP_KINDS[] = {"mdp", "pomdp observables s endobservables"};
+
+TEST(a_trap_that_gains_for_ever_is_no_finite_optimum) {
+    for (int i = 0; i < LW_COUNT(TRAP_KINDS); i++) {
+        run("load %s", write_file("trap.prism", format("%s\n%s", TRAP_KINDS[i], TRAP)));
+        assert_string_equal(get_text(run("check R{\"gold\"}max=? [C]"), "result"), "infinity");
+        assert_holds(refusal("objectives R{\"gold\"}max=? [C]; solve"),
+                     "unbounded: a loop through state 's=2'");
+        assert_holds(refusal("solve lvi"), "unbounded");
+        if (i > 0)
+            assert_numbers(run("solve vi horizon=11"), "value", "5", 1e-9);
+        assert_numbers(run("discount 0.5; solve"), "value", "3", 1e-6);
+    }
+    run("load %s",
+        write_file("sure.prism", "pomdp observables s endobservables module m s : [0..1];\n"
+                                 "[go] true -> (s'=1); endmodule rewards [go] true : 1; endrewards\n"));
+    assert_string_equal(get_text(run("check Rmax=? [C]"), "result"), "infinity");
+    assert_string_equal(get_text(run("check Rmin=? [C]"), "result"), "infinity");
+}
+
+TEST(a_gain_that_is_left_out_is_named) {
+    for (int i = 0; i < LW_COUNT(TRAP_KINDS); i++) {
+        run("load %s", write_file("trap.prism", format("%s\n%s", TRAP_KINDS[i], TRAP)));
+        const json_t *reply = run("objectives R{\"time\"}min=? [C], R{\"gold\"}max=? [C]; solve");
+        assert_numbers(reply, "value", "2 3", 1e-9);
+        assert_holds(field(reply, "warnings"), "'gold' may gain for ever in a loop through state 's=2'");
+        assert_holds(field(run("pareto"), "warnings"), "'gold' may gain for ever");
+        reply = run("objectives R{\"time\"}min=? [C], R{\"fee\"}max=? [C]; solve");
+        assert_numbers(reply, "value", "2 5", 1e-9);
+        assert_null(json_object_get(reply, "warnings"));
+    }
+}
+
 TEST(a_property_file_gives_objectives_and_names) {
     run("load courier props=tests/data/courier.props; slack 0.05");
     assert_numbers(run("solve"), "optimum", "0.9979823 6.190398", 1e-5);
@@ -216,4 +256,5 @@ TEST(a_tabulated_expression_still_names_its_fault_and_its_state) {
 RUN_TESTS(CASE(a_tabulated_expression_still_names_its_fault_and_its_state),
           CASE(random_programs_agree_with_a_naive_interpreter),
           CASE(errors_name_the_line_the_text_and_the_state), CASE(the_graph_settles_certainty_and_infinity),
+          CASE(a_trap_that_gains_for_ever_is_no_finite_optimum), CASE(a_gain_that_is_left_out_is_named),
           CASE(a_property_file_gives_objectives_and_names), CASE(a_model_with_no_rewards_says_what_to_type))
