@@ -171,7 +171,7 @@ bool lw_simulate(lw_pool *pool, lw_policy *policy, lw_simulation *simulation, lw
     if (policy->horizon)
         work.horizon = LW_MIN(work.horizon, policy->horizon);
     for (int state = 0; state < model->states; state++)
-        work.final[state] = lw_state_is_final(model, state) || (policy->ended && policy->ended[state]);
+        work.final[state] = lw_run_ends_in(policy, state);
     monitor->began = lw_now();
 #pragma omp parallel num_threads(lw_startable_threads(simulation->threads))
     play_share(&work);

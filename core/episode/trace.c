@@ -24,9 +24,7 @@ typedef struct {
 static bool stops_at(const tracer *work, int number) {
     const lw_policy *policy = work->runs.policy;
     const lw_situation own = lw_situation_at(&work->runs, number);
-    return work->target ? work->target[own.state]
-                        : own.action < 0 || lw_state_is_final(policy->model, own.state) ||
-                              (policy->ended && policy->ended[own.state]);
+    return work->target ? work->target[own.state] : own.action < 0 || lw_run_ends_in(policy, own.state);
 }
 
 /* Without a discount a move is kept until another is strictly better, so that no free loop is ever chosen. */

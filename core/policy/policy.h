@@ -131,6 +131,11 @@ struct lw_policy {
     LW_LIST(const char *) notes; /* what a reader of the report must know */
 };
 
+/* Is a run of the policy over in this state? */
+static inline bool lw_run_ends_in(const lw_policy *policy, int state) {
+    return lw_state_is_final(policy->model, state) || (policy->ended && policy->ended[state]);
+}
+
 struct lw_agent {
     lw_pool pool;
     lw_policy *policy;

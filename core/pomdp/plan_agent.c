@@ -84,6 +84,14 @@ static bool best_by_looking_ahead(lw_agent *agent, int *best, lw_monitor *monito
     return true;
 }
 
+/* Once a deadline is missed, say, the world goes on, but any action will do. */
+static bool nothing_is_at_stake(const lw_agent *agent) {
+    LW_FOR_ENTRIES (entry, agent->belief)
+        if (!lw_run_ends_in(agent->policy, entry->index))
+            return false;
+    return true;
+}
+
 /* Enters the controller again if the agent has left it. Where no anchor holds the whole belief, that gives one
  * action and no node: the best by looking ahead, or else that of the anchor that holds most. */
 static bool find_footing(lw_agent *agent, int *action, lw_monitor *monitor) {
@@ -110,7 +118,7 @@ static bool find_footing(lw_agent *agent, int *action, lw_monitor *monitor) {
     if (!plan->removed_by && !best_by_looking_ahead(agent, action, monitor))
         return false;
     for (int any = 0; *action < 0 && any < plan->base.model->actions; any++)
-        if (is_available(agent, any) && lw_belief_is_final(plan->base.model, LW_VIEW(agent->belief)))
+        if (is_available(agent, any) && nothing_is_at_stake(agent))
             *action = any;
     return *action >= 0 ||
            lw_fail(monitor,

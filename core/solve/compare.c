@@ -98,8 +98,9 @@ static bool play_together(lw_pool *pool, lw_policy *const policies[2], lw_random
     }
     bool ok = agents[0] && agents[1] && lw_agent_begin(agents[0], state, monitor) &&
               lw_agent_begin(agents[1], state, monitor);
-    for (int step = 0; ok && step < longest && !lw_state_is_final(model, state) && !lw_cancelled(monitor);
-         step++) {
+    for (int step = 0; ok && step < longest && !lw_cancelled(monitor); step++) {
+        if (lw_run_ends_in(policies[0], state) || lw_run_ends_in(policies[1], state))
+            break;
         ok = (actions[0] = lw_agent_act(agents[0], monitor)) >= 0 &&
              (actions[1] = lw_agent_act(agents[1], monitor)) >= 0;
         if (ok && actions[0] != actions[1])

@@ -64,8 +64,9 @@ static void show_compare(const printer *out, const json_t *reply) {
     const bool sampled = get_flag(reply, "sampled");
     show_sides(out, reply);
     print(out, STRONG,
-          sampled ? "In sampled episodes they first part in %d places.\n"
-                  : "They differ in %d of the states that either visits.\n",
+          !sampled                             ? "They differ in %d of the states that either visits.\n"
+          : get_count(reply, "different") == 1 ? "In sampled episodes they first part in %d place.\n"
+                                               : "In sampled episodes they first part in %d places.\n",
           get_count(reply, "different"));
     if (!get_count(reply, "different"))
         return;

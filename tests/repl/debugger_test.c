@@ -75,6 +75,17 @@ TEST(the_least_change_admits_the_action) {
                  "would save 0.5 time, and add 1000 risk");
 }
 
+TEST(a_policy_still_acts_once_its_deadline_has_passed) {
+    run("load %s; objectives Pmax=? [F<=1 s=3]",
+        write_file("late.prism", "pomdp observables s endobservables module m s : [0..3];\n"
+                                 "[a] s=0 -> 0.5 : (s'=3) + 0.5 : (s'=1);\n"
+                                 "[b] s=1 -> (s'=2); [c] s=2 -> (s'=0); [done] s=3 -> true; endmodule\n"));
+    assert_numbers(run("solve"), "value", "0.5", 1e-9);
+    assert_int_equal(get_count(run("compare lvi"), "different"), 0);
+    assert_string_equal(get_text(run("solve lvi; step a s=1; step"), "action"), "b");
+    assert_string_equal(get_text(run("step"), "action"), "c");
+}
+
 TEST(compare_lists_the_most_visited_differences_first) {
     assert_holds(refusal("load detour; solve lvi; compare"), "second policy");
     assert_string_equal(field(get_item(run("solve cmmap; compare"), "differences", 0), "actions"),
@@ -143,5 +154,6 @@ TEST(every_lesson_runs_asks_and_holds_no_numbers) {
 }
 
 RUN_TESTS(CASE(each_kind_of_breakpoint_stops_a_run), CASE(the_least_change_admits_the_action),
+          CASE(a_policy_still_acts_once_its_deadline_has_passed),
           CASE(compare_lists_the_most_visited_differences_first), CASE(every_plot_is_drawn_and_is_valid_svg),
           CASE(every_lesson_runs_asks_and_holds_no_numbers))
