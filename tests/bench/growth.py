@@ -55,7 +55,7 @@ def compare_sizes() -> None:
 
 def compare_threads(setting: str) -> None:
     for model in THREADED:
-        one, usual = medians(9, [f"{threads}load {model}; solve" for threads in ("threads 1; ", "")])
+        one, usual = medians(21, [f"{threads}load {model}; solve" for threads in ("threads 1; ", "")])
         print(f"{model}, {setting}: one thread {one.seconds:.3g} s, the default {usual.seconds:.3g} s", flush=True)
 
 
