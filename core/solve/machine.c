@@ -28,6 +28,14 @@ bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *
     return true;
 }
 
+bool lw_machine_set_threads(lw_machine *machine, int threads, lw_monitor *monitor) {
+    if (threads < 1 || threads > LW_MAX_THREADS)
+        return lw_fail(monitor, "threads must be from 1 to %d, not %d", LW_MAX_THREADS, threads);
+    machine->threads = threads;
+    machine->threads_given = true;
+    return true;
+}
+
 double lw_sweep_threads(const lw_job *job) {
     const lw_model *model = job->model;
     const char *way = lw_option_text(job->options, "using");

@@ -88,11 +88,7 @@ bool lw_set_device(lw_planner *planner, const char *device, lw_monitor *monitor)
 }
 
 bool lw_set_threads(lw_planner *planner, int threads, lw_monitor *monitor) {
-    if (threads < 1 || threads > LW_MAX_THREADS)
-        return lw_fail(monitor, "threads must be from 1 to %d, not %d", LW_MAX_THREADS, threads);
-    planner->machine.threads = threads;
-    planner->machine.threads_given = true;
-    return true;
+    return lw_machine_set_threads(&planner->machine, threads, monitor);
 }
 
 void lw_set_seed(lw_planner *planner, uint64_t seed) {

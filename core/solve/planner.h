@@ -25,6 +25,7 @@ struct lw_planner {
 
 lw_machine lw_default_machine(void);
 bool lw_machine_set_device(lw_machine *machine, const char *device, lw_monitor *monitor);
+bool lw_machine_set_threads(lw_machine *machine, int threads, lw_monitor *monitor);
 /* About how many threads of a card a sweep would keep busy: over the states, and over a set of beliefs. */
 double lw_sweep_threads(const lw_job *job);
 double lw_point_threads(const lw_job *job);

@@ -37,10 +37,11 @@ static void show_device(const printer *out, const json_t *reply) {
 }
 
 static bool run_threads(session *self, const call *given, json_t *reply) {
-    if (given->count && !lw_expect_count(lw_word_of(given->words[0]), "threads", 1, LW_MAX_THREADS,
-                                         &self->machine.threads, &self->monitor))
+    int threads = 0;
+    if (given->count && !(lw_expect_count(lw_word_of(given->words[0]), "threads", 1, LW_MAX_THREADS, &threads,
+                                          &self->monitor) &&
+                          lw_machine_set_threads(&self->machine, threads, &self->monitor)))
         return false;
-    self->machine.threads_given |= given->count > 0;
     put_count(reply, "threads", self->machine.threads);
     return true;
 }
