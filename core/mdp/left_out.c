@@ -29,14 +29,6 @@ static uint8_t *find_loops_left_out(lw_pool *pool, const lw_mdp *mdp, lw_monitor
     return lw_keep_end_components(model, rows, monitor) ? rows : NULL;
 }
 
-static int gaining_state(const lw_model *model, const uint8_t *rows, int objective) {
-    for (int state = 0; state < model->states; state++)
-        LW_FOR_ROWS (row, model, state)
-            if (rows[row] && lw_row_costs(model, row)[objective] < 0)
-                return state;
-    return -1;
-}
-
 /* Nothing may outweigh the gain, or forbid the way to it. An agent that cannot see the state may be unable to
  * keep to a loop, but with one objective every run that never settles gains without end. */
 static bool is_surely_unbounded(const lw_job *job, int objective) {
@@ -60,7 +52,7 @@ bool lw_face_gains_left_out(const lw_job *job, bool ranked) {
             return mdp != NULL;
         if (!loops && !(loops = find_loops_left_out(&scratch, mdp, job->monitor)))
             return false;
-        const int state = gaining_state(mdp->model, loops, objective);
+        const int state = lw_gaining_state(mdp->model, loops, objective);
         if (state >= 0 && ranked && is_surely_unbounded(job, objective))
             return lw_fail_unbounded(mdp->model, state, job->monitor);
         if (state >= 0)

@@ -50,6 +50,8 @@ lw_model *lw_model_with_stays(lw_model *base, lw_monitor *monitor);
 /* Marks the rows of the end components that `rows` make: the sets of states that a policy can keep to for ever.
  */
 bool lw_keep_end_components(const lw_model *model, uint8_t *rows, lw_monitor *monitor);
+/* A state with one of those rows on which the objective gains, or -1. */
+int lw_gaining_state(const lw_model *model, const uint8_t *rows, int objective);
 
 /* "delivered: not yet; 7 steps left", or empty. */
 lw_paragraph lw_describe_memory(const lw_model *model, int state);

@@ -74,6 +74,14 @@ bool lw_keep_end_components(const lw_model *model, uint8_t *rows, lw_monitor *mo
     return true;
 }
 
+int lw_gaining_state(const lw_model *model, const uint8_t *rows, int objective) {
+    for (int state = 0; state < model->states; state++)
+        LW_FOR_ROWS (row, model, state)
+            if (rows[row] && lw_row_costs(model, row)[objective] < 0)
+                return state;
+    return -1;
+}
+
 /* For each state, the row by which it can stay, or -1. Where no cost can follow, a run has ended anyway. */
 static bool find_stays(const lw_model *model, int *stay_row, int *count, lw_monitor *monitor) {
     LW_SCRATCH(scratch);

@@ -93,9 +93,8 @@ static bool settle_total(const checker *work) {
     memset(rows, true, (size_t)lw_model_rows(model));
     if (!lw_keep_end_components(model, rows, work->monitor))
         return false;
-    for (int row = 0; row < lw_model_rows(model); row++)
-        if (rows[row] && *lw_row_costs(model, row) < 0)
-            work->answer->value = -model->sense[0] * INFINITY;
+    if (lw_gaining_state(model, rows, 0) >= 0)
+        work->answer->value = -model->sense[0] * INFINITY;
     return true;
 }
 
