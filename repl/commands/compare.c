@@ -62,13 +62,14 @@ static void show_sides(const printer *out, const json_t *reply) {
 
 static void show_compare(const printer *out, const json_t *reply) {
     const bool sampled = get_flag(reply, "sampled");
+    const int different = get_count(reply, "different");
     show_sides(out, reply);
-    print(out, STRONG,
-          !sampled                             ? "They differ in %d of the states that either visits.\n"
-          : get_count(reply, "different") == 1 ? "In sampled episodes they first part in %d place.\n"
-                                               : "In sampled episodes they first part in %d places.\n",
-          get_count(reply, "different"));
-    if (!get_count(reply, "different"))
+    if (sampled)
+        print(out, STRONG, "In sampled episodes they first part in %d place%s.\n", different,
+              different == 1 ? "" : "s");
+    else
+        print(out, STRONG, "They differ in %d of the states that either visits.\n", different);
+    if (!different)
         return;
     table grid = {0};
     table_head(&grid, sampled ? "where|other takes|this takes|share"
