@@ -49,10 +49,10 @@ static void carry_settings(const lw_planner *from, lw_planner *to, lw_monitor *m
         problem->slack[now] = old->slack[was] != own->slack[was] ? old->slack[was] : problem->slack[now];
         problem->eta[now] = old->eta[was];
         const double limit = from->model->sense[was] * old->limits[was],
-                     threshold = from->model->sense[was] * old->budget;
+                     threshold = from->model->sense[was] * old->threshold;
         if (old->limited[was] != own->limited[was] || old->limits[was] != own->limits[was])
             lw_set_limit(to, now, old->limited[was] ? &limit : NULL, monitor);
-        if (old->promised && old->promised_objective == was) {
+        if (old->has_threshold && old->threshold_objective == was) {
             lw_set_threshold(to, now, &threshold, monitor);
             problem->risk = old->risk;
         }

@@ -133,15 +133,16 @@ void lw_ranking_report(const lw_ranking *ranking, const lw_job *job, lw_policy *
                                  ranking->bound[i])
                    ? open
                    : i;
-        policy->drifted |=
+        policy->falls_short |=
             !isnan(optimum) &&
-            lw_has_drifted(policy, i, rank == ranks - 1 ? optimum : lw_slack_limit(job, i, optimum), job);
-        policy->drifted |= policy->value[i] < ranking->bound[i] &&
-                           !is_within_epsilon(job, i, ranking->bound[i], policy->value[i]);
+            lw_falls_short(policy, i, rank == ranks - 1 ? optimum : lw_slack_limit(job, i, optimum), job);
+        policy->falls_short |= policy->value[i] < ranking->bound[i] &&
+                               !is_within_epsilon(job, i, ranking->bound[i], policy->value[i]);
     }
     for (int i = 0; i < objectives; i++)
-        policy->drifted |= job->problem->limited[i] && lw_has_drifted(policy, i, ranking->last.limits[i], job);
-    policy->report.converged = open < 0 && !policy->drifted;
+        policy->falls_short |=
+            job->problem->limited[i] && lw_falls_short(policy, i, ranking->last.limits[i], job);
+    policy->report.converged = open < 0 && !policy->falls_short;
     if (!job->first_only)
         lw_judge_slack(policy, ranking->optimum, ranking->bound, job);
     if (open >= 0 && ranking->optimum[open] > ranking->bound[open])

@@ -45,7 +45,7 @@ struct lw_columns {
     LW_LIST(void *) plans;
     lw_doubles proofs; /* each is weights, and a bound at those weights */
     int pricings;
-    double budget; /* for evaluating a column, as a chain has it */
+    double elimination_limit; /* for evaluating a column, as a chain has it */
 
     lw_mixture mixture; /* the last level's answer */
     uint64_t flat; /* a bit for each objective that has free actions, from a pricer that is slow on those */

@@ -117,13 +117,13 @@ int lw_episode_total(const lw_episode *episode, double discount, double *costs) 
     return episode->steps.count - 1 - first;
 }
 
-double lw_episode_budget(const lw_episode *episode, const lw_problem *problem, int after) {
-    double budget = problem->budget, costs[LW_MAX_OBJECTIVES], worst[LW_MAX_OBJECTIVES];
+double lw_episode_remaining(const lw_episode *episode, const lw_problem *problem, int after) {
+    double remaining = problem->threshold, costs[LW_MAX_OBJECTIVES], worst[LW_MAX_OBJECTIVES];
     for (const lw_step *step = episode->steps.at + last_set_belief(episode, after) + 1;
          step <= episode->steps.at + after; step++) {
         lw_belief_costs(episode->model, LW_VIEW(step[-1].belief), step->action, step->observation, costs,
                         worst);
-        budget = (budget - worst[problem->promised_objective]) / problem->discount;
+        remaining = (remaining - worst[problem->threshold_objective]) / problem->discount;
     }
-    return budget;
+    return remaining;
 }

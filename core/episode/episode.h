@@ -49,7 +49,7 @@ bool lw_episode_back(lw_episode *episode, int steps, lw_monitor *monitor);
 /* The expected costs of one step, given what was observed. */
 void lw_episode_costs(const lw_episode *episode, int step, double *costs);
 /* What may still be spent under the threshold after a step, if each step has cost the most that it can have. */
-double lw_episode_budget(const lw_episode *episode, const lw_problem *problem, int after);
+double lw_episode_remaining(const lw_episode *episode, const lw_problem *problem, int after);
 /* The discounted sum of those since the belief was last set. Returns the number of steps in it. */
 int lw_episode_total(const lw_episode *episode, double discount, double *costs);
 

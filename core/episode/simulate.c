@@ -58,14 +58,15 @@ static int advance(lw_agent *agent, int state, lw_random *chance, double weight,
  * to within what was left out. */
 static void close_accounts(batch *work, const lw_agent *agent, bool ended, double weight, double *costs) {
     const lw_problem *problem = work->simulation->problem;
-    if (!ended && agent->policy->kind->promise && isfinite(agent->policy->kind->promise(agent).worst_case)) {
-        const lw_promise promise = agent->policy->kind->promise(agent);
-        costs[promise.objective] += weight * promise.worst_case;
+    if (!ended && agent->policy->kind->threshold_status &&
+        isfinite(agent->policy->kind->threshold_status(agent).worst_case)) {
+        const lw_threshold_status threshold_status = agent->policy->kind->threshold_status(agent);
+        costs[threshold_status.objective] += weight * threshold_status.worst_case;
     }
-    const double unit = fmin(lw_objective_scale(work->policy->model, problem->promised_objective).largest, 1);
-    const double uncertainty = LW_CLOSE * (unit + fabs(problem->budget)) +
-                               (ended || agent->policy->kind->promise ? 0 : NEGLIGIBLE * unit);
-    if (problem->promised && costs[problem->promised_objective] > problem->budget + uncertainty)
+    const double unit = fmin(lw_objective_scale(work->policy->model, problem->threshold_objective).largest, 1);
+    const double uncertainty = LW_CLOSE * (unit + fabs(problem->threshold)) +
+                               (ended || agent->policy->kind->threshold_status ? 0 : NEGLIGIBLE * unit);
+    if (problem->has_threshold && costs[problem->threshold_objective] > problem->threshold + uncertainty)
         work->violations++;
 }
 

@@ -37,7 +37,7 @@ bool lw_portable_names(lw_pool *pool, const lw_export *out, lw_kind kind, const 
 void lw_warn_of_settings(const lw_export *out) {
     const lw_problem *problem = &out->planner->problem;
     lw_listing lost = {0};
-    if (problem->promised)
+    if (problem->has_threshold)
         lw_listing_add(&lost, "the threshold");
     if (lw_has_limits(problem))
         lw_listing_add(&lost, "the limits");

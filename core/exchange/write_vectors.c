@@ -107,7 +107,8 @@ static bool evaluate_plan(writer *work) {
         return false;
     for (int row = 0; row < lw_model_rows(model); row++)
         work->worst = fmax(work->worst, lw_dot(weights, lw_row_costs(model, row), model->objectives));
-    work->worst = plan->blocks.ending == LW_FADING ? work->worst / (1 - plan->blocks.discount) : HOPELESS;
+    work->worst =
+        plan->blocks.criterion == LW_DISCOUNTED ? work->worst / (1 - plan->blocks.discount) : HOPELESS;
     work->nodes = plan->base.horizon ? 0 : work->outline.nodes.count;
     for (int i = 0; i < entrances.count; i++)
         work->nodes = LW_MAX(work->nodes, entrances.at[i] + 1);

@@ -2,11 +2,11 @@
 #include "core/gpo/pomcp.h"
 #include "core/store/store.h"
 
-static bool plant(lw_agent *agent, int support, double budget, lw_monitor *monitor) {
+static bool plant(lw_agent *agent, int support, double remaining, lw_monitor *monitor) {
     lw_planning *planning = agent->memory;
     lw_tree_clear(&planning->tree);
     planning->root =
-        lw_tree_add(&agent->pool, &planning->tree, (const lw_guarantee *)agent->policy, support, budget);
+        lw_tree_add(&agent->pool, &planning->tree, (const lw_guarantee *)agent->policy, support, remaining);
     return planning->root >= 0 || lw_no_memory(monitor);
 }
 
@@ -20,8 +20,8 @@ static bool start(lw_agent *agent, lw_monitor *monitor) {
                        "the game holds no support for this belief, which the start never leads to; go 'back'");
     lw_planning *planning = agent->memory;
     planning->searched = 0;
-    planning->broken = !lw_budget_allows(policy, policy->budget, policy->values[support]);
-    return plant(agent, support, policy->budget, monitor);
+    planning->broken = !lw_threshold_allows(policy, policy->remaining, policy->values[support]);
+    return plant(agent, support, policy->remaining, monitor);
 }
 
 static int open_arms(const lw_planning *planning, const lw_guarantee *policy) {
@@ -67,10 +67,10 @@ static bool observe(lw_agent *agent, int action, int observation, lw_monitor *mo
               edge = onward >= 0 ? onward : lw_game_edge_of(game, row, observation, true);
     const int child = lw_tree_child(&planning->tree, root.first_arm + row - rows.begin, edge);
     planning->searched = 0;
-    planning->broken |= !lw_budget_allows(policy, root.budget, policy->budgets[row].need);
+    planning->broken |= !lw_threshold_allows(policy, root.remaining, policy->remaining_values[row].need);
     if (child < 0)
         return plant(agent, game->edges.at[edge].next,
-                     lw_budget_after(policy, root.budget, row, &game->edges.at[edge]), monitor);
+                     lw_remaining_after(policy, root.remaining, row, &game->edges.at[edge]), monitor);
     lw_tree_descend(&agent->pool, planning, policy, child);
     return lw_pool_ok(&agent->pool, monitor);
 }
@@ -101,11 +101,12 @@ static bool advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
     return true;
 }
 
-static lw_promise promise(const lw_agent *agent) {
+static lw_threshold_status threshold_status(const lw_agent *agent) {
     const lw_guarantee *policy = (const lw_guarantee *)agent->policy;
     const lw_planning *planning = agent->memory;
     const lw_tree_node *root = &planning->tree.nodes.at[planning->root];
-    return (lw_promise){policy->game.objective, root->budget, policy->values[root->support], planning->broken};
+    return (lw_threshold_status){policy->game.objective, root->remaining, policy->values[root->support],
+                                 planning->broken};
 }
 
 static void release(lw_policy *policy) {
@@ -117,7 +118,7 @@ static lw_agent *searcher(lw_agent *agent) {
 }
 
 const lw_policy_kind lw_guarantee_kind = {
-    .explain = lw_explain_by_promise,
+    .explain = lw_explain_by_threshold,
     .searcher = searcher,
     .stored_as = LW_STORED_GUARANTEE,
     .store = lw_store_guarantee,
@@ -128,4 +129,4 @@ const lw_policy_kind lw_guarantee_kind = {
     .act = act,
     .observe = observe,
     .advise = advise,
-    .promise = promise};
+    .threshold_status = threshold_status};

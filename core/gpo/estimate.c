@@ -36,8 +36,8 @@ static void narrow(const lw_guarantee *policy, lw_mdp *mdp, bool freely) {
         if (mdp->exit[support] < 0 || isinf(policy->values[support]))
             continue;
         for (int row = game->rows_of.at[support].end - 1; row >= game->rows_of.at[support].begin; row--)
-            mdp->usable[row] = lw_budget_allows(policy, freely ? INFINITY : policy->values[support],
-                                                policy->budgets[row].need);
+            mdp->usable[row] = lw_threshold_allows(policy, freely ? INFINITY : policy->values[support],
+                                                   policy->remaining_values[row].need);
         for (int row = game->rows_of.at[support].begin;
              row < game->rows_of.at[support].end && !mdp->usable[mdp->exit[support]]; row++)
             mdp->exit[support] = row;
@@ -62,7 +62,7 @@ static bool estimate(lw_guarantee *policy, const lw_job *inner, bool freely) {
     double *worst =
         made && freely ? lw_game_solve(pool, game, solved->table.choice, &settled, inner->monitor) : NULL;
     for (int row = 0; worst && row < game->rows.count; row++)
-        policy->budgets[row].ample = lw_game_row_cost(game, row, worst);
+        policy->remaining_values[row].ample = lw_game_row_cost(game, row, worst);
     lw_pool_drop(pool, worst);
     lw_policy_free((lw_policy *)solved);
     return made && (worst || !freely);
@@ -94,7 +94,8 @@ int lw_favourite_row(const lw_guarantee *policy, int support, bool freely) {
     const ptrdiff_t objectives = policy->game.model->objectives;
     int best = -1;
     for (int row = policy->game.rows_of.at[support].begin; row < policy->game.rows_of.at[support].end; row++)
-        if (lw_budget_allows(policy, freely ? INFINITY : policy->values[support], policy->budgets[row].need) &&
+        if (lw_threshold_allows(policy, freely ? INFINITY : policy->values[support],
+                                policy->remaining_values[row].need) &&
             (best < 0 || lw_comes_first(policy, costs + row * objectives, costs + best * objectives)))
             best = row;
     return best;

@@ -10,7 +10,7 @@ static bool find_seen_values(lw_frontier *frontier, lw_pool *pool, const lw_job 
     const lw_model *model = job->model;
     lw_mdp *mdp = lw_job_mdp(job);
     lw_solution solution;
-    frontier->seen_values = LW_NEW(pool, double, (int64_t)model->objectives * model->states);
+    frontier->mdp_bound = LW_NEW(pool, double, (int64_t)model->objectives * model->states);
     if (!mdp || !lw_pool_ok(pool, job->monitor) || !lw_solution_new(&scratch, mdp, &solution, job->monitor))
         return false;
     for (ptrdiff_t i = 0; i < model->objectives; i++) {
@@ -19,7 +19,7 @@ static bool find_seen_values(lw_frontier *frontier, lw_pool *pool, const lw_job 
         if (!lw_mdp_solve(mdp, &request, &solution, job->monitor))
             return false;
         for (int state = 0; state < model->states; state++)
-            frontier->seen_values[i * model->states + state] = solution.values[state] - request.error;
+            frontier->mdp_bound[i * model->states + state] = solution.values[state] - request.error;
     }
     return true;
 }
@@ -80,8 +80,8 @@ static void add_node(lw_pool *pool, lw_chain *chain, const lw_strategy *strategy
 }
 
 static bool is_safe(const lw_strategy *strategy, const lw_pairs *graph, int pair) {
-    return lw_budget_allows(graph->policy, graph->pairs.at[pair].budget,
-                            strategy->worst[graph->pairs.at[pair].support]);
+    return lw_threshold_allows(graph->policy, graph->pairs.at[pair].remaining,
+                               strategy->worst[graph->pairs.at[pair].support]);
 }
 
 static void meet(lw_pool *pool, lw_strategy *strategy, const lw_game *game, int support, lw_ints *fresh,
@@ -139,7 +139,7 @@ int lw_frontier_worst(const lw_frontier *frontier, const lw_pairs *graph, int pa
             chosen = number;
         }
     }
-    if (graph->chancy)
+    if (graph->chance_constrained)
         costs[objectives] = is_safe(&frontier->strategies[chosen], graph, pair) ? lw_kept_cost(graph, pair) : 0;
     return chosen;
 }
@@ -148,7 +148,7 @@ void lw_frontier_best(const lw_frontier *frontier, const lw_pairs *graph, int pa
     const lw_model *model = graph->policy->game.model;
     for (ptrdiff_t i = 0; i < model->objectives; i++)
         costs[i] = lw_expectation(lw_belief_at(&graph->beliefs, graph->pairs.at[pair].belief),
-                                  frontier->seen_values + i * model->states);
-    if (graph->chancy)
+                                  frontier->mdp_bound + i * model->states);
+    if (graph->chance_constrained)
         costs[model->objectives] = lw_kept_cost(graph, pair);
 }

@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     lw_strategy strategies[LW_STRATEGIES];
-    double *seen_values; /* for each objective and state */
+    double *mdp_bound; /* for each objective and state */
 } lw_frontier;
 
 /* All memory is the graph's. */

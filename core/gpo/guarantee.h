@@ -10,19 +10,19 @@
 typedef struct {
     double need;  /* the least budget that allows it */
     double ample; /* the budget from which the best policy on average is safe after it */
-} lw_row_budgets;
+} lw_row_remaining;
 
 typedef struct {
     lw_policy base;
     lw_game game;
     double *values;   /* for each support */
     double guarantee; /* a cost */
-    double budget;    /* at the start; infinite without a threshold */
+    double remaining; /* at the start; infinite without a threshold */
     double unit;      /* the smallest cost of the promised objective */
     int simulations;
     bool plain;       /* it searches as the paper does, with no estimates */
     lw_policy *guide; /* see guide.c; may be NULL */
-    lw_row_budgets *budgets;
+    lw_row_remaining *remaining_values;
     /* For each row and objective, its expected cost if the safest policy follows, and if the best does. They
      * take every belief to be uniform on its support. */
     double *safest, *freest;
@@ -39,32 +39,32 @@ int lw_favourite_row(const lw_guarantee *policy, int support, bool freely);
 /* Are the first costs better than the second, in the problem's order? */
 bool lw_comes_first(const lw_guarantee *policy, const double *costs, const double *other);
 /* A threshold that is as near the guarantee as its printed digits is the guarantee. Both are costs. */
-bool lw_is_within_reach(const lw_model *model, int objective, double budget, double guarantee);
+bool lw_is_within_reach(const lw_model *model, int objective, double remaining, double guarantee);
 void lw_find_guide(lw_guarantee *policy, const lw_job *job);
 bool lw_guarantee_estimate(lw_guarantee *policy, const lw_job *job);
 
 /* Equation 1 holds with equality, to within rounding. */
-static inline bool lw_budget_allows(const lw_guarantee *policy, double budget, double need) {
-    return need <= budget + LW_TIE_TOLERANCE(policy->unit + fabs(budget)) && !isinf(need);
+static inline bool lw_threshold_allows(const lw_guarantee *policy, double remaining, double need) {
+    return need <= remaining + LW_TIE_TOLERANCE(policy->unit + fabs(remaining)) && !isinf(need);
 }
 
 /* Dividing by the discount magnifies rounding at every step. So after an allowed action the budget is never
  * less than the next support's value, which in exact numbers it is not, and some action is always allowed. */
-static inline double lw_budget_after(const lw_guarantee *policy, double budget, int row,
-                                     const lw_game_edge *edge) {
-    const double rest = policy->game.discount > 0 ? (budget - edge->cost) / policy->game.discount : INFINITY;
-    return lw_budget_allows(policy, budget, policy->budgets[row].need)
+static inline double lw_remaining_after(const lw_guarantee *policy, double remaining, int row,
+                                        const lw_game_edge *edge) {
+    const double rest = policy->game.discount > 0 ? (remaining - edge->cost) / policy->game.discount : INFINITY;
+    return lw_threshold_allows(policy, remaining, policy->remaining_values[row].need)
                ? LW_MAX(rest, policy->values[edge->next])
                : rest;
 }
 
 /* A row's expected costs under a budget: between those of the safest and of the best policy. */
-static inline void lw_row_estimate(const lw_guarantee *policy, int row, double budget, double *costs) {
+static inline void lw_row_estimate(const lw_guarantee *policy, int row, double remaining, double *costs) {
     const int objectives = policy->game.model->objectives;
-    const lw_row_budgets own = policy->budgets[row];
-    const double freedom = budget >= own.ample  ? 1
-                           : budget <= own.need ? 0
-                                                : (budget - own.need) / (own.ample - own.need);
+    const lw_row_remaining own = policy->remaining_values[row];
+    const double freedom = remaining >= own.ample  ? 1
+                           : remaining <= own.need ? 0
+                                                   : (remaining - own.need) / (own.ample - own.need);
     for (ptrdiff_t i = 0, at = (ptrdiff_t)row * objectives; i < objectives; i++, at++)
         costs[i] = policy->safest[at] + freedom * (policy->freest[at] - policy->safest[at]);
 }

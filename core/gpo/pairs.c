@@ -5,7 +5,7 @@
 #include <float.h>
 
 /* Beliefs this near are one, and so are budgets within this share of the smallest cost. */
-static const double BELIEF_RESOLUTION = 1e-10, BUDGET_RESOLUTION = 0x1p-40;
+static const double BELIEF_RESOLUTION = 1e-10, REMAINING_RESOLUTION = 0x1p-40;
 enum { MOST_SWEPT_EDGES = 200000000, MOST_SWEEPS = 2000 };
 
 /* The most that any run can cost from each support, or with a `side` of -1 the least. The values start from the
@@ -42,16 +42,16 @@ static double *extreme_costs(lw_pool *pool, const lw_game *game, double side) {
     return values;
 }
 
-static int pair_of(lw_pairs *graph, int support, lw_distribution belief, double budget, int depth) {
+static int pair_of(lw_pairs *graph, int support, lw_distribution belief, double remaining, int depth) {
     if (support == LW_ENDED)
         return LW_LAST_PAIR;
     const lw_pair pair = {support,
                           lw_beliefs_add(&graph->pool, &graph->beliefs, support, belief),
-                          graph->chancy && isfinite(budget) ? depth : 0,
-                          budget,
+                          graph->chance_constrained && isfinite(remaining) ? depth : 0,
+                          remaining,
                           {0, 0}};
     const double key[] = {pair.belief, pair.depth,
-                          round(budget / (graph->policy->unit * BUDGET_RESOLUTION)) + 0.0};
+                          round(remaining / (graph->policy->unit * REMAINING_RESOLUTION)) + 0.0};
     const int number = lw_index_add(&graph->pool, &graph->keys, key, sizeof key);
     if (number == graph->pairs.count)
         LW_PUSH(&graph->pool, graph->pairs, pair);
@@ -99,13 +99,15 @@ static void add_row(lw_pairs *graph, int pair, int game_row) {
         lw_entries *next = &graph->gathered.at[at - edges.begin];
         next->count = lw_entries_merge(next->at, next->count);
         const double chance = next->count ? lw_entries_normalise(next->at, next->count) : 0;
-        const double budget = policy->game.discount > 0 ? lw_budget_after(policy, from.budget, game_row, edge)
-                              : lw_budget_allows(policy, from.budget, edge->cost) ? DBL_MAX
-                                                                                  : -DBL_MAX;
-        const bool kept = lw_budget_allows(policy, budget, graph->dearest[edge->next]),
-                   lost = graph->chancy && !lw_budget_allows(policy, budget, graph->cheapest[edge->next]);
+        const double remaining = policy->game.discount > 0
+                                     ? lw_remaining_after(policy, from.remaining, game_row, edge)
+                                 : lw_threshold_allows(policy, from.remaining, edge->cost) ? DBL_MAX
+                                                                                           : -DBL_MAX;
+        const bool kept = lw_threshold_allows(policy, remaining, graph->dearest[edge->next]),
+                   lost = graph->chance_constrained &&
+                          !lw_threshold_allows(policy, remaining, graph->cheapest[edge->next]);
         const int target = next->count ? pair_of(graph, edge->next, LW_VIEW(*next),
-                                                 kept || lost ? INFINITY : budget, from.depth + 1)
+                                                 kept || lost ? INFINITY : remaining, from.depth + 1)
                                        : -1;
         costs[policy->game.model->objectives] += kept ? chance * lw_kept_cost(graph, pair) : 0;
         LW_PUSH(&graph->pool, graph->edges.entries, (lw_entry){target, chance});
@@ -121,8 +123,9 @@ void lw_pairs_expand(lw_pairs *graph, int pair) {
     const int first = graph->game_rows.count;
     for (int row = policy->game.rows_of.at[own.support].begin; row < policy->game.rows_of.at[own.support].end;
          row++)
-        if (lw_budget_allows(policy, graph->chancy ? INFINITY : fmax(own.budget, policy->values[own.support]),
-                             policy->budgets[row].need))
+        if (lw_threshold_allows(
+                policy, graph->chance_constrained ? INFINITY : fmax(own.remaining, policy->values[own.support]),
+                policy->remaining_values[row].need))
             add_row(graph, pair, row);
     graph->pairs.at[pair].rows = (lw_span){first, graph->game_rows.count};
     graph->expanded++;
@@ -140,27 +143,27 @@ static int first_pair(lw_pairs *graph, const lw_entry *start) {
     lw_entries_normalise(belief.at, belief.count);
     graph->pool.failed |= scratch.failed;
     return pair_of(graph, lw_game_cover(&graph->policy->game, LW_VIEW(belief)), LW_VIEW(belief),
-                   graph->policy->budget, 0);
+                   graph->policy->remaining, 0);
 }
 
 void lw_pairs_begin(lw_pairs *graph, const lw_guarantee *policy) {
     const lw_model *model = policy->game.model;
     *graph = (lw_pairs){.policy = policy,
-                        .chancy = policy->base.problem.risk > 0,
+                        .chance_constrained = policy->base.problem.risk > 0,
                         .beliefs.resolution = lw_belief_resolution(model, BELIEF_RESOLUTION)};
-    graph->objectives = model->objectives + graph->chancy;
+    graph->objectives = model->objectives + graph->chance_constrained;
     graph->dearest = extreme_costs(&graph->pool, &policy->game, 1);
-    graph->cheapest = graph->chancy ? extreme_costs(&graph->pool, &policy->game, -1) : NULL;
+    graph->cheapest = graph->chance_constrained ? extreme_costs(&graph->pool, &policy->game, -1) : NULL;
     int *known = LW_NEW(&graph->pool, int, lw_start_count(model)); /* the pair of each first belief */
     lw_index_add_name(&graph->pool, &graph->keys, "the end");
-    LW_PUSH(&graph->pool, graph->pairs, (lw_pair){.budget = INFINITY});
+    LW_PUSH(&graph->pool, graph->pairs, (lw_pair){.remaining = INFINITY});
     for (int place = 0; place < model->start.count && !graph->pool.failed; place++) {
         const lw_entry *start = &model->start.at[place];
         int *own = &known[model->first_seen.count ? model->first_seen.at[place] : 0];
         const bool ended = model->goal.at[start->index];
         if (!ended && (!model->observations || !*own))
             *own = first_pair(graph, start);
-        graph->kept_at_once += ended && policy->budget >= 0 ? start->probability : 0;
+        graph->kept_at_once += ended && policy->remaining >= 0 ? start->probability : 0;
         LW_PUSH(&graph->pool, graph->roots, ended ? LW_LAST_PAIR : *own);
         LW_PUSH(&graph->pool, graph->start, (lw_entry){ended ? LW_LAST_PAIR : *own, start->probability});
     }

@@ -16,14 +16,14 @@ enum { LW_LAST_PAIR = 0 };
 typedef struct {
     int support, belief;
     int depth; /* 0 unless it matters */
-    double budget;
+    double remaining;
     lw_span rows; /* empty on the frontier */
 } lw_pair;
 
 typedef struct {
     lw_pool pool;
     const lw_guarantee *policy;
-    bool chancy;
+    bool chance_constrained;
     int objectives;             /* the model's, and the chance */
     double *cheapest, *dearest; /* for each support, bounds on what any run from it costs */
     lw_beliefs beliefs;
@@ -50,7 +50,7 @@ static inline bool lw_is_frontier(const lw_pairs *graph, int pair) {
 /* The cost of keeping the threshold from that pair, which undoes the discount down to it. */
 static inline double lw_kept_cost(const lw_pairs *graph, int pair) {
     const lw_pair *own = &graph->pairs.at[pair];
-    return isinf(own->budget) ? 0 : -pow(graph->policy->game.discount, -own->depth);
+    return isinf(own->remaining) ? 0 : -pow(graph->policy->game.discount, -own->depth);
 }
 
 #endif

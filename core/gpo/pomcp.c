@@ -36,7 +36,7 @@ typedef struct {
     lw_tree *tree;
     lw_trace *trace;
     int state, support;
-    double budget;
+    double remaining;
     stride path[DEEPEST];
     int depth;
 } simulation;
@@ -48,7 +48,7 @@ static void record(simulation *run, int node, int state, int row, int observatio
                           .state = state,
                           .action = run->policy->game.rows.at[row].action,
                           .observation = observation,
-                          .budget = run->budget,
+                          .remaining = run->remaining,
                           .arms = {trace->arms.count, trace->arms.count}};
     LW_COPY(step.costs, costs, run->policy->game.model->objectives);
     if (node >= 0 && LW_RESERVE(&trace->pool, trace->arms,
@@ -70,7 +70,7 @@ static inline int advance(simulation *run, int node, int arm, int row) {
         record(run, node, run->state, row, drawn.observation, drawn.costs);
     run->path[run->depth++] = (stride){node, arm, drawn.costs};
     run->state = drawn.next;
-    run->budget = lw_budget_after(run->policy, run->budget, row, &game->edges.at[edge]);
+    run->remaining = lw_remaining_after(run->policy, run->remaining, row, &game->edges.at[edge]);
     run->support = game->edges.at[edge].next;
     return edge;
 }
@@ -87,7 +87,7 @@ static void descend(simulation *run, int node) {
             return;
         if ((node = lw_tree_child(tree, arm, edge)) >= 0)
             continue;
-        const int fresh = lw_tree_add(&run->agent->pool, tree, run->policy, run->support, run->budget);
+        const int fresh = lw_tree_add(&run->agent->pool, tree, run->policy, run->support, run->remaining);
         if (fresh >= 0) {
             tree->nodes.at[fresh].edge = edge;
             tree->nodes.at[fresh].sibling = tree->arms.at[arm].child;
@@ -100,16 +100,16 @@ static void descend(simulation *run, int node) {
 static int best_estimate(const simulation *run, double *best) {
     const lw_guarantee *policy = run->policy;
     const int objectives = policy->game.model->objectives, *order = lw_support_order(policy, run->support);
-    const double usable = LW_MAX(run->budget, policy->values[run->support]);
+    const double usable = LW_MAX(run->remaining, policy->values[run->support]);
     int chosen = -1;
     for (int i = 0; i < objectives; i++)
         best[i] = 0;
     for (int row = policy->game.rows_of.at[run->support].begin; row < policy->game.rows_of.at[run->support].end;
          row++) {
         double costs[LW_MAX_OBJECTIVES];
-        if (!lw_budget_allows(policy, usable, policy->budgets[row].need))
+        if (!lw_threshold_allows(policy, usable, policy->remaining_values[row].need))
             continue;
-        lw_row_estimate(policy, row, run->budget, costs);
+        lw_row_estimate(policy, row, run->remaining, costs);
         int rank = 0;
         while (rank < objectives - 1 && fabs(costs[order[rank]] - best[order[rank]]) <=
                                             lw_eta(&policy->base.problem, order[rank]) +
@@ -133,7 +133,7 @@ static void correct_estimates(simulation *run, const stride *step, const double 
     double estimate[LW_MAX_OBJECTIVES], *offsets = tree->offsets.at + (ptrdiff_t)step->node * objectives;
     lw_row_estimate(run->policy,
                     run->policy->game.rows_of.at[node->support].begin + step->arm - node->first_arm,
-                    node->budget, estimate);
+                    node->remaining, estimate);
     for (int i = 0; i < objectives; i++) {
         const double shift = (returns[i] - estimate[i] - offsets[i]) / (node->visits + 1);
         offsets[i] += shift;
@@ -178,11 +178,11 @@ static bool goes_on(const simulation *run, int steps) {
 /* -1 if there is none. */
 static int random_allowed_row(const simulation *run) {
     const lw_guarantee *policy = run->policy;
-    const double usable = LW_MAX(run->budget, policy->values[run->support]);
+    const double usable = LW_MAX(run->remaining, policy->values[run->support]);
     int chosen = -1;
     for (int row = policy->game.rows_of.at[run->support].begin, seen = 0;
          row < policy->game.rows_of.at[run->support].end; row++)
-        if (lw_budget_allows(policy, usable, policy->budgets[row].need) &&
+        if (lw_threshold_allows(policy, usable, policy->remaining_values[row].need) &&
             lw_random_below(&run->agent->random, ++seen) == 0)
             chosen = row;
     return chosen;
@@ -218,7 +218,7 @@ static void simulate_once(simulation *run, int root) {
     const int objectives = game->model->objectives;
     double returns[LW_MAX_OBJECTIVES];
     run->support = run->tree->nodes.at[root].support;
-    run->budget = run->tree->nodes.at[root].budget;
+    run->remaining = run->tree->nodes.at[root].remaining;
     run->depth = 0;
     descend(run, root);
     roll_out(run, returns);

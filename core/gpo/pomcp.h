@@ -15,7 +15,7 @@ typedef struct {
     int sibling;   /* under the same arm, or -1 */
     int best;      /* the place of the arm that the means choose */
     float range;   /* of its arms' first estimates, on the objective where that is widest */
-    double budget;
+    double remaining;
     double spread; /* the sum of squared surprises, by which exploration is scaled */
 } lw_tree_node;
 
@@ -54,7 +54,7 @@ typedef struct {
     int node; /* -1 in the rollout */
     int support, state, action, observation;
     int visits;
-    double budget;
+    double remaining;
     lw_span arms;                        /* as they were when the action was chosen */
     double costs[LW_MAX_OBJECTIVES];     /* of the step */
     double backed_up[LW_MAX_OBJECTIVES]; /* from here on */
@@ -80,7 +80,7 @@ static inline void lw_tree_clear(lw_tree *tree) {
 }
 
 /* Returns the new node, or -1 if the tree is at its limit or memory has run out. */
-int lw_tree_add(lw_pool *pool, lw_tree *tree, const lw_guarantee *policy, int support, double budget);
+int lw_tree_add(lw_pool *pool, lw_tree *tree, const lw_guarantee *policy, int support, double remaining);
 /* The child that an edge of the game leads to, or -1. */
 int lw_tree_child(const lw_tree *tree, int arm, int edge);
 /* Makes a node the root, and frees what it does not lead to if the tree is getting full. */

@@ -42,13 +42,13 @@ typedef struct {
 
 } solver;
 
-static lw_model *mdp_of(const solver *work, bool hopeful) {
+static lw_model *mdp_of(const solver *work, bool optimistic) {
     const lw_pairs *graph = &work->graph;
     lw_model *mdp = lw_model_new(work->job->model->name, work->patient.monitor);
     if (!mdp)
         return NULL;
     lw_model_derive(mdp, work->job->model);
-    if (graph->chancy) {
+    if (graph->chance_constrained) {
         lw_index_add_name(&mdp->pool, &mdp->objective_names, "the threshold's chance");
         mdp->sense[mdp->objectives++] = -1;
     }
@@ -63,8 +63,8 @@ static lw_model *mdp_of(const solver *work, bool hopeful) {
                              graph->costs.at + (ptrdiff_t)row * graph->objectives);
         }
         if (lw_is_frontier(graph, pair)) {
-            hopeful ? lw_frontier_best(&work->frontier, graph, pair, costs)
-                    : (void)lw_frontier_worst(&work->frontier, graph, pair, costs);
+            optimistic ? lw_frontier_best(&work->frontier, graph, pair, costs)
+                       : (void)lw_frontier_worst(&work->frontier, graph, pair, costs);
             lw_model_add_edge(mdp, LW_LAST_PAIR, 1);
             lw_model_end_row(mdp, 0, costs);
         }
@@ -75,19 +75,19 @@ static lw_model *mdp_of(const solver *work, bool hopeful) {
 }
 
 /* The chance is a limit, and ranks last. */
-static bool solve_side(solver *work, bool hopeful, side *found) {
+static bool solve_side(solver *work, bool optimistic, side *found) {
     const int chance = work->job->model->objectives;
     lw_workspace workspace = {0};
     lw_problem problem = *work->job->problem;
     lw_job inner = work->patient;
-    inner.model = mdp_of(work, hopeful);
+    inner.model = mdp_of(work, optimistic);
     inner.problem = &problem;
     inner.workspace = &workspace;
     inner.options = NULL;
     inner.first_only = chance == 1;
     inner.epsilon =
         work->job->epsilon_given ? work->job->epsilon / 4 : fmin(work->job->epsilon, LW_CLOSE * 100);
-    if (work->graph.chancy) {
+    if (work->graph.chance_constrained) {
         problem.order[chance] = chance;
         problem.slack[problem.order[chance - 1]] = 0;
         problem.limited[chance] = true;
@@ -99,7 +99,8 @@ static bool solve_side(solver *work, bool hopeful, side *found) {
     if (!policy && inner.model && inner.monitor->status == LW_NO_SOLUTION) {
         lw_pass_error(work->job->monitor, inner.monitor);
         LW_ZERO(problem.limited, LW_MAX_OBJECTIVES);
-        lw_complete_order(&chance, work->graph.chancy, problem.order, inner.model->objectives, problem.order);
+        lw_complete_order(&chance, work->graph.chance_constrained, problem.order, inner.model->objectives,
+                          problem.order);
         inner.first_only = true;
         policy = lw_mdp_cmmap(&inner);
     }
@@ -139,7 +140,7 @@ static double gap_at(const solver *work, int pair) {
                                  : model->ranges[i].highest / (1 - work->job->problem->discount);
         gap += scale.largest > 0 ? fabs(worst - best[i]) / scale.largest : 0;
     }
-    return gap - (work->graph.chancy ? best[model->objectives] : 0);
+    return gap - (work->graph.chance_constrained ? best[model->objectives] : 0);
 }
 
 /* Passes a new pair's reach on, mostly by the action that looks best one step ahead. */
@@ -213,7 +214,7 @@ static bool is_done(const solver *work) {
     const int chance = work->job->model->objectives;
     if (work->best.feasible)
         return levels_agreed(work) == work->job->model->objectives;
-    return !work->graph.chancy ||
+    return !work->graph.chance_constrained ||
            work->worst.policy->base.value[chance] - work->best.policy->base.value[chance] < LW_CLOSE;
 }
 
@@ -272,7 +273,7 @@ static void report(solver *work) {
                     *best = work->best.policy ? &work->best.policy->base : worst;
     const lw_game *game = &work->result->guarantee.game;
     const int objectives = base->model->objectives, agreed = levels_agreed(work);
-    const bool exact = !base->problem.promised ? game->complete : base->report.converged && !game->hidden;
+    const bool exact = !base->problem.has_threshold ? game->complete : base->report.converged && !game->hidden;
     LW_COPY(base->value, worst->value, objectives);
     LW_COPY(base->optimum, worst->optimum, objectives);
     LW_COPY(base->weights, worst->weights, objectives);
@@ -281,7 +282,7 @@ static void report(solver *work) {
             fmin(best->bound[base->problem.order[rank]], worst->optimum[base->problem.order[rank]]);
     for (ptrdiff_t i = 0; !exact && i < objectives; i++)
         base->bound[i] =
-            lw_expectation(LW_VIEW(base->model->start), work->frontier.seen_values + i * base->model->states);
+            lw_expectation(LW_VIEW(base->model->start), work->frontier.mdp_bound + i * base->model->states);
     base->report.converged &= agreed == objectives && worst->report.converged;
     for (int i = 0; i < objectives; i++)
         base->report.converged &=
@@ -289,18 +290,20 @@ static void report(solver *work) {
                          lw_epsilon(work->job, lw_objective_scale(base->model, i), base->optimum[i]);
     lw_judge_slack(base, base->optimum, base->bound, work->job);
     lw_policy_count(base, "pairs", work->graph.expanded);
-    if (base->problem.promised)
+    if (base->problem.has_threshold)
         lw_policy_fact(base, "chance",
-                       work->graph.chancy ? work->graph.kept_at_once - worst->value[objectives] : 1);
+                       work->graph.chance_constrained ? work->graph.kept_at_once - worst->value[objectives]
+                                                      : 1);
     if (!exact)
         lw_policy_note(base, "The policy is safe, but it may not be the best safe one, and the bound is that "
                              "of seeing the state.");
 }
 
 static bool refuse(const solver *work) {
-    const double best = work->graph.chancy ? work->graph.kept_at_once -
-                                                 work->worst.policy->base.value[work->job->model->objectives]
-                                           : 1;
+    const double best =
+        work->graph.chance_constrained
+            ? work->graph.kept_at_once - work->worst.policy->base.value[work->job->model->objectives]
+            : 1;
     const bool proven = !work->best.policy || (!work->best.feasible && is_done(work));
     if (best < 1 - work->job->problem->risk)
         return lw_fail_as(LW_NO_SOLUTION, work->job->monitor,

@@ -68,7 +68,7 @@ static bool start(lw_agent *agent, lw_monitor *monitor) {
 }
 
 /* Leaves in the agent's `prediction` the actions that it may take. */
-static bool find_lots(lw_agent *agent, lw_monitor *monitor) {
+static bool find_distribution(lw_agent *agent, lw_monitor *monitor) {
     const lw_guarantee *policy = (const lw_guarantee *)agent->policy;
     const lw_planning *planning = agent->memory;
     agent->prediction.count = 0;
@@ -84,7 +84,7 @@ static bool find_lots(lw_agent *agent, lw_monitor *monitor) {
 }
 
 static int act(lw_agent *agent, lw_monitor *monitor) {
-    return find_lots(agent, monitor) ? lw_agent_pick(agent, LW_VIEW(agent->prediction)) : -1;
+    return find_distribution(agent, monitor) ? lw_agent_pick(agent, LW_VIEW(agent->prediction)) : -1;
 }
 
 static bool observe(lw_agent *agent, int action, int observation, lw_monitor *monitor) {
@@ -100,7 +100,7 @@ static bool observe(lw_agent *agent, int action, int observation, lw_monitor *mo
 
 static bool advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
     const lw_policy *policy = agent->policy;
-    if (!lw_guarantee_kind.advise(agent, advice, monitor) || !find_lots(agent, monitor))
+    if (!lw_guarantee_kind.advise(agent, advice, monitor) || !find_distribution(agent, monitor))
         return false;
     for (int action = 0; action < policy->model->actions; action++) {
         const double *costs = lw_safe_costs(policy, lw_safe_node(agent), action);
@@ -118,15 +118,15 @@ static bool advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
 
 static void explain(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words) {
     if (all[action].removed_by != LW_NOT_REMOVED || all[action].probability > 0) {
-        lw_explain_by_promise(agent, all, action, words);
+        lw_explain_by_threshold(agent, all, action, words);
         return;
     }
     lw_say(words, "is allowed, but ");
     lw_explain_trade(words, agent->policy, all, action);
 }
 
-static lw_promise promise(const lw_agent *agent) {
-    return lw_guarantee_kind.promise(agent);
+static lw_threshold_status threshold_status(const lw_agent *agent) {
+    return lw_guarantee_kind.threshold_status(agent);
 }
 
 static lw_agent *searcher(lw_agent *agent) {
@@ -173,7 +173,7 @@ const lw_policy_kind lw_safe_kind = {.start = start,
                                      .observe = observe,
                                      .advise = advise,
                                      .evaluate = lw_evaluate_by_unfolding,
-                                     .promise = promise,
+                                     .threshold_status = threshold_status,
                                      .explain = explain,
                                      .searcher = searcher,
                                      .first_nodes = first_nodes,

@@ -5,8 +5,8 @@
 
 enum { USUAL_SIMULATIONS = 2000, USUAL_MOST_SUPPORTS = 5000000 };
 
-bool lw_is_within_reach(const lw_model *model, int objective, double budget, double guarantee) {
-    return guarantee <= budget + LW_EXACT * (lw_objective_scale(model, objective).finest + fabs(budget));
+bool lw_is_within_reach(const lw_model *model, int objective, double remaining, double guarantee) {
+    return guarantee <= remaining + LW_EXACT * (lw_objective_scale(model, objective).finest + fabs(remaining));
 }
 
 /* To ten digits, and rounded to the safe side, so that it can be typed back as a threshold. */
@@ -25,10 +25,10 @@ static bool check_threshold(const lw_guarantee *policy, bool exact, lw_monitor *
                           "available action%s",
                           policy->game.complete ? "" : "; allow more time= or supports=");
     return policy->base.problem.risk > 0 ||
-           lw_is_within_reach(model, policy->game.objective, policy->budget, policy->guarantee) ||
+           lw_is_within_reach(model, policy->game.objective, policy->remaining, policy->guarantee) ||
            lw_fail_as(LW_NO_SOLUTION, monitor,
                       "a threshold of %.10g cannot be %s: the best that can is %.10g%s",
-                      sense * policy->budget + 0.0, exact ? "guaranteed" : "proven",
+                      sense * policy->remaining + 0.0, exact ? "guaranteed" : "proven",
                       sense * safe_digits(&policy->game, policy->guarantee) + 0.0,
                       exact                           ? ""
                       : policy->base.report.converged ? ", since rewards are hidden"
@@ -71,12 +71,12 @@ static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports
     const bool exact = policy->base.report.converged && !game->hidden;
     if (!check_threshold(policy, exact, job->monitor))
         return false;
-    if (lw_is_within_reach(game->model, game->objective, policy->budget, policy->guarantee))
-        policy->budget = fmax(policy->budget, policy->guarantee);
-    if (!(policy->budgets = LW_NEW(pool, lw_row_budgets, game->rows.count)))
+    if (lw_is_within_reach(game->model, game->objective, policy->remaining, policy->guarantee))
+        policy->remaining = fmax(policy->remaining, policy->guarantee);
+    if (!(policy->remaining_values = LW_NEW(pool, lw_row_remaining, game->rows.count)))
         return lw_no_memory(job->monitor);
     for (int row = 0; row < game->rows.count; row++)
-        policy->budgets[row].need = lw_game_row_cost(game, row, policy->values);
+        policy->remaining_values[row].need = lw_game_row_cost(game, row, policy->values);
     explain(policy, exact);
     return true;
 }
@@ -96,10 +96,11 @@ lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_
     lw_guarantee *policy = valid ? lw_policy_new(job, kind, size) : NULL;
     if (!policy)
         return NULL;
-    policy->game = (lw_game){.model = job->model,
-                             .discount = problem->discount,
-                             .objective = problem->promised ? problem->promised_objective : problem->order[0]};
-    policy->budget = problem->promised ? problem->budget : INFINITY;
+    policy->game =
+        (lw_game){.model = job->model,
+                  .discount = problem->discount,
+                  .objective = problem->has_threshold ? problem->threshold_objective : problem->order[0]};
+    policy->remaining = problem->has_threshold ? problem->threshold : INFINITY;
     policy->simulations = simulations;
     policy->plain = plain;
     policy->unit = lw_objective_scale(job->model, policy->game.objective).finest;

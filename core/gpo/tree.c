@@ -36,19 +36,19 @@ static double range_of(const lw_tree *tree, const lw_tree_node *node, int object
 }
 
 /* Once the promise is void there may be no allowed action. The safest are open then. */
-int lw_tree_add(lw_pool *pool, lw_tree *tree, const lw_guarantee *policy, int support, double budget) {
+int lw_tree_add(lw_pool *pool, lw_tree *tree, const lw_guarantee *policy, int support, double remaining) {
     const lw_span rows = policy->game.rows_of.at[support];
     const int objectives = policy->game.model->objectives;
     if (bytes_of(tree) > MOST_BYTES || !make_room(pool, tree, rows.end - rows.begin, objectives))
         return -1;
     tree->nodes.at[tree->nodes.count] = (lw_tree_node){
-        .support = support, .first_arm = tree->arms.count, .edge = -1, .sibling = -1, .budget = budget};
-    const double usable = LW_MAX(budget, policy->values[support]);
+        .support = support, .first_arm = tree->arms.count, .edge = -1, .sibling = -1, .remaining = remaining};
+    const double usable = LW_MAX(remaining, policy->values[support]);
     for (int row = rows.begin; row < rows.end; row++) {
-        const bool open =
-            lw_budget_allows(policy, usable, policy->budgets[row].need) || isinf(policy->values[support]);
+        const bool open = lw_threshold_allows(policy, usable, policy->remaining_values[row].need) ||
+                          isinf(policy->values[support]);
         tree->arms.at[tree->arms.count++] = (lw_arm){open ? 0 : -1, -1, policy->plain ? INFINITY : 1};
-        lw_row_estimate(policy, row, budget, tree->costs.at + tree->costs.count);
+        lw_row_estimate(policy, row, remaining, tree->costs.at + tree->costs.count);
         if (policy->plain)
             LW_ZERO(tree->costs.at + tree->costs.count, objectives);
         tree->costs.count += objectives;
@@ -164,12 +164,12 @@ static void remove_by_slack(const lw_tree *tree, const lw_guarantee *policy, int
         const double least = score_of(&means, best, objective),
                      eta = lw_eta(&policy->base.problem, objective) + lw_estimate_tie(policy, objective, least);
         double leader[LW_MAX_OBJECTIVES], prior[LW_MAX_OBJECTIVES];
-        lw_row_estimate(policy, first_row + best, own->budget, leader);
+        lw_row_estimate(policy, first_row + best, own->remaining, leader);
         for (int arm = 0; arm < among->count; arm++) {
             const double loss = score_of(&means, arm, objective) - least;
             if (removed_by[arm] != LW_NOT_REMOVED || loss <= eta)
                 continue;
-            lw_row_estimate(policy, first_row + arm, own->budget, prior);
+            lw_row_estimate(policy, first_row + arm, own->remaining, prior);
             const double noise = 3 * sqrt(own->spread / (own->visits + 1) /
                                           (1 + LW_MIN(among->arms[arm].visits, among->arms[best].visits)));
             if (prior[objective] - leader[objective] <= eta && loss <= eta + noise)
@@ -190,12 +190,12 @@ static void describe(const lw_tree *tree, const lw_guarantee *policy, int node, 
     exploring.bonus = bonus_of(policy, own);
     for (int arm = 0; arm < among->count; arm++) {
         const bool open = among->arms[arm].visits >= 0;
-        const double need = policy->budgets[first_row + arm].need;
+        const double need = policy->remaining_values[first_row + arm].need;
         views[arm] = (lw_arm_view){.action = policy->game.rows.at[first_row + arm].action,
                                    .visits = LW_MAX(among->arms[arm].visits, 0),
                                    .removed_by = open ? LW_NOT_REMOVED : LW_BY_THRESHOLD,
                                    .need = need,
-                                   .loss = open ? NAN : need - own->budget,
+                                   .loss = open ? NAN : need - own->remaining,
                                    .score = open ? score_of(&exploring, arm, last) : NAN};
         double *costs = views[arm].costs;
         LW_COPY(costs, among->costs + arm * among->objectives, among->objectives);

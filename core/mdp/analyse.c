@@ -90,8 +90,9 @@ static bool has_a_cost(const lw_model *model, int state) {
 /* An undiscounted run that need reach no goal ends wherever no cost can follow. */
 static void find_ends(analysis *graph) {
     const lw_model *model = graph->mdp->model;
-    const bool discounted = graph->mdp->ending == LW_FADING,
-               implied = graph->mdp->ending == LW_SETTLING || (!discounted && !lw_model_has_goals(model));
+    const bool discounted = graph->mdp->criterion == LW_DISCOUNTED,
+               implied =
+                   graph->mdp->criterion == LW_TOTAL_REWARD || (!discounted && !lw_model_has_goals(model));
     for (int state = 0; state < model->states; state++)
         graph->ends[state] = implied      ? has_a_cost(model, state)
                              : discounted ? lw_state_is_final(model, state)
@@ -143,7 +144,7 @@ static bool drop_risky_rows(analysis *graph) {
 static bool refuse_lost_start(const lw_mdp *mdp, int state, lw_monitor *monitor) {
     const lw_model *model = mdp->model;
     const char *horizon = model->observations ? ", or plan N steps with 'solve vi horizon=N'" : "";
-    if (mdp->ending == LW_SETTLING)
+    if (mdp->criterion == LW_TOTAL_REWARD)
         return lw_fail_as(
             LW_NO_SOLUTION, monitor,
             "every policy from state '%s' may miss a target, or go on paying for ever, so a total is infinite; "
@@ -212,7 +213,7 @@ bool lw_mdp_analyse(lw_mdp *mdp, lw_monitor *monitor) {
         mdp->rarest = LW_MIN(mdp->rarest, edge->probability);
     find_ends(&graph);
     count_hops(&graph, graph.ends);
-    if (mdp->ending != LW_FADING && !keep_goal_certain(&graph, monitor))
+    if (mdp->criterion != LW_DISCOUNTED && !keep_goal_certain(&graph, monitor))
         return false;
 #pragma omp parallel for num_threads(mdp->engine.threads) if (model->states > LW_MANY_STATES)
     for (int state = 0; state < model->states; state++)

@@ -255,16 +255,17 @@ bool lw_chain_solve(lw_pool *pool, const lw_engine *engine, const lw_chain *chai
     assert(chain->ends.count == work.nodes);
     if (pool->failed || !find_components(&scratch, &work))
         return lw_no_memory(monitor);
-    const double budget = chain->moves.entries.count <= LW_SMALL_MODEL ? INFINITY : chain->budget;
+    const double elimination_limit =
+        chain->moves.entries.count <= LW_SMALL_MODEL ? INFINITY : chain->elimination_limit;
     result->operations = 0;
     const bool direct = is_acyclic(&work);
     if (direct)
         substitute(&work, result);
-    const bool solved =
-        direct ||
-        (budget > 0 && lw_chain_eliminate(chain, &work.parts, budget, result, &(double){0}, monitor)) ||
-        ((prepare_sweeps(&scratch, &work) || lw_no_memory(monitor)) &&
-         iterate(&scratch, &work, lw_host_engine(*engine), tolerance, result, monitor));
+    const bool solved = direct ||
+                        (elimination_limit > 0 && lw_chain_eliminate(chain, &work.parts, elimination_limit,
+                                                                     result, &(double){0}, monitor)) ||
+                        ((prepare_sweeps(&scratch, &work) || lw_no_memory(monitor)) &&
+                         iterate(&scratch, &work, lw_host_engine(*engine), tolerance, result, monitor));
     lw_kept_drop(&work.system.kept);
     if (!solved)
         return false;

@@ -15,7 +15,8 @@ typedef struct {
     bool backwards;    /* the costs are what enters each node, and the values its visits; in a closed loop, its
                           entries */
     double enough;     /* an error that is small enough whatever the costs, or 0 */
-    double budget; /* operations that an elimination may take at once, since sweeps are known to crawl; or 0 */
+    double elimination_limit; /* operations that an elimination may take at once, since sweeps are known to
+                                 crawl; or 0 */
 } lw_chain;
 
 static inline void lw_chain_end_node(lw_pool *pool, lw_chain *chain, double ends) {
@@ -56,9 +57,9 @@ typedef struct {
 /* Marks the components that have moves and none that leaves. */
 void lw_mark_closed(const lw_matrix *moves, const int *component, uint8_t *closed);
 
-/* Fills the values and the steps if that takes at most `budget` operations. Otherwise returns false, with their
- * number. Closed components count as ends. */
-bool lw_chain_eliminate(const lw_chain *chain, const lw_components *parts, double budget,
+/* Fills the values and the steps if that takes at most `elimination_limit` operations. Otherwise returns false,
+ * with their number. Closed components count as ends. */
+bool lw_chain_eliminate(const lw_chain *chain, const lw_components *parts, double elimination_limit,
                         lw_chain_values *result, double *operations, lw_monitor *monitor);
 
 #endif

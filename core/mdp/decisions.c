@@ -6,7 +6,7 @@ bool lw_decisions_take(lw_columns *columns, int *choice, lw_pricing *request) {
     lw_walk walk = {.model = job->model,
                     .table = &(lw_table){.choice = choice},
                     .discount = job->problem->discount,
-                    .budget = columns->budget};
+                    .elimination_limit = columns->elimination_limit};
     if (!lw_walk_build(&scratch, &walk, job->monitor) ||
         !lw_walk_value(&walk, &job->engine, request->costs, job->monitor))
         return false;
@@ -46,7 +46,7 @@ bool lw_decisions_mix(const lw_columns *columns, lw_table_policy *policy) {
         lw_walk walk = {.model = job->model,
                         .table = &table,
                         .discount = job->problem->discount,
-                        .budget = columns->budget};
+                        .elimination_limit = columns->elimination_limit};
         if (!lw_walk_build(&scratch, &walk, job->monitor) ||
             !lw_walk_flows(&scratch, &walk, &job->engine, mixture->shares[i].probability, &flows, job->monitor))
             return false;

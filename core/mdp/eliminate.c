@@ -216,7 +216,7 @@ static double plan(factors *work) {
                                                                                           : INFINITY;
 }
 
-bool lw_chain_eliminate(const lw_chain *chain, const lw_components *parts, double budget,
+bool lw_chain_eliminate(const lw_chain *chain, const lw_components *parts, double elimination_limit,
                         lw_chain_values *result, double *operations, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const int nodes = lw_matrix_rows(&chain->moves);
@@ -233,7 +233,7 @@ bool lw_chain_eliminate(const lw_chain *chain, const lw_components *parts, doubl
                     .later = LW_NEW(&scratch, int, nodes),
                     .listed = LW_NEW(&scratch, int, nodes)};
     *operations = scratch.failed ? INFINITY : plan(&work);
-    if (isinf(*operations) || *operations > budget)
+    if (isinf(*operations) || *operations > elimination_limit)
         return false;
     lw_span span = {0, 0};
     for (int own = 0; own < nodes; own++) {

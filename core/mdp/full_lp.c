@@ -105,7 +105,7 @@ static bool join_loops(program *work, lw_table_policy *policy) {
     bool falls_short = false;
     for (int i = 0; i < model->objectives && !isnan(last->value); i++)
         falls_short |=
-            lw_has_drifted(&policy->base, i, i == last->objective ? last->value : last->limits[i], work->job);
+            lw_falls_short(&policy->base, i, i == last->objective ? last->value : last->limits[i], work->job);
     if (!lw_must_end(work->job->problem) || !falls_short)
         return true;
     lw_entries everywhere = {0};

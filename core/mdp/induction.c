@@ -45,7 +45,7 @@ static bool list_parts(lw_mdp *mdp, const int *component, int *order, int *depth
             depth[own] =
                 LW_MAX(depth[own], component[edge->index] == own ? size : depth[component[edge->index]] + size);
         mdp->depth = LW_MAX(mdp->depth, depth[own]);
-        order[mdp->sequenced++] = own == last ? state : ~state;
+        order[mdp->ordered_states++] = own == last ? state : ~state;
         last = own;
     }
     return true;
@@ -73,7 +73,7 @@ static bool shows_a_large_loop(const lw_mdp *mdp, int *met) {
     return large;
 }
 
-bool lw_mdp_find_sequence(lw_mdp *mdp) {
+bool lw_mdp_find_order(lw_mdp *mdp) {
     LW_SCRATCH(scratch);
     const int states = mdp->model->states;
     int *component = LW_NEW(&scratch, int, states), *order = LW_NEW(&scratch, int, states),
@@ -84,7 +84,7 @@ bool lw_mdp_find_sequence(lw_mdp *mdp) {
     if (scratch.failed || (graph.first.count && lw_matrix_components(&graph, component, order) < 0))
         return false;
     if (graph.first.count && list_parts(mdp, component, order, depth))
-        mdp->sequence = LW_CLONE(&mdp->pool, int, order, mdp->sequenced);
+        mdp->topological_order = LW_CLONE(&mdp->pool, int, order, mdp->ordered_states);
     return !mdp->pool.failed;
 }
 
@@ -194,17 +194,18 @@ static bool solve_loop(const lw_mdp *mdp, lw_solution *solution, loop *part) {
     return sound;
 }
 
-bool lw_mdp_induce(const lw_mdp *mdp, lw_solution *solution, double *horizon) {
+bool lw_solve_topological(const lw_mdp *mdp, lw_solution *solution, double *horizon) {
     LW_SCRATCH(scratch);
     loop *part = LW_NEW(&scratch, loop, 1);
     bool sound = part && (part->place = LW_NEW(&scratch, int, mdp->model->states));
-    for (int at = 0; sound && at < mdp->sequenced;) {
+    for (int at = 0; sound && at < mdp->ordered_states;) {
         part->size = 0;
         do {
-            const int state = mdp->sequence[at] < 0 ? ~mdp->sequence[at] : mdp->sequence[at];
+            const int state =
+                mdp->topological_order[at] < 0 ? ~mdp->topological_order[at] : mdp->topological_order[at];
             if (solution->choice[state] >= 0)
                 part->states[part->size++] = state;
-        } while (++at < mdp->sequenced && mdp->sequence[at] >= 0);
+        } while (++at < mdp->ordered_states && mdp->topological_order[at] >= 0);
         if (part->size == 1) {
             const double value = improve(mdp, solution, *part->states);
             if ((sound = isfinite(value)))

@@ -38,10 +38,10 @@ static bool is_surely_unbounded(const lw_job *job, int objective) {
            (model->objectives == 1 || !(model->observations || job->problem->orders_by_state));
 }
 
-bool lw_face_gains_left_out(const lw_job *job, bool ranked) {
+bool lw_check_gains_left_out(const lw_job *job, bool ranked) {
     LW_SCRATCH(scratch);
     const uint8_t *loops = NULL;
-    if (lw_ending_of(job->problem) != LW_SETTLING)
+    if (lw_criterion_of(job->problem) != LW_TOTAL_REWARD)
         return true;
     for (int rank = 0; rank < job->model->objectives; rank++) {
         const int objective = job->problem->order[rank];

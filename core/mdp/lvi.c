@@ -186,7 +186,7 @@ static bool run(lvi *work) {
     for (int partition = 0; partition < work->orders.count && work->job->model->objectives > 1; partition++)
         if (!break_ties(work, partition))
             return false;
-    return !several || work->mdp->ending == LW_FADING || ensure_arrival(work);
+    return !several || work->mdp->criterion == LW_DISCOUNTED || ensure_arrival(work);
 }
 
 static bool report(lvi *work) {
@@ -214,10 +214,10 @@ static bool report(lvi *work) {
     for (int i = 0; i < model->objectives && work->converged && work->orders.count == 1; i++) {
         const double eta =
             lw_eta(problem, i); /* by Proposition 1, it adds up to at most eta / (1 - discount) */
-        policy->base.drifted |= lw_has_drifted(
+        policy->base.falls_short |= lw_falls_short(
             &policy->base, i, reached[i] + (eta > 0 ? eta / (1 - problem->discount) : 0), work->job);
     }
-    policy->base.report.converged = work->converged && !policy->base.drifted;
+    policy->base.report.converged = work->converged && !policy->base.falls_short;
     policy->by_levels = true;
     return true;
 }

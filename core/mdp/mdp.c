@@ -48,16 +48,16 @@ bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, do
     *mdp = (lw_mdp){.model = model,
                     .engine = *engine,
                     .discount = discount,
-                    .ending = lw_ending_at(discount, model->problem.may_stay)};
+                    .criterion = lw_criterion_at(discount, model->problem.may_stay)};
     if (!lw_mdp_analyse(mdp, monitor))
         return false;
     if (!(mdp->sweeper = lw_pool_take(&mdp->pool, 1, engine->device->sweeper_size)))
         return lw_no_memory(monitor);
     *mdp->sweeper = (lw_sweeper){
         .model = model, .schedule = &mdp->schedule, .threads = engine->threads, .discount = discount};
-    if (!engine->device->is_card && model->edges.entries.count > LW_SMALL_MODEL && !lw_mdp_find_sequence(mdp))
+    if (!engine->device->is_card && model->edges.entries.count > LW_SMALL_MODEL && !lw_mdp_find_order(mdp))
         return lw_no_memory(monitor);
-    return mdp->sequence || (mdp->laid_out = engine->device->open(mdp->sweeper, monitor));
+    return mdp->topological_order || (mdp->laid_out = engine->device->open(mdp->sweeper, monitor));
 }
 
 void lw_mdp_close(lw_mdp *mdp) {
@@ -85,7 +85,7 @@ bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor 
     if (mdp->behind && !lw_mdp_weigh(mdp, solution, false, monitor))
         return false;
     mdp->sweeper->resident = mdp->resident == solution->values;
-    return mdp->engine.device->restrict_actions(mdp->sweeper, eta + mdp->blur, solution, monitor);
+    return mdp->engine.device->restrict_actions(mdp->sweeper, eta + mdp->rounding_error, solution, monitor);
 }
 
 typedef struct {
@@ -114,13 +114,13 @@ static bool evaluate(solve *work, double tolerance) {
                     .everywhere = true,
                     .weights = work->request->weights,
                     .held = solution->values,
-                    .budget = mdp->budget};
+                    .elimination_limit = mdp->elimination_limit};
     lw_chain_values found;
     if (!lw_walk_build(&scratch, &walk, work->monitor) ||
         !lw_chain_solve(&scratch, &mdp->engine, &walk.chain, tolerance, &found, work->monitor))
         return false;
     const double quick = QUICK_ELIMINATION * (double)walk.chain.moves.entries.count;
-    mdp->budget =
+    mdp->elimination_limit =
         found.operations > 0 && found.operations <= quick && walk.chain.moves.entries.count > LW_SMALL_MODEL
             ? quick
             : 0;
@@ -136,7 +136,7 @@ static bool evaluate(solve *work, double tolerance) {
 
 /* A loop that pays for ever is an error if the start leads to it. Otherwise all that it does not lead to is
  * left out. */
-static bool face_paying_loop(solve *work, int loop) {
+static bool check_paying_loop(solve *work, int loop) {
     LW_SCRATCH(scratch);
     const lw_model *model = work->mdp->model;
     lw_solution *solution = work->solution;
@@ -176,7 +176,7 @@ static bool keep_arriving(solve *work) {
     if (repaired && work->least_cost < 0 &&
         !lw_mdp_find_paying_loop(mdp, before, work->request->weights, &loop, work->monitor))
         return false;
-    return loop < 0 || face_paying_loop(work, loop);
+    return loop < 0 || check_paying_loop(work, loop);
 }
 
 static bool collect(solve *work) {
@@ -210,7 +210,7 @@ static double hidden_gain(solve *work, const lw_round *round, bool proven) {
 
 /* Sweeps cannot prove a policy best where there are free actions, so it is evaluated once it stands still. */
 static bool is_time_to_evaluate(const solve *work, int rounds, int settled) {
-    if (work->mdp->budget > 0 && (rounds == FIRST_EVALUATION || settled == 2))
+    if (work->mdp->elimination_limit > 0 && (rounds == FIRST_EVALUATION || settled == 2))
         return true;
     return rounds % ROUNDS_BETWEEN_EVALUATIONS == 0 || (settled >= 2 && isinf(work->request->error));
 }
@@ -218,7 +218,9 @@ static bool is_time_to_evaluate(const solve *work, int rounds, int settled) {
 /* A policy that is still changing in many states is not worth evaluating closely, and where sweeps crawl only
  * those that can switch are of use. */
 static int policy_sweeps(const lw_mdp *mdp, int switched) {
-    return mdp->budget > 0 ? 0 : switched > mdp->model->states / 100 ? POLICY_SWEEPS / 2 : POLICY_SWEEPS;
+    return mdp->elimination_limit > 0            ? 0
+           : switched > mdp->model->states / 100 ? POLICY_SWEEPS / 2
+                                                 : POLICY_SWEEPS;
 }
 
 static bool iterate(solve *work) {
@@ -253,7 +255,7 @@ static bool refine(solve *work) {
     const double start = lw_expectation(LW_VIEW(mdp->model->start), work->solution->values);
     const double harmless = fmax(wanted_error(work, start), HARMLESS_SHARE * lw_size_of(work->scale, start));
     const bool small = mdp->model->edges.entries.count <= LW_SMALL_MODEL;
-    int switched = work->request->converged && (small || mdp->care > 0 || work->hidden > harmless);
+    int switched = work->request->converged && (small || mdp->precision_level > 0 || work->hidden > harmless);
     double left = work->hidden, gain = 0;
     for (int round = 0; switched && round < MOST_REFINEMENTS && !lw_should_stop(work->monitor); round++) {
         mdp->resident = NULL;
@@ -262,7 +264,7 @@ static bool refine(solve *work) {
             return false;
         mdp->refined = !switched;
         /* Where most actions are tied, switching among them need never end. */
-        if ((round >= PATIENT_REFINEMENTS || (!small && !mdp->care)) &&
+        if ((round >= PATIENT_REFINEMENTS || (!small && !mdp->precision_level)) &&
             (left = fmin(left, gain * work->horizon)) <= LEFT_SHARE * harmless)
             break;
     }
@@ -272,14 +274,14 @@ static bool refine(solve *work) {
         work->request->error += left;
         work->request->converged = false;
     }
-    mdp->blur = 2 * work->request->error + work->hidden + LW_TIE_TOLERANCE(work->scale.cancelling);
+    mdp->rounding_error = 2 * work->request->error + work->hidden + LW_TIE_TOLERANCE(work->scale.cancelling);
     return mdp->refined || !switched || lw_mdp_weigh(mdp, work->solution, false, work->monitor);
 }
 
 /* Each state on the way can hide the margin for switching. */
 static bool induce(solve *work) {
     lw_mdp *mdp = work->mdp;
-    if (!mdp->sequence || !lw_mdp_induce(mdp, work->solution, &work->horizon))
+    if (!mdp->topological_order || !lw_solve_topological(mdp, work->solution, &work->horizon))
         return false;
     const double start = lw_expectation(LW_VIEW(mdp->model->start), work->solution->values);
     mdp->behind = work->request->converged = true;
@@ -310,7 +312,7 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
     if (!lw_mdp_start(mdp, solution, request->untouched, &start, monitor))
         return false;
     work.least_cost = start.least_cost;
-    if (mdp->ending != LW_FADING && work.least_cost <= 0)
+    if (mdp->criterion != LW_DISCOUNTED && work.least_cost <= 0)
         work.proper = LW_CLONE(&scratch, int, solution->choice, mdp->model->states);
     return lw_pool_ok(&scratch, monitor) && (start.ready || evaluate(&work, 0.1)) && iterate(&work) &&
            refine(&work);

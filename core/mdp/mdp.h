@@ -13,16 +13,16 @@ typedef struct {
     const lw_model *model;
     lw_engine engine;
     double discount;
-    lw_ending ending;
+    lw_criterion criterion;
     lw_schedule schedule;
     uint8_t *usable; /* for each row. Without a discount, only rows that keep a goal certain are */
     bool pruned;     /* that has cost some state a row */
     int *exit;       /* for each state, a usable row that leads towards a goal where there is one, or -1 */
     int *hops;       /* for each state, the fewest steps to a goal, or -1 */
     double rarest;   /* probability of any transition */
-    int *sequence,
-        sequenced; /* if a large model has only small loops, the order of induction.c; and its length */
-    int depth;     /* of that order: about the most states on a path */
+    int *topological_order,
+        ordered_states; /* if a large model has only small loops, the order of induction.c; and its length */
+    int depth;          /* of that order: about the most states on a path */
     lw_sweeper *sweeper;
     bool laid_out, behind; /* the device has its copy of the model; it lacks the last solve's values */
 
@@ -31,14 +31,14 @@ typedef struct {
     int foreseen_count;
 
     /* Where sweeps have crawled and an elimination was quick: what the next may take. Otherwise 0. */
-    double budget;
-    int care; /* as the job has it */
+    double elimination_limit;
+    int precision_level; /* as the job has it */
 
     /* Of the last solve. */
     double weights[LW_MAX_OBJECTIVES];
-    double blur;         /* how far rounding and its error may have moved one row's value against another's */
-    double *corrections; /* for each state, what rounding took from its value */
-    bool refined;        /* those are known */
+    double rounding_error; /* how far rounding and its error may have moved one row's value against another's */
+    double *corrections;   /* for each state, what rounding took from its value */
+    bool refined;          /* those are known */
 } lw_mdp;
 
 /* The MDP must be zeroed, stay where it is, and be closed whatever the result. */
@@ -49,11 +49,11 @@ void lw_mdp_close(lw_mdp *mdp);
 bool lw_mdp_analyse(lw_mdp *mdp, lw_monitor *monitor);
 /* The last part of that. False if memory has run out. */
 bool lw_mdp_schedule(lw_mdp *mdp);
-/* Fills `sequence` and `depth`. False if memory has run out. */
-bool lw_mdp_find_sequence(lw_mdp *mdp);
+/* Fills `topological_order` and `depth`. False if memory has run out. */
+bool lw_mdp_find_order(lw_mdp *mdp);
 /* Solves for `weights` along the sequence, and gives about the most steps that a policy takes. False, with
  * choices that still arrive, if a loop may pay for ever. */
-bool lw_mdp_induce(const lw_mdp *mdp, lw_solution *solution, double *horizon);
+bool lw_solve_topological(const lw_mdp *mdp, lw_solution *solution, double *horizon);
 /* Marks the states that the start leads to by `allowed` rows. */
 uint8_t *lw_reachable_states(lw_pool *pool, const lw_model *model, const uint8_t *allowed);
 

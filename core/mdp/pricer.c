@@ -20,7 +20,7 @@ static bool solve(pricer *self, lw_weighted *request) {
     LW_COPY(self->weights, request->weights, self->mdp->model->objectives);
     self->settled = solved && request->converged;
     self->endless = request->endless >= 0;
-    self->base.budget = self->mdp->budget;
+    self->base.elimination_limit = self->mdp->elimination_limit;
     return solved;
 }
 
@@ -96,7 +96,7 @@ lw_columns *lw_mdp_columns(const lw_job *job) {
     if (!self->mdp || !lw_columns_suit(&self->base, job)) {
         release(self);
         *self = (pricer){.base = {.price = price, .narrow = narrow}, .mdp = mdp};
-        self->base.foresee = mdp->engine.device->on_card && mdp->ending == LW_FADING ? foresee : NULL;
+        self->base.foresee = mdp->engine.device->on_card && mdp->criterion == LW_DISCOUNTED ? foresee : NULL;
         lw_solution_new(&self->base.pool, mdp, &self->solution, job->monitor);
     }
     self->base.job = job;

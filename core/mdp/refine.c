@@ -58,7 +58,7 @@ static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_mon
                     .everywhere = true,
                     .weights = mdp->weights,
                     .held = solution->values,
-                    .budget = mdp->budget};
+                    .elimination_limit = mdp->elimination_limit};
     lw_chain_values found;
     if (!lw_walk_build(&scratch, &walk, monitor) ||
         !lw_chain_solve(&scratch, &mdp->engine, &walk.chain, 0, &found, monitor))
@@ -107,7 +107,7 @@ bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, double *ga
 
 void lw_mdp_restrict_finely(const lw_mdp *mdp, double eta, lw_solution *solution) {
     const double cancelling = lw_weighted_scale(mdp->model, mdp->weights).cancelling,
-                 tie = TIE * pow(FINER, mdp->care);
+                 tie = TIE * pow(FINER, mdp->precision_level);
     for (int state = 0; state < mdp->model->states; state++)
         LW_FOR_ROWS (row, mdp->model, state) {
             if (row == solution->choice[state] || !solution->allowed[row])

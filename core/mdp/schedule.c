@@ -68,7 +68,7 @@ bool lw_mdp_schedule(lw_mdp *mdp) {
         return false;
     schedule_by_hops(mdp, states, numbers);
     LW_ZERO(numbers, room);
-    if (mdp->ending == LW_FADING)
+    if (mdp->criterion == LW_DISCOUNTED)
         schedule_the_rest(mdp, states, numbers);
     return true;
 }

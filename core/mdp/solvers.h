@@ -10,7 +10,7 @@ lw_mdp *lw_job_mdp(const lw_job *job);
 
 /* After a solve without a horizon: warns if it has left out policies that gain for ever. That is an error if
  * the method is `ranked` and such a policy is surely the best. */
-bool lw_face_gains_left_out(const lw_job *job, bool ranked);
+bool lw_check_gains_left_out(const lw_job *job, bool ranked);
 
 /* A weighted solve to within the job's epsilon, and one that is close enough to tell which rows are tied. */
 lw_weighted lw_job_request(const lw_job *job, const double *weights);

@@ -63,11 +63,11 @@ bool lw_mdp_start(lw_mdp *mdp, lw_solution *solution, bool untouched, lw_outset 
     const int side = lw_mdp_foreseen_side(mdp, mdp->weights);
     double factor = INFINITY;
     *start = (lw_outset){.ready = true};
-    if (!card && mdp->ending != LW_FADING)
+    if (!card && mdp->criterion != LW_DISCOUNTED)
         return start_on_host(mdp, solution, start, monitor);
     if (!lw_mdp_weigh(mdp, solution, untouched && mdp->resident == solution->values, monitor))
         return false;
-    if (!card || mdp->ending == LW_FADING)
+    if (!card || mdp->criterion == LW_DISCOUNTED)
         return !card || side < 0 || card->adopt(mdp->sweeper, side, monitor);
     if (!card->cover(mdp->sweeper, &start->least_cost, &factor, monitor))
         return false;

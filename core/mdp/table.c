@@ -20,7 +20,7 @@ lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const
         ended[state] = mdp->hops[state] == 0;
         if (own[state] < 0 && lw_row_count(model, state)) /* a user can step even where the solver had no say */
             own[state] = mdp->exit[state] >= 0 ? mdp->exit[state] : model->rows_of.at[state].begin;
-        if (mdp->ending != LW_FADING && mdp->hops[state] > 0)
+        if (mdp->criterion != LW_DISCOUNTED && mdp->hops[state] > 0)
             LW_FOR_ROWS (row, model, state)
                 policy->removed_by[row] = mdp->usable[row] ? LW_NOT_REMOVED : LW_BY_DEAD_END;
     }
@@ -77,7 +77,7 @@ bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_moni
     lw_walk walk = {.model = mdp->model, .table = &policy->table, .discount = mdp->discount};
     return lw_pool_ok(&policy->base.pool, monitor) && lw_walk_build(&scratch, &walk, monitor) &&
            lw_walk_value(&walk, &mdp->engine, policy->base.value, monitor) &&
-           (mdp->ending != LW_FADING || mdp->model->derived || !lw_model_has_goals(mdp->model) ||
+           (mdp->criterion != LW_DISCOUNTED || mdp->model->internal || !lw_model_has_goals(mdp->model) ||
             warn_of_circling(&scratch, &walk, mdp, monitor));
 }
 

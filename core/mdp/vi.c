@@ -32,7 +32,7 @@ lw_mdp *lw_job_mdp(const lw_job *job) {
         release(kept);
         return NULL;
     }
-    mdp->care = job->care;
+    mdp->precision_level = job->precision_level;
     mdp->engine.threads = mdp->sweeper->threads = job->engine.threads;
     return mdp;
 }

@@ -56,7 +56,7 @@ bool lw_walk_build(lw_pool *pool, lw_walk *walk, lw_monitor *monitor) {
         return lw_no_memory(monitor);
     walk->chain = (lw_chain){.objectives = walk->weights ? 1 : model->objectives,
                              .undiscounted = walk->discount == 1,
-                             .budget = walk->budget};
+                             .elimination_limit = walk->elimination_limit};
     walk->states = (lw_ints){0};
     if (!walk->roots.count)
         walk->roots = LW_VIEW(model->start);

@@ -26,7 +26,7 @@ typedef struct {
     const double *weights; /* if given, the chain has one objective: this sum */
     const double *held;    /* with weights: the values of states that have no choice */
 
-    double budget; /* as the chain has it */
+    double elimination_limit; /* as the chain has it */
 
     lw_chain chain;
     lw_ints states; /* for each node; the start's come first, in its order */

@@ -55,7 +55,7 @@ void lw_model_label(lw_model *model, lw_word label, int state) {
 }
 
 void lw_model_derive(lw_model *model, const lw_model *from) {
-    model->derived = true;
+    model->internal = true;
     model->actions = from->actions;
     model->objectives = from->objectives;
     for (int i = 0; i < from->objectives; i++) {

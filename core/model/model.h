@@ -129,7 +129,7 @@ struct lw_model {
     bool unlisted;     /* states are expanded on demand, and until then their rows begin at -1 */
     bool grows;        /* it began so */
     const char *fault; /* in what a successor function gave */
-    bool derived;      /* a solver made it, and its states mean nothing to the user */
+    bool internal;     /* a solver made it, and its states mean nothing to the user */
     const lw_domain *domain;
     const void *world; /* the domain's own data, in `pool` */
 };

@@ -23,8 +23,9 @@ bool lw_problem_equal(const lw_problem *a, const lw_problem *b, int objectives) 
         if (a->order[i] != b->order[i] || a->slack[i] != b->slack[i] || lw_eta(a, i) != lw_eta(b, i) ||
             a->limited[i] != b->limited[i] || a->limits[i] != b->limits[i])
             return false;
-    if (a->promised != b->promised || (a->promised && (a->promised_objective != b->promised_objective ||
-                                                       a->budget != b->budget || a->risk != b->risk)))
+    if (a->has_threshold != b->has_threshold ||
+        (a->has_threshold && (a->threshold_objective != b->threshold_objective ||
+                              a->threshold != b->threshold || a->risk != b->risk)))
         return false;
     return a->discount == b->discount && a->may_stay == b->may_stay && a->orders_by_state == b->orders_by_state;
 }

@@ -18,31 +18,31 @@ typedef struct {
     double eta[LW_MAX_OBJECTIVES];
     bool limited[LW_MAX_OBJECTIVES]; /* its expected cost may be at most its limit */
     double limits[LW_MAX_OBJECTIVES];
-    bool promised; /* there is a threshold: no run may cost more than `budget` on that objective */
-    int promised_objective;
-    double budget;
+    bool has_threshold; /* there is a threshold: no run may cost more than `threshold` on that objective */
+    int threshold_objective;
+    double threshold;
     double risk; /* the chance with which a run may break it, which is usually 0 */
 
 } lw_problem;
 
 /* How runs end. */
 typedef enum {
-    LW_FADING,   /* they need not, since the discount makes the far future negligible */
-    LW_ARRIVING, /* at a goal, surely: no other policy counts */
-    LW_SETTLING  /* at a goal, or by staying where nothing costs anything */
-} lw_ending;
+    LW_DISCOUNTED,    /* they need not, since the discount makes the far future negligible */
+    LW_SHORTEST_PATH, /* at a goal, surely: no other policy counts */
+    LW_TOTAL_REWARD   /* at a goal, or by staying where nothing costs anything */
+} lw_criterion;
 
-static inline lw_ending lw_ending_at(double discount, bool may_stay) {
-    return discount < 1 ? LW_FADING : may_stay ? LW_SETTLING : LW_ARRIVING;
+static inline lw_criterion lw_criterion_at(double discount, bool may_stay) {
+    return discount < 1 ? LW_DISCOUNTED : may_stay ? LW_TOTAL_REWARD : LW_SHORTEST_PATH;
 }
 
-static inline lw_ending lw_ending_of(const lw_problem *problem) {
-    return lw_ending_at(problem->discount, problem->may_stay);
+static inline lw_criterion lw_criterion_of(const lw_problem *problem) {
+    return lw_criterion_at(problem->discount, problem->may_stay);
 }
 
 /* Do only those policies count whose runs surely end? */
 static inline bool lw_must_end(const lw_problem *problem) {
-    return lw_ending_of(problem) != LW_FADING;
+    return lw_criterion_of(problem) != LW_DISCOUNTED;
 }
 
 static inline double lw_eta(const lw_problem *problem, int objective) {

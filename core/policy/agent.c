@@ -200,12 +200,12 @@ bool lw_agent_advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
     return true;
 }
 
-int lw_agent_pick(lw_agent *agent, lw_distribution lots) {
+int lw_agent_pick(lw_agent *agent, lw_distribution distribution) {
     if (!agent->decisive)
-        return lw_draw(lots, &agent->random)->index;
-    const lw_entry *likeliest = lots.at;
-    for (int i = 1; i < lots.count; i++)
-        if (lots.at[i].probability > likeliest->probability)
-            likeliest = &lots.at[i];
+        return lw_draw(distribution, &agent->random)->index;
+    const lw_entry *likeliest = distribution.at;
+    for (int i = 1; i < distribution.count; i++)
+        if (distribution.at[i].probability > likeliest->probability)
+            likeliest = &distribution.at[i];
     return likeliest->index;
 }

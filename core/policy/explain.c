@@ -112,14 +112,14 @@ void lw_explain_by_values(const lw_agent *agent, const lw_advice *all, int actio
         lw_explain_trade(words, policy, all, action);
 }
 
-void lw_explain_by_promise(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words) {
+void lw_explain_by_threshold(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words) {
     if (all[action].removed_by != LW_BY_THRESHOLD) {
         lw_explain_by_values(agent, all, action, words);
         return;
     }
-    const lw_promise promise = agent->policy->kind->promise(agent);
-    const double sense = agent->policy->model->sense[promise.objective];
+    const lw_threshold_status threshold_status = agent->policy->kind->threshold_status(agent);
+    const double sense = agent->policy->model->sense[threshold_status.objective];
     lw_say(words, "could break the promise. Its worst case is %.6g, and %s %.6g %s.",
-           sense * all[action].worst_case + 0.0, sense > 0 ? "only" : "at least", sense * promise.budget + 0.0,
-           sense > 0 ? "may still be spent" : "must still be earned");
+           sense * all[action].worst_case + 0.0, sense > 0 ? "only" : "at least",
+           sense * threshold_status.remaining + 0.0, sense > 0 ? "may still be spent" : "must still be earned");
 }

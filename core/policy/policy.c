@@ -116,7 +116,7 @@ void lw_judge_slack(lw_policy *policy, const double *reached, const double *boun
     policy->report.slack_kept = broken ? LW_NO : proven ? LW_YES : LW_UNKNOWN;
 }
 
-bool lw_has_drifted(const lw_policy *policy, int objective, double most, const lw_job *job) {
+bool lw_falls_short(const lw_policy *policy, int objective, double most, const lw_job *job) {
     const double value = policy->value[objective];
     return !(value <= most + lw_aim(job, lw_objective_scale(policy->model, objective), most) +
                           2 * lw_tie(policy->model, objective, most));

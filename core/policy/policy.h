@@ -32,10 +32,10 @@ enum { LW_MAX_SIMULATIONS = 100000000 };
 /* Where a guarantee stands, in costs from here on. */
 typedef struct {
     int objective;
-    double budget;     /* what may still be spent; infinite without a threshold */
+    double remaining;  /* what may still be spent; infinite without a threshold */
     double worst_case; /* what can be guaranteed */
     bool broken;
-} lw_promise;
+} lw_threshold_status;
 
 typedef struct lw_job lw_job;
 struct lw_archive;
@@ -82,7 +82,7 @@ typedef struct {
     /* A policy without this can only be measured by simulation. So can one that is `sampled`. */
     bool (*evaluate)(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
                      lw_monitor *monitor);
-    lw_promise (*promise)(const lw_agent *agent);
+    lw_threshold_status (*threshold_status)(const lw_agent *agent);
 
     /* Explaining. The first says in words what became of one action. */
     void (*explain)(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
@@ -123,7 +123,7 @@ struct lw_policy {
     double value[LW_MAX_OBJECTIVES], optimum[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
     double weights[LW_MAX_OBJECTIVES]; /* of the last weighted solve */
     bool sampled;                      /* it has too many beliefs to be evaluated */
-    bool drifted;         /* it earns less than the solver found, so the solve is worth another try */
+    bool falls_short;     /* it earns less than the solver found, so the solve is worth another try */
     bool automatic;       /* the user named no method */
     int horizon;          /* the steps that it plans for, or 0 for all */
     const uint8_t *ended; /* if given, the states from which no cost can follow */
@@ -178,10 +178,10 @@ struct lw_job {
     uint64_t seed;
     struct lw_workspace *workspace;
     lw_monitor *monitor;
-    double most_work; /* for hsvi, in operations, which unlike seconds are the same in every run; 0 sets no
-                         limit */
-    bool first_only;  /* only the first objective is optimised */
-    int care;         /* raised for another try when ties have added up */
+    double most_work;    /* for hsvi, in operations, which unlike seconds are the same in every run; 0 sets no
+                            limit */
+    bool first_only;     /* only the first objective is optimised */
+    int precision_level; /* raised for another try when ties have added up */
 };
 
 /* The gap that may be left in a value: the user's epsilon, or the default for that scale. */
@@ -204,14 +204,14 @@ void lw_policy_note(lw_policy *policy, const char *format, ...) LW_PRINTF(2);
 void lw_judge_slack(lw_policy *policy, const double *reached, const double *bound, const lw_job *job);
 
 /* Does the policy cost more on an objective than the most that the solver meant it to? */
-bool lw_has_drifted(const lw_policy *policy, int objective, double most, const lw_job *job);
+bool lw_falls_short(const lw_policy *policy, int objective, double most, const lw_job *job);
 
 /* As lw_session_agent describes it. */
 lw_agent *lw_agent_for_root(lw_policy *policy, uint64_t seed, lw_monitor *monitor);
 /* Starts, or starts again, at a belief. */
 bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor);
 /* Draws from a policy's lots. */
-int lw_agent_pick(lw_agent *agent, lw_distribution lots);
+int lw_agent_pick(lw_agent *agent, lw_distribution distribution);
 /* Fills an entry for each action. */
 bool lw_agent_advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
 /* Costs summed by the policy's weights. */
@@ -227,6 +227,6 @@ void lw_explain_by_values(const lw_agent *agent, const lw_advice *all, int actio
 /* The part of that for an action that is not taken: what it would gain and lose. */
 void lw_explain_trade(lw_paragraph *words, const lw_policy *policy, const lw_advice *all, int action);
 /* That of policies that keep a threshold. */
-void lw_explain_by_promise(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
+void lw_explain_by_threshold(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
 
 #endif

@@ -39,7 +39,7 @@ static void explore(lw_pool *pool, const lw_plan *plan, lw_index *pairs, lw_matr
 
 bool lw_plan_check_arrival(const lw_plan *plan, const lw_job *job) {
     LW_SCRATCH(scratch);
-    if (plan->blocks.ending != LW_FADING || plan->base.horizon || lw_is_overdue(job->monitor) ||
+    if (plan->blocks.criterion != LW_DISCOUNTED || plan->base.horizon || lw_is_overdue(job->monitor) ||
         !lw_model_has_goals(job->model))
         return true;
     lw_index pairs = {0};

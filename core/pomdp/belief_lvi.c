@@ -115,7 +115,7 @@ static bool copy_policy(lw_pool *pool, lw_plan *plan, const lw_belief_graph *gra
     const int first = plan->base.problem.order[0];
     plan->base.bound[first] = fmin(solved->base.bound[first], plan->base.value[first]);
     plan->base.report.converged = solved->base.report.converged;
-    plan->base.drifted = solved->base.drifted;
+    plan->base.falls_short = solved->base.falls_short;
     plan->base.report.slack_kept = solved->base.report.slack_kept;
     lw_policy_count(&plan->base, "beliefs", graph->points.count);
     return true;

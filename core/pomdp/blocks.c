@@ -255,7 +255,7 @@ bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, do
     LW_SCRATCH(scratch);
     *blocks = (lw_blocks){.model = model,
                           .discount = discount,
-                          .ending = lw_ending_at(discount, model->problem.may_stay),
+                          .criterion = lw_criterion_at(discount, model->problem.may_stay),
                           .ended = LW_NEW(pool, uint8_t, model->states)};
     builder build = {.pool = pool,
                      .scratch = &scratch,

@@ -39,7 +39,7 @@ typedef struct {
 typedef struct {
     const lw_model *model;
     double discount;
-    lw_ending ending;
+    lw_criterion criterion;
     uint8_t *ended;
     lw_index sets;    /* each block's states, sorted. The starts' come first */
     lw_start *starts; /* as many as the model has */

@@ -78,7 +78,7 @@ static void order_loose_nodes(evaluator *work) {
 /* A run may not take such a row for ever. */
 static bool must_be_left(const lw_blocks *blocks, int block, int place, int row) {
     const lw_model *model = blocks->model;
-    bool costly = blocks->ending != LW_SETTLING ||
+    bool costly = blocks->criterion != LW_TOTAL_REWARD ||
                   (model->pending && model->pending[lw_block_states(blocks, block)[place]]);
     for (int i = 0; i < model->objectives; i++)
         costly |= lw_row_costs(model, blocks->rows.at[row])[i] != 0;
@@ -98,12 +98,12 @@ static void add_move_half(evaluator *work, int node, lw_chain *chain) {
             LW_PUSH(work->pool, chain->moves.entries,
                     (lw_entry){1 + work->first_in_chain[node] + size + edge->index,
                                request->discount * edge->probability});
-        double ending = 0;
+        double criterion = 0;
         LW_FOR_EDGES (edge, request->blocks->model, request->blocks->rows.at[row])
-            ending += request->blocks->ended[edge->index] ? request->discount * edge->probability : 0;
-        if (chain->undiscounted && ending > 0) /* a move to node 0 shows that no loop here is closed */
+            criterion += request->blocks->ended[edge->index] ? request->discount * edge->probability : 0;
+        if (chain->undiscounted && criterion > 0) /* a move to node 0 shows that no loop here is closed */
             LW_PUSH(work->pool, chain->moves.entries, (lw_entry){0, 0});
-        lw_chain_end_node(work->pool, chain, 1 - request->discount + ending);
+        lw_chain_end_node(work->pool, chain, 1 - request->discount + criterion);
         for (int i = 0; i < chain->objectives; i++)
             LW_PUSH(work->pool, chain->costs,
                     i < request->objectives

@@ -76,7 +76,7 @@ static bool build(envelope *part) {
     if (pending)
         pending[part->visits + 1] = true;
     mdp->pending = pending;
-    mdp->problem.may_stay = blocks->ending == LW_SETTLING;
+    mdp->problem.may_stay = blocks->criterion == LW_TOTAL_REWARD;
     mdp->actions = blocks->model->actions;
     LW_PUSH(&mdp->pool, mdp->start, (lw_entry){part->visits, 1}); /* so that a lost start is no error here */
     part->mdp = lw_pool_ok(&mdp->pool, part->search->job->monitor)
@@ -132,9 +132,10 @@ bool lw_hsvi_solve_envelope(lw_hsvi *search) {
         part.mdp && build(&part) && lw_mdp_open(&mdp, part.mdp, &engine, search->blocks->discount, monitor) &&
         lw_solution_new(&scratch, &mdp, &solution, monitor) && lw_mdp_solve(&mdp, &request, &solution, monitor);
     for (int visit = 0; solved && request.converged && visit < part.visits; visit++)
-        solved = lw_sawtooth_raise(
-            search, visit,
-            mdp.ending != LW_FADING && mdp.hops[visit] < 0 ? LW_NEVER : solution.values[visit] - request.error);
+        solved = lw_sawtooth_raise(search, visit,
+                                   mdp.criterion != LW_DISCOUNTED && mdp.hops[visit] < 0
+                                       ? LW_NEVER
+                                       : solution.values[visit] - request.error);
     solved = solved && visit_tips(&part, solution.choice);
     lw_mdp_close(&mdp);
     lw_model_free(part.mdp);

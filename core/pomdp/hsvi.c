@@ -133,20 +133,20 @@ static double action_cost(const update *at, int action, bool hoped) {
 }
 
 /* Bounds only rise. So an action whose old bound is not the least needs no look at the new teeth. */
-static double least_bound(const update *at, int *hopeful) {
+static double least_bound(const update *at, int *optimistic) {
     lw_hsvi *search = at->search;
-    for (int refreshed = -1;; refreshed = *hopeful) {
+    for (int refreshed = -1;; refreshed = *optimistic) {
         double least = INFINITY;
         for (int action = 0; action < search->blocks->model->actions; action++) {
             const double bound = action_cost(at, action, true);
             if (bound < least) {
                 least = bound;
-                *hopeful = action;
+                *optimistic = action;
             }
         }
-        if (*hopeful == refreshed)
+        if (*optimistic == refreshed)
             return least;
-        LW_FOR_SPAN (branch, lw_block_move(search->blocks, at->block, *hopeful)->branches)
+        LW_FOR_SPAN (branch, lw_block_move(search->blocks, at->block, *optimistic)->branches)
             if (search->after.probability[branch - at->first] > 0)
                 lw_sawtooth_refresh(search, search->blocks->branches.at[branch].block,
                                     search->after.beliefs[branch - at->first],
@@ -155,12 +155,12 @@ static double least_bound(const update *at, int *hopeful) {
 }
 
 /* Finds the best vectors after each action that the bound leaves a chance of beating `value`. */
-static bool best_action(const update *at, double value, int hopeful, int *best) {
+static bool best_action(const update *at, double value, int optimistic, int *best) {
     lw_hsvi *search = at->search;
     const lw_blocks *blocks = search->blocks;
     int count = 0;
     for (int action = 0; action < blocks->model->actions; action++) {
-        if (action != hopeful && !(action_cost(at, action, true) < value))
+        if (action != optimistic && !(action_cost(at, action, true) < value))
             continue;
         LW_FOR_SPAN (branch, lw_block_move(blocks, at->block, action)->branches)
             if (search->after.probability[branch - at->first] > 0) {
@@ -224,7 +224,7 @@ static bool add_plan(const update *at, int visit, int action) {
            lw_hsvi_refresh(search, visit);
 }
 
-bool lw_hsvi_update(lw_hsvi *search, int visit, int *hopeful) {
+bool lw_hsvi_update(lw_hsvi *search, int visit, int *optimistic) {
     lw_visit *own = &search->visits.at[visit];
     const int block = search->beliefs.block.at[visit];
     const lw_span branches = lw_block_branches(search->blocks, block);
@@ -241,13 +241,13 @@ bool lw_hsvi_update(lw_hsvi *search, int visit, int *hopeful) {
     }
     const update at = {search, block, branches.begin, belief, own->branches};
     int best = -1;
-    if (hopeful) {
+    if (optimistic) {
         lw_sawtooth_refresh(search, block, belief, &own->own);
-        if (!lw_sawtooth_raise(search, visit, least_bound(&at, hopeful)))
+        if (!lw_sawtooth_raise(search, visit, least_bound(&at, optimistic)))
             return false;
     }
     return lw_hsvi_prune(search, block) && lw_hsvi_refresh(search, visit) &&
-           best_action(&at, own->own.value, hopeful ? *hopeful : -1, &best) &&
+           best_action(&at, own->own.value, optimistic ? *optimistic : -1, &best) &&
            (best < 0 || add_plan(&at, visit, best));
 }
 

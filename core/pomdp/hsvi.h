@@ -131,8 +131,8 @@ bool lw_hsvi_refresh_starts(lw_hsvi *search);
 
 /* The visit of a belief, new or old, or -1 if memory has run out. */
 int lw_hsvi_visit(lw_hsvi *search, int block, lw_distribution belief);
-/* One Bellman backup of the value, and of the bound if `hopeful` is given, which gets the bound's best action.
- * Leaves the visit's successors in `after`. */
-bool lw_hsvi_update(lw_hsvi *search, int visit, int *hopeful);
+/* One Bellman backup of the value, and of the bound if `optimistic` is given, which gets the bound's best
+ * action. Leaves the visit's successors in `after`. */
+bool lw_hsvi_update(lw_hsvi *search, int visit, int *optimistic);
 
 #endif

@@ -33,7 +33,7 @@ static bool bound_by_mdp(lw_pool *pool, lw_initial_bounds *initial, const lw_job
             blocks->discount * lw_expectation(lw_matrix_row(&model->edges, row), solution.values);
         bool lost = false;
         LW_FOR_EDGES (edge, model, row)
-            lost |= blocks->ending != LW_FADING && mdp->hops[edge->index] < 0;
+            lost |= blocks->criterion != LW_DISCOUNTED && mdp->hops[edge->index] < 0;
         initial->informed[i] = lost ? LW_NEVER : fmax(value - request.error, -LW_NEVER);
     }
     return true;

@@ -63,10 +63,10 @@ static int widest_branch(const lw_hsvi *search, int visit, int action, double en
 }
 
 static bool back_up_path(lw_hsvi *search, bool bounds, double until) {
-    for (int hopeful = 0; search->path.count > 0;) {
+    for (int optimistic = 0; search->path.count > 0;) {
         const int visit = search->path.at[--search->path.count];
         const bool late = lw_cancelled(search->job->monitor) || lw_now() > until;
-        if ((!late || !search->path.count) && !lw_hsvi_update(search, visit, bounds ? &hopeful : NULL))
+        if ((!late || !search->path.count) && !lw_hsvi_update(search, visit, bounds ? &optimistic : NULL))
             return false;
     }
     return true;
@@ -76,11 +76,11 @@ static bool gap_trial(lw_hsvi *search, double until) {
     int visit = widest_start(search);
     const lw_estimate *start = &search->visits.at[visit].own;
     double enough = fmax(lw_is_never(start->value) ? 0 : GAP_SHARE * gap_of(start), 0.9 * search->tolerance);
-    for (int hopeful = 0; lw_now() < until && !lw_cancelled(search->job->monitor);) {
-        if (!lw_hsvi_update(search, visit, &hopeful))
+    for (int optimistic = 0; lw_now() < until && !lw_cancelled(search->job->monitor);) {
+        if (!lw_hsvi_update(search, visit, &optimistic))
             return false;
         const int branch = gap_of(&search->visits.at[visit].own) > enough
-                               ? widest_branch(search, visit, hopeful, enough /= search->blocks->discount)
+                               ? widest_branch(search, visit, optimistic, enough /= search->blocks->discount)
                                : -1;
         if (branch < 0)
             break;

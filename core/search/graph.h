@@ -29,7 +29,7 @@ typedef struct {
     lw_model *model;
     lw_engine engine;
     double discount;
-    lw_ending ending;
+    lw_criterion criterion;
     lw_monitor *monitor;
     LW_LIST(lw_explicit_node) nodes;         /* for each state of the model */
     lw_ints choice;                          /* likewise: a row, or -1 */

@@ -48,7 +48,7 @@ static bool add_nodes(lw_explicit_graph *graph) {
         double *least = graph->least.at + graph->least.count;
         LW_ZERO(least, model->objectives);
         LW_ZERO(graph->bounds.at + graph->least.count, model->objectives);
-        if (model->domain && model->domain->estimate && graph->ending != LW_FADING)
+        if (model->domain && model->domain->estimate && graph->criterion != LW_DISCOUNTED)
             model->domain->estimate(
                 model->world, lw_index_key(&model->state_keys, graph->least.count / model->objectives), least);
     }
@@ -183,7 +183,7 @@ static void find_all_paths(lw_explicit_graph *graph, int objective) {
 
 /* The cost of the cheapest path to a goal if the agent could choose the outcomes, computed as needed. */
 static double h_min(lw_explicit_graph *graph, int state, int objective) {
-    if (graph->ending == LW_FADING ||
+    if (graph->criterion == LW_DISCOUNTED ||
         graph->nodes.at[state].exact >> objective & 1) /* a discounted path can put its costs off */
         return *least_of(graph, state, objective);
     if (!graph->model->unlisted ||

@@ -77,9 +77,9 @@ static lw_model *envelope_of(lw_explicit_graph *graph) {
         const bool lost = at < 0 || graph->nodes.at[state].value >= LW_LOST;
         if (lost || graph->choice.at[state] < 0) {
             lw_model_add_edge(part, lost, 1);
-            lw_model_end_row(
-                part, 0,
-                &(double){lost ? graph->ending == LW_FADING ? LW_MAX_COST : 1 : graph->nodes.at[state].value});
+            lw_model_end_row(part, 0,
+                             &(double){lost ? graph->criterion == LW_DISCOUNTED ? LW_MAX_COST : 1
+                                            : graph->nodes.at[state].value});
         } else {
             LW_FOR_ROWS (row, model, state) {
                 LW_FOR_EDGES (edge, model, row)
@@ -109,7 +109,7 @@ static bool solve_envelope(lw_explicit_graph *graph, double tolerance, bool *con
         lw_explicit_node *node = &graph->nodes.at[state];
         if (graph->choice.at[state] < 0 || node->value >= LW_LOST)
             continue;
-        node->value = graph->ending != LW_FADING && mdp.hops[at + 2] < 0
+        node->value = graph->criterion != LW_DISCOUNTED && mdp.hops[at + 2] < 0
                           ? LW_LOST
                           : fmax(node->value, solution.values[at + 2] - request.error);
         if (solution.choice[at + 2] >= 0)
@@ -136,10 +136,10 @@ static bool measure_gap(lw_explicit_graph *graph, lw_distribution roots, double 
         !lw_walk_value(&walk, &graph->engine, gap, graph->monitor))
         return false;
     *gap -= lw_explicit_value(graph, roots);
-    const int *loop = graph->ending != LW_FADING ? lw_walk_loops(&scratch, &walk) : NULL;
+    const int *loop = graph->criterion != LW_DISCOUNTED ? lw_walk_loops(&scratch, &walk) : NULL;
     for (int node = 0; loop && node < walk.states.count; node++)
         *gap = loop[node] >= 0 ? INFINITY : *gap;
-    return loop || graph->ending == LW_FADING || lw_no_memory(graph->monitor);
+    return loop || graph->criterion == LW_DISCOUNTED || lw_no_memory(graph->monitor);
 }
 
 static bool search(lw_explicit_graph *graph, pass *work, lw_distribution roots, double tolerance,

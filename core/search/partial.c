@@ -121,7 +121,7 @@ lw_table_policy *lw_partial_policy_new(const lw_job *job) {
         policy->graph = (lw_explicit_graph){.model = job->model,
                                             .engine = job->engine,
                                             .discount = job->problem->discount,
-                                            .ending = lw_ending_of(job->problem)};
+                                            .criterion = lw_criterion_of(job->problem)};
     return (lw_table_policy *)lw_policy_finish((lw_policy *)policy, policy && cover_model(policy, job->monitor),
                                                job->monitor);
 }

@@ -26,9 +26,9 @@ bool lw_explicit_begin(lw_explicit_graph *graph, const lw_job *job) {
     const lw_model *model = graph->model = job->model;
     graph->engine = job->engine;
     graph->discount = job->problem->discount;
-    graph->ending = lw_ending_of(job->problem);
+    graph->criterion = lw_criterion_of(job->problem);
     graph->monitor = job->monitor;
-    if (!model->unlisted && graph->ending != LW_FADING && !lw_model_has_goals(model))
+    if (!model->unlisted && graph->criterion != LW_DISCOUNTED && !lw_model_has_goals(model))
         return lw_fail(
             job->monitor,
             "search needs 'goals:', and this model names none; 'solve cmmap using=columns' takes such models");

@@ -13,9 +13,9 @@ static double round_up(double number) {
 static bool loosen(lw_problem *problem, const lw_advice *advice, int steps) {
     const int objective = advice->removed_by;
     if (objective == LW_BY_THRESHOLD) /* what is missed here weighs less at the start */
-        problem->budget = round_up(problem->budget + advice->loss * pow(problem->discount, steps));
+        problem->threshold = round_up(problem->threshold + advice->loss * pow(problem->discount, steps));
     if (objective < 0 || !isfinite(advice->loss))
-        return objective == LW_BY_THRESHOLD && isfinite(problem->budget);
+        return objective == LW_BY_THRESHOLD && isfinite(problem->threshold);
     if (!problem->eta_given && lw_must_end(problem)) {
         LW_ZERO(problem->eta, LW_MAX_OBJECTIVES);
         problem->eta_given = true;

@@ -42,7 +42,7 @@ static bool may_remain(const lw_model *model, const uint8_t *marked, bool *resul
 static bool can_escape(lw_model *model, const uint8_t *marked, bool *result, lw_monitor *monitor) {
     const uint8_t *pending = model->pending;
     lw_monitor quiet = {.parent = monitor};
-    lw_mdp mdp = {.model = model, .engine.threads = 1, .discount = 1, .ending = LW_SETTLING};
+    lw_mdp mdp = {.model = model, .engine.threads = 1, .discount = 1, .criterion = LW_TOTAL_REWARD};
     model->pending = marked;
     *result = lw_mdp_analyse(&mdp, &quiet);
     model->pending = pending;

@@ -10,7 +10,7 @@
 #include <stdio.h>
 
 static const double ANYTIME_SECONDS = 30, MDP_EPSILON = 1e-6, POMDP_EPSILON = 1e-4;
-enum { MOST_CARE = 2 };
+enum { HIGHEST_PRECISION_LEVEL = 2 };
 enum { COLUMNS, SEARCH, FULL_LP };
 
 #define WAYS "columns|search|lp|idual|lrtdp|lao"
@@ -27,7 +27,7 @@ static bool have_same_optima(const lw_job *job, const lw_policy *a, const lw_pol
  * policy is evaluated, and on a listed model its optima are checked by column generation, which takes a
  * fraction of the time. */
 static lw_policy *second_opinion(const lw_job *job, lw_policy *first) {
-    const bool sound = first && !first->drifted;
+    const bool sound = first && !first->falls_short;
     if (lw_should_stop(job->monitor) || (sound && (job->model->unlisted || job->model->objectives == 1)) ||
         (!first && job->monitor->status != LW_PAST_LIMIT))
         return first;
@@ -107,7 +107,7 @@ static const char *best_method(const lw_model *model, const lw_problem *problem,
     const bool samples = lw_option_text(options, "sims") || lw_option_text(options, "plain") ||
                          lw_option_text(options, "supports") ||
                          (problem->orders_by_state && model->objectives > 1);
-    if (problem->promised)
+    if (problem->has_threshold)
         return samples && problem->risk == 0 ? "gpo" : "safe";
     if (lw_has_limits(problem))
         return "cmmap";
@@ -173,7 +173,7 @@ static bool prepare(const lw_method *method, lw_job *job) {
 /* Takes from the problem what the method does not honour, and warns of each such setting. */
 static void fit_problem(const lw_method *method, bool keeps_limits, lw_problem *problem, const lw_job *job) {
     const bool ranks = job->model->objectives > 1 && lw_has_slack(problem);
-    if (problem->promised && !method->guarantees)
+    if (problem->has_threshold && !method->guarantees)
         lw_warn(
             job->monitor,
             "%s does not keep the threshold; 'solve' alone does, and 'simulate' counts the runs that break it",
@@ -224,11 +224,11 @@ static lw_policy *try_method(lw_planner *planner, const lw_method *method, lw_jo
 static lw_policy *run_method(lw_planner *planner, const lw_method *method, lw_job *job) {
     job->monitor->gave_up = false;
     lw_policy *policy = try_method(planner, method, job);
-    while (policy && policy->drifted && job->care < MOST_CARE && !lw_should_stop(job->monitor) &&
-           (!method->for_pomdp || method->local_slack)) {
+    while (policy && policy->falls_short && job->precision_level < HIGHEST_PRECISION_LEVEL &&
+           !lw_should_stop(job->monitor) && (!method->for_pomdp || method->local_slack)) {
         lw_policy_free(policy);
         lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
-        job->care++;
+        job->precision_level++;
         policy = try_method(planner, method, job);
     }
     job->monitor->deadline = 0;
@@ -251,7 +251,7 @@ lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, cons
     fit_problem(method, keeps_limits, &honoured, &job);
     lw_policy *policy = run_method(planner, method, &job);
     if (!policy ||
-        (!policy->horizon && !lw_face_gains_left_out(&job, model->objectives == 1 || !weighs(method)))) {
+        (!policy->horizon && !lw_check_gains_left_out(&job, model->objectives == 1 || !weighs(method)))) {
         lw_policy_free(policy);
         return NULL;
     }
@@ -288,14 +288,14 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
     const bool found = columns && lw_columns_front(pool, columns, front);
     monitor->deadline = 0;
     if (found)
-        return lw_face_gains_left_out(&job, false);
+        return lw_check_gains_left_out(&job, false);
     lw_workspace_drop(job.workspace, LW_KEPT_COLUMNS);
     return lw_planner_recover(planner, monitor) && lw_find_front(pool, planner, options, front, monitor);
 }
 
 lw_policy *lw_solve_for_vertex(lw_planner *planner, const double *costs, lw_monitor *monitor) {
     lw_problem vertex = planner->problem;
-    vertex.promised = vertex.orders_by_state = false;
+    vertex.has_threshold = vertex.orders_by_state = false;
     for (int i = 0; i < planner->model->objectives; i++) {
         vertex.limited[i] = true;
         vertex.limits[i] = costs[i];

@@ -76,10 +76,10 @@ bool lw_set_threshold(lw_planner *planner, int objective, const double *threshol
         return lw_fail(monitor, "there is no objective %d", objective);
     if (threshold && !isfinite(*threshold))
         return lw_fail(monitor, "the threshold must be a finite number");
-    planner->problem.promised = threshold != NULL;
+    planner->problem.has_threshold = threshold != NULL;
     planner->problem.risk = 0;
-    planner->problem.promised_objective = threshold ? objective : 0;
-    planner->problem.budget = threshold ? planner->model->sense[objective] * *threshold : 0;
+    planner->problem.threshold_objective = threshold ? objective : 0;
+    planner->problem.threshold = threshold ? planner->model->sense[objective] * *threshold : 0;
     return true;
 }
 

@@ -42,10 +42,10 @@ void lw_store_problem(lw_archive *archive, const lw_model *model, lw_problem *pr
     for (int i = 0; i < objectives; i++)
         problem->limited[i] = lw_archive_flag(archive, problem->limited[i]);
     lw_archive_numbers(archive, problem->limits, objectives, -DBL_MAX, DBL_MAX);
-    problem->promised = lw_archive_flag(archive, problem->promised);
-    problem->promised_objective =
-        lw_archive_int(archive, problem->promised_objective, 0, LW_MAX(objectives - 1, 0));
-    problem->budget = lw_archive_number(archive, problem->budget, -DBL_MAX, DBL_MAX);
+    problem->has_threshold = lw_archive_flag(archive, problem->has_threshold);
+    problem->threshold_objective =
+        lw_archive_int(archive, problem->threshold_objective, 0, LW_MAX(objectives - 1, 0));
+    problem->threshold = lw_archive_number(archive, problem->threshold, -DBL_MAX, DBL_MAX);
     problem->risk = archive->version >= 2 ? lw_archive_number(archive, problem->risk, 0, 1) : 0;
 }
 

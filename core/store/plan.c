@@ -35,7 +35,7 @@ static void store_blocks(lw_archive *archive, lw_plan *plan) {
     lw_ints targets = {0};
     blocks->model = plan->base.model;
     blocks->discount = plan->base.problem.discount;
-    blocks->ending = lw_ending_of(&plan->base.problem);
+    blocks->criterion = lw_criterion_of(&plan->base.problem);
     blocks->ended = lw_store_ended(archive, &plan->base);
     store_sets(archive, plan);
     lw_archive_key(archive, "branches");

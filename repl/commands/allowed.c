@@ -22,9 +22,9 @@ json_t *advice_json(const lw_agent *agent, int action, const lw_advice *advice) 
     put(row, "values", costs_json(model, values));
     put(row, "removed_by", remover_json(model, advice->removed_by));
     put_number(row, "loss", advice->loss);
-    if (policy->kind->promise)
+    if (policy->kind->threshold_status)
         put(row, "worst_case",
-            promised_json(model, policy->kind->promise(agent).objective, advice->worst_case));
+            payoff_json(model, policy->kind->threshold_status(agent).objective, advice->worst_case));
     if (advice->removed_by == LW_BY_THRESHOLD)
         put_format(row, "reason", "threshold: misses it by %.4g", advice->loss);
     else if (advice->removed_by >= 0)
@@ -75,7 +75,7 @@ static void show_allowed(const printer *out, const json_t *reply) {
     }
     print(out, STRONG, "%d of %d actions allowed", get_size(reply, "allowed"), get_size(reply, "actions"));
     print(out, PLAIN, "%s%s\n", has(reply, "state") ? " in " : "", get_text(reply, "state"));
-    show_promise(out, reply);
+    show_threshold_status(out, reply);
     const bool guarded = has(reply, "guaranteed");
     table grid = {0};
     table_head(&grid, "action|taken");

@@ -28,7 +28,7 @@ void put_report(const lw_policy *policy, json_t *reply);
 bool put_simulation(session *self, lw_policy *policy, const lw_problem *problem, const call *given,
                     json_t *reply);
 /* A cost of the promised objective in its own sense, or null if it is infinite. */
-json_t *promised_json(const lw_model *model, int objective, double cost);
+json_t *payoff_json(const lw_model *model, int objective, double cost);
 void show_search(const printer *out, const json_t *reply);
 void show_tree(const printer *out, const json_t *reply);
 /* The episode's agent, and room for its advice. */
@@ -38,7 +38,7 @@ void show_written(const printer *out, const json_t *reply);
 void show_position(const printer *out, const json_t *reply);
 /* The episode's steps from `first` on. */
 void put_timeline(session *self, int first, json_t *reply);
-void show_promise(const printer *out, const json_t *reply);
+void show_threshold_status(const printer *out, const json_t *reply);
 /* Where the episode stands. */
 bool put_position(session *self, json_t *reply);
 

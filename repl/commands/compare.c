@@ -15,7 +15,8 @@ static bool put_comparison(session *self, lw_policy *const policies[2], json_t *
         put_report(policies[i], side);
         put(side, "slack", numbers_json(problem->slack, model->objectives));
         put(side, "threshold",
-            promised_json(model, problem->promised_objective, problem->promised ? problem->budget : NAN));
+            payoff_json(model, problem->threshold_objective,
+                        problem->has_threshold ? problem->threshold : NAN));
     }
     json_t *rows = list_in(reply, "differences");
     for (int at = 0; at < comparison.most_visited.count; at++) {

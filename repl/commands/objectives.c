@@ -65,6 +65,6 @@ bool is_cost(const json_t *reply, const char *objective) {
     return strcmp(get_text_at(reply, "senses", objective_place(reply, objective)), "cost") == 0;
 }
 
-json_t *promised_json(const lw_model *model, int objective, double cost) {
+json_t *payoff_json(const lw_model *model, int objective, double cost) {
     return number_json(model->sense[objective] * cost);
 }

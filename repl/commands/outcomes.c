@@ -93,7 +93,7 @@ static bool run_trace(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_model(self);
     const lw_problem *problem = &self->planner->problem;
     const bool worst = given->count <= 2 && strcmp(given->words[0], "worst") == 0;
-    int objective = problem->promised ? problem->promised_objective : problem->order[0];
+    int objective = problem->has_threshold ? problem->threshold_objective : problem->order[0];
     lw_traced_run found;
     if ((worst && given->count == 2 &&
          !lw_expect_name(model, LW_OBJECTIVE, lw_word_of(given->words[1]), &objective, &self->monitor)) ||
@@ -102,7 +102,7 @@ static bool run_trace(session *self, const call *given, json_t *reply) {
         return false;
     put_number(reply, "probability", found.probability);
     put_count(reply, "steps", self->episode.steps.count - 1);
-    put(reply, "payoff", promised_json(model, objective, found.cost));
+    put(reply, "payoff", payoff_json(model, objective, found.cost));
     put(reply, "objective", name_json(model, LW_OBJECTIVE, objective));
     put_flag(reply, "endless", found.endless);
     put_timeline(self, self->episode.steps.count - STEPS_SHOWN, reply);

@@ -86,7 +86,7 @@ static bool run_rules(session *self, const call *given, json_t *reply) {
         put_flag(reply, "adopted", given->count);
         put_objectives(self, reply);
         put_staleness(self, reply);
-        if (self->policy->problem.promised || lw_has_limits(&self->policy->problem))
+        if (self->policy->problem.has_threshold || lw_has_limits(&self->policy->problem))
             lw_warn(&self->monitor, "the rules need not keep the threshold or the limits");
     }
     if (found && given->count) {

@@ -21,10 +21,10 @@ void put_timeline(session *self, int first, json_t *reply) {
         lw_episode_costs(episode, at, costs);
         put(row, "observation", name_json(model, lw_seen_kind(model), step->observation));
         put(row, "reward", costs_json(model, costs));
-        if (self->planner->problem.promised)
+        if (self->planner->problem.has_threshold)
             put(row, "remaining",
-                promised_json(model, self->planner->problem.promised_objective,
-                              lw_episode_budget(episode, &self->planner->problem, at)));
+                payoff_json(model, self->planner->problem.threshold_objective,
+                            lw_episode_remaining(episode, &self->planner->problem, at)));
     }
 }
 

@@ -14,13 +14,13 @@ static lw_agent *searching_agent(session *self) {
     return agent ? self->policy->kind->searcher(agent) : NULL;
 }
 
-static void put_support(json_t *object, const lw_guarantee *policy, int support, double budget) {
+static void put_support(json_t *object, const lw_guarantee *policy, int support, double remaining) {
     const lw_game *game = &policy->game;
     json_t *names = put(object, "support", json_array());
     for (int i = 0; i < LW_MIN(lw_support_size(game, support), MOST_STATES_NAMED); i++)
         append(names, name_json(game->model, LW_STATE, lw_support_states(game, support)[i]));
     put_count(object, "support_size", lw_support_size(game, support));
-    put(object, "remaining", promised_json(game->model, game->objective, budget));
+    put(object, "remaining", payoff_json(game->model, game->objective, remaining));
 }
 
 static json_t *label_json(const lw_game *game, int support, int action) {
@@ -34,8 +34,8 @@ static json_t *arm_json(const lw_guarantee *policy, int support, const lw_arm_vi
     put(row, "action", label_json(&policy->game, support, arm->action));
     put_count(row, "visits", arm->visits);
     put(row, "value", costs_json(model, arm->costs));
-    put(row, "ucb", promised_json(model, lw_support_order(policy, support)[model->objectives - 1], arm->score));
-    put(row, "worst_case", promised_json(model, policy->game.objective, arm->need));
+    put(row, "ucb", payoff_json(model, lw_support_order(policy, support)[model->objectives - 1], arm->score));
+    put(row, "worst_case", payoff_json(model, policy->game.objective, arm->need));
     put_flag(row, "pruned", arm->removed_by == LW_BY_THRESHOLD);
     put(row, "removed_by",
         arm->removed_by == LW_BY_THRESHOLD ? text_json("threshold")
@@ -48,7 +48,7 @@ static json_t *step_json(const lw_guarantee *policy, const lw_trace *trace, cons
     json_t *row = json_object(), *arms = put(row, "actions", json_array());
     put_flag(row, "rollout", step->node < 0);
     put_count(row, "visits", step->visits);
-    put_support(row, policy, step->support, step->budget);
+    put_support(row, policy, step->support, step->remaining);
     put(row, "state", name_json(model, LW_STATE, step->state));
     put(row, "action", label_json(&policy->game, step->support, step->action));
     put(row, "observation", name_json(model, lw_seen_kind(model), step->observation));
@@ -67,7 +67,7 @@ static json_t *node_json(const lw_guarantee *policy, const lw_tree *tree, int no
     const int count = lw_arm_count(policy, own);
     json_t *object = json_object();
     put_count(object, "visits", own->visits);
-    put_support(object, policy, own->support, own->budget);
+    put_support(object, policy, own->support, own->remaining);
     lw_arm_view *views = LW_NEW(&scratch, lw_arm_view, count);
     if (!views || !count || depth == 0 || --*room < 0)
         return object;

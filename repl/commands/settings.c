@@ -29,15 +29,16 @@ void put_settings(const session *self, json_t *reply) {
     put(reply, "eta", numbers_json(eta, objectives));
     json_t *limits = put(reply, "limit", json_array());
     for (int i = 0; i < objectives; i++)
-        append(limits, promised_json(session_model(self), i, problem->limited[i] ? problem->limits[i] : NAN));
+        append(limits, payoff_json(session_model(self), i, problem->limited[i] ? problem->limits[i] : NAN));
     put_in_force(self, reply);
     put_flag(reply, "eta_auto", !problem->eta_given);
     put(reply, "threshold",
-        promised_json(session_model(self), problem->promised_objective,
-                      problem->promised ? problem->budget : NAN));
+        payoff_json(session_model(self), problem->threshold_objective,
+                    problem->has_threshold ? problem->threshold : NAN));
     put(reply, "threshold_objective",
-        name_json(session_model(self), LW_OBJECTIVE, problem->promised ? problem->promised_objective : -1));
-    put_number(reply, "threshold_chance", problem->promised ? 1 - problem->risk : NAN);
+        name_json(session_model(self), LW_OBJECTIVE,
+                  problem->has_threshold ? problem->threshold_objective : -1));
+    put_number(reply, "threshold_chance", problem->has_threshold ? 1 - problem->risk : NAN);
     put_flag(reply, "stale",
              self->policy && (lw_is_stale(self->planner, self->policy) || session_has_new_bans(self)));
 }
@@ -136,7 +137,7 @@ static bool run_threshold(session *self, const call *given, json_t *reply) {
     lw_problem *problem = &self->planner->problem;
     const char *name = lw_option_text(given->options, "objective");
     const bool off = given->count && lw_word_is(lw_word_of(given->words[0]), "off");
-    int objective = problem->promised ? problem->promised_objective : problem->order[0];
+    int objective = problem->has_threshold ? problem->threshold_objective : problem->order[0];
     double threshold = 0, chance = 1;
     if (given->options[0] && !given->count)
         return lw_fail(&self->monitor, "give the threshold too, as in: threshold 5 %s", given->options[0]);

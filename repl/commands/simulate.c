@@ -28,7 +28,7 @@ static bool put_tails(const lw_model *model, const lw_simulation *played, double
 /* Of the promised objective, or else of the first. Each bin gives the least and the most that it holds. */
 static void put_histogram(const lw_model *model, const lw_simulation *played, json_t *reply) {
     const lw_problem *problem = played->problem;
-    const int objective = problem->promised ? problem->promised_objective : problem->order[0];
+    const int objective = problem->has_threshold ? problem->threshold_objective : problem->order[0];
     const double width = (played->most[objective] - played->least[objective]) / BINS;
     struct {
         int runs;
@@ -36,8 +36,9 @@ static void put_histogram(const lw_model *model, const lw_simulation *played, js
     } bins[BINS + 1] = {{0}};
     for (int run = 0; run < played->runs && width > 0 && isfinite(width); run++) {
         const double payoff = played->payoffs[(ptrdiff_t)run * model->objectives + objective];
-        const double past = model->sense[objective] * payoff - problem->budget - 1e-9 * fabs(problem->budget);
-        const bool above = problem->promised &&
+        const double past =
+            model->sense[objective] * payoff - problem->threshold - 1e-9 * fabs(problem->threshold);
+        const bool above = problem->has_threshold &&
                            (past > 0) == (model->sense[objective] > 0); /* no bin straddles the threshold */
         const int bin = LW_MIN((int)((payoff - played->least[objective]) / width), BINS - 1) + above;
         bins[bin].low = bins[bin].runs ? fmin(bins[bin].low, payoff) : payoff;

@@ -6,30 +6,32 @@ enum { MOST_STATES_SHOWN = 12, BAR_WIDTH = 20 };
 
 /* A guarantee's own agent knows its budget to the last digit. For any other policy it comes from the episode.
  */
-static void put_promise(session *self, json_t *reply) {
+static void put_threshold_status(session *self, json_t *reply) {
     const lw_problem *problem = &self->planner->problem;
-    const lw_agent *agent = self->policy && self->policy->kind->promise
+    const lw_agent *agent = self->policy && self->policy->kind->threshold_status
                                 ? lw_episode_agent(&self->episode, self->policy, &self->monitor)
                                 : NULL;
-    lw_promise promise = {problem->promised_objective,
-                          problem->promised
-                              ? lw_episode_budget(&self->episode, problem, self->episode.steps.count - 1)
-                              : INFINITY,
-                          NAN, false};
+    lw_threshold_status threshold_status = {
+        problem->threshold_objective,
+        problem->has_threshold ? lw_episode_remaining(&self->episode, problem, self->episode.steps.count - 1)
+                               : INFINITY,
+        NAN, false};
     if (agent)
-        promise = self->policy->kind->promise(agent);
-    put(reply, "remaining", promised_json(session_model(self), promise.objective, promise.budget));
-    if (!agent && !problem->promised)
+        threshold_status = self->policy->kind->threshold_status(agent);
+    put(reply, "remaining",
+        payoff_json(session_model(self), threshold_status.objective, threshold_status.remaining));
+    if (!agent && !problem->has_threshold)
         return;
-    put(reply, "guaranteed", promised_json(session_model(self), promise.objective, promise.worst_case));
-    put(reply, "threshold_objective", name_json(session_model(self), LW_OBJECTIVE, promise.objective));
-    put_flag(reply, "void", promise.broken);
-    if (promise.broken)
+    put(reply, "guaranteed",
+        payoff_json(session_model(self), threshold_status.objective, threshold_status.worst_case));
+    put(reply, "threshold_objective", name_json(session_model(self), LW_OBJECTIVE, threshold_status.objective));
+    put_flag(reply, "void", threshold_status.broken);
+    if (threshold_status.broken)
         lw_warn(&self->monitor, "the promise is void, since a step was forced that the threshold forbids; it "
                                 "holds again once you go 'back' before that step");
 }
 
-void show_promise(const printer *out, const json_t *reply) {
+void show_threshold_status(const printer *out, const json_t *reply) {
     const bool cost = is_cost(reply, get_text(reply, "threshold_objective"));
     if (!has(reply, "remaining"))
         return;
@@ -73,7 +75,7 @@ bool put_position(session *self, json_t *reply) {
     put(reply, "state", name_json(model, LW_STATE, model->observations ? -1 : belief.at->index));
     put(reply, "total", costs_json(model, total));
     put_variables(model, belief, reply);
-    put_promise(self, reply);
+    put_threshold_status(self, reply);
     put_flag(reply, "ended", lw_belief_is_final(model, belief));
     put_objectives(self, reply);
     return true;
@@ -121,7 +123,7 @@ static void show_distributions(const printer *out, const json_t *reply, const js
 static void show_ending(const printer *out, const json_t *reply) {
     if (has(reply, "memory"))
         print(out, FAINT, "  %s\n", get_text(reply, "memory"));
-    show_promise(out, reply);
+    show_threshold_status(out, reply);
     if (get_flag(reply, "ended"))
         print(out, GOOD, "The episode has ended.\n");
 }

@@ -29,7 +29,7 @@ static bool read_setting(session *self, const char *name, range *line) {
     while (line->moved < CONSTANT && !lw_word_is(lw_word_of(name), SETTINGS[line->moved]))
         line->moved++;
     line->name = line->moved < CONSTANT ? SETTINGS[line->moved] : name;
-    if (line->moved == CHANCE && !self->planner->problem.promised)
+    if (line->moved == CHANCE && !self->planner->problem.has_threshold)
         return lw_fail(&self->monitor, "sweep chance needs a threshold; set one with 'threshold T'");
     if (line->moved < CONSTANT)
         return true;
@@ -51,7 +51,7 @@ static bool read_range(session *self, const call *given, range *line) {
     if (line->moved == ETA && !line->method)
         line->method = session_model(self)->observations ? "lpbvi" : "lvi";
     if (line->moved == THRESHOLD || line->moved == CHANCE)
-        line->objective = problem->promised ? problem->promised_objective : problem->order[0];
+        line->objective = problem->has_threshold ? problem->threshold_objective : problem->order[0];
     const char *time = lw_option_text(given->options, "time"),
                *epsilon = lw_option_text(given->options, "epsilon");
     line->options[0] = time ? time - strlen("time=") : NULL;
@@ -76,9 +76,9 @@ static lw_problem problem_at(const session *self, const range *line, double at) 
         return problem;
     }
     if (line->moved == THRESHOLD) {
-        problem.promised = true;
-        problem.promised_objective = line->objective;
-        problem.budget = model->sense[line->objective] * at;
+        problem.has_threshold = true;
+        problem.threshold_objective = line->objective;
+        problem.threshold = model->sense[line->objective] * at;
         return problem;
     }
     for (int i = 0; i < model->objectives; i++) {
@@ -105,9 +105,9 @@ static lw_planner *planner_at(session *self, const range *line, double at) {
 static void put_stair(lw_policy *policy, lw_monitor *monitor, json_t *point) {
     lw_episode episode = {.model = policy->model};
     lw_traced_run worst;
-    if (lw_trace_run(&episode, policy, NULL, policy->problem.promised_objective, &worst,
+    if (lw_trace_run(&episode, policy, NULL, policy->problem.threshold_objective, &worst,
                      &(lw_monitor){.parent = monitor}))
-        put(point, "worst_run", promised_json(policy->model, policy->problem.promised_objective, worst.cost));
+        put(point, "worst_run", payoff_json(policy->model, policy->problem.threshold_objective, worst.cost));
     lw_episode_free(&episode);
 }
 
@@ -175,8 +175,8 @@ static bool trace_curve(session *self, const call *given, const range *line, jso
                      at = line->whole ? round(even) : even;
         const bool feasible =
             line->moved != THRESHOLD || self->planner->problem.risk > 0 ||
-            lw_is_within_reach(session_model(self), line->objective, problem_at(self, line, at).budget,
-                               problem_at(self, line, guarantee).budget);
+            lw_is_within_reach(session_model(self), line->objective, problem_at(self, line, at).threshold,
+                               problem_at(self, line, guarantee).threshold);
         json_t *point = append(points, json_pack("{sf sn sb}", "at", at, "value", "feasible", feasible));
 
         if (!feasible)

@@ -9,9 +9,9 @@
 static void say_change(lw_paragraph *words, const lw_policy *policy, const lw_problem *wanted) {
     const lw_model *model = policy->model;
     lw_problem same_threshold = *wanted;
-    same_threshold.budget = policy->problem.budget;
-    if (wanted->budget != policy->problem.budget)
-        lw_say(words, "threshold %.10g", model->sense[wanted->promised_objective] * wanted->budget + 0.0);
+    same_threshold.threshold = policy->problem.threshold;
+    if (wanted->threshold != policy->problem.threshold)
+        lw_say(words, "threshold %.10g", model->sense[wanted->threshold_objective] * wanted->threshold + 0.0);
     if (lw_problem_equal(&same_threshold, &policy->problem, model->objectives))
         return;
     lw_say(words, "%s%s", *words->text ? "; " : "", wanted->eta_given ? "eta" : "slack");

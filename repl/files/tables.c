@@ -72,7 +72,7 @@ bool write_episode(const lw_export *out) {
         if (model->observations)
             put_text(record, "observation", has(row, "observation") ? get_text(row, "observation") : NULL);
         put_by_objective(record, model, "reward", json_object_get(row, "reward"));
-        if (out->planner->problem.promised)
+        if (out->planner->problem.has_threshold)
             put_number(record, "remaining", get_number(row, "remaining"));
         if (!model->observations)
             put(record, "state", name_json(model, LW_STATE, belief.at->index));

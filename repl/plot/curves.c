@@ -138,7 +138,7 @@ json_t *plot_payoffs(session *self, lw_options options) {
     put_format(figure, "y", "%s (discounted)", name);
     const bool exact = has(get_item(curve, "points", 0), "optimum");
     json_t *spread = series_new(figure, "one deviation", BAND, 0),
-           *promise = series_new(figure, "threshold", BACKGROUND, 0);
+           *threshold_status = series_new(figure, "threshold", BACKGROUND, 0);
     json_t *mean = series_new(figure, exact ? "best safe value" : "mean", LINE, 0),
            *sampled = has(get_item(curve, "points", 0), "overlay")
                           ? series_new(figure, "G-POMCP's mean", POINTS, 3)
@@ -152,7 +152,7 @@ json_t *plot_payoffs(session *self, lw_options options) {
             continue;
         series_add(spread, at, middle - deviation);
         series_add(spread, at, middle + deviation);
-        series_add(promise, at, at);
+        series_add(threshold_status, at, at);
         series_add(mean, at, middle);
         const json_t *next = get_item(curve, "points", i + 1);
         const double edge = get_number(point, "worst_run"), share = (edge - at) / (get_number(next, "at") - at);
@@ -163,8 +163,8 @@ json_t *plot_payoffs(session *self, lw_options options) {
         series_add(worst, at, get_number_at(point, is_cost(curve, name) ? "max" : "min", objective));
     }
     const lw_problem *problem = &self->planner->problem;
-    const double now = session_model(self)->sense[objective] * problem->budget;
-    if (problem->promised && problem->promised_objective == objective)
+    const double now = session_model(self)->sense[objective] * problem->threshold;
+    if (problem->has_threshold && problem->threshold_objective == objective)
         series_add(series_new(figure, "now", MARK, 2), now, now);
     return figure;
 }

@@ -122,7 +122,7 @@ static lw_plan *best_alone(session *self, int objective) {
                  i == objective);
     lw_monitor quiet = {.parent = &self->monitor};
     lw_problem unlimited = self->policy->problem;
-    unlimited.promised = false;
+    unlimited.has_threshold = false;
     lw_policy_free(kept);
     self->alone = lw_solve_problem(self->planner, &unlimited, "hsvi",
                                    (const char *const[]){weights, "time=0.05", NULL}, &quiet);

@@ -95,7 +95,7 @@ static void play_against_adversary(int seed, int state, double threshold) {
         if (advice[action].removed_by != LW_NOT_REMOVED)
             action = lw_agent_act(agent, &self->monitor);
         expect(action >= 0 && advice[action].removed_by >= LW_NOT_REMOVED &&
-                   !policy->base.kind->promise(agent).broken,
+                   !policy->base.kind->threshold_status(agent).broken,
                "seed %d: no action is allowed", seed);
         const int row = lw_model_row(model, state, action);
         paid += weight * lw_row_costs(model, row)[0];

@@ -25,29 +25,29 @@ static oracle load_oracle(int seed, int objectives) {
 
 /* The least expected cost of an objective under the budget. With an objective of -1, minus the best chance of
  * keeping it. */
-static double least_cost(const oracle *known, int objective, int state, double budget, int depth) {
+static double least_cost(const oracle *known, int objective, int state, double remaining, int depth) {
     double least = INFINITY;
     if (depth == DEPTH)
-        return objective < 0 ? -(budget >= known->worst[state]) : 0;
+        return objective < 0 ? -(remaining >= known->worst[state]) : 0;
     for (int action = 0; action < 2; action++) {
         const double *costs = known->model->costs[state][action];
-        if (objective >= 0 && worst_of(known, state, action) > fmax(budget, known->worst[state]) + 1e-7)
+        if (objective >= 0 && worst_of(known, state, action) > fmax(remaining, known->worst[state]) + 1e-7)
             continue;
         double sum = objective < 0 ? 0 : costs[objective];
         for (int next = 0; next < known->model->size.states; next++)
             if (known->model->moves[state][action][next] > 0)
                 sum += (objective < 0 ? 1 : DISCOUNT) * known->model->moves[state][action][next] *
-                       least_cost(known, objective, next, (budget - costs[0]) / DISCOUNT, depth + 1);
+                       least_cost(known, objective, next, (remaining - costs[0]) / DISCOUNT, depth + 1);
         least = fmin(least, sum);
     }
     return least;
 }
 
-static double from_start(const oracle *known, int objective, double budget) {
+static double from_start(const oracle *known, int objective, double remaining) {
     double sum = 0;
     for (int state = 0; state < known->model->size.states; state++)
         sum += known->model->start[state] > 0
-                   ? known->model->start[state] * least_cost(known, objective, state, budget, 0)
+                   ? known->model->start[state] * least_cost(known, objective, state, remaining, 0)
                    : 0;
     return sum;
 }
@@ -56,15 +56,15 @@ TEST(the_optimum_is_that_of_brute_force_and_every_run_keeps_the_promise) {
     int binding = 0;
     for (int seed = 0; seed < 40; seed++) {
         const oracle known = load_oracle(seed, 2);
-        const double budget = get_number(run("solve gpo"), "guarantee") + 0.3137 * (seed % 3);
-        const json_t *solved = run("threshold %.17g objective=0; order %d; solve safe", budget, seed % 2);
+        const double remaining = get_number(run("solve gpo"), "guarantee") + 0.3137 * (seed % 3);
+        const json_t *solved = run("threshold %.17g objective=0; order %d; solve safe", remaining, seed % 2);
         assert_true(get_flag(solved, "converged"));
-        assert_near(get_number_at(solved, "optimum", seed % 2), from_start(&known, seed % 2, budget), 2e-4);
+        assert_near(get_number_at(solved, "optimum", seed % 2), from_start(&known, seed % 2, remaining), 2e-4);
         assert_near(get_number_at(run("evaluate"), "value", seed % 2), get_number_at(solved, "value", seed % 2),
                     1e-8);
         assert_int_equal(get_count(run("simulate runs=300"), "violations"), 0);
-        assert_true(get_number(run("trace worst 0"), "payoff") <= budget + 1e-8);
-        binding += from_start(&known, seed % 2, budget) > from_start(&known, seed % 2, INFINITY) + 1e-3;
+        assert_true(get_number(run("trace worst 0"), "payoff") <= remaining + 1e-8);
+        binding += from_start(&known, seed % 2, remaining) > from_start(&known, seed % 2, INFINITY) + 1e-3;
     }
     assert_true(binding >= 10);
 }
@@ -72,13 +72,13 @@ TEST(the_optimum_is_that_of_brute_force_and_every_run_keeps_the_promise) {
 TEST(the_best_chance_is_that_of_brute_force) {
     for (int seed = 0; seed < 20; seed++) {
         const oracle known = load_oracle(seed, 1);
-        const double budget = get_number(run("solve gpo"), "guarantee") - 0.2137,
-                     best = -from_start(&known, -1, budget);
-        const char *error = refusal("threshold %.17g chance=0.99999; solve", budget);
+        const double remaining = get_number(run("solve gpo"), "guarantee") - 0.2137,
+                     best = -from_start(&known, -1, remaining);
+        const char *error = refusal("threshold %.17g chance=0.99999; solve", remaining);
         assert_holds(error, "the best chance is ");
         assert_near(strtod(strstr(error, "chance is ") + strlen("chance is "), NULL), best, 0.02);
         const double chance =
-            get_number(run("threshold %.17g chance=%.6f; solve", budget, 0.9 * best), "chance");
+            get_number(run("threshold %.17g chance=%.6f; solve", remaining, 0.9 * best), "chance");
         assert_true(chance >= 0.9 * best - 1e-5);
         assert_near(1 - get_count(run("simulate runs=4000"), "violations") / 4000.0, chance, 0.035);
     }
@@ -87,8 +87,8 @@ TEST(the_best_chance_is_that_of_brute_force) {
 TEST(a_stopped_search_is_safe_and_its_value_is_earned) {
     for (int seed = 0; seed < 6; seed++) {
         load_random_model(seed, (shape){4, 3, 3, 1, 0.8, 3, .goal = seed % 2, .gains = true});
-        const double budget = get_number(run("solve gpo"), "guarantee") + 1;
-        const json_t *solved = run("threshold %.17g; solve safe time=0", budget);
+        const double remaining = get_number(run("solve gpo"), "guarantee") + 1;
+        const json_t *solved = run("threshold %.17g; solve safe time=0", remaining);
         assert_near(get_number_at(run("evaluate"), "value", 0), get_number_at(solved, "value", 0), 1e-6);
         assert_true(get_number_at(solved, "bound", 0) <= get_number_at(solved, "value", 0) + 1e-9);
         assert_int_equal(get_count(run("simulate runs=300"), "violations"), 0);

@@ -46,7 +46,7 @@ static void use(session *self, const char *folder) {
     const lw_model *model = session_model(self);
     char line[2 * LW_MESSAGE_SIZE];
     if (model->states > SMALL_MODEL || model->actions > SMALL_MODEL || model->observations > SMALL_MODEL ||
-        (self->policy && self->policy->kind->promise))
+        (self->policy && self->policy->kind->threshold_status))
         return;
     for (int i = 0; i < LW_COUNT(COMMANDS); i++)
         session_run(self, COMMANDS[i]);

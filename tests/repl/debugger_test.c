@@ -41,8 +41,8 @@ static int check_changes(const char *problem, const char *method) {
         run("%s; %s", get_text(reply, "change"), method);
         expect(is_allowed(action), "'%s' does not admit %d", get_text(reply, "change"), action);
         const lw_problem *now = &test_session()->planner->problem;
-        if (now->promised)
-            run("threshold %.10g; %s", now->budget - 1e-3, method);
+        if (now->has_threshold)
+            run("threshold %.10g; %s", now->threshold - 1e-3, method);
         else
             run("%s %.10g %.10g; %s", now->eta_given ? "eta" : "slack",
                 0.999 * (now->eta_given ? now->eta : now->slack)[0],
