@@ -56,7 +56,7 @@ static void remember(lw_model *model, const char *name, lw_options options, cons
     int count = 0;
     while (options && options[count])
         count++;
-    lw_recipe *recipe = &model->recipe;
+    lw_recipe *recipe = &model->provenance.recipe;
     *recipe = (lw_recipe){
         lw_pool_text(&model->pool, name), LW_NEW(&model->pool, const char *, count + 1),
         file->bytes ? LW_CLONE(&model->pool, char, file->bytes, (int64_t)file->size + 1) : NULL, file->size};
@@ -66,7 +66,7 @@ static void remember(lw_model *model, const char *name, lw_options options, cons
 
 bool lw_recipe_file(lw_pool *pool, const lw_model *model, const char *path, lw_text *text,
                     lw_monitor *monitor) {
-    const lw_recipe *recipe = &model->recipe;
+    const lw_recipe *recipe = &model->provenance.recipe;
     if (!recipe->file)
         return lw_fail(monitor, "the model lacks its file '%s'", path);
     *text = (lw_text){path, LW_CLONE(pool, char, recipe->file, (int64_t)recipe->size + 1), recipe->size};
@@ -85,7 +85,7 @@ static lw_model *make(lw_pool *pool, const char *name, lw_options options, lw_te
         lw_model *model = lw_text_decode(pool, file, monitor)
                               ? lw_model_parse(file, &lw_track_format, options, monitor)
                               : NULL;
-        if (model && model->domain)
+        if (model && model->generator.domain)
             remember(model, name, options, file);
         return lw_model_finish(model, true, monitor);
     }

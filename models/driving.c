@@ -113,7 +113,9 @@ static const lw_domain DRIVING = {.key_size = sizeof(lw_driver),
                                   .name_action = lw_trip_name_action};
 
 const lw_trip *lw_trip_of(const lw_model *model) {
-    return model->domain == &DRIVING || model->domain == &lw_engine_domain ? model->world : NULL;
+    return model->generator.domain == &DRIVING || model->generator.domain == &lw_engine_domain
+               ? model->generator.world
+               : NULL;
 }
 
 /* With sign 1 the nearest intersection, and with -1 the farthest. */
@@ -236,7 +238,7 @@ static void describe(const lw_trip *trip, lw_model *model) {
                              {"segments", streets->segments.count, LW_COUNTED},
                              {"from", (double)streets->intersections.at[trip->from].id, LW_COUNTED},
                              {"to", (double)streets->intersections.at[trip->to].id, LW_COUNTED}};
-    LW_APPEND(&model->pool, model->facts, facts, LW_COUNT(facts));
+    LW_APPEND(&model->pool, model->provenance.facts, facts, LW_COUNT(facts));
 }
 
 lw_trip *lw_trip_begin(const lw_roads *roads, lw_options options, const char *mode, lw_model *model,
@@ -247,7 +249,7 @@ lw_trip *lw_trip_begin(const lw_roads *roads, lw_options options, const char *mo
         lw_locate_error(monitor, model->name, 0);
         return NULL;
     }
-    model->world = trip;
+    model->generator.world = trip;
     describe(trip, model);
     return trip;
 }
@@ -256,7 +258,7 @@ bool lw_driving_build(const lw_roads *roads, lw_options options, lw_model *model
     lw_trip *trip = lw_trip_begin(roads, options, "auto", model, monitor);
     if (!trip || !lw_option_flag(options, "hidden", &trip->hidden, monitor))
         return false;
-    model->domain = &DRIVING;
+    model->generator.domain = &DRIVING;
     lw_model_name_variables(model, "segment tired? autonomous?");
     lw_model_name_objectives(model, "time fatigue");
     lw_model_name_observations(model, trip->hidden ? "looks-attentive looks-tired" : "");
@@ -269,14 +271,14 @@ bool lw_driving_build(const lw_roads *roads, lw_options options, lw_model *model
     if (!lw_model_enumerate(model, monitor))
         return false;
     for (int state = 0; state < model->states && !trip->hidden; state++)
-        if (((const lw_driver *)lw_index_key(&model->state_keys, state))->tired)
+        if (((const lw_driver *)lw_index_key(&model->names.states, state))->tired)
             lw_model_set_order(model, state, (const int[]){FATIGUE, TIME});
     return true;
 }
 
 bool lw_route_of(lw_pool *pool, lw_policy *policy, bool tired, lw_route *route, lw_monitor *monitor) {
     const lw_model *model = policy->model;
-    const lw_trip *trip = model->world;
+    const lw_trip *trip = model->generator.world;
     lw_agent *agent = lw_agent_new(policy, model->start.at->index, 0, monitor);
     lw_driver driver = {-1, tired, false};
     bool going = agent != NULL;
@@ -289,12 +291,12 @@ bool lw_route_of(lw_pool *pool, lw_policy *policy, bool tired, lw_route *route, 
         if (action >= 0 && trip->levels) {
             const lw_distribution next =
                 lw_matrix_row(&model->edges, lw_model_row(model, agent->belief.at->index, action));
-            driver = *(const lw_driver *)lw_index_key(&model->state_keys, lw_agent_pick(agent, next));
+            driver = *(const lw_driver *)lw_index_key(&model->names.states, lw_agent_pick(agent, next));
         }
         going =
             action >= 0 &&
             lw_agent_observe(agent, action,
-                             trip->hidden ? tired : lw_index_find(&model->state_keys, &driver, sizeof driver),
+                             trip->hidden ? tired : lw_index_find(&model->names.states, &driver, sizeof driver),
                              monitor) &&
             (LW_PUSH(pool, *route, driver) || lw_no_memory(monitor));
     }

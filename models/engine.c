@@ -65,7 +65,7 @@ bool lw_engine_generate(lw_options options, lw_model *model, lw_monitor *monitor
     if (!trip)
         return false;
     trip->levels = levels;
-    model->domain = &lw_engine_domain;
+    model->generator.domain = &lw_engine_domain;
     lw_model_name_variables(model, "segment battery engine?");
     model->problem.discount = 1;
     lw_model_name_objectives(model, "time energy switches");

@@ -93,9 +93,9 @@ bool lw_hallway_generate(lw_options options, lw_model *model, lw_monitor *monito
     lw_maze *maze = LW_NEW(&model->pool, lw_maze, 1);
     if (!lw_pool_ok(&model->pool, monitor) || !lw_maze_make(model, options, maze, monitor))
         return false;
-    model->domain = &HALLWAY;
+    model->generator.domain = &HALLWAY;
     lw_model_name_variables(model, "x y heading done? wrecked?");
-    model->world = maze;
+    model->generator.world = maze;
     model->problem.discount = 0.95;
     model->sense[0] = -1;
     lw_model_name_objectives(model, "reward");
@@ -114,8 +114,9 @@ bool lw_hallway_generate(lw_options options, lw_model *model, lw_monitor *monito
 }
 
 bool lw_hallway_paint(const lw_sitting *sitting, lw_scene *scene) {
-    const lw_maze *maze = sitting->model->world;
-    if (sitting->model->domain != &HALLWAY || !lw_scene_begin(sitting, scene, maze->width, maze->height))
+    const lw_maze *maze = sitting->model->generator.world;
+    if (sitting->model->generator.domain != &HALLWAY ||
+        !lw_scene_begin(sitting, scene, maze->width, maze->height))
         return false;
     for (int cell = 0; cell < maze->width * maze->height; cell++)
         if (maze->cells[cell] == LW_MAZE_WALL || maze->cells[cell] == LW_MAZE_GOAL ||

@@ -98,9 +98,9 @@ static const lw_domain RACETRACK = {.key_size = sizeof(car),
                                     .read_variables = read_variables};
 
 bool lw_racetrack_build(const lw_track *track, lw_model *model, lw_monitor *monitor) {
-    model->domain = &RACETRACK;
+    model->generator.domain = &RACETRACK;
     lw_model_name_variables(model, "x y vx vy");
-    model->world = track;
+    model->generator.world = track;
     model->problem.discount = 0.99;
     lw_model_name_objectives(model, "steps steering unsafe");
     lw_model_name_actions(model, "up-left up up-right left coast right down-left down down-right");
@@ -127,8 +127,9 @@ static void warm_path(const lw_track *track, const car *state, double visits, do
 }
 
 bool lw_racetrack_paint(const lw_sitting *sitting, lw_scene *scene) {
-    const lw_track *track = sitting->model->world;
-    if (sitting->model->domain != &RACETRACK || !lw_scene_begin(sitting, scene, track->width, track->height))
+    const lw_track *track = sitting->model->generator.world;
+    if (sitting->model->generator.domain != &RACETRACK ||
+        !lw_scene_begin(sitting, scene, track->width, track->height))
         return false;
     for (int cell = 0; cell < track->width * track->height; cell++) {
         const char own = lw_track_cell(track, cell % track->width, track->height - 1 - cell / track->width);

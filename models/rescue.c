@@ -117,9 +117,9 @@ bool lw_rescue_generate(lw_options options, lw_model *model, lw_monitor *monitor
         start.unknown |= ((uint64_t)1 << cell) & ~start.survivors;
         grid->chance[cell] = 0.05 * (1 << lw_random_below(&random, 3));
     }
-    model->domain = &RESCUE;
+    model->generator.domain = &RESCUE;
     lw_model_name_variables(model, "x y loaded? unknown");
-    model->world = grid;
+    model->generator.world = grid;
     model->problem.discount = 1;
     lw_model_name_objectives(model, "time fuel");
     lw_model_name_actions(model, "north east south west north-fast east-fast south-fast west-fast board");
@@ -128,8 +128,8 @@ bool lw_rescue_generate(lw_options options, lw_model *model, lw_monitor *monitor
 }
 
 bool lw_rescue_paint(const lw_sitting *sitting, lw_scene *scene) {
-    const area *grid = sitting->model->world;
-    if (sitting->model->domain != &RESCUE || !lw_scene_begin(sitting, scene, grid->side, grid->side))
+    const area *grid = sitting->model->generator.world;
+    if (sitting->model->generator.domain != &RESCUE || !lw_scene_begin(sitting, scene, grid->side, grid->side))
         return false;
     const vehicle *now = lw_sitter(sitting, sitting->belief.at);
     for (int cell = 0; cell < grid->side * grid->side; cell++) {

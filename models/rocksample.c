@@ -141,14 +141,14 @@ bool lw_rocksample_generate(lw_options options, lw_model *model, lw_monitor *mon
     int good = 0;
     if (!lw_pool_ok(&model->pool, monitor) || !read_field(options, field, &good, monitor))
         return false;
-    model->domain = &ROCKSAMPLE;
+    model->generator.domain = &ROCKSAMPLE;
     lw_model_name_variables(model, "x y");
     for (int rock = 1; rock <= field->rocks; rock++) {
         char name[24];
         snprintf(name, sizeof name, "good%d?", rock);
         lw_model_name_variables(model, name);
     }
-    model->world = field;
+    model->generator.world = field;
     model->problem.discount = field->classic ? 0.95 : 0.98;
     model->sense[0] = -1;
     lw_model_name_objectives(model, "reward");
@@ -170,8 +170,8 @@ bool lw_rocksample_generate(lw_options options, lw_model *model, lw_monitor *mon
 
 /* A wall runs round the field, but for the exit to the east. */
 bool lw_rocksample_paint(const lw_sitting *sitting, lw_scene *scene) {
-    const lw_field *field = sitting->model->world;
-    if (sitting->model->domain != &ROCKSAMPLE ||
+    const lw_field *field = sitting->model->generator.world;
+    if (sitting->model->generator.domain != &ROCKSAMPLE ||
         !lw_scene_begin(sitting, scene, field->size + 2, field->size + 2))
         return false;
     const int side = field->size + 2;

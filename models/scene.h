@@ -30,7 +30,7 @@ bool lw_hallway_paint(const lw_sitting *sitting, lw_scene *scene);
 bool lw_rocksample_paint(const lw_sitting *sitting, lw_scene *scene);
 
 static inline const void *lw_sitter(const lw_sitting *sitting, const lw_entry *entry) {
-    return lw_index_key(&sitting->model->state_keys, entry->index);
+    return lw_index_key(&sitting->model->names.states, entry->index);
 }
 
 #endif

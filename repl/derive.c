@@ -39,7 +39,7 @@ static void carry_settings(const lw_planner *from, lw_planner *to, lw_monitor *m
     for (int rank = 0; rank < from->model->objectives; rank++) {
         const int was = old->order[rank];
         const char *name = lw_model_objective_name(from->model, was);
-        const int now = lw_index_find(&to->model->objective_names, name, strlen(name));
+        const int now = lw_index_find(&to->model->names.objectives, name, strlen(name));
         reordered |= was != own->order[rank];
         if (now < 0) {
             lw_warn(monitor, "the objective '%s' is gone, and its settings with it", name);
@@ -62,11 +62,11 @@ static void carry_settings(const lw_planner *from, lw_planner *to, lw_monitor *m
 }
 
 lw_planner *derive_again(session *self, lw_model *root, const json_t *bans) {
-    const lw_question *question = session_model(self)->question;
-    const char *first = session_root(self)->first_question;
+    const lw_question *question = session_model(self)->derivation.question;
+    const char *first = session_root(self)->provenance.first_question;
     const bool users = question && !(first && strcmp(first, question->text) == 0);
     lw_planner *planner =
-        derive_planner(root, users ? question->text : root->first_question, bans, &self->monitor);
+        derive_planner(root, users ? question->text : root->provenance.first_question, bans, &self->monitor);
     if (planner) {
         planner->machine = self->machine;
         carry_settings(self->planner, planner, &self->monitor);

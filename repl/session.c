@@ -130,8 +130,8 @@ bool session_adopt_planner(session *self, lw_planner *planner) {
 }
 
 bool session_adopt_model(session *self, lw_model *root) {
-    const bool adopted =
-        session_adopt_planner(self, derive_planner(root, root->first_question, NULL, &self->monitor));
+    const bool adopted = session_adopt_planner(
+        self, derive_planner(root, root->provenance.first_question, NULL, &self->monitor));
     lw_model_free(root);
     if (adopted) {
         self->breakpoints.count = 0;

@@ -25,8 +25,8 @@ static int horizon_of(const lw_model *model, double discount) {
     double largest = 0; /* in units of 1, or of an objective's largest cost if that is less */
     for (int i = 0; i < model->objectives; i++) {
         double own = lw_objective_scale(model, i).largest;
-        for (int at = i; at < model->outcome_costs.count; at += model->objectives)
-            own = fmax(own, fabs(model->outcome_costs.at[at]));
+        for (int at = i; at < model->outcomes.costs.count; at += model->objectives)
+            own = fmax(own, fabs(model->outcomes.costs.at[at]));
         largest = fmax(largest, own > 0 ? fmax(own, 1) : 0);
     }
     if (largest == 0)

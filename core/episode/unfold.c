@@ -151,13 +151,13 @@ lw_model *lw_unfolded_model(const lw_unfolding *runs, lw_monitor *monitor) {
         return NULL;
     lw_model_clear_states(model);
     model->observations = 0;
-    model->costs_by_observation = false;
+    model->outcomes.by_observation = false;
     LW_APPEND(&model->pool, model->start, runs->start.at, runs->start.count);
     for (int number = 0; number < runs->situations.count && !model->pool.failed; number++) {
         const lw_situation own = lw_situation_at(runs, number);
         const int first_row = lw_model_rows(model);
         lw_model_add_state(model, own.action < 0);
-        LW_PUSH(&model->pool, model->origin, own.state);
+        LW_PUSH(&model->pool, model->derivation.origin, own.state);
         if (own.action < 0 || model->pool.failed)
             continue;
         LW_FOR_ENTRIES (move, lw_matrix_row(&runs->moves, number))

@@ -35,7 +35,7 @@ typedef bool lw_policy_writer(const lw_export *out);
 lw_policy_writer lw_write_table_dot, lw_write_links_dot, lw_write_plan_dot, lw_write_plan_graph,
     lw_write_plan_vectors, lw_write_given_vectors;
 
-typedef lw_policy *lw_policy_reader(const lw_text *text, const lw_job *job);
+typedef lw_policy *lw_policy_reader(const lw_text *text, lw_options options, const lw_job *job);
 
 lw_policy_reader lw_read_alpha, lw_read_sarsop, lw_read_policy_graph;
 

@@ -30,11 +30,11 @@ static bool read_node(lw_scanner *scanner, int most, lw_automaton *automaton, co
                          model->observations);
 }
 
-lw_policy *lw_read_policy_graph(const lw_text *text, const lw_job *job) {
+lw_policy *lw_read_policy_graph(const lw_text *text, lw_options options, const lw_job *job) {
     lw_automaton automaton = {0};
     lw_scanner scanner = {text->bytes, 1, 1};
     int start = -1;
-    bool read = lw_option_count(job->options, "start", 0, INT32_MAX, &start, job->monitor);
+    bool read = lw_option_count(options, "start", 0, INT32_MAX, &start, job->monitor);
     while (read && lw_scan_peek(&scanner))
         read = read_node(&scanner, (int)text->size, &automaton, job);
     if (start >= 0)

@@ -59,7 +59,7 @@ static bool read_alpha(reader *work, lw_scanner *scanner) {
            add_vector(work, 0, action);
 }
 
-lw_policy *lw_read_alpha(const lw_text *text, const lw_job *job) {
+lw_policy *lw_read_alpha(const lw_text *text, lw_options options, const lw_job *job) {
     reader work = {.job = job};
     lw_scanner scanner = {text->bytes, 1, 1};
     bool read = true;
@@ -108,7 +108,7 @@ static bool read_element(reader *work, const lw_element *vector) {
     return add_vector(work, group, action);
 }
 
-lw_policy *lw_read_sarsop(const lw_text *text, const lw_job *job) {
+lw_policy *lw_read_sarsop(const lw_text *text, lw_options options, const lw_job *job) {
     reader work = {.job = job, .line = -1};
     const lw_element *root = lw_xml_read(&work.pool, text, "Policy", job->monitor),
                      *all = lw_xml_child(root, "AlphaVector");

@@ -7,7 +7,6 @@
 #include "core/model/belief.h"
 #include "core/pomdp/beliefs.h"
 #include "core/pomdp/blocks.h"
-#include "core/store/store.h"
 
 enum { MOST_ENTRIES = 2000000 };
 
@@ -214,7 +213,6 @@ bool lw_vector_policy_measure(lw_vector_policy *policy, lw_monitor *monitor) {
 
 const lw_policy_kind lw_vector_kind = {.explain = lw_explain_by_values,
                                        .stored_as = LW_STORED_VECTORS,
-                                       .store = lw_store_vectors,
                                        .write = {[LW_AS_VECTORS] = lw_write_given_vectors},
                                        .formats = "it is a set of vectors, which only .alpha and .policy hold",
                                        .needs_belief = true,

@@ -102,7 +102,7 @@ static void write_state(writer *out, int state) {
         extend(out, "goals:");
         fprintf(out->file, " %s\nT: * : %s : %s 1\n", own, own, own);
     }
-    if (out->problem->orders_by_state && model->objectives > 1 && model->order_of[state] >= 0) {
+    if (out->problem->orders_by_state && model->objectives > 1 && model->orders.of_state[state] >= 0) {
         write_order(out, lw_state_order(model, out->problem, state));
         fprintf(out->file, " : %s\n", own);
     }

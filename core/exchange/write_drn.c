@@ -90,7 +90,7 @@ static void say_what_is_lost(const lw_export *out) {
             "DRN holds no names of states, senses or discount%s; load it with%s values=%s discount=%s",
             model->objectives > 1 ? ", and no orders or slack" : "",
             lw_model_has_goals(model) ? " goal=goal" : "", senses, LW_DIGITS(out->planner->problem.discount));
-    if (model->edge_outcomes.count)
+    if (model->outcomes.of_edge.count)
         lw_warn(out->monitor, "DRN cannot hold rewards that depend on the outcome, so it has their averages; a "
                               "guarantee may differ");
     if (model->observations)
@@ -114,7 +114,7 @@ bool lw_write_drn(const lw_export *out) {
                            model->observations ? "pomdp" : "mdp");
         number_of(&work, entry->index,
                   model->observations +
-                      (model->first_seen.count ? model->first_seen.at[entry - model->start.at] : 0));
+                      (model->initial.seen.count ? model->initial.seen.at[entry - model->start.at] : 0));
     }
     for (int number = 0; number < state_count(&work) && !scratch.failed; number++)
         write_state(&work, number);

@@ -17,7 +17,7 @@ static bool choose_level(const lw_export *out, int *objective, double *limits) {
         limits[i] = problem->limited[i] ? problem->limits[i] : INFINITY;
     if (limited || *objective == problem->order[0])
         return true;
-    const lw_job job = lw_planner_job(out->planner, NULL, out->monitor);
+    const lw_job job = lw_planner_job(out->planner, out->monitor);
     lw_policy *solved = lw_solve(out->planner, "cmmap", (const char *[]){"using=columns", NULL}, out->monitor);
     for (const int *above = problem->order; solved && *above != *objective; above++)
         limits[*above] = (lw_slack_limit(&job, *above, model->sense[*above] * solved->optimum[*above]) +
@@ -54,7 +54,7 @@ bool lw_write_program(const lw_export *out) {
     int objective = 0;
     if (model->observations)
         return lw_fail(out->monitor, "a POMDP has no linear program; write .pomdp");
-    const lw_job job = lw_planner_job(out->planner, NULL, out->monitor);
+    const lw_job job = lw_planner_job(out->planner, out->monitor);
     const lw_mdp *mdp = choose_level(out, &objective, limits) ? lw_job_mdp(&job) : NULL;
     if (!mdp || !lw_occupancy_add_all(&program, mdp, mdp->exit, out->monitor))
         return false;

@@ -121,7 +121,7 @@ static bool write_file(const lw_export *out, bool given) {
     writer work = {.out = out, .sarsop = lw_has_extension(out->path, ".policy"), .counting = true};
     work.groups = !work.sarsop ? 1
                   : given      ? ((const lw_vector_policy *)out->policy)->groups
-                               : LW_MAX(model->visible_values, 1);
+                               : LW_MAX(model->vocabulary.visible_values, 1);
     work.length = model->states / work.groups;
     work.covered = LW_NEW(&work.pool, uint8_t, work.groups);
     work.costs = LW_NEW(&work.pool, double, model->states);

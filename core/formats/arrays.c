@@ -199,18 +199,18 @@ static bool name_objectives(builder *build) {
     const char *names = build->given->objective_names;
     model->objectives = build->given->objectives;
     for (lw_word name; names && lw_next_word(&names, ' ', &name);)
-        if (lw_declare_name(&model->pool, &model->objective_names, "objective", name, build->monitor) < 0)
+        if (lw_declare_name(&model->pool, &model->names.objectives, "objective", name, build->monitor) < 0)
             return false;
     for (int i = 0; i < model->objectives; i++) {
         char name[32];
         snprintf(name, sizeof name, model->objectives > 1 ? "reward%d" : "reward", i);
         if (!build->given->objective_names)
-            lw_index_add_name(&model->pool, &model->objective_names, name);
+            lw_index_add_name(&model->pool, &model->names.objectives, name);
         model->sense[i] = -1;
     }
     return lw_pool_ok(&model->pool, build->monitor) &&
-           (model->objective_names.count == model->objectives ||
-            lw_fail(build->monitor, "there are %d names for %d objectives", model->objective_names.count,
+           (model->names.objectives.count == model->objectives ||
+            lw_fail(build->monitor, "there are %d names for %d objectives", model->names.objectives.count,
                     model->objectives));
 }
 

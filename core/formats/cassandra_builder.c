@@ -216,7 +216,7 @@ bool lw_cassandra_build(lw_cassandra *file) {
     for (int i = 0; i < model->objectives; i++) {
         build.rewards[i] = lw_rule_book_make(pool, &file->rewards[i], model);
         build.arrivals[i] = lw_rule_book_make(pool, &file->arrivals[i], model);
-        model->costs_by_observation |=
+        model->outcomes.by_observation |=
             names_an_observation(&file->rewards[i]) || names_an_observation(&file->arrivals[i]);
     }
     if (!lw_pool_ok(pool, file->monitor) || !check_size(&build) ||

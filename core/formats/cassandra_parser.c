@@ -72,7 +72,7 @@ static bool parse_states(lw_parser *parser) {
     lw_model *model = parser->model;
     int count = model->states;
     parser->file->states_line = parser->scanner.word_line;
-    if (!parse_declaration(parser, LW_STATE, &model->state_keys, &count) || !check_sizes(parser, count))
+    if (!parse_declaration(parser, LW_STATE, &model->names.states, &count) || !check_sizes(parser, count))
         return false;
     while (model->states < count && !model->pool.failed)
         lw_model_add_state(model, false);
@@ -80,7 +80,7 @@ static bool parse_states(lw_parser *parser) {
 }
 
 static bool parse_actions(lw_parser *parser) {
-    return parse_declaration(parser, LW_ACTION, &parser->model->action_names, &parser->model->actions) &&
+    return parse_declaration(parser, LW_ACTION, &parser->model->names.actions, &parser->model->actions) &&
            check_sizes(parser, parser->model->states);
 }
 
@@ -88,7 +88,7 @@ static bool parse_observations(lw_parser *parser) {
     parser->file->observations_line = parser->scanner.word_line;
     if (parser->has_rewards)
         return lw_fail(parser->monitor, "'observations:' must come before the first 'R:' line");
-    return parse_declaration(parser, LW_OBSERVATION, &parser->model->observation_names,
+    return parse_declaration(parser, LW_OBSERVATION, &parser->model->names.observations,
                              &parser->model->observations);
 }
 
@@ -96,16 +96,16 @@ static bool parse_objectives(lw_parser *parser) {
     lw_model *model = parser->model;
     if (parser->has_rewards)
         return lw_fail(parser->monitor, "'objectives:' must come before the first 'R:' line");
-    if (!parse_declaration(parser, LW_OBJECTIVE, &model->objective_names, &model->objectives))
+    if (!parse_declaration(parser, LW_OBJECTIVE, &model->names.objectives, &model->objectives))
         return false;
     if (model->objectives > LW_MAX_OBJECTIVES)
         return lw_fail(parser->monitor, "%d objectives are more than the limit of %d", model->objectives,
                        LW_MAX_OBJECTIVES);
     lw_index numbers = {0};
-    for (int i = 0; !model->objective_names.count && i < model->objectives; i++)
+    for (int i = 0; !model->names.objectives.count && i < model->objectives; i++)
         lw_index_add_name(&model->pool, &numbers, LW_NAME(model, LW_OBJECTIVE, i));
     if (numbers.count)
-        model->objective_names = numbers;
+        model->names.objectives = numbers;
     return true;
 }
 

@@ -7,7 +7,7 @@ static bool read_type(lw_drn *file) {
     lw_drn_mark(file, ':');
     const lw_word type = lw_drn_word(file);
     file->pomdp = lw_word_is(type, "POMDP");
-    file->model->is_chain = lw_word_is(type, "DTMC");
+    file->model->provenance.is_chain = lw_word_is(type, "DTMC");
     if (lw_word_is(type, "IMDP") || lw_word_is(type, "IDTMC") || lw_word_is(type, "IPOMDP"))
         return lw_drn_refuse_intervals(file);
     return file->pomdp || lw_word_is(type, "MDP") || lw_word_is(type, "DTMC") ||
@@ -77,7 +77,7 @@ static bool add_objective(lw_drn *file, lw_word name) {
             file->monitor,
             "there are more than the limit of %d objectives; choose some with objectives=", LW_MAX_OBJECTIVES);
     file->source[model->objectives++] = source;
-    return lw_declare_name(&model->pool, &model->objective_names, "objective", name, file->monitor) >= 0;
+    return lw_declare_name(&model->pool, &model->names.objectives, "objective", name, file->monitor) >= 0;
 }
 
 /* Of the first state or its first action. */

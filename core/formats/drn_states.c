@@ -165,7 +165,7 @@ static int action_named(reader *work, lw_word name) {
     lw_model *model = work->file.model;
     char other[LW_NAME_SIZE];
     for (const lw_word label = name;; name = lw_word_of(other)) {
-        const int action = lw_index_add(&model->pool, &model->action_names, name.at, (size_t)name.length);
+        const int action = lw_index_add(&model->pool, &model->names.actions, name.at, (size_t)name.length);
         if (action < 0 ||
             (action == work->usages.count && !LW_PUSH(&work->file.pool, work->usages, (usage){-1, 0})))
             return -1;
@@ -188,7 +188,7 @@ static bool read_action(reader *work) {
         return lw_fail(file->monitor, "an action needs a name of 1 to %d bytes", LW_NAME_SIZE - 17);
     const choice taken = {
         action_named(work, name), file->line, work->costs.count, {work->edges.count, work->edges.count}};
-    file->model->actions = file->model->action_names.count;
+    file->model->actions = file->model->names.actions.count;
     file->at = end;
     work->choices_read++;
     if (taken.action < 0 || !LW_PUSH(&file->pool, work->choices, taken) ||
@@ -257,10 +257,10 @@ static bool finish(reader *work) {
             "the file has %d states and %d choices, which is not what its header says; is it cut short?",
             work->state + 1, work->choices_read);
     file->line = 0;
-    for (int i = 0; i < file->model->label_names.count && !labels.full; i++)
-        lw_listing_add(&labels, lw_index_key(&file->model->label_names, i));
+    for (int i = 0; i < file->model->vocabulary.label_names.count && !labels.full; i++)
+        lw_listing_add(&labels, lw_index_key(&file->model->vocabulary.label_names, i));
     for (int i = 0; i < work->goal_labels.count; i++)
-        if (lw_index_find(&file->model->label_names, lw_index_key(&work->goal_labels, i),
+        if (lw_index_find(&file->model->vocabulary.label_names, lw_index_key(&work->goal_labels, i),
                           lw_index_bytes(&work->goal_labels, i)) < 0)
             return lw_fail(file->monitor, "no state has the label '%s'; the labels are %s",
                            (const char *)lw_index_key(&work->goal_labels, i), labels.text);

@@ -55,7 +55,7 @@ lw_model *lw_model_read(const char *path, const char *const *options, lw_monitor
     lw_text text;
     lw_model *root =
         lw_text_read(&scratch, path, &text, monitor) ? lw_model_parse(&text, NULL, options, monitor) : NULL;
-    lw_model *model = root ? lw_model_for(root, root->first_question, monitor) : NULL;
+    lw_model *model = root ? lw_model_for(root, root->provenance.first_question, monitor) : NULL;
     lw_model_free(root);
     return model;
 }

@@ -182,7 +182,7 @@ static bool add_sensor(flattener *work, const uint8_t *arrives, bool surprising)
         return false;
     model->observations = (int)work->observed.settings;
     if (work->observed.count)
-        name_settings(work, &work->observed, &model->observation_names);
+        name_settings(work, &work->observed, &model->names.observations);
     for (int action = 0; action < model->actions; action++)
         for (int state = 0; state < model->states; state++) {
             ASSIGN(work, acted, action);
@@ -250,15 +250,16 @@ static void name_variable(flattener *work, int variable) {
         length++;
     length -= length > 0 && before[length - 1] == '_';
     const bool shared = length > 0 && strlen(before) - length <= strlen("_prev") &&
-                        lw_index_find(&model->variable_names, before, length) < 0;
+                        lw_index_find(&model->vocabulary.variable_names, before, length) < 0;
     lw_state_variable own = {.size = work->file->variables[variable].size};
     for (int value = 0; value < own.size; value++)
         lw_index_add_name(&model->pool, &own.values,
                           lw_index_key(&work->file->variables[variable].values, value));
-    const int known = model->variable_names.count;
-    if (lw_index_add(&model->pool, &model->variable_names, before, shared ? length : strlen(before)) == known ||
-        lw_index_add_name(&model->pool, &model->variable_names, after) == known)
-        LW_PUSH(&model->pool, model->variables, own);
+    const int known = model->vocabulary.variable_names.count;
+    if (lw_index_add(&model->pool, &model->vocabulary.variable_names, before,
+                     shared ? length : strlen(before)) == known ||
+        lw_index_add_name(&model->pool, &model->vocabulary.variable_names, after) == known)
+        LW_PUSH(&model->pool, model->vocabulary.variables, own);
 }
 
 static bool lay_out(flattener *work) {
@@ -273,7 +274,7 @@ static bool lay_out(flattener *work) {
     const double rows = work->before.settings * work->acted.settings;
     if (!lw_check_size(work->before.settings, rows, 2 * rows, 1, work->file->monitor))
         return false;
-    model->visible_values = (int)visible;
+    model->vocabulary.visible_values = (int)visible;
     work->hidden_values = (int)(work->before.settings / visible);
     model->actions = (int)work->acted.settings;
     while (model->states < work->before.settings && !model->pool.failed)
@@ -282,7 +283,7 @@ static bool lay_out(flattener *work) {
         name_variable(work, work->before.variables[i]);
     lw_model_name_objectives(model, "reward");
     model->sense[0] = -1;
-    model->costs_by_observation = rewards_depend_on(work->file, LW_OBSERVED);
+    model->outcomes.by_observation = rewards_depend_on(work->file, LW_OBSERVED);
     return lw_pool_ok(&model->pool, work->file->monitor);
 }
 
@@ -297,9 +298,9 @@ bool lw_pomdpx_flatten(lw_pomdpx *file, lw_model *model) {
     if (!lw_pool_ok(&file->pool, file->monitor) || !add_start(&work, hides, &surprising) ||
         !find_surprises(&work, arrives, &surprising) || (hides && !add_sensor(&work, arrives, surprising)))
         return false;
-    name_settings(&work, &work.before, &model->state_keys);
-    name_settings(&work, &work.acted, &model->action_names);
-    const bool by_outcome = model->costs_by_observation || rewards_depend_on(file, LW_AFTER);
+    name_settings(&work, &work.before, &model->names.states);
+    name_settings(&work, &work.acted, &model->names.actions);
+    const bool by_outcome = model->outcomes.by_observation || rewards_depend_on(file, LW_AFTER);
     for (int state = 0; state < model->states; state++) {
         const int first_row = lw_model_rows(model);
         ASSIGN(&work, before, state);

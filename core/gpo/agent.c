@@ -1,6 +1,5 @@
 /* G-POMCP behind the policy interface. */
 #include "core/gpo/pomcp.h"
-#include "core/store/store.h"
 
 static bool plant(lw_agent *agent, int support, double remaining, lw_monitor *monitor) {
     lw_planning *planning = agent->memory;
@@ -121,7 +120,6 @@ const lw_policy_kind lw_guarantee_kind = {
     .explain = lw_explain_by_threshold,
     .searcher = searcher,
     .stored_as = LW_STORED_GUARANTEE,
-    .store = lw_store_guarantee,
     .formats = "G-POMCP decides as it goes, so no file can list its policy; 'save' keeps it",
     .needs_belief = true,
     .release = release,

@@ -23,7 +23,7 @@ void lw_find_guide(lw_guarantee *policy, const lw_job *job) {
         .parent = job->monitor, .began = job->monitor->began, .deadline = job->monitor->deadline};
     lw_job inner = *job;
     inner.monitor = &quiet;
-    inner.options = NULL;
+    inner.options = (lw_solver_options){0};
     inner.seed = 0;
     inner.most_work = GUIDE_WORK;
     lw_policy *guide = lw_pomdp_hsvi(&inner);

@@ -159,7 +159,7 @@ void lw_pairs_begin(lw_pairs *graph, const lw_guarantee *policy) {
     LW_PUSH(&graph->pool, graph->pairs, (lw_pair){.remaining = INFINITY});
     for (int place = 0; place < model->start.count && !graph->pool.failed; place++) {
         const lw_entry *start = &model->start.at[place];
-        int *own = &known[model->first_seen.count ? model->first_seen.at[place] : 0];
+        int *own = &known[model->initial.seen.count ? model->initial.seen.at[place] : 0];
         const bool ended = model->goal.at[start->index];
         if (!ended && (!model->observations || !*own))
             *own = first_pair(graph, start);

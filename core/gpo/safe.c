@@ -49,7 +49,7 @@ static lw_model *mdp_of(const solver *work, bool optimistic) {
         return NULL;
     lw_model_derive(mdp, work->job->model);
     if (graph->chance_constrained) {
-        lw_index_add_name(&mdp->pool, &mdp->objective_names, "the threshold's chance");
+        lw_index_add_name(&mdp->pool, &mdp->names.objectives, "the threshold's chance");
         mdp->sense[mdp->objectives++] = -1;
     }
     for (int pair = 0; pair < graph->pairs.count && lw_model_add_state(mdp, pair == LW_LAST_PAIR) == pair;
@@ -83,7 +83,7 @@ static bool solve_side(solver *work, bool optimistic, side *found) {
     inner.model = mdp_of(work, optimistic);
     inner.problem = &problem;
     inner.workspace = &workspace;
-    inner.options = NULL;
+    inner.options = (lw_solver_options){0};
     inner.first_only = chance == 1;
     inner.epsilon =
         work->job->epsilon_given ? work->job->epsilon / 4 : fmin(work->job->epsilon, LW_CLOSE * 100);

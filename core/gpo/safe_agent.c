@@ -4,7 +4,6 @@
 #include "core/exchange/exchange.h"
 #include "core/gpo/pomcp.h"
 #include "core/gpo/safe.h"
-#include "core/store/store.h"
 
 static const lw_safe_move *move_of(const lw_policy *base, int node, int action) {
     const lw_safe *policy = (const lw_safe *)base;
@@ -180,7 +179,6 @@ const lw_policy_kind lw_safe_kind = {.start = start,
                                      .choices = choices,
                                      .next_node = next_node,
                                      .stored_as = LW_STORED_SAFE,
-                                     .store = lw_store_safe,
                                      .list = list,
                                      .write = {[LW_AS_DOT] = lw_write_links_dot},
                                      .formats =

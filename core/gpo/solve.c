@@ -1,5 +1,4 @@
 /* `solve gpo`: what can be promised. */
-#include "core/base/options.h"
 #include "core/gpo/guarantee.h"
 #include "core/mdp/chain.h"
 
@@ -82,17 +81,15 @@ static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports
 }
 
 lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_t size) {
-    int most_supports = USUAL_MOST_SUPPORTS, simulations = USUAL_SIMULATIONS;
-    bool plain = false;
+    const int most_supports = job->options.supports ? job->options.supports : USUAL_MOST_SUPPORTS;
+    const int simulations = job->options.simulations ? job->options.simulations : USUAL_SIMULATIONS;
+    const bool plain = job->options.plain;
     const lw_problem *problem = job->problem;
     const bool valid =
         (!lw_must_end(problem) ||
          lw_fail(job->monitor, "a guarantee needs a discount below 1, since the worst case of a run "
                                "that need not end has no bound; try 'discount 0.99'")) &&
-        lw_model_list(job->model, job->monitor) &&
-        lw_option_flag(job->options, "plain", &plain, job->monitor) &&
-        lw_option_count(job->options, "supports", 1, 1 << 28, &most_supports, job->monitor) &&
-        lw_option_count(job->options, "sims", 1, LW_MAX_SIMULATIONS, &simulations, job->monitor);
+        lw_model_list(job->model, job->monitor);
     lw_guarantee *policy = valid ? lw_policy_new(job, kind, size) : NULL;
     if (!policy)
         return NULL;

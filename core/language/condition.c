@@ -6,21 +6,23 @@
 enum { MOST_GUESSED = 20000, STATES_BETWEEN_LOOKS = 1 << 16 };
 
 static void offer_definitions(const lw_model *model, bool labels, lw_guess *guess) {
-    for (int i = 0; model->scope && i < model->scope->definitions.count; i++)
-        if ((model->scope->definitions.at[i].kind == LW_LABEL_DEFINITION) == labels)
-            lw_guess_offer(guess, model->scope->definitions.at[i].name.word);
+    for (int i = 0; model->vocabulary.scope && i < model->vocabulary.scope->definitions.count; i++)
+        if ((model->vocabulary.scope->definitions.at[i].kind == LW_LABEL_DEFINITION) == labels)
+            lw_guess_offer(guess, model->vocabulary.scope->definitions.at[i].name.word);
 }
 
 const lw_expression *lw_resolve_variable(lw_resolver *resolver, lw_token name) {
     const lw_model *model = resolver->model;
-    const int variable = lw_index_find(&model->variable_names, name.word.at, (size_t)name.word.length);
+    const int variable =
+        lw_index_find(&model->vocabulary.variable_names, name.word.at, (size_t)name.word.length);
     lw_guess guess = {.typed = name.word};
     if (variable < 0) {
-        const bool label = lw_scope_find(model->scope, name.word, true) >= 0 ||
-                           lw_index_find(&model->label_names, name.word.at, (size_t)name.word.length) >= 0 ||
-                           (!model->variables.count && lw_lookup(model, LW_STATE, name.word) >= 0);
-        for (int i = 0; i < model->variables.count; i++)
-            lw_guess_offer(&guess, lw_word_of(lw_index_key(&model->variable_names, i)));
+        const bool label =
+            lw_scope_find(model->vocabulary.scope, name.word, true) >= 0 ||
+            lw_index_find(&model->vocabulary.label_names, name.word.at, (size_t)name.word.length) >= 0 ||
+            (!model->vocabulary.variables.count && lw_lookup(model, LW_STATE, name.word) >= 0);
+        for (int i = 0; i < model->vocabulary.variables.count; i++)
+            lw_guess_offer(&guess, lw_word_of(lw_index_key(&model->vocabulary.variable_names, i)));
         offer_definitions(model, false, &guess);
         lw_refuse(resolver->lexer, name, "there is no variable, constant or formula '%.*s'%s",
                   LW_SHOW(name.word), label ? "; write a label in quotes" : guess.hint);
@@ -28,18 +30,19 @@ const lw_expression *lw_resolve_variable(lw_resolver *resolver, lw_token name) {
     return lw_expression_new(
         resolver->lexer,
         (lw_expression){.op = LW_VARIABLE,
-                        .type = variable >= 0 && model->variables.at[variable].boolean ? LW_BOOL : LW_INT,
+                        .type = variable >= 0 && model->vocabulary.variables.at[variable].boolean ? LW_BOOL
+                                                                                                  : LW_INT,
                         .variable = variable,
                         .token = name});
 }
 
 /* False if there is no such label. The model's own meaning of a name comes first. */
 static bool mark_label(const lw_model *model, lw_token name, uint8_t *states) {
-    const int label = lw_index_find(&model->label_names, name.word.at, (size_t)name.word.length);
-    const int named = label < 0 && !model->scope ? lw_lookup(model, LW_STATE, name.word) : -1;
+    const int label = lw_index_find(&model->vocabulary.label_names, name.word.at, (size_t)name.word.length);
+    const int named = label < 0 && !model->vocabulary.scope ? lw_lookup(model, LW_STATE, name.word) : -1;
     name.kind = LW_NAME_TOKEN;
-    for (int i = 0; label >= 0 && i < model->labelled.count; i++)
-        states[model->labelled.at[i].state] |= model->labelled.at[i].label == label;
+    for (int i = 0; label >= 0 && i < model->vocabulary.labelled.count; i++)
+        states[model->vocabulary.labelled.at[i].state] |= model->vocabulary.labelled.at[i].label == label;
     if (named >= 0)
         states[named] = true;
     if (label >= 0 || named >= 0)
@@ -61,9 +64,9 @@ const lw_expression *lw_resolve_label(lw_resolver *resolver, lw_token name) {
     if (!states || !mark_label(model, name, states) || !model->states) {
         lw_guess guess = {.typed = name.word};
         offer_definitions(model, true, &guess);
-        for (int i = 0; i < model->label_names.count; i++)
-            lw_guess_offer(&guess, lw_word_of(lw_index_key(&model->label_names, i)));
-        for (int state = 0; !model->domain && state < LW_MIN(model->states, MOST_GUESSED); state++)
+        for (int i = 0; i < model->vocabulary.label_names.count; i++)
+            lw_guess_offer(&guess, lw_word_of(lw_index_key(&model->vocabulary.label_names, i)));
+        for (int state = 0; !model->generator.domain && state < LW_MIN(model->states, MOST_GUESSED); state++)
             lw_guess_offer(&guess, lw_word_of(LW_NAME(model, LW_STATE, state)));
         lw_refuse(resolver->lexer, name, "there is no label \"%.*s\"%s", LW_SHOW(name.word),
                   guess.hint[0] ? guess.hint : "; 'info' lists them");

@@ -19,8 +19,8 @@ static bool is_any(lw_token token, const char *names) {
 
 static bool is_declared(const reader *in, lw_token name) {
     const lw_model *model = in->resolver.model;
-    return lw_scope_find(model->scope, name.word, false) >= 0 ||
-           lw_index_find(&model->variable_names, name.word.at, (size_t)name.word.length) >= 0;
+    return lw_scope_find(model->vocabulary.scope, name.word, false) >= 0 ||
+           lw_index_find(&model->vocabulary.variable_names, name.word.at, (size_t)name.word.length) >= 0;
 }
 
 /* A temporal operator anywhere before the closing bracket, but where the grammar here takes one, is LTL. */
@@ -58,7 +58,7 @@ static int read_reward(reader *in) {
     lw_expect(lexer, "{");
     const lw_token name = lexer->next;
     int reward = name.kind == LW_QUOTED
-                     ? lw_index_find(&model->objective_names, name.word.at, (size_t)lw_take(lexer).word.length)
+                     ? lw_index_find(&model->names.objectives, name.word.at, (size_t)lw_take(lexer).word.length)
                      : (int)lw_resolve_constant(&in->resolver, lw_parse_expression(lexer), LW_INT) - 1;
     if (reward < 0 || reward >= model->objectives) {
         lw_guess guess = {.typed = name.word};
@@ -209,7 +209,7 @@ static void read_item(reader *in, bool inside);
 
 /* False if the next token names no property of the model's file. */
 static bool read_filed_property(reader *in) {
-    const lw_scope *scope = in->resolver.model->scope;
+    const lw_scope *scope = in->resolver.model->vocabulary.scope;
     for (int i = 0; scope && i < scope->properties.count; i++) {
         const lw_named_property *filed = &scope->properties.at[i];
         if (!filed->name.word.length || !lw_tokens_equal(filed->name, in->lexer.next) ||

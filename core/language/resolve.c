@@ -28,7 +28,7 @@ static const lw_expression *resolve_body(lw_resolver *resolver, const lw_definit
 }
 
 static const lw_expression *resolve_definition(lw_resolver *resolver, int number, lw_token use) {
-    const lw_scope *scope = resolver->model->scope;
+    const lw_scope *scope = resolver->model->vocabulary.scope;
     if (!resolver->known &&
         !(resolver->known = LW_NEW(resolver->lexer->pool, const lw_expression *, scope->definitions.count)))
         lw_refuse(resolver->lexer, use, "out of memory");
@@ -48,7 +48,7 @@ static const lw_expression *resolve_definition(lw_resolver *resolver, int number
 
 /* As in PRISM, a formula is written out before its module is renamed. */
 static const lw_expression *resolve_name(lw_resolver *resolver, lw_token name) {
-    const lw_scope *scope = resolver->model->scope;
+    const lw_scope *scope = resolver->model->vocabulary.scope;
     const bool label = name.kind == LW_QUOTED;
     int number = lw_scope_find(scope, name.word, label);
     if (!label && (number < 0 || scope->definitions.at[number].kind != LW_FORMULA))
@@ -61,8 +61,9 @@ static const lw_expression *resolve_name(lw_resolver *resolver, lw_token name) {
 /* In `door = open`, where a variable's values have names. NULL if this is no such case. */
 static const lw_expression *resolve_value(lw_resolver *resolver, const lw_expression *variable,
                                           const lw_expression *parsed) {
-    const lw_index *names =
-        variable->op == LW_VARIABLE ? &resolver->model->variables.at[variable->variable].values : NULL;
+    const lw_index *names = variable->op == LW_VARIABLE
+                                ? &resolver->model->vocabulary.variables.at[variable->variable].values
+                                : NULL;
     const int value = names && parsed->op == LW_NAMED
                           ? lw_index_find(names, parsed->token.word.at, (size_t)parsed->token.word.length)
                           : -1;

@@ -78,7 +78,7 @@ static void count_hops(analysis *graph, const uint8_t *roots) {
 }
 
 static bool has_a_cost(const lw_model *model, int state) {
-    if (model->pending && model->pending[state])
+    if (model->derivation.pending && model->derivation.pending[state])
         return true;
     LW_FOR_ROWS (row, model, state)
         for (int i = 0; i < model->objectives; i++)

@@ -4,8 +4,8 @@
  * finite. That is right where the total is a loss. Where it is a gain, the best of the other policies is no
  * optimum, and must not pass for one. */
 #include "core/mdp/solvers.h"
+#include "core/mdp/stay.h"
 #include "core/model/names.h"
-#include "core/question/question.h"
 
 /* A chance is earned only once. */
 static bool may_gain(const lw_model *model, int objective) {
@@ -25,7 +25,8 @@ static uint8_t *find_loops_left_out(lw_pool *pool, const lw_mdp *mdp, lw_monitor
         return NULL;
     for (int state = 0; state < model->states; state++)
         LW_FOR_ROWS (row, model, state)
-            rows[row] &= reached[state] && !kept[state] && !(model->pending && model->pending[state]);
+            rows[row] &= reached[state] && !kept[state] &&
+                         !(model->derivation.pending && model->derivation.pending[state]);
     return lw_keep_end_components(model, rows, monitor) ? rows : NULL;
 }
 
@@ -33,8 +34,8 @@ static uint8_t *find_loops_left_out(lw_pool *pool, const lw_mdp *mdp, lw_monitor
  * keep to a loop, but with one objective every run that never settles gains without end. */
 static bool is_surely_unbounded(const lw_job *job, int objective) {
     const lw_model *model = job->model;
-    return objective == job->problem->order[0] && model->ranges[objective].highest <= 0 && !model->pending &&
-           !lw_has_limits(job->problem) &&
+    return objective == job->problem->order[0] && model->ranges[objective].highest <= 0 &&
+           !model->derivation.pending && !lw_has_limits(job->problem) &&
            (model->objectives == 1 || !(model->observations || job->problem->orders_by_state));
 }
 

@@ -2,7 +2,6 @@
 
 #include "core/exchange/exchange.h"
 #include "core/model/names.h"
-#include "core/store/store.h"
 
 lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const int *choice) {
     const lw_model *model = job->model;
@@ -206,7 +205,6 @@ const lw_policy_kind lw_table_kind = {.explain = lw_explain_by_values,
                                       .decide = decide,
                                       .visits = lw_table_visits,
                                       .stored_as = LW_STORED_TABLE,
-                                      .store = lw_store_table,
                                       .list = lw_table_list,
                                       .choices = lw_table_choices,
                                       .write = {[LW_AS_DOT] = lw_write_table_dot},

@@ -1,6 +1,6 @@
 /* Value iteration on a weighted sum of the objectives. */
 #include "core/mdp/solvers.h"
-#include "core/question/question.h"
+#include "core/mdp/stay.h"
 
 /* Rows that differ by less than this share of the smallest cost may be taken for tied. */
 static const double TIED_SHARE = 2.5e-10;
@@ -54,7 +54,8 @@ lw_weighted lw_job_request_ties(const lw_job *job, const double *weights) {
 lw_policy *lw_mdp_vi(const lw_job *job) {
     LW_SCRATCH(scratch);
     double weights[LW_MAX_OBJECTIVES];
-    lw_mdp *mdp = lw_job_weights(job, weights) ? lw_job_mdp(job) : NULL;
+    lw_job_weights(job, weights);
+    lw_mdp *mdp = lw_job_mdp(job);
     if (!mdp)
         return NULL;
     lw_weighted request = lw_job_request(job, weights);

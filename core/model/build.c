@@ -29,29 +29,31 @@ static int add_names(lw_model *model, lw_index *index, const char *names) {
 }
 
 void lw_model_name_objectives(lw_model *model, const char *names) {
-    model->objectives = add_names(model, &model->objective_names, names);
+    model->objectives = add_names(model, &model->names.objectives, names);
 }
 
 void lw_model_name_actions(lw_model *model, const char *names) {
-    model->actions = add_names(model, &model->action_names, names);
+    model->actions = add_names(model, &model->names.actions, names);
 }
 
 void lw_model_name_observations(lw_model *model, const char *names) {
-    model->observations = add_names(model, &model->observation_names, names);
+    model->observations = add_names(model, &model->names.observations, names);
 }
 
 void lw_model_name_variables(lw_model *model, const char *names) {
     for (lw_word name; lw_next_word(&names, ' ', &name);) {
         const bool boolean = name.at[name.length - 1] == '?';
-        if (LW_PUSH(&model->pool, model->variables, (lw_state_variable){.boolean = boolean}))
-            lw_index_add(&model->pool, &model->variable_names, name.at, (size_t)(name.length - boolean));
+        if (LW_PUSH(&model->pool, model->vocabulary.variables, (lw_state_variable){.boolean = boolean}))
+            lw_index_add(&model->pool, &model->vocabulary.variable_names, name.at,
+                         (size_t)(name.length - boolean));
     }
 }
 
 void lw_model_label(lw_model *model, lw_word label, int state) {
-    const int number = lw_index_add(&model->pool, &model->label_names, label.at, (size_t)label.length);
+    const int number =
+        lw_index_add(&model->pool, &model->vocabulary.label_names, label.at, (size_t)label.length);
     if (number >= 0 && state >= 0)
-        LW_PUSH(&model->pool, model->labelled, (lw_labelling){number, state});
+        LW_PUSH(&model->pool, model->vocabulary.labelled, (lw_labelling){number, state});
 }
 
 void lw_model_derive(lw_model *model, const lw_model *from) {
@@ -59,22 +61,23 @@ void lw_model_derive(lw_model *model, const lw_model *from) {
     model->actions = from->actions;
     model->objectives = from->objectives;
     for (int i = 0; i < from->objectives; i++) {
-        lw_index_add_name(&model->pool, &model->objective_names, lw_model_objective_name(from, i));
+        lw_index_add_name(&model->pool, &model->names.objectives, lw_model_objective_name(from, i));
         model->sense[i] = from->sense[i];
     }
 }
 
 int lw_model_add_state(lw_model *model, bool goal) {
-    if (LW_PUSH(&model->pool, model->rows_of, model->unlisted && !goal ? (lw_span){-1, -1} : (lw_span){0, 0}) &&
+    if (LW_PUSH(&model->pool, model->rows_of,
+                model->generator.unlisted && !goal ? (lw_span){-1, -1} : (lw_span){0, 0}) &&
         LW_PUSH(&model->pool, model->goal, goal))
         model->states = model->goal.count;
     return model->states - 1;
 }
 
 int lw_model_state_of(lw_model *model, const void *key) {
-    const int state = lw_index_add(&model->pool, &model->state_keys, key, model->domain->key_size);
+    const int state = lw_index_add(&model->pool, &model->names.states, key, model->generator.domain->key_size);
     if (state == model->states)
-        lw_model_add_state(model, model->domain->is_goal(model->world, key));
+        lw_model_add_state(model, model->generator.domain->is_goal(model->generator.world, key));
     return state;
 }
 
@@ -103,8 +106,8 @@ static bool end_sorted_row(lw_pool *pool, lw_matrix *matrix) {
 }
 
 static void pad_edge_outcomes(lw_model *model, int edges) {
-    while (model->edge_outcomes.count < edges && !model->pool.failed)
-        LW_PUSH(&model->pool, model->edge_outcomes, -1);
+    while (model->outcomes.of_edge.count < edges && !model->pool.failed)
+        LW_PUSH(&model->pool, model->outcomes.of_edge, -1);
 }
 
 void lw_model_add_costs(lw_model *model, const double *costs) {
@@ -121,7 +124,7 @@ void lw_model_end_row(lw_model *model, int action, const double *costs) {
     lw_model_add_costs(model, costs);
     if (end_sorted_row(&model->pool, &model->edges))
         LW_PUSH(&model->pool, model->row_action, action);
-    if (model->edge_outcomes.count)
+    if (model->outcomes.of_edge.count)
         pad_edge_outcomes(model, model->edges.entries.count);
 }
 
@@ -139,13 +142,13 @@ void lw_model_end_row_by_outcome(lw_model *model, int action, const double *cost
                 differ |= costs[numbers] != costs[i];
             }
     if (differ) {
-        int vector = model->outcome_costs.count / objectives;
+        int vector = model->outcomes.costs.count / objectives;
         pad_edge_outcomes(model, first);
         LW_FOR_ENTRIES (edge, edges) {
-            LW_PUSH(&model->pool, model->edge_outcomes, vector);
+            LW_PUSH(&model->pool, model->outcomes.of_edge, vector);
             vector += lw_outcomes(model, action, edge->index).count;
         }
-        LW_APPEND(&model->pool, model->outcome_costs, costs, numbers);
+        LW_APPEND(&model->pool, model->outcomes.costs, costs, numbers);
     }
     lw_model_end_row(model, action, differ ? expected : costs);
 }
@@ -168,54 +171,55 @@ void lw_model_see_start(lw_model *model, const int *seen) {
         lw_matrix_end_row(&scratch, &belongs);
     }
     if ((model->pool.failed |= scratch.failed) || distinct.count < 2 ||
-        !lw_matrix_transpose(&model->pool, &belongs, distinct.count, &model->first_beliefs))
+        !lw_matrix_transpose(&model->pool, &belongs, distinct.count, &model->initial.beliefs))
         return;
     for (int i = 0; i < model->start.count; i++) {
-        LW_PUSH(&model->pool, model->first_seen, belongs.entries.at[i].index);
-        model->first_beliefs.entries.at[i].index =
-            model->start.at[model->first_beliefs.entries.at[i].index].index;
+        LW_PUSH(&model->pool, model->initial.seen, belongs.entries.at[i].index);
+        model->initial.beliefs.entries.at[i].index =
+            model->start.at[model->initial.beliefs.entries.at[i].index].index;
     }
     for (int start = 0; start < distinct.count; start++) {
-        const lw_distribution belief = lw_matrix_row(&model->first_beliefs, start);
+        const lw_distribution belief = lw_matrix_row(&model->initial.beliefs, start);
         const double chance = lw_entries_normalise((lw_entry *)belief.at, belief.count);
-        LW_PUSH(&model->pool, model->first_chances, chance);
+        LW_PUSH(&model->pool, model->initial.chances, chance);
     }
 }
 
 void lw_model_set_order(lw_model *model, int state, const int *order) {
-    if (!model->order_of) {
-        if (!(model->order_of = LW_NEW(&model->pool, int, model->states)))
+    if (!model->orders.of_state) {
+        if (!(model->orders.of_state = LW_NEW(&model->pool, int, model->states)))
             return;
         for (int other = 0; other < model->states; other++)
-            model->order_of[other] = -1;
+            model->orders.of_state[other] = -1;
         model->problem.orders_by_state = true;
     }
-    model->order_of[state] =
-        lw_index_add(&model->pool, &model->orders, order, (size_t)model->objectives * sizeof *order);
+    model->orders.of_state[state] =
+        lw_index_add(&model->pool, &model->orders.distinct, order, (size_t)model->objectives * sizeof *order);
 }
 
 static void expand(lw_model *model, int state) {
     _Alignas(16) char key[LW_LARGEST_KEY]; /* adding successors may move the stored one */
-    memcpy(key, lw_index_key(&model->state_keys, state), model->domain->key_size);
+    memcpy(key, lw_index_key(&model->names.states, state), model->generator.domain->key_size);
     const int first_row = lw_model_rows(model);
-    model->domain->expand(model->world, key, model);
+    model->generator.domain->expand(model->generator.world, key, model);
     lw_model_end_state(model, state, first_row);
 }
 
 void lw_model_begin_unlisted(lw_model *model, const void *start) {
-    model->unlisted = model->grows = true;
+    model->generator.unlisted = model->generator.grows = true;
     lw_model_add_start(model, start, 1);
 }
 
 bool lw_model_expand(lw_model *model, int state, lw_monitor *monitor) {
-    if (model->unlisted && model->rows_of.at[state].begin < 0 && !model->fault && !model->pool.failed)
+    if (model->generator.unlisted && model->rows_of.at[state].begin < 0 && !model->generator.fault &&
+        !model->pool.failed)
         expand(model, state);
     return lw_pool_ok(&model->pool, monitor) &&
-           (!model->fault || lw_fail(monitor, "%s: %s", model->name, model->fault));
+           (!model->generator.fault || lw_fail(monitor, "%s: %s", model->name, model->generator.fault));
 }
 
 bool lw_model_list(lw_model *model, lw_monitor *monitor) {
-    for (int state = 0; model->unlisted && state < model->states; state++) {
+    for (int state = 0; model->generator.unlisted && state < model->states; state++) {
         if (model->states > MOST_LISTED_ON_DEMAND || lw_cancelled(monitor))
             return lw_fail(monitor,
                            "this method lists every state, and stopped at %d; 'solve' alone searches instead",
@@ -223,7 +227,7 @@ bool lw_model_list(lw_model *model, lw_monitor *monitor) {
         if (!lw_model_expand(model, state, monitor))
             return false;
     }
-    model->unlisted = false;
+    model->generator.unlisted = false;
     return true;
 }
 
@@ -239,7 +243,8 @@ bool lw_model_enumerate(lw_model *model, lw_monitor *monitor) {
     }
     for (int action = 0; model->observations && action < model->actions; action++)
         for (int state = 0; state < model->states && !model->pool.failed; state++) {
-            model->domain->sense(model->world, lw_index_key(&model->state_keys, state), action, model);
+            model->generator.domain->sense(model->generator.world, lw_index_key(&model->names.states, state),
+                                           action, model);
             lw_model_end_sensor_row(model);
         }
     model->start.count = lw_entries_merge(model->start.at, model->start.count);

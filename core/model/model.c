@@ -19,7 +19,7 @@ int lw_model_objectives(const lw_model *model) {
 }
 
 const char *lw_model_objective_name(const lw_model *model, int objective) {
-    return objective >= 0 && objective < model->objectives ? lw_index_key(&model->objective_names, objective)
+    return objective >= 0 && objective < model->objectives ? lw_index_key(&model->names.objectives, objective)
                                                            : NULL;
 }
 
@@ -30,7 +30,7 @@ lw_model *lw_model_hold(lw_model *model) {
 
 void lw_model_free(lw_model *model) {
     if (model && atomic_fetch_sub(&model->holders, 1) == 1) {
-        lw_model_free(model->base);
+        lw_model_free(model->derivation.base);
         lw_pool_free(&model->pool);
         free(model);
     }
@@ -51,7 +51,7 @@ static bool row_is_free_loop(const lw_model *model, int state, int row) {
     if (edges.count != 1 || edges.at->index != state)
         return false;
     const int outcomes =
-        model->costs_by_observation ? lw_sensor_row(model, model->row_action.at[row], state).count : 1;
+        model->outcomes.by_observation ? lw_sensor_row(model, model->row_action.at[row], state).count : 1;
     for (int seen = 0; seen < outcomes; seen++)
         for (int objective = 0; objective < model->objectives; objective++)
             if (lw_outcome_costs(model, row, edges.at, seen)[objective] != 0)
@@ -71,8 +71,8 @@ bool lw_model_has_goals(const lw_model *model) {
 }
 
 const int *lw_state_order(const lw_model *model, const lw_problem *problem, int state) {
-    const bool own = problem->orders_by_state && model->order_of[state] >= 0;
-    return own ? lw_index_key(&model->orders, model->order_of[state]) : problem->order;
+    const bool own = problem->orders_by_state && model->orders.of_state[state] >= 0;
+    return own ? lw_index_key(&model->orders.distinct, model->orders.of_state[state]) : problem->order;
 }
 
 void lw_apply_senses(const lw_model *model, const double *from, double *to) {
@@ -83,27 +83,27 @@ void lw_apply_senses(const lw_model *model, const double *from, double *to) {
 lw_distribution lw_first_belief(const lw_model *model, const lw_entry *known) {
     if (!model->observations)
         return (lw_distribution){known, 1};
-    const int place = model->first_seen.count ? lw_entry_find(LW_VIEW(model->start), known->index) : -1;
-    return place < 0 ? LW_VIEW(model->start) : lw_start_belief(model, model->first_seen.at[place]);
+    const int place = model->initial.seen.count ? lw_entry_find(LW_VIEW(model->start), known->index) : -1;
+    return place < 0 ? LW_VIEW(model->start) : lw_start_belief(model, model->initial.seen.at[place]);
 }
 
 lw_model *lw_root_model(const lw_model *model) {
-    while (model->base)
-        model = model->base;
+    while (model->derivation.base)
+        model = model->derivation.base;
     return (lw_model *)model;
 }
 
 int lw_root_state(const lw_model *model, int state) {
-    for (; model->base; model = model->base)
-        state = model->origin.count ? model->origin.at[state] : state;
+    for (; model->derivation.base; model = model->derivation.base)
+        state = model->derivation.origin.count ? model->derivation.origin.at[state] : state;
     return state;
 }
 
 int lw_root_action(const lw_model *model, int state, int action) {
-    for (; model->base; model = model->base) {
-        if (action >= model->base->actions && model->stay_action.at[state] >= 0)
-            return model->stay_action.at[state];
-        state = model->origin.count ? model->origin.at[state] : state;
+    for (; model->derivation.base; model = model->derivation.base) {
+        if (action >= model->derivation.base->actions && model->derivation.stay_action.at[state] >= 0)
+            return model->derivation.stay_action.at[state];
+        state = model->derivation.origin.count ? model->derivation.origin.at[state] : state;
     }
     return action;
 }
@@ -111,8 +111,10 @@ int lw_root_action(const lw_model *model, int state, int action) {
 void lw_read_variables(const lw_model *model, int state, int *values) {
     state = lw_root_state(model, state);
     model = lw_root_model(model);
-    if (model->domain && model->domain->read_variables)
-        model->domain->read_variables(model->world, lw_index_key(&model->state_keys, state), values);
-    for (int i = model->variables.count - 1; !model->domain && i >= 0; state /= model->variables.at[i--].size)
-        values[i] = state % model->variables.at[i].size;
+    if (model->generator.domain && model->generator.domain->read_variables)
+        model->generator.domain->read_variables(model->generator.world,
+                                                lw_index_key(&model->names.states, state), values);
+    for (int i = model->vocabulary.variables.count - 1; !model->generator.domain && i >= 0;
+         state /= model->vocabulary.variables.at[i--].size)
+        values[i] = state % model->vocabulary.variables.at[i].size;
 }

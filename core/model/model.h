@@ -67,71 +67,116 @@ typedef struct {
     size_t size;
 } lw_recipe;
 
+/* What things are called. A list is empty where its things have only numbers. */
+typedef struct {
+    lw_index states; /* Their names, or for a generated model their keys. */
+    lw_index actions, observations, objectives;
+} lw_names;
+
+/* What a condition such as `x > 3 & "goal"` can speak of. */
+typedef struct {
+    lw_index variable_names, label_names;
+    LW_LIST(lw_state_variable) variables;
+    LW_LIST(lw_labelling) labelled;
+    /* The constants, formulas and labels of a model in the PRISM language, or NULL. */
+    const struct lw_scope *scope;
+    /* A factored model's visible variables take this many values, and each value has an equal run of states.
+     * It is 0 in other models. */
+    int visible_values;
+} lw_vocabulary;
+
+/* What the agent of a POMDP sees before its first action. All is empty if it sees nothing. */
+typedef struct {
+    lw_matrix beliefs;  /* The beliefs that this observation can leave. */
+    lw_doubles chances; /* The chance of each of those beliefs. */
+    lw_ints seen;       /* For each entry of the model's start, the belief that it belongs to. */
+} lw_first_observation;
+
+/* Costs that depend on the outcome of a step. All is empty if no cost does. */
+typedef struct {
+    lw_ints of_edge;     /* For each edge, the number of its first vector in `costs`, or -1. */
+    lw_doubles costs;    /* Vectors, with a number for each objective. */
+    bool by_observation; /* Such an edge has a vector for each observation that can follow it. */
+} lw_outcome_table;
+
+/* Orders of the objectives that depend on the state, as in the LVI paper. */
+typedef struct {
+    int *of_state;     /* For each state, its place in `distinct`, or -1 for the common order. May be NULL. */
+    lw_index distinct; /* Each key is an order of the objectives. */
+} lw_state_orders;
+
+/* How a derived model stands on the user's own, whose names it shows. All is empty in the user's model. */
+typedef struct {
+    lw_model *base;
+    lw_ints origin; /* For each state, the base's. It is empty if the two are numbered alike. */
+    /* For each state, the base's action that the added action "stay" takes there, or -1. May be empty. */
+    lw_ints stay_action;
+    /* If given, the states in which no run may end, since a target must still be reached. */
+    const uint8_t *pending;
+    /* What the objectives are, and what the states remember. May be NULL. */
+    const struct lw_question *question;
+} lw_derivation;
+
+/* The successor function of a model that is given by rules. */
+typedef struct {
+    const lw_domain *domain;
+    const void *world; /* The domain's own data, which lies in the model's pool. */
+    bool unlisted;     /* States are expanded on demand, and until then their rows begin at -1. */
+    bool grows;        /* The model began unlisted, so its numbering depends on what was expanded first. */
+    const char *fault; /* What was wrong with the rows that a user's successor function gave. */
+} lw_generator;
+
+/* The user's lower bounds on the costs from a state, for heuristic search. Nothing has proven them. */
+typedef struct {
+    uint64_t objectives; /* A bit for each objective that has a bound. */
+    /* Writes the bounds of those objectives to `costs`, and leaves the other entries alone. Returns false, with
+     * the reason in the monitor, if one cannot be evaluated. */
+    bool (*estimate)(const lw_model *model, int state, double *costs, lw_monitor *monitor);
+    const void *context;
+} lw_heuristic;
+
+/* Where the model came from, and what its file says besides the model. */
+typedef struct {
+    lw_recipe recipe;
+    lw_facts facts;
+    const char *first_question; /* The objectives that its property file asks for, or NULL. */
+    bool is_chain;              /* The file says that the model has no choices. */
+} lw_provenance;
+
 struct lw_model {
     lw_pool pool;
     atomic_int holders;
     const char *name;
     int states, actions, observations, objectives;
-    lw_index state_keys; /* names, or a domain's keys; like the next two, empty where there are only numbers */
-    lw_index action_names, observation_names;
-    lw_index objective_names;
-    double sense[LW_MAX_OBJECTIVES]; /* 1 for a cost, -1 for a reward */
+    bool internal; /* A solver made the model for its own use, so its states mean nothing to the user. */
+
+    /* The objectives. */
+    double sense[LW_MAX_OBJECTIVES]; /* 1 for a cost, -1 for a reward. */
+    bool chance[LW_MAX_OBJECTIVES];  /* The objective is a probability. */
     struct {
-        double lowest, highest; /* of the rows' costs and 0 */
-        double finest;          /* the smallest size but 0, or 0 */
+        double lowest, highest; /* Of the rows' costs and 0. */
+        double finest;          /* The smallest size of a cost that is not 0, or 0. */
     } ranges[LW_MAX_OBJECTIVES];
-    lw_problem problem;
+    lw_problem problem; /* The settings that the model itself suggests. */
+
+    /* What can happen. A row is a state together with one of its available actions. */
     lw_entries start;
-    /* Where something is seen before the first action: the beliefs that it can leave, their chances, and for
-     * each entry of `start` the one that it belongs to. All are empty otherwise. */
-    lw_matrix first_beliefs;
-    lw_doubles first_chances;
-    lw_ints first_seen;
-
-    LW_LIST(lw_span) rows_of; /* for each state */
-    lw_flags goal;
+    LW_LIST(lw_span) rows_of; /* For each state. */
+    lw_flags goal;            /* For each state. */
     lw_ints row_action;
-    lw_doubles row_costs; /* expected, `objectives` to a row */
-    lw_matrix edges;      /* for each row, the next states */
-    lw_matrix sensor;     /* for each action and next state, the observations */
+    lw_doubles row_costs; /* The expected costs, `objectives` numbers to a row. */
+    lw_matrix edges;      /* For each row, the next states. */
+    lw_matrix sensor;     /* For each action and next state, the observations. */
 
-    /* Costs that depend on the outcome. An edge has -1, or the number of its first cost vector. */
-    lw_ints edge_outcomes; /* empty if no cost does */
-    lw_doubles outcome_costs;
-    bool costs_by_observation; /* such an edge has a vector for each of its observations */
-
-    int *order_of;   /* for each state, its place in `orders`, or -1 for the common order; may be NULL */
-    lw_index orders; /* each key is an order of the objectives */
-
-    /* A factored model's visible variables take this many values, and each has an equal run of states. Or 0. */
-    int visible_values;
-
-    /* What conditions can speak of. */
-    lw_index variable_names, label_names;
-    LW_LIST(lw_state_variable) variables;
-    LW_LIST(lw_labelling) labelled;
-    const struct lw_scope *scope; /* the definitions of a model in the PRISM language */
-    bool is_chain;                /* its file says that it has no choices */
-
-    /* A model that is derived for a question stands on the user's own, whose names it shows. */
-    lw_model *base;
-    lw_ints origin;      /* for each state, the base's; empty if they are numbered alike */
-    lw_ints stay_action; /* for each state, the action that the last one, "stay", takes there, or -1; may be
-                            empty */
-    const uint8_t
-        *pending; /* if given, the states in which no run may end, since a target must still be reached */
-    const struct lw_question *question; /* what its objectives are, and what its states remember; may be NULL */
-    const char *first_question;         /* the objectives that a property file asks for, or NULL */
-    bool chance[LW_MAX_OBJECTIVES];     /* the objective is a probability */
-
-    lw_recipe recipe;
-    lw_facts facts;
-    bool unlisted;     /* states are expanded on demand, and until then their rows begin at -1 */
-    bool grows;        /* it began so */
-    const char *fault; /* in what a successor function gave */
-    bool internal;     /* a solver made it, and its states mean nothing to the user */
-    const lw_domain *domain;
-    const void *world; /* the domain's own data, in `pool` */
+    lw_first_observation initial;
+    lw_outcome_table outcomes;
+    lw_state_orders orders;
+    lw_names names;
+    lw_vocabulary vocabulary;
+    lw_derivation derivation;
+    lw_generator generator;
+    lw_heuristic heuristic;
+    lw_provenance provenance;
 };
 
 #define LW_FOR_ROWS(row, model, state)                                                                         \
@@ -173,23 +218,25 @@ static inline lw_distribution lw_seen_after(const lw_model *model, int action, i
 
 /* The costs of one outcome. `seen` is the observation's place in the sensor's row, and 0 in an MDP. */
 static inline const double *lw_outcome_costs(const lw_model *model, int row, const lw_entry *edge, int seen) {
-    const int first = model->edge_outcomes.count ? model->edge_outcomes.at[edge - model->edges.entries.at] : -1;
+    const int first =
+        model->outcomes.of_edge.count ? model->outcomes.of_edge.at[edge - model->edges.entries.at] : -1;
     if (first < 0)
         return lw_row_costs(model, row);
-    return model->outcome_costs.at +
-           (ptrdiff_t)(first + (model->costs_by_observation ? seen : 0)) * model->objectives;
+    return model->outcomes.costs.at +
+           (ptrdiff_t)(first + (model->outcomes.by_observation ? seen : 0)) * model->objectives;
 }
 
 static inline bool lw_row_has_outcomes(const lw_model *model, int row) {
-    return model->edge_outcomes.count && model->edge_outcomes.at[model->edges.first.at[row]] >= 0;
+    return model->outcomes.of_edge.count && model->outcomes.of_edge.at[model->edges.first.at[row]] >= 0;
 }
 
 /* The observations among which an edge's costs may differ; or one, numbered -1, that stands for all. */
 static inline lw_distribution lw_outcomes(const lw_model *model, int action, int next) {
     static const lw_entry ANY = {-1, 1};
-    if (model->costs_by_observation && !model->sensor.first.count) /* a product, whose own sensor comes last */
-        return lw_sensor_row(model->base, action, model->origin.at[next]);
-    return model->costs_by_observation ? lw_sensor_row(model, action, next) : (lw_distribution){&ANY, 1};
+    if (model->outcomes.by_observation &&
+        !model->sensor.first.count) /* a product, whose own sensor comes last */
+        return lw_sensor_row(model->derivation.base, action, model->derivation.origin.at[next]);
+    return model->outcomes.by_observation ? lw_sensor_row(model, action, next) : (lw_distribution){&ANY, 1};
 }
 
 typedef struct {
@@ -208,15 +255,15 @@ static inline lw_outcome lw_draw_outcome(const lw_model *model, int row, lw_rand
 
 /* The beliefs that a POMDP's episode can begin with. They share no state. */
 static inline int lw_start_count(const lw_model *model) {
-    return LW_MAX(model->first_chances.count, 1);
+    return LW_MAX(model->initial.chances.count, 1);
 }
 
 static inline lw_distribution lw_start_belief(const lw_model *model, int start) {
-    return model->first_chances.count ? lw_matrix_row(&model->first_beliefs, start) : LW_VIEW(model->start);
+    return model->initial.chances.count ? lw_matrix_row(&model->initial.beliefs, start) : LW_VIEW(model->start);
 }
 
 static inline double lw_start_chance(const lw_model *model, int start) {
-    return model->first_chances.count ? model->first_chances.at[start] : 1;
+    return model->initial.chances.count ? model->initial.chances.at[start] : 1;
 }
 
 /* What is believed at first if an episode begins in a state of the start. `known` is that state, with

@@ -19,20 +19,30 @@ lw_kind lw_seen_kind(const lw_model *model) {
 }
 
 static const lw_index *index_of(const lw_model *model, lw_kind kind) {
-    const lw_index *const indexes[] = {&model->state_keys, &model->action_names, &model->observation_names,
-                                       &model->objective_names};
+    const lw_index *const indexes[] = {&model->names.states, &model->names.actions, &model->names.observations,
+                                       &model->names.objectives};
     return indexes[kind];
 }
 
+/* The action that a derived model adds is called "stay", with as many underscores after it as keep it apart
+ * from the user's own actions. */
+static lw_name name_of_stay(const lw_model *root) {
+    lw_name name = {"stay"};
+    size_t length = strlen(name.text);
+    while (length + 1 < sizeof name.text && lw_index_find(&root->names.actions, name.text, length) >= 0)
+        name.text[length++] = '_';
+    return name;
+}
+
 lw_name lw_name_of(const lw_model *model, lw_kind kind, int number) {
-    if (model->base && kind == LW_ACTION && number >= lw_root_model(model)->actions)
-        return (lw_name){"stay"};
-    if (model->base && kind != LW_OBJECTIVE)
+    if (model->derivation.base && kind == LW_ACTION && number >= lw_root_model(model)->actions)
+        return name_of_stay(lw_root_model(model));
+    if (model->derivation.base && kind != LW_OBJECTIVE)
         return lw_name_of(lw_root_model(model), kind, kind == LW_STATE ? lw_root_state(model, number) : number);
     const lw_index *index = index_of(model, kind);
     lw_name name;
-    if (kind == LW_STATE && model->domain)
-        model->domain->name_state(model->world, lw_index_key(index, number), &name);
+    if (kind == LW_STATE && model->generator.domain)
+        model->generator.domain->name_state(model->generator.world, lw_index_key(index, number), &name);
     else if (index->count)
         snprintf(name.text, sizeof name.text, "%s", (const char *)lw_index_key(index, number));
     else
@@ -56,12 +66,12 @@ static int first_standing_for(const lw_model *model, int root_state) {
 }
 
 int lw_lookup(const lw_model *model, lw_kind kind, lw_word name) {
-    if (model->base && kind == LW_STATE)
+    if (model->derivation.base && kind == LW_STATE)
         return first_standing_for(model, lw_lookup(lw_root_model(model), kind, name));
-    if (kind == LW_ACTION && model->stay_action.count && lw_word_is(name, "stay") &&
-        lw_lookup(lw_root_model(model), kind, name) < 0)
+    if (kind == LW_ACTION && model->derivation.stay_action.count &&
+        lw_word_is(name, name_of_stay(lw_root_model(model)).text))
         return model->actions - 1;
-    const int found = kind == LW_STATE && model->domain
+    const int found = kind == LW_STATE && model->generator.domain
                           ? search_by_naming(model, name)
                           : lw_index_find(index_of(model, kind), name.at, (size_t)name.length);
     int64_t number = 0;
@@ -93,23 +103,24 @@ bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *numb
 }
 
 lw_name lw_action_label(const lw_model *model, lw_distribution belief, int action) {
-    if (model->base && belief.count) {
+    if (model->derivation.base && belief.count) {
         const lw_entry known = {lw_root_state(model, belief.at->index), 1};
         const int own = lw_root_action(model, belief.at->index, action);
         if (own < lw_root_model(model)->actions)
             return lw_action_label(lw_root_model(model), (lw_distribution){&known, 1}, own);
     }
     lw_name label;
-    const bool named = model->domain && model->domain->name_action && belief.count &&
-                       model->domain->name_action(
-                           model->world, lw_index_key(&model->state_keys, belief.at->index), action, &label);
+    const bool named =
+        model->generator.domain && model->generator.domain->name_action && belief.count &&
+        model->generator.domain->name_action(
+            model->generator.world, lw_index_key(&model->names.states, belief.at->index), action, &label);
     return named ? label : lw_name_of(model, LW_ACTION, action);
 }
 
 bool lw_expect_action(const lw_model *model, lw_distribution belief, lw_word name, int *action,
                       lw_monitor *monitor) {
-    const lw_domain *domain = lw_root_model(model)->domain;
-    const int stay = model->stay_action.count && lw_row_count(model, belief.at->index) == 1
+    const lw_domain *domain = lw_root_model(model)->generator.domain;
+    const int stay = model->derivation.stay_action.count && lw_row_count(model, belief.at->index) == 1
                          ? lw_model_row(model, belief.at->index, model->actions - 1)
                          : -1;
     if (stay >= 0 && lw_word_is(name, LW_LABEL(model, belief, model->actions - 1)))

@@ -22,7 +22,7 @@ static void expand(const void *world, const void *key, lw_model *model) {
     own->expand(own->context, key, model);
     if (model->edges.entries.count >
         (model->edges.first.count ? model->edges.first.at[lw_model_rows(model)] : 0))
-        model->fault = "outcomes must be followed by lw_add_action";
+        model->generator.fault = "outcomes must be followed by lw_add_action";
 }
 
 static void name_state(const void *world, const void *key, lw_name *name) {
@@ -45,14 +45,14 @@ lw_model *lw_model_from_successors(const char *objectives, const char *actions, 
         successors,
         context,
         0};
-    const rules *own = model->world = LW_CLONE(&model->pool, rules, &given, 1);
+    const rules *own = model->generator.world = LW_CLONE(&model->pool, rules, &given, 1);
     const bool valid =
         own && ((state_size >= 1 && state_size <= LW_LARGEST_KEY && model->actions >= 1 &&
                  model->objectives >= 1 && model->objectives <= LW_MAX_OBJECTIVES) ||
                 lw_fail(monitor, "a model needs an action, 1 to %d objectives, and states of 1 to %d bytes",
                         LW_MAX_OBJECTIVES, LW_LARGEST_KEY));
     if (valid) {
-        model->domain = &own->domain;
+        model->generator.domain = &own->domain;
         model->problem.discount = 1;
         lw_model_begin_unlisted(model, start);
     }
@@ -61,7 +61,7 @@ lw_model *lw_model_from_successors(const char *objectives, const char *actions, 
 
 void lw_add_outcome(lw_model *model, const void *next, double probability) {
     if (!(probability >= 0))
-        model->fault = "a probability is negative";
+        model->generator.fault = "a probability is negative";
     else if (probability > 0)
         lw_model_add_edge(model, lw_model_state_of(model, next), probability);
 }
@@ -69,18 +69,20 @@ void lw_add_outcome(lw_model *model, const void *next, double probability) {
 void lw_add_action(lw_model *model, int action, const double *costs) {
     const int rows = lw_model_rows(model), first = model->edges.first.count ? model->edges.first.at[rows] : 0;
     if (action < 0 || action >= model->actions ||
-        (rows > ((const rules *)model->world)->first_row && action <= model->row_action.at[rows - 1]))
-        model->fault = "a state's actions must be added in the order of their numbers, each once";
+        (rows > ((const rules *)model->generator.world)->first_row && action <= model->row_action.at[rows - 1]))
+        model->generator.fault = "a state's actions must be added in the order of their numbers, each once";
     if (first == model->edges.entries.count ||
         fabs(lw_entries_normalise(model->edges.entries.at + first, model->edges.entries.count - first) - 1) >
             1e-4)
-        model->fault = "an action's probabilities do not sum to 1";
+        model->generator.fault = "an action's probabilities do not sum to 1";
     for (int i = 0; i < model->objectives; i++)
         if (!(fabs(costs[i]) <= LW_MAX_COST))
-            model->fault = "a cost is not a finite number";
+            model->generator.fault = "a cost is not a finite number";
     lw_model_end_row(model, action, costs);
 }
 
 int lw_model_find_state(const lw_model *model, const void *state) {
-    return model->domain ? lw_index_find(&model->state_keys, state, model->domain->key_size) : -1;
+    return model->generator.domain
+               ? lw_index_find(&model->names.states, state, model->generator.domain->key_size)
+               : -1;
 }

@@ -72,7 +72,7 @@ static int standing_for(const lw_model *model, lw_distribution states, int root_
 }
 
 static bool is_renumbered(const lw_model *model) {
-    return model->base && (model->origin.count || is_renumbered(model->base));
+    return model->derivation.base && (model->derivation.origin.count || is_renumbered(model->derivation.base));
 }
 
 bool lw_agent_begin(lw_agent *agent, int state, lw_monitor *monitor) {
@@ -142,7 +142,7 @@ bool lw_agent_observe(lw_agent *agent, int action, int observation, lw_monitor *
         return false;
     if (agent->blind && !policy->model->observations)
         agent->belief.at->index = observation;
-    if (policy->model->unlisted && !lw_model_expand(policy->model, observation, monitor))
+    if (policy->model->generator.unlisted && !lw_model_expand(policy->model, observation, monitor))
         return false;
     return !policy->kind->observe || policy->kind->observe(agent, action, observation, monitor);
 }
@@ -172,7 +172,7 @@ const char *lw_agent_name(lw_agent *agent, lw_kind kind, int number) {
 
 /* To a user, staying is one of the state's own actions, so only the likelier of the two is shown. */
 static void hide_twin(const lw_model *model, int state, lw_advice *advice) {
-    const int twin = model->stay_action.count ? model->stay_action.at[state] : -1;
+    const int twin = model->derivation.stay_action.count ? model->derivation.stay_action.at[state] : -1;
     if (twin < 0 || advice[twin].removed_by == LW_UNAVAILABLE)
         return;
     lw_advice *stay = &advice[model->actions - 1],

@@ -5,8 +5,8 @@
 #define LW_POLICY_H
 
 #include "core/base/words.h"
-#include "core/kernels/kernels.h"
-#include "core/model/scale.h"
+#include "core/policy/job.h"
+
 #include <string.h>
 
 /* What removed an action, if it was no objective's slack, and it is not LW_NOT_REMOVED. */
@@ -27,8 +27,6 @@ typedef struct {
     double values[LW_MAX_OBJECTIVES];
 } lw_advice;
 
-enum { LW_MAX_SIMULATIONS = 100000000 };
-
 /* Where a guarantee stands, in costs from here on. */
 typedef struct {
     int objective;
@@ -37,8 +35,6 @@ typedef struct {
     bool broken;
 } lw_threshold_status;
 
-typedef struct lw_job lw_job;
-struct lw_archive;
 struct lw_export;
 struct lw_plan;
 
@@ -66,7 +62,8 @@ enum {
     LW_STORED_PLAN,
     LW_STORED_VECTORS,
     LW_STORED_GUARANTEE,
-    LW_STORED_SAFE
+    LW_STORED_SAFE,
+    LW_STORED_KINDS
 };
 
 /* Operations that a kind has no use for are NULL. */
@@ -99,9 +96,7 @@ typedef struct {
     void (*choices)(lw_pool *pool, const lw_policy *policy, int node, int state, lw_entries *actions);
     int (*next_node)(const lw_policy *policy, int node, int action, int observation);
 
-    /* Storing. One function saves the kind's own part, or given NULL opens it. */
-    int stored_as;
-    lw_policy *(*store)(struct lw_archive *archive, const lw_job *job, lw_policy *policy);
+    int stored_as; /* The number by which a saved session knows this kind. */
 
     /* Exporting. */
     bool (*list)(lw_policy *policy, lw_record_sink *sink, void *context, lw_monitor *monitor);
@@ -166,30 +161,6 @@ static inline bool lw_is_solver(const char *method) {
 static inline bool lw_is_imported(const lw_policy *policy) {
     return !lw_is_solver(policy->report.method);
 }
-
-/* What a solver is given. */
-struct lw_job {
-    lw_model *model;
-    const lw_problem *problem;
-    lw_engine engine;
-    const char *const *options;
-    double epsilon; /* solvers ask lw_epsilon, since the default follows the scale */
-    bool epsilon_given;
-    uint64_t seed;
-    struct lw_workspace *workspace;
-    lw_monitor *monitor;
-    double most_work;    /* for hsvi, in operations, which unlike seconds are the same in every run; 0 sets no
-                            limit */
-    bool first_only;     /* only the first objective is optimised */
-    int precision_level; /* raised for another try when ties have added up */
-};
-
-/* The gap that may be left in a value: the user's epsilon, or the default for that scale. */
-double lw_epsilon(const lw_job *job, lw_scale scale, double value);
-/* What an MDP's solver aims for. By default that is also six digits of a small value. */
-double lw_aim(const lw_job *job, lw_scale scale, double value);
-/* The share of a value that this asks for, or 0. */
-double lw_aimed_share(const lw_job *job);
 
 /* `size` is that of the kind's own struct. */
 void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size);

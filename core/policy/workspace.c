@@ -21,27 +21,11 @@ void lw_workspace_clear(lw_workspace *workspace) {
         lw_workspace_drop(workspace, (lw_kept_kind)kind);
 }
 
-bool lw_job_weights(const lw_job *job, double *weights) {
-    const int objectives = job->model->objectives;
-    const char *text = lw_option_text(job->options, "weights");
-    LW_ZERO(weights, objectives);
-    if (!text) {
-        weights[job->problem->order[0]] = 1;
-        return true;
-    }
-    int count = 0;
-    double sum = 0;
-    for (lw_word word; lw_next_word(&text, ',', &word); count++) {
-        double weight = 0;
-        if (!lw_expect_range(word, "a weight", 0, 1e12, &weight, job->monitor))
-            return false;
-        if (count < objectives)
-            sum += weights[count] = weight;
-    }
-    if (count != objectives)
-        return lw_fail(job->monitor, "weights needs one number for each of the %d objectives, not %d",
-                       objectives, count);
-    return sum > 0 || lw_fail(job->monitor, "at least one weight must be above 0");
+void lw_job_weights(const lw_job *job, double *weights) {
+    if (job->options.has_weights)
+        LW_COPY(weights, job->options.weights, job->model->objectives);
+    else
+        lw_weigh_alone(job->problem->order[0], job->model->objectives, weights);
 }
 
 void lw_policy_weigh(lw_policy *policy, const double *weights, double bound, const lw_job *job) {

@@ -1,8 +1,7 @@
-/* What one solve leaves for the next, and the options that several solvers share. */
+/* What one solve leaves for the next. */
 #ifndef LW_WORKSPACE_H
 #define LW_WORKSPACE_H
 
-#include "core/base/options.h"
 #include "core/policy/policy.h"
 
 typedef enum { LW_KEPT_MDP, LW_KEPT_COLUMNS, LW_KEPT_KINDS } lw_kept_kind;
@@ -19,8 +18,6 @@ void *lw_workspace_keep(const lw_job *job, lw_kept_kind kind, size_t size, void 
 void lw_workspace_drop(lw_workspace *workspace, lw_kept_kind kind);
 void lw_workspace_clear(lw_workspace *workspace);
 
-/* Reads `weights=W,W`. Without it the first objective in the order has all the weight. */
-bool lw_job_weights(const lw_job *job, double *weights);
 /* Records a weighted solve's weights and its bound in a policy that has its value, and judges whether it has
  * converged. */
 void lw_policy_weigh(lw_policy *policy, const double *weights, double bound, const lw_job *job);

@@ -4,8 +4,8 @@
  * listed instead, and solved as an MDP. Close beliefs are merged, so the policy is then evaluated on the POMDP.
  */
 #include "core/mdp/solvers.h"
+#include "core/mdp/stay.h"
 #include "core/pomdp/solvers.h"
-#include "core/question/question.h"
 
 enum { MOST_BELIEFS = 300000, MOST_ENTRIES = 20000000 };
 
@@ -69,7 +69,7 @@ static lw_model *mdp_of(const lw_belief_graph *graph, const lw_job *job) {
     uint8_t *pending = LW_NEW(&mdp->pool, uint8_t, mdp->states);
     for (int point = 0; pending && point < points; point++)
         pending[point] = lw_belief_is_pending(graph->blocks, &graph->beliefs, graph->points.at[point]);
-    mdp->pending = pending;
+    mdp->derivation.pending = pending;
     mdp->problem.may_stay = job->problem->may_stay;
     lw_model *staying = lw_must_end(job->problem) ? lw_model_with_stays(mdp, job->monitor) : lw_model_hold(mdp);
     const bool same = staying == mdp;

@@ -112,8 +112,8 @@ lw_distribution lw_belief_graph_successors(const lw_belief_graph *graph, int poi
 
 bool lw_belief_is_pending(const lw_blocks *blocks, const lw_beliefs *beliefs, int number) {
     LW_FOR_ENTRIES (entry, lw_belief_at(beliefs, number))
-        if (blocks->model->pending &&
-            blocks->model->pending[lw_block_states(blocks, beliefs->block.at[number])[entry->index]])
+        if (blocks->model->derivation.pending &&
+            blocks->model->derivation.pending[lw_block_states(blocks, beliefs->block.at[number])[entry->index]])
             return true;
     return false;
 }

@@ -78,8 +78,9 @@ static void order_loose_nodes(evaluator *work) {
 /* A run may not take such a row for ever. */
 static bool must_be_left(const lw_blocks *blocks, int block, int place, int row) {
     const lw_model *model = blocks->model;
-    bool costly = blocks->criterion != LW_TOTAL_REWARD ||
-                  (model->pending && model->pending[lw_block_states(blocks, block)[place]]);
+    bool costly =
+        blocks->criterion != LW_TOTAL_REWARD ||
+        (model->derivation.pending && model->derivation.pending[lw_block_states(blocks, block)[place]]);
     for (int i = 0; i < model->objectives; i++)
         costly |= lw_row_costs(model, blocks->rows.at[row])[i] != 0;
     return costly;

@@ -4,7 +4,7 @@
 #include "core/pomdp/hsvi.h"
 
 #include "core/mdp/mdp.h"
-#include "core/question/question.h"
+#include "core/mdp/stay.h"
 
 /* A round visits at most this many new beliefs, and one more for every few that it has. */
 enum { FEW_TIPS = 16, VISITS_FOR_A_TIP = 4 };
@@ -75,7 +75,7 @@ static bool build(envelope *part) {
         pending[visit] = lw_belief_is_pending(blocks, &part->search->beliefs, visit);
     if (pending)
         pending[part->visits + 1] = true;
-    mdp->pending = pending;
+    mdp->derivation.pending = pending;
     mdp->problem.may_stay = blocks->criterion == LW_TOTAL_REWARD;
     mdp->actions = blocks->model->actions;
     LW_PUSH(&mdp->pool, mdp->start, (lw_entry){part->visits, 1}); /* so that a lost start is no error here */

@@ -11,7 +11,7 @@
 #include "core/pomdp/prune.h"
 #include "core/pomdp/solvers.h"
 
-enum { MOST_VECTORS = 5000, MOST_CANDIDATES = 2000000, LONGEST_HORIZON = 100000 };
+enum { MOST_VECTORS = 5000, MOST_CANDIDATES = 2000000 };
 /* Vectors that differ by less than this share of the smallest cost differ by rounding. */
 static const double FINEST_PRUNING = 1e-13;
 
@@ -341,10 +341,8 @@ static bool solve(iteration *work, const double *weights) {
 
 lw_policy *lw_pomdp_vi(const lw_job *job) {
     double weights[LW_MAX_OBJECTIVES];
-    int horizon = 0;
-    if (!lw_job_weights(job, weights) ||
-        !lw_option_count(job->options, "horizon", 1, LONGEST_HORIZON, &horizon, job->monitor))
-        return NULL;
+    const int horizon = job->options.horizon;
+    lw_job_weights(job, weights);
     if (!horizon && lw_must_end(job->problem) &&
         !lw_fail(job->monitor,
                  "at discount 1 exact solving need not converge; give horizon=N, or use 'solve hsvi'"))

@@ -227,15 +227,15 @@ lw_policy *lw_pomdp_lpbvi(const lw_job *job) {
     work.on_host.engine = lw_host_engine(job->engine);
     double weights[LW_MAX_OBJECTIVES] = {0};
     weights[job->problem->order[0]] = 1;
+    work.beliefs = job->options.beliefs;
+    work.sweeps = job->options.horizon;
+    work.correct = job->options.correct;
     work.simple = (lw_evaluation){
         .blocks = &work.blocks, .controller = &work.initial.controller, .discount = job->problem->discount};
     const bool ready =
         (!lw_must_end(job->problem) ||
          lw_fail(job->monitor,
                  "lpbvi needs a discount below 1; set one, or use 'solve cmmap' or 'solve hsvi'")) &&
-        lw_option_count(job->options, "beliefs", 1, MOST_POINTS, &work.beliefs, job->monitor) &&
-        lw_option_count(job->options, "horizon", 1, INT32_MAX, &work.sweeps, job->monitor) &&
-        lw_option_flag(job->options, "correct", &work.correct, job->monitor) &&
         lw_job_blocks(&scratch, job, LW_FROM_START, true, &work.blocks) &&
         lw_initial_build(&scratch, &work.initial, &work.on_host, &work.blocks, weights) &&
         lw_controller_evaluate(&scratch, &work.simple, &job->engine, job->monitor) &&

@@ -5,7 +5,6 @@
 #include "core/model/belief.h"
 #include "core/model/names.h"
 #include "core/pomdp/plan.h"
-#include "core/store/store.h"
 
 typedef struct {
     int count; /* 0 once it has left the controller */
@@ -25,8 +24,8 @@ static bool start(lw_agent *agent, lw_monitor *monitor) {
     own->time = 0;
     const lw_model *model = plan->base.model;
     const int place =
-        model->first_seen.count ? lw_entry_find(LW_VIEW(model->start), agent->belief.at->index) : -1;
-    const int first = place < 0 ? 0 : model->first_seen.at[place];
+        model->initial.seen.count ? lw_entry_find(LW_VIEW(model->start), agent->belief.at->index) : -1;
+    const int first = place < 0 ? 0 : model->initial.seen.at[place];
     own->count = lw_belief_distance(LW_VIEW(agent->belief), lw_start_belief(model, first)) < 1e-12
                      ? plan->roots[first].count
                      : 0;
@@ -252,7 +251,7 @@ static bool decide(lw_policy *policy, int state, lw_decision *decision, lw_monit
 }
 
 static lw_distribution first_nodes(const lw_policy *policy, int place, lw_entry *single) {
-    const lw_ints *seen = &policy->model->first_seen;
+    const lw_ints *seen = &policy->model->initial.seen;
     return LW_VIEW(((const lw_plan *)policy)->roots[seen->count ? seen->at[place] : 0]);
 }
 
@@ -276,7 +275,6 @@ const lw_policy_kind lw_plan_kind = {.explain = lw_explain_by_values,
                                      .next_node = next_node,
                                      .alpha_vectors = alpha_vectors,
                                      .stored_as = LW_STORED_PLAN,
-                                     .store = lw_store_plan,
                                      .list = lw_plan_list,
                                      .write = {lw_write_plan_dot, lw_write_plan_graph, lw_write_plan_vectors},
                                      .start = start,

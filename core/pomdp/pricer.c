@@ -6,7 +6,8 @@
 lw_policy *lw_pomdp_hsvi(const lw_job *job) {
     LW_HSVI(search);
     double weights[LW_MAX_OBJECTIVES];
-    lw_plan *plan = lw_job_weights(job, weights) ? lw_plan_new(job, LW_FROM_START, 0) : NULL;
+    lw_job_weights(job, weights);
+    lw_plan *plan = lw_plan_new(job, LW_FROM_START, 0);
     if (!plan)
         return NULL;
     lw_hsvi_goal goal = {.until = job->monitor->deadline,
@@ -123,10 +124,7 @@ lw_columns *lw_pomdp_columns(const lw_job *job) {
 }
 
 lw_policy *lw_pomdp_cmmap(const lw_job *job) {
-    int way = 0;
-    pricer *self = lw_option_choice(job->options, "using", "columns", &way, job->monitor)
-                       ? (pricer *)lw_pomdp_columns(job)
-                       : NULL;
+    pricer *self = (pricer *)lw_pomdp_columns(job);
     lw_ranking ranking;
     lw_policy *policy = self && lw_columns_rank(&self->base, &ranking) ? plan_of(self, &ranking) : NULL;
     if (!policy)

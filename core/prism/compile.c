@@ -75,13 +75,14 @@ static void declare(lw_program *program, lw_resolver *resolver, const lw_declara
         lw_refuse(&program->lexer, name, "a state is past the limit of %d variables, or of %d bytes",
                   LW_MAX_VARIABLES, LW_LARGEST_KEY);
     else if (lw_scope_find(&program->scope, name.word, false) >= 0 ||
-             lw_index_add(&model->pool, &model->variable_names, name.word.at, (size_t)name.word.length) !=
-                 program->fields.count)
+             lw_index_add(&model->pool, &model->vocabulary.variable_names, name.word.at,
+                          (size_t)name.word.length) != program->fields.count)
         lw_refuse(&program->lexer, name, "'%.*s' is defined twice%s", LW_SHOW(name.word),
                   resolver->renaming && resolver->renaming->from.count
                       ? "; a renamed module must rename all its variables"
                       : "");
-    else if (LW_PUSH(&model->pool, model->variables, (lw_state_variable){.boolean = variable->boolean}))
+    else if (LW_PUSH(&model->pool, model->vocabulary.variables,
+                     (lw_state_variable){.boolean = variable->boolean}))
         LW_PUSH(&model->pool, program->fields, field);
 }
 
@@ -173,10 +174,10 @@ static void name_rewards(lw_program *program) {
         snprintf(name.text, sizeof name.text, "%.*s", given.word.length, given.word.at);
         if (!given.word.length)
             snprintf(name.text, sizeof name.text, unnamed > 1 ? "reward%d" : "reward", ++number);
-        if (lw_index_add_name(&model->pool, &model->objective_names, name.text) != i)
+        if (lw_index_add_name(&model->pool, &model->names.objectives, name.text) != i)
             lw_refuse(&program->lexer, given, "two reward structures are called '%s'", name.text);
     }
-    model->objectives = model->objective_names.count;
+    model->objectives = model->names.objectives.count;
 }
 
 static void compile_the_rest(lw_program *program) {

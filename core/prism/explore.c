@@ -106,8 +106,8 @@ static void add_flips(explorer *work, const lw_update *update, uint32_t *flips) 
         else
             refuse(work, lw_token_span(own->name, own->value->token),
                    "%.100s would become %.12g, which is not a whole number in its range %d..%d",
-                   (const char *)lw_index_key(&work->model->variable_names, own->variable), value, field->low,
-                   field->high);
+                   (const char *)lw_index_key(&work->model->vocabulary.variable_names, own->variable), value,
+                   field->low, field->high);
     }
 }
 
@@ -242,7 +242,7 @@ static int new_action(explorer *work, const choice *own, bool placed) {
                LW_SHOW(program->modules.at[command->owner].name.word), command->line);
     }
     work->model->actions++;
-    return add_distinct(work->model, &work->model->action_names, name.text);
+    return add_distinct(work->model, &work->model->names.actions, name.text);
 }
 
 /* In a POMDP, states that look the same must share their actions, whatever commands make them. */
@@ -289,7 +289,7 @@ static void observe(explorer *work) {
                : value != 0                                      ? "true"
                                                                  : "false");
     }
-    add_distinct(work->model, &work->model->observation_names, *name.text ? name.text : "nothing");
+    add_distinct(work->model, &work->model->names.observations, *name.text ? name.text : "nothing");
     work->model->observations++;
 }
 
@@ -334,8 +334,8 @@ static void add_only_row(explorer *work, double *costs) {
     lw_model *model = work->model;
     int *action = &work->action_of_label.at[work->program->labels.count];
     if (*action < 0)
-        *action = add_distinct(model, &model->action_names, model->is_chain ? "step" : "deadlock");
-    model->actions = model->action_names.count;
+        *action = add_distinct(model, &model->names.actions, model->provenance.is_chain ? "step" : "deadlock");
+    model->actions = model->names.actions.count;
     for (int place = 0; place < work->choices.count; place++)
         add_rewards(work, &work->choices.at[place], 1.0 / work->choices.count, costs);
     LW_FOR_ENTRIES (edge, work->edges)
@@ -353,7 +353,7 @@ static bool expand(explorer *work) {
     const int first_row = lw_model_rows(model);
     double costs[LW_MAX_OBJECTIVES];
     LW_ZERO(costs, model->objectives);
-    LW_COPY(work->key, (const uint32_t *)lw_index_key(&model->state_keys, work->state), work->program->words);
+    LW_COPY(work->key, (const uint32_t *)lw_index_key(&model->names.states, work->state), work->program->words);
     lw_program_unpack(work->program, work->key, work->values);
     if (work->program->type == LW_PRISM_POMDP)
         observe(work);
@@ -362,7 +362,7 @@ static bool expand(explorer *work) {
     add_rewards(work, NULL, 1, costs);
     if (work->failed || !lw_pool_ok(&work->pool, work->monitor) || !lw_pool_ok(&model->pool, work->monitor))
         return false;
-    if (model->is_chain || !work->choices.count)
+    if (model->provenance.is_chain || !work->choices.count)
         add_only_row(work, costs);
     else
         add_choices(work, costs);

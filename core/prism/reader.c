@@ -62,7 +62,8 @@ static bool read_properties(lw_program *program, lw_options options, lw_monitor 
         char *question = own->asks ? LW_NEW(pool, char, word.length + 3) : NULL;
         if (question)
             sprintf(question, own->name.word.length ? "\"%.*s\"" : "%.*s", word.length, word.at);
-        program->model->first_question = question ? question : program->model->first_question;
+        program->model->provenance.first_question =
+            question ? question : program->model->provenance.first_question;
     }
     return !lexer.failed;
 }
@@ -106,7 +107,7 @@ static bool read_file(const lw_text *text, lw_options options, lw_model *model, 
         return lw_no_memory(monitor);
     program->model = model;
     program->lexer = lw_lexer_open(&model->pool, keep_text(&model->pool, text->name, text->bytes), monitor);
-    model->scope = &program->scope;
+    model->vocabulary.scope = &program->scope;
     model->problem.discount = 1;
     model->problem.may_stay = true;
     lw_program_parse(program);
@@ -121,9 +122,9 @@ static bool read_file(const lw_text *text, lw_options options, lw_model *model, 
                                   .is_goal = is_goal,
                                   .name_state = lw_program_name_state,
                                   .read_variables = lw_program_unpack};
-    model->domain = &program->domain;
-    model->world = program;
-    model->is_chain = program->type == LW_PRISM_DTMC;
+    model->generator.domain = &program->domain;
+    model->generator.world = program;
+    model->provenance.is_chain = program->type == LW_PRISM_DTMC;
     return lw_program_explore(program, monitor);
 }
 

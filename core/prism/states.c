@@ -34,14 +34,15 @@ void lw_program_name_state(const void *world, const void *key, lw_name *name) {
     for (int i = 0; i < program->fields.count; i++) {
         char value[16];
         snprintf(value, sizeof value, "%d", values[i]);
-        const int length = snprintf(name->text + used, sizeof name->text - (size_t)used, "%s%s=%s",
-                                    i ? "," : "", (const char *)lw_index_key(&model->variable_names, i),
-                                    !model->variables.at[i].boolean ? value
-                                    : values[i]                     ? "true"
-                                                                    : "false");
+        const int length =
+            snprintf(name->text + used, sizeof name->text - (size_t)used, "%s%s=%s", i ? "," : "",
+                     (const char *)lw_index_key(&model->vocabulary.variable_names, i),
+                     !model->vocabulary.variables.at[i].boolean ? value
+                     : values[i]                                ? "true"
+                                                                : "false");
         if (used + length > ROOM) {
             snprintf(name->text + used, sizeof name->text - (size_t)used, "...%d",
-                     lw_index_find(&model->state_keys, key, program->domain.key_size));
+                     lw_index_find(&model->names.states, key, program->domain.key_size));
             return;
         }
         used += length;

@@ -32,7 +32,7 @@ static bool mark_ban(const lw_model *model, const lw_ban *ban, uint8_t *banned, 
 
 /* A state that nothing leaves and that costs nothing has no choice to ban. */
 static bool copy_rest(lw_model *model, const uint8_t *banned, lw_monitor *monitor) {
-    const lw_model *root = model->base;
+    const lw_model *root = model->derivation.base;
     lw_model_clear_rows(model);
     for (int state = 0; state < root->states && !model->pool.failed; state++) {
         const int first_row = lw_model_rows(model);

@@ -80,7 +80,7 @@ static int state_of(product *work, int source_state, int memory) {
     const bool pending = is_pending(work, memory_at(work, memory));
     const int state = lw_model_add_state(model, (work->source->goal.at[source_state] && !pending) ||
                                                     (work->cut && is_settled(work, memory_at(work, memory))));
-    if (!LW_PUSH(&model->pool, model->origin, source_state) ||
+    if (!LW_PUSH(&model->pool, model->derivation.origin, source_state) ||
         !LW_PUSH(&model->pool, work->question->memory_of, memory) ||
         !LW_PUSH(&model->pool, work->pending, pending))
         return 0;
@@ -162,7 +162,7 @@ static int by_next(const void *a, const void *b) {
 
 static bool add_row(product *work, int state, int action, lw_distribution edges) {
     lw_model *model = work->model;
-    const int from = model->origin.at[state], memory = work->question->memory_of.at[state],
+    const int from = model->derivation.origin.at[state], memory = work->question->memory_of.at[state],
               real = lw_root_action(work->source, from, action);
     const root_step step = {
         work->source->goal.at[from] ? -1 : lw_model_row(work->root, lw_root_state(work->source, from), real),
@@ -181,12 +181,12 @@ static bool add_row(product *work, int state, int action, lw_distribution edges)
         qsort(work->successors.at, (size_t)edges.count, sizeof(successor), by_next);
     for (const successor *after = work->successors.at; after < work->successors.at + edges.count; after++) {
         const int outcomes =
-            model->costs_by_observation ? lw_sensor_row(work->source, action, after->edge->index).count : 1;
+            model->outcomes.by_observation ? lw_sensor_row(work->source, action, after->edge->index).count : 1;
         lw_model_add_edge(model, after->next, after->edge->probability);
         for (int seen = 0; seen < outcomes; seen++)
             for (int i = 0; i < work->count; i++)
                 LW_PUSH(&work->pool, work->costs,
-                        cost_of(work, i, memory, after, step, model->costs_by_observation ? seen : -1));
+                        cost_of(work, i, memory, after, step, model->outcomes.by_observation ? seen : -1));
     }
     if (!lw_pool_ok(&work->pool, work->monitor) || !lw_pool_ok(&model->pool, work->monitor))
         return false;
@@ -197,7 +197,7 @@ static bool add_row(product *work, int state, int action, lw_distribution edges)
 /* A run that starts at a goal still takes one step, to be paid its chances. */
 static bool expand(product *work, int state) {
     lw_model *model = work->model;
-    const int from = model->origin.at[state], first_row = lw_model_rows(model);
+    const int from = model->derivation.origin.at[state], first_row = lw_model_rows(model);
     if (model->goal.at[state])
         return true;
     if (work->source->goal.at[from] && memory_at(work, work->question->memory_of.at[state])[work->count])
@@ -224,8 +224,8 @@ static void add_starts(product *work) {
             LW_PUSH(&work->model->pool, work->model->start,
                     (lw_entry){state_of(work, entry->index, number), entry->probability});
     }
-    if (work->source->first_seen.count)
-        lw_model_see_start(work->model, work->source->first_seen.at);
+    if (work->source->initial.seen.count)
+        lw_model_see_start(work->model, work->source->initial.seen.at);
 }
 
 static bool add_sensor(product *work) {
@@ -235,7 +235,8 @@ static bool add_sensor(product *work) {
         return false;
     for (int action = 0; model->observations && action < model->actions; action++)
         for (int state = 0; state < model->states; state++) {
-            const lw_distribution seen = lw_sensor_row(work->source, action, model->origin.at[state]);
+            const lw_distribution seen =
+                lw_sensor_row(work->source, action, model->derivation.origin.at[state]);
             LW_APPEND(&model->pool, model->sensor.entries, seen.at, seen.count);
             lw_model_add_observation(model, 0, !seen.count);
             lw_model_end_sensor_row(model);
@@ -266,7 +267,7 @@ static bool multiply(product *work) {
         if (!lw_may_go_on(work->monitor) || !expand(work, state))
             return false;
     }
-    model->pending = work->pending.at;
+    model->derivation.pending = work->pending.at;
     return !model->pool.failed && add_sensor(work);
 }
 
@@ -299,12 +300,12 @@ lw_model *lw_derive(lw_model *source, const lw_property *property, bool cut, lw_
         return NULL;
     if (pool)
         lw_pool_merge(&model->pool, pool);
-    model->question = work.question =
+    model->derivation.question = work.question =
         LW_CLONE(&model->pool, lw_question, (&(lw_question){.property = *property, .model = model}), 1);
     model->objectives = work.count;
-    model->order_of = NULL;
+    model->orders.of_state = NULL;
     model->problem = (lw_problem){.discount = source->problem.discount};
-    bool remembers = source->edge_outcomes.count || source->base;
+    bool remembers = source->outcomes.of_edge.count || source->derivation.base;
     for (int i = 0; i < LW_MAX_OBJECTIVES; i++) {
         model->problem.order[i] = i;
         model->sense[i] = i < work.count && work.terms[i].sense < 0 ? -1 : 1;

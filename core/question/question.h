@@ -44,15 +44,6 @@ lw_model *lw_derive(lw_model *source, const lw_property *property, bool cut, lw_
 lw_model *lw_model_for_property(lw_model *source, const lw_property *property, bool cut, lw_pool *pool,
                                 lw_monitor *monitor);
 
-/* Gives an MDP whose runs may settle a way to do so: one more action, "stay", wherever a run can go on for ever
- * at no cost. Returns the model itself, held once more, if it needs none. */
-lw_model *lw_model_with_stays(lw_model *base, lw_monitor *monitor);
-/* Marks the rows of the end components that `rows` make: the sets of states that a policy can keep to for ever.
- */
-bool lw_keep_end_components(const lw_model *model, uint8_t *rows, lw_monitor *monitor);
-/* A state with one of those rows on which the objective gains, or -1. */
-int lw_gaining_state(const lw_model *model, const uint8_t *rows, int objective);
-
 /* "delivered: not yet; 7 steps left", or empty. */
 lw_paragraph lw_describe_memory(const lw_model *model, int state);
 /* Adds what a state has already made sure of to the costs of each chance, so that it is shown whole. */

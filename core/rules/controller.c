@@ -70,7 +70,7 @@ static bool count_habits(merger *work, lw_monitor *monitor) {
         waiting[start->index] = start->probability;
         if (node >= 0)
             count(&work->pool, &work->seen,
-                  (habit){START, model->first_seen.count ? model->first_seen.at[place] : 0, node},
+                  (habit){START, model->initial.seen.count ? model->initial.seen.at[place] : 0, node},
                   start->probability);
     }
     for (int pass = 0; pass < PASSES; pass++)

@@ -174,7 +174,7 @@ static lw_policy *policy_of(const grower *work, const lw_mdp *mdp) {
 static void write_rules(const grower *work, int number, int from, const char *label, lw_rules *rules) {
     const branch *own = &work->tree.at[number];
     const lw_model *root = lw_root_model(work->model);
-    const lw_state_variable *variable = work->variables ? &root->variables.at[own->variable] : NULL;
+    const lw_state_variable *variable = work->variables ? &root->vocabulary.variables.at[own->variable] : NULL;
     const int node = rules->nodes.count;
     lw_paragraph text = {""};
     if (!own->yes)
@@ -182,9 +182,10 @@ static void write_rules(const grower *work, int number, int from, const char *la
     else if (!variable)
         lw_say(&text, "\"%s\"", LW_NAME(root, LW_STATE, own->level));
     else if (variable->boolean)
-        lw_say(&text, "!%s", (const char *)lw_index_key(&root->variable_names, own->variable));
+        lw_say(&text, "!%s", (const char *)lw_index_key(&root->vocabulary.variable_names, own->variable));
     else
-        lw_say(&text, "%s <= %d", (const char *)lw_index_key(&root->variable_names, own->variable), own->level);
+        lw_say(&text, "%s <= %d", (const char *)lw_index_key(&root->vocabulary.variable_names, own->variable),
+               own->level);
     lw_add_rule(rules, text.text);
     lw_link_rules(rules, from, node, label);
     for (int side = 0; own->yes && side < 2; side++)
@@ -232,14 +233,14 @@ static bool try_tree(grower *work, const lw_mdp *mdp, lw_rules *rules) {
 bool lw_grow_tree(const lw_imitation *task, lw_rules *rules) {
     const lw_model *model = task->policy->model, *root = lw_root_model(model);
     lw_monitor *monitor = task->job->monitor;
-    if (!task->policy->kind->decide || model->unlisted)
+    if (!task->policy->kind->decide || model->generator.unlisted)
         return lw_fail(monitor, "a tree imitates a policy that has an action for every state; 'solve cmmap "
                                 "using=columns' gives one");
     grower work = {.task = task,
                    .policy = (lw_table_policy *)task->policy,
                    .model = model,
                    .actions = root->actions,
-                   .variables = root->variables.count};
+                   .variables = root->vocabulary.variables.count};
     const lw_mdp *mdp = lw_job_mdp(task->job);
     bool going = mdp && lw_table_policy_values(work.policy, monitor) && add_samples(&work, task->policy, 1);
     for (int round = 0;

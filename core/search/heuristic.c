@@ -48,9 +48,10 @@ static bool add_nodes(lw_explicit_graph *graph) {
         double *least = graph->least.at + graph->least.count;
         LW_ZERO(least, model->objectives);
         LW_ZERO(graph->bounds.at + graph->least.count, model->objectives);
-        if (model->domain && model->domain->estimate && graph->criterion != LW_DISCOUNTED)
-            model->domain->estimate(
-                model->world, lw_index_key(&model->state_keys, graph->least.count / model->objectives), least);
+        if (model->generator.domain && model->generator.domain->estimate && graph->criterion != LW_DISCOUNTED)
+            model->generator.domain->estimate(
+                model->generator.world,
+                lw_index_key(&model->names.states, graph->least.count / model->objectives), least);
     }
     graph->bounds.count = graph->least.count;
     graph->choice.count = graph->nodes.count;
@@ -136,7 +137,7 @@ static void seed_paths(lw_explicit_graph *graph, path_search *work, int objectiv
     const lw_model *model = graph->model;
     for (int state = 0; state < model->states; state++) {
         lw_explicit_node *node = &graph->nodes.at[state];
-        node->touched |= !model->unlisted;
+        node->touched |= !model->generator.unlisted;
         node->slot = 0;
         const bool waits = node->touched && !(node->exact >> objective & 1);
         if (waits) {
@@ -186,7 +187,7 @@ static double h_min(lw_explicit_graph *graph, int state, int objective) {
     if (graph->criterion == LW_DISCOUNTED ||
         graph->nodes.at[state].exact >> objective & 1) /* a discounted path can put its costs off */
         return *least_of(graph, state, objective);
-    if (!graph->model->unlisted ||
+    if (!graph->model->generator.unlisted ||
         graph->forward_work[objective] > FORWARD_SHARE * (int64_t)graph->model->states)
         find_all_paths(graph, objective);
     if (graph->nodes.at[state].exact >> objective & 1 || graph->failed)

@@ -1,6 +1,5 @@
 #include "core/exchange/exchange.h"
 #include "core/search/solvers.h"
-#include "core/store/store.h"
 
 /* Of the smallest cost, for the solves that an episode asks for. */
 static const double TOLERANCE = 1e-6;
@@ -105,7 +104,6 @@ static void release(lw_policy *policy) {
 const lw_policy_kind lw_partial_kind = {.explain = lw_explain_by_values,
                                         .visits = lw_table_visits,
                                         .stored_as = LW_STORED_PARTIAL,
-                                        .store = lw_store_partial,
                                         .list = lw_table_list,
                                         .choices = lw_table_choices,
                                         .write = {[LW_AS_DOT] = lw_write_table_dot},

@@ -28,7 +28,7 @@ bool lw_explicit_begin(lw_explicit_graph *graph, const lw_job *job) {
     graph->discount = job->problem->discount;
     graph->criterion = lw_criterion_of(job->problem);
     graph->monitor = job->monitor;
-    if (!model->unlisted && graph->criterion != LW_DISCOUNTED && !lw_model_has_goals(model))
+    if (!model->generator.unlisted && graph->criterion != LW_DISCOUNTED && !lw_model_has_goals(model))
         return lw_fail(
             job->monitor,
             "search needs 'goals:', and this model names none; 'solve cmmap using=columns' takes such models");

@@ -4,6 +4,7 @@
 
 #include "core/episode/unfold.h"
 #include "core/mdp/mdp.h"
+#include "core/mdp/stay.h"
 #include "core/question/question.h"
 
 #include <math.h>
@@ -40,12 +41,12 @@ static bool may_remain(const lw_model *model, const uint8_t *marked, bool *resul
 
 /* Does some policy surely end outside the marked states? */
 static bool can_escape(lw_model *model, const uint8_t *marked, bool *result, lw_monitor *monitor) {
-    const uint8_t *pending = model->pending;
+    const uint8_t *pending = model->derivation.pending;
     lw_monitor quiet = {.parent = monitor};
     lw_mdp mdp = {.model = model, .engine.threads = 1, .discount = 1, .criterion = LW_TOTAL_REWARD};
-    model->pending = marked;
+    model->derivation.pending = marked;
     *result = lw_mdp_analyse(&mdp, &quiet);
-    model->pending = pending;
+    model->derivation.pending = pending;
     lw_mdp_close(&mdp);
     return *result || quiet.status == LW_NO_SOLUTION || lw_pass_error(monitor, &quiet);
 }
@@ -80,7 +81,7 @@ static bool settle_total(const checker *work) {
     bool infinite = false;
     if (!lw_must_end(&work->planner->problem) || !lw_pool_ok(&scratch, work->monitor))
         return !scratch.failed;
-    if (work->term->sense < 0 && !may_remain(model, model->pending, &infinite, work->monitor))
+    if (work->term->sense < 0 && !may_remain(model, model->derivation.pending, &infinite, work->monitor))
         return false;
     if (model->observations)
         return !infinite ||
@@ -202,7 +203,7 @@ static bool answer_several(lw_pool *pool, const checker *work) {
 static lw_model *find_subject(lw_model *root, lw_policy *policy, bool about_policy, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_unfolding runs;
-    if (!about_policy || root->is_chain)
+    if (!about_policy || root->provenance.is_chain)
         return lw_model_hold(root);
     if (!policy)
         lw_set_error(monitor, "without min or max the question is about the policy, and there is none yet; "
@@ -218,7 +219,7 @@ bool lw_check(lw_pool *pool, const lw_planner *planner, lw_policy *policy, const
     lw_property read;
     if (!lw_property_read(&scratch, root, &text, false, &read, monitor))
         return false;
-    if (root->unlisted && (read.multi || read.terms.at->sense)) /* its labels then hold more states */
+    if (root->generator.unlisted && (read.multi || read.terms.at->sense)) /* its labels then hold more states */
         return lw_model_list(root, monitor) &&
                lw_check(pool, planner, policy, property, options, answer, monitor);
     lw_term *term = read.terms.at;

@@ -38,15 +38,13 @@ bool lw_machine_set_threads(lw_machine *machine, int threads, lw_monitor *monito
 
 double lw_sweep_threads(const lw_job *job) {
     const lw_model *model = job->model;
-    const char *way = lw_option_text(job->options, "using");
-    if (model->unlisted || (way && !lw_word_is(lw_word_of(way), "columns")))
+    if (model->generator.unlisted || job->options.way != LW_BY_COLUMNS)
         return 0;
     return (double)model->states * (model->edges.entries.count / WARP >= lw_model_rows(model) ? WARP : 1);
 }
 
 double lw_point_threads(const lw_job *job) {
-    int points = LW_MAX(job->model->states, 1);
-    (void)lw_option_count(job->options, "beliefs", 1, INT32_MAX, &points, &(lw_monitor){0});
+    const int points = job->options.beliefs ? job->options.beliefs : LW_MAX(job->model->states, 1);
     return (double)points * job->model->actions * LW_MIN(job->model->observations, USUAL_BRANCHES);
 }
 

@@ -11,7 +11,6 @@
 
 static const double ANYTIME_SECONDS = 30, MDP_EPSILON = 1e-6, POMDP_EPSILON = 1e-4;
 enum { HIGHEST_PRECISION_LEVEL = 2 };
-enum { COLUMNS, SEARCH, FULL_LP };
 
 #define WAYS "columns|search|lp|idual|lrtdp|lao"
 
@@ -28,11 +27,12 @@ static bool have_same_optima(const lw_job *job, const lw_policy *a, const lw_pol
  * fraction of the time. */
 static lw_policy *second_opinion(const lw_job *job, lw_policy *first) {
     const bool sound = first && !first->falls_short;
-    if (lw_should_stop(job->monitor) || (sound && (job->model->unlisted || job->model->objectives == 1)) ||
+    if (lw_should_stop(job->monitor) ||
+        (sound && (job->model->generator.unlisted || job->model->objectives == 1)) ||
         (!first && job->monitor->status != LW_PAST_LIMIT))
         return first;
     lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
-    lw_policy *second = (job->model->unlisted ? lw_lssp_cmmap : lw_mdp_cmmap)(job);
+    lw_policy *second = (job->model->generator.unlisted ? lw_lssp_cmmap : lw_mdp_cmmap)(job);
     const bool stands = sound && (!second || !second->report.converged || have_same_optima(job, first, second));
     lw_policy_free(stands ? second : first);
     if (!stands && second)
@@ -43,20 +43,12 @@ static lw_policy *second_opinion(const lw_job *job, lw_policy *first) {
 static lw_policy *mdp_cmmap(const lw_job *job) {
     lw_solver *const ways[] = {lw_mdp_cmmap,  lw_lssp_cmmap, lw_mdp_cmmap_by_lp,
                                lw_lssp_idual, lw_lssp_lrtdp, lw_lssp_lao};
-    int way = job->model->unlisted ? SEARCH : COLUMNS;
-    bool deterministic = false;
-    if (!lw_option_choice(job->options, "using", WAYS, &way, job->monitor) ||
-        !lw_option_flag(job->options, "deterministic", &deterministic, job->monitor))
-        return NULL;
-    if (deterministic && lw_option_text(job->options, "using") && way != COLUMNS &&
-        !lw_fail(job->monitor, "deterministic=yes works on columns; leave out using="))
-        return NULL;
-    if (deterministic && !lw_option_text(job->options, "time"))
-        job->monitor->deadline = job->monitor->began + ANYTIME_SECONDS;
-    if (deterministic || way == COLUMNS)
+    const lw_cmmap_way way = job->options.way;
+    const bool deterministic = job->options.deterministic;
+    if (deterministic || way == LW_BY_COLUMNS)
         return (deterministic ? lw_mdp_deterministic : lw_mdp_cmmap)(job);
     lw_policy *policy = ways[way](job);
-    return way >= FULL_LP ? second_opinion(job, policy) : policy;
+    return way >= LW_BY_LP ? second_opinion(job, policy) : policy;
 }
 
 static lw_policy *cmdp(const lw_job *given) {
@@ -111,7 +103,7 @@ static const char *best_method(const lw_model *model, const lw_problem *problem,
         return samples && problem->risk == 0 ? "gpo" : "safe";
     if (lw_has_limits(problem))
         return "cmmap";
-    if (model->objectives == 1 && !model->unlisted)
+    if (model->objectives == 1 && !model->generator.unlisted)
         return pomdp ? "hsvi" : "vi";
     return problem->orders_by_state && !pomdp ? "lvi" : "cmmap";
 }
@@ -152,19 +144,61 @@ static bool check_objectives(const lw_job *job) {
     return true;
 }
 
-static bool prepare(const lw_method *method, lw_job *job) {
+static bool read_weights(const char *text, lw_job *job) {
+    const int objectives = job->model->objectives;
+    int count = 0;
+    double sum = 0;
+    for (lw_word word; lw_next_word(&text, ',', &word); count++) {
+        double weight = 0;
+        if (!lw_expect_range(word, "a weight", 0, 1e12, &weight, job->monitor))
+            return false;
+        if (count < objectives)
+            sum += job->options.weights[count] = weight;
+    }
+    if (count != objectives)
+        return lw_fail(job->monitor, "weights needs one number for each of the %d objectives, not %d",
+                       objectives, count);
+    job->options.has_weights = true;
+    return sum > 0 || lw_fail(job->monitor, "at least one weight must be above 0");
+}
+
+static bool read_options(const lw_method *method, lw_options given, lw_job *job) {
+    lw_solver_options *own = &job->options;
+    lw_monitor *monitor = job->monitor;
+    const char *weights = lw_option_text(given, "weights");
+    const int longest = method->local_slack ? INT32_MAX : LW_MAX_EXACT_HORIZON;
+    int way = job->model->generator.unlisted ? LW_BY_SEARCH : LW_BY_COLUMNS;
+    if ((weights && !read_weights(weights, job)) ||
+        !lw_option_choice(given, "using", method->for_pomdp ? "columns" : WAYS, &way, monitor) ||
+        !lw_option_flag(given, "deterministic", &own->deterministic, monitor) ||
+        !lw_option_count(given, "horizon", 1, longest, &own->horizon, monitor) ||
+        !lw_option_count(given, "beliefs", 1, LW_MAX_BELIEF_POINTS, &own->beliefs, monitor) ||
+        !lw_option_flag(given, "correct", &own->correct, monitor) ||
+        !lw_option_count(given, "sims", 1, LW_MAX_SIMULATIONS, &own->simulations, monitor) ||
+        !lw_option_count(given, "supports", 1, LW_MAX_SUPPORTS, &own->supports, monitor) ||
+        !lw_option_flag(given, "plain", &own->plain, monitor))
+        return false;
+    own->way = (lw_cmmap_way)way;
+    if (own->deterministic && lw_option_text(given, "using") && way != LW_BY_COLUMNS)
+        return lw_fail(monitor, "deterministic=yes works on columns; leave out using=");
+    return true;
+}
+
+static bool prepare(const lw_method *method, lw_options options, lw_job *job) {
     char known[LW_MESSAGE_SIZE];
     snprintf(known, sizeof known, "time=S epsilon=E %s", method->options);
-    double seconds = method->anytime ? ANYTIME_SECONDS : INFINITY;
-    if (!check_objectives(job) || !lw_options_check(job->options, known, method->name, job->monitor) ||
-        !lw_option_number(job->options, "time", 0, INFINITY, &seconds, job->monitor) ||
-        !lw_option_number(job->options, "epsilon", 0, INFINITY, &job->epsilon, job->monitor))
+    if (!check_objectives(job) || !lw_options_check(options, known, method->name, job->monitor) ||
+        !read_options(method, options, job))
+        return false;
+    double seconds = method->anytime || job->options.deterministic ? ANYTIME_SECONDS : INFINITY;
+    if (!lw_option_number(options, "time", 0, INFINITY, &seconds, job->monitor) ||
+        !lw_option_number(options, "epsilon", 0, INFINITY, &job->epsilon, job->monitor))
         return false;
     if (method->one_order && job->problem->orders_by_state && job->model->objectives > 1)
         return lw_fail(job->monitor,
                        "%s needs one order for all states, and this model has several; set one with 'order'%s",
                        method->name, method->for_pomdp ? "" : ", or use lvi");
-    job->epsilon_given = lw_option_text(job->options, "epsilon") != NULL;
+    job->epsilon_given = lw_option_text(options, "epsilon") != NULL;
     job->monitor->began = lw_now();
     job->monitor->deadline = job->monitor->began + seconds;
     return true;
@@ -197,11 +231,10 @@ static void warn_of_unused_slack(const lw_method *method, const lw_job *job) {
         lw_warn(job->monitor, "%s uses no slack; 'solve' alone does", method->name);
 }
 
-lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monitor) {
+lw_job lw_planner_job(lw_planner *planner, lw_monitor *monitor) {
     return (lw_job){.model = planner->model,
                     .problem = &planner->problem,
                     .engine = lw_planner_engine(planner, 0),
-                    .options = options,
                     .epsilon = planner->model->observations ? POMDP_EPSILON : MDP_EPSILON,
                     .seed = planner->machine.seed,
                     .workspace = &planner->workspace,
@@ -243,10 +276,11 @@ lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, cons
     const lw_model *model = planner->model;
     const lw_method *method = find_method(model, name ? name : best_method(model, problem, options), monitor);
     lw_problem honoured = *problem;
-    lw_job job = lw_planner_job(planner, options, monitor);
+    lw_job job = lw_planner_job(planner, monitor);
     job.problem = &honoured;
     bool keeps_limits = method && (method->limits || (!name && !method->guarantees));
-    if (!method || !prepare(method, &job) || !lw_option_flag(options, "limits", &keeps_limits, monitor))
+    if (!method || !prepare(method, options, &job) ||
+        !lw_option_flag(options, "limits", &keeps_limits, monitor))
         return NULL;
     fit_problem(method, keeps_limits, &honoured, &job);
     lw_policy *policy = run_method(planner, method, &job);
@@ -275,16 +309,16 @@ lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *op
 
 bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_front *front,
                    lw_monitor *monitor) {
-    lw_job job = lw_planner_job(planner, options, monitor);
+    lw_job job = lw_planner_job(planner, monitor);
     job.first_only = true; /* so that no slack narrows the columns */
-    if (!prepare(&(lw_method){.name = "pareto", .options = "", .anytime = true}, &job))
+    if (!prepare(&(lw_method){.name = "pareto", .options = "", .anytime = true}, options, &job))
         return false;
     job.engine = lw_planner_engine(planner, job.model->observations ? 0 : lw_sweep_threads(&job));
     if (planner->machine.device && !planner->card_lost && job.engine.device != planner->machine.device)
         lw_warn(monitor, "on this model pareto stays on the CPU");
-    lw_columns *columns = job.model->observations ? lw_pomdp_columns(&job)
-                          : job.model->unlisted   ? lw_lssp_columns(&job)
-                                                  : lw_mdp_columns(&job);
+    lw_columns *columns = job.model->observations         ? lw_pomdp_columns(&job)
+                          : job.model->generator.unlisted ? lw_lssp_columns(&job)
+                                                          : lw_mdp_columns(&job);
     const bool found = columns && lw_columns_front(pool, columns, front);
     monitor->deadline = 0;
     if (found)

@@ -2,6 +2,7 @@
 #ifndef LW_PLANNER_H
 #define LW_PLANNER_H
 
+#include "core/base/options.h"
 #include "core/base/threads.h"
 #include "core/columns/pareto.h"
 #include "core/policy/workspace.h"
@@ -34,7 +35,7 @@ lw_engine lw_planner_engine(const lw_planner *planner, double threads);
 /* After a failed call: clears up if a card caused it, and says whether to try again, on the CPU. */
 bool lw_planner_recover(lw_planner *planner, lw_monitor *monitor);
 /* Its engine is the host's. */
-lw_job lw_planner_job(lw_planner *planner, lw_options options, lw_monitor *monitor);
+lw_job lw_planner_job(lw_planner *planner, lw_monitor *monitor);
 /* As lw_solve, for any problem on the planner's model. The planner's own problem plays no part. */
 lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, const char *name,
                             lw_options options, lw_monitor *monitor);

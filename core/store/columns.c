@@ -90,11 +90,11 @@ void lw_store_columns(lw_archive *archive, lw_planner *planner) {
     lw_archive_key(archive, "columns");
     const int count = lw_archive_count(archive, of_use ? pricer->base.plans.count : 0);
     if (!count || !lw_archive_require(archive,
-                                      !planner->model->observations && !planner->model->unlisted &&
+                                      !planner->model->observations && !planner->model->generator.unlisted &&
                                           planner->model->objectives > 0,
                                       "0 columns"))
         return;
-    const lw_job job = lw_planner_job(planner, NULL, archive->monitor);
+    const lw_job job = lw_planner_job(planner, archive->monitor);
     if (!archive->file)
         pricer = (lw_mdp_pricer *)lw_mdp_columns(&job);
     if (lw_archive_check(archive, pricer != NULL) && pricer)

@@ -35,7 +35,8 @@ void lw_store_problem(lw_archive *archive, const lw_model *model, lw_problem *pr
     lw_archive_key(archive, "settings");
     problem->discount = lw_archive_number(archive, problem->discount, 0, 1);
     store_order(archive, objectives, problem->order);
-    problem->orders_by_state = lw_archive_int(archive, problem->orders_by_state, 0, model->order_of != NULL);
+    problem->orders_by_state =
+        lw_archive_int(archive, problem->orders_by_state, 0, model->orders.of_state != NULL);
     lw_archive_numbers(archive, problem->slack, objectives, 0, INFINITY);
     problem->eta_given = lw_archive_flag(archive, problem->eta_given);
     lw_archive_numbers(archive, problem->eta, objectives, 0, INFINITY);
@@ -86,13 +87,13 @@ static void store_states(lw_archive *archive, lw_model *model) {
          lw_archive_check(archive, !archive->failed && lw_pool_ok(&model->pool, archive->monitor));
          state++) {
         const int first = archive->file ? model->rows_of.at[state].begin : lw_model_rows(model);
-        const bool ordered = model->order_of && model->order_of[state] >= 0;
+        const bool ordered = model->orders.of_state && model->orders.of_state[state] >= 0;
         int order[LW_MAX_OBJECTIVES] = {0};
         lw_archive_key(archive, "state");
         const int rows = lw_archive_int(archive, lw_row_count(model, state), 0, model->actions);
         model->goal.at[state] = rows == 0;
         if (ordered)
-            LW_COPY(order, (const int *)lw_index_key(&model->orders, model->order_of[state]),
+            LW_COPY(order, (const int *)lw_index_key(&model->orders.distinct, model->orders.of_state[state]),
                     model->objectives);
         if (lw_archive_flag(archive, ordered)) {
             store_order(archive, model->objectives, order);
@@ -111,12 +112,12 @@ static void store_sizes(lw_archive *archive, lw_model *model) {
     model->actions = lw_archive_int(archive, model->actions, 1, LW_MAX_STATES);
     model->observations = lw_archive_int(archive, model->observations, 0, LW_MAX_STATES);
     model->objectives = lw_archive_int(archive, model->objectives, 1, LW_MAX_OBJECTIVES);
-    model->visible_values = lw_archive_int(archive, model->visible_values, 0, states);
-    model->costs_by_observation =
-        lw_archive_int(archive, model->costs_by_observation, 0, model->observations > 0);
+    model->vocabulary.visible_values = lw_archive_int(archive, model->vocabulary.visible_values, 0, states);
+    model->outcomes.by_observation =
+        lw_archive_int(archive, model->outcomes.by_observation, 0, model->observations > 0);
     for (int i = 0; i < model->objectives; i++)
         model->sense[i] = lw_archive_flag(archive, model->sense[i] < 0) ? -1 : 1;
-    if (lw_archive_require(archive, states > 0 && states % LW_MAX(model->visible_values, 1) == 0,
+    if (lw_archive_require(archive, states > 0 && states % LW_MAX(model->vocabulary.visible_values, 1) == 0,
                            "the number of states") &&
         !archive->file)
         lw_archive_check(archive,
@@ -131,12 +132,12 @@ static void store_first_observation(lw_archive *archive, lw_model *model) {
     LW_SCRATCH(scratch);
     int *seen = LW_NEW(&scratch, int, model->start.count);
     lw_archive_key(archive, "seen");
-    if (!lw_archive_flag(archive, model->first_seen.count > 0) ||
+    if (!lw_archive_flag(archive, model->initial.seen.count > 0) ||
         !lw_archive_check(archive, lw_pool_ok(&scratch, archive->monitor)) ||
         !lw_archive_require(archive, model->observations > 0, "the first observation"))
         return;
     for (int i = 0; i < model->start.count; i++)
-        seen[i] = lw_archive_int(archive, archive->file ? model->first_seen.at[i] : 0, 0, model->start.count);
+        seen[i] = lw_archive_int(archive, archive->file ? model->initial.seen.at[i] : 0, 0, model->start.count);
     if (!archive->file)
         lw_model_see_start(model, seen);
 }
@@ -144,26 +145,29 @@ static void store_first_observation(lw_archive *archive, lw_model *model) {
 /* What conditions can speak of. */
 static void store_vocabulary(lw_archive *archive, lw_model *model) {
     lw_archive_key(archive, "vocabulary");
-    const int variables = lw_archive_int(archive, model->variables.count, 0, LW_MAX_VARIABLES),
-              labels = lw_archive_count(archive, model->label_names.count);
-    model->is_chain = lw_archive_flag(archive, model->is_chain);
-    store_names(archive, model, "variables", &model->variable_names, variables);
-    store_names(archive, model, "labels", &model->label_names, labels);
-    lw_archive_require(archive, model->variable_names.count == variables && model->label_names.count == labels,
+    const int variables = lw_archive_int(archive, model->vocabulary.variables.count, 0, LW_MAX_VARIABLES),
+              labels = lw_archive_count(archive, model->vocabulary.label_names.count);
+    model->provenance.is_chain = lw_archive_flag(archive, model->provenance.is_chain);
+    store_names(archive, model, "variables", &model->vocabulary.variable_names, variables);
+    store_names(archive, model, "labels", &model->vocabulary.label_names, labels);
+    lw_archive_require(archive,
+                       model->vocabulary.variable_names.count == variables &&
+                           model->vocabulary.label_names.count == labels,
                        "the names");
-    for (int i = 0; i < variables && !archive->failed &&
-                    (archive->file || LW_PUSH(&model->pool, model->variables, (lw_state_variable){0}));
+    for (int i = 0;
+         i < variables && !archive->failed &&
+         (archive->file || LW_PUSH(&model->pool, model->vocabulary.variables, (lw_state_variable){0}));
          i++) {
-        lw_state_variable *variable = &model->variables.at[i];
+        lw_state_variable *variable = &model->vocabulary.variables.at[i];
         variable->boolean = lw_archive_flag(archive, variable->boolean);
         variable->size = lw_archive_int(archive, variable->size, 1, model->states);
         store_names(archive, model, "values", &variable->values, variable->size);
     }
-    for (int i = 0, count = lw_archive_count(archive, model->labelled.count);
+    for (int i = 0, count = lw_archive_count(archive, model->vocabulary.labelled.count);
          i < count && !archive->failed &&
-         (archive->file || LW_PUSH(&model->pool, model->labelled, (lw_labelling){0}));
+         (archive->file || LW_PUSH(&model->pool, model->vocabulary.labelled, (lw_labelling){0}));
          i++) {
-        lw_labelling *own = &model->labelled.at[i];
+        lw_labelling *own = &model->vocabulary.labelled.at[i];
         lw_archive_key(archive, "label");
         own->label = lw_archive_int(archive, own->label, 0, labels - 1);
         own->state = lw_archive_int(archive, own->state, 0, model->states - 1);
@@ -173,13 +177,13 @@ static void store_vocabulary(lw_archive *archive, lw_model *model) {
 static void store_rows(lw_archive *archive, lw_model *model) {
     model->name = lw_archive_text(archive, &model->pool, model->name);
     store_sizes(archive, model);
-    store_names(archive, model, "states", &model->state_keys, model->states);
-    store_names(archive, model, "actions", &model->action_names, model->actions);
-    store_names(archive, model, "observations", &model->observation_names, model->observations);
-    store_names(archive, model, "objectives", &model->objective_names, model->objectives);
+    store_names(archive, model, "states", &model->names.states, model->states);
+    store_names(archive, model, "actions", &model->names.actions, model->actions);
+    store_names(archive, model, "observations", &model->names.observations, model->observations);
+    store_names(archive, model, "objectives", &model->names.objectives, model->objectives);
     lw_archive_key(archive, "start");
     lw_archive_distribution(archive, LW_VIEW(model->start), model->states, &model->pool, &model->start);
-    lw_archive_require(archive, model->start.count > 0 && model->objective_names.count > 0, "the start");
+    lw_archive_require(archive, model->start.count > 0 && model->names.objectives.count > 0, "the start");
     if (archive->version >= 2) {
         store_first_observation(archive, model);
         store_vocabulary(archive, model);
@@ -206,7 +210,7 @@ static int by_first_row(const void *a, const void *b, void *model) {
 static void store_expansions(lw_archive *archive, lw_model *model) {
     LW_SCRATCH(scratch);
     lw_ints states = {0};
-    for (int state = 0; archive->file && model->grows && state < model->states; state++)
+    for (int state = 0; archive->file && model->generator.grows && state < model->states; state++)
         if (model->rows_of.at[state].begin >= 0 && !model->goal.at[state])
             LW_PUSH(&scratch, states, state);
     if (states.count)
@@ -217,7 +221,7 @@ static void store_expansions(lw_archive *archive, lw_model *model) {
         const int state = lw_archive_int(archive, states.at ? states.at[i] : 0, 0, model->states - 1);
         lw_archive_check(archive, archive->failed || lw_model_expand(model, state, archive->monitor));
     }
-    if (!lw_archive_flag(archive, model->unlisted) && !archive->failed)
+    if (!lw_archive_flag(archive, model->generator.unlisted) && !archive->failed)
         lw_archive_check(archive, lw_model_list(model, archive->monitor));
 }
 
@@ -234,7 +238,7 @@ static uint64_t fingerprint(const lw_model *model) {
 
 static lw_model *store_recipe(lw_archive *archive, lw_model *model, lw_model_maker *make) {
     LW_SCRATCH(scratch);
-    lw_recipe recipe = model ? model->recipe : (lw_recipe){0};
+    lw_recipe recipe = model ? model->provenance.recipe : (lw_recipe){0};
     const char *options[MOST_OPTIONS + 1] = {0};
     int count = 0;
     while (recipe.options && recipe.options[count])
@@ -262,7 +266,7 @@ static lw_model *store_recipe(lw_archive *archive, lw_model *model, lw_model_mak
 
 lw_model *lw_store_model(lw_archive *archive, lw_model *model, lw_model_maker *make) {
     lw_archive_key(archive, "model");
-    if (lw_archive_flag(archive, model && model->domain))
+    if (lw_archive_flag(archive, model && model->generator.domain))
         model = store_recipe(archive, model, make);
     else if (!archive->failed &&
              lw_archive_check(archive, model || (model = lw_model_new("", archive->monitor))) && model)

@@ -1,6 +1,6 @@
 /* A plan is stored with its blocks, so it does not depend on how a later version would find them. */
 #include "core/pomdp/plan.h"
-#include "core/store/store.h"
+#include "core/store/kinds.h"
 
 #include <float.h>
 

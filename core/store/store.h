@@ -20,15 +20,4 @@ void lw_store_episode(lw_archive *archive, lw_episode *episode);
 void lw_store_columns(lw_archive *archive, lw_planner *planner);
 void lw_store_breakpoints(lw_archive *archive, const lw_model *model, lw_breakpoints *breakpoints);
 
-/* Each kind of policy's own part. */
-typedef lw_policy *lw_policy_storer(lw_archive *archive, const lw_job *job, lw_policy *policy);
-
-lw_policy_storer lw_store_table, lw_store_partial, lw_store_plan, lw_store_vectors, lw_store_guarantee,
-    lw_store_safe;
-
-/* A flag for each state. */
-uint8_t *lw_store_ended(lw_archive *archive, lw_policy *policy);
-/* What removed an action. */
-int8_t lw_store_verdict(lw_archive *archive, const lw_model *model, int8_t removed_by);
-
 #endif

@@ -1,6 +1,6 @@
 /* Tables are stored by actions, not by the model's rows. */
 #include "core/search/solvers.h"
-#include "core/store/store.h"
+#include "core/store/kinds.h"
 
 static lw_distribution actions_in(lw_pool *pool, const lw_table_policy *policy, int state, lw_entries *list) {
     lw_table_choices(pool, &policy->base, 0, state, list);

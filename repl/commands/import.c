@@ -31,11 +31,12 @@ static bool run_import(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     const char *path = expand_path(&scratch, given->words[0]);
     const double began = lw_now();
-    lw_job job = lw_planner_job(self->planner, given->options, &self->monitor);
+    lw_job job = lw_planner_job(self->planner, &self->monitor);
 
     lw_text text;
     lw_policy_reader *read = find_reader(self, path, given->options, &self->monitor);
-    lw_policy *policy = read && lw_text_read(&scratch, path, &text, &self->monitor) ? read(&text, &job) : NULL;
+    lw_policy *policy =
+        read && lw_text_read(&scratch, path, &text, &self->monitor) ? read(&text, given->options, &job) : NULL;
     if (!policy)
         return false;
     for (int i = 0; i < job.model->objectives; i++)

@@ -25,12 +25,12 @@ static void put_definition(const lw_model *root, const lw_definition *own, json_
 static void put_vocabulary(const lw_model *root, json_t *reply) {
     json_t *variables = list_in(reply, "variables"), *labels = list_in(reply, "labels");
     put(reply, "constants", json_object());
-    for (int i = 0; i < root->variable_names.count; i++)
-        append(variables, text_json(lw_index_key(&root->variable_names, i)));
-    for (int i = 0; root->scope && i < root->scope->definitions.count; i++)
-        put_definition(root, &root->scope->definitions.at[i], reply);
-    for (int i = 0; i < root->label_names.count; i++)
-        append(labels, text_json(lw_index_key(&root->label_names, i)));
+    for (int i = 0; i < root->vocabulary.variable_names.count; i++)
+        append(variables, text_json(lw_index_key(&root->vocabulary.variable_names, i)));
+    for (int i = 0; root->vocabulary.scope && i < root->vocabulary.scope->definitions.count; i++)
+        put_definition(root, &root->vocabulary.scope->definitions.at[i], reply);
+    for (int i = 0; i < root->vocabulary.label_names.count; i++)
+        append(labels, text_json(lw_index_key(&root->vocabulary.label_names, i)));
 }
 
 static void show_vocabulary(const printer *out, const json_t *reply) {
@@ -56,14 +56,16 @@ static void show_vocabulary(const printer *out, const json_t *reply) {
 static bool run_info(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_root(self);
     put_vocabulary(model, reply);
-    put_text(reply, "question", session_model(self)->question ? session_model(self)->question->text : NULL);
+    put_text(reply, "question",
+             session_model(self)->derivation.question ? session_model(self)->derivation.question->text : NULL);
     put_text(reply, "model", model->name);
     put_text(reply, "kind", model->observations ? "pomdp" : "mdp");
-    put(reply, "states", model->unlisted ? json_null() : json_integer(model->states));
+    put(reply, "states", model->generator.unlisted ? json_null() : json_integer(model->states));
     put_count(reply, "actions", model->actions);
     put_count(reply, "observations", model->observations);
-    put(reply, "transitions", model->unlisted ? json_null() : json_integer(model->edges.entries.count));
-    put_facts(reply, &model->facts);
+    put(reply, "transitions",
+        model->generator.unlisted ? json_null() : json_integer(model->edges.entries.count));
+    put_facts(reply, &model->provenance.facts);
     put_settings(self, reply);
     put_text(reply, "method", self->policy ? self->policy->report.method : NULL);
     if (self->policy)

@@ -8,7 +8,7 @@ static bool run_device(session *self, const call *given, json_t *reply) {
     const lw_device *used = self->machine.device;
     if (self->planner) {
         self->planner->machine = self->machine;
-        const lw_job job = lw_planner_job(self->planner, NULL, &self->monitor);
+        const lw_job job = lw_planner_job(self->planner, &self->monitor);
         used = lw_planner_engine(self->planner,
                                  (job.model->observations ? lw_point_threads : lw_sweep_threads)(&job))
                    .device;

@@ -5,7 +5,7 @@
 enum { USUAL_SIZE = 12, LARGEST_SIZE = 200 };
 
 static bool find_rules(session *self, lw_rules *rules) {
-    lw_job job = lw_planner_job(self->planner, NULL, &self->monitor);
+    lw_job job = lw_planner_job(self->planner, &self->monitor);
     job.problem = &self->policy->problem;
 
     return lw_find_rules(self->policy, self->rules_size ? self->rules_size : USUAL_SIZE, &job, rules);

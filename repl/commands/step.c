@@ -53,16 +53,16 @@ static void put_variables(const lw_model *model, lw_distribution belief, json_t 
     lw_read_variables(model, belief.at->index, first);
     LW_FOR_ENTRIES (entry, belief) {
         lw_read_variables(model, entry->index, values);
-        for (int i = 0; i < root->variables.count; i++)
+        for (int i = 0; i < root->vocabulary.variables.count; i++)
             differs[i] |= values[i] != first[i];
         if (*memory.text && strcmp(memory.text, lw_describe_memory(model, entry->index).text) != 0)
             *memory.text = 0;
     }
-    for (int i = 0; i < root->variables.count; i++)
-        put(variables, lw_index_key(&root->variable_names, i),
-            differs[i]                      ? json_null()
-            : root->variables.at[i].boolean ? json_boolean(first[i])
-                                            : json_integer(first[i]));
+    for (int i = 0; i < root->vocabulary.variables.count; i++)
+        put(variables, lw_index_key(&root->vocabulary.variable_names, i),
+            differs[i]                                 ? json_null()
+            : root->vocabulary.variables.at[i].boolean ? json_boolean(first[i])
+                                                       : json_integer(first[i]));
     put_text(reply, "memory", *memory.text ? memory.text : NULL);
 }
 

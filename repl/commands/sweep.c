@@ -24,7 +24,7 @@ typedef struct {
 } range;
 
 static bool read_setting(session *self, const char *name, range *line) {
-    const lw_scope *scope = session_root(self)->scope;
+    const lw_scope *scope = session_root(self)->vocabulary.scope;
     const int found = lw_scope_find(scope, lw_word_of(name), false);
     while (line->moved < CONSTANT && !lw_word_is(lw_word_of(name), SETTINGS[line->moved]))
         line->moved++;

@@ -29,7 +29,7 @@ static json_t *choice_json(const lw_model *model, const lw_record *choice) {
     double costs[LW_MAX_OBJECTIVES] = {0};
     LW_COPY(costs, choice->costs, model->objectives);
     lw_add_settled_chances(model, (lw_distribution){&(lw_entry){choice->state, 1}, 1}, costs);
-    if (model->origin.count)
+    if (model->derivation.origin.count)
         put_text(record, "memory", lw_describe_memory(model, choice->state).text);
     json_t *values = choice->costs ? costs_json(model, costs) : NULL;
     if (values)
@@ -177,12 +177,13 @@ static lw_policy *adopt_controller(reader *work) {
                : NULL;
 }
 
-lw_policy *read_policy_records(const lw_text *text, const lw_job *job) {
+lw_policy *read_policy_records(const lw_text *text, lw_options options, const lw_job *job) {
     const lw_model *model = job->model;
     reader work = {.job = job, .most_nodes = (int)text->size};
     lw_pool *pool = &work.automaton.pool;
     const lw_mdp *mdp = model->observations ? NULL : lw_job_mdp(job);
-    for (int state = 0; mdp && (model->domain || model->base) && state < model->states; state++)
+    for (int state = 0; mdp && (model->generator.domain || model->derivation.base) && state < model->states;
+         state++)
         if (lw_index_add_name(
                 pool, &work.states,
                 state_key(lw_word_of(LW_NAME(model, LW_STATE, state)), lw_describe_memory(model, state).text)

@@ -60,7 +60,7 @@ static bool store(lw_archive *archive, session *self) {
 
 /* The model is stored as the user gave it, and these derive it again. NULL stands for its own objectives. */
 static const char *store_question(lw_archive *archive, lw_pool *pool, session *self) {
-    const lw_question *question = archive->file ? session_model(self)->question : NULL;
+    const lw_question *question = archive->file ? session_model(self)->derivation.question : NULL;
     if (archive->version < 2)
         return NULL;
     store_reply(archive, "source", &self->source);
@@ -103,8 +103,8 @@ bool open_session(session *self, const char *path) {
     }
     if (root && !json_array_size(opened->source))
         session_keep(&opened->source, json_pack("[o]", text_json(root->name)));
-    for (lw_options option = root && archive.version < 2 ? root->recipe.options : NULL; option && *option;
-         option++)
+    for (lw_options option = root && archive.version < 2 ? root->provenance.recipe.options : NULL;
+         option && *option; option++)
         append(opened->source, text_json(*option));
     lw_model_free(root);
     const bool whole = opened->planner && store(&archive, opened);

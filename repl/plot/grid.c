@@ -76,7 +76,8 @@ json_t *grid_figure(session *self, const lw_sitting *sitting, const char *x, con
     const lw_model *root = session_root(self);
     grid map = {.model = sitting->model};
     for (int i = 0; i < 2; i++)
-        if ((map.variables[i] = lw_index_find(&root->variable_names, i ? y : x, strlen(i ? y : x))) < 0)
+        if ((map.variables[i] = lw_index_find(&root->vocabulary.variable_names, i ? y : x, strlen(i ? y : x))) <
+            0)
             return no_figure(self, "there is no variable '%s'; 'info' lists them", i ? y : x);
     find_ranges(&map);
     const double width = 1.0 + map.high[0] - map.low[0], height = 1.0 + map.high[1] - map.low[1];

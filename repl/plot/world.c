@@ -76,7 +76,7 @@ static json_t *map_figure(session *self, const lw_trip *trip) {
     }
     add_mark(figure, streets, "start", "S", trip->from);
     add_mark(figure, streets, "goal", "G", trip->to);
-    const lw_driver *driver = lw_index_key(&model->state_keys, lw_episode_belief(&self->episode).at->index);
+    const lw_driver *driver = lw_index_key(&model->names.states, lw_episode_belief(&self->episode).at->index);
     if (driver->segment >= 0)
         add_mark(figure, streets, "car", "@", streets->segments.at[driver->segment].to);
     return figure;
@@ -106,13 +106,13 @@ json_t *plot_world(session *self, lw_options options) {
     const lw_model *model = session_model(self), *root = session_root(self);
     const char *filter = lw_option_text(options, "find"), *x = lw_option_text(options, "x"),
                *y = lw_option_text(options, "y");
-    const bool gridded =
-        x || y ||
-        (root->scope && root->states < MOST_UNASKED && lw_index_find(&root->variable_names, "x", 1) >= 0 &&
-         lw_index_find(&root->variable_names, "y", 1) >= 0);
-    if (filter || (!gridded && (!root->domain || root->scope)))
+    const bool gridded = x || y ||
+                         (root->vocabulary.scope && root->states < MOST_UNASKED &&
+                          lw_index_find(&root->vocabulary.variable_names, "x", 1) >= 0 &&
+                          lw_index_find(&root->vocabulary.variable_names, "y", 1) >= 0);
+    if (filter || (!gridded && (!root->generator.domain || root->vocabulary.scope)))
         return table_figure(self, filter);
-    if (!gridded && model->domain && lw_trip_of(model))
+    if (!gridded && model->generator.domain && lw_trip_of(model))
         return map_figure(self, lw_trip_of(model));
     lw_entries visits = {0};
     if (self->policy && self->policy->kind->visits &&

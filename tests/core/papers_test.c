@@ -6,7 +6,7 @@
 /* The search's graph on the racetrack, with all weight on the first objective. */
 static void begin_search(lw_explicit_graph *graph) {
     run("load tests/data/small.track discount=1");
-    const lw_job job = lw_planner_job(test_session()->planner, NULL, &test_session()->monitor);
+    const lw_job job = lw_planner_job(test_session()->planner, &test_session()->monitor);
     *graph = (lw_explicit_graph){.weights = {1}};
     assert_true(lw_explicit_begin(graph, &job));
 }

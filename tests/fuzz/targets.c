@@ -50,7 +50,7 @@ static void use(session *self, const char *folder) {
         return;
     for (int i = 0; i < LW_COUNT(COMMANDS); i++)
         session_run(self, COMMANDS[i]);
-    const bool from_file = !model->domain && !self->policy;
+    const bool from_file = !model->generator.domain && !self->policy;
     snprintf(line, sizeof line, "save %s/again; open %s/again", folder, folder);
     if (!session_run(self, line) && from_file) {
         fprintf(stderr, "%s\n", self->monitor.error);

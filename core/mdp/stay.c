@@ -4,7 +4,7 @@
  * for ever in an end component in which every objective is free. Each state of such a component gets one more
  * action, which takes a step inside it and leads into a copy of it. Nothing leaves the copy, so to a solver it
  * is an end, and a policy that takes the action really stays. */
-#include "core/question/question.h"
+#include "core/mdp/stay.h"
 
 static bool is_free(const lw_model *model, int row) {
     for (int i = 0; i < model->objectives; i++)
@@ -88,9 +88,10 @@ static bool find_stays(const lw_model *model, int *stay_row, int *count, lw_moni
     uint8_t *rows = LW_NEW(&scratch, uint8_t, lw_model_rows(model)),
             *costly = LW_NEW(&scratch, uint8_t, model->states);
     for (int state = 0; !scratch.failed && state < model->states; state++) {
-        costly[state] = model->pending && model->pending[state];
+        costly[state] = model->derivation.pending && model->derivation.pending[state];
         LW_FOR_ROWS (row, model, state) {
-            rows[row] = is_free(model, row) && !(model->pending && model->pending[state]) &&
+            rows[row] = is_free(model, row) &&
+                        !(model->derivation.pending && model->derivation.pending[state]) &&
                         !lw_state_is_final(model, state);
             costly[state] |= !is_free(model, row);
         }
@@ -114,18 +115,18 @@ static bool find_stays(const lw_model *model, int *stay_row, int *count, lw_moni
 
 /* The base's states keep their numbers, and the copies follow. */
 static void add_states(lw_model *model, const int *stay_row, int *copy_of) {
-    const lw_model *base = model->base;
+    const lw_model *base = model->derivation.base;
     lw_flags pending = {0};
     for (int pass = 0; pass < 2; pass++)
         for (int state = 0; state < base->states; state++)
             if (pass == 0 || stay_row[state] >= 0) {
                 copy_of[state] = lw_model_add_state(model, base->goal.at[state]);
-                LW_PUSH(&model->pool, model->origin, state);
-                LW_PUSH(&model->pool, model->stay_action,
+                LW_PUSH(&model->pool, model->derivation.origin, state);
+                LW_PUSH(&model->pool, model->derivation.stay_action,
                         stay_row[state] < 0 ? -1 : base->row_action.at[stay_row[state]]);
-                LW_PUSH(&model->pool, pending, base->pending && base->pending[state]);
+                LW_PUSH(&model->pool, pending, base->derivation.pending && base->derivation.pending[state]);
             }
-    model->pending = pending.at;
+    model->derivation.pending = pending.at;
     LW_APPEND(&model->pool, model->start, base->start.at, base->start.count);
 }
 
@@ -150,11 +151,11 @@ lw_model *lw_model_with_stays(lw_model *base, lw_monitor *monitor) {
         return count ? NULL : lw_model_hold(base);
     lw_model_clear_states(model);
     model->observations = 0; /* of a POMDP, this is the relaxation in which states are seen */
-    model->costs_by_observation = model->problem.orders_by_state = false;
+    model->outcomes.by_observation = model->problem.orders_by_state = false;
     model->actions++;
     add_states(model, stay_row, copy_of);
     for (int state = 0; state < model->states && !model->pool.failed; state++) {
-        const int first_row = lw_model_rows(model), own = model->origin.at[state];
+        const int first_row = lw_model_rows(model), own = model->derivation.origin.at[state];
         for (int row = base->rows_of.at[own].begin; state == own && row < base->rows_of.at[own].end; row++)
             lw_model_copy_row(model, row, base->row_action.at[row], NULL);
         if (stay_row[own] >= 0)
