@@ -4,6 +4,7 @@
 #include "core/gpo/guarantee.h"
 #include "core/gpo/safe.h"
 #include "core/mdp/table.h"
+#include "core/model/names.h"
 #include "core/pomdp/plan.h"
 #include "core/search/solvers.h"
 
