@@ -1,4 +1,4 @@
-/* A program that uses only the public header. */
+/* Programs that use only the public header. */
 #include "core/leeway.h"
 #include "tests/support/support.h"
 
@@ -33,4 +33,20 @@ TEST(a_client_solves_and_acts) {
     lw_monitor_free(monitor);
 }
 
-RUN_TESTS(CASE(a_client_solves_and_acts))
+TEST(a_session_tells_its_failures_apart) {
+    lw_session *own = lw_session_new(NULL, NULL);
+    assert_int_equal(lw_session_run(own, "load mix\nslack 0.5; solve"), LW_OK);
+    assert_int_equal(lw_session_replies(own), 3);
+    assert_holds(lw_session_reply(own, -1), "\"value\":[0.5,0.5]");
+    assert_null(lw_session_reply(own, 3));
+    assert_near(lw_policy_report(lw_session_policy(own))->value[0], 0.5, 1e-12);
+    assert_int_equal(lw_session_run(own, "slack x"), LW_WRONG_INPUT);
+    assert_int_equal(lw_session_run(own, "limit risk -1; solve"), LW_NO_SOLUTION);
+    assert_int_equal(lw_session_run(own, "load tiger; solve vi horizon=500 time=0"), LW_PAST_LIMIT);
+    lw_monitor_cancel(lw_session_monitor(own));
+    assert_int_equal(lw_session_run(own, "load racetrack"), LW_CANCELLED);
+    assert_int_equal(lw_session_run(own, "load racetrack"), LW_OK);
+    lw_session_free(own);
+}
+
+RUN_TESTS(CASE(a_client_solves_and_acts), CASE(a_session_tells_its_failures_apart))

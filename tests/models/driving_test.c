@@ -72,6 +72,42 @@ TEST(a_low_discount_makes_circling_cheaper_and_says_so) {
     assert_false(has(run("load town; solve"), "warnings"));
 }
 
-RUN_TESTS(CASE(a_map_becomes_its_largest_connected_part), CASE(hidden_tiredness_is_traded_against_time),
+#define FAULTS "tests/data/faults/"
+
+static double trip_time(const char *tags, const char *more, const char *options) {
+    const char *path = write_file(
+        "m.osm",
+        format(
+            "<osm><node id='1' lat='48' lon='15'/><node id='2' lat='48.01' lon='15'/><node id='3' lat='48.005' "
+            "lon='15.01'/>"
+            "<way id='1' %s><nd ref='1'/><nd ref='2'/><tag k='highway' v='residential'/>%s</way>"
+            "<way id='2'><nd ref='1'/><nd ref='3'/><nd ref='2'/><tag k='highway' v='residential'/></way></osm>",
+            more, tags));
+    return get_number_at(run("load %s %s; order time fatigue; slack 0; solve", path, options), "value", 0);
+}
+
+TEST(a_map_s_tags_say_where_a_car_may_go) {
+    const double direct = 104.4944, detour = 171.2061, metres = 1111.9493;
+    assert_near(trip_time("<tag k='access' v='no'/><tag k='motorcar' v='yes'/>", "", "from=1 to=2"), direct,
+                1e-3);
+    assert_near(trip_time("<tag k='access' v='yes'/><tag k='vehicle' v='private'/>", "", "from=1 to=2"), detour,
+                1e-3);
+    assert_near(trip_time("", "action='delete'", "from=1 to=2"), detour, 1e-3);
+    assert_near(trip_time("", "action='delete'", "from=1 to=2 rules=simple"), direct, 1e-3);
+    assert_near(trip_time("<tag k='maxspeed' v='DE:zone30'/>", "", "from=1 to=2"), 5 + metres / 30 * 3.6, 1e-3);
+    assert_near(trip_time("<tag k='maxspeed:backward' v='100'/>", "", "from=1 to=2"), direct, 1e-3);
+    assert_near(trip_time("<tag k='maxspeed:backward' v='100'/>", "", "from=2 to=1"), 5 + metres / 100 * 3.6,
+                1e-3);
+}
+
+TEST(a_session_of_format_1_keeps_the_simple_rules) {
+    assert_numbers(run("open " FAULTS "v1-no-turn.leeway; solve"), "value", "208.9888 _", 1e-3);
+    assert_numbers(run("load " FAULTS "no-turn.osm from=4 to=2; order time fatigue; save %s; open %s; solve",
+                       scratch_path("s.leeway"), scratch_path("s.leeway")),
+                   "value", "275.7005 _", 1e-3);
+}
+
+RUN_TESTS(CASE(a_map_s_tags_say_where_a_car_may_go), CASE(a_session_of_format_1_keeps_the_simple_rules),
+          CASE(a_map_becomes_its_largest_connected_part), CASE(hidden_tiredness_is_traded_against_time),
           CASE(the_route_is_written_for_a_map_viewer), CASE(maps_open_gzipped_and_under_any_name),
           CASE(bad_maps_and_ends_are_explained), CASE(a_low_discount_makes_circling_cheaper_and_says_so))

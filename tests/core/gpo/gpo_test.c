@@ -194,7 +194,25 @@ TEST(episodes_are_the_same_at_any_thread_count) {
     assert_string_equal(field(run("threads 3; simulate runs=40 sims=100"), "mean"), field(one, "mean"));
 }
 
-RUN_TESTS(CASE(the_guarantee_agrees_with_brute_force),
+TEST(plain_g_pomcp_tries_every_allowed_action_first_and_keeps_the_promise) {
+    const json_t *root =
+        json_object_get(run("load mining; threshold -100; solve gpo plain=yes; search 4"), "root");
+    for (int i = 0; i < get_size(root, "actions"); i++)
+        assert_int_equal(get_count(get_item(root, "actions", i), "visits"), 1);
+    const json_t *played = run("threshold 5; solve gpo plain=yes sims=500; simulate runs=300");
+    assert_int_equal(get_count(played, "violations"), 0);
+    assert_near(get_number_at(played, "mean", 0), get_number_at(run("solve gpo; simulate runs=300"), "mean", 0),
+                3);
+}
+
+TEST(g_pomcp_does_not_dither_where_sensors_are_noisy) {
+    const double best = get_number_at(
+        run("load rocksample variant=classic size=4 rocks=3; solve hsvi epsilon=0.05"), "value", 0);
+    assert_true(get_number_at(run("solve gpo; simulate runs=200 sims=100 steps=100"), "mean", 0) > 0.93 * best);
+}
+
+RUN_TESTS(CASE(plain_g_pomcp_tries_every_allowed_action_first_and_keeps_the_promise),
+          CASE(g_pomcp_does_not_dither_where_sensors_are_noisy), CASE(the_guarantee_agrees_with_brute_force),
           CASE(no_adversary_breaks_the_promise_even_at_the_guarantee_or_after_a_limit),
           CASE(luck_and_debts_are_not_promised), CASE(mining_follows_the_paper),
           CASE(other_policies_are_told_their_violations),

@@ -1,5 +1,6 @@
-/* Small inputs with awkward numbers or in rare forms. The right values are from enumerating their policies in
- * exact fractions, or from each file's first comment. */
+/* What the methods have in common: small inputs with awkward numbers or in rare forms, stopping early, and
+ * refusals. The right values are from enumerating the policies in exact fractions, or from each file's first
+ * comment. */
 #include "tests/support/support.h"
 
 #define FAULTS "tests/data/faults/"
@@ -85,59 +86,28 @@ TEST(the_first_observation_is_seen_by_every_method_and_file) {
         "value", "2", 1e-3);
 }
 
-static double trip_time(const char *tags, const char *more, const char *options) {
-    const char *path = write_file(
-        "m.osm",
-        format(
-            "<osm><node id='1' lat='48' lon='15'/><node id='2' lat='48.01' lon='15'/><node id='3' lat='48.005' "
-            "lon='15.01'/>"
-            "<way id='1' %s><nd ref='1'/><nd ref='2'/><tag k='highway' v='residential'/>%s</way>"
-            "<way id='2'><nd ref='1'/><nd ref='3'/><nd ref='2'/><tag k='highway' v='residential'/></way></osm>",
-            more, tags));
-    return get_number_at(run("load %s %s; order time fatigue; slack 0; solve", path, options), "value", 0);
+TEST(a_stopped_solve_is_sound) {
+    const json_t *best = run("load racetrack; slack 1 1; solve");
+    for (const char *const *method = (const char *const[]){"vi", "lvi", "cmmap", "cmmap using=lp", NULL};
+         *method; method++) {
+        const json_t *stopped = run("load racetrack; slack 1 1; solve %s time=0", *method);
+        assert_false(get_flag(stopped, "converged") || get_flag(stopped, "slack_kept"));
+        assert_true(get_number_at(stopped, "bound", 0) <= get_number_at(best, "optimum", 0) ||
+                    json_is_null(json_object_get(stopped, "bound")));
+        assert_near(get_number_at(run("evaluate"), "value", 2), get_number_at(stopped, "value", 2), 1e-8);
+    }
+    assert_near(get_number_at(run("solve"), "optimum", 2), get_number_at(best, "optimum", 2), 1e-4);
 }
 
-TEST(a_map_s_tags_say_where_a_car_may_go) {
-    const double direct = 104.4944, detour = 171.2061, metres = 1111.9493;
-    assert_near(trip_time("<tag k='access' v='no'/><tag k='motorcar' v='yes'/>", "", "from=1 to=2"), direct,
-                1e-3);
-    assert_near(trip_time("<tag k='access' v='yes'/><tag k='vehicle' v='private'/>", "", "from=1 to=2"), detour,
-                1e-3);
-    assert_near(trip_time("", "action='delete'", "from=1 to=2"), detour, 1e-3);
-    assert_near(trip_time("", "action='delete'", "from=1 to=2 rules=simple"), direct, 1e-3);
-    assert_near(trip_time("<tag k='maxspeed' v='DE:zone30'/>", "", "from=1 to=2"), 5 + metres / 30 * 3.6, 1e-3);
-    assert_near(trip_time("<tag k='maxspeed:backward' v='100'/>", "", "from=1 to=2"), direct, 1e-3);
-    assert_near(trip_time("<tag k='maxspeed:backward' v='100'/>", "", "from=2 to=1"), 5 + metres / 100 * 3.6,
-                1e-3);
-}
-
-TEST(a_session_of_format_1_keeps_the_simple_rules) {
-    assert_numbers(run("open " FAULTS "v1-no-turn.leeway; solve"), "value", "208.9888 _", 1e-3);
-    assert_numbers(run("load " FAULTS "no-turn.osm from=4 to=2; order time fatigue; save %s; open %s; solve",
-                       scratch_path("s.leeway"), scratch_path("s.leeway")),
-                   "value", "275.7005 _", 1e-3);
-}
-
-TEST(packed_files_are_read) {
-    int status = 0;
-    shell(&status,
-          "cd %s && cp $OLDPWD/" FAULTS
-          "banned.mdp . && tar cJf one.mdp.tar.xz banned.mdp && cp banned.mdp b && tar cf two.tar banned.mdp b"
-          " && head -c 100 one.mdp.tar.xz > cut.mdp.xz",
-          scratch_path(""));
-    assert_int_equal(status, 0);
-    assert_int_equal(get_count(run("load %s", scratch_path("one.mdp.tar.xz")), "actions"), 3);
-    assert_holds(refusal("load %s", scratch_path("two.tar")), "several files");
-    assert_holds(refusal("load %s", scratch_path("cut.mdp.xz")), "cut short");
-    assert_holds(refusal("export %s", scratch_path("m.mdp.xz")), "only with gzip");
-}
-
-TEST(a_drn_label_may_hold_a_comma) {
-    const char *path = write_file(
-        "m.drn",
-        "@type: MDP\n@reward_models\n a \n@nr_states\n2\n@model\nstate 0 [1, 5] init\n\taction 0\n\t\t1 : 1\n"
-        "state 1 [0, 0] at(1,2)\n\taction 0\n\t\t1 : 1\n");
-    assert_numbers(run("load %s goal=at(1,2) objectives=a; solve", path), "value", "5", 0);
+TEST(methods_that_explode_or_cannot_apply_name_another) {
+    run("load rocksample variant=classic size=4 rocks=4");
+    assert_holds(refusal("solve lvi time=0.2"), "lpbvi");
+    assert_holds(refusal("solve vi horizon=50 time=0.2"), "hsvi");
+    assert_holds(refusal("load tiger; discount 1; solve"), "goal");
+    assert_holds(refusal("solve vi"), "horizon");
+    assert_numbers(run("solve vi horizon=2"), "value", "-2", 1e-9);
+    assert_holds(refusal("step; step; step"), "horizon");
+    assert_holds(refusal("load mix; solve hsvi"), "does not solve an MDP");
 }
 
 TEST(the_screen_shows_only_what_is_known) {
@@ -159,20 +129,6 @@ TEST(the_screen_shows_only_what_is_known) {
         "Convergence: reward");
 }
 
-TEST(a_solve_that_is_stopped_while_it_prepares_still_answers) {
-    run("load tiger");
-    session *self = test_session();
-    lw_monitor_cancel(&self->monitor);
-    self->monitor.cancelled_at = lw_now() - 10;
-    lw_policy *policy = lw_solve(self->planner, "hsvi", NULL, &self->monitor);
-    assert_non_null(policy);
-    assert_false(policy->report.converged);
-    assert_near(policy->value[0], -20, 1e-9);
-    lw_policy_free(policy);
-}
-
 RUN_TESTS(CASE(each_gets_its_right_value), CASE(the_first_observation_is_seen_by_every_method_and_file),
-          CASE(a_map_s_tags_say_where_a_car_may_go), CASE(a_session_of_format_1_keeps_the_simple_rules),
-          CASE(packed_files_are_read), CASE(a_drn_label_may_hold_a_comma),
-          CASE(the_screen_shows_only_what_is_known),
-          CASE(a_solve_that_is_stopped_while_it_prepares_still_answers))
+          CASE(a_stopped_solve_is_sound), CASE(methods_that_explode_or_cannot_apply_name_another),
+          CASE(the_screen_shows_only_what_is_known))

@@ -105,7 +105,32 @@ TEST(a_file_that_unpacks_too_far_is_refused) {
     assert_holds(refusal("load %s", scratch_path("bomb.mdp.gz")), "200 times its size");
 }
 
-RUN_TESTS(CASE(numbers_read_as_strtod_reads_them), CASE(drn_takes_its_goal_and_senses_from_options),
+#define FAULTS "tests/data/faults/"
+
+TEST(packed_files_are_read) {
+    int status = 0;
+    shell(&status,
+          "cd %s && cp $OLDPWD/" FAULTS
+          "banned.mdp . && tar cJf one.mdp.tar.xz banned.mdp && cp banned.mdp b && tar cf two.tar banned.mdp b"
+          " && head -c 100 one.mdp.tar.xz > cut.mdp.xz",
+          scratch_path(""));
+    assert_int_equal(status, 0);
+    assert_int_equal(get_count(run("load %s", scratch_path("one.mdp.tar.xz")), "actions"), 3);
+    assert_holds(refusal("load %s", scratch_path("two.tar")), "several files");
+    assert_holds(refusal("load %s", scratch_path("cut.mdp.xz")), "cut short");
+    assert_holds(refusal("export %s", scratch_path("m.mdp.xz")), "only with gzip");
+}
+
+TEST(a_drn_label_may_hold_a_comma) {
+    const char *path = write_file(
+        "m.drn",
+        "@type: MDP\n@reward_models\n a \n@nr_states\n2\n@model\nstate 0 [1, 5] init\n\taction 0\n\t\t1 : 1\n"
+        "state 1 [0, 0] at(1,2)\n\taction 0\n\t\t1 : 1\n");
+    assert_numbers(run("load %s goal=at(1,2) objectives=a; solve", path), "value", "5", 0);
+}
+
+RUN_TESTS(CASE(packed_files_are_read), CASE(a_drn_label_may_hold_a_comma),
+          CASE(numbers_read_as_strtod_reads_them), CASE(drn_takes_its_goal_and_senses_from_options),
           CASE(a_damaged_drn_file_names_its_line), CASE(pomdpx_equals_its_flat_form),
           CASE(a_visible_variable_that_moves_by_chance_is_observed), CASE(a_damaged_pomdpx_file_names_its_line),
           CASE(a_file_that_unpacks_too_far_is_refused))
