@@ -1,215 +1,222 @@
-/* h_min by A*, which learns: after each search, the states on its path are known, and the others that it closed
- * have better estimates (Koenig and Likhachev's adaptive A*). */
+/* The user's heuristic: for some objectives, a lower bound h_i(s) on the expected cost from each state.
+ *
+ * Nothing proves such a bound, but any policy can refute it. What a policy really costs from a state is an
+ * upper bound U_i(s) on the best cost, so h_i(s) > U_i(s) shows that the heuristic is too high. After a search:
+ *
+ *     U = the evaluated costs of its policy, in the states that the policy reaches    (`evaluate_policy`)
+ *     U(s) = min over a of C(s, a) + E U(s'), in the other generated states           (`extend_upper_bounds`)
+ *     warn where h > U                                                                (`compare`)
+ *
+ * The second step matters because a heuristic that is too high steers the policy away from the very states
+ * where it is wrong. It looks only a few steps aside, so silence does not show that a heuristic is right. */
 #include "core/model/names.h"
-#include "core/search/graph.h"
+#include "core/search/solvers.h"
 
-/* Once the searches forwards have met each known state so often, one search backwards serves them all. */
-enum { FORWARD_SHARE = 4 };
+enum { SWEEPS_BESIDE_THE_POLICY = 4 };
 
-typedef struct {
-    int state, parent;
-    double paid;
-    bool closed;
-} visit;
-
-typedef struct {
-    lw_pool pool;
-    LW_LIST(visit) visits;
-    lw_entries heap; /* of visits, by their estimate of the whole path */
-} path_search;
-
-bool lw_explicit_check_costs(lw_explicit_graph *graph, int state) {
-    const lw_model *model = graph->model;
-    LW_FOR_ROWS (row, model, state)
-        for (int i = 0; i < model->objectives; i++)
-            if (lw_row_costs(model, row)[i] == 0)
-                graph->flat |= (uint64_t)1 << i;
-            else if (lw_row_costs(model, row)[i] < 0)
-                return lw_fail(graph->monitor,
-                               "search needs costs that are never negative, and '%s' gains in state '%s'; "
-                               "'solve cmmap using=columns' takes such models",
-                               LW_NAME(model, LW_OBJECTIVE, i), LW_NAME(model, LW_STATE, state));
+/* Fills in a cost for every objective, which is 0 where the user gave none or a negative one. Infinity is cut
+ * down to the largest cost, so that only the model itself can show a state to be a dead end. */
+static bool read_heuristic(const lw_model *model, int state, double *costs, lw_monitor *monitor) {
+    LW_ZERO(costs, model->objectives);
+    if (!model->heuristic.estimate(model, state, costs, monitor))
+        return false;
+    for (int i = 0; i < model->objectives; i++) {
+        if (!(model->heuristic.objectives & lw_objective_bit(i)))
+            costs[i] = 0;
+        if (isnan(costs[i]))
+            return lw_fail(monitor, "the heuristic for '%s' is not a number in state '%s'",
+                           LW_NAME(model, LW_OBJECTIVE, i), LW_NAME(model, LW_STATE, state));
+        costs[i] = fmin(fmax(costs[i], 0), LW_MAX_COST);
+    }
     return true;
 }
 
-static bool add_nodes(lw_explicit_graph *graph) {
+/* Warns, once for each objective, if the heuristic in a state passes its upper bound by more than rounding. */
+static void compare(lw_explicit_graph *graph, int state, const double *heuristic, const double *upper) {
     const lw_model *model = graph->model;
-    const int64_t numbers = (int64_t)model->states * model->objectives;
-    if (!LW_RESERVE(&graph->pool, graph->nodes, model->states) ||
-        !LW_RESERVE(&graph->pool, graph->choice, model->states) ||
-        !LW_RESERVE(&graph->pool, graph->least, numbers) || !LW_RESERVE(&graph->pool, graph->bounds, numbers))
+    for (int i = 0; i < model->objectives; i++) {
+        if (heuristic[i] <= upper[i] || graph->too_high & lw_objective_bit(i))
+            continue;
+        if (heuristic[i] - upper[i] <= LW_CLOSE * (upper[i] + lw_objective_scale(model, i).finest))
+            continue;
+        graph->too_high |= lw_objective_bit(i);
+        lw_warn(graph->monitor, "the heuristic for '%s' is too high in state '%s': it says %.10g, but %s %.10g",
+                LW_NAME(model, LW_OBJECTIVE, i), LW_NAME(model, LW_STATE, state), heuristic[i],
+                model->goal.at[state] ? "that is a goal, where the cost is" : "a policy from there costs only",
+                upper[i]);
+    }
+}
+
+void lw_explicit_apply_heuristic(lw_explicit_graph *graph, int state) {
+    static const double NOTHING[LW_MAX_OBJECTIVES] = {0};
+    const lw_model *model = graph->model;
+    if (!model->heuristic.objectives)
+        return;
+    double costs[LW_MAX_OBJECTIVES];
+    graph->assumed |= model->heuristic.objectives;
+    if (model->goal.at[state]) {
+        /* The search has no use for the heuristic at a goal, so it need not be defined there. */
+        lw_monitor silent = {0};
+        if (read_heuristic(model, state, costs, &silent))
+            compare(graph, state, costs, NOTHING);
+    } else if (read_heuristic(model, state, costs, graph->monitor)) {
+        LW_COPY(graph->bounds.at + (ptrdiff_t)state * model->objectives, costs, model->objectives);
+    } else {
+        graph->failed = true;
+    }
+}
+
+/* Writes the policy's costs into `upper`, which has a vector for each state. A policy that reaches a state
+ * without a choice has no known cost, and leaves `upper` as it is. */
+static bool evaluate_policy(const lw_explicit_graph *graph, lw_walk *walk, double *upper) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = graph->model;
+    if (!lw_walk_build(&scratch, walk, graph->monitor))
+        return false;
+    for (int node = 0; node < walk->states.count; node++) {
+        const int state = walk->states.at[node];
+        if (walk->table->choice[state] == -1 && !model->goal.at[state])
+            return true;
+    }
+    lw_chain_values found;
+    if (!lw_chain_solve(&scratch, &graph->engine, &walk->chain, LW_EXACT, &found, graph->monitor))
+        return false;
+    for (ptrdiff_t node = 0; node < walk->states.count; node++)
+        LW_COPY(upper + (ptrdiff_t)walk->states.at[node] * model->objectives,
+                found.values + node * model->objectives, model->objectives);
+    return true;
+}
+
+/* The cost of taking a row until it leaves the state, and of paying the upper bound where it arrives. */
+static double upper_bound_by_row(const lw_explicit_graph *graph, int state, int row, int objective,
+                                 const double *upper) {
+    const lw_model *model = graph->model;
+    double cost = lw_row_costs(model, row)[objective];
+    double leaving = 1 - graph->discount;
+    LW_FOR_EDGES (edge, model, row) {
+        const double chance = graph->discount * edge->probability;
+        if (edge->index == state || chance == 0)
+            continue;
+        cost += chance * upper[(ptrdiff_t)edge->index * model->objectives + objective];
+        leaving += chance;
+    }
+    return leaving > 0 ? cost / leaving : INFINITY;
+}
+
+/* One sweep over the generated states, from the newest, which tend to lie nearest to a goal. */
+static void extend_upper_bounds(const lw_explicit_graph *graph, double *upper) {
+    const lw_model *model = graph->model;
+    for (int at = graph->generated.count - 1; at >= 0; at--) {
+        const int state = graph->generated.at[at];
+        double *bounds = upper + (ptrdiff_t)state * model->objectives;
+        LW_FOR_ROWS (row, model, state)
+            for (int i = 0; i < model->objectives; i++)
+                if (model->heuristic.objectives & lw_objective_bit(i))
+                    bounds[i] = fmin(bounds[i], upper_bound_by_row(graph, state, row, i, upper));
+    }
+}
+
+static bool compare_generated_states(lw_explicit_graph *graph, const double *upper) {
+    const lw_model *model = graph->model;
+    for (int at = 0; at < graph->generated.count; at++) {
+        const int state = graph->generated.at[at];
+        double heuristic[LW_MAX_OBJECTIVES];
+        if (model->goal.at[state])
+            continue;
+        if (!read_heuristic(model, state, heuristic, graph->monitor))
+            return false;
+        compare(graph, state, heuristic, upper + (ptrdiff_t)state * model->objectives);
+    }
+    return true;
+}
+
+/* Fetches the rows of the tips, which the search itself did not need. */
+static bool touch_generated_states(lw_explicit_graph *graph) {
+    for (int at = 0; at < graph->generated.count; at++) {
+        const int state = graph->generated.at[at];
+        if (!graph->model->goal.at[state] && !lw_explicit_touch(graph, state))
+            return false;
+    }
+    return true;
+}
+
+bool lw_explicit_check_heuristic(lw_explicit_graph *graph, const lw_table *policy, lw_distribution roots) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = graph->model;
+    if (!(model->heuristic.objectives & ~graph->too_high))
+        return true;
+    /* Fetching rows may move the graph's own choices. */
+    const bool is_greedy = policy->choice == graph->choice.at;
+    lw_table table = *policy;
+    if (!touch_generated_states(graph))
+        return false;
+    if (is_greedy)
+        table.choice = graph->choice.at;
+
+    double *upper = LW_NEW(&scratch, double, (int64_t)model->states * model->objectives);
+    if (!upper)
         return lw_no_memory(graph->monitor);
-    while (graph->nodes.count < model->states) {
-        graph->nodes.at[graph->nodes.count] =
-            (lw_explicit_node){.exact = model->goal.at[graph->nodes.count] ? UINT64_MAX : 0};
-        graph->choice.at[graph->nodes.count++] = -1;
-    }
-    for (; graph->least.count < numbers; graph->least.count += model->objectives) {
-        double *least = graph->least.at + graph->least.count;
-        LW_ZERO(least, model->objectives);
-        LW_ZERO(graph->bounds.at + graph->least.count, model->objectives);
-        if (model->generator.domain && model->generator.domain->estimate && graph->criterion != LW_DISCOUNTED)
-            model->generator.domain->estimate(
-                model->generator.world,
-                lw_index_key(&model->names.states, graph->least.count / model->objectives), least);
-    }
-    graph->bounds.count = graph->least.count;
-    graph->choice.count = graph->nodes.count;
-    return true;
+    for (ptrdiff_t state = 0; state < model->states; state++)
+        for (int i = 0; i < model->objectives; i++)
+            upper[state * model->objectives + i] = model->goal.at[state] ? 0 : INFINITY;
+    lw_walk walk = {.model = model, .table = &table, .discount = graph->discount, .roots = roots};
+    if (!evaluate_policy(graph, &walk, upper))
+        return false;
+    for (int sweep = 0; sweep < SWEEPS_BESIDE_THE_POLICY; sweep++)
+        extend_upper_bounds(graph, upper);
+    return compare_generated_states(graph, upper);
 }
 
-bool lw_explicit_touch(lw_explicit_graph *graph, int state) {
-    if (graph->failed || (state >= 0 && state < graph->nodes.count && graph->nodes.at[state].touched))
-        return !graph->failed;
-    graph->failed = !((state < 0 || (lw_model_expand(graph->model, state, graph->monitor) &&
-                                     lw_explicit_check_costs(graph, state))) &&
-                      add_nodes(graph) && lw_may_finish(graph->monitor));
-    if (!graph->failed && state >= 0) {
-        graph->nodes.at[state].touched = true;
-    }
-    return !graph->failed;
+static lw_listing names_of(const lw_model *model, uint64_t objectives) {
+    lw_listing names = {0};
+    for (int i = 0; i < model->objectives; i++)
+        if (objectives & lw_objective_bit(i))
+            lw_listing_add(&names, LW_NAME(model, LW_OBJECTIVE, i));
+    return names;
 }
 
-static void push(path_search *work, lw_entry entry) {
-    if (!LW_PUSH(&work->pool, work->heap, entry))
+/* The policy's values stay, since they were evaluated. All that speaks of the best policy goes. */
+static void withdraw_bounds(lw_policy *policy) {
+    for (int i = 0; i < policy->model->objectives; i++)
+        policy->bound[i] = NAN;
+    policy->report.converged = false;
+    if (policy->report.slack_kept == LW_YES)
+        policy->report.slack_kept = LW_UNKNOWN;
+    policy->falls_short = false; /* Another try at a higher precision would not help. */
+    policy->notes.count = 0;     /* The notes so far say how closely the optima are proven. */
+}
+
+lw_policy *lw_explicit_report_heuristic(const lw_explicit_graph *graph, lw_policy *policy) {
+    if (!policy || !graph->assumed)
+        return policy;
+    LW_PUSH(&policy->pool, policy->facts, (lw_fact){"bound_assumes_heuristic", 1, LW_TRUTH});
+    if (graph->too_high) {
+        withdraw_bounds(policy);
+        lw_policy_note(
+            policy,
+            "Your heuristic for %s is too high, so no bound is proven, and a better policy may exist. "
+            "The values are this policy's own. Lower the heuristic, or use 'heuristic off'.",
+            names_of(graph->model, graph->too_high).text);
+    } else {
+        lw_policy_note(policy, "The bound rests on your heuristic for %s: it holds if that is never too high.",
+                       names_of(graph->model, graph->assumed).text);
+    }
+    return lw_policy_finish(policy, true, graph->monitor);
+}
+
+void lw_explicit_qualify_failure(const lw_explicit_graph *graph) {
+    lw_monitor *monitor = graph->monitor;
+    if (!graph->assumed || monitor->status != LW_NO_SOLUTION)
         return;
-    int at = work->heap.count - 1;
-    for (; at > 0 && work->heap.at[(at - 1) / 2].amount >= entry.amount;
-         at = (at - 1) / 2) /* the newest wins a tie */
-        work->heap.at[at] = work->heap.at[(at - 1) / 2];
-    work->heap.at[at] = entry;
-}
-
-static int pop(path_search *work) {
-    lw_entry *heap = work->heap.at;
-    const int top = heap[0].index, count = --work->heap.count;
-    int at = 0;
-    for (int child = 1; child < count; at = child, child = 2 * at + 1) {
-        child += child + 1 < count && heap[child + 1].amount < heap[child].amount;
-        if (heap[child].amount >= heap[count].amount)
-            break;
-        heap[at] = heap[child];
-    }
-    heap[at] = heap[count];
-    return top;
-}
-
-static double *least_of(const lw_explicit_graph *graph, int state, int objective) {
-    return &graph->least.at[(ptrdiff_t)state * graph->model->objectives + objective];
-}
-
-static void offer(lw_explicit_graph *graph, path_search *work, visit next, int objective) {
-    int *slot = &graph->nodes.at[next.state].slot;
-    const bool met =
-        work->visits.at && *slot < work->visits.count && work->visits.at[*slot].state == next.state;
-    const double rest = *least_of(graph, next.state, objective);
-    if (rest >= LW_LOST || (met && (work->visits.at[*slot].closed || work->visits.at[*slot].paid <= next.paid)))
+    /* Dead ends are found from the model alone. */
+    if (lw_is_lost(lw_explicit_value(graph, LW_VIEW(graph->model->start))))
         return;
-    if (!met && !LW_PUSH(&work->pool, work->visits, next))
-        return;
-    *slot = met ? *slot : work->visits.count - 1;
-    work->visits.at[*slot] = next;
-    push(work, (lw_entry){*slot, next.paid + rest});
-}
-
-/* The visit at which a cheapest path meets what is known, or -1. */
-static int find_path(lw_explicit_graph *graph, path_search *work, int objective) {
-    while (work->heap.count > 0 && work->visits.at) {
-        const int at = pop(work);
-        const visit here = work->visits.at[at];
-        if (graph->nodes.at[here.state].exact >> objective & 1)
-            return at;
-        if (here.closed || !lw_explicit_touch(graph, here.state))
-            continue;
-        work->visits.at[at].closed = true;
-        LW_FOR_ROWS (row, graph->model, here.state)
-            LW_FOR_EDGES (edge, graph->model, row)
-                offer(graph, work,
-                      (visit){edge->index, at, here.paid + lw_row_costs(graph->model, row)[objective], false},
-                      objective);
-    }
-    return -1;
-}
-
-/* Where a path through the known states can end: at a state whose cost is exact, or has only an estimate
- * because its rows are not known. Every other state waits for a path. */
-static void seed_paths(lw_explicit_graph *graph, path_search *work, int objective, int *owner) {
-    const lw_model *model = graph->model;
-    for (int state = 0; state < model->states; state++) {
-        lw_explicit_node *node = &graph->nodes.at[state];
-        node->touched |= !model->generator.unlisted;
-        node->slot = 0;
-        const bool waits = node->touched && !(node->exact >> objective & 1);
-        if (waits) {
-            LW_FOR_ROWS (row, model, state)
-                owner[row] = state + 1;
-            *least_of(graph, state, objective) = LW_LOST;
-            node->exact |= (uint64_t)1 << objective;
-        } else {
-            push(work, (lw_entry){state, *least_of(graph, state, objective)});
-        }
-    }
-}
-
-/* One search backwards (Dijkstra) over all that is known. A state's cost is exact if its path ends at one that
- * is. */
-static void find_all_paths(lw_explicit_graph *graph, int objective) {
-    const lw_model *model = graph->model;
-    const uint64_t bit = (uint64_t)1 << objective;
-    path_search work = {0};
-    lw_matrix sources = {0};
-    int *owner = LW_NEW(&work.pool, int, lw_model_rows(model)); /* plus one; 0 if it does not wait */
-    const bool ready = owner && lw_matrix_transpose(&work.pool, &model->edges, model->states, &sources);
-    if (ready)
-        seed_paths(graph, &work, objective, owner);
-    while (ready && !work.pool.failed && work.heap.count > 0) {
-        const int state = pop(&work);
-        if (graph->nodes.at[state].slot++ > 0)
-            continue;
-        LW_FOR_ENTRIES (source, lw_matrix_row(&sources, state)) {
-            const int from = owner[source->index] - 1;
-            const double cost =
-                *least_of(graph, state, objective) + lw_row_costs(model, source->index)[objective];
-            if (from < 0 || cost >= *least_of(graph, from, objective))
-                continue;
-            push(&work, (lw_entry){from, *least_of(graph, from, objective) = cost});
-            graph->nodes.at[from].exact =
-                (graph->nodes.at[from].exact & ~bit) | (graph->nodes.at[state].exact & bit);
-        }
-    }
-    graph->failed = graph->failed || !lw_pool_ok(&work.pool, graph->monitor);
-    graph->forward_work[objective] = 0;
-    lw_pool_free(&work.pool);
-}
-
-/* The cost of the cheapest path to a goal if the agent could choose the outcomes, computed as needed. */
-static double h_min(lw_explicit_graph *graph, int state, int objective) {
-    if (graph->criterion == LW_DISCOUNTED ||
-        graph->nodes.at[state].exact >> objective & 1) /* a discounted path can put its costs off */
-        return *least_of(graph, state, objective);
-    if (!graph->model->generator.unlisted ||
-        graph->forward_work[objective] > FORWARD_SHARE * (int64_t)graph->model->states)
-        find_all_paths(graph, objective);
-    if (graph->nodes.at[state].exact >> objective & 1 || graph->failed)
-        return *least_of(graph, state, objective);
-    path_search work = {0};
-    offer(graph, &work, (visit){state, -1, 0, false}, objective);
-    const int end = find_path(graph, &work, objective);
-    graph->failed = graph->failed || !lw_pool_ok(&work.pool, graph->monitor);
-    graph->forward_work[objective] += work.visits.count;
-    const double whole =
-        end < 0 ? INFINITY : work.visits.at[end].paid + *least_of(graph, work.visits.at[end].state, objective);
-    for (int at = 0; at < work.visits.count && !graph->failed; at++)
-        if (work.visits.at[at].closed)
-            *least_of(graph, work.visits.at[at].state, objective) =
-                fmin(whole - work.visits.at[at].paid, LW_LOST);
-    for (int at = end; at >= 0 && !graph->failed; at = work.visits.at[at].parent)
-        graph->nodes.at[work.visits.at[at].state].exact |= (uint64_t)1 << objective;
-    lw_pool_free(&work.pool);
-    return *least_of(graph, state, objective);
-}
-
-double lw_explicit_bound(lw_explicit_graph *graph, int state, int objective) {
-    const double path = h_min(graph, state, objective);
-    return fmax(path, graph->bounds.at[(ptrdiff_t)state * graph->model->objectives + objective]);
+    if (graph->too_high)
+        (void)lw_fail_as(LW_PAST_LIMIT, monitor,
+                         "no policy within the limits was found, but your heuristic for %s is too high, so one "
+                         "may exist; lower the heuristic, or use 'heuristic off'",
+                         names_of(graph->model, graph->too_high).text);
+    else
+        (void)lw_fail_as(LW_NO_SOLUTION, monitor, "%s, provided that your heuristic for %s is never too high",
+                         monitor->error, names_of(graph->model, graph->assumed).text);
 }

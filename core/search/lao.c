@@ -1,34 +1,66 @@
 /* Improved LAO* (Hansen and Zilberstein, 2001, Table 7). Values start at a lower bound, and only the states
- * that the best policy so far can reach are ever expanded.
+ * that the greedy policy can reach are ever expanded.
  *
- *     repeat:  `run_pass` depth first through that policy: expand its tips, and back up on the way home
- *              once it has no tips and stands still, `measure_gap` between its real cost and the bound
+ *     repeat:
+ *         go depth first through the greedy policy: expand its tips,
+ *             and back up each state on the way home                          (`run_pass`)
+ *         if it has no tips and stands still:
+ *             gap = the policy's real cost - the value of the roots           (`measure_gap`)
+ *     until the gap is within the tolerance
  *
- * It stops when that gap is within the tolerance. The paper stops on a small residual, which proves nothing.
+ * The paper stops on a small residual, which proves nothing.
  *
- * Values that rise from below stall on a free loop and crawl on a cheap one. Whenever they do, the explored
- * part is solved exactly (`solve_envelope`), with each tip's bound as its cost. That gives a policy that leaves
- * every loop, and better bounds. */
-#include "core/mdp/mdp.h"
+ * Values that rise from below stall on a free loop and crawl on a cheap one, and on a plateau of free steps
+ * they give no direction. The search notices each of those, and turns to the exact solves of envelope.c. */
 #include "core/search/graph.h"
 
-enum { PASSES_BEFORE_SOLVING = 150, MOST_WAITING_PASSES = 3, PASSES_BETWEEN_REPORTS = 256 };
+#include <limits.h>
 
+enum {
+    PASSES_BEFORE_SOLVING = 150, /* After so many passes without a tip, the envelope is solved exactly. */
+    MOST_WAITING_PASSES = 3,     /* Tips wait for the values to settle for at most so many passes in a row. */
+    PASSES_BETWEEN_REPORTS = 256,
+    SMALLEST_PLATEAU = 256, /* So many free steps past the tips, with no rise at the roots, make a plateau. */
+    PLATEAU_BREADTH = 16    /* For each of those steps, so many states are then expanded breadth first. */
+};
+
+/* The values count as settled once no backup raises one by more than this share of the roots' value. */
 static const double SETTLED_SHARE = 1e-3;
 
+/* A state on the depth-first stack, with the edges of its chosen row that are still to be followed. */
 typedef struct {
     int state, edge, end;
 } frame;
 
 typedef struct {
     lw_pool pool;
+    lw_explicit_graph *graph;
+    lw_distribution roots;
+    double tolerance;
     LW_LIST(frame) stack;
-    int tips;
-    bool switched, expanding;
-    double residual;
-} pass;
 
-static void enter(lw_explicit_graph *graph, pass *work, int state) {
+    /* What the last pass did. */
+    bool expanding;  /* It expanded the tips that it met. */
+    int tips;        /* The number of those tips. */
+    bool switched;   /* A backup changed a choice. */
+    double residual; /* The most by which a backup raised a value. */
+
+    int waiting_passes;    /* The passes in a row that have expanded nothing. */
+    int quiet_passes;      /* The passes in a row that have met no tip. */
+    double small_residual; /* The gap is worth measuring once the residual is under this. */
+
+    double plateau_value; /* The value of the roots when it last rose. */
+    int free_steps;       /* The tips expanded since then whose best action is free. */
+    int plateau_size;     /* The number of such tips at which the search next goes breadth first. */
+} lao;
+
+static double root_value(const lao *work) {
+    return lw_explicit_value(work->graph, work->roots);
+}
+
+/* Puts a state on the stack if it has a choice and is new to this pass. A tip is expanded instead. */
+static void enter(lao *work, int state) {
+    lw_explicit_graph *graph = work->graph;
     lw_explicit_node *node = &graph->nodes.at[state];
     if (node->pass == graph->pass || graph->model->goal.at[state] || node->value >= LW_LOST)
         return;
@@ -38,152 +70,162 @@ static void enter(lw_explicit_graph *graph, pass *work, int state) {
         return;
     }
     work->tips++;
-    if (work->expanding)
-        lw_explicit_back_up(graph, state);
+    if (!work->expanding)
+        return;
+    lw_explicit_back_up(graph, state);
+    if (graph->choice.at[state] >= 0 && graph->nodes.at[state].chosen_cost == 0)
+        work->free_steps++;
 }
 
-static void run_pass(lw_explicit_graph *graph, pass *work, lw_distribution roots, bool improving) {
+static void back_up(lao *work, int state) {
+    const int row = work->graph->choice.at[state];
+    const double rise = lw_explicit_back_up(work->graph, state);
+    work->residual = LW_MAX(work->residual, rise);
+    work->switched |= work->graph->choice.at[state] != row;
+}
+
+/* Goes once through the states of the greedy policy, and backs them up in postorder if `improving`. */
+static void run_pass(lao *work, bool improving) {
+    lw_explicit_graph *graph = work->graph;
     graph->pass++;
     work->tips = 0;
     work->switched = false;
     work->residual = 0;
-    LW_FOR_ENTRIES (root, roots)
-        for (enter(graph, work, root->index); work->stack.count > 0 && !graph->failed;) {
+    LW_FOR_ENTRIES (root, work->roots) {
+        enter(work, root->index);
+        while (work->stack.count > 0 && !graph->failed) {
             frame *top = &work->stack.at[work->stack.count - 1];
             if (top->edge < top->end) {
-                enter(graph, work, graph->model->edges.entries.at[top->edge++].index);
+                enter(work, graph->model->edges.entries.at[top->edge++].index);
                 continue;
             }
-            const int state = work->stack.at[--work->stack.count].state, row = graph->choice.at[state];
-            const double rise = improving ? lw_explicit_back_up(graph, state) : 0;
-            work->residual = LW_MAX(work->residual, rise);
-            work->switched |= graph->choice.at[state] != row;
+            work->stack.count--;
+            if (improving)
+                back_up(work, top->state);
         }
-}
-
-/* One objective. State 0 is the goal, 1 a dead end, and the rest are those generated. */
-static lw_model *envelope_of(lw_explicit_graph *graph) {
-    const lw_model *model = graph->model;
-    lw_model *part = lw_model_new(model->name, graph->monitor);
-    if (!part)
-        return NULL;
-    lw_model_name_objectives(part, "weighted");
-    for (int at = 0; at < graph->generated.count + 2; at++)
-        lw_model_add_state(part, at == 0);
-    for (int at = 0; at < graph->generated.count; at++)
-        graph->nodes.at[graph->generated.at[at]].slot = model->goal.at[graph->generated.at[at]] ? 0 : at + 2;
-    for (int at = -1; at < graph->generated.count && !part->pool.failed; at++) {
-        const int state = at < 0 ? -1 : graph->generated.at[at], first_row = lw_model_rows(part);
-        const bool lost = at < 0 || graph->nodes.at[state].value >= LW_LOST;
-        if (lost || graph->choice.at[state] < 0) {
-            lw_model_add_edge(part, lost, 1);
-            lw_model_end_row(part, 0,
-                             &(double){lost ? graph->criterion == LW_DISCOUNTED ? LW_MAX_COST : 1
-                                            : graph->nodes.at[state].value});
-        } else {
-            LW_FOR_ROWS (row, model, state) {
-                LW_FOR_EDGES (edge, model, row)
-                    lw_model_add_edge(part, graph->nodes.at[edge->index].slot, edge->probability);
-                lw_model_end_row(
-                    part, model->row_action.at[row],
-                    &(double){lw_dot(graph->weights, lw_row_costs(model, row), model->objectives)});
-            }
-        }
-        lw_model_end_state(part, at + 2, first_row);
     }
-    LW_PUSH(&part->pool, part->start, (lw_entry){0, 1}); /* so that a lost root is no error here */
-    return lw_model_finish(part, true, graph->monitor);
+    if (!graph->failed && !lw_pool_ok(&work->pool, graph->monitor))
+        graph->failed = true;
 }
 
-static bool solve_envelope(lw_explicit_graph *graph, double tolerance, bool *converged) {
+/* Finds how far the greedy policy's real cost lies over the bound. That is infinite if it may never arrive. */
+static bool measure_gap(const lao *work, double *gap) {
     LW_SCRATCH(scratch);
-    lw_model *part = envelope_of(graph);
-    lw_mdp mdp = {0};
-    lw_solution solution;
-    lw_weighted request = {.weights = &(double){1}, .tolerance = tolerance / 4, .to_beat = NAN};
-    const bool solved = part && lw_mdp_open(&mdp, part, &graph->engine, graph->discount, graph->monitor) &&
-                        lw_solution_new(&scratch, &mdp, &solution, graph->monitor) &&
-                        lw_mdp_solve(&mdp, &request, &solution, graph->monitor);
-    for (int at = 0; solved && at < graph->generated.count; at++) {
-        const int state = graph->generated.at[at];
-        lw_explicit_node *node = &graph->nodes.at[state];
-        if (graph->choice.at[state] < 0 || node->value >= LW_LOST)
-            continue;
-        node->value = graph->criterion != LW_DISCOUNTED && mdp.hops[at + 2] < 0
-                          ? LW_LOST
-                          : fmax(node->value, solution.values[at + 2] - request.error);
-        if (solution.choice[at + 2] >= 0)
-            lw_explicit_choose(graph, state,
-                               graph->model->rows_of.at[state].begin + solution.choice[at + 2] -
-                                   part->rows_of.at[at + 2].begin,
-                               0);
-    }
-    *converged = request.converged;
-    lw_mdp_close(&mdp);
-    lw_model_free(part);
-    return solved;
-}
-
-/* How far the policy's real cost lies over the bound. Infinite if it may never arrive. */
-static bool measure_gap(lw_explicit_graph *graph, lw_distribution roots, double *gap) {
-    LW_SCRATCH(scratch);
+    const lw_explicit_graph *graph = work->graph;
     lw_walk walk = {.model = graph->model,
                     .table = &(lw_table){.choice = graph->choice.at},
                     .discount = graph->discount,
                     .weights = graph->weights,
-                    .roots = roots};
-    if (!lw_walk_build(&scratch, &walk, graph->monitor) ||
-        !lw_walk_value(&walk, &graph->engine, gap, graph->monitor))
+                    .roots = work->roots};
+    double cost = 0;
+    if (!lw_walk_build(&scratch, &walk, graph->monitor))
         return false;
-    *gap -= lw_explicit_value(graph, roots);
-    const int *loop = graph->criterion != LW_DISCOUNTED ? lw_walk_loops(&scratch, &walk) : NULL;
-    for (int node = 0; loop && node < walk.states.count; node++)
-        *gap = loop[node] >= 0 ? INFINITY : *gap;
-    return loop || graph->criterion == LW_DISCOUNTED || lw_no_memory(graph->monitor);
+    if (!lw_walk_value(&walk, &graph->engine, &cost, graph->monitor))
+        return false;
+    *gap = cost - root_value(work);
+    if (graph->criterion == LW_DISCOUNTED)
+        return true;
+    const int *loop = lw_walk_loops(&scratch, &walk);
+    if (!loop)
+        return lw_no_memory(graph->monitor);
+    for (int node = 0; node < walk.states.count; node++)
+        if (loop[node] >= 0)
+            *gap = INFINITY;
+    return true;
 }
 
-static bool search(lw_explicit_graph *graph, pass *work, lw_distribution roots, double tolerance,
-                   bool *solved) {
-    double enough = tolerance;
-    for (int quiet = 0, waited = 0; !*solved && !graph->failed &&
-                                    !lw_is_lost(lw_explicit_value(graph, roots)) &&
-                                    !lw_should_stop(graph->monitor);) {
-        /* While values are still rising, the best policy is about to turn elsewhere, and its tips would be
-         * wasted. */
-        work->expanding =
-            work->residual <= SETTLED_SHARE * lw_explicit_value(graph, roots) || waited == MOST_WAITING_PASSES;
-        waited = work->expanding ? 0 : waited + 1;
-        run_pass(graph, work, roots, true);
-        if (graph->pass % PASSES_BETWEEN_REPORTS == 0)
-            lw_progress(graph->monitor, "searching", NAN, NAN);
-        quiet = work->tips ? 0 : quiet + 1;
-        double gap = INFINITY;
-        if (quiet > 0 && !work->switched && work->residual <= enough) {
-            if (!measure_gap(graph, roots, &gap))
-                return false;
-            *solved = gap <= tolerance + LW_TIE_TOLERANCE(lw_explicit_value(graph, roots));
-            enough /= 16;
-            quiet = isinf(gap) || work->residual == 0 ? PASSES_BEFORE_SOLVING : quiet;
-        }
-        if (*solved || quiet < PASSES_BEFORE_SOLVING)
-            continue;
-        if (!solve_envelope(graph, tolerance, solved))
-            return false;
-        run_pass(graph, work, roots, false);
-        *solved &= !work->tips;
-        quiet = 0;
+/* Decides whether a policy that has no tips and stands still is the answer. */
+static bool test_convergence(lao *work, bool *solved) {
+    double gap = INFINITY;
+    if (!measure_gap(work, &gap))
+        return false;
+    *solved = gap <= work->tolerance + LW_TIE_TOLERANCE(root_value(work));
+    work->small_residual /= 16;
+    /* More passes cannot help a policy that circles, or values that have stopped. */
+    if (isinf(gap) || work->residual == 0)
+        work->quiet_passes = PASSES_BEFORE_SOLVING;
+    return true;
+}
+
+/* The envelope's best policy is the answer if it meets no tip. Otherwise its tips are expanded. */
+static bool solve_exactly(lao *work, bool *solved) {
+    bool converged = false;
+    if (!lw_explicit_solve_envelope(work->graph, work->tolerance, &converged))
+        return false;
+    work->expanding = true;
+    run_pass(work, false);
+    work->quiet_passes = 0;
+    *solved = converged && work->tips == 0;
+    return true;
+}
+
+/* Goes breadth first if many free steps have not raised the value of the roots. The next try waits twice as
+ * long. A listed model needs none of this, since its plateaus end. */
+static bool watch_for_plateau(lao *work) {
+    if (root_value(work) > work->plateau_value + work->tolerance) {
+        work->plateau_value = root_value(work);
+        work->free_steps = 0;
     }
-    return !graph->failed && lw_pool_ok(&work->pool, graph->monitor);
+    if (work->free_steps < work->plateau_size || !work->graph->model->generator.unlisted)
+        return true;
+    const int breadth = PLATEAU_BREADTH * work->plateau_size;
+    work->free_steps = 0;
+    work->plateau_size = LW_MIN(2 * work->plateau_size, INT_MAX / PLATEAU_BREADTH);
+    return lw_explicit_cross_plateau(work->graph, work->roots, breadth, work->tolerance);
+}
+
+/* One round of the loop at the top of this file. */
+static bool iterate(lao *work, bool *solved) {
+    lw_explicit_graph *graph = work->graph;
+    /* While values are still rising, the greedy policy is about to turn elsewhere, and expanding its tips would
+     * be wasted work. */
+    const bool settled = work->residual <= SETTLED_SHARE * root_value(work);
+    work->expanding = settled || work->waiting_passes == MOST_WAITING_PASSES;
+    work->waiting_passes = work->expanding ? 0 : work->waiting_passes + 1;
+    run_pass(work, true);
+    if (graph->failed)
+        return false;
+    if (graph->pass % PASSES_BETWEEN_REPORTS == 0)
+        lw_progress(graph->monitor, "searching", NAN, NAN);
+    if (work->tips > 0) {
+        work->quiet_passes = 0;
+        return watch_for_plateau(work);
+    }
+    work->quiet_passes++;
+    const bool stands_still = !work->switched && work->residual <= work->small_residual;
+    if (stands_still && !test_convergence(work, solved))
+        return false;
+    if (*solved || work->quiet_passes < PASSES_BEFORE_SOLVING)
+        return true;
+    return solve_exactly(work, solved);
+}
+
+static bool search(lao *work, bool *solved) {
+    lw_explicit_graph *graph = work->graph;
+    if (!lw_explicit_touch(graph, -1))
+        return false;
+    LW_FOR_ENTRIES (root, work->roots)
+        lw_explicit_generate(graph, root->index);
+    bool converged = false;
+    while (!converged && !graph->failed && !lw_is_lost(root_value(work)) && !lw_should_stop(graph->monitor))
+        if (!iterate(work, &converged))
+            return false;
+    if (graph->failed)
+        return false;
+    if (!converged || lw_is_lost(root_value(work)))
+        return true;
+    *solved = lw_explicit_check_heuristic(graph, &(lw_table){.choice = graph->choice.at}, work->roots);
+    return *solved;
 }
 
 bool lw_explicit_solve(lw_explicit_graph *graph, lw_distribution roots, double tolerance, bool *solved) {
-    pass work = {0};
+    lao work = {.graph = graph,
+                .roots = roots,
+                .tolerance = tolerance,
+                .small_residual = tolerance,
+                .plateau_size = SMALLEST_PLATEAU};
     *solved = false;
-    lw_explicit_touch(graph, -1);
-    for (int i = 0; i < roots.count && !graph->failed; i++)
-        lw_explicit_generate(graph, roots.at[i].index);
-    const bool searched = !graph->failed && search(graph, &work, roots, tolerance, solved);
+    const bool searched = search(&work, solved);
     lw_pool_free(&work.pool);
-    *solved &= searched && !lw_is_lost(lw_explicit_value(graph, roots));
     return searched;
 }

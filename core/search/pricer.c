@@ -1,4 +1,6 @@
-/* Column generation, priced by search. The explored graph and its bounds are kept between rounds. */
+/* Column generation, priced by search. The master program (core/columns/) asks for the best policy at some
+ * weights, and LAO* answers with a policy and a lower bound. The explicit graph is kept between those rounds,
+ * and between solves, so each search starts from all that the earlier ones have learnt. */
 #include "core/search/solvers.h"
 
 typedef struct {
@@ -7,8 +9,9 @@ typedef struct {
 } pricer;
 
 static void release(void *data) {
-    lw_pool_free(&((pricer *)data)->base.pool);
-    lw_pool_free(&((pricer *)data)->graph.pool);
+    pricer *self = data;
+    lw_pool_free(&self->base.pool);
+    lw_pool_free(&self->graph.pool);
 }
 
 bool lw_refuse_lost_start(lw_monitor *monitor) {
@@ -19,11 +22,13 @@ bool lw_refuse_lost_start(lw_monitor *monitor) {
 
 bool lw_refuse_unfinished_search(lw_monitor *monitor) {
     return lw_fail_as(lw_cancelled(monitor) ? LW_CANCELLED : LW_PAST_LIMIT, monitor,
-                      "the search was stopped before it had a whole policy; give it more time");
+                      "the search was stopped before it had a whole policy; give it more time, or a "
+                      "heuristic. It has not shown that there is no such policy");
 }
 
 bool lw_explicit_begin(lw_explicit_graph *graph, const lw_job *job) {
-    const lw_model *model = graph->model = job->model;
+    const lw_model *model = job->model;
+    graph->model = job->model;
     graph->engine = job->engine;
     graph->discount = job->problem->discount;
     graph->criterion = lw_criterion_of(job->problem);
@@ -34,8 +39,10 @@ bool lw_explicit_begin(lw_explicit_graph *graph, const lw_job *job) {
             "search needs 'goals:', and this model names none; 'solve cmmap using=columns' takes such models");
     if (!lw_explicit_touch(graph, -1))
         return false;
-    /* A bound is only sound if no cost anywhere is negative, so all that is known is looked at. */
-    for (int state = 0; state < model->states && !graph->generated.count; state++)
+    if (graph->generated.count > 0)
+        return true;
+    /* A bound is sound only if no cost anywhere is negative, so a new graph looks at all the known rows. */
+    for (int state = 0; state < model->states; state++)
         if (!lw_explicit_check_costs(graph, state))
             return false;
     return true;
@@ -53,13 +60,21 @@ static bool price(lw_columns *columns, lw_pricing *request) {
     columns->flat = graph->flat;
     if (lw_is_lost(request->bound))
         return lw_refuse_lost_start(graph->monitor);
-    if (!solved)
-        return columns->plans.count > 0 || lw_refuse_unfinished_search(graph->monitor);
-    return lw_decisions_take(columns, graph->choice.at, request);
+    if (solved)
+        return lw_decisions_take(columns, graph->choice.at, request);
+    /* A search that was stopped still has a bound, and the earlier columns can make an answer. */
+    if (columns->plans.count == 0)
+        return lw_refuse_unfinished_search(graph->monitor);
+    return true;
 }
 
 lw_columns *lw_lssp_columns(const lw_job *job) {
     pricer *self = lw_workspace_keep(job, LW_KEPT_COLUMNS, sizeof *self, release);
+    /* The user may have changed the heuristic since, so nothing that rests on it is used again. */
+    if (self && self->graph.generated.count > 0 && (self->graph.assumed || job->model->heuristic.objectives)) {
+        lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
+        self = lw_workspace_keep(job, LW_KEPT_COLUMNS, sizeof *self, release);
+    }
     if (!self)
         return NULL;
     self->base.job = job;
@@ -69,14 +84,24 @@ lw_columns *lw_lssp_columns(const lw_job *job) {
     return lw_explicit_begin(&self->graph, job) ? &self->base : NULL;
 }
 
+static lw_policy *rank_and_mix(pricer *self, const lw_job *job) {
+    lw_ranking ranking;
+    if (!lw_columns_rank(&self->base, &ranking)) {
+        lw_explicit_qualify_failure(&self->graph);
+        return NULL;
+    }
+    lw_table_policy *table = lw_partial_policy_new(job);
+    if (!table)
+        return NULL;
+    const bool mixed = lw_decisions_mix(&self->base, table);
+    lw_policy *policy = lw_partial_policy_finish(table, mixed, &ranking, &self->graph, job);
+    return lw_explicit_report_heuristic(&self->graph, policy);
+}
+
 lw_policy *lw_lssp_cmmap(const lw_job *job) {
     pricer *self = (pricer *)lw_lssp_columns(job);
-    lw_ranking ranking;
-    lw_table_policy *policy =
-        self && lw_columns_rank(&self->base, &ranking) ? lw_partial_policy_new(job) : NULL;
-    if (policy)
-        return lw_partial_policy_finish(policy, lw_decisions_mix(&self->base, policy), &ranking, &self->graph,
-                                        job);
-    lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
-    return NULL;
+    lw_policy *policy = self ? rank_and_mix(self, job) : NULL;
+    if (!policy)
+        lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
+    return policy;
 }
