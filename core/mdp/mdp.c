@@ -11,7 +11,7 @@
  * neither holds, and the proof is policy iteration's: no action beats an exactly evaluated policy. */
 #include "core/mdp/mdp.h"
 
-#include <stdio.h>
+#include "core/graph/graph.h"
 
 /* A value that leads by this share of the residual nearly always ends in the lead. */
 static const double CLEAR_LEAD = 0.1;
@@ -55,8 +55,9 @@ bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, do
         return lw_no_memory(monitor);
     *mdp->sweeper = (lw_sweeper){
         .model = model, .schedule = &mdp->schedule, .threads = engine->threads, .discount = discount};
-    if (!engine->device->is_card && model->edges.entries.count > LW_SMALL_MODEL && !lw_mdp_find_order(mdp))
-        return lw_no_memory(monitor);
+    if (!engine->device->is_card && model->edges.entries.count > LW_SMALL_MODEL &&
+        !lw_mdp_find_order(mdp, monitor))
+        return false;
     return mdp->topological_order || (mdp->laid_out = engine->device->open(mdp->sweeper, monitor));
 }
 
@@ -141,12 +142,16 @@ static bool check_paying_loop(solve *work, int loop) {
     const lw_model *model = work->mdp->model;
     lw_solution *solution = work->solution;
     uint8_t *open = LW_CLONE(&scratch, uint8_t, work->mdp->usable, lw_model_rows(model));
-    for (int state = 0; open && state < model->states; state++)
-        LW_FOR_ROWS (row, model, state) /* a state with no choice belongs to another partition */
-            open[row] &= solution->choice[state] < 0 || solution->allowed[row];
-    const uint8_t *reached = open ? lw_reachable_states(&scratch, model, open) : NULL;
-    if (!reached)
+    if (!open)
         return lw_no_memory(work->monitor);
+    /* A state with no choice belongs to another of LVI's partitions, and may take any usable row. */
+    for (int state = 0; state < model->states; state++)
+        LW_FOR_ROWS (row, model, state)
+            open[row] &= solution->choice[state] < 0 || solution->allowed[row];
+    const uint8_t *reached = lw_reach_forward(&scratch, model, open, NULL, work->monitor);
+    if (!reached)
+        return false;
+
     if (reached[loop]) {
         work->request->endless = loop;
         return lw_fail_unbounded(model, loop, work->monitor);

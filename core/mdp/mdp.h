@@ -50,12 +50,10 @@ bool lw_mdp_analyse(lw_mdp *mdp, lw_monitor *monitor);
 /* The last part of that. False if memory has run out. */
 bool lw_mdp_schedule(lw_mdp *mdp);
 /* Fills `topological_order` and `depth`. False if memory has run out. */
-bool lw_mdp_find_order(lw_mdp *mdp);
+bool lw_mdp_find_order(lw_mdp *mdp, lw_monitor *monitor);
 /* Solves for `weights` along the sequence, and gives about the most steps that a policy takes. False, with
  * choices that still arrive, if a loop may pay for ever. */
 bool lw_solve_topological(const lw_mdp *mdp, lw_solution *solution, double *horizon);
-/* Marks the states that the start leads to by `allowed` rows. */
-uint8_t *lw_reachable_states(lw_pool *pool, const lw_model *model, const uint8_t *allowed);
 
 /* Every usable row is allowed, and the exits are chosen. */
 bool lw_solution_new(lw_pool *pool, const lw_mdp *mdp, lw_solution *solution, lw_monitor *monitor);

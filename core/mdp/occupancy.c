@@ -1,5 +1,7 @@
 #include "core/mdp/occupancy.h"
 
+#include "core/graph/graph.h"
+
 /* A flow under this is the simplex method's rounding. */
 static const double LEAST_FLOW = 1e-13;
 
@@ -64,7 +66,7 @@ int lw_occupancy_add_exit(lw_occupancy *program, int state, const double *costs)
 
 bool lw_occupancy_add_all(lw_occupancy *program, const lw_mdp *mdp, const int *choice, lw_monitor *monitor) {
     const lw_model *model = program->model;
-    const uint8_t *reached = lw_reachable_states(&program->lp.pool, model, mdp->usable);
+    const uint8_t *reached = lw_reach_forward(&program->lp.pool, model, mdp->usable, NULL, monitor);
     if (!reached || !flow_row_of(program, model->states - 1))
         return lw_no_memory(monitor);
     for (int state = 0; state < model->states; state++)

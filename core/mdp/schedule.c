@@ -70,5 +70,5 @@ bool lw_mdp_schedule(lw_mdp *mdp) {
     LW_ZERO(numbers, room);
     if (mdp->criterion == LW_DISCOUNTED)
         schedule_the_rest(mdp, states, numbers);
-    return true;
+    return !mdp->pool.failed;
 }

@@ -6,71 +6,14 @@
  * is an end, and a policy that takes the action really stays. */
 #include "core/mdp/stay.h"
 
-static bool is_free(const lw_model *model, int row) {
-    for (int i = 0; i < model->objectives; i++)
-        if (lw_row_costs(model, row)[i] != 0)
-            return false;
-    return true;
-}
+#include "core/graph/graph.h"
 
-/* Drops the rows of states that lie after no loop, which in most models is nearly all. Kahn's algorithm. */
-static bool drop_transient_rows(const lw_model *model, uint8_t *rows) {
-    LW_SCRATCH(scratch);
-    int *entering = LW_NEW(&scratch, int, model->states), *stack = LW_NEW(&scratch, int, model->states),
-        count = 0;
-    for (int row = 0; !scratch.failed && row < lw_model_rows(model); row++)
-        LW_FOR_EDGES (edge, model, row)
-            entering[edge->index] += rows[row];
-    for (int state = 0; !scratch.failed && state < model->states; state++)
-        if (!entering[state])
-            stack[count++] = state;
-    while (count > 0) {
-        const int state = stack[--count];
-        LW_FOR_ROWS (row, model, state) {
-            LW_FOR_EDGES (edge, model, row)
-                if (rows[row] && --entering[edge->index] == 0)
-                    stack[count++] = edge->index;
-            rows[row] = false;
-        }
-    }
-    return !scratch.failed;
-}
-
-/* With NULL, by all rows. */
-static lw_matrix graph_of(lw_pool *pool, const lw_model *model, const uint8_t *rows) {
-    lw_matrix graph = {0};
-    for (int state = 0; state < model->states; state++) {
-        LW_FOR_ROWS (row, model, state)
-            if (!rows || rows[row])
-                LW_APPEND(pool, graph.entries, lw_matrix_row(&model->edges, row).at,
-                          lw_matrix_row(&model->edges, row).count);
-        lw_matrix_end_row(pool, &graph);
-    }
-    return graph;
-}
-
-/* A row that can leave its strongly connected component is in no end component. Without it the component may
- * split. */
 bool lw_keep_end_components(const lw_model *model, uint8_t *rows, lw_monitor *monitor) {
-    if (!drop_transient_rows(model, rows))
-        return lw_no_memory(monitor);
-    for (bool dropped = true; dropped && memchr(rows, true, (size_t)lw_model_rows(model));) {
-        LW_SCRATCH(scratch);
-        int *component = LW_NEW(&scratch, int, model->states), *order = LW_NEW(&scratch, int, model->states);
-        const lw_matrix graph = graph_of(&scratch, model, rows);
-        if (scratch.failed || lw_matrix_components(&graph, component, order) < 0)
-            return lw_no_memory(monitor);
-        dropped = false;
-        for (int state = 0; state < model->states; state++)
-            LW_FOR_ROWS (row, model, state)
-                LW_FOR_EDGES (edge, model, row)
-                    if (rows[row] && component[edge->index] != component[state]) {
-                        rows[row] = false;
-                        dropped = true;
-                    }
-        if (!lw_may_go_on(monitor))
-            return false;
-    }
+    LW_SCRATCH(scratch);
+    lw_end_components found;
+    if (!lw_find_end_components(&scratch, model, rows, &found, monitor))
+        return false;
+    LW_COPY(rows, found.rows, lw_model_rows(model));
     return true;
 }
 
@@ -82,33 +25,42 @@ int lw_gaining_state(const lw_model *model, const uint8_t *rows, int objective) 
     return -1;
 }
 
-/* For each state, the row by which it can stay, or -1. Where no cost can follow, a run has ended anyway. */
+/* Writes for each state the row by which it can stay, or -1, and counts the states that have one. `stay_row` is
+ * left alone if the count is 0. A state from which no cost can follow needs none, since a run has ended there
+ * anyway. */
 static bool find_stays(const lw_model *model, int *stay_row, int *count, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    uint8_t *rows = LW_NEW(&scratch, uint8_t, lw_model_rows(model)),
-            *costly = LW_NEW(&scratch, uint8_t, model->states);
-    for (int state = 0; !scratch.failed && state < model->states; state++) {
-        costly[state] = model->derivation.pending && model->derivation.pending[state];
+    uint8_t *free_rows = LW_NEW(&scratch, uint8_t, lw_model_rows(model));
+    uint8_t *costly = LW_NEW(&scratch, uint8_t, model->states);
+    if (!lw_pool_ok(&scratch, monitor))
+        return false;
+    for (int state = 0; state < model->states; state++) {
+        const bool pending = model->derivation.pending && model->derivation.pending[state];
+        const bool may_stay = !pending && !lw_state_is_final(model, state);
+        costly[state] = pending;
         LW_FOR_ROWS (row, model, state) {
-            rows[row] = is_free(model, row) &&
-                        !(model->derivation.pending && model->derivation.pending[state]) &&
-                        !lw_state_is_final(model, state);
-            costly[state] |= !is_free(model, row);
+            if (lw_row_is_free(model, row))
+                free_rows[row] = may_stay;
+            else
+                costly[state] = true;
         }
     }
-    if (!lw_pool_ok(&scratch, monitor) || !lw_keep_end_components(model, rows, monitor))
+    lw_end_components free_loops;
+    if (!lw_find_end_components(&scratch, model, free_rows, &free_loops, monitor))
         return false;
-    if (!memchr(rows, true, (size_t)lw_model_rows(model)))
+    if (free_loops.count == 0)
         return true;
-    lw_matrix graph = graph_of(&scratch, model, NULL), reversed;
-    if (scratch.failed || !lw_matrix_transpose(&scratch, &graph, model->states, &reversed) ||
-        !lw_matrix_spread(&reversed, costly))
-        return lw_no_memory(monitor);
+    const uint8_t *cost_may_follow = lw_reach_backward(&scratch, model, NULL, costly, monitor);
+    if (!cost_may_follow)
+        return false;
     for (int state = 0; state < model->states; state++) {
         stay_row[state] = -1;
         LW_FOR_ROWS (row, model, state)
-            stay_row[state] = stay_row[state] < 0 && rows[row] && costly[state] ? row : stay_row[state];
-        *count += stay_row[state] >= 0;
+            if (free_loops.rows[row] && cost_may_follow[state]) {
+                stay_row[state] = row;
+                ++*count;
+                break;
+            }
     }
     return true;
 }

@@ -7,10 +7,18 @@
 /* Gives a listed MDP one more action, "stay", wherever a run can go on for ever at no cost. Returns the model
  * itself, held once more, if it needs none; and NULL, with the reason in the monitor, after a failure. */
 lw_model *lw_model_with_stays(lw_model *base, lw_monitor *monitor);
-/* Marks the rows of the end components that `rows` make: the sets of states that a policy can keep to for ever.
- */
+/* Narrows `rows` to those of the end components that they make. Fails as lw_find_end_components does. */
 bool lw_keep_end_components(const lw_model *model, uint8_t *rows, lw_monitor *monitor);
-/* A state with one of those rows on which the objective gains, or -1. */
+
+/* Returns a state that has one of `rows` on which the objective's cost is negative, or -1 if there is none. */
 int lw_gaining_state(const lw_model *model, const uint8_t *rows, int objective);
+
+/* Says whether a row costs nothing on every objective. */
+static inline bool lw_row_is_free(const lw_model *model, int row) {
+    for (int i = 0; i < model->objectives; i++)
+        if (lw_row_costs(model, row)[i] != 0)
+            return false;
+    return true;
+}
 
 #endif

@@ -6,6 +6,7 @@
  * V(t)) / leaving(s, a) a loop:     policy iteration, with each policy evaluated by `eliminate`
  *
  * `leaving` is 1 - discount * P(s | s, a), added up from its parts so that nothing cancels. */
+#include "core/graph/graph.h"
 #include "core/kernels/ties.h"
 #include "core/mdp/mdp.h"
 
@@ -13,21 +14,6 @@
 
 /* Eliminating all the loops once may take this many operations for each transition. */
 enum { LARGEST_LOOP = 128, LOOP_WORK = 100, MOST_ROUNDS = 100, TRIAL_STEPS = 5000 };
-
-/* The model's own edges, by states. Empty if its rows do not lie in the order of the states. */
-static lw_matrix graph_of(lw_pool *pool, const lw_model *model) {
-    lw_matrix graph = {.entries = model->edges.entries};
-    int row = 0;
-    for (int state = 0; state <= model->states; state++) {
-        LW_PUSH(pool, graph.first, model->edges.first.at[row]);
-        if (state == model->states || !lw_row_count(model, state))
-            continue;
-        if (model->rows_of.at[state].begin != row)
-            return (lw_matrix){0};
-        row = model->rows_of.at[state].end;
-    }
-    return graph;
-}
 
 /* Lists the states that have a choice, and marks the first of each part by its complement. False if a loop is
  * too large. */
@@ -73,19 +59,21 @@ static bool shows_a_large_loop(const lw_mdp *mdp, int *met) {
     return large;
 }
 
-bool lw_mdp_find_order(lw_mdp *mdp) {
+bool lw_mdp_find_order(lw_mdp *mdp, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const int states = mdp->model->states;
-    int *component = LW_NEW(&scratch, int, states), *order = LW_NEW(&scratch, int, states),
-        *depth = LW_NEW(&scratch, int, states);
-    if (!scratch.failed && shows_a_large_loop(mdp, depth))
-        return true;
-    const lw_matrix graph = graph_of(&scratch, mdp->model);
-    if (scratch.failed || (graph.first.count && lw_matrix_components(&graph, component, order) < 0))
+    int *component = LW_NEW(&scratch, int, states);
+    int *order = LW_NEW(&scratch, int, states);
+    int *depth = LW_NEW(&scratch, int, states);
+    if (!lw_pool_ok(&scratch, monitor))
         return false;
-    if (graph.first.count && list_parts(mdp, component, order, depth))
+    if (shows_a_large_loop(mdp, depth))
+        return true;
+    if (lw_strong_components(mdp->model, NULL, component, order, monitor) < 0)
+        return false;
+    if (list_parts(mdp, component, order, depth))
         mdp->topological_order = LW_CLONE(&mdp->pool, int, order, mdp->ordered_states);
-    return !mdp->pool.failed;
+    return lw_pool_ok(&mdp->pool, monitor);
 }
 
 /* Infinite for a row that never leaves, or minus that if it also pays. */
