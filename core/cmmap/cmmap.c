@@ -1,7 +1,7 @@
 /* CM-Map (Pineda, Wray and Zilberstein, 2015): ranked objectives as a series of constrained problems. Each
  * objective is made as good as it can be, and may then get worse by its slack for the sake of those below.
  *
- *     limits = the user's own, each first shown to be within reach              (`reach_limit`)
+ *     limits = the user's own, each first shown to be within reach              (`lw_reach_limits`)
  *     for each objective i, from the highest:                                   (`solve_level`)
  *         optimum_i = min over policies of V_i(start), subject to V_j(start) <= limits_j for all j
  *         limits_i  = min(limits_i, optimum_i + slack_i)
@@ -16,19 +16,21 @@
 /* A POMDP's search cannot tell policies apart that differ by less than this share of epsilon. */
 static const double SEARCH_RESOLUTION = 0.25;
 
-/* Without any room, rounding could cut off the very policy that set the limit. */
+/* Even a slack of 0 gets some room, since rounding could otherwise cut off the very policy that set the limit.
+ */
 double lw_slack_limit(const lw_job *job, int objective, double optimum) {
     const lw_model *model = job->model;
-    const double resolution =
-        model->observations ? SEARCH_RESOLUTION * lw_epsilon(job, lw_objective_scale(model, objective), optimum)
-                            : 0;
-    return optimum + fmax(job->problem->slack[objective], fmax(lw_tie(model, objective, optimum), resolution));
+    double room = lw_tie(model, objective, optimum);
+    if (model->observations)
+        room = fmax(room, SEARCH_RESOLUTION * lw_epsilon(job, lw_objective_scale(model, objective), optimum));
+    return optimum + fmax(job->problem->slack[objective], room);
 }
 
 int lw_narrowable_levels(const lw_job *job) {
+    if (lw_has_limits(job->problem) || job->first_only)
+        return 0;
     int count = 0;
-    while (!lw_has_limits(job->problem) && !job->first_only && count < job->model->objectives - 1 &&
-           job->problem->slack[job->problem->order[count]] == 0)
+    while (count < job->model->objectives - 1 && job->problem->slack[job->problem->order[count]] == 0)
         count++;
     return count;
 }
@@ -60,7 +62,8 @@ static bool minimise(lw_level_solver *solve, void *solver, lw_level *level, int 
     return solved;
 }
 
-/* Under the limits before it, so that one that cannot be met comes with the best value that can. */
+/* Minimises a limited objective until it meets its limit. That happens under the limits before it, so a limit
+ * that cannot be met is reported with the best value that can. */
 static bool reach_limit(const lw_job *job, lw_level_solver *solve, void *solver, lw_level *level,
                         int objective) {
     const lw_model *model = job->model;
@@ -80,11 +83,31 @@ static bool reach_limit(const lw_job *job, lw_level_solver *solve, void *solver,
                       others ? ", within the limits above it," : "", sense * level->value + 0.0);
 }
 
+bool lw_reach_limits(const lw_job *job, lw_level_solver *solve, void *solver, int later_levels,
+                     lw_level *level) {
+    const lw_problem *problem = job->problem;
+    const int objectives = job->model->objectives;
+    *level = (lw_level){.levels_left = later_levels};
+    lw_weigh_alone(problem->order[0], objectives, level->weights);
+    for (int i = 0; i < objectives; i++) {
+        level->limits[i] = INFINITY;
+        level->levels_left += problem->limited[i];
+    }
+    for (int rank = 0; rank < objectives; rank++) {
+        const int objective = problem->order[rank];
+        if (problem->limited[objective] && !reach_limit(job, solve, solver, level, objective))
+            return false;
+    }
+    return true;
+}
+
+/* Optimises the objective of one rank, and then limits it to its optimum plus its slack. */
 static bool solve_level(const lw_job *job, lw_level_solver *solve, void *solver, lw_ranking *ranking,
                         int rank) {
     lw_level *level = &ranking->last;
     const int objective = job->problem->order[rank];
-    const double own_limit = level->limits[objective]; /* which its optimum meets anyway */
+    /* The objective's own limit is lifted meanwhile, since its optimum meets it anyway. */
+    const double own_limit = level->limits[objective];
     level->limits[objective] = INFINITY;
     level->enough = -INFINITY;
     level->may_narrow = rank < lw_narrowable_levels(job) && !lw_level_has_limits(level, job->model->objectives);
@@ -92,56 +115,69 @@ static bool solve_level(const lw_job *job, lw_level_solver *solve, void *solver,
         return false;
     ranking->optimum[objective] = level->value;
     ranking->bound[objective] = isfinite(level->bound) ? level->bound : NAN;
-    if (!level->narrowed)
-        level->limits[objective] =
-            fmin(fmax(own_limit, level->value + lw_tie(job->model, objective, level->value)),
-                 lw_slack_limit(job, objective, level->value));
+    if (level->narrowed)
+        return true;
+    const double reachable_limit = fmax(own_limit, level->value + lw_tie(job->model, objective, level->value));
+    level->limits[objective] = fmin(reachable_limit, lw_slack_limit(job, objective, level->value));
     return true;
 }
 
+/* Returns how many objectives, from the highest, get a level of their own. */
+static int ranks_solved(const lw_job *job) {
+    return job->first_only ? 1 : job->model->objectives;
+}
+
 bool lw_cmmap(const lw_job *job, lw_level_solver *solve, void *solver, lw_ranking *ranking) {
-    const lw_problem *problem = job->problem;
-    const int objectives = job->model->objectives, ranks = job->first_only ? 1 : objectives;
-    lw_level *level = &ranking->last;
-    *level = (lw_level){.levels_left = ranks};
-    lw_weigh_alone(problem->order[0], objectives, level->weights);
-    for (int i = 0; i < objectives; i++) {
-        level->limits[i] = INFINITY;
-        level->levels_left += problem->limited[i];
+    for (int i = 0; i < job->model->objectives; i++)
         ranking->optimum[i] = ranking->bound[i] = NAN;
-    }
-    for (int rank = 0; rank < objectives; rank++)
-        if (problem->limited[problem->order[rank]] &&
-            !reach_limit(job, solve, solver, level, problem->order[rank]))
-            return false;
-    for (int rank = 0; rank < ranks && !isnan(level->value); rank++)
+    if (!lw_reach_limits(job, solve, solver, ranks_solved(job), &ranking->last))
+        return false;
+    /* A level that was stopped without a policy leaves nothing for the next to build on. */
+    for (int rank = 0; rank < ranks_solved(job) && !isnan(ranking->last.value); rank++)
         if (!solve_level(job, solve, solver, ranking, rank))
             return false;
     return true;
 }
 
+/* Returns the highest objective whose gap is not closed, or -1. At the last level the policy's own value counts
+ * too, since it has no slack there. */
+static int first_open_objective(const lw_ranking *ranking, const lw_job *job, const lw_policy *policy) {
+    for (int rank = 0; rank < ranks_solved(job); rank++) {
+        const int objective = job->problem->order[rank];
+        double value = ranking->optimum[objective];
+        if (rank == ranks_solved(job) - 1)
+            value = fmax(policy->value[objective], value);
+        if (!is_within_epsilon(job, objective, value, ranking->bound[objective]))
+            return objective;
+    }
+    return -1;
+}
+
+/* Says whether the policy's value contradicts the ranking: it breaks a slack or a limit, or it beats a bound.
+ * Either means that rounding has misled the solver. */
+static bool contradicts(const lw_ranking *ranking, const lw_job *job, lw_policy *policy) {
+    bool found = false;
+    for (int rank = 0; rank < ranks_solved(job); rank++) {
+        const int objective = job->problem->order[rank];
+        const double optimum = ranking->optimum[objective], bound = ranking->bound[objective];
+        const double value = policy->value[objective];
+        const double most = rank == ranks_solved(job) - 1 ? optimum : lw_slack_limit(job, objective, optimum);
+        found |= !isnan(optimum) && lw_falls_short(policy, objective, most, job);
+        found |= value < bound && !is_within_epsilon(job, objective, bound, value);
+    }
+    for (int i = 0; i < job->model->objectives; i++)
+        found |= job->problem->limited[i] && lw_falls_short(policy, i, ranking->last.limits[i], job);
+    return found;
+}
+
 void lw_ranking_report(const lw_ranking *ranking, const lw_job *job, lw_policy *policy) {
-    const int objectives = job->model->objectives, ranks = job->first_only ? 1 : objectives;
+    const int objectives = job->model->objectives;
     LW_COPY(policy->optimum, ranking->optimum, objectives);
     LW_COPY(policy->bound, ranking->bound, objectives);
     LW_COPY(policy->weights, ranking->last.weights, objectives);
-    int open = -1; /* the highest objective whose gap is not closed */
-    for (int rank = ranks - 1; rank >= 0; rank--) {
-        const int i = job->problem->order[rank];
-        const double optimum = ranking->optimum[i];
-        open = is_within_epsilon(job, i, rank == ranks - 1 ? fmax(policy->value[i], optimum) : optimum,
-                                 ranking->bound[i])
-                   ? open
-                   : i;
-        policy->falls_short |=
-            !isnan(optimum) &&
-            lw_falls_short(policy, i, rank == ranks - 1 ? optimum : lw_slack_limit(job, i, optimum), job);
-        policy->falls_short |= policy->value[i] < ranking->bound[i] &&
-                               !is_within_epsilon(job, i, ranking->bound[i], policy->value[i]);
-    }
-    for (int i = 0; i < objectives; i++)
-        policy->falls_short |=
-            job->problem->limited[i] && lw_falls_short(policy, i, ranking->last.limits[i], job);
+    const int open = first_open_objective(ranking, job, policy);
+    policy->falls_short |= contradicts(ranking, job, policy);
+
     policy->report.converged = open < 0 && !policy->falls_short;
     if (!job->first_only)
         lw_judge_slack(policy, ranking->optimum, ranking->bound, job);

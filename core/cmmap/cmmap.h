@@ -1,4 +1,4 @@
-/* CM-Map's loop over levels, for every way of solving one level. */
+/* CM-Map's loop over the ranked objectives, for every way of solving one level. */
 #ifndef LW_CMMAP_H
 #define LW_CMMAP_H
 
@@ -6,39 +6,57 @@
 
 /* One constrained problem: the least expected cost on one objective, under limits on others. */
 typedef struct {
+    /* The request. */
     int objective;
-    double limits[LW_MAX_OBJECTIVES]; /* infinite where there is none */
-    double enough;                    /* the solver may stop at a cost under this; minus infinity never is */
-    int levels_left;                  /* this one included, for a solver that must share out its time */
-    bool may_narrow; /* no limit is set and no slack is given, so only this level's best actions matter from now
-                        on */
+    double limits[LW_MAX_OBJECTIVES]; /* Infinite for an objective that has none. */
+    double enough;   /* The solver may stop at a cost under this. Minus infinity asks for the optimum. */
+    int levels_left; /* The levels that must share the remaining time, this one included. */
+    /* No limit is set and this level has no slack, so only its optimal actions matter from now on. */
+    bool may_narrow;
 
-    double value;  /* of the best policy found; NAN if the solver was stopped without one */
-    double bound;  /* no policy within the limits costs less */
-    bool narrowed; /* the solver has dropped the other actions, and needs no limit to keep this optimum */
-    double
-        weights[LW_MAX_OBJECTIVES]; /* at which that policy is best: the limits' duals, scaled to a sum of 1 */
+    /* The answer. */
+    double value;  /* The cost of the best policy found, or NAN if the solver was stopped without one. */
+    double bound;  /* No policy within the limits costs less. */
+    bool narrowed; /* The solver has dropped the other actions, and needs no limit to keep this optimum. */
+    /* The weights at which that policy is best: 1 for the objective and the duals for the limits, scaled to a
+     * sum of 1. */
+    double weights[LW_MAX_OBJECTIVES];
 } lw_level;
 
+/* Fills in a level's answer, and remembers its policy. The policy of the level before meets this one's limits.
+ * Returns false, with the reason in the job's monitor, if it fails. Being stopped is no failure. */
 typedef bool lw_level_solver(void *solver, lw_level *level);
 
+/* What CM-Map found. */
 typedef struct {
+    /* For each objective, its level's value and bound. They are NAN where a level gave none. */
     double optimum[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
-    lw_level last;
+    lw_level last; /* The last level that was solved. */
 } lw_ranking;
 
-/* The solver's last policy is the answer. */
+/* Solves the job's objectives from the highest down, or only the highest if the job says so. The solver's last
+ * policy is the answer. Fails if the solver or lw_reach_limits does. */
 bool lw_cmmap(const lw_job *job, lw_level_solver *solve, void *solver, lw_ranking *ranking);
 
-/* The most that an objective may cost, given its optimum. */
+/* Has the solver find a policy that meets all the problem's limits, and starts `level` with those limits. A
+ * limit that is met only to within the job's tolerance is widened to the policy's cost. Time is left for
+ * `later_levels` more levels. Fails with LW_NO_SOLUTION if a limit is proven to be out of reach, and with
+ * LW_PAST_LIMIT if it was not reached in time. */
+bool lw_reach_limits(const lw_job *job, lw_level_solver *solve, void *solver, int later_levels,
+                     lw_level *level);
+
+/* Returns the most that an objective may cost, given its optimum: that plus its slack, or plus its rounding. */
 double lw_slack_limit(const lw_job *job, int objective, double optimum);
-/* How many levels from the top may be narrowed. */
+/* Returns how many levels from the top have no slack, and may therefore be narrowed to their optimal actions.
+ */
 int lw_narrowable_levels(const lw_job *job);
+/* Says whether any objective is limited at this level. */
 bool lw_level_has_limits(const lw_level *level, int objectives);
-/* Is the gap between its value and its bound closed? */
+/* Says whether the level's value is within the job's epsilon of its bound. */
 bool lw_level_is_closed(const lw_job *job, const lw_level *level);
 
-/* Copies the ranking into the report of a policy that has its value, and checks the one against the other. */
+/* Copies the ranking into the report of a policy, which must have its value already. The report says that the
+ * solve converged only if that value bears the ranking out. */
 void lw_ranking_report(const lw_ranking *ranking, const lw_job *job, lw_policy *policy);
 
 #endif

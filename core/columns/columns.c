@@ -9,14 +9,18 @@
  * It stops when the mixture's value is within the aim of the bound, or when a round finds no better column. */
 #include "core/columns/columns.h"
 
-static const double LEAST_LEANING = 0.05, LEANING_FALL = 4;
+/* The share of the weight that `weigh_idle_limits` gives begins at 1, and falls by this factor down to the
+ * least. */
+static const double IDLE_SHARE_FALL = 4, LEAST_IDLE_SHARE = 0.05;
+/* Columns whose costs all agree to this share are the same. */
+static const double SAME_SHARE = 1e-13;
 
 static bool is_known(const lw_columns *columns, const double *costs) {
     const int objectives = columns->job->model->objectives;
     for (int at = 0; at < columns->costs.count; at += objectives) {
         int same = 0;
         while (same < objectives &&
-               fabs(columns->costs.at[at + same] - costs[same]) <= 1e-13 * fabs(costs[same]))
+               fabs(columns->costs.at[at + same] - costs[same]) <= SAME_SHARE * fabs(costs[same]))
             same++;
         if (same == objectives)
             return true;
@@ -30,16 +34,25 @@ bool lw_columns_price(lw_columns *columns, lw_pricing *request) {
     columns->pricings++;
     if (!columns->price(columns, request))
         return false;
-    if (request->plan && !is_known(columns, request->costs) &&
-        LW_APPEND(pool, columns->costs, request->costs, objectives))
-        LW_PUSH(pool, columns->plans, request->plan);
-    if (isfinite(request->bound) && LW_APPEND(pool, columns->proofs, request->weights, objectives))
-        LW_PUSH(pool, columns->proofs, request->bound);
+    if (request->plan && !is_known(columns, request->costs)) {
+        if (LW_APPEND(pool, columns->costs, request->costs, objectives))
+            LW_PUSH(pool, columns->plans, request->plan);
+    }
+    if (isfinite(request->bound)) {
+        if (LW_APPEND(pool, columns->proofs, request->weights, objectives))
+            LW_PUSH(pool, columns->proofs, request->bound);
+    }
+
     return lw_pool_ok(pool, columns->job->monitor);
 }
 
-/* A proof bounds the objective if all its other weights are on objectives with limits. A limit is known only to
- * its rounding, which a huge dual would magnify into a gap that nothing can close. */
+/* Returns the best bound that the kept proofs give for a level. A proof says that w . V >= b for every policy.
+ * A policy within the limits has V_j <= limit_j, so for the level's objective i
+ *
+ *     V_i >= (b - sum over j != i of w_j limit_j) / w_i.
+ *
+ * A proof with weight on an objective that has no limit says nothing here. Its sum is NAN, which fmax passes
+ * over. */
 static double best_bound(const lw_columns *columns, const lw_level *level) {
     const int objectives = columns->job->model->objectives;
     double best = -INFINITY;
@@ -48,37 +61,40 @@ static double best_bound(const lw_columns *columns, const lw_level *level) {
         double rest = weights[objectives];
         for (int i = 0; i < objectives; i++)
             if (i != level->objective && weights[i] > 0)
-                rest -= weights[i] * (level->limits[i] - LW_ROUNDING * fabs(level->limits[i]));
+                rest -= weights[i] * lw_rounded_limit(level->limits[i]);
         if (weights[level->objective] > 0)
             best = fmax(best, rest / weights[level->objective]);
     }
     return best;
 }
 
-/* A limit that binds no known column has no weight, and a flat objective alone gives a search nothing to steer
- * by. So such a limit is first given a share of the weight. False if there is none. */
-static bool lean_on_limits(const lw_columns *columns, const lw_level *level, double share, double *weights) {
+/* A limit that binds no known column is idle, and the master gives it no weight. But an objective with free
+ * actions, priced alone, gives a search nothing to steer by. So this writes weights in which each idle limit is
+ * worth `share` of the mixture's cost. Returns false if no limit is idle. */
+static bool weigh_idle_limits(const lw_columns *columns, const lw_level *level, double share, double *weights) {
     const lw_mixture *mixture = &columns->mixture;
     const int objectives = columns->job->model->objectives;
     const double size = share * fabs(lw_dot(mixture->weights, mixture->costs, objectives));
     double sum = 0;
-    bool leant = false;
+    bool any_idle = false;
     for (int i = 0; i < objectives; i++) {
         const bool idle = mixture->weights[i] == 0 && isfinite(level->limits[i]) && level->limits[i] > 0;
-        sum += weights[i] = idle ? size / level->limits[i] : mixture->weights[i];
-        leant |= idle && size > 0;
+        weights[i] = idle ? size / level->limits[i] : mixture->weights[i];
+        sum += weights[i];
+        any_idle |= idle;
     }
     for (int i = 0; i < objectives; i++)
         weights[i] /= sum;
-    return leant;
+    return any_idle && size > 0;
 }
 
-/* The gap that the level aims for. Half is left for the evaluation of the final policy. */
+/* Returns the gap that the level aims for. The other half is left for the evaluation of the final policy. */
 static double aim_of(const lw_columns *columns, const lw_level *level) {
     return lw_aim(columns->job, lw_objective_scale(columns->job->model, level->objective), level->value) / 2;
 }
 
-/* Solves the master. False if the known columns cannot meet the limits. */
+/* Solves the master, and gives the level its value, bound and weights. Returns false if the known columns
+ * cannot meet the limits. */
 static bool mix(lw_columns *columns, lw_level *level) {
     const lw_model *model = columns->job->model;
     const int objective = level->objective;
@@ -93,20 +109,22 @@ static bool mix(lw_columns *columns, lw_level *level) {
 }
 
 /* Prices at the master's weights. `stalled` says that another round would be of no use. */
-static bool improve(lw_columns *columns, const lw_level *level, double *leaning, bool *stalled) {
+static bool improve(lw_columns *columns, const lw_level *level, double *idle_share, bool *stalled) {
     const int objective = level->objective, objectives = columns->job->model->objectives,
               known = columns->plans.count;
     lw_pricing request = {.weights = level->weights,
                           .tolerance = level->weights[objective] * aim_of(columns, level) / 2,
                           .to_beat = NAN,
                           .levels_left = level->levels_left};
-    double leant[LW_MAX_OBJECTIVES];
-    const bool leans = (columns->flat >> objective & 1) &&
-                       lw_sole_objective(level->weights, objectives) == objective &&
-                       *leaning >= LEAST_LEANING && lean_on_limits(columns, level, *leaning, leant);
-    if (leans) {
-        request.weights = leant;
-        *leaning /= LEANING_FALL;
+    double steering_weights[LW_MAX_OBJECTIVES];
+    const bool unguided =
+        (columns->flat >> objective & 1) && lw_sole_objective(level->weights, objectives) == objective;
+    bool steered = false;
+    if (unguided && *idle_share >= LEAST_IDLE_SHARE)
+        steered = weigh_idle_limits(columns, level, *idle_share, steering_weights);
+    if (steered) {
+        request.weights = steering_weights;
+        *idle_share /= IDLE_SHARE_FALL;
     } else if (lw_level_has_limits(level, objectives) || isfinite(level->enough)) {
         /* Without a limit there is one weighted problem, and no gain in leaving it early. */
         request.to_beat = lw_dot(level->weights, columns->mixture.costs, objectives) - request.tolerance / 2;
@@ -115,7 +133,7 @@ static bool improve(lw_columns *columns, const lw_level *level, double *leaning,
         return false;
     const bool gained = columns->plans.count > known &&
                         !(lw_dot(request.weights, request.costs, objectives) >= request.to_beat);
-    *stalled = (!gained && !leans) || request.last;
+    *stalled = (!gained && !steered) || request.last;
     return true;
 }
 
@@ -133,14 +151,16 @@ static bool find_first_column(lw_columns *columns, lw_level *level, bool *stalle
 bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
     lw_monitor *monitor = columns->job->monitor;
     bool stalled = false;
-    if (!columns->plans.count && !find_first_column(columns, level, &stalled))
+    if (columns->plans.count == 0 && !find_first_column(columns, level, &stalled))
         return false;
-    for (double leaning = 1; mix(columns, level);) {
-        if (stalled || level->value - level->bound <= aim_of(columns, level) || level->value < level->enough ||
-            lw_should_stop(monitor))
+    double idle_share = 1;
+    while (true) {
+        if (!mix(columns, level))
+            return lw_fail_master(monitor);
+        const bool done = level->value - level->bound <= aim_of(columns, level) || level->value < level->enough;
+        if (done || stalled || lw_should_stop(monitor))
             return true;
-        if (!improve(columns, level, &leaning, &stalled))
+        if (!improve(columns, level, &idle_share, &stalled))
             return false;
     }
-    return lw_fail_as(LW_PAST_LIMIT, monitor, "the master LP failed: the costs are too far apart in size");
 }
