@@ -1,22 +1,27 @@
-/* Estimates for G-POMCP's leaves. The supports make an MDP if each belief is taken to be uniform on its
- * support. LVI solves that twice: with every action, and with only those that keep the guarantee. */
+/* Estimates of expected costs, for the leaves of G-POMCP and the frontier of `solve safe`.
+ *
+ * If each belief is taken to be uniform on its support, the supports are the states of an MDP. LVI solves that
+ * MDP twice: with every row that risks no dead end, which gives the unconstrained policy, and with only the
+ * rows that keep their support's value, which gives the safest policy. No guarantee rests on these numbers. */
 #include "core/gpo/guarantee.h"
 #include "core/mdp/solvers.h"
 
 /* Estimates need no more digits than this. */
-static const double ROUGHLY = 1e-4;
+static const double ESTIMATE_EPSILON = 1e-4;
 
-/* Its rows are numbered as the game's are. */
-static lw_model *mdp_of(const lw_guarantee *policy, lw_monitor *monitor) {
+/* Returns the MDP on supports, with its rows numbered as the game's are, or NULL if memory runs out. */
+static lw_model *support_mdp(const lw_guarantee *policy, lw_monitor *monitor) {
     const lw_game *game = &policy->game;
     lw_model *mdp = lw_model_new(game->model->name, monitor);
     if (!mdp)
         return NULL;
     lw_model_derive(mdp, game->model);
-    for (int support = 0; support < game->supports.count && !mdp->pool.failed; support++)
-        if (lw_model_add_state(mdp, game->rows_of.at[support].begin == game->rows_of.at[support].end) ==
-            support)
-            mdp->rows_of.at[support] = game->rows_of.at[support];
+    for (int support = 0; support < game->supports.count && !mdp->pool.failed; support++) {
+        const lw_span rows = game->rows_of.at[support];
+        const bool is_goal = rows.begin == rows.end;
+        if (lw_model_add_state(mdp, is_goal) == support)
+            mdp->rows_of.at[support] = rows;
+    }
     for (ptrdiff_t row = 0; row < game->rows.count; row++) {
         for (int at = game->rows.at[row].edges.begin; at < game->rows.at[row].edges.end; at++)
             lw_model_add_edge(mdp, game->edges.at[at].next, game->edges.at[at].chance);
@@ -29,74 +34,108 @@ static lw_model *mdp_of(const lw_guarantee *policy, lw_monitor *monitor) {
     return lw_model_finish(mdp, true, monitor);
 }
 
-/* Leaves each support the rows that its own value allows, or with `freely` all that are not lost. */
-static void narrow(const lw_guarantee *policy, lw_mdp *mdp, bool freely) {
+/* Leaves each support the rows that keep its value, or with `unconstrained` all that risk no dead end. */
+static void restrict_rows(const lw_guarantee *policy, lw_mdp *mdp, bool unconstrained) {
     const lw_game *game = &policy->game;
     for (int support = 0; support < game->supports.count; support++) {
         if (mdp->exit[support] < 0 || isinf(policy->values[support]))
             continue;
-        for (int row = game->rows_of.at[support].end - 1; row >= game->rows_of.at[support].begin; row--)
-            mdp->usable[row] = lw_threshold_allows(policy, freely ? INFINITY : policy->values[support],
-                                                   policy->remaining_values[row].need);
-        for (int row = game->rows_of.at[support].begin;
-             row < game->rows_of.at[support].end && !mdp->usable[mdp->exit[support]]; row++)
+        const lw_span rows = game->rows_of.at[support];
+        const double remaining = unconstrained ? INFINITY : policy->values[support];
+        for (int row = rows.begin; row < rows.end; row++)
+            mdp->usable[row] = lw_row_is_allowed(policy, row, remaining);
+        /* The solver starts from the row `exit`, so that row must be a usable one. */
+        for (int row = rows.begin; row < rows.end && !mdp->usable[mdp->exit[support]]; row++)
             mdp->exit[support] = row;
         mdp->usable[mdp->exit[support]] = 1;
     }
 }
 
-static bool estimate(lw_guarantee *policy, const lw_job *inner, bool freely) {
-    lw_pool *pool = &policy->base.pool;
+/* Returns the expected costs of each row if `solved` follows it, or NULL if memory runs out. */
+static double *row_costs(lw_guarantee *policy, lw_table_policy *solved) {
+    const ptrdiff_t objectives = policy->game.model->objectives;
+    const int rows = policy->game.rows.count;
+    double *costs = LW_NEW(&policy->base.pool, double, objectives *rows);
+    for (int row = 0; costs && row < rows; row++)
+        lw_table_policy_row(solved, row, costs + row * objectives);
+    return costs;
+}
+
+/* Sets each row's `ample` to its worst case if the unconstrained policy, with these rows, follows it. */
+static bool find_ample(lw_guarantee *policy, const int *rows, lw_monitor *monitor) {
     const lw_game *game = &policy->game;
-    const ptrdiff_t objectives = game->model->objectives;
+    bool settled = false;
+    double *worst = lw_game_solve(&policy->base.pool, game, rows, &settled, monitor);
+    if (!worst)
+        return false;
+    for (int row = 0; row < game->rows.count; row++)
+        policy->remaining_values[row].ample = lw_game_row_cost(game, row, worst);
+    lw_pool_drop(&policy->base.pool, worst);
+    return true;
+}
+
+/* Solves the MDP on supports for the unconstrained or the safest policy, and keeps the estimates. */
+static bool estimate(lw_guarantee *policy, const lw_job *inner, bool unconstrained) {
     lw_mdp *mdp = lw_job_mdp(inner);
     if (!mdp)
         return false;
-    narrow(policy, mdp, freely);
+    restrict_rows(policy, mdp, unconstrained);
     lw_table_policy *solved = (lw_table_policy *)lw_mdp_lvi(inner);
-    double *costs = *(freely ? &policy->freest : &policy->safest) =
-        LW_NEW(pool, double, game->rows.count *objectives);
-    bool settled = false, made = solved && lw_pool_ok(pool, inner->monitor);
-    for (int row = 0; made && row < game->rows.count; row++)
-        lw_table_policy_row(solved, row, costs + row * objectives);
-    double *worst =
-        made && freely ? lw_game_solve(pool, game, solved->table.choice, &settled, inner->monitor) : NULL;
-    for (int row = 0; worst && row < game->rows.count; row++)
-        policy->remaining_values[row].ample = lw_game_row_cost(game, row, worst);
-    lw_pool_drop(pool, worst);
-    lw_policy_free((lw_policy *)solved);
-    return made && (worst || !freely);
+    if (!solved)
+        return false;
+    if (unconstrained)
+        policy->freest = row_costs(policy, solved);
+    else
+        policy->safest = row_costs(policy, solved);
+    bool made = lw_pool_ok(&policy->base.pool, inner->monitor);
+    if (made && unconstrained)
+        made = find_ample(policy, solved->table.choice, inner->monitor);
+    lw_policy_free(&solved->base);
+    return made;
 }
 
 bool lw_guarantee_estimate(lw_guarantee *policy, const lw_job *job) {
     lw_workspace workspace = {0};
     lw_job inner = *job;
     inner.workspace = &workspace;
-    inner.epsilon = ROUGHLY;
+    inner.epsilon = ESTIMATE_EPSILON;
     inner.epsilon_given = false;
-    inner.model = mdp_of(policy, job->monitor);
-    const bool made = inner.model && estimate(policy, &inner, true) && estimate(policy, &inner, false);
+    inner.model = support_mdp(policy, job->monitor);
+    if (!inner.model)
+        return false;
+    /* The second solve only removes rows, so it can reuse the MDP that the first left in the workspace. */
+    bool made = estimate(policy, &inner, true);
+    if (made)
+        made = estimate(policy, &inner, false);
     lw_workspace_clear(&workspace);
     lw_model_free(inner.model);
     return made;
 }
 
 bool lw_comes_first(const lw_guarantee *policy, const double *costs, const double *other) {
-    const int *objective = policy->base.problem.order, *last = objective + policy->game.model->objectives - 1;
-    while (objective < last && fabs(costs[*objective] - other[*objective]) <=
-                                   lw_estimate_tie(policy, *objective, other[*objective]))
-        objective++;
-    return costs[*objective] < other[*objective];
+    const int *order = policy->base.problem.order;
+    const int last = policy->game.model->objectives - 1;
+    for (int rank = 0; rank < last; rank++) {
+        const int objective = order[rank];
+        const double tie = lw_estimate_tie(policy, objective, other[objective]);
+        const bool tied = fabs(costs[objective] - other[objective]) <= tie;
+        if (!tied)
+            return costs[objective] < other[objective];
+    }
+    return costs[order[last]] < other[order[last]];
 }
 
-int lw_favourite_row(const lw_guarantee *policy, int support, bool freely) {
-    const double *costs = freely ? policy->freest : policy->safest;
+int lw_favourite_row(const lw_guarantee *policy, int support, bool unconstrained) {
+    const double *costs = unconstrained ? policy->freest : policy->safest;
     const ptrdiff_t objectives = policy->game.model->objectives;
+    const lw_span rows = policy->game.rows_of.at[support];
+    const double remaining = unconstrained ? INFINITY : policy->values[support];
     int best = -1;
-    for (int row = policy->game.rows_of.at[support].begin; row < policy->game.rows_of.at[support].end; row++)
-        if (lw_threshold_allows(policy, freely ? INFINITY : policy->values[support],
-                                policy->remaining_values[row].need) &&
-            (best < 0 || lw_comes_first(policy, costs + row * objectives, costs + best * objectives)))
+    for (int row = rows.begin; row < rows.end; row++) {
+        if (!lw_row_is_allowed(policy, row, remaining))
+            continue;
+        if (best < 0 || lw_comes_first(policy, costs + row * objectives, costs + best * objectives))
             best = row;
+    }
     return best;
 }

@@ -1,45 +1,60 @@
-/* Lists the valid belief supports, breadth first. */
+/* clang-format off */
+/* Builds the game: lists the valid belief supports of the G-POMCP paper, breadth first.
+ *
+ *     for each support B, in the order found (`expand`), and each action a that all states of B have:
+ *         group the successors of B under a by observation                        (`gather_outcomes`)
+ *         each group is a support, Delta(B, a, o), and gets an edge               (`add_edge`)
+ *     if a limit stopped that, redirect the edges to unexplored supports          (`cover_the_rest`)
+ *
+ * An MDP is treated as a POMDP whose observation is the next state, so each of its supports is one state. */
+/* clang-format on */
 #include "core/gpo/game.h"
 
 enum { SUPPORTS_BETWEEN_LOOKS = 256, MOST_STORED_STATES = 1 << 28 };
 
-/* All that one observation can mean after one action. */
+/* All that one observation can mean after the action at hand. */
 typedef struct {
-    int64_t row; /* that last used it */
-    lw_ints states;
-    bool sorted; /* and so without repeats */
-    double least, most, chance;
+    int64_t row;        /* The row that the other fields describe. They are stale under any other row. */
+    lw_ints states;     /* The states that the action can reach with this observation. */
+    bool sorted;        /* Set while `states` is strictly increasing, and so has no repeats. */
+    double least, most; /* The range of the step's cost. */
+    double chance;      /* The observation's probability under a uniform belief. */
 } outcome;
 
 typedef struct {
     lw_pool *pool, *scratch;
     lw_game *game;
-    outcome *outcomes; /* two for each observation: going on, and at a goal */
-    lw_entries used;   /* of them, by this row */
-    lw_ints support, next;
-    uint64_t *marks; /* a bit for each state, all clear between uses */
-    lw_flags explored;
-    lw_matrix sources; /* for each observation, the states that it can come from; made only after a limit */
-    int64_t row;
-    double costs[LW_MAX_OBJECTIVES];
+    outcome *outcomes; /* Slot 2 o is for observation o away from a goal, and slot 2 o + 1 for o at a goal. */
+    lw_entries used;   /* The slots that the row at hand has filled. */
+    lw_ints support;   /* A copy of the support being expanded, since adding supports moves the original. */
+    lw_ints next;      /* Room for a new support. */
+    uint64_t *marks;   /* A bit for each state, all clear between uses. */
+    lw_flags explored; /* Marks the supports whose rows have been listed. */
+    lw_matrix sources; /* The states that each observation can come from. Listed only after a limit. */
+    int64_t row;       /* Counts the rows that have been tried. */
+    double costs[LW_MAX_OBJECTIVES]; /* The expected costs of the row at hand, under a uniform belief. */
 } explorer;
 
-static int intern(explorer *work, const int *states, int count) {
+/* Returns the number of the support with these sorted states, new or old, or LW_ENDED if memory has run out. */
+static int number_support(explorer *work, const int *states, int count) {
     lw_game *game = work->game;
-    const int support =
-        lw_index_add(work->pool, &game->supports, count ? states : &count, (size_t)count * sizeof(int));
-    if (support == game->rows_of.count && LW_PUSH(work->pool, game->rows_of, (lw_span){0, 0}) &&
-        LW_PUSH(work->pool, game->settled, true))
+    const int *key = count ? states : &count; /* Even an empty key needs an address. */
+    const int support = lw_index_add(work->pool, &game->supports, key, (size_t)count * sizeof(int));
+    if (support == game->rows_of.count) {
+        LW_PUSH(work->pool, game->rows_of, (lw_span){0, 0});
+        LW_PUSH(work->pool, game->settled, true);
         LW_PUSH(work->scratch, work->explored, support == LW_ENDED);
+    }
     return work->pool->failed || work->scratch->failed ? LW_ENDED : support;
 }
 
+/* Returns the number of the support that a distribution has once its goals are left out. */
 static int add_support(explorer *work, lw_distribution states) {
     work->next.count = 0;
     LW_FOR_ENTRIES (entry, states)
         if (!work->game->model->goal.at[entry->index])
             LW_PUSH(work->scratch, work->next, entry->index);
-    return intern(work, work->next.at, work->next.count);
+    return number_support(work, work->next.at, work->next.count);
 }
 
 /* Sorts and drops repeats by way of a bitmap, which is quicker than comparing. */
@@ -57,7 +72,8 @@ static void sort_states(const explorer *work, lw_ints *states) {
             states->at[states->count++] = 64 * word + __builtin_ctzll(work->marks[word]);
 }
 
-static inline void note(explorer *work, int slot, int next, double cost, double chance) {
+/* Records that the row at hand can reach state `next` with the observation of `slot`. */
+static inline void add_outcome(explorer *work, int slot, int next, double cost, double chance) {
     outcome *own = &work->outcomes[slot];
     if (own->row != work->row) {
         *own = (outcome){work->row, {own->states.at, 0, own->states.capacity}, true, cost, cost, 0};
@@ -70,6 +86,8 @@ static inline void note(explorer *work, int slot, int next, double cost, double 
     LW_PUSH(work->scratch, own->states, next);
 }
 
+/* Fills `outcomes`, `used` and `costs` for an action in the support at hand. Returns false if some state of the
+ * support lacks the action. */
 static bool gather_outcomes(explorer *work, int action) {
     const lw_model *model = work->game->model;
     const double share = 1.0 / work->support.count;
@@ -86,15 +104,16 @@ static bool gather_outcomes(explorer *work, int action) {
             lw_entry single;
             const lw_distribution seen = lw_seen_after(model, action, edge->index, &single);
             for (int place = 0; place < seen.count; place++)
-                note(work, 2 * seen.at[place].index + model->goal.at[edge->index], edge->index,
-                     lw_outcome_costs(model, row, edge, place)[work->game->objective],
-                     share * edge->probability * seen.at[place].probability);
+                add_outcome(work, 2 * seen.at[place].index + model->goal.at[edge->index], edge->index,
+                            lw_outcome_costs(model, row, edge, place)[work->game->objective],
+                            share * edge->probability * seen.at[place].probability);
         }
     }
     work->used.count = lw_entries_merge(work->used.at, work->used.count);
     return true;
 }
 
+/* Adds the edge for one filled slot to the row that is being built. */
 static void add_edge(explorer *work, int support, int slot) {
     lw_game *game = work->game;
     outcome *own = &work->outcomes[slot];
@@ -102,13 +121,19 @@ static void add_edge(explorer *work, int support, int slot) {
         sort_states(work, &own->states);
     const bool same = own->states.count == work->support.count &&
                       memcmp(own->states.at, work->support.at, (size_t)own->states.count * sizeof(int)) == 0;
-    const int next = slot % 2 ? LW_ENDED : same ? support : intern(work, own->states.at, own->states.count);
+    const bool at_goal = slot % 2;
+    int next = support; /* A loop is common, and needs no look-up. */
+    if (at_goal)
+        next = LW_ENDED;
+    else if (!same)
+        next = number_support(work, own->states.at, own->states.count);
     game->hidden |= own->least < own->most;
     game->most_cost = LW_MAX(game->most_cost, own->most);
     game->settled.at[support] &= next == support && work->support.count == 1;
     LW_PUSH(work->pool, game->edges, (lw_game_edge){slot / 2, next, own->most, own->chance});
 }
 
+/* Lists the rows and edges of a support, and numbers the supports that they lead to. */
 static void expand(explorer *work, int support) {
     lw_game *game = work->game;
     const int first_row = game->rows.count;
@@ -130,6 +155,8 @@ static void expand(explorer *work, int support) {
     game->explored++;
 }
 
+/* Fills `sources` from the sensor, whose rows are numbered action * states + state. Returns false if memory
+ * runs out. */
 static bool list_sources(explorer *work) {
     const lw_model *model = work->game->model;
     lw_matrix by_row;
@@ -147,7 +174,9 @@ static bool list_sources(explorer *work) {
     return !work->scratch->failed;
 }
 
-/* Expanding a cover adds edges, which this loop then comes to as well. */
+/* Redirects each edge that leads to an unexplored support to the cover of its observation: all states that the
+ * observation can come from. Expanding a cover appends edges, which the loop then reaches too. It ends because
+ * there is only one cover for each observation. */
 static void cover_the_rest(explorer *work) {
     lw_game *game = work->game;
     int *cover = LW_NEW(work->scratch, int, game->model->observations);
@@ -165,6 +194,8 @@ static void cover_the_rest(explorer *work) {
     }
 }
 
+/* Numbers the empty support first, so that it is LW_ENDED, and then the supports that an episode can begin in.
+ * */
 static void add_roots(explorer *work) {
     lw_game *game = work->game;
     const lw_model *model = game->model;
@@ -206,11 +237,13 @@ bool lw_game_explore(lw_pool *pool, lw_game *game, int most, lw_monitor *monitor
         expand(&work, support);
     }
     game->most = LW_MAX(support - 1, 1);
-    if (!(game->complete = support >= game->supports.count) && model->observations)
+    game->complete = support >= game->supports.count;
+    if (!game->complete && model->observations)
         cover_the_rest(&work);
     return lw_pool_ok(pool, monitor) && lw_pool_ok(&scratch, monitor);
 }
 
+/* Returns whether a support contains all of these sorted states. */
 static bool holds(const lw_game *game, int support, const lw_ints *states) {
     int found = 0;
     for (int i = 0; i < lw_support_size(game, support) && found < states->count; i++)

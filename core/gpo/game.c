@@ -1,19 +1,42 @@
-/* Value iteration on the game, one strongly connected part at a time, the last first. The paper starts from 0,
- * which promises too much if any reward is negative. This starts from the worst cost for ever. */
+/* clang-format off */
+/* Value iteration on the game of supports. It solves the system (2) of the G-POMCP paper, in costs:
+ *
+ *     V(B) = min over rows of B of  max over edges of the row of  cost(edge) + discount * V(next(edge))
+ *
+ *     V(B) = most_cost / (1 - discount) for every support B
+ *     V(B) = infinity wherever the adversary can force a support without actions      (`mark_lost`)
+ *     for each strongly connected component, after all that it leads to:
+ *         sweep the equation over the component until nothing falls                   (`solve_component`)
+ *
+ * The paper starts from 0, which promises too much if any reward is negative. Starting from the worst cost for
+ * ever, the values only fall, so each can be guaranteed whenever the sweeps stop (compare Lemma 3). */
+/* clang-format on */
 #include "core/gpo/game.h"
 
 typedef struct {
     const lw_game *game;
-    const int *only;
-    double *values;
+    const int *only; /* The one row that each support may take, or NULL if all may be taken. */
+    double *values;  /* The value of each support so far. */
 } solver;
+
+/* Returns the most that can be paid from taking an edge of a support. An adversary that gains by returning to
+ * the same support gains by doing so for ever, so such a loop is summed at once. Most loops are of that kind.
+ */
+static inline double edge_cost(const solver *work, int support, const lw_game_edge *edge) {
+    const double discount = work->game->discount;
+    if (edge->next == support)
+        return edge->cost / (1 - discount);
+    const double after = work->values[edge->next];
+    return isinf(after) ? after : edge->cost + discount * after;
+}
 
 static lw_span rows_in_play(const solver *work, int support) {
     const int only = work->only ? work->only[support] : -1;
     return only >= 0 ? (lw_span){only, only + 1} : work->game->rows_of.at[support];
 }
 
-/* An edge back to the same support is solved for at once, since most loops are of that kind. */
+/* Returns the right side of the equation at a support. A row is abandoned once it is no better than the best so
+ * far. */
 static double best_cost(const solver *work, int support) {
     const lw_game *game = work->game;
     const lw_span rows = rows_in_play(work, support);
@@ -21,11 +44,7 @@ static double best_cost(const solver *work, int support) {
     for (int row = rows.begin; row < rows.end; row++) {
         double most = -INFINITY;
         for (int at = game->rows.at[row].edges.begin; at < game->rows.at[row].edges.end && most < least; at++) {
-            const lw_game_edge *edge = &game->edges.at[at];
-            const double after = work->values[edge->next];
-            const double cost = edge->next == support ? edge->cost / (1 - game->discount)
-                                : isinf(after)        ? after
-                                                      : edge->cost + game->discount * after;
+            const double cost = edge_cost(work, support, &game->edges.at[at]);
             most = LW_MAX(most, cost);
         }
         least = LW_MIN(least, most);
@@ -33,7 +52,8 @@ static double best_cost(const solver *work, int support) {
     return least;
 }
 
-/* A support whose states share no action is lost, and so is one that cannot avoid such. */
+/* Makes the value infinite at each support whose states share no action, and at each from which the agent
+ * cannot avoid one. These are found first because a sweep never raises a value. */
 static void mark_lost(const solver *work, const int *order) {
     for (bool changed = true; changed;) {
         changed = false;
@@ -45,33 +65,36 @@ static void mark_lost(const solver *work, const int *order) {
     }
 }
 
-static bool settle(const solver *work, const int *supports, int count, lw_monitor *monitor) {
+/* Sweeps one component until no value falls by more than rounding. Returns false if it was stopped before. */
+static bool solve_component(const solver *work, const int *supports, int count, lw_monitor *monitor) {
+    /* A value that tends to 0 falls by a fixed share for ever, so a test relative to it needs this floor. */
     const double smallest = 1e-18 * fabs(work->game->most_cost) + 1e-300;
-    for (int sweep = 1, changed = 1; changed; sweep++) {
-        changed = 0;
+    for (int sweep = 1;; sweep++) {
+        bool changed = false;
         for (int i = 0; i < count; i++) {
-            double *own = &work->values[supports[i]];
-            const double cost = isinf(*own) ? *own : best_cost(work, supports[i]);
-            changed |= cost < *own - LW_ROUNDING * fabs(cost) - smallest;
-            *own = LW_MIN(*own, cost);
+            double *value = &work->values[supports[i]];
+            if (isinf(*value))
+                continue;
+            const double cost = best_cost(work, supports[i]);
+            changed |= cost < *value - LW_ROUNDING * fabs(cost) - smallest;
+            *value = LW_MIN(*value, cost);
         }
-        if (count == 1)
-            break;
-        if (changed && sweep % 16 == 0 && lw_should_stop(monitor))
+        /* A lone support has only loops to itself, which `edge_cost` sums exactly. */
+        if (!changed || count == 1)
+            return true;
+        if (sweep % 16 == 0 && lw_should_stop(monitor))
             return false;
     }
-    return true;
 }
 
-static bool graph_of(lw_pool *pool, const solver *work, lw_matrix *graph) {
+/* Lists the successors of each support under the rows in play. Returns false if memory runs out. */
+static bool build_graph(lw_pool *pool, const solver *work, lw_matrix *graph) {
     const lw_game *game = work->game;
     LW_RESERVE(pool, graph->entries, work->only ? 0 : game->edges.count);
     for (int support = 0; support < game->supports.count && !pool->failed; support++) {
-        const lw_span rows = rows_in_play(work, support);
-        if (rows.end > rows.begin)
-            for (int at = game->rows.at[rows.begin].edges.begin; at < game->rows.at[rows.end - 1].edges.end;
-                 at++)
-                LW_PUSH(pool, graph->entries, (lw_entry){game->edges.at[at].next, 1});
+        const lw_span edges = lw_game_edges_of_rows(game, rows_in_play(work, support));
+        for (int at = edges.begin; at < edges.end; at++)
+            LW_PUSH(pool, graph->entries, (lw_entry){game->edges.at[at].next, 1});
         lw_matrix_end_row(pool, graph);
     }
     return !pool->failed;
@@ -83,7 +106,7 @@ double *lw_game_solve(lw_pool *pool, const lw_game *game, const int *only, bool 
     const solver work = {game, only, LW_NEW(pool, double, count)};
     int *component = LW_NEW(&scratch, int, count), *order = LW_NEW(&scratch, int, count);
     lw_matrix graph = {0};
-    if (!work.values || !graph_of(&scratch, &work, &graph) ||
+    if (!work.values || !build_graph(&scratch, &work, &graph) ||
         lw_matrix_components(&graph, component, order) < 0) {
         (void)lw_no_memory(monitor);
         return NULL;
@@ -95,7 +118,7 @@ double *lw_game_solve(lw_pool *pool, const lw_game *game, const int *only, bool 
     for (int begin = 0, end = 0; begin < count; begin = end) {
         while (end < count && component[order[end]] == component[order[begin]])
             end++;
-        *settled &= settle(&work, order + begin, end - begin, monitor);
+        *settled &= solve_component(&work, order + begin, end - begin, monitor);
     }
     return work.values;
 }

@@ -10,12 +10,11 @@
 #include "core/pomdp/plan.h"
 #include "core/pomdp/solvers.h"
 
-/* About a second. */
+/* The operations that the guide's search may use, which take about a second. */
 static const double GUIDE_WORK = 1e9;
 /* The share of the best value that a preferred action may lose. */
 static const double NEARLY = 0.002;
 
-/* If the solve fails, there is no guide. */
 void lw_find_guide(lw_guarantee *policy, const lw_job *job) {
     if (policy->plain || !policy->game.hidden || job->model->objectives > 1 || lw_should_stop(job->monitor))
         return;
@@ -27,32 +26,43 @@ void lw_find_guide(lw_guarantee *policy, const lw_job *job) {
     inner.seed = 0;
     inner.most_work = GUIDE_WORK;
     lw_policy *guide = lw_pomdp_hsvi(&inner);
-    policy->guide = lw_policy_finish(guide, guide && lw_plan_evaluate_nodes((lw_plan *)guide, &quiet), &quiet);
+    if (!guide)
+        return;
+    const bool evaluated = lw_plan_evaluate_nodes((lw_plan *)guide, &quiet);
+    policy->guide = lw_policy_finish(guide, evaluated, &quiet);
+}
+
+/* Returns the place of the root's arm with the least mean, among the allowed arms that `advice` puts near the
+ * best allowed one. A guide is made only for one objective, so each arm has one mean. */
+static int best_preferred(const lw_guarantee *policy, const lw_planning *planning, const lw_advice *advice) {
+    const lw_tree_node *root = &planning->tree.nodes.at[planning->root];
+    const lw_game_row *rows = policy->game.rows.at + policy->game.rows_of.at[root->support].begin;
+    const lw_arm *arms = planning->tree.arms.at + root->first_arm;
+    const double *means = planning->tree.costs.at + root->first_arm;
+    const int count = lw_arm_count(policy, root);
+    double least = INFINITY;
+    for (int arm = 0; arm < count; arm++)
+        if (arms[arm].visits >= 0)
+            least = fmin(least, advice[rows[arm].action].values[0]);
+    int best = -1;
+    for (int arm = 0; arm < count; arm++) {
+        const bool preferred =
+            arms[arm].visits >= 0 && advice[rows[arm].action].values[0] <= least + NEARLY * fabs(least);
+        if (preferred && (best < 0 || means[arm] < means[best]))
+            best = arm;
+    }
+    return best;
 }
 
 int lw_preferred_arm(lw_agent *agent, lw_monitor *monitor) {
     const lw_guarantee *policy = (const lw_guarantee *)agent->policy;
-    const lw_tree *tree = &((const lw_planning *)agent->memory)->tree;
-    const lw_tree_node *root = &tree->nodes.at[((const lw_planning *)agent->memory)->root];
-    const lw_game_row *rows = policy->game.rows.at + policy->game.rows_of.at[root->support].begin;
     lw_monitor quiet = {.parent = monitor};
     lw_agent guide = {.policy = policy->guide};
     lw_advice *advice = LW_NEW(&guide.pool, lw_advice, policy->game.model->actions);
-    const int arms = advice && lw_agent_start(&guide, LW_VIEW(agent->belief), &quiet) &&
-                             lw_agent_advise(&guide, advice, &quiet)
-                         ? lw_arm_count(policy, root)
-                         : 0;
-    double least = INFINITY;
     int best = -1;
-    for (int arm = 0; arm < arms; arm++)
-        least = tree->arms.at[root->first_arm + arm].visits < 0
-                    ? least
-                    : fmin(least, advice[rows[arm].action].values[0]);
-    for (int arm = 0; arm < arms; arm++)
-        if (tree->arms.at[root->first_arm + arm].visits >= 0 &&
-            advice[rows[arm].action].values[0] <= least + NEARLY * fabs(least) &&
-            (best < 0 || tree->costs.at[root->first_arm + arm] < tree->costs.at[root->first_arm + best]))
-            best = arm;
+    if (advice && lw_agent_start(&guide, LW_VIEW(agent->belief), &quiet) &&
+        lw_agent_advise(&guide, advice, &quiet))
+        best = best_preferred(policy, agent->memory, advice);
     lw_pool_free(&guide.pool);
     return best;
 }

@@ -1,13 +1,18 @@
-/* `solve safe`: the best policy that keeps the threshold. G-POMCP approaches it by sampling; this lists the
- * pairs of belief and budget (pairs.h), and solves them as an MDP under the order, the slack and the limits.
+/* clang-format off */
+/* `solve safe`: the best policy that keeps the threshold. G-POMCP approaches that policy by sampling. This method
+ * lists the pairs of a belief and a remaining cost (pairs.h), and solves them as an MDP under the order, the
+ * slack and the limits.
  *
- *     expand the first pairs breadth first, which closes most graphs
- *     repeat:
- *         `solve_side` with the frontier at its worst: a safe policy, and what it earns
- *         `solve_side` with the frontier at its best: a bound
- *         `grow` the frontier where that hopeful policy goes and the two sides differ most
+ *     expand the first pairs breadth first, which closes most graphs            (`expand_first_pairs`)
+ *     if no frontier is left, one solve gives the optimum
+ *     otherwise repeat                                                          (`refine`):
+ *         solve with pessimistic costs on the frontier: a safe policy and its value
+ *         solve with optimistic costs on the frontier: a bound
+ *         expand the frontier where the optimistic policy goes and the two costs differ most      (`grow`)
  *
- * It stops when the sides agree to within epsilon, or when time or room runs out. */
+ * It stops when value and bound agree to within epsilon, or when time or room runs out. frontier.h explains the
+ * two costs of a frontier pair. */
+/* clang-format on */
 #include "core/gpo/safe.h"
 
 #include "core/gpo/frontier.h"
@@ -16,35 +21,41 @@
 #include "core/policy/workspace.h"
 
 enum { FIRST_PAIRS = 3000, MOST_ENTRIES = 8000000, IDLE_ROUNDS = 2 };
-/* Each round adds this share of pairs. A rival of the likeliest action gets this share of its reach. */
-static const double GROWTH = 0.5, RIVAL = 0.02;
+/* Each round aims to enlarge the graph by this share. */
+static const double GROWTH = 0.5;
+/* An action that does not look best passes on this share of a pair's reach. */
+static const double RIVAL_SHARE = 0.02;
 /* Under this discounted weight, nothing is worth expanding. */
 static const double NEGLIGIBLE = 1e-13;
 /* A gain under this share of the largest cost is not worth a round. */
 static const double SLIGHT = 1e-3;
 
-/* A solve of the graph. If no policy meets the limits, it is that of the best chance, or of no limits. */
+/* One solve of the graph, with either the pessimistic or the optimistic costs on its frontier. */
 typedef struct {
     lw_table_policy *policy;
+    /* Cleared if no policy meets the limits. `policy` then ignores them, and has the best chance of keeping the
+     * threshold, so that the refusal can say what is possible. */
     bool feasible;
 } side;
 
 typedef struct {
     const lw_job *job;
-    lw_job patient; /* with no time limit, for the work that an answer needs */
+    lw_job untimed; /* The job without its time limit, for work that any answer needs. */
     lw_safe *result;
     lw_pairs graph;
     lw_frontier frontier;
-    side worst, best;
-    lw_doubles reach; /* for each pair, a guess at its discounted visits */
-    double reached;   /* on the first objective, when that last gained */
-    int idle;         /* rounds since */
-
+    side worst;       /* The pessimistic side, whose policy is returned. */
+    side best;        /* The optimistic side. It has no policy once the graph has closed. */
+    lw_doubles reach; /* For each pair, a guess at its discounted number of visits. */
+    double reached;   /* The first objective's cost in the last round that improved it. */
+    int idle;         /* The number of rounds since then. */
 } solver;
 
-static lw_model *mdp_of(const solver *work, bool optimistic) {
+/* Returns the graph as an MDP, or NULL if memory runs out. A frontier pair has one row, which pays its
+ * optimistic or pessimistic costs and ends the run. */
+static lw_model *pair_mdp(const solver *work, bool optimistic) {
     const lw_pairs *graph = &work->graph;
-    lw_model *mdp = lw_model_new(work->job->model->name, work->patient.monitor);
+    lw_model *mdp = lw_model_new(work->job->model->name, work->untimed.monitor);
     if (!mdp)
         return NULL;
     lw_model_derive(mdp, work->job->model);
@@ -63,24 +74,27 @@ static lw_model *mdp_of(const solver *work, bool optimistic) {
                              graph->costs.at + (ptrdiff_t)row * graph->objectives);
         }
         if (lw_is_frontier(graph, pair)) {
-            optimistic ? lw_frontier_best(&work->frontier, graph, pair, costs)
-                       : (void)lw_frontier_worst(&work->frontier, graph, pair, costs);
+            if (optimistic)
+                lw_frontier_best(&work->frontier, graph, pair, costs);
+            else
+                lw_frontier_worst(&work->frontier, graph, pair, costs);
             lw_model_add_edge(mdp, LW_LAST_PAIR, 1);
             lw_model_end_row(mdp, 0, costs);
         }
         lw_model_end_state(mdp, pair, first);
     }
     LW_APPEND(&mdp->pool, mdp->start, graph->start.at, graph->start.count);
-    return lw_model_finish(mdp, true, work->patient.monitor);
+    return lw_model_finish(mdp, true, work->untimed.monitor);
 }
 
-/* The chance is a limit, and ranks last. */
+/* Solves one side by column generation, and replaces `found`. Returns false, with the reason in the untimed
+ * monitor, if the solve fails for any reason other than infeasible limits. */
 static bool solve_side(solver *work, bool optimistic, side *found) {
     const int chance = work->job->model->objectives;
     lw_workspace workspace = {0};
     lw_problem problem = *work->job->problem;
-    lw_job inner = work->patient;
-    inner.model = mdp_of(work, optimistic);
+    lw_job inner = work->untimed;
+    inner.model = pair_mdp(work, optimistic);
     inner.problem = &problem;
     inner.workspace = &workspace;
     inner.options = (lw_solver_options){0};
@@ -88,6 +102,8 @@ static bool solve_side(solver *work, bool optimistic, side *found) {
     inner.epsilon =
         work->job->epsilon_given ? work->job->epsilon / 4 : fmin(work->job->epsilon, LW_CLOSE * 100);
     if (work->graph.chance_constrained) {
+        /* The chance objective ranks last, and costs minus the probability of keeping the threshold after the
+         * start. So P(kept) >= 1 - risk becomes the limit cost <= risk - 1 + kept_at_once. */
         problem.order[chance] = chance;
         problem.slack[problem.order[chance - 1]] = 0;
         problem.limited[chance] = true;
@@ -97,6 +113,7 @@ static bool solve_side(solver *work, bool optimistic, side *found) {
     lw_policy *policy = inner.model ? lw_mdp_cmmap(&inner) : NULL;
     found->feasible = policy != NULL;
     if (!policy && inner.model && inner.monitor->status == LW_NO_SOLUTION) {
+        /* Keep the reason for `refuse`, and solve again without the limits and with the chance first. */
         lw_pass_error(work->job->monitor, inner.monitor);
         LW_ZERO(problem.limited, LW_MAX_OBJECTIVES);
         lw_complete_order(&chance, work->graph.chance_constrained, problem.order, inner.model->objectives,
@@ -110,6 +127,7 @@ static bool solve_side(solver *work, bool optimistic, side *found) {
     return policy != NULL;
 }
 
+/* Returns whether no frontier is left. LW_LAST_PAIR is the one pair that is never expanded. */
 static bool is_closed(const lw_pairs *graph) {
     return graph->expanded == graph->pairs.count - 1;
 }
@@ -168,48 +186,62 @@ static void pass_reach(solver *work, int pair) {
         LW_FOR_ENTRIES (edge, lw_matrix_row(&graph->edges, row))
             if (edge->index > LW_LAST_PAIR)
                 work->reach.at[edge->index] +=
-                    work->reach.at[pair] * discount * edge->probability * (row == likeliest ? 1 : RIVAL);
+                    work->reach.at[pair] * discount * edge->probability * (row == likeliest ? 1 : RIVAL_SHARE);
 }
 
+/* Returns whether the graph is still within its limit on memory. */
 static bool has_room(const lw_pairs *graph) {
     return !graph->pool.failed &&
            graph->edges.entries.count + graph->beliefs.entries.entries.count / 2 < MOST_ENTRIES;
 }
 
+/* Returns whether a pair is on the frontier, and shallow enough for `lw_kept_cost` to be accurate. */
 static bool may_expand(const solver *work, int pair) {
     return lw_is_frontier(&work->graph, pair) &&
            pow(work->job->problem->discount, work->graph.pairs.at[pair].depth) > NEGLIGIBLE;
 }
 
-/* With slack the hopeful policy need not go where the first objective's optimum does, so every pair has some
- * reach. */
-static bool grow(solver *work) {
+/* Sets each pair's reach to its discounted visits under the optimistic policy. With slack, that policy need not
+ * go where the first objective's optimum does, so every pair then gets a little reach besides. */
+static bool find_reach(solver *work) {
     LW_SCRATCH(scratch);
     lw_pairs *graph = &work->graph;
-    lw_entries visits = {0};
-    const int wanted = (int)(graph->pairs.count * (1 + GROWTH));
+    const lw_problem *problem = work->job->problem;
     work->reach.count = 0;
-    while (work->reach.count < graph->pairs.count &&
-           LW_PUSH(&graph->pool, work->reach,
-                   lw_has_slack(work->job->problem) ? RIVAL / (work->reach.count + 1) : 0)) {
-    }
-    if (!lw_pool_ok(&graph->pool, work->patient.monitor) ||
-        !lw_table_visits(&scratch, &work->best.policy->base, work->job->problem->discount, &visits,
-                         work->patient.monitor))
+    for (int pair = 0; pair < graph->pairs.count; pair++)
+        LW_PUSH(&graph->pool, work->reach, lw_has_slack(problem) ? RIVAL_SHARE / (pair + 1) : 0);
+    if (!lw_pool_ok(&graph->pool, work->untimed.monitor))
+        return false;
+    lw_entries visits = {0};
+    if (!lw_table_visits(&scratch, &work->best.policy->base, problem->discount, &visits, work->untimed.monitor))
         return false;
     LW_FOR_ENTRIES (visit, visits)
         work->reach.at[visit->index] += visit->amount;
+    return true;
+}
+
+/* Expands the frontier pairs with the largest reach times gap, which is about what each adds to the gap at the
+ * start. A falling cutoff takes the place of a priority queue. */
+static bool grow(solver *work) {
+    lw_pairs *graph = &work->graph;
+    const int wanted = (int)(graph->pairs.count * (1 + GROWTH));
+    if (!find_reach(work))
+        return false;
     for (double cutoff = 1; graph->pairs.count < wanted && cutoff > NEGLIGIBLE; cutoff /= 3)
         for (int pair = 1; pair < work->reach.count && graph->pairs.count < 2 * wanted && has_room(graph);
-             pair++)
-            if (work->reach.at[pair] > 0 && may_expand(work, pair) &&
-                work->reach.at[pair] * gap_at(work, pair) > cutoff && !lw_should_stop(work->job->monitor)) {
+             pair++) {
+            const double reach = work->reach.at[pair];
+            const bool matters = reach > 0 && may_expand(work, pair) && reach * gap_at(work, pair) > cutoff;
+            if (matters && !lw_should_stop(work->job->monitor)) {
                 lw_pairs_expand(graph, pair);
                 pass_reach(work, pair);
             }
-    return lw_pool_ok(&graph->pool, work->patient.monitor);
+        }
+    return lw_pool_ok(&graph->pool, work->untimed.monitor);
 }
 
+/* Returns whether a larger graph could not change the answer. If even the optimistic side is infeasible, all
+ * that is left to find is the best chance, which the refusal reports. */
 static bool is_done(const solver *work) {
     const int chance = work->job->model->objectives;
     if (work->best.feasible)
@@ -218,7 +250,8 @@ static bool is_done(const solver *work) {
            work->worst.policy->base.value[chance] - work->best.policy->base.value[chance] < LW_CLOSE;
 }
 
-/* Where rewards are hidden the search can prove nothing, so it goes on only while the policy gains. */
+/* Counts the rounds without a gain, and returns whether to give up. Where rewards are hidden the two sides
+ * prove nothing, so the search goes on only while the policy improves. */
 static bool has_stalled(solver *work) {
     const int first = work->job->problem->order[0];
     const double value = work->worst.policy->base.optimum[first];
@@ -229,51 +262,82 @@ static bool has_stalled(solver *work) {
     return work->graph.policy->game.hidden && work->idle > IDLE_ROUNDS;
 }
 
-static bool search(solver *work) {
+/* Expands pairs breadth first. The first quarter of them are expanded even if time is up. */
+static bool expand_first_pairs(solver *work) {
+    lw_pairs *graph = &work->graph;
+    for (int pair = 1; pair < graph->pairs.count && pair < FIRST_PAIRS && has_room(graph); pair++) {
+        if (pair >= FIRST_PAIRS / 4 && lw_should_stop(work->job->monitor))
+            break;
+        if (may_expand(work, pair))
+            lw_pairs_expand(graph, pair);
+    }
+    return lw_pool_ok(&graph->pool, work->untimed.monitor);
+}
+
+/* Solves both sides and grows the graph, in rounds, until the sides agree or a limit is reached. */
+static bool refine(solver *work) {
     lw_pairs *graph = &work->graph;
     lw_monitor *monitor = work->job->monitor;
     const int first = work->job->problem->order[0];
-    for (int pair = 1; pair < graph->pairs.count && pair < FIRST_PAIRS && has_room(graph) &&
-                       (pair < FIRST_PAIRS / 4 || !lw_should_stop(monitor));
-         pair++)
-        if (may_expand(work, pair))
-            lw_pairs_expand(graph, pair);
-    if (!lw_pool_ok(&graph->pool, work->patient.monitor) ||
-        !lw_frontier_begin(&work->frontier, graph, &work->patient))
-        return false;
-    for (int before = -1; graph->expanded > before;) {
-        const double began = lw_now(), sense = work->job->model->sense[first];
-        if (!lw_frontier_update(&work->frontier, graph, &work->patient) ||
-            !solve_side(work, false, &work->worst))
+    const double sense = work->job->model->sense[first];
+    while (!is_closed(graph)) {
+        const double began = lw_now();
+        if (!lw_frontier_update(&work->frontier, graph, &work->untimed))
             return false;
-        if (is_closed(graph)) {
-            lw_policy_free((lw_policy *)work->best.policy);
-            work->best.policy = NULL;
-            return true;
-        }
-        if (!solve_side(work, true, &work->best))
+        if (!solve_side(work, false, &work->worst) || !solve_side(work, true, &work->best))
             return false;
         lw_progress(monitor, lw_model_objective_name(work->job->model, first),
                     sense * work->worst.policy->base.optimum[first],
                     sense * work->best.policy->base.bound[first]);
-        if (is_done(work) || has_stalled(work) || lw_should_stop(monitor) ||
-            lw_now() + (1 + 2 * GROWTH) * (lw_now() - began) > monitor->deadline)
+        if (is_done(work) || has_stalled(work) || lw_should_stop(monitor))
             return true;
-        before = graph->expanded;
+        /* A round cannot be cut short, so none is begun that would end after the deadline. */
+        const double next_round_seconds = (1 + 2 * GROWTH) * (lw_now() - began);
+        if (lw_now() + next_round_seconds > monitor->deadline)
+            return true;
+        const int expanded = graph->expanded;
         if (!grow(work))
             return false;
+        if (graph->expanded == expanded)
+            return true;
     }
-    return true;
+    lw_policy_free((lw_policy *)work->best.policy);
+    work->best.policy = NULL;
+    return solve_side(work, false, &work->worst);
 }
 
-/* Only the game's own bound holds where it may have barred an action that is safe. */
+/* Returns whether the game allows every action that is safe. If it may not, because costs are hidden or a limit
+ * stopped it, the graph's optimum is no bound on the best safe policy. */
+static bool is_game_exact(const solver *work) {
+    const lw_guarantee *guarantee = &work->result->guarantee;
+    if (!guarantee->base.problem.has_threshold)
+        return guarantee->game.complete;
+    return guarantee->base.report.converged && !guarantee->game.hidden;
+}
+
+/* Builds and solves the graph. Returns false with the reason in the untimed monitor. */
+static bool search(solver *work) {
+    lw_pairs *graph = &work->graph;
+    if (!expand_first_pairs(work))
+        return false;
+    /* A closed graph needs no strategies, and needs the MDP's bound only if its own optimum is no bound. */
+    const bool has_frontier = !is_closed(graph);
+    if (has_frontier && !lw_frontier_find_strategies(&work->frontier, graph, &work->untimed))
+        return false;
+    const bool needs_bound = has_frontier || !is_game_exact(work);
+    if (needs_bound && !lw_frontier_find_bound(&work->frontier, graph, &work->untimed))
+        return false;
+    return refine(work);
+}
+
+/* Fills in the policy's values, bounds and facts. An objective's bound holds only if the sides agree on all
+ * objectives above it. If the game is not exact, the bound is that of seeing the state. */
 static void report(solver *work) {
     lw_policy *base = &work->result->guarantee.base;
     const lw_policy *worst = &work->worst.policy->base,
                     *best = work->best.policy ? &work->best.policy->base : worst;
-    const lw_game *game = &work->result->guarantee.game;
     const int objectives = base->model->objectives, agreed = levels_agreed(work);
-    const bool exact = !base->problem.has_threshold ? game->complete : base->report.converged && !game->hidden;
+    const bool exact = is_game_exact(work);
     LW_COPY(base->value, worst->value, objectives);
     LW_COPY(base->optimum, worst->optimum, objectives);
     LW_COPY(base->weights, worst->weights, objectives);
@@ -299,6 +363,7 @@ static void report(solver *work) {
                              "of seeing the state.");
 }
 
+/* Says why there is no policy, and whether that is proven. It always returns false. */
 static bool refuse(const solver *work) {
     const double best =
         work->graph.chance_constrained
@@ -310,31 +375,40 @@ static bool refuse(const solver *work) {
                           "no policy %s the threshold with chance %.10g: the best chance%s is %.10g",
                           proven ? "keeps" : "was found that keeps", 1 - work->job->problem->risk,
                           proven && !work->graph.policy->game.hidden ? "" : " that is proven", best);
-    return proven ? false
-                  : lw_fail_as(LW_PAST_LIMIT, work->job->monitor,
-                               "no safe policy that meets the limits was found; allow more time=");
+    if (proven) /* `solve_side` has left the reason in the monitor. */
+        return false;
+    return lw_fail_as(LW_PAST_LIMIT, work->job->monitor,
+                      "no safe policy that meets the limits was found; allow more time=");
+}
+
+/* Searches, and turns the pessimistic side into the result. Returns false with the reason in the job's monitor.
+ */
+static bool solve(solver *work) {
+    if (!search(work))
+        return lw_pass_error(work->job->monitor, work->untimed.monitor);
+    if (!work->worst.feasible)
+        return refuse(work);
+    if (!lw_safe_adopt(work->result, &work->graph, &work->frontier, work->worst.policy, work->untimed.monitor))
+        return lw_pass_error(work->job->monitor, work->untimed.monitor);
+    report(work);
+    return true;
 }
 
 lw_policy *lw_solve_safe(const lw_job *job) {
-    lw_monitor patient = {.parent = job->monitor};
+    lw_monitor untimed = {.parent = job->monitor};
     if (job->problem->risk > 0 && job->model->objectives == LW_MAX_OBJECTIVES) {
         lw_set_error(job->monitor, "a chance counts as an objective, and the limit is %d", LW_MAX_OBJECTIVES);
         return NULL;
     }
     solver work = {.job = job,
                    .reached = INFINITY,
-                   .patient = *job,
+                   .untimed = *job,
                    .result = (lw_safe *)lw_guarantee_new(job, &lw_safe_kind, sizeof(lw_safe))};
     if (!work.result)
         return NULL;
-    work.patient.monitor = &patient;
+    work.untimed.monitor = &untimed;
     lw_pairs_begin(&work.graph, &work.result->guarantee);
-    bool made = search(&work) || lw_pass_error(job->monitor, &patient);
-    made = made && (work.worst.feasible || refuse(&work)) &&
-           (lw_safe_adopt(work.result, &work.graph, &work.frontier, work.worst.policy, &patient) ||
-            lw_pass_error(job->monitor, &patient));
-    if (made)
-        report(&work);
+    const bool made = solve(&work);
     lw_policy_free((lw_policy *)work.worst.policy);
     lw_policy_free((lw_policy *)work.best.policy);
     lw_pool_free(&work.graph.pool);
