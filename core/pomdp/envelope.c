@@ -1,6 +1,16 @@
-/* The visited beliefs as an MDP. A branch that leads to no visit ends there, at the cost of its bound, so the
- * MDP's optimum is a bound too. Its policies must arrive, so unlike a backup it sees through a loop that costs
- * nothing. */
+/* clang-format off */
+/* Raises the search's bound where the discount is 1, or nearly.
+ *
+ * A backup cannot raise the bound on a loop that costs nothing, since each belief on the loop is justified by the
+ * next, and it raises the bound slowly on a cheap loop. So the visited beliefs, the envelope, are solved together:
+ *
+ *     make an MDP whose states are the visits; a branch that leaves them ends the run, and pays its bound
+ *     solve it, and raise each visit's bound to its value                             (`raise_bounds`)
+ *     follow its policy, and visit the beliefs at which it leaves, the tips           (`visit_tips`)
+ *
+ * The MDP charges no more than the POMDP for leaving, so its optimum is a bound. Its policies must end where the
+ * POMDP's must, so no free loop can hold its values down. */
+/* clang-format on */
 #include "core/pomdp/hsvi.h"
 
 #include "core/mdp/mdp.h"
@@ -12,10 +22,18 @@ enum { FEW_TIPS = 16, VISITS_FOR_A_TIP = 4 };
 typedef struct {
     lw_hsvi *search;
     lw_model *mdp;
-    int visits; /* its states. The next is the goal, and the one after that a dead end */
+    /* The number of visits when the MDP was made, which are its first states. State `visits` is the goal, and
+     * state `visits + 1` is a dead end. */
+    int visits;
 } envelope;
 
-/* The visit that a branch of `after` leads to, or -1. */
+/* Returns the state in which a run ends when it leaves the envelope for a belief with this bound. */
+static int exit_state(const envelope *part, double bound) {
+    return lw_is_never(bound) ? part->visits + 1 : part->visits;
+}
+
+/* Returns the visit within the envelope that a branch leads to, or -1. `place` is the branch's place in
+ * `after`. */
 static int visit_after(const envelope *part, int branch, int place) {
     const lw_hsvi *search = part->search;
     const int visit = lw_beliefs_find(&search->beliefs, search->blocks->branches.at[branch].block,
@@ -23,6 +41,7 @@ static int visit_after(const envelope *part, int branch, int place) {
     return visit < part->visits ? visit : -1;
 }
 
+/* Appends the row of one action at a visit, whose successors must be in the search's `after`. */
 static void add_row(envelope *part, int visit, int action) {
     const lw_hsvi *search = part->search;
     const lw_blocks *blocks = search->blocks;
@@ -38,12 +57,15 @@ static void add_row(envelope *part, int visit, int action) {
         const double chance = search->after.probability[branch - first],
                      bound = search->visits.at[visit].branches[branch - first].bound;
         const int next = chance > 0 ? visit_after(part, branch, branch - first) : -1;
-        lw_model_add_edge(part->mdp, next >= 0 ? next : part->visits + lw_is_never(bound), chance);
-        cost += next >= 0 || chance == 0 || lw_is_never(bound) ? 0 : blocks->discount * chance * bound;
+        lw_model_add_edge(part->mdp, next >= 0 ? next : exit_state(part, bound), chance);
+        if (next < 0 && chance > 0 && !lw_is_never(bound))
+            cost += blocks->discount * chance * bound;
     }
     lw_model_end_row(part->mdp, action, &cost);
 }
 
+/* Appends the rows of a visit. One that has never been backed up has a single row, which pays its bound and
+ * ends. */
 static void add_state(envelope *part, int visit) {
     lw_hsvi *search = part->search;
     const int first_row = lw_model_rows(part->mdp), block = search->beliefs.block.at[visit];
@@ -51,17 +73,18 @@ static void add_state(envelope *part, int visit) {
     const bool tip =
         !own->branches || lw_is_never(own->own.bound) || !lw_belief_at(&search->beliefs, visit).count;
     if (tip) {
-        lw_model_add_edge(part->mdp, part->visits + lw_is_never(own->own.bound), 1);
+        lw_model_add_edge(part->mdp, exit_state(part, own->own.bound), 1);
         lw_model_end_row(part->mdp, 0, &(double){lw_is_never(own->own.bound) ? 0 : own->own.bound});
     } else {
         lw_next_beliefs_find(search->blocks, block, lw_belief_at(&search->beliefs, visit), &search->after);
+        for (int action = 0; action < search->blocks->model->actions; action++)
+            if (lw_block_move(search->blocks, block, action)->offered)
+                add_row(part, visit, action);
     }
-    for (int action = 0; !tip && action < search->blocks->model->actions; action++)
-        if (lw_block_move(search->blocks, block, action)->offered)
-            add_row(part, visit, action);
     lw_model_end_state(part->mdp, visit, first_row);
 }
 
+/* Fills and finishes the MDP. If that fails, `part->mdp` becomes NULL. */
 static bool build(envelope *part) {
     lw_model *mdp = part->mdp;
     lw_model_name_objectives(mdp, "weighted");
@@ -100,15 +123,13 @@ static bool visit_tips(const envelope *part, const int *choice) {
             return false;
         if (!follows || search->visits.count > part->visits + FEW_TIPS + part->visits / VISITS_FOR_A_TIP)
             continue;
-        LW_FOR_SPAN (branch,
-                     lw_block_move(search->blocks, block,
-                                   lw_root_action(part->mdp, visit, part->mdp->row_action.at[choice[visit]]))
-                         ->branches) {
+        const int action = lw_root_action(part->mdp, visit, part->mdp->row_action.at[choice[visit]]);
+        LW_FOR_SPAN (branch, lw_block_move(search->blocks, block, action)->branches) {
             const int place = branch - lw_block_branches(search->blocks, block).begin;
-            const int next = search->after.probability[place] > 0
-                                 ? lw_hsvi_visit(search, search->blocks->branches.at[branch].block,
-                                                 search->after.beliefs[place])
-                                 : visit;
+            if (search->after.probability[place] == 0)
+                continue;
+            const int next =
+                lw_hsvi_visit(search, search->blocks->branches.at[branch].block, search->after.beliefs[place]);
             if (next < 0)
                 return false;
             lw_index_add(&scratch, &met, &next, sizeof next);
@@ -120,23 +141,40 @@ static bool visit_tips(const envelope *part, const int *choice) {
     return lw_pool_ok(&scratch, search->job->monitor);
 }
 
-bool lw_hsvi_solve_envelope(lw_hsvi *search) {
+/* Raises the bound at each visit to its value in the solved MDP, less the solver's error. */
+static bool raise_bounds(const envelope *part, const lw_mdp *mdp, const double *values, double error) {
+    for (int visit = 0; visit < part->visits; visit++) {
+        const bool cannot_end = mdp->criterion != LW_DISCOUNTED && mdp->hops[visit] < 0;
+        if (!lw_sawtooth_raise(part->search, visit, cannot_end ? LW_NEVER : values[visit] - error))
+            return false;
+    }
+    return true;
+}
+
+/* Builds and solves the MDP, and uses its answer. The caller closes `mdp` whatever the result. */
+static bool solve(envelope *part, lw_mdp *mdp, const lw_engine *engine) {
     LW_SCRATCH(scratch);
+    const lw_hsvi *search = part->search;
     lw_monitor *monitor = search->job->monitor;
-    envelope part = {search, lw_model_new(search->job->model->name, monitor), search->visits.count};
-    lw_mdp mdp = {0};
+    if (!part->mdp || !build(part))
+        return false;
+    if (!lw_mdp_open(mdp, part->mdp, engine, search->blocks->discount, monitor))
+        return false;
     lw_solution solution;
     lw_weighted request = {.weights = &(double){1}, .tolerance = search->tolerance / 16, .to_beat = NAN};
+    if (!lw_solution_new(&scratch, mdp, &solution, monitor) || !lw_mdp_solve(mdp, &request, &solution, monitor))
+        return false;
+    if (request.converged && !raise_bounds(part, mdp, solution.values, request.error))
+        return false;
+    return visit_tips(part, solution.choice);
+}
+
+bool lw_hsvi_solve_envelope(lw_hsvi *search) {
+    lw_monitor *monitor = search->job->monitor;
+    envelope part = {search, lw_model_new(search->job->model->name, monitor), search->visits.count};
     const lw_engine engine = lw_host_engine(search->job->engine);
-    bool solved =
-        part.mdp && build(&part) && lw_mdp_open(&mdp, part.mdp, &engine, search->blocks->discount, monitor) &&
-        lw_solution_new(&scratch, &mdp, &solution, monitor) && lw_mdp_solve(&mdp, &request, &solution, monitor);
-    for (int visit = 0; solved && request.converged && visit < part.visits; visit++)
-        solved = lw_sawtooth_raise(search, visit,
-                                   mdp.criterion != LW_DISCOUNTED && mdp.hops[visit] < 0
-                                       ? LW_NEVER
-                                       : solution.values[visit] - request.error);
-    solved = solved && visit_tips(&part, solution.choice);
+    lw_mdp mdp = {0};
+    const bool solved = solve(&part, &mdp, &engine);
     lw_mdp_close(&mdp);
     lw_model_free(part.mdp);
     return solved || lw_should_stop(monitor);

@@ -1,13 +1,17 @@
+/* clang-format off */
 /* Heuristic search value iteration (Smith and Simmons, 2005): the search's state, and its Bellman backup.
  *
- *     Q(b, a) = cost(b, a) + discount * sum of P(o | b, a) V(b after a and o)
+ *     Q(b, a) = cost(b, a) + discount * sum over o of  P(o | b, a) V(b after a and o)
  *
  *     `lw_hsvi_update` at a belief b:
- *         bound(b) = min over a of Q by the bound      (`least_bound`, and a tooth in sawtooth.c)
- *         value(b) = min over a of Q by the vectors    (`best_action`; `add_plan` makes it a node and a vector)
+ *         bound(b) = min over a of Q, with the bound for V      (`least_bound`; sawtooth.c records it)
+ *         value(b) = min over a of Q, with the vectors for V    (`best_action`; `add_plan` records it)
  *
  * trials.c chooses the beliefs, and stops when value and bound at the start are within the tolerance. */
+/* clang-format on */
 #include "core/pomdp/hsvi.h"
+
+#include <assert.h>
 
 /* Beliefs this close are one. The bounds then differ by no more than their rounding. */
 static const double RESOLUTION = 1e-13;
@@ -16,6 +20,7 @@ void lw_hsvi_free(lw_hsvi *search) {
     lw_pool_free(&search->pool);
 }
 
+/* Returns the estimate of a belief that has not been looked at: no plan, and the informed bound. */
 static lw_estimate first_estimate(lw_hsvi *search, int block, lw_distribution belief) {
     int action = 0;
     search->work += 8.0 * belief.count * search->blocks->model->actions;
@@ -25,9 +30,9 @@ static lw_estimate first_estimate(lw_hsvi *search, int block, lw_distribution be
                          .bound = fmin(lw_informed_bound(&search->initial, block, belief, &action), LW_NEVER)};
 }
 
-static int note_visit(lw_hsvi *search, int visit) {
+int lw_hsvi_visit(lw_hsvi *search, int block, lw_distribution belief) {
+    const int visit = lw_beliefs_add(&search->pool, &search->beliefs, block, belief);
     if (visit == search->visits.count) {
-        const int block = search->beliefs.block.at[visit];
         const lw_estimate own = first_estimate(search, block, lw_belief_at(&search->beliefs, visit));
         if (LW_PUSH(&search->pool, search->visits, (lw_visit){own, NULL, -1}))
             LW_PUSH(&search->pool, search->bounds[block].visits, visit);
@@ -35,11 +40,8 @@ static int note_visit(lw_hsvi *search, int visit) {
     return lw_pool_ok(&search->pool, search->job->monitor) ? visit : -1;
 }
 
-int lw_hsvi_visit(lw_hsvi *search, int block, lw_distribution belief) {
-    return note_visit(search, lw_beliefs_add(&search->pool, &search->beliefs, block, belief));
-}
-
-static bool is_covered(const lw_alpha_set *alpha_set, const double *vector) {
+/* Returns whether some vector of the set costs no more than this one in every state. */
+static bool is_dominated(const lw_alpha_set *alpha_set, const double *vector) {
     for (int place = 0; place < alpha_set->count; place++) {
         int i = 0;
         while (i < alpha_set->size && lw_alpha_set_vector(alpha_set, place)[i * LW_TILE] <= vector[i])
@@ -50,14 +52,19 @@ static bool is_covered(const lw_alpha_set *alpha_set, const double *vector) {
     return false;
 }
 
+/* Begins the controller with the simple policies of initial.h, and the vector sets with those not dominated. */
 static bool add_simple_vectors(lw_hsvi *search) {
     const lw_controller *simple = &search->initial.controller;
     LW_APPEND(&search->pool, search->controller.nodes, simple->nodes.at, simple->nodes.count);
     LW_APPEND(&search->pool, search->controller.links, simple->links.at, simple->links.count);
-    for (int node = 0; node < simple->nodes.count && LW_PUSH(&search->pool, search->place, -1); node++) {
+    for (int node = 0; node < simple->nodes.count; node++) {
+        LW_PUSH(&search->pool, search->place, -1);
+        if (search->pool.failed)
+            break;
         const double *vector = lw_node_vector(&search->initial.evaluation, node, 0);
-        if (!search->pool.failed && !is_covered(&search->alpha_sets[simple->nodes.at[node].block], vector) &&
-            !lw_hsvi_add_vector(search, node, vector, -1))
+        if (is_dominated(&search->alpha_sets[simple->nodes.at[node].block], vector))
+            continue;
+        if (!lw_hsvi_add_vector(search, node, vector, -1))
             return false;
     }
     return lw_pool_ok(&search->pool, search->job->monitor);
@@ -86,18 +93,21 @@ bool lw_hsvi_open(lw_hsvi *search, const lw_job *job, const lw_blocks *blocks, c
         !lw_backup_new(pool, blocks, search->initial.costs, LW_TILE, &search->backup) ||
         !lw_sawtooth_open(search))
         return lw_no_memory(job->monitor);
-    for (int start = 0; start < lw_start_count(job->model); start++)
-        if ((search->start_visits[start] =
-                 lw_hsvi_visit(search, blocks->starts[start].block, LW_VIEW(blocks->starts[start].belief))) < 0)
+    for (int start = 0; start < lw_start_count(job->model); start++) {
+        const lw_start *own = &blocks->starts[start];
+        search->start_visits[start] = lw_hsvi_visit(search, own->block, LW_VIEW(own->belief));
+        if (search->start_visits[start] < 0)
             return false;
-    return add_simple_vectors(search) && lw_hsvi_refresh_starts(search);
+    }
+    if (!add_simple_vectors(search))
+        return false;
+    lw_hsvi_refresh_starts(search);
+    return true;
 }
 
-bool lw_hsvi_refresh_starts(lw_hsvi *search) {
+void lw_hsvi_refresh_starts(lw_hsvi *search) {
     for (int start = 0; start < lw_start_count(search->job->model); start++)
-        if (!lw_hsvi_refresh(search, search->start_visits[start]))
-            return false;
-    return true;
+        lw_hsvi_refresh(search, search->start_visits[start]);
 }
 
 lw_estimate lw_hsvi_start(const lw_hsvi *search) {
@@ -110,14 +120,18 @@ lw_estimate lw_hsvi_start(const lw_hsvi *search) {
     return all;
 }
 
+/* The belief that is being backed up. Its successors are in the search's `after`. */
 typedef struct {
     lw_hsvi *search;
-    int block, first; /* branch of the block */
+    int block;
+    int first; /* The block's first branch. `branches` and `after` are indexed from it. */
     lw_distribution belief;
-    lw_estimate *branches;
+    lw_estimate *branches; /* The estimate of each successor. */
 } update;
 
-static double action_cost(const update *at, int action, bool hoped) {
+/* Returns Q(b, a) by the successors' bounds or by their values, as last refreshed. It is infinite if the block
+ * does not offer the action. */
+static double q_value(const update *at, int action, bool by_bound) {
     const lw_hsvi *search = at->search;
     const lw_move *move = lw_block_move(search->blocks, at->block, action);
     if (!move->offered)
@@ -126,19 +140,20 @@ static double action_cost(const update *at, int action, bool hoped) {
     LW_FOR_SPAN (branch, move->branches) {
         const lw_estimate *next = &at->branches[branch - at->first];
         if (search->after.probability[branch - at->first] > 0)
-            rest += search->after.probability[branch - at->first] * (hoped ? next->bound : next->value);
+            rest += search->after.probability[branch - at->first] * (by_bound ? next->bound : next->value);
     }
     return lw_expectation(at->belief, search->initial.costs + move->first_row) +
            search->blocks->discount * rest;
 }
 
-/* Bounds only rise. So an action whose old bound is not the least needs no look at the new teeth. */
+/* Returns the least Q by the bound, and stores its action in `optimistic`. Refreshing only raises a bound, so
+ * it refreshes just the action that looks best, until that action still looks best afterwards. */
 static double least_bound(const update *at, int *optimistic) {
     lw_hsvi *search = at->search;
     for (int refreshed = -1;; refreshed = *optimistic) {
         double least = INFINITY;
         for (int action = 0; action < search->blocks->model->actions; action++) {
-            const double bound = action_cost(at, action, true);
+            const double bound = q_value(at, action, true);
             if (bound < least) {
                 least = bound;
                 *optimistic = action;
@@ -154,13 +169,14 @@ static double least_bound(const update *at, int *optimistic) {
     }
 }
 
-/* Finds the best vectors after each action that the bound leaves a chance of beating `value`. */
-static bool best_action(const update *at, double value, int optimistic, int *best) {
+/* Returns the action whose Q by the vectors is least, or -1 if none improves enough on `value`. The costly part
+ * is finding the best vector for each successor, so it skips the actions that the bound already rules out. */
+static int best_action(const update *at, double value, int optimistic) {
     lw_hsvi *search = at->search;
     const lw_blocks *blocks = search->blocks;
     int count = 0;
     for (int action = 0; action < blocks->model->actions; action++) {
-        if (action != optimistic && !(action_cost(at, action, true) < value))
+        if (action != optimistic && !(q_value(at, action, true) < value))
             continue;
         LW_FOR_SPAN (branch, lw_block_move(blocks, at->block, action)->branches)
             if (search->after.probability[branch - at->first] > 0) {
@@ -174,21 +190,21 @@ static bool best_action(const update *at, double value, int optimistic, int *bes
     for (int i = 0; i < count; i++)
         lw_hsvi_answer(search, blocks->branches.at[search->links[i]].block, &search->queries[i],
                        &at->branches[search->links[i] - at->first]);
-    *best = -1;
-    double least = value - fmax(LW_SWITCH_MARGIN * fabs(value),
-                                LW_LEAST_GAIN * search->tolerance * (1 - blocks->discount));
+    int best = -1;
+    double least = value - fmax(LW_SWITCH_MARGIN * fabs(value), lw_hsvi_least_gain(search));
     for (int action = 0; action < blocks->model->actions; action++) {
-        const double cost = action_cost(at, action, true) < value ? action_cost(at, action, false) : INFINITY;
+        const double cost = q_value(at, action, true) < value ? q_value(at, action, false) : INFINITY;
         if (cost < least) {
             least = cost;
-            *best = action;
+            best = action;
         }
     }
-    return true;
+    return best;
 }
 
-/* An observation that cannot follow here can from other states of the block. It gets the vector that suits them
- * all. */
+/* Returns a node for a branch that cannot follow the belief at hand. The new vector must hold for the whole
+ * block, from whose other states the branch can follow, so it takes the best node for all states that can emit
+ * the branch's observation. */
 static int node_for_impossible(lw_hsvi *search, const lw_branch *branch) {
     lw_entry *middle = search->after.entries.at + search->after.entries.count;
     int count = 0;
@@ -202,6 +218,7 @@ static int node_for_impossible(lw_hsvi *search, const lw_branch *branch) {
     return estimate.node;
 }
 
+/* Adds the node that takes an action and then goes to each successor's best node, and adds its vector. */
 static bool add_plan(const update *at, int visit, int action) {
     lw_hsvi *search = at->search;
     const lw_blocks *blocks = search->blocks;
@@ -211,6 +228,7 @@ static bool add_plan(const update *at, int visit, int action) {
         const int next = search->after.probability[branch - at->first] > 0
                              ? at->branches[branch - at->first].node
                              : node_for_impossible(search, own);
+        assert(next >= 0 && search->place.at[next] >= 0); /* Nothing is pruned after `best_action`. */
         search->links[branch - branches.begin] = next;
         search->backup.next[branch - branches.begin] =
             lw_alpha_set_vector(&search->alpha_sets[own->block], search->place.at[next]);
@@ -220,8 +238,10 @@ static bool add_plan(const update *at, int visit, int action) {
     if (!links)
         return lw_no_memory(search->job->monitor);
     LW_COPY(links, search->links, branches.end - branches.begin);
-    return lw_hsvi_add_vector(search, search->controller.nodes.count - 1, search->vector, visit) &&
-           lw_hsvi_refresh(search, visit);
+    if (!lw_hsvi_add_vector(search, search->controller.nodes.count - 1, search->vector, visit))
+        return false;
+    lw_hsvi_refresh(search, visit);
+    return true;
 }
 
 bool lw_hsvi_update(lw_hsvi *search, int visit, int *optimistic) {
@@ -232,7 +252,8 @@ bool lw_hsvi_update(lw_hsvi *search, int visit, int *optimistic) {
     lw_next_beliefs_find(search->blocks, block, belief, &search->after);
     search->work += 2000 + 40.0 * search->after.entries.count + 100.0 * (branches.end - branches.begin);
     if (!own->branches) {
-        if (!(own->branches = LW_NEW(&search->pool, lw_estimate, branches.end - branches.begin)))
+        own->branches = LW_NEW(&search->pool, lw_estimate, branches.end - branches.begin);
+        if (!own->branches)
             return lw_no_memory(search->job->monitor);
         LW_FOR_SPAN (branch, branches)
             own->branches[branch - branches.begin] =
@@ -240,20 +261,22 @@ bool lw_hsvi_update(lw_hsvi *search, int visit, int *optimistic) {
                                search->after.beliefs[branch - branches.begin]);
     }
     const update at = {search, block, branches.begin, belief, own->branches};
-    int best = -1;
     if (optimistic) {
         lw_sawtooth_refresh(search, block, belief, &own->own);
         if (!lw_sawtooth_raise(search, visit, least_bound(&at, optimistic)))
             return false;
     }
-    return lw_hsvi_prune(search, block) && lw_hsvi_refresh(search, visit) &&
-           best_action(&at, own->own.value, optimistic ? *optimistic : -1, &best) &&
-           (best < 0 || add_plan(&at, visit, best));
+    if (!lw_hsvi_prune_if_due(search, block))
+        return false;
+    lw_hsvi_refresh(search, visit);
+    const int best = best_action(&at, own->own.value, optimistic ? *optimistic : -1);
+    if (best < 0)
+        return true;
+    return add_plan(&at, visit, best);
 }
 
 bool lw_hsvi_result(lw_hsvi *search, lw_pool *pool, lw_ints *nodes) {
-    if (!lw_hsvi_refresh_starts(search))
-        return false;
+    lw_hsvi_refresh_starts(search);
     if (lw_is_never(lw_hsvi_start(search).value))
         return lw_fail_as(LW_NO_SOLUTION, search->job->monitor,
                           "with discount 1 a policy must reach a goal surely, and %s from what it observes; "

@@ -1,65 +1,89 @@
-/* Anytime search on a weighted POMDP, between two sound bounds.
+/* clang-format off */
+/* Heuristic search value iteration (HSVI): anytime search on a weighted POMDP, between two sound bounds.
  *
- * `value` is always what some plan really costs: alpha vectors, each the value of a controller's node. `bound`
- * is what no plan can beat: the informed bound, raised by sawtooth interpolation. */
+ * All numbers are costs. At any belief b,   bound(b) <= optimal cost(b) <= value(b).
+ *
+ * `value` is what some plan really costs. It is the least of b . alpha over a set of alpha vectors, each of which
+ * is the cost, state by state, of starting a controller in one node. `bound` is what no plan can beat. It starts
+ * as the fast informed bound (initial.h), and rises by sawtooth interpolation between searched beliefs.
+ *
+ *     hsvi.c       the search's state, and the Bellman backup at one belief
+ *     trials.c     which beliefs are backed up, and when the search stops
+ *     vectors.c    the alpha vectors: look-up and pruning
+ *     improve.c    policy iteration on the vectors' controller
+ *     sawtooth.c   the bound between searched beliefs
+ *     envelope.c   the bound where the discount is 1, or nearly
+ *
+ * Unless a comment says otherwise, a function that returns bool returns false, with the reason in the job's
+ * monitor, if memory runs out or an inner solve fails. */
+/* clang-format on */
 #ifndef LW_HSVI_H
 #define LW_HSVI_H
 
 #include "core/pomdp/beliefs.h"
 #include "core/pomdp/initial.h"
 
-/* A vector must gain this share of what one step contributes to the tolerance. */
+/* A new vector is kept only if it gains this share of tolerance * (1 - discount), one step's part of the error.
+ */
 #define LW_LEAST_GAIN 1e-3
 
-/* What is known of one belief, and how much of the two bounds has been looked through for it. */
+/* The two bounds at one belief. It remembers how far it has looked, so a refresh reads only what is new. */
 typedef struct {
-    int node, nodes_checked;
-    int teeth_checked;
-    int visit; /* or -1 */
+    int node;          /* The controller's node whose vector is best here, or -1 before the first look. */
+    int nodes_checked; /* The vectors of all nodes before this one have been compared. */
+    int teeth_checked; /* The teeth with serial numbers before this one have been compared. */
+    int visit;         /* For a successor, the visit with the same belief once a trial has entered it, or -1. */
     double value, bound;
 } lw_estimate;
 
-/* A belief that the search has been to. Its number is the belief's. */
+/* A belief that the search has been to. A visit has the same number as its belief. */
 typedef struct {
     lw_estimate own;
-    lw_estimate *branches; /* NULL until it is first updated */
-    int tooth;             /* its latest, or -1 */
+    lw_estimate *branches; /* The successor after each branch of the block. NULL until the first backup. */
+    int tooth;             /* The place of the visit's latest tooth in its block, or -1. */
 } lw_visit;
 
+/* Where an alpha vector came from. */
 typedef struct {
-    int node, witness; /* a visit at which the vector is good, or -1 */
+    int node;    /* The controller's node whose cost the vector is. */
+    int witness; /* A visit at which the vector is good, or -1. */
 } lw_label;
 
+/* A visit at which the bound is above the plane through the corners. */
 typedef struct {
-    int serial, visit;
-    double gain; /* over the plane through the corners; 0 once it is of no use */
+    int serial; /* Teeth are numbered in the order made, over all blocks. */
+    int visit;
+    double gain; /* The bound's height over that plane, or 0 once the tooth is of no use. */
 } lw_tooth;
 
+/* What the search keeps for one block, besides its vectors. */
 typedef struct {
-    LW_LIST(lw_label) labels; /* for each vector in the set, in the order of their nodes */
-    LW_LIST(lw_tooth) teeth;  /* by serial */
-    lw_ints visits;
-    double *corners;
+    LW_LIST(lw_label) labels; /* One for each vector in the block's set, sorted by node. */
+    LW_LIST(lw_tooth) teeth;  /* Sorted by serial number. */
+    lw_ints visits;           /* The visits whose beliefs lie in the block. */
+    double *corners;          /* For each state of the block, the bound at the belief that is sure of it. */
+    /* The sizes after the last pruning, which decide when the next is due. */
     int vectors_after_pruning, teeth_after_pruning;
 } lw_block_bounds;
 
 typedef struct {
-    lw_pool pool;
+    lw_pool pool; /* Owns all of the search. */
     const lw_job *job;
     const lw_blocks *blocks;
-    double weights[LW_MAX_OBJECTIVES];
-    double tolerance;
+    double weights[LW_MAX_OBJECTIVES]; /* The search minimises this weighted sum of the objectives. */
+    double tolerance;                  /* The gap between value and bound at which it has converged. */
     lw_initial_bounds initial;
 
     lw_beliefs beliefs;
     LW_LIST(lw_visit) visits;
-    int *start_visits; /* for each start */
-    lw_controller controller;
-    lw_ints place; /* for each node, its vector's place in the set, or -1 */
-    lw_alpha_set *alpha_sets;
-    lw_block_bounds *bounds;
-    int teeth;
+    int *start_visits;        /* The visit of each start. */
+    lw_controller controller; /* Every plan found so far. Nodes are never removed. */
+    lw_ints place;            /* For each node, its vector's place in its block's set, or -1 if it has none. */
+    lw_alpha_set *alpha_sets; /* One for each block. */
+    lw_block_bounds *bounds;  /* One for each block. */
+    int teeth;                /* The serial number of the next tooth. */
 
+    /* Room for one backup. `dense` is all zeros between uses. */
     lw_next_beliefs after;
     lw_backup backup;
     lw_query *queries;
@@ -67,72 +91,105 @@ typedef struct {
     int *links;
 
     lw_random random;
-    lw_ints path;
-    int depth_limit;
-    int64_t changes;
-    double work; /* in operations: unlike time, it shares out effort the same way in every run */
+    lw_ints path;    /* The visits of the trial at hand, to be backed up in reverse. */
+    int depth_limit; /* The longest trial. It grows whenever a trial reaches it. */
+    int64_t changes; /* Counts improvements, so that a trial can tell whether it achieved anything. */
+    double work;     /* Counts operations. Unlike time, this shares out effort the same way in every run. */
 } lw_hsvi;
 
-/* The search must be freed whatever the result. */
+/* Computes the first bounds, and visits the starts. The search must be freed even if this fails. */
 bool lw_hsvi_open(lw_hsvi *search, const lw_job *job, const lw_blocks *blocks, const double *weights,
                   double tolerance);
+
+/* Frees a search that is all zeros or has been opened. */
 void lw_hsvi_free(lw_hsvi *search);
+
 /* Declares a search that is freed on every way out of the block. */
 #define LW_HSVI(name) lw_hsvi name __attribute__((cleanup(lw_hsvi_free))) = {0}
 
+/* When a run should stop, and what it has found by then. Times are on the clock of `lw_now`. */
 typedef struct {
-    double until;     /* on lw_now's clock */
-    double most_work; /* or infinity */
-    double to_beat;   /* stop once the value is clearly under this, or at all under it after `soon`; NAN never
-                         does */
-    double soon;
-    const char *stage; /* for progress, if any is wanted */
-    double sense;
+    double until;     /* The deadline. */
+    double most_work; /* A limit on the search's `work`, or infinity. */
+    /* The run stops once its value is clearly under `to_beat`, or after the time `soon` once it is under at
+     * all. With NAN it never stops for this reason. */
+    double to_beat, soon;
+    const char *stage; /* The name under which progress is reported, or NULL for no reports. */
+    double sense;      /* 1 to report progress as costs, and -1 as rewards. */
 
-    double value, bound; /* at the start */
+    /* The results. `value` is infinite if no plan has been found that surely ends where one must. */
+    double value, bound;
     bool converged;
 } lw_hsvi_goal;
 
+/* Runs trials until the bounds meet or the goal says to stop. Stopping early is no failure. */
 bool lw_hsvi_run(lw_hsvi *search, lw_hsvi_goal *goal);
-/* Lists each start's node, and then every node whose vector is in use. Fails if no plan found surely ends. */
+
+/* Appends to `nodes` the best node for each start, and then every node whose vector is in use. It fails with
+ * LW_NO_SOLUTION if runs must end and no plan has been found that surely does. */
 bool lw_hsvi_result(lw_hsvi *search, lw_pool *pool, lw_ints *nodes);
 
-/* ---- The plans' side ---- */
+/* ---- The value: vectors.c and improve.c ---- */
 
-/* Adds the vector of the controller's node, which must be later than any in its set. */
+/* Adds the vector of a controller's node, which must be later than every node that has a vector in its block.
+ */
 bool lw_hsvi_add_vector(lw_hsvi *search, int node, const double *vector, int witness);
-/* A query that looks only through the vectors that are new to the estimate. */
+
+/* Returns a query for the best vector at a belief, which skips the vectors that the estimate has seen. */
 lw_query lw_hsvi_query(lw_hsvi *search, int block, lw_distribution belief, const lw_estimate *estimate);
-/* On the CPU, where it cannot fail. */
+
+/* Answers queries. It runs on the CPU, where it cannot fail. */
 void lw_hsvi_match(const lw_hsvi *search, lw_query *queries, int count);
+
+/* Stores an answered query in the estimate from which it was made. */
 void lw_hsvi_answer(const lw_hsvi *search, int block, const lw_query *query, lw_estimate *estimate);
-/* Brings a visit's own value up to date. */
-bool lw_hsvi_refresh(lw_hsvi *search, int visit);
-/* Drops the vectors that no visit needs, once there are many new ones. */
+
+/* Brings a visit's value up to date with the vectors. */
+void lw_hsvi_refresh(lw_hsvi *search, int visit);
+
+/* Drops the vectors of a block that no visit needs. */
 bool lw_hsvi_prune(lw_hsvi *search, int block);
-/* Policy iteration: links the vectors in use to each other, evaluates that controller, and keeps what gains. */
+
+/* Does the same, but only if the block's set has grown by half since it was last pruned. */
+bool lw_hsvi_prune_if_due(lw_hsvi *search, int block);
+
+/* Takes one step of policy iteration, if that is likely to cost at most `most_work`. `done` says whether it
+ * did. */
 bool lw_hsvi_close_loops(lw_hsvi *search, double most_work, bool *done);
 
-/* ---- The bound's side ---- */
+/* ---- The bound: sawtooth.c and envelope.c ---- */
 
+/* Sets the corners from the informed bound. Returns false, with no message, if memory runs out. */
 bool lw_sawtooth_open(lw_hsvi *search);
+
+/* Brings the bound in a belief's estimate up to date with the corners and the teeth. */
 void lw_sawtooth_refresh(lw_hsvi *search, int block, lw_distribution belief, lw_estimate *estimate);
+
+/* Records a proven bound at a visit, if it is higher than the one known. */
 bool lw_sawtooth_raise(lw_hsvi *search, int visit, double bound);
 
-/* Backups cannot raise the bound on a free loop, and raise it slowly on a cheap one. This solves the visits as
- * an MDP in which the bound is the cost of leaving them, and visits where its policy leaves. */
+/* Raises the bound by solving all visits together as an MDP, and visits the beliefs where that MDP's policy
+ * leaves them. Running out of time is no failure. */
 bool lw_hsvi_solve_envelope(lw_hsvi *search);
 
-/* ---- Both ---- */
+/* ---- Both: hsvi.c ---- */
 
-/* The value and the bound of all starts together, as they were last refreshed. */
+/* Returns the value and the bound, averaged over the starts, as they were last refreshed. */
 lw_estimate lw_hsvi_start(const lw_hsvi *search);
-bool lw_hsvi_refresh_starts(lw_hsvi *search);
 
-/* The visit of a belief, new or old, or -1 if memory has run out. */
+/* Brings the value of every start up to date. */
+void lw_hsvi_refresh_starts(lw_hsvi *search);
+
+/* Returns the visit of a belief, new or old, or -1 if memory has run out. */
 int lw_hsvi_visit(lw_hsvi *search, int block, lw_distribution belief);
-/* One Bellman backup of the value, and of the bound if `optimistic` is given, which gets the bound's best
- * action. Leaves the visit's successors in `after`. */
+
+/* Backs up the value at a visit. If `optimistic` is not NULL it backs up the bound too, and stores there the
+ * action that is best by the bound. It leaves the visit's successors in `after`. */
 bool lw_hsvi_update(lw_hsvi *search, int visit, int *optimistic);
+
+/* Returns the least gain for which a new vector is worth keeping. */
+static inline double lw_hsvi_least_gain(const lw_hsvi *search) {
+    return LW_LEAST_GAIN * search->tolerance * (1 - search->blocks->discount);
+}
 
 #endif

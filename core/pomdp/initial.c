@@ -1,3 +1,17 @@
+/* clang-format off */
+/* The bounds from which the POMDP solvers start.
+ *
+ * The fast informed bound is the fixed point of
+ *
+ *     Q(s, a) = cost(s, a) + discount * sum over o of  min over a' of  sum over t of
+ *                                                       P(t | s, a) P(o | a, t) Q(t, a')
+ *
+ *     Q = the action values of the fully observable model                   (`bound_by_mdp`)
+ *     sweep the equation, and keep each Q that rises                        (`sweep_informed_bound`)
+ *
+ * The first Q is a bound because seeing the state never hurts. The equation maps bounds to bounds, so the sweeps
+ * may stop at any time. */
+/* clang-format on */
 #include "core/pomdp/initial.h"
 
 #include "core/mdp/solvers.h"
@@ -5,6 +19,18 @@
 /* The informed bound is sound after any number of sweeps, so they stop at this many operations. */
 static const double MOST_INFORMED_WORK = 2e8;
 
+/* Solves the fully observable model to the end, even past the deadline, since no bound exists before that. */
+static bool solve_mdp(lw_pool *pool, lw_mdp *mdp, lw_weighted *request, lw_solution *solution,
+                      lw_monitor *monitor) {
+    if (!lw_solution_new(pool, mdp, solution, monitor))
+        return false;
+    monitor->finishing = true;
+    const bool solved = lw_mdp_solve(mdp, request, solution, monitor);
+    monitor->finishing = false;
+    return solved && lw_may_finish(monitor);
+}
+
+/* Starts `informed` from the action values of the fully observable model, and fills `mdp_action`. */
 static bool bound_by_mdp(lw_pool *pool, lw_initial_bounds *initial, const lw_job *job, const double *weights) {
     LW_SCRATCH(scratch);
     const lw_model *model = job->model;
@@ -13,33 +39,34 @@ static bool bound_by_mdp(lw_pool *pool, lw_initial_bounds *initial, const lw_job
     lw_weighted request = {
         .weights = weights, .tolerance = LW_EXACT * lw_weighted_scale(model, weights).finest, .to_beat = NAN};
     lw_solution solution;
-    job->monitor->finishing = true;
-    const bool solved = mdp && lw_solution_new(&scratch, mdp, &solution, job->monitor) &&
-                        lw_mdp_solve(mdp, &request, &solution, job->monitor);
-    job->monitor->finishing = false;
-    initial->informed = LW_NEW(pool, double, blocks->rows.count);
-    initial->seen_action = LW_NEW(pool, int, model->states);
-    if (!solved || !lw_may_finish(job->monitor) || !lw_pool_ok(pool, job->monitor))
+    if (!mdp || !solve_mdp(&scratch, mdp, &request, &solution, job->monitor))
         return false;
-    for (int state = 0; state < model->states; state++)
-        initial->seen_action[state] =
-            solution.choice[state] < 0
-                ? -1
-                : lw_root_action(mdp->model, state, mdp->model->row_action.at[solution.choice[state]]);
+    initial->informed = LW_NEW(pool, double, blocks->rows.count);
+    initial->mdp_action = LW_NEW(pool, int, model->states);
+    if (!lw_pool_ok(pool, job->monitor))
+        return false;
+    for (int state = 0; state < model->states; state++) {
+        const int row = solution.choice[state];
+        initial->mdp_action[state] =
+            row < 0 ? -1 : lw_root_action(mdp->model, state, mdp->model->row_action.at[row]);
+    }
     for (int i = 0; i < blocks->rows.count; i++) {
         const int row = blocks->rows.at[i];
         const double value =
             initial->costs[i] +
             blocks->discount * lw_expectation(lw_matrix_row(&model->edges, row), solution.values);
-        bool lost = false;
+        /* Where runs must end, a row that risks a dead end is never usable. */
+        bool risks_dead_end = false;
         LW_FOR_EDGES (edge, model, row)
-            lost |= blocks->criterion != LW_DISCOUNTED && mdp->hops[edge->index] < 0;
-        initial->informed[i] = lost ? LW_NEVER : fmax(value - request.error, -LW_NEVER);
+            risks_dead_end |= blocks->criterion != LW_DISCOUNTED && mdp->hops[edge->index] < 0;
+        /* Subtracting the solver's error keeps the value a true lower bound. */
+        initial->informed[i] = risks_dead_end ? LW_NEVER : fmax(value - request.error, -LW_NEVER);
     }
     return true;
 }
 
-/* `sums` gets, for each state, the least over the next actions of what this branch adds. */
+/* Adds one observation's term of the equation to `sums`, for each of the block's `size` states. `room` holds 2
+ * * `widest` numbers. Returns the work done. */
 static double add_branch(const lw_initial_bounds *initial, const lw_move *move, int size,
                          const lw_branch *branch, double *room, double *sums) {
     const lw_blocks *blocks = initial->blocks;
@@ -68,26 +95,40 @@ static double add_branch(const lw_initial_bounds *initial, const lw_move *move, 
     return work;
 }
 
-static void inform(lw_initial_bounds *initial, const lw_job *job, double epsilon, double *room) {
+/* Applies the equation to one offered move. It adds to `work`, and returns the most that any Q rose. */
+static double raise_move(lw_initial_bounds *initial, const lw_move *move, int size, double *room,
+                         double *work) {
     const lw_blocks *blocks = initial->blocks;
-    double *sums = room + 2 * blocks->widest, work = 0, gain = INFINITY;
-    while (gain > epsilon * fmax(1 - blocks->discount, 1e-3) && work < MOST_INFORMED_WORK &&
-           !lw_should_stop(job->monitor)) {
+    double *sums = room + 2 * blocks->widest;
+    LW_ZERO(sums, size);
+    LW_FOR_SPAN (branch, move->branches)
+        *work += add_branch(initial, move, size, &blocks->branches.at[branch], room, sums);
+    double gain = 0;
+    for (int i = 0; i < size; i++) {
+        double *q = &initial->informed[move->first_row + i];
+        const double value = initial->costs[move->first_row + i] + blocks->discount * sums[i];
+        if (value > *q && !lw_is_never(*q)) {
+            gain = fmax(gain, value - *q);
+            *q = lw_is_never(value) ? LW_NEVER : value;
+        }
+    }
+    return gain;
+}
+
+/* Sweeps until the bound is within about epsilon of its fixed point, or work or time runs out. Later blocks
+ * tend to follow earlier ones, so each sweep goes backwards. `room` holds 3 * `widest` numbers. */
+static void sweep_informed_bound(lw_initial_bounds *initial, const lw_job *job, double epsilon, double *room) {
+    const lw_blocks *blocks = initial->blocks;
+    const double enough = epsilon * fmax(1 - blocks->discount, 1e-3);
+    double work = 0;
+    double gain = INFINITY;
+    while (gain > enough && work < MOST_INFORMED_WORK && !lw_should_stop(job->monitor)) {
         gain = 0;
         for (int at = blocks->moves.count - 1; at >= 0 && work < MOST_INFORMED_WORK; at--) {
             const lw_move *move = &blocks->moves.at[at];
             const int size = move->offered ? lw_block_size(blocks, at / blocks->model->actions) : 0;
-            LW_ZERO(sums, size);
-            LW_FOR_SPAN (branch, move->branches)
-                work += size ? add_branch(initial, move, size, &blocks->branches.at[branch], room, sums) : 0;
-            for (int i = 0; i < size; i++) {
-                double *own = &initial->informed[move->first_row + i];
-                const double value = initial->costs[move->first_row + i] + blocks->discount * sums[i];
-                if (value > *own && !lw_is_never(*own)) {
-                    gain = fmax(gain, value - *own);
-                    *own = lw_is_never(value) ? LW_NEVER : value;
-                }
-            }
+            if (size > 0)
+                gain = fmax(gain, raise_move(initial, move, size, room, &work));
             work += 1 + size;
         }
     }
@@ -107,18 +148,21 @@ double lw_informed_bound(const lw_initial_bounds *initial, int block, lw_distrib
     return least;
 }
 
-static bool add_simple_policies(lw_pool *pool, lw_initial_bounds *initial, lw_entry *middle) {
+/* Builds the controller of the simple policies. `uniform` is room for a belief over the widest block. Returns
+ * false if memory runs out. */
+static bool add_simple_policies(lw_pool *pool, lw_initial_bounds *initial, lw_entry *uniform) {
     const lw_blocks *blocks = initial->blocks;
     const int count = blocks->sets.count, actions = blocks->model->actions;
     for (int i = 0; i < blocks->widest; i++)
-        middle[i] = (lw_entry){i, 1};
+        uniform[i] = (lw_entry){i, 1};
     initial->policies = actions + 1;
     for (int node = 0; node < initial->policies * count; node++) {
         const int block = node % count;
         int action = node / count;
         if (action == actions || !lw_block_move(blocks, block, action)->offered) {
-            action = 0; /* in a block that nothing enters, and that offers none */
-            lw_informed_bound(initial, block, (lw_distribution){middle, lw_block_size(blocks, block)}, &action);
+            action = 0; /* This stays only in a block that offers no action, which nothing enters. */
+            lw_informed_bound(initial, block, (lw_distribution){uniform, lw_block_size(blocks, block)},
+                              &action);
         }
         int *links = lw_controller_add(pool, &initial->controller, blocks, block, action);
         if (!links)
@@ -129,17 +173,18 @@ static bool add_simple_policies(lw_pool *pool, lw_initial_bounds *initial, lw_en
     return true;
 }
 
+/* Does the work of `lw_initial_build`, which marks the monitor as preparing for as long as it lasts. */
 static bool build(lw_pool *pool, lw_initial_bounds *initial, const lw_job *job, const lw_blocks *blocks,
                   const double *weights) {
     LW_SCRATCH(scratch);
     *initial = (lw_initial_bounds){.blocks = blocks, .costs = lw_blocks_weigh(pool, blocks, weights)};
     double *room = LW_NEW(&scratch, double, 3 * (int64_t)blocks->widest);
-    lw_entry *middle = LW_NEW(&scratch, lw_entry, blocks->widest);
+    lw_entry *uniform = LW_NEW(&scratch, lw_entry, blocks->widest);
     if (!lw_pool_ok(pool, job->monitor) || !lw_pool_ok(&scratch, job->monitor) ||
         !bound_by_mdp(pool, initial, job, weights))
         return false;
-    inform(initial, job, lw_epsilon(job, lw_weighted_scale(job->model, weights), 0), room);
-    if (!add_simple_policies(pool, initial, middle))
+    sweep_informed_bound(initial, job, lw_epsilon(job, lw_weighted_scale(job->model, weights), 0), room);
+    if (!add_simple_policies(pool, initial, uniform))
         return lw_no_memory(job->monitor);
     initial->evaluation = (lw_evaluation){
         .blocks = blocks, .controller = &initial->controller, .discount = blocks->discount, .weights = weights};

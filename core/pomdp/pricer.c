@@ -1,57 +1,30 @@
-/* The methods that are built on the search: one weighted problem, and global slack. */
+/* Global slack on a POMDP. core/columns mixes known policies, called columns, and asks for the best policy
+ * under some weights, which is called pricing. This file answers each such request with one run of the search.
+ */
 #include "core/columns/columns.h"
 #include "core/pomdp/hsvi.h"
 #include "core/pomdp/solvers.h"
 
-lw_policy *lw_pomdp_hsvi(const lw_job *job) {
-    LW_HSVI(search);
-    double weights[LW_MAX_OBJECTIVES];
-    lw_job_weights(job, weights);
-    lw_plan *plan = lw_plan_new(job, LW_FROM_START, 0);
-    if (!plan)
-        return NULL;
-    lw_hsvi_goal goal = {.until = job->monitor->deadline,
-                         .most_work = job->most_work > 0 ? job->most_work : INFINITY,
-                         .to_beat = NAN,
-                         .stage = lw_weighted_name(job->model, weights),
-                         .sense = job->model->sense[job->problem->order[0]]};
-    lw_ints nodes = {0};
-    bool made = lw_hsvi_open(&search, job, &plan->blocks, weights,
-                             lw_epsilon(job, lw_weighted_scale(job->model, weights), 0)) &&
-                lw_hsvi_run(&search, &goal) && lw_hsvi_result(&search, &search.pool, &nodes) &&
-                lw_plan_adopt(plan, &search.controller, nodes.at, nodes.count, 1);
-    if (made && job->model->objectives == 1) /* the start's vector is the controller's value already */
-        plan->base.value[0] = goal.value / weights[0];
-    else
-        made = made && lw_plan_measure(plan, job->monitor);
-    if (made) {
-        lw_policy_weigh(&plan->base, weights, goal.bound, job);
-        plan->base.report.converged |= goal.converged;
-        lw_policy_count(&plan->base, "vectors", nodes.count - lw_start_count(job->model));
-        lw_policy_count(&plan->base, "beliefs", search.visits.count);
-    }
-    return lw_plan_finish(plan, made, job);
-}
-
-/* A column's controller, and its anchors, the first of which are the starts' roots. */
+/* One policy that the search has found. */
 typedef struct {
     lw_controller controller;
-    lw_ints nodes;
+    lw_ints nodes; /* The root of each start, and then the other nodes at which an agent may enter. */
 } column;
 
 typedef struct {
     lw_columns base;
     lw_blocks blocks;
-    int levels_left;
-    double level_began, level_ends;
+    int levels_left; /* The objectives left to rank at the last request. A change begins a level. */
+    double level_began, level_ends; /* The times between which the present level runs. */
 } pricer;
 
+/* Frees a pricer when the workspace drops it. */
 static void release(void *data) {
     lw_pool_free(&((pricer *)data)->base.pool);
 }
 
-/* Each level gets an equal part of the time that is left, and a search stops early once it has a gain to show.
- */
+/* Returns when the search for a request should stop. Each level gets an equal part of the time that is left,
+ * and a search stops early once it has a column that improves the mixture. */
 static lw_hsvi_goal goal_for(pricer *self, const lw_pricing *request) {
     const double now = lw_now();
     if (self->levels_left != request->levels_left) {
@@ -65,6 +38,7 @@ static lw_hsvi_goal goal_for(pricer *self, const lw_pricing *request) {
                           .soon = now + (self->level_ends - self->level_began) / 12};
 }
 
+/* Finds the best policy under the request's weights, and fills in its costs and a bound. */
 static bool price(lw_columns *columns, lw_pricing *request) {
     LW_HSVI(search);
     pricer *self = (pricer *)columns;
@@ -75,6 +49,7 @@ static bool price(lw_columns *columns, lw_pricing *request) {
     column *made = request->plan = LW_NEW(&columns->pool, column, 1);
     if (!lw_pool_ok(&columns->pool, job->monitor) ||
         !lw_hsvi_open(&search, job, &self->blocks, request->weights, request->tolerance)) {
+        /* If time ran out while the search was opening, the columns found so far still give an answer. */
         *request = (lw_pricing){.weights = request->weights, .bound = -INFINITY, .last = true};
         return columns->plans.count > 0 && lw_is_overdue(job->monitor) && lw_may_finish(job->monitor);
     }
@@ -88,11 +63,13 @@ static bool price(lw_columns *columns, lw_pricing *request) {
     lw_entries *roots = LW_NEW(&search.pool, lw_entries, lw_start_count(job->model));
     for (int start = 0; roots && start < lw_start_count(job->model); start++)
         LW_PUSH(&search.pool, roots[start], (lw_entry){made->nodes.at[start], 1});
-    return lw_pool_ok(&search.pool, job->monitor) &&
-           lw_controller_value(&self->blocks, &made->controller, roots, self->blocks.discount, &job->engine,
+    if (!lw_pool_ok(&search.pool, job->monitor))
+        return false;
+    return lw_controller_value(&self->blocks, &made->controller, roots, self->blocks.discount, &job->engine,
                                request->costs, job->monitor);
 }
 
+/* Returns the policy that draws one column of the final mixture at the start of each episode. */
 static lw_policy *plan_of(const pricer *self, const lw_ranking *ranking) {
     const lw_job *job = self->base.job;
     lw_plan *plan = lw_plan_like(job);
@@ -103,8 +80,8 @@ static lw_policy *plan_of(const pricer *self, const lw_ranking *ranking) {
         lw_plan_adopt(plan, &own->controller, own->nodes.at, own->nodes.count,
                       self->base.mixture.shares[i].probability);
     }
-    LW_COPY(plan->base.value, self->base.mixture.costs,
-            job->model->objectives); /* each column has been evaluated */
+    /* Each column has been evaluated, so the mixture's costs are the policy's value. */
+    LW_COPY(plan->base.value, self->base.mixture.costs, job->model->objectives);
     lw_ranking_report(ranking, job, &plan->base);
     lw_policy_count(&plan->base, "columns", self->base.plans.count);
     lw_policy_count(&plan->base, "weighted_solves", self->base.pricings);
@@ -113,8 +90,10 @@ static lw_policy *plan_of(const pricer *self, const lw_ranking *ranking) {
 
 lw_columns *lw_pomdp_columns(const lw_job *job) {
     pricer *self = lw_workspace_keep(job, LW_KEPT_COLUMNS, sizeof *self, release);
-    if (!self ||
-        (!self->base.price && !lw_job_blocks(&self->base.pool, job, LW_FROM_START, true, &self->blocks)))
+    if (!self)
+        return NULL;
+    const bool is_new = !self->base.price;
+    if (is_new && !lw_job_blocks(&self->base.pool, job, LW_FROM_START, true, &self->blocks))
         return NULL;
     self->base.job = job;
     self->base.price = price;

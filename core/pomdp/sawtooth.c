@@ -1,6 +1,13 @@
-/* The optimistic bound between the beliefs at which it is known (Hauskrecht, 2000). The optimal cost is
- * concave, so a belief that holds some share of a known one gains that share of its height over the corners'
- * plane. */
+/* clang-format off */
+/* The bound between the beliefs at which it is known, by sawtooth interpolation (Hauskrecht, 2000).
+ *
+ * 1. The optimal cost is concave in the belief, so it lies above the plane through the bounds at the corners.
+ * 2. A tooth is a belief t at which the bound is known to lie `gain` above that plane.
+ * 3. Any belief b is share * t plus a mixture of corners, where  share = min over s of b(s) / t(s).
+ * 4. By concavity again,
+ *
+ *        bound(b) = plane(b) + max over teeth of  share * gain */
+/* clang-format on */
 #include "core/pomdp/hsvi.h"
 
 enum { FEW_TEETH = 16 };
@@ -8,16 +15,24 @@ enum { FEW_TEETH = 16 };
 bool lw_sawtooth_open(lw_hsvi *search) {
     for (int block = 0; block < search->blocks->sets.count; block++) {
         const int size = lw_block_size(search->blocks, block);
-        double *corners = search->bounds[block].corners = LW_NEW(&search->pool, double, size);
-        for (int place = 0, action = 0; corners && place < size; place++)
-            corners[place] = fmin(lw_informed_bound(&search->initial, block,
-                                                    (lw_distribution){&(lw_entry){place, 1}, 1}, &action),
-                                  LW_NEVER);
+        double *corners = LW_NEW(&search->pool, double, size);
+        if (!corners)
+            return false;
+        search->bounds[block].corners = corners;
+        for (int place = 0; place < size; place++) {
+            const lw_entry certain = {place, 1};
+            int action = 0;
+            const double bound =
+                lw_informed_bound(&search->initial, block, (lw_distribution){&certain, 1}, &action);
+            corners[place] = fmin(bound, LW_NEVER);
+        }
     }
     return !search->pool.failed;
 }
 
-/* The greatest gain from the teeth since `first`, if it is over `gain`. */
+/* Returns the greatest share * gain of the teeth from place `first` on, or `gain` if none beats that. New teeth
+ * tend to be the highest, so they are tried first, and a tooth is abandoned once its share is too small to win.
+ * */
 static double best_gain(lw_hsvi *search, const lw_block_bounds *bounds, int first, lw_distribution belief,
                         double gain) {
     double *dense = search->dense;
@@ -25,7 +40,8 @@ static double best_gain(lw_hsvi *search, const lw_block_bounds *bounds, int firs
     LW_FOR_ENTRIES (entry, belief)
         dense[entry->index] = entry->probability;
     for (const lw_tooth *tooth = bounds->teeth.at + bounds->teeth.count; tooth > bounds->teeth.at + first;) {
-        if ((--tooth)->gain <= gain)
+        tooth--;
+        if (tooth->gain <= gain)
             continue;
         const lw_distribution known = lw_belief_at(&search->beliefs, tooth->visit);
         const double needed = gain / tooth->gain;
@@ -57,18 +73,19 @@ void lw_sawtooth_refresh(lw_hsvi *search, int block, lw_distribution belief, lw_
     estimate->teeth_checked = search->teeth;
 }
 
+/* Returns how far a visit's bound lies above the plane through the corners. */
 static double height_of(const lw_hsvi *search, const lw_block_bounds *bounds, int visit) {
     return fmax(search->visits.at[visit].own.bound -
                     lw_expectation(lw_belief_at(&search->beliefs, visit), bounds->corners),
                 0);
 }
 
-/* Drops the teeth that a later one of the same visit replaces, or that others cover. */
+/* Drops the teeth that have been replaced by a later one at the same visit, or that later teeth cover. */
 static void prune(lw_hsvi *search, lw_block_bounds *bounds) {
     for (int i = 0; i < bounds->teeth.count; i++) {
         lw_tooth *tooth = &bounds->teeth.at[i];
         const double own = tooth->gain, nearly = own * (1 - 1e-12);
-        tooth->gain = 0;
+        tooth->gain = 0; /* The tooth must not cover itself. */
         if (own > 0 &&
             best_gain(search, bounds, i, lw_belief_at(&search->beliefs, tooth->visit), nearly) <= nearly)
             tooth->gain = own;
@@ -91,6 +108,7 @@ bool lw_sawtooth_raise(lw_hsvi *search, int visit, double bound) {
     own->own.bound = fmin(bound, LW_NEVER);
     search->changes++;
     if (belief.count == 1) {
+        /* Raising a corner tilts the plane, so every tooth's height must be measured again. */
         bounds->corners[belief.at->index] = own->own.bound;
         for (int i = 0; i < bounds->teeth.count; i++)
             if (bounds->teeth.at[i].gain > 0)
