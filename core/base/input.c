@@ -10,12 +10,18 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-enum { CHUNK = 1 << 16, FREELY_UNPACKED = 256 << 20, MOST_UNPACKING = 200, TAR_MAGIC_AT = 257 };
+enum {
+    CHUNK = 1 << 16,             /* The bytes that are read at a time. */
+    FREELY_UNPACKED = 256 << 20, /* Any file may unpack to this size. */
+    MOST_UNPACKING = 200,        /* Past that, it may grow by at most this factor. */
+    TAR_MAGIC_AT = 257           /* The place of the word "ustar" in a tar file. */
+};
 
 bool lw_check_text_size(const char *path, size_t size, lw_monitor *monitor) {
-    return size <= LW_MAX_TEXT ||
-           lw_fail_as(LW_PAST_LIMIT, monitor, "%s: it holds more than the limit of %zu MB", path,
-                      LW_MAX_TEXT >> 20);
+    if (size > LW_MAX_TEXT)
+        return lw_fail_as(LW_PAST_LIMIT, monitor, "%s: it holds more than the limit of %zu MB", path,
+                          LW_MAX_TEXT >> 20);
+    return true;
 }
 
 /* No text in any encoding has eight zero bytes in a row. Looking early refuses a device or a disk image. */
@@ -29,8 +35,10 @@ static bool holds_at(const lw_text *text, size_t at, const char *magic) {
 }
 
 static bool is_packed(const lw_text *text) {
-    return (holds_at(text, 0, "BZh") && holds_at(text, 4, "1AY&SY")) || holds_at(text, 0, "\3757zXZ") ||
-           (holds_at(text, TAR_MAGIC_AT, "ustar") && looks_binary(text->bytes, text->size));
+    const bool is_bzip2 = holds_at(text, 0, "BZh") && holds_at(text, 4, "1AY&SY");
+    const bool is_xz = holds_at(text, 0, "\3757zXZ");
+    const bool is_tar = holds_at(text, TAR_MAGIC_AT, "ustar") && looks_binary(text->bytes, text->size);
+    return is_bzip2 || is_xz || is_tar;
 }
 
 /* A text that is being read, a chunk at a time. */
@@ -41,19 +49,25 @@ typedef struct {
     lw_monitor *monitor;
 } filling;
 
+/* Makes room for another chunk. The first guess at the whole size is the file's own, and it then doubles. */
 static bool make_room(filling *fill) {
     lw_text *text = fill->text;
-    if (!text->bytes || text->size + CHUNK >= fill->capacity) {
-        fill->capacity =
-            LW_MIN(text->bytes ? 2 * fill->capacity : fill->file_size, LW_MAX_TEXT) + (size_t)2 * CHUNK;
-        text->bytes = lw_pool_resize(fill->pool, text->bytes, fill->capacity);
-    }
-    return text->bytes || lw_fail_as(LW_PAST_LIMIT, fill->monitor, "%s: it does not fit in memory", text->name);
+    if (text->bytes && text->size + CHUNK < fill->capacity)
+        return true;
+    const size_t guess = text->bytes ? 2 * fill->capacity : fill->file_size;
+    fill->capacity = LW_MIN(guess, LW_MAX_TEXT) + (size_t)2 * CHUNK;
+    text->bytes = lw_pool_resize(fill->pool, text->bytes, fill->capacity);
+    if (!text->bytes)
+        return lw_fail_as(LW_PAST_LIMIT, fill->monitor, "%s: it does not fit in memory", text->name);
+    return true;
 }
 
+/* Adds the bytes that were just read to the text, and refuses the file as soon as it is clearly unfit. A map
+ * in OpenStreetMap's binary format is the one file that need not be text. */
 static bool take_chunk(filling *fill, size_t size) {
     lw_text *text = fill->text;
-    text->bytes[text->size += size] = 0;
+    text->size += size;
+    text->bytes[text->size] = 0;
     if (looks_binary(text->bytes + text->size - size, size) && !is_packed(text) &&
         !memmem(text->bytes, LW_MIN(text->size, 32), "OSMHeader", strlen("OSMHeader")))
         return lw_fail_at(fill->monitor, text->name, 0, "it is not a text file: it holds zero bytes");
@@ -62,9 +76,12 @@ static bool take_chunk(filling *fill, size_t size) {
                           "%s: it unpacks to more than %d times its size, which is the limit past %d MB; "
                           "unpack it first if it is genuine",
                           text->name, MOST_UNPACKING, FREELY_UNPACKED >> 20);
-    return lw_check_text_size(text->name, text->size, fill->monitor) && lw_may_go_on(fill->monitor);
+    if (!lw_check_text_size(text->name, text->size, fill->monitor))
+        return false;
+    return lw_may_go_on(fill->monitor);
 }
 
+/* Reads the whole file. zlib passes a file that is not gzipped through as it is. */
 static bool read_gzip(filling *fill, gzFile file) {
     for (int got = 1; got > 0;) {
         if (!make_room(fill))
@@ -75,8 +92,9 @@ static bool read_gzip(filling *fill, gzFile file) {
     }
     int status = Z_OK;
     gzerror(file, &status);
-    return status == Z_OK ||
-           lw_fail_at(fill->monitor, fill->text->name, 0, "%s",
+    if (status == Z_OK)
+        return true;
+    return lw_fail_at(fill->monitor, fill->text->name, 0, "%s",
                       status == Z_ERRNO ? strerror(errno) : "the gzip data is cut short or damaged");
 }
 
@@ -90,7 +108,8 @@ static bool read_entry(filling *fill, struct archive *archive) {
     for (la_ssize_t got = 1; got > 0;) {
         if (!make_room(fill))
             return false;
-        if ((got = archive_read_data(archive, fill->text->bytes + fill->text->size, CHUNK)) < 0)
+        got = archive_read_data(archive, fill->text->bytes + fill->text->size, CHUNK);
+        if (got < 0)
             return refuse_archive(fill, archive);
         if (!take_chunk(fill, (size_t)got))
             return false;
@@ -100,10 +119,17 @@ static bool read_entry(filling *fill, struct archive *archive) {
 
 /* Folders, links and the hidden files that systems add are no models. */
 static bool is_content(struct archive_entry *entry) {
-    const char *path = archive_entry_pathname(entry), *slash = path ? strrchr(path, '/') : NULL;
-    return archive_entry_filetype(entry) == AE_IFREG && !(path && (slash ? slash[1] : *path) == '.');
+    if (archive_entry_filetype(entry) != AE_IFREG)
+        return false;
+    const char *path = archive_entry_pathname(entry);
+    if (!path)
+        return true;
+    const char *slash = strrchr(path, '/');
+    const char *name = slash ? slash + 1 : path;
+    return *name != '.';
 }
 
+/* Reads the one file that an archive may hold. */
 static bool read_archive(filling *fill, struct archive *archive, const lw_text *packed) {
     archive_read_support_filter_bzip2(archive);
     archive_read_support_filter_xz(archive);
@@ -112,7 +138,10 @@ static bool read_archive(filling *fill, struct archive *archive, const lw_text *
     if (archive_read_open_memory(archive, packed->bytes, packed->size) != ARCHIVE_OK)
         return refuse_archive(fill, archive);
     struct archive_entry *entry = NULL;
-    for (int status; (status = archive_read_next_header(archive, &entry)) != ARCHIVE_EOF;) {
+    while (true) {
+        const int status = archive_read_next_header(archive, &entry);
+        if (status == ARCHIVE_EOF)
+            break;
         if (status < ARCHIVE_WARN)
             return refuse_archive(fill, archive);
         if (is_content(entry) && fill->text->bytes)
@@ -121,9 +150,12 @@ static bool read_archive(filling *fill, struct archive *archive, const lw_text *
         if (is_content(entry) && !read_entry(fill, archive))
             return false;
     }
-    return fill->text->bytes || lw_fail_at(fill->monitor, packed->name, 0, "the tar holds no file");
+    if (!fill->text->bytes)
+        return lw_fail_at(fill->monitor, packed->name, 0, "the tar holds no file");
+    return true;
 }
 
+/* Replaces the text by what it unpacks to. */
 static bool unpack(filling *fill) {
     const lw_text packed = *fill->text;
     struct archive *archive = archive_read_new();
@@ -149,5 +181,7 @@ bool lw_bytes_read(lw_pool *pool, const char *path, lw_text *text, lw_monitor *m
     filling fill = {.pool = pool, .text = text, .file_size = (size_t)status.st_size, .monitor = monitor};
     const bool read = read_gzip(&fill, file);
     gzclose(file);
-    return read && (!is_packed(text) || unpack(&fill));
+    if (read && is_packed(text))
+        return unpack(&fill);
+    return read;
 }

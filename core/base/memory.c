@@ -1,3 +1,8 @@
+/* Each block comes from malloc, and has a header that links it into its pool's list:
+ *
+ *     | shift | header | the caller's items | what is left of the spare bytes |
+ *
+ * The shift makes the items of a large block begin on a cache line. */
 #include "core/base/memory.h"
 
 #include <limits.h>
@@ -9,18 +14,24 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-/* Linux grants any request and kills the process later, so large ones are checked first. */
-enum { CHECKED_BYTES = 64 << 20, HUGE_PAGE = 2 << 20, CACHE_LINE = 64, ALIGNED_BYTES = 2048 };
+enum {
+    /* Linux grants any request and kills the process later. So a pool asks how much memory is left each time
+     * that its size passes a multiple of this. */
+    CHECKED_BYTES = 64 << 20,
+    HUGE_PAGE = 2 << 20,
+    CACHE_LINE = 64,
+    ALIGNED_BYTES = 2048 /* Blocks of at least this size begin on a cache line. */
+};
 
 typedef struct lw_block {
     _Alignas(16) struct lw_block *next;
     struct lw_block *previous;
-    size_t bytes;
-    size_t shift; /* from what malloc gave */
+    size_t bytes; /* The size of the caller's items. */
+    size_t shift; /* The distance of this header from the address that malloc gave. */
 } block;
 
-/* A vector that lies across two cache lines takes twice as long to load. Under ASan the spare bytes would hide
- * an overrun. */
+/* The extra bytes that let a block be aligned, since a vector that lies across two cache lines takes twice as
+ * long to load. Under ASan there are none, since they would hide an overrun. */
 static size_t spare_for(size_t bytes) {
 #ifdef __SANITIZE_ADDRESS__
     return 0;
@@ -37,7 +48,7 @@ static char *memory_of(block *head) {
     return (char *)head - head->shift;
 }
 
-/* The number after `label` at the start of a line, or infinity. */
+/* Returns the number after `label` at the start of a line of the file, or infinity if there is none. */
 static double number_in_file(const char *path, const char *label) {
     FILE *file = fopen(path, "re");
     if (!file)
@@ -56,16 +67,28 @@ static double number_in_file(const char *path, const char *label) {
     return found;
 }
 
+/* What the container may still take, or infinity. */
+static double room_in_container(void) {
+    const double limit = number_in_file("/sys/fs/cgroup/memory.max", "");
+    const double used = number_in_file("/sys/fs/cgroup/memory.stat", "anon ");
+    return isinf(used) ? limit : limit - used;
+}
+
+/* What the process may still take under LEEWAY_MEMORY_MB, or infinity. */
+static double room_under_cap(void) {
+    const char *setting = getenv("LEEWAY_MEMORY_MB");
+    const double cap = setting ? 1e6 * (double)strtol(setting, NULL, 10) : 0;
+    if (cap <= 0)
+        return INFINITY;
+    const double held = 1024 * number_in_file("/proc/self/status", "RssAnon:");
+    return isinf(held) ? cap : cap - held;
+}
+
 double lw_memory_available(void) {
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     bytes = fmin(bytes, 1024 * number_in_file("/proc/meminfo", "MemAvailable:"));
-    const double container = number_in_file("/sys/fs/cgroup/memory.max", "");
-    const double used = number_in_file("/sys/fs/cgroup/memory.stat", "anon ");
-    bytes = fmin(bytes, container - (isinf(used) ? 0 : used));
-    const char *cap = getenv("LEEWAY_MEMORY_MB");
-    const double held = cap ? number_in_file("/proc/self/status", "RssAnon:") : 0;
-    if (cap && strtol(cap, NULL, 10) > 0)
-        bytes = fmin(bytes, 1e6 * (double)strtol(cap, NULL, 10) - (isinf(held) ? 0 : 1024 * held));
+    bytes = fmin(bytes, room_in_container());
+    bytes = fmin(bytes, room_under_cap());
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
         bytes = fmin(bytes, (double)limit.rlim_cur);
@@ -74,9 +97,10 @@ double lw_memory_available(void) {
 
 static bool affordable(const lw_pool *pool, size_t more) {
     const bool passes_mark = (pool->bytes + more) / CHECKED_BYTES != pool->bytes / CHECKED_BYTES;
-    /* A loop may go on pushing into a pool that has failed, and asking the system each time would take minutes.
-     */
-    return !passes_mark || (!pool->failed && (double)more + CHECKED_BYTES < lw_memory_available());
+    if (!passes_mark)
+        return true;
+    /* A loop may go on pushing into a failed pool, and asking the system each time would take minutes. */
+    return !pool->failed && (double)more + CHECKED_BYTES < lw_memory_available();
 }
 
 /* Touching a large array page by page costs more than filling it. */
@@ -91,6 +115,7 @@ static void ask_for_huge_pages(block *head) {
 #endif
 }
 
+/* Writes a header into memory from malloc, links it into the pool, and returns the address of its items. */
 static void *attach(lw_pool *pool, char *memory, size_t bytes) {
     block *head = (block *)(memory + shift_for(memory, bytes));
     *head = (block){.next = pool->blocks, .bytes = bytes, .shift = shift_for(memory, bytes)};
@@ -101,9 +126,13 @@ static void *attach(lw_pool *pool, char *memory, size_t bytes) {
     return head + 1;
 }
 
+/* Takes a block out of its pool's list, and returns its header. */
 static block *detach(lw_pool *pool, void *items) {
     block *head = (block *)items - 1;
-    *(head->previous ? &head->previous->next : &pool->blocks) = head->next;
+    if (head->previous)
+        head->previous->next = head->next;
+    else
+        pool->blocks = head->next;
     if (head->next)
         head->next->previous = head->previous;
     pool->bytes -= head->bytes;
@@ -143,13 +172,14 @@ void *lw_pool_resize(lw_pool *pool, void *items, size_t bytes) {
     if (bytes > before && !affordable(pool, bytes - before))
         return fail(pool);
     const size_t shift = items ? ((block *)items - 1)->shift : 0;
-    char *old = items ? memory_of(detach(pool, items)) : NULL,
-         *memory = realloc(old, sizeof(block) + bytes + LW_MAX(spare_for(bytes), shift));
+    char *old = items ? memory_of(detach(pool, items)) : NULL;
+    char *memory = realloc(old, sizeof(block) + bytes + LW_MAX(spare_for(bytes), shift));
     if (!memory) {
         if (old)
             attach(pool, old, before);
         return fail(pool);
     }
+    /* At its new address the block may need another shift. */
     if (shift_for(memory, bytes) != shift)
         memmove(memory + shift_for(memory, bytes) + sizeof(block), memory + shift + sizeof(block),
                 LW_MIN(before, bytes));

@@ -48,7 +48,7 @@ double lw_now(void) {
 }
 
 void lw_set_error(lw_monitor *monitor, const char *format, ...) {
-    char text[LW_MESSAGE_SIZE]; /* an argument may be the old error */
+    char text[LW_MESSAGE_SIZE]; /* An argument may be the old error, so it is not overwritten yet. */
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
@@ -101,16 +101,21 @@ bool lw_should_stop(const lw_monitor *monitor) {
 }
 
 bool lw_may_finish(lw_monitor *monitor) {
-    if (!is_abandoned(monitor) && !(monitor->preparing && lw_is_overdue(monitor)))
+    const bool abandoned = is_abandoned(monitor);
+    const bool too_late = monitor->preparing && lw_is_overdue(monitor);
+    if (!abandoned && !too_late)
         return true;
-    monitor->gave_up = !is_abandoned(monitor);
-    return lw_may_go_on(monitor) &&
-           lw_fail_as(LW_PAST_LIMIT, monitor,
+    monitor->gave_up = !abandoned;
+    if (!lw_may_go_on(monitor))
+        return false;
+    return lw_fail_as(LW_PAST_LIMIT, monitor,
                       "the time ran out while the model was prepared; allow more time=");
 }
 
 bool lw_may_go_on(lw_monitor *monitor) {
-    return !lw_cancelled(monitor) || lw_fail_as(LW_CANCELLED, monitor, "interrupted");
+    if (lw_cancelled(monitor))
+        return lw_fail_as(LW_CANCELLED, monitor, "interrupted");
+    return true;
 }
 
 bool lw_is_overdue(const lw_monitor *monitor) {

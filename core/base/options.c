@@ -9,9 +9,12 @@ static bool check_one(const char *option, const char *known, const char *owner, 
     lw_guess guess = {.typed = key_of(lw_word_of(option))};
     lw_word offer;
     for (const char *rest = known; lw_next_word(&rest, ' ', &offer);) {
-        if (lw_word_same(guess.typed, key_of(offer)))
-            return (option[guess.typed.length] && option[guess.typed.length + 1]) ||
-                   lw_fail(monitor, "'%s' needs a value, as in %.*s", option, LW_SHOW(offer));
+        if (lw_word_same(guess.typed, key_of(offer))) {
+            const bool has_value = option[guess.typed.length] && option[guess.typed.length + 1];
+            if (!has_value)
+                return lw_fail(monitor, "'%s' needs a value, as in %.*s", option, LW_SHOW(offer));
+            return true;
+        }
         lw_guess_offer(&guess, key_of(offer));
     }
     if (!*known)
@@ -40,12 +43,16 @@ const char *lw_option_text(lw_options options, const char *key) {
 bool lw_option_number(lw_options options, const char *key, double low, double high, double *number,
                       lw_monitor *monitor) {
     const char *text = lw_option_text(options, key);
-    return !text || lw_expect_range(lw_word_of(text), key, low, high, number, monitor);
+    if (!text)
+        return true;
+    return lw_expect_range(lw_word_of(text), key, low, high, number, monitor);
 }
 
 bool lw_option_count(lw_options options, const char *key, int low, int high, int *count, lw_monitor *monitor) {
     const char *text = lw_option_text(options, key);
-    return !text || lw_expect_count(lw_word_of(text), key, low, high, count, monitor);
+    if (!text)
+        return true;
+    return lw_expect_count(lw_word_of(text), key, low, high, count, monitor);
 }
 
 bool lw_option_choice(lw_options options, const char *key, const char *choices, int *choice,

@@ -20,17 +20,27 @@ static ssize_t pack_bytes(void *packer, const char *bytes, size_t size) {
     return (ssize_t)gzfwrite(bytes, 1, size, packer);
 }
 
+/* Gives the writer a stream that gzips what it gets into the file. */
 static bool write_packed(FILE *file, const char *path, lw_writer *write, const void *data,
                          lw_monitor *monitor) {
     gzFile packer = gzdopen(dup(fileno(file)), "wb2");
     FILE *plain = packer ? fopencookie(packer, "w", (cookie_io_functions_t){.write = pack_bytes}) : NULL;
-    const bool made = plain ? write(plain, data, monitor) : cannot_write(path, monitor);
-    const bool sound = plain && !ferror(plain), flushed = plain && fclose(plain) == 0;
+    if (!plain) {
+        cannot_write(path, monitor);
+        gzclose(packer);
+        return false;
+    }
+    const bool written = write(plain, data, monitor);
+    const bool sound = !ferror(plain);
+    const bool flushed = fclose(plain) == 0;
     const bool closed = gzclose(packer) == Z_OK;
-    return made && ((sound && flushed && closed) || cannot_write(path, monitor));
+    if (written && !(sound && flushed && closed))
+        return cannot_write(path, monitor);
+    return written;
 }
 
-/* Without this a crash of the machine could still lose the new name. Some file systems cannot, and need not. */
+/* Flushes the folder of a path, which it may change. Otherwise a crash of the machine could still lose the
+ * file's new name. Some file systems cannot do this, and those need not. */
 static void sync_folder(char *path) {
     const int folder = open(dirname(path), O_RDONLY | O_CLOEXEC);
     if (folder >= 0) {
@@ -39,14 +49,27 @@ static void sync_folder(char *path) {
     }
 }
 
+/* Writes the content, and if `durable` waits until it is on the disk. */
+static bool fill(FILE *file, bool durable, const char *path, lw_writer *write, const void *data,
+                 lw_monitor *monitor) {
+    const bool packed = lw_has_extension(path, ".gz") || lw_has_extension(path, ".leeway");
+    const bool written = packed ? write_packed(file, path, write, data, monitor) : write(file, data, monitor);
+    if (!written)
+        return false;
+    if (fflush(file) != 0 || ferror(file))
+        return cannot_write(path, monitor);
+    if (durable && fsync(fileno(file)) != 0)
+        return cannot_write(path, monitor);
+    return true;
+}
+
 static bool fill_and_close(FILE *file, bool durable, const char *path, lw_writer *write, const void *data,
                            lw_monitor *monitor) {
-    const bool packed = lw_has_extension(path, ".gz") || lw_has_extension(path, ".leeway");
-    const bool made = packed ? write_packed(file, path, write, data, monitor) : write(file, data, monitor);
-    const bool stored =
-        made && ((fflush(file) == 0 && !ferror(file) && (!durable || fsync(fileno(file)) == 0)) ||
-                 cannot_write(path, monitor));
-    return (fclose(file) == 0 || !stored || cannot_write(path, monitor)) && stored;
+    const bool filled = fill(file, durable, path, write, data, monitor);
+    const bool closed = fclose(file) == 0;
+    if (filled && !closed)
+        return cannot_write(path, monitor);
+    return filled;
 }
 
 bool lw_write_file(const char *path, lw_writer *write, const void *data, lw_monitor *monitor) {
@@ -70,8 +93,9 @@ bool lw_write_file(const char *path, lw_writer *write, const void *data, lw_moni
         return cannot_write(path, monitor);
     if (exists)
         fchmod(fileno(file), old.st_mode & 0777);
-    const bool done = fill_and_close(file, true, path, write, data, monitor) &&
-                      (rename(draft, target) == 0 || cannot_write(path, monitor));
+    bool done = fill_and_close(file, true, path, write, data, monitor);
+    if (done && rename(draft, target) != 0)
+        done = cannot_write(path, monitor);
     if (done)
         sync_folder(draft);
     else

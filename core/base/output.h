@@ -6,12 +6,12 @@
 
 #include <stdio.h>
 
-/* Returns false, with the reason in the monitor, to give the file up. */
+/* Writes a file's content. Returns false, with the reason in the monitor, to give the file up. */
 typedef bool lw_writer(FILE *file, const void *data, lw_monitor *monitor);
 
-/* Writes beside the path, and then renames. A link is followed, and a device or a pipe is written to directly.
- * Files named .gz or .leeway are gzipped.
- */
+/* Has `write` fill a draft beside the path, and then renames the draft. A link is followed, and a device or a
+ * pipe is written to directly. Files named .gz or .leeway are gzipped. Returns false, with the reason in the
+ * monitor, if the writer or the system fails, and an old regular file is then unchanged. */
 bool lw_write_file(const char *path, lw_writer *write, const void *data, lw_monitor *monitor);
 
 #endif

@@ -3,31 +3,46 @@
 #include <iconv.h>
 #include <string.h>
 
+/* The length of a sequence of several bytes, as its first byte gives it, or 0 if no sequence begins so. */
+static int sequence_length(unsigned char first) {
+    if (first < 0xc0 || first >= 0xf8)
+        return 0;
+    if (first < 0xe0)
+        return 2;
+    return first < 0xf0 ? 3 : 4;
+}
+
 int lw_utf8_next(const char *text, uint32_t *code) {
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    /* For each length, the least character that needs it. UTF-8 forbids a longer form than is needed. */
+    static const uint32_t LEAST[] = {0, 0, 0x80, 0x800, 0x10000};
     const unsigned char *at = (const unsigned char *)text;
     *code = at[0];
     if (at[0] < 0x80)
         return 1;
-    const int bytes = at[0] >= 0xf8 ? 0 : at[0] >= 0xf0 ? 4 : at[0] >= 0xe0 ? 3 : at[0] >= 0xc0 ? 2 : 0;
+    const int bytes = sequence_length(at[0]);
     *code &= 0x7fU >> bytes;
     for (int i = 1; i < bytes; i++) {
         if ((at[i] & 0xc0) != 0x80)
             return 0;
         *code = *code << 6 | (at[i] & 0x3fU);
     }
-    return *code >= least[bytes] && *code <= 0x10ffff && (*code < 0xd800 || *code > 0xdfff) ? bytes : 0;
+    const bool is_surrogate = *code >= 0xd800 && *code <= 0xdfff;
+    return *code >= LEAST[bytes] && *code <= 0x10ffff && !is_surrogate ? bytes : 0;
 }
 
 static bool is_utf8(const lw_text *text) {
     uint32_t code = 0;
-    for (size_t at = 0, bytes = 0; at < text->size; at += bytes)
-        if (!(bytes = (size_t)lw_utf8_next(text->bytes + at, &code)))
+    for (size_t at = 0; at < text->size;) {
+        const int bytes = lw_utf8_next(text->bytes + at, &code);
+        if (bytes == 0)
             return false;
+        at += (size_t)bytes;
+    }
     return true;
 }
 
-/* By the byte-order mark, or by where the zeros of a first ASCII letter fall. NULL is UTF-8. */
+/* Names the encoding for iconv, or returns NULL for UTF-8. It goes by the byte-order mark, or by where the
+ * zeros of a first ASCII letter fall. */
 static const char *encoding_of(const lw_text *text) {
     unsigned char head[4] = {1, 1, 1, 1};
     memcpy(head, text->bytes, LW_MIN(text->size, sizeof head));
@@ -63,7 +78,8 @@ static bool convert(lw_pool *pool, lw_text *text, const char *encoding, lw_monit
 
 enum { KEEP = -1, DROP = -2 };
 
-/* The ASCII character that the writer meant. */
+/* Returns the ASCII character that the writer meant by an unusual space, dash or line end. For any other
+ * character it returns KEEP, or DROP if that stands for nothing. */
 static int plain_form(uint32_t code) {
     if (code == 0xa0 || (code >= 0x2000 && code <= 0x200a) || code == 0x202f || code == 0x3000)
         return ' ';
@@ -79,6 +95,7 @@ bool lw_text_keeps(uint32_t code) {
     return plain_form(code) == KEEP;
 }
 
+/* Replaces each character of a UTF-8 text by its plain form, in place. */
 static bool clean(lw_text *text, lw_monitor *monitor) {
     char *to = text->bytes;
     int line = 1;
@@ -101,7 +118,8 @@ static bool clean(lw_text *text, lw_monitor *monitor) {
     return true;
 }
 
-/* Written without a branch, so that it is vectorised: nearly every large file ends here. */
+/* Tests for ASCII that needs no cleaning. Nearly every large file is that, so the loop has no branch, which
+ * lets the compiler vectorise it. */
 static bool is_plain(const lw_text *text) {
     unsigned char odd = 0;
     for (size_t at = 0; at < text->size; at++) {
@@ -115,7 +133,9 @@ bool lw_text_decode(lw_pool *pool, lw_text *text, lw_monitor *monitor) {
     if (is_plain(text))
         return true;
     const char *encoding = encoding_of(text);
-    if ((encoding && !convert(pool, text, encoding, monitor)) || !clean(text, monitor))
+    if (encoding && !convert(pool, text, encoding, monitor))
+        return false;
+    if (!clean(text, monitor))
         return false;
     if (encoding && encoding[0] == 'W')
         lw_warn(monitor, "%s is not UTF-8, so it was read as Latin-1 (Windows-1252)", text->name);
@@ -123,5 +143,7 @@ bool lw_text_decode(lw_pool *pool, lw_text *text, lw_monitor *monitor) {
 }
 
 bool lw_text_read(lw_pool *pool, const char *path, lw_text *text, lw_monitor *monitor) {
-    return lw_bytes_read(pool, path, text, monitor) && lw_text_decode(pool, text, monitor);
+    if (!lw_bytes_read(pool, path, text, monitor))
+        return false;
+    return lw_text_decode(pool, text, monitor);
 }

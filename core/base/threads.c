@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Empty if the file cannot be read. */
+/* Reads a file's first line into `line`, and returns that. It is empty if the file cannot be read. */
 static char *first_line(const char *path, char *line, int size) {
     FILE *file = fopen(path, "re");
     if (!file || !fgets(line, size, file))
@@ -22,8 +22,9 @@ static char *first_line(const char *path, char *line, int size) {
 /* The cores' worth of time that the container may use, or infinity. */
 static double quota_of_cores(void) {
     char line[64], *rest = line;
-    const double quota = (double)strtol(first_line("/sys/fs/cgroup/cpu.max", line, sizeof line), &rest, 10),
-                 period = (double)strtol(rest, NULL, 10);
+    first_line("/sys/fs/cgroup/cpu.max", line, sizeof line);
+    const double quota = (double)strtol(line, &rest, 10);
+    const double period = (double)strtol(rest, NULL, 10);
     return quota > 0 && period > 0 ? quota / period : INFINITY;
 }
 
@@ -31,7 +32,7 @@ int lw_usual_threads(void) {
     return (int)fmax(fmin(fmin(omp_get_max_threads(), LW_MAX_THREADS), quota_of_cores()), 1);
 }
 
-/* The fourth word of "0.20 0.18 0.12 3/80 11206" counts the machine's threads that want a core at this moment.
+/* Counts the machine's threads that want a core at this moment. That is the 3 in "0.20 0.18 0.12 3/80 11206".
  */
 static long running_threads(void) {
     char line[128];
@@ -41,7 +42,8 @@ static long running_threads(void) {
     return word ? strtol(word, NULL, 10) : 1;
 }
 
-/* A team spins for a while after its last job. In "12 (name) R ...", the R says that the thread is running. */
+/* Counts this process's running threads, since a team spins for a while after its last job. A thread is
+ * running if its status reads "12 (name) R ...". */
 static long own_running_threads(void) {
     glob_t found = {0};
     long running = 0;
@@ -59,8 +61,11 @@ int lw_threads_on_free_cores(int wanted) {
     const long cores = sysconf(_SC_NPROCESSORS_ONLN);
     if (wanted == 1 || cores - (running_threads() - 1) >= wanted)
         return wanted;
-    const long own = own_running_threads(), free_cores = cores - (running_threads() - own);
-    return free_cores < 1 ? 1 : free_cores < wanted ? (int)free_cores : wanted;
+    const long own = own_running_threads();
+    const long free_cores = cores - (running_threads() - own);
+    if (free_cores < 1)
+        return 1;
+    return free_cores < wanted ? (int)free_cores : wanted;
 }
 
 static void *wait_for_the_others(void *gate) {
@@ -69,6 +74,7 @@ static void *wait_for_the_others(void *gate) {
     return NULL;
 }
 
+/* Returns how many of the wanted threads can be alive at once. */
 static int try_threads(int wanted) {
     pthread_t threads[LW_MAX_THREADS];
     pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
@@ -86,7 +92,8 @@ static int try_threads(int wanted) {
  * made at once, since OpenMP keeps it. Threads use up address space, so one that falls short takes only half.
  */
 int lw_startable_threads(int wanted) {
-    static _Thread_local int asked = 1, held = 1;
+    static _Thread_local int asked = 1; /* What this thread wanted last time. */
+    static _Thread_local int held = 1;  /* The size of the team that OpenMP keeps for it. */
     if (wanted != asked && wanted > held) {
         const int more = try_threads(wanted - held);
         held += more == wanted - held ? more : more / 2;

@@ -4,12 +4,13 @@
 
 enum { LW_MAX_THREADS = 256 };
 
-/* The cores that it may run on, within its container's quota. */
+/* Returns the number of cores that the process may run on, within its container's quota. */
 int lw_usual_threads(void);
-/* As many of those wanted as there are cores that no other process is using now, and at least one. A team waits
- * for its slowest member, so one that has to share a core is slower than a single thread. */
+/* Returns `wanted`, or the number of cores that no other process is using now if that is less, but at least
+ * 1. A team waits for its slowest member, so one that has to share a core is slower than a single thread. */
 int lw_threads_on_free_cores(int wanted);
-/* As many of those wanted as the system will start for the calling thread. */
+/* Returns how many of the wanted threads the system will start for the calling thread, which is at least 1.
+ * Ask this before a parallel region, since OpenMP ends the process if it cannot start a thread. */
 int lw_startable_threads(int wanted);
 
 #endif

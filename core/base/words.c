@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_DIGITS = 18 }; /* which fit in 63 bits */
+enum { MOST_DIGITS = 18 }; /* So many decimal digits always fit in 63 bits. */
 
 static int lower(char letter) {
     return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
@@ -53,6 +53,7 @@ bool lw_has_extension(const char *path, const char *extension) {
     return ends_with(word, extension);
 }
 
+/* Leaves a number to the C library, in the "C" locale so that the decimal mark is a point. */
 static bool parse_slowly(lw_word word, double *number) {
     char *text = strndup(word.at, (size_t)word.length), *end = NULL;
     locale_t plain = text ? newlocale(LC_NUMERIC_MASK, "C", (locale_t)0) : (locale_t)0;
@@ -65,16 +66,19 @@ static bool parse_slowly(lw_word word, double *number) {
     return whole;
 }
 
-/* digits / 10^places, rounded correctly, or NAN if that takes more than this can do. */
+/* Returns digits / 10^places, correctly rounded, or NAN if that takes more than one division. */
 static double scale_down(uint64_t digits, int64_t places) {
     static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
                                     1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
     if (places < 0 || places >= LW_COUNT(powers))
         return NAN;
-    if (digits < (uint64_t)1 << 53) /* both numbers are exact */
+    /* Both numbers are exact as doubles, so their quotient is rounded only once. */
+    if (digits < (uint64_t)1 << 53)
         return places ? (double)(int64_t)digits / powers[places] : (double)(int64_t)digits;
 #ifdef __SIZEOF_INT128__
-    /* A quotient of at least 62 bits, whose last says whether anything was left over. */
+    /* Since 10^places = 5^places * 2^places, only the fives need a division. The digits are shifted so that
+     * the quotient has at least 62 bits, and its last bit is set if there is a remainder. Converting that to
+     * a double rounds as the exact quotient would, and the powers of two then go into the exponent. */
     const uint64_t fives = (uint64_t)(powers[places] / (double)(1 << places));
     const int shift = __builtin_clzll(digits) + 62 - __builtin_clzll(fives);
     const unsigned __int128 wide = (unsigned __int128)digits << shift;
@@ -88,6 +92,7 @@ static double scale_down(uint64_t digits, int64_t places) {
 #endif
 }
 
+/* Appends a run of digits to a number, and returns where the run ends. A long run overflows without harm. */
 static const char *add_digits(const char *at, const char *end, uint64_t *digits) {
     uint64_t sum = *digits;
     for (; at < end && is_digit(*at); at++)
@@ -96,39 +101,56 @@ static const char *add_digits(const char *at, const char *end, uint64_t *digits)
     return at;
 }
 
+/* Reads an exponent such as "e-7", or none. Returns false for any other kind, which the fast path leaves out.
+ */
+static bool parse_negative_exponent(const char *at, const char *end, int64_t *exponent) {
+    if (at == end)
+        return true;
+    if (end - at <= 2 || at[1] != '-')
+        return false;
+    return lw_parse_count((lw_word){at + 2, (int)(end - at - 2)}, exponent) && *exponent < 99;
+}
+
+/* Reading numbers is most of the work of loading a model. Nearly all have at most 18 digits and no positive
+ * exponent, so they are a whole number over a power of ten, which `scale_down` divides exactly. */
 bool lw_parse_number(lw_word word, double *number) {
     const char *at = word.at, *end = at + word.length;
     const bool negative = at < end && *at == '-';
     at += at < end && (negative || *at == '+');
+
     uint64_t digits = 0;
-    const char *const first = at, *const point = at = add_digits(at, end, &digits);
-    const bool has_point = at < end && *at == '.';
-    at = has_point ? add_digits(at + 1, end, &digits) : at;
+    const char *const first = at;
+    const char *const point = add_digits(first, end, &digits);
+    const bool has_point = point < end && *point == '.';
+    at = has_point ? add_digits(point + 1, end, &digits) : point;
     const int64_t count = at - first - has_point, places = at - point - has_point;
     if (count == 0 || (at < end && lower(*at) != 'e'))
         return false;
+
+    /* Leading zeros, on either side of the point, take no room in `digits`. */
     int64_t exponent = 0, zeros = 0;
     while (count - zeros > MOST_DIGITS && first[zeros + (first + zeros >= point)] == '0')
         zeros++;
-    const bool exact =
-        count - zeros <= MOST_DIGITS &&
-        (at == end || (end - at > 2 && at[1] == '-' &&
-                       lw_parse_count((lw_word){at + 2, (int)(end - at - 2)}, &exponent) && exponent < 99));
-    const double size = exact ? scale_down(digits, exponent + places) : NAN;
+    if (count - zeros > MOST_DIGITS || !parse_negative_exponent(at, end, &exponent))
+        return parse_slowly(word, number);
+    const double size = scale_down(digits, exponent + places);
     if (isnan(size))
         return parse_slowly(word, number);
     *number = negative ? -size : size;
     return true;
 }
 
-/* A whole number of any length, as its first digits and how many follow them. */
+/* Reads a whole number of any length, as its first digits and the count of those that follow. */
 static bool parse_long_number(lw_word word, double *head, int *rest) {
     enum { KEPT = 200 };
     while (word.length > KEPT && *word.at == '0')
         word = (lw_word){word.at + 1, word.length - 1};
     *rest = LW_MAX(word.length - KEPT, 0);
-    return lw_parse_number((lw_word){word.at, word.length - *rest}, head) &&
-           (!*rest || lw_parse_count((lw_word){word.at + 1, word.length - 1}, &(int64_t){0}));
+    if (!lw_parse_number((lw_word){word.at, word.length - *rest}, head))
+        return false;
+    /* A number that was cut must be all digits, apart from its sign. */
+    int64_t ignored = 0;
+    return *rest == 0 || lw_parse_count((lw_word){word.at + 1, word.length - 1}, &ignored);
 }
 
 bool lw_parse_fraction(lw_word word, double *number) {
@@ -137,10 +159,11 @@ bool lw_parse_fraction(lw_word word, double *number) {
     int more_above = 0, more_below = 0;
     if (!slash)
         return lw_parse_number(word, number);
-    if (!parse_long_number((lw_word){word.at, (int)(slash - word.at)}, &above, &more_above) ||
-        !parse_long_number((lw_word){slash + 1, (int)(word.at + word.length - slash - 1)}, &below,
-                           &more_below) ||
-        below < 1)
+    const lw_word numerator = {word.at, (int)(slash - word.at)};
+    const lw_word denominator = {slash + 1, word.length - numerator.length - 1};
+    if (!parse_long_number(numerator, &above, &more_above))
+        return false;
+    if (!parse_long_number(denominator, &below, &more_below) || below < 1)
         return false;
     *number = above / below * pow(10, more_above - more_below);
     return isfinite(*number);
@@ -204,7 +227,7 @@ bool lw_expect_count(lw_word word, const char *what, int low, int high, int *cou
 
 enum { LONGEST_GUESS = 64 };
 
-/* Letters inserted, dropped, changed or swapped. */
+/* Counts the letters that must be inserted, dropped, changed or swapped to turn one word into the other. */
 static int edit_distance(lw_word a, lw_word b) {
     int table[LONGEST_GUESS + 1][LONGEST_GUESS + 1] = {{0}};
     for (int i = 0; i <= a.length; i++)
@@ -228,8 +251,9 @@ void lw_guess_offer(lw_guess *guess, lw_word name) {
     const bool begins = typed.length >= 3 && name.length > typed.length &&
                         lw_word_same(typed, (lw_word){name.at, typed.length});
     const int distance = begins ? 1 : edit_distance(typed, name);
-    if (distance > (typed.length + 2) / 3 || distance >= typed.length ||
-        (guess->hint[0] && distance >= guess->distance))
+    const bool is_close = distance <= (typed.length + 2) / 3 && distance < typed.length;
+    const bool is_closest = !guess->hint[0] || distance < guess->distance;
+    if (!is_close || !is_closest)
         return;
     guess->distance = distance;
     snprintf(guess->hint, sizeof guess->hint, "; did you mean '%.*s'?", name.length, name.at);

@@ -6,8 +6,10 @@ bool lw_alpha_set_add(lw_pool *pool, lw_alpha_set *alpha_set, const double *vect
     if (!LW_RESERVE(pool, alpha_set->tiles, needed + 1))
         return false;
     double *place = lw_alpha_set_vector(alpha_set, alpha_set->count);
-    if (alpha_set->count++ % LW_TILE == 0) /* the kernels read a whole tile */
+    /* The kernels read whole tiles, so the unused places of a new one must hold numbers. */
+    if (alpha_set->count % LW_TILE == 0)
         LW_ZERO(place, tile);
+    alpha_set->count++;
     for (int i = 0; i < alpha_set->size; i++)
         place[i * LW_TILE] = vector[i];
     return true;

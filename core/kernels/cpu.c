@@ -1,17 +1,28 @@
-/* The tuned path's Bellman sweeps and action restriction. */
+/* The tuned path's Bellman sweeps and action restriction, on the layout of cpu.h.
+ *
+ *     for each sweep of the round, and each stage in order:                 (`sweep_stage`)
+ *         in a policy sweep:  V = the value of the chosen row               (`follow`)
+ *         in the last sweep:  V = the least value of a row, which is chosen (`improve`)
+ *
+ * A narrow stage is swept in place by one thread, as in Gauss-Seidel. A wide one is shared by the threads,
+ * which store their values only when all have finished reading, as in Jacobi. */
 #include "core/kernels/cpu.h"
 
 #include <omp.h>
 #include <sched.h>
 #include <stdatomic.h>
 
-/* After a thread has lost its core, so many calls go without the others. */
-enum { MOST_SPINS = 20000, FEW_STALLS = 3, CALLS_ALONE = 64 };
+enum {
+    MOST_SPINS = 20000, /* A thread that waits longer than this has stalled: another must have lost its core. */
+    FEW_STALLS = 3,     /* After more stalls than this in one call, the team rests. */
+    CALLS_ALONE = 64    /* One thread then works alone for this many calls. */
+};
 
 LW_INLINE lw_lanes *own_values(const lw_sliced *sliced, int slice) {
     return (lw_lanes *)sliced->values + slice;
 }
 
+/* Returns Q(s, a) of each lane's chosen row. */
 LW_INLINE lw_lanes chosen_value(const lw_sliced *sliced, const lw_slice *slice) {
     lw_lanes sum = slice->chosen_cost;
     for (int at = slice->first_chosen; at < slice[1].first_chosen; at++)
@@ -19,6 +30,7 @@ LW_INLINE lw_lanes chosen_value(const lw_sliced *sliced, const lw_slice *slice) 
     return sum;
 }
 
+/* Adds the discounted expected value of a slot's links to a sum. */
 LW_INLINE lw_lanes add_links(const lw_sliced *sliced, const lw_slot *slot, lw_lanes sum) {
     for (const lw_link *link = sliced->links.at + slot->first_link;
          link < sliced->links.at + slot[1].first_link; link++)
@@ -27,18 +39,22 @@ LW_INLINE lw_lanes add_links(const lw_sliced *sliced, const lw_slot *slot, lw_la
     return sum;
 }
 
-/* Summed in the order of chosen_value, so that a row is never better than itself. */
+/* Returns Q(s, a) of a slot's rows, given the value of the slice's shared link. It sums in the order of
+ * `chosen_value`, so that rounding never makes a row better than itself. */
 LW_INLINE lw_lanes slot_value(const lw_sliced *sliced, const lw_slot *slot, lw_lanes shared) {
     return add_links(sliced, slot, lw_gather(sliced->weighted, slot->cost) + shared);
 }
 
-/* The copy tells the compiler that no store changes the layout's pointers. */
+/* A policy sweep of some slices, which writes their values to `to`. The local copy of the layout tells the
+ * compiler that no store changes its pointers. */
 LW_TUNED static void follow(const lw_sliced *given, lw_span part, lw_lanes *to) {
     const lw_sliced sliced = *given;
     for (int at = part.begin; at < part.end; at++)
         *to++ = chosen_value(&sliced, &sliced.slices.at[at]);
 }
 
+/* A Bellman sweep of some slices, which writes their values to `to`, and adds to the round's residual and
+ * switches. */
 LW_TUNED static void improve(const lw_sliced *given, lw_span part, lw_lanes *to, lw_round *result) {
     const lw_sliced copy = *given, *sliced = &copy;
     lw_lanes residual = lw_spread(result->residual);
@@ -59,6 +75,7 @@ LW_TUNED static void improve(const lw_sliced *given, lw_span part, lw_lanes *to,
                 lw_cpu_choose(sliced, at * LW_LANES + lane, (int)best_row[lane]);
                 result->switched++;
             }
+        /* A lane without an allowed row keeps its value. */
         best = lw_pick(best < INFINITY, best, current);
         residual = lw_larger(residual, lw_change(*own_values(sliced, at), best));
         *to++ = best;
@@ -74,6 +91,8 @@ typedef struct {
     _Alignas(64) atomic_int stalls;
 } barrier;
 
+/* Waits until the whole team has arrived. The count is never reset, so each meeting ends at the next multiple
+ * of the team's size. */
 static void meet(barrier *place, int team) {
     if (team == 1)
         return;
@@ -86,14 +105,14 @@ static void meet(barrier *place, int team) {
         }
 }
 
-/* Every thread of the team calls this. `result` is NULL in a policy sweep. */
+/* Sweeps one stage. Every thread of the team must call this. `result` is NULL in a policy sweep. */
 static void sweep_stage(const lw_sliced *sliced, lw_stage stage, barrier *place, lw_round *result) {
     const int team = omp_get_num_threads(), parts = stage.wide ? team : 1, part = omp_get_thread_num();
     const int64_t size = part < parts ? stage.end - stage.begin : 0;
     const lw_span share = {stage.begin + (int)(size * part / parts),
                            stage.begin + (int)(size * (part + 1) / parts)};
-    lw_lanes *own = own_values(sliced, share.begin),
-             *to = stage.wide ? sliced->fresh + (share.begin - stage.begin) : own;
+    lw_lanes *own = own_values(sliced, share.begin);
+    lw_lanes *to = stage.wide ? sliced->fresh + (share.begin - stage.begin) : own;
     if (result)
         improve(sliced, share, to, result);
     else
@@ -107,8 +126,11 @@ static void sweep_stage(const lw_sliced *sliced, lw_stage stage, barrier *place,
 
 static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, lw_monitor *monitor) {
     const lw_sliced *sliced = (const lw_sliced *)sweeper;
-    const bool shared =
-        (sliced->stages.count > 1 || (sliced->stages.count && sliced->stages.at->wide)) && --sweeper->alone < 0;
+    /* Neighbouring narrow stages are merged, so of any two stages one is wide. */
+    const bool has_wide_stage = sliced->stages.count > 1 || (sliced->stages.count && sliced->stages.at->wide);
+    if (has_wide_stage)
+        sweeper->alone--;
+    const bool shared = has_wide_stage && sweeper->alone < 0;
     double residual = 0;
     int switched = 0;
     barrier place = {0};
@@ -133,6 +155,7 @@ static bool sweep(lw_sweeper *sweeper, lw_solution *solution, lw_round *round, l
     return true;
 }
 
+/* Allows only the rows with Q(s, a) <= V(s) + eta, and the chosen one, in the states of one slice. */
 LW_TUNED static void restrict_slice(const lw_sliced *given, int at, double eta, lw_solution *solution) {
     const lw_sliced copy = *given, *sliced = &copy;
     uint8_t *allowed = solution->allowed;

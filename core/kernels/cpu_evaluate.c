@@ -4,9 +4,14 @@
  * were a sweep ago, so threads cannot change the result. */
 #include "core/kernels/cpu.h"
 
-enum { PART_MOVES = 100000, MOST_PARTS = 8, MOVES_AHEAD = 48 };
+enum {
+    PART_MOVES = 100000, /* A part has at least about this many moves. */
+    MOST_PARTS = 8,
+    MOVES_AHEAD = 48 /* A value is prefetched this many moves before it is needed. */
+};
 
-/* The two places where a part finds a node's values. It is a table, since a branch on a far jump is a guess. */
+/* Where a part finds a node's values: in the last sweep's copy if the node is outside it, and in the current
+ * values if it is inside. The two are a table, since the processor could not predict a branch between them. */
 typedef struct {
     const double *outside_or_inside[2];
     lw_span part;
@@ -50,6 +55,7 @@ LW_TUNED static void sweep_part(const lw_system *system, lw_span part, int lane,
         sweep_nodes(system, part, lane, before, values, residuals, true);
 }
 
+/* Sweeps all the parts once, for four right-hand sides, and gives each side's residual. */
 static void sweep_lanes(const lw_system *system, int threads, int parts, int lane, const double *before,
                         double *values, double *residuals) {
     const int64_t nodes = lw_matrix_rows(&system->moves);
@@ -74,6 +80,7 @@ static void release(void *kept) {
     lw_pool_free(&((last_sweep *)kept)->pool);
 }
 
+/* Returns the array for the last sweep's values, which the system keeps between calls, or NULL. */
 static double *room_for_last_sweep(lw_system *system, int64_t size) {
     last_sweep *kept = lw_keep(&system->kept, sizeof *kept, release);
     if (kept && !kept->values)

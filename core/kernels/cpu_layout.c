@@ -1,9 +1,18 @@
-/* Fills the tuned path's slices from a model. */
+/* Lays a model out for the tuned path, as cpu.h describes it.
+ *
+ *     give each state a place, four to a slice, level by level            (`cut_slices`)
+ *     in parallel:  build the dictionary of costs                         (`list_costs`)
+ *                   fill the slots and links of each run of slices        (`fill_part`)
+ *     join those runs' links and probabilities into single arrays         (`join_parts`) */
 #include "core/kernels/cpu.h"
 
 /* Below these sizes, waiting for another thread takes longer than the work. */
 enum { LARGE_EDGES = 200000, WIDE_SLICES = 64 };
-enum { CACHE_BITS = 12, MOST_TRIED = 4, PARTS_A_THREAD = 3 };
+enum {
+    CACHE_BITS = 12,   /* The bits of a hash that choose a place in a dictionary's cache. */
+    MOST_TRIED = 4,    /* So many edges of a state's first row are tried as its shared edge. */
+    PARTS_A_THREAD = 3 /* Having more runs of slices than threads evens out their work. */
+};
 
 /* Remembers where recent entries of a dictionary begin. One that it has forgotten is only stored again. */
 typedef struct {
@@ -21,6 +30,7 @@ typedef struct {
     int links_before, probabilities_before;
 } part;
 
+/* Returns where some numbers begin in a dictionary. They are added unless the cache knows of them. */
 LW_INLINE int intern(lw_pool *pool, lw_doubles *dictionary, cache *recent, const double *numbers, int count) {
     uint64_t hash = 0, bits = 0;
     for (int i = 0; i < count; i++) {
@@ -48,6 +58,7 @@ static void list_costs(lw_sliced *sliced) {
             model->objectives;
 }
 
+/* Makes the slices from `begin` on a wide stage, or adds them to a narrow one. */
 static void add_stage(lw_sliced *sliced, int begin) {
     const bool wide = sliced->large && sliced->slices.count - begin >= WIDE_SLICES;
     if (!wide && sliced->stages.count && !sliced->stages.at[sliced->stages.count - 1].wide)
@@ -81,16 +92,18 @@ static int cut_slices(lw_sliced *sliced) {
         }
         add_stage(sliced, first_slice);
     }
+    /* The slice that marks the ends is stored, but not counted. */
     if (LW_PUSH(pool, sliced->slices, (lw_slice){.first_slot = slots}))
         sliced->slices.count--;
+    /* States outside the schedule, such as goals, still need a place for their values. */
     for (int state = 0; state < model->states; state++)
         if (sliced->place_of[state] < 0 && LW_PUSH(pool, sliced->state_at, state))
             sliced->place_of[state] = sliced->state_at.count - 1;
     return slots;
 }
 
-/* An edge that all the rows have, with the least probability that any gives it; or a probability of 0. Only the
- * first row's first few are tried. */
+/* Returns an edge that all the rows have, with the least probability that any gives it. The probability is 0
+ * if none was found. */
 static lw_entry shared_edge(const lw_model *model, lw_span rows) {
     if (rows.end - rows.begin < 2)
         return (lw_entry){-1, 0};
@@ -165,7 +178,7 @@ static int fill_slice(const lw_sliced *sliced, int at, part *own) {
     return deepest;
 }
 
-/* A level's states lie far apart in the model. */
+/* Prefetches the rows of the slices to come, since a level's states lie far apart in the model. */
 static void fetch_ahead(const lw_sliced *sliced, int slice) {
     const lw_model *model = sliced->base.model;
     for (int place = (slice + 2) * LW_LANES; place < (slice + 3) * LW_LANES && slice + 4 < sliced->slices.count;
@@ -180,6 +193,7 @@ static void fetch_ahead(const lw_sliced *sliced, int slice) {
     }
 }
 
+/* Fills a run of slices. For each, `depths` gets the most links that a chosen row can have. */
 static void fill_part(const lw_sliced *sliced, part *own, int *depths) {
     const int64_t edges = sliced->base.model->edges.entries.count, slices = own->slices.end - own->slices.begin;
     LW_RESERVE(&own->pool, own->links, edges / LW_LANES * slices / (sliced->slices.count + 1) + 1);
@@ -189,6 +203,7 @@ static void fill_part(const lw_sliced *sliced, part *own, int *depths) {
     }
 }
 
+/* Copies a part's links and probabilities to their final places, and renumbers what refers to them. */
 static void move_part(const lw_sliced *sliced, const part *own) {
     LW_COPY(sliced->probabilities.at + own->probabilities_before, own->probabilities.at,
             own->probabilities.count);
@@ -214,8 +229,9 @@ static void join_parts(lw_sliced *sliced, part *parts, int count) {
     }
     if (!pool->failed && LW_RESERVE(pool, sliced->links, links + 1) &&
         LW_RESERVE(pool, sliced->probabilities, probabilities + 1)) {
-        sliced->links.count = sliced->slots[sliced->slices.at[sliced->slices.count].first_slot].first_link =
-            (int)links;
+        const int end_slot = sliced->slices.at[sliced->slices.count].first_slot;
+        sliced->slots[end_slot].first_link = (int)links;
+        sliced->links.count = (int)links;
         sliced->probabilities.count = (int)probabilities;
     }
 #pragma omp parallel for num_threads(sliced->base.threads) if (sliced->large)
@@ -232,13 +248,14 @@ static void fill_slices(lw_sliced *sliced) {
     const int64_t slices = sliced->slices.count;
     part *parts = LW_NEW(&scratch, part, count);
     int *depths = LW_NEW(&scratch, int, slices);
-    if ((sliced->base.pool.failed |= scratch.failed))
+    sliced->base.pool.failed |= scratch.failed;
+    if (sliced->base.pool.failed)
         return;
     for (int i = 0; i < count; i++)
         parts[i].slices = (lw_span){(int)(slices * i / count), (int)(slices * (i + 1) / count)};
 #pragma omp parallel for num_threads(sliced->base.threads) if (sliced->large) schedule(dynamic)
     for (int i = -1; i < count; i++)
-        if (i < 0)
+        if (i < 0) /* The dictionary of costs is one more task beside the parts. */
             list_costs(sliced);
         else
             fill_part(sliced, &parts[i], depths);
@@ -254,7 +271,10 @@ bool lw_cpu_open(lw_sweeper *sweeper, lw_monitor *monitor) {
     sliced->large = model->edges.entries.count >= LARGE_EDGES;
     sliced->cost_of = LW_NEW(pool, int, lw_model_rows(model));
     sliced->place_of = LW_NEW(pool, int, model->states);
-    sliced->slots = pool->failed ? NULL : LW_NEW(pool, lw_slot, (int64_t)cut_slices(sliced) + 1);
+    if (!lw_pool_ok(pool, monitor))
+        return false;
+    const int slots = cut_slices(sliced);
+    sliced->slots = LW_NEW(pool, lw_slot, (int64_t)slots + 1);
     fill_slices(sliced);
     if (!lw_pool_ok(pool, monitor))
         return false;

@@ -4,8 +4,14 @@
  * tile is fetched once and stays in the first cache. */
 #include "core/kernels/cpu.h"
 
-enum { PARTS = LW_TILE / LW_LANES, BUNDLE = 8, WORK_FOR_THREADS = 60000 };
+enum {
+    PARTS = LW_TILE / LW_LANES, /* The processor's vectors that one state of a tile fills. */
+    BUNDLE = 8,                 /* The queries that visit a tile together. */
+    WORK_FOR_THREADS = 60000    /* With fewer multiplications than this, threads cost more than they save. */
+};
 
+/* Multiplies the belief with the tile whose first vector is `first`, and keeps the best if it beats the
+ * query's. */
 LW_INLINE void match_tile(lw_query *query, int first) {
     const lw_lanes *tile = (const lw_lanes *)lw_alpha_set_vector(query->alpha_set, first);
     lw_lanes sums[PARTS];

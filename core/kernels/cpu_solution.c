@@ -1,18 +1,21 @@
 /* Moves a solution into the tuned path's layout, and back. */
 #include "core/kernels/cpu.h"
 
+/* What a call of `weigh` brings. */
 typedef struct {
     const lw_solution *solution;
-    bool first, masked_anew;
+    bool first;           /* The layout has no choices yet. */
+    bool allowed_changed; /* The allowed rows are not those that the slots have. */
 } change;
 
+/* Brings one place's allowed rows and choice up to date. A choice that stays needs only its new cost. */
 static void take_in(const lw_sliced *sliced, int place, const change *given) {
     const int state = sliced->state_at.at[place], lane = place % LW_LANES;
     lw_slice *slice = &sliced->slices.at[place / LW_LANES];
     const lw_span rows = state < 0 ? (lw_span){0, 0} : sliced->base.model->rows_of.at[state];
     const int row = state < 0 ? -1 : given->solution->choice[state], n = row < 0 ? -1 : row - rows.begin;
     lw_slot *slots = &sliced->slots[slice->first_slot + 1];
-    for (int own = rows.begin; given->masked_anew && own < rows.end; own++)
+    for (int own = rows.begin; given->allowed_changed && own < rows.end; own++)
         slots[own - rows.begin].cost[lane] = given->solution->allowed[own] ? sliced->cost_of[own] : 0;
     if (given->first || n != sliced->choice[place])
         lw_cpu_choose(sliced, place, n);
@@ -35,7 +38,8 @@ bool lw_cpu_weigh(lw_sweeper *sweeper, const double *weights, const lw_solution 
     for (ptrdiff_t entry = 1; entry < sliced->costs.count / model->objectives; entry++)
         sliced->weighted[entry] =
             lw_dot(weights, sliced->costs.at + entry * model->objectives, model->objectives);
-    if ((given.masked_anew = memcmp(sliced->allowed, solution->allowed, (size_t)lw_model_rows(model)) != 0))
+    given.allowed_changed = memcmp(sliced->allowed, solution->allowed, (size_t)lw_model_rows(model)) != 0;
+    if (given.allowed_changed)
         LW_COPY(sliced->allowed, solution->allowed, lw_model_rows(model));
     for (int state = 0; state < model->states; state++)
         sliced->values[sliced->place_of[state]] = solution->values[state];

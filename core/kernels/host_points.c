@@ -3,19 +3,21 @@
 
 #include "core/base/index.h"
 
+/* With fewer numbers in all vectors, threads cost more than they save. */
 enum { NUMBERS_FOR_THREADS = 20000 };
 
 typedef struct {
     lw_pool pool;
-    lw_alpha_set *alpha_sets; /* for each block, its distinct vectors in tiles */
-    lw_ints *places;          /* likewise: the place of each in the block's set */
-    lw_query *queries;        /* for each belief */
+    lw_alpha_set *alpha_sets; /* For each block, its distinct vectors in tiles. */
+    lw_ints *places;          /* For each block, the place of each of those in its lw_point_set. */
+    lw_query *queries;        /* For each belief, the search for its best vector. */
 } matcher;
 
 static void release(void *kept) {
     lw_pool_free(&((matcher *)kept)->pool);
 }
 
+/* Copies a block's vectors into tiles, which is the form that the device's `match` reads. */
 static void tile_vectors(matcher *self, lw_pool *scratch, const lw_points *all, int block) {
     const lw_point_set *set = &all->sets[block];
     lw_alpha_set *alpha_set = &self->alpha_sets[block];
@@ -33,6 +35,7 @@ static void tile_vectors(matcher *self, lw_pool *scratch, const lw_points *all, 
     }
 }
 
+/* The step `match`: finds the best vector for every belief. */
 static bool match(lw_point_sweeper *sweeper, const lw_engine *engine, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const lw_points *all = &sweeper->all;
@@ -74,7 +77,8 @@ static bool begin_level(lw_point_sweeper *sweeper, const lw_engine *engine, lw_m
     return match(sweeper, engine, monitor);
 }
 
-/* Every thread of the team calls this. */
+/* The steps `arrive` and `back up`, for the points with new plans. All arrivals come first, since they read
+ * the vectors that the backups overwrite. Every thread of the team must call this. */
 static void follow_plans(const lw_points *all) {
 #pragma omp for
     for (int point = 0; point < all->points; point++) {
@@ -104,7 +108,9 @@ static bool sweep(lw_point_sweeper *sweeper, const lw_engine *engine, lw_point_r
     }
     for (int point = 0; point < all->points; point++)
         change = fmax(change, lw_point_settle(all, point));
-    round->first_change = sweeper->level.sweep++ ? round->first_change : change;
+    if (sweeper->level.sweep == 0)
+        round->first_change = change;
+    sweeper->level.sweep++;
     round->change = change;
     round->start = all->worth[0];
     return match(sweeper, engine, monitor);
@@ -116,4 +122,5 @@ static bool restrict_actions(lw_point_sweeper *sweeper, lw_monitor *monitor) {
     return true;
 }
 
-const lw_point_kernels lw_host_points = {begin_level, sweep, restrict_actions, NULL};
+const lw_point_kernels lw_host_points = {
+    .begin_level = begin_level, .sweep = sweep, .restrict_actions = restrict_actions};

@@ -7,6 +7,10 @@
  *     back up    for each state s of p's block:  alpha(s) = cost(s, a) + discount * sum of P(t | s, a) W(t)
  *     settle     for each point p:   V(p) = p . alpha
  *
+ * A *block* is a set of states that a belief can lie in, and a *point* is a belief that has a vector of its
+ * own. A *move* is an action in a block. Its *arrivals* are the states that it can lead to, and its *branches*
+ * are the observations that can follow, each of which leads to a block.
+ *
  * A vector is the value of a plan: an action, and then the plans of the vectors that it was made from. Those
  * are soon overwritten, so every plan is also noted in a history, for as long as that has room. */
 #ifndef LW_POINTS_H
@@ -24,20 +28,23 @@
 /* The cost of a plan that may never reach a goal. It is finite so that a probability of 0 cancels it. */
 #define LW_NEVER 1e200
 
+/* Tests for that cost, even after a small probability has scaled it down. */
 LW_ANY_DEVICE int lw_is_never(double cost) {
     return !(cost < 1e150);
 }
 
 /* A block's vectors lie one after another: one for each of its points, or without points a simple policy's. */
 typedef struct {
-    long long first;
-    int size, count;
-    int first_plan; /* the number of its first vector among all */
+    long long first; /* Where the first vector begins in `vectors`. */
+    int size, count; /* The states in the block, and its vectors. */
+    int first_plan;  /* The number of its first vector among those of all blocks. */
 } lw_point_set;
 
 /* An action in a block. Its branches are numbered within the block. */
 typedef struct {
-    int first_row, first_arrival, arrivals, first_branch, branches;
+    int first_row;               /* The row of the block's first state. Those of its other states follow. */
+    int first_arrival, arrivals; /* The move's run among all arrivals. */
+    int first_branch, branches;  /* Its run among the block's branches. */
 } lw_point_move;
 
 /* A way of seeing an arrival: on which of the move's branches, and as which state of that branch's block. */
@@ -46,11 +53,12 @@ typedef struct {
     double probability;
 } lw_sighting;
 
+/* Where one point's numbers are in the arrays of lw_points. */
 typedef struct {
-    long long vector, room; /* where its own begin, in `vectors` and `arrived` */
-    int block, plan;        /* the number of its vector */
-    int first_successor;
-    int first_entry, entries; /* of its belief */
+    long long vector, room;   /* Where its numbers begin in `vectors` and in `arrived`. */
+    int block, plan;          /* Its block, and the number of its vector among all. */
+    int first_successor;      /* Where its block's branches begin for it, in `successor` and `links`. */
+    int first_entry, entries; /* The run of its belief in `entry_state` and `entry_chance`. */
 } lw_point;
 
 /* When two values of an objective count as equal. A tie adds up over the steps, so it is also kept under a
@@ -59,45 +67,50 @@ typedef struct {
     double most, step, step_share, finest;
 } lw_tie_rule;
 
+/* All that the steps read and write, as flat arrays that can be copied to a card. */
 typedef struct {
     int points, beliefs, blocks, actions, objectives;
     double discount;
 
-    const lw_point *at;
-    const lw_point_set *sets;   /* for each block */
-    const lw_point_move *moves; /* for each block and action */
+    const lw_point *at;         /* For each point. */
+    const lw_point_set *sets;   /* For each block. */
+    const lw_point_move *moves; /* For each block and action. */
+    /* For each row its first transition, and for each transition its arrival within the move. */
     const int *first_transition, *transition_arrival;
-    const double *transition_chance;
-    const int *first_sighting; /* for each arrival, and one more */
+    const double *transition_chance; /* For each transition, P(t | s, a). */
+    const int *first_sighting;       /* For each arrival its first sighting, and then the end of the last. */
     const lw_sighting *sightings;
-    const int *entry_state;
-    const double *entry_chance;
-    const int *successor; /* a belief. If it is impossible: `beliefs` plus the block that it would lie in */
-    const double *successor_chance;
-    const int *block_of, *point_of; /* for each belief; -1 if it is no point */
+    const int *entry_state;     /* The points' beliefs: each entry's state within the block. */
+    const double *entry_chance; /* Each entry's probability. */
+    /* For each point and branch, the next belief. If the branch is impossible there, it is `beliefs` plus the
+     * block that the belief would lie in. */
+    const int *successor;
+    const double *successor_chance; /* For each point and branch, P(o | p, a). */
+    const int *block_of, *point_of; /* For each belief, its block, and its point or -1. */
 
     /* The objective in hand. */
-    double *costs;     /* for each row */
-    double *immediate; /* for each point and action */
-    double *vectors, *arrived;
-    double *worth;      /* for each point, its vector's cost there */
-    double *estimates;  /* for each belief and then each block, its cost by the last match */
-    long long *matched; /* likewise: where its vector begins */
-    int *matched_plan;  /* and that vector's plan */
-    int *action;        /* for each point */
-    long long *links;   /* from each point's `first_successor`: the vector after each branch of its action */
+    double *costs;             /* For each row, its cost. */
+    double *immediate;         /* For each point and action, the expected cost of one step. */
+    double *vectors, *arrived; /* The alpha vectors, and each point's W(t). */
+    double *worth;             /* For each point, its vector's cost there. */
+    double *estimates;         /* For each belief and then each block, its cost by the last match. */
+    long long *matched;        /* For each of those, where the matched vector begins. */
+    int *matched_plan;         /* For each of those, the matched vector's plan. */
+    int *action;               /* For each point, the first action of its plan. */
+    /* From each point's `first_successor` on, the vector that follows each branch of its action. */
+    long long *links;
 
-    unsigned char *renewed; /* for each point: has this sweep given it a plan? */
+    unsigned char *renewed; /* For each point, whether this sweep has given it a new plan. */
 
     /* Plans are numbered: first those that the level began with, one for each vector, and then one for each
      * sweep and point. */
     int plans_at_first, plan_size, remembered_sweeps;
-    int *plan_of; /* for each vector */
-    int *history; /* for each later plan: its action, and the plan after each branch */
+    int *plan_of; /* For each vector, its plan. */
+    int *history; /* For each later plan, its action and then the plan after each branch. */
 
-    /* For each point and action. */
-    signed char *removed_by; /* an objective, or another reason under 0 */
-    double *values;          /* one for each objective */
+    /* The objective that removed the action, LW_NOT_REMOVED, or another negative reason. */
+    signed char *removed_by;
+    double *values; /* Q(p, a) for each objective. */
 } lw_points;
 
 /* What the steps of one level are told. */
@@ -106,29 +119,32 @@ typedef struct {
     /* Below the first objective, a vector from one point can hide an action that is not allowed at another. So
      * there a belief that is itself a point takes its own vector, as the definition has it. */
     int shares_vectors;
-    int keeps_plans; /* a point changes its plan only for a better one, as in Perseus (Spaan and Vlassis, 2005)
-                      */
-    int sweep;       /* from 0 */
-    double eta;
+    /* If set, a point changes its plan only for a better one, as in Perseus (Spaan and Vlassis, 2005). */
+    int keeps_plans;
+    int sweep;  /* The number of this sweep within the level, from 0. */
+    double eta; /* The local slack: the most that an action may lose and still be allowed. */
     lw_tie_rule ties;
 } lw_point_level;
 
 enum { LW_NOT_REMOVED = -1 };
 
+/* Returns how far another value may be from this one and still count as equal. */
 LW_ANY_DEVICE double lw_point_tie(lw_tie_rule rule, double value) {
     const double step = fmax(rule.step, rule.step_share * fabs(value));
     return fmin(rule.most + LW_TIE_TOLERANCE(value), fmax(step, LW_ROUNDING * (fabs(value) + rule.finest)));
 }
 
+/* Returns Q(p, a), with one number for each objective. */
 LW_ANY_DEVICE double *lw_point_values(const lw_points *all, int point, int action) {
     return all->values + ((long long)point * all->actions + action) * all->objectives;
 }
 
+/* Returns an action's move in the point's block. */
 LW_ANY_DEVICE const lw_point_move *lw_point_move_of(const lw_points *all, int point, int action) {
     return &all->moves[all->at[point].block * all->actions + action];
 }
 
-/* What another vector must beat at a belief. Minus infinity where none is looked for. */
+/* Returns the cost that another vector must beat at a belief, or minus infinity where none is looked for. */
 LW_ANY_DEVICE double lw_match_to_beat(const lw_points *all, int shares_vectors, int belief) {
     const int point = all->point_of[belief];
     if (point < 0)
@@ -136,7 +152,8 @@ LW_ANY_DEVICE double lw_match_to_beat(const lw_points *all, int shares_vectors, 
     return shares_vectors ? all->worth[point] - LW_SWITCH_MARGIN * fabs(all->worth[point]) : -INFINITY;
 }
 
-/* `best` is a place in the belief's set, or -1 if no vector there beat its own. */
+/* Records a belief's match. `best` is a place in its block's set, or -1 if no vector there beat the point's
+ * own. */
 LW_ANY_DEVICE void lw_match_record(const lw_points *all, int belief, int best, double value) {
     const lw_point_set *set = &all->sets[all->block_of[belief]];
     const int point = all->point_of[belief];
@@ -161,6 +178,7 @@ LW_ANY_DEVICE void lw_point_plan(const lw_points *all, int point, int action) {
         all->links[first + branch] = all->matched[all->successor[first + move->first_branch + branch]];
 }
 
+/* Notes the point's new plan in the history, and gives its vector that plan's number. */
 LW_ANY_DEVICE void lw_point_remember(const lw_points *all, int sweep, int point) {
     const lw_point_move *move = lw_point_move_of(all, point, all->action[point]);
     const int *successor = all->successor + all->at[point].first_successor + move->first_branch;
@@ -172,6 +190,7 @@ LW_ANY_DEVICE void lw_point_remember(const lw_points *all, int sweep, int point)
     all->plan_of[all->at[point].plan] = all->plans_at_first + number;
 }
 
+/* The step `choose`: finds Q(p, a) for every action, and plans the best one that is still allowed. */
 LW_ANY_DEVICE void lw_point_choose(const lw_points *all, const lw_point_level *level, int point) {
     double least = INFINITY;
     int best = 0;
@@ -195,6 +214,7 @@ LW_ANY_DEVICE void lw_point_choose(const lw_points *all, const lw_point_level *l
         lw_point_remember(all, level->sweep, point);
 }
 
+/* The step `arrive`, for one arrival of the point's chosen move. */
 LW_ANY_DEVICE void lw_point_arrive(const lw_points *all, int point, const lw_point_move *move, int arrival) {
     const int *first = all->first_sighting + move->first_arrival + arrival;
     const long long *links = all->links + all->at[point].first_successor;
@@ -204,6 +224,7 @@ LW_ANY_DEVICE void lw_point_arrive(const lw_points *all, int point, const lw_poi
     all->arrived[all->at[point].room + arrival] = sum;
 }
 
+/* The step `back up`, for one state of the point's block. */
 LW_ANY_DEVICE void lw_point_back_up(const lw_points *all, int point, const lw_point_move *move, int state) {
     const int row = move->first_row + state;
     const double *arrived = all->arrived + all->at[point].room;
@@ -214,7 +235,7 @@ LW_ANY_DEVICE void lw_point_back_up(const lw_points *all, int point, const lw_po
     all->vectors[all->at[point].vector + state] = lw_is_never(value) ? LW_NEVER : value;
 }
 
-/* Returns the change in the point's worth. */
+/* The step `settle`. Returns the size of the change in the point's worth. */
 LW_ANY_DEVICE double lw_point_settle(const lw_points *all, int point) {
     const lw_point *own = &all->at[point];
     const double before = all->worth[point];

@@ -1,9 +1,10 @@
-/* The plain reference: Gauss-Seidel over the model's own rows, on one thread. */
+/* The reference device, against which the others are tested: Gauss-Seidel sweeps over the model's own rows,
+ * on one thread. Read this file first to learn what each operation of kernels.h computes. */
 #include "core/kernels/kernels.h"
 
 typedef struct {
     lw_sweeper base;
-    double *costs; /* weighted, for each row */
+    double *costs; /* For each row, its weighted cost, which is infinite if the row is not allowed. */
 } plain;
 
 static bool open_plain(lw_sweeper *sweeper, lw_monitor *monitor) {
@@ -20,15 +21,18 @@ static bool weigh(lw_sweeper *sweeper, const double *weights, const lw_solution 
     return true;
 }
 
+/* Returns Q(s, a) = cost + discount * the expected value of the next state. */
 static double row_value(const lw_sweeper *sweeper, int row, const double *values) {
     return ((const plain *)sweeper)->costs[row] +
            sweeper->discount * lw_expectation(lw_matrix_row(&sweeper->model->edges, row), values);
 }
 
+/* Returns how far a value has moved, less what rounding explains. */
 static double change(double before, double after) {
     return fabs(after - before) - LW_ROUNDING * fabs(after);
 }
 
+/* The Bellman backup of one state. A tie keeps the old choice, so that the policy settles. */
 static void improve(const lw_sweeper *sweeper, int state, lw_solution *solution, lw_round *result) {
     const double current = row_value(sweeper, solution->choice[state], solution->values);
     double best = INFINITY;
