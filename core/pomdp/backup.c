@@ -1,7 +1,14 @@
-/* Arithmetic on blocks: beliefs go forwards, and vectors backwards. */
+/* clang-format off */
+/* Arithmetic on blocks. Beliefs go forwards by Bayes' rule, and alpha vectors go backwards:
+ *
+ *     b'(t)    = P(o | a, t) * (sum over s of  b(s) P(t | s, a)) / P(o | b, a)
+ *     alpha(s) = cost(s, a) + discount * sum over t of  P(t | s, a) * (sum over o of  P(o | a, t) alpha_o(t))
+ *
+ * In each, the inner sum is computed once for each arrival t, and then shared. */
+/* clang-format on */
 #include "core/pomdp/blocks.h"
 
-/* Smaller numbers are slow, and could not matter. */
+/* A belief drops smaller masses. They could not matter, and their products would be slow subnormal numbers. */
 static const double LEAST_MASS = 1e-280;
 
 double *lw_blocks_weigh(lw_pool *pool, const lw_blocks *blocks, const double *weights) {
@@ -26,6 +33,8 @@ bool lw_next_beliefs_new(lw_pool *pool, const lw_blocks *blocks, lw_next_beliefs
     return !pool->failed;
 }
 
+/* Appends the belief after one branch to `after`, whose `arrived` must hold the prediction for the branch's
+ * move. */
 static void observe(const lw_blocks *blocks, const lw_branch *branch, lw_next_beliefs *after, int place) {
     lw_entry *entries = after->entries.at + after->entries.count;
     double sum = 0;
@@ -33,6 +42,7 @@ static void observe(const lw_blocks *blocks, const lw_branch *branch, lw_next_be
     LW_FOR_SPAN (at, branch->emissions) {
         const lw_emission *seen = &blocks->emissions.at[at];
         const double mass = after->arrived[seen->arrival] * seen->probability;
+        /* Always writing, and counting only what is kept, avoids a branch that the processor cannot predict. */
         entries[count] = (lw_entry){seen->place, mass};
         count += mass > LEAST_MASS;
         sum += mass;
@@ -103,9 +113,12 @@ lw_alpha_set *lw_alpha_sets_new(lw_pool *pool, const lw_blocks *blocks) {
 
 int lw_draw_start(const lw_blocks *blocks, lw_random *random) {
     const int last = lw_start_count(blocks->model) - 1;
-    int start = 0;
-    for (double left = last ? lw_random_unit(random) : 0;
-         start < last && left >= lw_start_chance(blocks->model, start); start++)
-        left -= lw_start_chance(blocks->model, start);
-    return start;
+    double left = last ? lw_random_unit(random) : 0;
+    for (int start = 0; start < last; start++) {
+        const double chance = lw_start_chance(blocks->model, start);
+        if (left < chance)
+            return start;
+        left -= chance;
+    }
+    return last;
 }

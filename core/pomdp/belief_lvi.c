@@ -1,14 +1,23 @@
+/* clang-format off */
 /* LVI on a POMDP (Wray and Zilberstein, 2015, equations 2 to 4), applied at each reachable belief.
  *
- * Below the first objective the value is not convex, so alpha vectors cannot hold it. The reachable beliefs are
- * listed instead, and solved as an MDP. Close beliefs are merged, so the policy is then evaluated on the POMDP.
- */
+ * Below the first objective, the actions that are left differ from belief to belief. The value is then no minimum
+ * of linear functions, so alpha vectors cannot hold it. Instead:
+ *
+ *     list the beliefs that the start can reach                      (`list_beliefs`)
+ *     solve them as an MDP, by LVI                                   (`belief_mdp`)
+ *     make each belief a node of a controller                        (`copy_policy`)
+ *
+ * Close beliefs are merged, so the value reported is that of the controller, evaluated on the POMDP. */
+/* clang-format on */
 #include "core/mdp/solvers.h"
 #include "core/mdp/stay.h"
 #include "core/pomdp/solvers.h"
 
 enum { MOST_BELIEFS = 300000, MOST_ENTRIES = 20000000 };
 
+/* Makes every reachable belief a point, so that points and beliefs have the same numbers. Fails at the limits
+ * on size and time. */
 static bool list_beliefs(lw_pool *pool, lw_belief_graph *graph, const lw_job *job) {
     for (int belief = 0; belief < graph->point_of.count; belief++) {
         if (!lw_belief_graph_expand(pool, graph, belief))
@@ -23,7 +32,8 @@ static bool list_beliefs(lw_pool *pool, lw_belief_graph *graph, const lw_job *jo
     return true;
 }
 
-/* What a belief's successors lack of probability 1 has ended, and goes to a goal. */
+/* Appends the row of an action at a point. The chance that the episode ends goes to the MDP's last state, a
+ * goal. */
 static void add_row(lw_model *mdp, const lw_belief_graph *graph, int point, int action) {
     const lw_blocks *blocks = graph->blocks;
     const int *rows = blocks->rows.at + lw_block_move(blocks, lw_point_block(graph, point), action)->first_row;
@@ -41,7 +51,9 @@ static void add_row(lw_model *mdp, const lw_belief_graph *graph, int point, int 
     lw_model_end_row(mdp, action, costs);
 }
 
-static lw_model *mdp_of(const lw_belief_graph *graph, const lw_job *job) {
+/* Returns the MDP whose states are the points and one goal. Returns NULL, with the reason in the job's monitor,
+ * if memory runs out, or if at discount 1 a run may stay among the beliefs for ever. */
+static lw_model *belief_mdp(const lw_belief_graph *graph, const lw_job *job) {
     lw_model *mdp = lw_model_new(job->model->name, job->monitor);
     if (!mdp)
         return NULL;
@@ -64,7 +76,9 @@ static lw_model *mdp_of(const lw_belief_graph *graph, const lw_job *job) {
             if (lw_block_move(graph->blocks, lw_point_block(graph, point), action)->offered)
                 add_row(mdp, graph, point, action);
         lw_model_end_state(mdp, point, first_row);
-        mdp->goal.at[point] = !lw_row_count(mdp, point); /* only actions that are not offered lead there */
+        /* Only actions that are not offered lead to a point without actions, so calling it a goal is harmless.
+         */
+        mdp->goal.at[point] = !lw_row_count(mdp, point);
     }
     uint8_t *pending = LW_NEW(&mdp->pool, uint8_t, mdp->states);
     for (int point = 0; pending && point < points; point++)
@@ -80,6 +94,8 @@ static lw_model *mdp_of(const lw_belief_graph *graph, const lw_job *job) {
     return lw_model_finish(mdp, same, job->monitor);
 }
 
+/* Appends a point's node to the controller, and copies its action values and removals. `any_in_block` has, for
+ * each block, some point of it plus one. */
 static void copy_point(lw_plan *plan, const lw_belief_graph *graph, const lw_table_policy *solved, int point,
                        const int *any_in_block) {
     const lw_model *mdp = solved->base.model;
@@ -88,7 +104,8 @@ static void copy_point(lw_plan *plan, const lw_belief_graph *graph, const lw_tab
     const int first = lw_block_move(&plan->blocks, block, action)->branches.begin;
     int *links = lw_controller_add(&plan->base.pool, &plan->controller, &plan->blocks, block, action);
     const lw_distribution successors = lw_belief_graph_successors(graph, point, action);
-    for (int i = 0; links && i < successors.count; i++) /* an impossible observation's link is never followed */
+    /* The link of an impossible observation is never followed, so any node of the right block will do. */
+    for (int i = 0; links && i < successors.count; i++)
         links[i] = successors.at[i].index >= 0 ? successors.at[i].index
                                                : any_in_block[plan->blocks.branches.at[first + i].block] - 1;
     int8_t *removed_by = plan->removed_by + (ptrdiff_t)point * mdp->actions;
@@ -101,6 +118,7 @@ static void copy_point(lw_plan *plan, const lw_belief_graph *graph, const lw_tab
     }
 }
 
+/* Turns the MDP's policy into the plan's controller, evaluates that, and copies the report. */
 static bool copy_policy(lw_pool *pool, lw_plan *plan, const lw_belief_graph *graph,
                         const lw_table_policy *solved, lw_monitor *monitor) {
     int *any_in_block = LW_NEW(pool, int, plan->blocks.sets.count);
@@ -121,26 +139,37 @@ static bool copy_policy(lw_pool *pool, lw_plan *plan, const lw_belief_graph *gra
     return true;
 }
 
-lw_policy *lw_pomdp_lvi(const lw_job *job) {
+/* Lists the beliefs, solves their MDP, and fills the plan. */
+static bool solve(lw_plan *plan, const lw_job *job) {
     LW_SCRATCH(scratch);
-    lw_plan *plan = lw_plan_new(job, LW_FROM_START, 0);
-    if (!plan)
-        return NULL;
-    lw_belief_graph graph;
-    lw_workspace workspace = {0};
     lw_monitor *monitor = job->monitor;
+    lw_belief_graph graph;
+    if (!lw_belief_graph_new(&scratch, &graph, &plan->blocks))
+        return lw_no_memory(monitor);
+    if (!list_beliefs(&scratch, &graph, job))
+        return false;
+    lw_workspace workspace = {0};
     lw_job inner = *job;
     inner.workspace = &workspace;
-    inner.model = (lw_belief_graph_new(&scratch, &graph, &plan->blocks) || lw_no_memory(monitor)) &&
-                          list_beliefs(&scratch, &graph, job)
-                      ? mdp_of(&graph, job)
-                      : NULL;
-    lw_policy *solved = inner.model ? lw_mdp_lvi(&inner) : NULL;
-    if (inner.model && !solved)
+    inner.model = belief_mdp(&graph, job);
+    if (!inner.model)
+        return false;
+    lw_policy *solved = lw_mdp_lvi(&inner);
+    bool made = false;
+    if (solved)
+        made = copy_policy(&scratch, plan, &graph, (const lw_table_policy *)solved, monitor);
+    else
         lw_locate_error(monitor, "among the reachable beliefs, numbered from 0 at the start", 0);
-    const bool made = solved && copy_policy(&scratch, plan, &graph, (const lw_table_policy *)solved, monitor);
     lw_policy_free(solved);
     lw_workspace_clear(&workspace);
     lw_model_free(inner.model);
-    return lw_plan_finish(plan, made, job);
+    return made;
+}
+
+lw_policy *lw_pomdp_lvi(const lw_job *job) {
+    lw_plan *plan = lw_plan_new(job, LW_FROM_START, 0);
+    if (!plan)
+        return NULL;
+    const bool solved = solve(plan, job);
+    return lw_plan_finish(plan, solved, job);
 }

@@ -1,16 +1,21 @@
+/* Numbers beliefs by rounding them to a grid, and builds the graph of their successors. */
 #include "core/pomdp/beliefs.h"
 #include "core/model/scale.h"
 
 #include <float.h>
 
+/* The usual resolution of a graph of beliefs. */
 static const double GRAPH_RESOLUTION = 1e-10;
-/* Of the largest cost over the smallest. */
+/* The resolution is made finer once the largest cost is over this many times the smallest. */
 static const double USUAL_SPREAD = 1e4;
 /* No resolution is finer than this share of a probability, since that much is rounding. */
 static const double ROUNDING_SHARE = 0x1p-46;
 /* Round numbers are common, so the grid's lines avoid them. */
 static const double GRID_OFFSET = 0.381966;
 
+/* Returns the cell of the grid that a probability falls in. Cells are `resolution` wide, except where that is
+ * finer than the probability's own rounding. There the cell is the leading 46 bits of the number, with its
+ * exponent. */
 static uint64_t on_grid(double probability, double resolution) {
     if (probability * ROUNDING_SHARE <= resolution)
         return (uint64_t)(int64_t)(probability / resolution + GRID_OFFSET);
@@ -58,6 +63,7 @@ double lw_belief_resolution(const lw_model *model, double usual) {
 double lw_belief_distance(lw_distribution a, lw_distribution b) {
     double distance = 0;
     for (int i = 0, j = 0; i < a.count || j < b.count;) {
+        /* The next state comes from one list, or from both if they agree on it. */
         const bool left = j == b.count || (i < a.count && a.at[i].index <= b.at[j].index);
         const bool right = i == a.count || (j < b.count && b.at[j].index <= a.at[i].index);
         distance += fabs((left ? a.at[i++].probability : 0) - (right ? b.at[j++].probability : 0));
@@ -72,10 +78,11 @@ bool lw_belief_graph_new(lw_pool *pool, lw_belief_graph *graph, const lw_blocks 
     if (!lw_next_beliefs_new(pool, blocks, &graph->after))
         return false;
     for (int start = 0; start < lw_start_count(blocks->model); start++) {
-        const int belief = lw_beliefs_add(pool, &graph->beliefs, blocks->starts[start].block,
-                                          LW_VIEW(blocks->starts[start].belief));
-        if (belief < 0 || (belief == graph->point_of.count && !LW_PUSH(pool, graph->point_of, -1)) ||
-            !lw_belief_graph_expand(pool, graph, belief))
+        const lw_start *own = &blocks->starts[start];
+        const int belief = lw_beliefs_add(pool, &graph->beliefs, own->block, LW_VIEW(own->belief));
+        if (belief == graph->point_of.count)
+            LW_PUSH(pool, graph->point_of, -1);
+        if (pool->failed || !lw_belief_graph_expand(pool, graph, belief))
             return false;
         graph->start_points[start] = graph->point_of.at[belief];
     }
@@ -99,7 +106,9 @@ bool lw_belief_graph_expand(lw_pool *pool, lw_belief_graph *graph, int belief) {
                 (lw_entry){number, graph->after.probability[branch - branches.begin]});
     }
     graph->point_of.at[belief] = graph->points.count;
-    return lw_matrix_end_row(pool, &graph->successors) && LW_PUSH(pool, graph->points, belief) && !pool->failed;
+    lw_matrix_end_row(pool, &graph->successors);
+    LW_PUSH(pool, graph->points, belief);
+    return !pool->failed;
 }
 
 lw_distribution lw_belief_graph_successors(const lw_belief_graph *graph, int point, int action) {

@@ -1,28 +1,33 @@
-/* Lays out the moves of each block.
+/* Lays out the moves of each block. partition.c finds the blocks themselves.
  *
- * An action is offered only where all the block's states have it. That is exact if they agree. If they do not,
- * what is available depends on a belief's support, and the blocks are the supports themselves. */
+ * An action is offered in a block only if all of its states have that action. This loses nothing if, in every
+ * block, the states agree on their actions. Otherwise what is available depends on a belief's support, so the
+ * partition is dropped, and each reachable support becomes a block. */
 #include "core/pomdp/blocks.h"
 
 #include <stdlib.h>
 
 enum { MOST_SUPPORTS = 200000 };
 
+/* An emission, before the block of its branch is known. */
 typedef struct {
     int observation, state, arrival;
     double probability;
 } sight;
 
+/* A branch's block comes from `targets` if that is given, or else from `partition`. With neither, the branch's
+ * own support becomes a block. */
 typedef struct {
     lw_pool *pool, *scratch;
     lw_blocks *blocks;
-    const lw_partition *partition; /* NULL if the blocks are supports */
-    const lw_ints *targets;        /* or else, of restored blocks: the block of each branch */
+    const lw_partition *partition;
+    const lw_ints *targets; /* The block of each branch, when stored blocks are restored. */
     lw_monitor *monitor;
-    bool unsound;    /* those do not fit the model */
-    int *arrival_of; /* for each state, its place among the arrivals plus one */
-    lw_ints arrivals, support;
-    LW_LIST(sight) sights;
+    bool mismatched;       /* Set if the stored blocks do not fit the model. */
+    int *arrival_of;       /* For each state, its place among `arrivals` plus one, or 0. */
+    lw_ints arrivals;      /* The states that the move at hand leads to. */
+    lw_ints support;       /* Room for a new block's states. */
+    LW_LIST(sight) sights; /* The emissions of the move at hand. */
 } builder;
 
 int lw_block_place(const lw_blocks *blocks, int block, int state) {
@@ -38,6 +43,7 @@ int lw_block_place(const lw_blocks *blocks, int block, int state) {
     return low < size && states[low] == state ? low : -1;
 }
 
+/* Returns how many of a block's states have an action. */
 static int states_with(const lw_blocks *blocks, int block, int action) {
     int count = 0;
     for (int i = 0; i < lw_block_size(blocks, block); i++)
@@ -45,6 +51,7 @@ static int states_with(const lw_blocks *blocks, int block, int action) {
     return count;
 }
 
+/* Returns whether, in every block, all states have the same actions. */
 static bool states_agree(const lw_blocks *blocks) {
     for (int block = 0; block < blocks->sets.count; block++)
         for (int action = 0; action < blocks->model->actions; action++) {
@@ -55,6 +62,7 @@ static bool states_agree(const lw_blocks *blocks) {
     return true;
 }
 
+/* Appends a move's rows and transitions, and lists its arrivals. */
 static void add_transitions(builder *build, int block, int action) {
     lw_blocks *blocks = build->blocks;
     build->arrivals.count = 0;
@@ -79,12 +87,14 @@ static int by_observation(const void *a, const void *b) {
                                                    : left->state - right->state;
 }
 
+/* Returns the block of the next branch, whose emissions are `sights`. It is -1 if there is none, because memory
+ * has run out or the stored blocks do not fit. */
 static int target_of(builder *build, const sight *sights, int count) {
     if (build->targets) {
         const int branch = build->blocks->branches.count,
                   target = branch < build->targets->count ? build->targets->at[branch] : -1;
         for (int i = 0; i < count; i++)
-            build->unsound |= target < 0 || lw_block_place(build->blocks, target, sights[i].state) < 0;
+            build->mismatched |= target < 0 || lw_block_place(build->blocks, target, sights[i].state) < 0;
         return target;
     }
     if (build->partition) {
@@ -98,6 +108,8 @@ static int target_of(builder *build, const sight *sights, int count) {
                         (size_t)build->support.count * sizeof(int));
 }
 
+/* Groups the emissions of the listed arrivals by observation, and appends a branch for each group. It also
+ * clears `arrival_of` for the next move. */
 static void add_branches(builder *build, int action) {
     lw_blocks *blocks = build->blocks;
     build->sights.count = 0;
@@ -123,6 +135,7 @@ static void add_branches(builder *build, int action) {
     }
 }
 
+/* Appends a block's move for every action. */
 static void add_moves(builder *build, int block) {
     lw_blocks *blocks = build->blocks;
     const int first_branch = blocks->branches.count;
@@ -142,6 +155,7 @@ static void add_moves(builder *build, int block) {
     blocks->most_branches = LW_MAX(blocks->most_branches, blocks->branches.count - first_branch);
 }
 
+/* Returns whether a block offers no action. */
 static bool is_stuck(const lw_blocks *blocks, int block) {
     for (int action = 0; action < blocks->model->actions; action++)
         if (lw_block_move(blocks, block, action)->offered)
@@ -149,16 +163,19 @@ static bool is_stuck(const lw_blocks *blocks, int block) {
     return true;
 }
 
-/* A support whose states share no action must never be entered. */
+/* Withdraws every move that can lead to a block that offers no action, until none is left. Fails if a start's
+ * block is then stuck too. */
 static bool avoid_stuck_blocks(lw_blocks *blocks, lw_monitor *monitor) {
     for (bool changed = true; changed;) {
         changed = false;
-        for (lw_move *move = blocks->moves.at + blocks->moves.count; move-- > blocks->moves.at;)
+        for (int at = blocks->moves.count - 1; at >= 0; at--) {
+            lw_move *move = &blocks->moves.at[at];
             LW_FOR_SPAN (branch, move->branches)
                 if (move->offered && is_stuck(blocks, blocks->branches.at[branch].block)) {
                     move->offered = false;
                     changed = true;
                 }
+        }
     }
     for (int start = 0; start < lw_start_count(blocks->model); start++)
         if (is_stuck(blocks, blocks->starts[start].block))
@@ -168,7 +185,8 @@ static bool avoid_stuck_blocks(lw_blocks *blocks, lw_monitor *monitor) {
     return true;
 }
 
-/* Those that have not ended: of the belief, or without one of the whole model. */
+/* Adds a block with the belief's states that have not ended. An empty belief stands for all states of the
+ * model. */
 static void add_first_set(builder *build, lw_distribution belief) {
     lw_blocks *blocks = build->blocks;
     build->support.count = 0;
@@ -177,10 +195,12 @@ static void add_first_set(builder *build, lw_distribution belief) {
         if (!blocks->ended[state])
             LW_PUSH(build->scratch, build->support, state);
     }
-    lw_index_add(build->pool, &blocks->sets, build->support.count ? build->support.at : build->arrival_of,
-                 (size_t)build->support.count * sizeof(int));
+    /* Even an empty key needs an address. */
+    const int *key = build->support.count ? build->support.at : build->arrival_of;
+    lw_index_add(build->pool, &blocks->sets, key, (size_t)build->support.count * sizeof(int));
 }
 
+/* Replaces the blocks' sets by those that an agent can begin in. */
 static void begin_with(builder *build, lw_coverage coverage) {
     build->blocks->sets = (lw_index){0};
     if (coverage == LW_FROM_ANYWHERE)
@@ -189,6 +209,9 @@ static void begin_with(builder *build, lw_coverage coverage) {
         add_first_set(build, lw_start_belief(build->blocks->model, start));
 }
 
+/* Tries the partition with the coverage asked for, and then that from the start, and takes the first whose
+ * states agree on their actions. If none does, it leaves only the first sets, from which `add_moves` finds the
+ * supports. */
 static bool choose_sets(builder *build, lw_coverage coverage, lw_partition *partition, lw_monitor *monitor) {
     for (int attempt = (int)coverage; attempt >= LW_FROM_START; attempt--) {
         *partition = (lw_partition){0};
@@ -206,6 +229,7 @@ static bool choose_sets(builder *build, lw_coverage coverage, lw_partition *part
     return lw_pool_ok(build->pool, monitor);
 }
 
+/* Returns whether a block holds all states of a belief that have not ended. */
 static bool holds_belief(const lw_blocks *blocks, int block, lw_distribution belief) {
     LW_FOR_ENTRIES (entry, belief)
         if (!blocks->ended[entry->index] && lw_block_place(blocks, block, entry->index) < 0)
@@ -213,7 +237,7 @@ static bool holds_belief(const lw_blocks *blocks, int block, lw_distribution bel
     return true;
 }
 
-/* Each goes into the first block that holds it. */
+/* Puts each start into the first block that holds it. */
 static void place_starts(builder *build) {
     lw_blocks *blocks = build->blocks;
     blocks->starts = LW_NEW(build->pool, lw_start, lw_start_count(blocks->model));
@@ -223,7 +247,7 @@ static void place_starts(builder *build) {
         lw_start *start = &blocks->starts[number];
         while (start->block < blocks->sets.count - 1 && !holds_belief(blocks, start->block, belief))
             start->block++;
-        build->unsound |= !holds_belief(blocks, start->block, belief);
+        build->mismatched |= !holds_belief(blocks, start->block, belief);
         LW_RESERVE(build->pool, start->belief, belief.count);
         LW_FOR_ENTRIES (entry, belief)
             if (!blocks->ended[entry->index])
@@ -241,13 +265,22 @@ bool lw_blocks_restore(lw_pool *pool, lw_blocks *blocks, const lw_ints *targets,
                      .blocks = blocks,
                      .targets = targets,
                      .arrival_of = LW_NEW(&scratch, int, blocks->model->states)};
-    for (int block = 0; block < blocks->sets.count && !scratch.failed && !pool->failed && !build.unsound;
+    for (int block = 0; block < blocks->sets.count && !scratch.failed && !pool->failed && !build.mismatched;
          block++)
         add_moves(&build, block);
     place_starts(&build);
-    return lw_pool_ok(pool, monitor) && lw_pool_ok(&scratch, monitor) &&
-           (!build.unsound || lw_fail(monitor, "the policy does not fit the model")) &&
-           avoid_stuck_blocks(blocks, monitor);
+    if (!lw_pool_ok(pool, monitor) || !lw_pool_ok(&scratch, monitor))
+        return false;
+    if (build.mismatched)
+        return lw_fail(monitor, "the policy does not fit the model");
+    return avoid_stuck_blocks(blocks, monitor);
+}
+
+/* Returns whether a state can be left out of all beliefs. A final state that lacks an action cannot, because
+ * the agent may not take that action while the state is possible. */
+static bool has_ended(const lw_model *model, int state) {
+    return model->goal.at[state] ||
+           (lw_state_is_final(model, state) && lw_row_count(model, state) == model->actions);
 }
 
 bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, double discount,
@@ -265,10 +298,8 @@ bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, do
     lw_partition partition;
     if (!lw_pool_ok(pool, monitor) || !lw_pool_ok(&scratch, monitor))
         return false;
-    for (int state = 0; state < model->states; state++) /* a final state that lacks an action still bars it */
-        blocks->ended[state] = ended ? ended[state]
-                                     : model->goal.at[state] || (lw_state_is_final(model, state) &&
-                                                                 lw_row_count(model, state) == model->actions);
+    for (int state = 0; state < model->states; state++)
+        blocks->ended[state] = ended ? ended[state] : has_ended(model, state);
     if (!choose_sets(&build, coverage, &partition, monitor))
         return false;
     for (int block = 0; block < blocks->sets.count; block++) {
@@ -283,5 +314,9 @@ bool lw_blocks_build(lw_pool *pool, lw_blocks *blocks, const lw_model *model, do
             return false;
     }
     place_starts(&build);
-    return lw_pool_ok(pool, monitor) && (build.partition || avoid_stuck_blocks(blocks, monitor));
+    if (!lw_pool_ok(pool, monitor))
+        return false;
+    if (build.partition) /* The states of each block agree, so none is stuck. */
+        return true;
+    return avoid_stuck_blocks(blocks, monitor);
 }

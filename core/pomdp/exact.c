@@ -1,13 +1,20 @@
+/* clang-format off */
 /* Exact value iteration over alpha vectors, by incremental pruning (Cassandra, Littman and Zhang, 1997).
  *
+ * Layer t holds the vectors of the plans with t steps that are best at some belief. With (+) for the set of all
+ * sums of one vector from each side:
+ *
  *     for each step (`advance`), block and action (`add_action`):
- *         plans = {the action's costs}
- *         for each observation:  plans = prune(plans + `project` the last layer through it)      (`cross`)
+ *         plans = { the action's costs }
+ *         for each observation:
+ *             shares = prune(the last layer, backed up through that observation)         (`project`)
+ *             plans = prune(plans (+) shares)                                            (`cross`)
  *     the new layer = prune(the plans of all actions)
  *
- * Vectors are kept only for the blocks that some observation leads to. Those are often far smaller than the
- * model, and one backup from them gives the exact value of any belief. It stops at the horizon, or when the
- * change in one step bounds the error. */
+ * Vectors are kept only for the blocks that some observation leads to. Those are often far smaller than the model,
+ * and one backup from them gives the exact value of any belief. It stops at the horizon, or when the change in one
+ * step bounds the error. */
+/* clang-format on */
 #include "core/pomdp/prune.h"
 #include "core/pomdp/solvers.h"
 
@@ -19,7 +26,7 @@ static const double FINEST_PRUNING = 1e-13;
 typedef struct {
     lw_pool pool;
     lw_vector_set *sets; /* for each block */
-    int *first_node;     /* likewise, once they are in the controller */
+    int *first_node;     /* For each block, the controller's node for its first vector, once there is one. */
 } layer;
 
 typedef struct {
@@ -27,11 +34,13 @@ typedef struct {
     lw_plan *plan;
     const lw_blocks *blocks;
     lw_backup backup;
-    const double *costs, *no_costs;
-    uint8_t *entered;          /* for each block */
-    double epsilon, tolerance; /* of the whole solve, and of one pruning */
-    int tags;
-    layer last, before;
+    const double *costs;    /* The weighted cost of each of the blocks' rows. */
+    const double *no_costs; /* As many zeros. */
+    uint8_t *entered;       /* Marks the blocks that some offered move leads to. */
+    double epsilon;         /* The error allowed in the whole solve. */
+    double tolerance;       /* The loss allowed in one pruning. */
+    int tags;               /* One more than the most branches of any move. */
+    layer last, before;     /* The layers after `steps` steps, and after one fewer. */
     int steps;
 } iteration;
 
@@ -40,7 +49,8 @@ static lw_pruning out_of_memory(const iteration *work) {
     return LW_PRUNING_FAILED;
 }
 
-/* What each vector after one branch adds to a plan. */
+/* Fills `shares` with what each vector of the last layer adds to a plan if it follows this branch. Each is
+ * tagged with that vector's place. */
 static lw_pruning project(iteration *work, lw_pool *pool, int block, int action, int branch,
                           lw_vector_set *shares) {
     const lw_span branches = lw_block_move(work->blocks, block, action)->branches;
@@ -57,6 +67,8 @@ static lw_pruning project(iteration *work, lw_pool *pool, int block, int action,
     return lw_set_prune(shares, work->tolerance, work->job->monitor);
 }
 
+/* Replaces `plans` by the pruned sums of each plan with each share, and records the share in tag number `tag`.
+ * */
 static lw_pruning cross(iteration *work, lw_pool *pool, lw_vector_set *plans, const lw_vector_set *shares,
                         int tag) {
     lw_vector_set sums = {.size = plans->size, .tags = plans->tags};
@@ -73,12 +85,13 @@ static lw_pruning cross(iteration *work, lw_pool *pool, lw_vector_set *plans, co
             LW_COPY(lw_set_tags(&sums, place), lw_set_tags(plans, plan), sums.tags);
             lw_set_tags(&sums, place)[tag] = lw_set_tags(shares, share)[0];
         }
-    const bool shifted =
-        plans->count == 1 || shares->count == 1; /* adding one vector to all changes no comparison */
+    /* Adding one vector to all of a pruned set changes no comparison, so the sums need no pruning then. */
+    const bool shifted = plans->count == 1 || shares->count == 1;
     *plans = sums;
     return shifted ? LW_PRUNED : lw_set_prune(plans, work->tolerance, work->job->monitor);
 }
 
+/* Appends to `all` the useful plans that begin with one action in a block. */
 static lw_pruning add_action(iteration *work, lw_pool *pool, int block, int action, lw_vector_set *all) {
     LW_SCRATCH(scratch);
     const lw_move *move = lw_block_move(work->blocks, block, action);
@@ -91,8 +104,9 @@ static lw_pruning add_action(iteration *work, lw_pool *pool, int block, int acti
     LW_FOR_SPAN (branch, move->branches) {
         lw_vector_set shares = {.size = all->size, .tags = 1};
         lw_pruning result = project(work, &scratch, block, action, branch, &shares);
-        if (result != LW_PRUNED ||
-            (result = cross(work, &scratch, &plans, &shares, 1 + branch - move->branches.begin)) != LW_PRUNED)
+        if (result == LW_PRUNED)
+            result = cross(work, &scratch, &plans, &shares, 1 + branch - move->branches.begin);
+        if (result != LW_PRUNED)
             return result;
     }
     for (int plan = 0; plan < plans.count; plan++) {
@@ -105,6 +119,7 @@ static lw_pruning add_action(iteration *work, lw_pool *pool, int block, int acti
     return LW_PRUNED;
 }
 
+/* Gives a new layer an empty set for each block. */
 static bool open_layer(const iteration *work, layer *fresh) {
     fresh->sets = LW_NEW(&fresh->pool, lw_vector_set, work->blocks->sets.count);
     fresh->first_node = LW_NEW(&fresh->pool, int, work->blocks->sets.count);
@@ -113,6 +128,7 @@ static bool open_layer(const iteration *work, layer *fresh) {
     return lw_pool_ok(&fresh->pool, work->job->monitor);
 }
 
+/* Computes the layer that follows the last. It stops if a block has too many vectors. */
 static lw_pruning fill_layer(iteration *work, layer *fresh) {
     lw_pruning result = open_layer(work, fresh) ? LW_PRUNED : LW_PRUNING_FAILED;
     for (int block = 0; block < work->blocks->sets.count && result == LW_PRUNED; block++) {
@@ -128,6 +144,7 @@ static lw_pruning fill_layer(iteration *work, layer *fresh) {
     return result;
 }
 
+/* Takes one step of value iteration. If the step cannot be finished, the layers stay as they were. */
 static lw_pruning advance(iteration *work) {
     layer fresh = {0};
     const lw_pruning result =
@@ -194,7 +211,8 @@ static int least_at(const lw_vector_set *set, lw_distribution belief) {
     return best;
 }
 
-/* One backup at the start. Returns its cost, and its action with a link for each branch of the block. */
+/* Returns the least cost of one backup at a start, whose successors are in `after`. It stores the action in
+ * `best`, and the best next node for every branch of the block in `links`. */
 static double back_up_start(const iteration *work, const lw_start *start, const lw_next_beliefs *after,
                             int *best, int *links) {
     const lw_blocks *blocks = work->blocks;
@@ -221,6 +239,8 @@ static double back_up_start(const iteration *work, const lw_start *start, const 
     return least;
 }
 
+/* Gives each start a node by one last backup, adds their expected cost to `cost`, and evaluates the controller.
+ * */
 static bool add_roots(iteration *work, lw_pool *pool, double *cost) {
     lw_plan *plan = work->plan;
     lw_next_beliefs after;
@@ -248,6 +268,8 @@ static int vectors_in(const iteration *work) {
     return count;
 }
 
+/* Computes every layer but the last step's, which `add_roots` needs only at the starts. A limit is a failure
+ * here, because a shorter horizon is another problem. */
 static bool to_horizon(iteration *work) {
     while (work->steps < work->plan->base.horizon - 1) {
         const lw_pruning result = advance(work);
@@ -265,21 +287,36 @@ static bool to_horizon(iteration *work) {
     return true;
 }
 
-/* `error` gets how far the optimum may lie under the last layer. */
+/* Finds the most that the last step lowered the value at any belief, and the most that it raised it. */
+static lw_pruning measure_change(const iteration *work, double *fall, double *rise) {
+    for (int block = 0; block < work->blocks->sets.count; block++) {
+        if (!work->entered[block])
+            continue;
+        const lw_vector_set *last = &work->last.sets[block];
+        const lw_vector_set *before = &work->before.sets[block];
+        lw_pruning result = lw_set_lead(last, before, fall, work->job->monitor);
+        if (result == LW_PRUNED)
+            result = lw_set_lead(before, last, rise, work->job->monitor);
+        if (result != LW_PRUNED)
+            return result;
+    }
+    return LW_PRUNED;
+}
+
+/* Takes steps until the value has settled or a limit stops it. If one step lowers the value by at most `fall`,
+ * the next lowers it by at most discount * fall, and so on. So `error`, the most that the optimum may lie under
+ * the last layer, is fall * discount / (1 - discount). */
 static bool to_convergence(iteration *work, double *error) {
     const double discount = work->blocks->discount;
     for (double change = INFINITY; change * discount > work->epsilon * (1 - discount) / 4;) {
         lw_pruning result = advance(work);
         double fall = 0, rise = 0;
-        for (int block = 0; block < work->blocks->sets.count && result == LW_PRUNED; block++)
-            if (work->entered[block] &&
-                (result = lw_set_lead(&work->last.sets[block], &work->before.sets[block], &fall,
-                                      work->job->monitor)) == LW_PRUNED)
-                result =
-                    lw_set_lead(&work->before.sets[block], &work->last.sets[block], &rise, work->job->monitor);
-        if (result == LW_PRUNING_FAILED || (result == LW_PRUNING_STOPPED && !work->steps))
-            return result == LW_PRUNING_STOPPED &&
-                   lw_fail_as(LW_PAST_LIMIT, work->job->monitor,
+        if (result == LW_PRUNED)
+            result = measure_change(work, &fall, &rise);
+        if (result == LW_PRUNING_FAILED)
+            return false;
+        if (result == LW_PRUNING_STOPPED && !work->steps)
+            return lw_fail_as(LW_PAST_LIMIT, work->job->monitor,
                               "exact solving stopped before its first step; use 'solve hsvi'");
         if (result == LW_PRUNING_STOPPED) {
             lw_warn(
@@ -288,8 +325,8 @@ static bool to_convergence(iteration *work, double *error) {
                 work->steps, vectors_in(work));
             break;
         }
-        change =
-            fmax(fall, rise) - 2 * (work->tags + 1) * work->tolerance; /* what pruning loses may never settle */
+        /* What pruning loses in a step may never settle, so it does not count as change. */
+        change = fmax(fall, rise) - 2 * (work->tags + 1) * work->tolerance;
         *error = fall * discount / (1 - discount);
         lw_progress(work->job->monitor, "change in one step", fmax(fall, rise), NAN);
     }
@@ -297,6 +334,7 @@ static bool to_convergence(iteration *work, double *error) {
     return true;
 }
 
+/* Allocates the work, and makes layer 0, which has one vector of zeros for each block that is entered. */
 static bool prepare(iteration *work, lw_pool *pool, const double *weights) {
     const lw_blocks *blocks = work->blocks;
     work->costs = lw_blocks_weigh(pool, blocks, weights);
@@ -317,6 +355,7 @@ static bool prepare(iteration *work, lw_pool *pool, const double *weights) {
     return lw_pool_ok(&work->last.pool, work->job->monitor);
 }
 
+/* Runs the iteration, and gives the plan its controller, its value and its bound. */
 static bool solve(iteration *work, const double *weights) {
     LW_SCRATCH(scratch);
     lw_policy *policy = &work->plan->base;
@@ -329,8 +368,8 @@ static bool solve(iteration *work, const double *weights) {
     work->epsilon = lw_epsilon(work->job, scale, scale.finest);
     work->tolerance = fmax(work->epsilon / (16 * prunings), FINEST_PRUNING * scale.finest);
     double error = policy->horizon ? 0 : INFINITY, cost = 0;
-    if (!(policy->horizon ? to_horizon(work) : to_convergence(work, &error)) ||
-        !add_roots(work, &scratch, &cost))
+    const bool iterated = policy->horizon ? to_horizon(work) : to_convergence(work, &error);
+    if (!iterated || !add_roots(work, &scratch, &cost))
         return false;
     const double bound = cost - error - prunings * work->tolerance;
     lw_policy_weigh(policy, weights, bound, work->job);
@@ -343,10 +382,11 @@ lw_policy *lw_pomdp_vi(const lw_job *job) {
     double weights[LW_MAX_OBJECTIVES];
     const int horizon = job->options.horizon;
     lw_job_weights(job, weights);
-    if (!horizon && lw_must_end(job->problem) &&
-        !lw_fail(job->monitor,
-                 "at discount 1 exact solving need not converge; give horizon=N, or use 'solve hsvi'"))
+    if (!horizon && lw_must_end(job->problem)) {
+        lw_set_error(job->monitor,
+                     "at discount 1 exact solving need not converge; give horizon=N, or use 'solve hsvi'");
         return NULL;
+    }
     iteration work = {.job = job, .plan = lw_plan_new(job, LW_FROM_ANYWHERE, horizon)};
     if (!work.plan)
         return NULL;

@@ -1,5 +1,15 @@
-/* Finds the blocks, by union-find over (observation, state) pairs: all that one block, action and observation
- * lead to must be in one class. A class that grows is looked at again, until none does. */
+/* clang-format off */
+/* Finds the blocks of a POMDP, by union-find over pairs (observation, state).
+ *
+ * Two pairs with one observation must be in one class if a single belief can hold both states after it. The states
+ * of a class make a block.
+ *
+ *     `follow` each first set:
+ *         for each action and observation, unite all pairs that the set's states lead to
+ *     while some class is new or has grown:
+ *         `follow` its states
+ *     number the classes' sets of states, and merge those that are nearly equal         (`number_sets`) */
+/* clang-format on */
 #include "core/pomdp/blocks.h"
 
 #include <stdlib.h>
@@ -11,8 +21,9 @@ typedef struct {
 } pair;
 
 typedef struct {
-    int parent, next; /* `next` links a class into a ring */
-    bool waiting;
+    int parent;   /* The next pair towards the root of the class. */
+    int next;     /* Links the pairs of a class into a ring, so that they can be listed. */
+    bool waiting; /* Set while the pair is in the queue. */
 } member;
 
 typedef struct {
@@ -20,26 +31,33 @@ typedef struct {
     lw_monitor *monitor;
     lw_blocks *blocks;
     lw_partition *partition;
-    LW_LIST(member) members;
-    lw_ints queue;
-    int *leader; /* for each observation, a pair that the move at hand leads to */
-    int64_t *led_in, move, *arrived_in;
+    LW_LIST(member) members; /* One for each pair. */
+    lw_ints queue;           /* The roots of the classes that must be followed again. */
+    int64_t move;            /* Counts the moves followed, so that the arrays below never need clearing. */
+    int *leader;             /* For each observation, the first pair with it that the move at hand led to. */
+    int64_t *led_in;         /* For each observation, the move in which its leader was set. */
+    int64_t *arrived_in;     /* For each state, the last move that led to it. */
 } closure;
 
+/* Returns the root of a pair's class, and halves the path to it. */
 static int class_of(closure *work, int at) {
     member *members = work->members.at;
-    while (members[at].parent != at)
-        at = members[at].parent = members[members[at].parent].parent;
+    while (members[at].parent != at) {
+        members[at].parent = members[members[at].parent].parent;
+        at = members[at].parent;
+    }
     return at;
 }
 
+/* Queues a class to be followed, unless it is queued already. */
 static void look_again(closure *work, int root) {
     if (!work->members.at[root].waiting)
         LW_PUSH(work->pool, work->queue, root);
     work->members.at[root].waiting = true;
 }
 
-static void meet(closure *work, pair seen) {
+/* Puts a pair that the move at hand leads to into one class with the others of its observation. */
+static void unite_with_leader(closure *work, pair seen) {
     const int at = lw_index_add(work->pool, &work->partition->pairs, &seen, sizeof seen);
     if (at == work->members.count && LW_PUSH(work->pool, work->members, (member){at, at, false}))
         look_again(work, at);
@@ -53,6 +71,7 @@ static void meet(closure *work, pair seen) {
     if (ours == theirs)
         return;
     member *members = work->members.at;
+    /* Exchanging two links joins the two rings into one. */
     const int after = members[ours].next;
     members[theirs].parent = ours;
     members[ours].next = members[theirs].next;
@@ -60,6 +79,7 @@ static void meet(closure *work, pair seen) {
     look_again(work, ours);
 }
 
+/* Unites the pairs that a set of states leads to, for each action and observation. */
 static void follow(closure *work, const int *states, int count) {
     const lw_model *model = work->blocks->model;
     for (int action = 0; action < model->actions && lw_may_finish(work->monitor); action++) {
@@ -73,12 +93,13 @@ static void follow(closure *work, const int *states, int count) {
                     continue;
                 work->arrived_in[edge->index] = work->move;
                 LW_FOR_ENTRIES (seen, lw_sensor_row(model, action, edge->index))
-                    meet(work, (pair){seen->index, edge->index});
+                    unite_with_leader(work, (pair){seen->index, edge->index});
             }
         }
     }
 }
 
+/* Lists the states of a class, sorted. */
 static void list_class(closure *work, int root, lw_ints *states) {
     states->count = 0;
     for (int at = root; states->count == 0 || at != root; at = work->members.at[at].next)
@@ -87,6 +108,7 @@ static void list_class(closure *work, int root, lw_ints *states) {
     qsort(states->at, (size_t)states->count, sizeof(int), lw_by_number);
 }
 
+/* Returns whether one sorted list contains another. */
 static bool holds(const int *large, int large_count, const int *small, int small_count) {
     int found = 0;
     for (int i = 0; i < large_count && found < small_count; i++)
@@ -94,7 +116,8 @@ static bool holds(const int *large, int large_count, const int *small, int small
     return found == small_count;
 }
 
-/* The largest set that holds this one and is at most twice its size. */
+/* Returns the largest set that holds this one and is at most twice its size, which may be the set itself.
+ * Comparing all pairs is quadratic, so with many sets none is merged. */
 static int host_of(const lw_index *sets, int set) {
     const size_t own = lw_index_bytes(sets, set);
     int host = set;
@@ -108,7 +131,8 @@ static int host_of(const lw_index *sets, int set) {
     return host;
 }
 
-static void name_sets(lw_pool *pool, closure *work, lw_coverage coverage) {
+/* Replaces the blocks' sets by the first sets and those of the classes, and gives each pair its block. */
+static void number_sets(lw_pool *pool, closure *work, lw_coverage coverage) {
     lw_index *sets = &work->blocks->sets, found = {0};
     lw_ints *set_of = &work->partition->set_of, states = {0};
     for (int set = 0; set < sets->count; set++)
@@ -162,6 +186,6 @@ bool lw_partition_states(lw_pool *pool, lw_pool *scratch, lw_blocks *blocks, lw_
     }
     if (!lw_may_finish(monitor))
         return false;
-    name_sets(pool, &work, coverage);
+    number_sets(pool, &work, coverage);
     return lw_pool_ok(scratch, monitor) && lw_pool_ok(pool, monitor);
 }

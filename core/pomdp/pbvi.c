@@ -1,9 +1,18 @@
-/* One level of point-based value iteration. The backup itself is core/kernels/points.h. */
+/* clang-format off */
+/* One level of point-based value iteration. A sweep replaces the vector of each point b by
+ *
+ *     the alpha_a with the least b . alpha_a, among the actions a that are left at b, where
+ *     alpha_a = the backup through a of the best vector for each successor of b
+ *
+ * These are equations 9 and 10 of Wray and Zilberstein (2015). The sweep itself is in core/kernels/points.h, so
+ * that the CPU and the GPU share it. This file starts a level, and decides when it has settled. */
+/* clang-format on */
 #include "core/pomdp/pbvi.h"
-#include <stdio.h>
 
 enum { MOST_SWEEPS = 1000000 };
 
+/* Returns the rule by which two action values of an objective count as equal. A tie at every step may lose 1 /
+ * (1 - discount) times as much in all, so one step gets a quarter of epsilon * (1 - discount). */
 static lw_tie_rule tie_rule(const lw_job *job, int objective) {
     const lw_scale scale = lw_objective_scale(job->model, objective);
     const double share = (1 - job->problem->discount) / 4;
@@ -13,6 +22,8 @@ static lw_tie_rule tie_rule(const lw_job *job, int objective) {
                          .finest = scale.finest};
 }
 
+/* Computes a point's immediate costs on the level's objective, and takes its vector from the earlier round if
+ * it has one. */
 static void start_point(const lw_pbvi *pbvi, int point) {
     const lw_points *all = &pbvi->sweeper.all;
     const lw_belief_graph *graph = &pbvi->expansion->graph;
@@ -30,6 +41,8 @@ static void start_point(const lw_pbvi *pbvi, int point) {
     lw_point_settle(all, point);
 }
 
+/* Loads the level's costs, starts every vector from a plan that really costs that much, and hands all to the
+ * device. */
 static bool begin_level(lw_pbvi *pbvi) {
     const lw_points *all = &pbvi->sweeper.all;
     const lw_blocks *blocks = pbvi->expansion->graph.blocks;
@@ -50,7 +63,9 @@ static bool begin_level(lw_pbvi *pbvi) {
                                                          pbvi->job->monitor);
 }
 
-/* A level that restricts must tell its actions apart to well within eta. */
+/* Returns the change in one sweep under which the level has settled. A change of c leaves an error of about c /
+ * (1 - discount). A level that restricts actions must tell them apart to well within eta, so it asks for more.
+ * */
 static double settled_change(const lw_pbvi *pbvi) {
     const lw_job *job = pbvi->job;
     const lw_point_level *level = &pbvi->sweeper.level;
@@ -59,6 +74,13 @@ static double settled_change(const lw_pbvi *pbvi) {
                  eta = lw_eta(job->problem, level->objective) + lw_point_tie(level->ties, 0);
     return (restricts ? fmin(epsilon, eta) / 10 : fmax(epsilon, pbvi->roughness)) *
            (1 - job->problem->discount);
+}
+
+/* Returns the number of sweeps after which the discount has shrunk the first change to one that is small
+ * enough. Point-based sweeps are no contraction and may wander for ever, so a level stops there in any case. */
+static int sweeps_to_settle(const lw_point_round *round, double discount) {
+    const double sweeps = 1 + ceil(log(round->enough / round->first_change) / log(discount));
+    return (int)fmax(fmin(sweeps, MOST_SWEEPS), 1);
 }
 
 bool lw_pbvi_solve(lw_pbvi *pbvi, int objective, bool first, int sweeps, bool *settled) {
@@ -72,17 +94,14 @@ bool lw_pbvi_solve(lw_pbvi *pbvi, int objective, bool first, int sweeps, bool *s
     *settled = false;
     if (!begin_level(pbvi))
         return false;
-    for (int most = sweeps; !*settled && (!level->sweep || !lw_should_stop(job->monitor));) {
+    int most = sweeps;
+    /* The first sweep runs even if time is up, so that every point has an action. */
+    while (!*settled && (!level->sweep || !lw_should_stop(job->monitor))) {
         round.most = LW_MAX(most - level->sweep, 1);
         if (!job->engine.device->points->sweep(&pbvi->sweeper, &job->engine, &round, job->monitor))
             return false;
-        /* Point-based sweeps may wander for ever, so they also stop once the discount has made the first change
-         * negligible. */
         if (!most)
-            most =
-                (int)fmax(fmin(1 + ceil(log(round.enough / round.first_change) / log(job->problem->discount)),
-                               MOST_SWEEPS),
-                          1);
+            most = sweeps_to_settle(&round, job->problem->discount);
         *settled = level->sweep >= most || round.change <= round.enough;
         lw_progress(job->monitor, lw_model_objective_name(job->model, objective),
                     job->model->sense[objective] * round.start, NAN);
@@ -96,6 +115,8 @@ bool lw_pbvi_restrict(lw_pbvi *pbvi, double eta) {
     return pbvi->job->engine.device->points->restrict_actions(&pbvi->sweeper, pbvi->job->monitor);
 }
 
+/* Returns whether one action's values beat another's: on the last objective, and if they tie there, on the
+ * others from the highest down. */
 static bool is_better(const lw_job *job, const double *values, const double *rival) {
     const int objectives = job->model->objectives;
     for (int rank = 0; rank < objectives; rank++) {

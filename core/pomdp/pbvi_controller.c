@@ -1,4 +1,8 @@
-/* From the points' plans to a controller. */
+/* Turns the result of point-based sweeps into a controller.
+ *
+ * A point's vector is the cost of a plan: an action, and after each observation the plan of some vector of the
+ * sweep before. `lw_pbvi_close_loops` links to the latest plan of that vector's point instead, which needs only
+ * a node for each point. `lw_pbvi_unroll` keeps the true links, from the history of all sweeps. */
 #include "core/pomdp/pbvi.h"
 
 /* The point whose vector a link names, or -1 for the simple policy of a block without points. */
@@ -50,8 +54,8 @@ static bool add_first_plans(lw_pool *pool, const lw_pbvi *pbvi, lw_controller *w
     return true;
 }
 
-/* A plan links only to earlier ones, so one pass from the last finds all that are needed. They get a node of
- * -1. */
+/* Sets `node_of` to -1 for each plan that the points' last plans lead to. A plan links only to earlier ones, so
+ * one pass from the last finds them all. In the history, a plan is its action followed by its links. */
 static void mark_needed(const lw_points *all, int plans, int *node_of) {
     for (int point = 0; point < all->points; point++)
         node_of[all->plan_of[all->at[point].plan]] = -1;
@@ -85,6 +89,7 @@ bool lw_pbvi_unroll(const lw_pbvi *pbvi, lw_plan *plan) {
     }
     for (int point = 0; point < all->points; point++)
         roots[point] = node_of[all->plan_of[all->at[point].plan]];
-    return !scratch.failed &&
-           lw_controller_copy(&plan->base.pool, &plan->controller, &whole, &plan->blocks, roots, all->points);
+    if (scratch.failed)
+        return false;
+    return lw_controller_copy(&plan->base.pool, &plan->controller, &whole, &plan->blocks, roots, all->points);
 }

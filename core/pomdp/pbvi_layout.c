@@ -1,10 +1,11 @@
 /* Lays blocks and points out in the plain arrays of core/kernels/points.h. */
 #include "core/pomdp/pbvi.h"
 
-/* The history may hold so many numbers, or two for each number of the beliefs. */
+/* The history of plans may hold this many numbers, or two for each entry of the beliefs if that is more. */
 enum { LEAST_HISTORY = 1 << 20 };
 
-/* The blocks have emissions by branch, and a thread for each arrival needs them by arrival. */
+/* Sorts the emissions by arrival, since the kernels have a thread for each arrival. It is a counting sort: the
+ * first pass counts each arrival's emissions, and the second puts them in place. */
 static void lay_out_sightings(lw_pbvi *pbvi, const lw_blocks *blocks) {
     lw_points *all = &pbvi->sweeper.all;
     int *first = LW_NEW(&pbvi->pool, int, (int64_t)pbvi->sweeper.counts.arrivals + 2);
@@ -28,6 +29,7 @@ static void lay_out_sightings(lw_pbvi *pbvi, const lw_blocks *blocks) {
     all->sightings = sightings;
 }
 
+/* Copies the blocks' moves and transitions, and numbers the arrivals of all moves in one sequence. */
 static void lay_out_moves(lw_pbvi *pbvi, const lw_blocks *blocks) {
     lw_points *all = &pbvi->sweeper.all;
     lw_point_move *moves = LW_NEW(&pbvi->pool, lw_point_move, blocks->moves.count);
@@ -69,12 +71,15 @@ static void lay_out_vectors(lw_pbvi *pbvi, const lw_blocks *blocks, lw_point *po
     sweeper->all.sets = sets;
 }
 
+/* Copies each point's belief and successors. An impossible successor gets a number past the real beliefs, one
+ * for each block, so that the kernels can still link it to a vector of that block. */
 static void lay_out_points(lw_pbvi *pbvi, const lw_belief_graph *graph) {
     LW_SCRATCH(scratch);
     lw_points *all = &pbvi->sweeper.all;
     lw_point *points = LW_NEW(&pbvi->pool, lw_point, all->points);
     lw_entries beliefs = {0}, successors = {0};
-    if (!(all->at = points))
+    all->at = points;
+    if (!points)
         return;
     lay_out_vectors(pbvi, graph->blocks, points);
     for (int point = 0; point < all->points; point++) {
@@ -101,6 +106,7 @@ static void lay_out_points(lw_pbvi *pbvi, const lw_belief_graph *graph) {
     all->successor_chance = next.probabilities;
 }
 
+/* Allocates the arrays that change during a level. Failure shows in the pool. */
 static void make_room(lw_pool *pool, lw_point_sweeper *sweeper) {
     lw_points *all = &sweeper->all;
     const int64_t pairs = (int64_t)all->points * all->actions, targets = (int64_t)all->beliefs + all->blocks;

@@ -1,5 +1,16 @@
-/* Lark's filter. One LP holds a row for each vector that is kept. Testing a candidate changes only the
- * objective, so the simplex method starts from the last answer. Two states need no LP. */
+/* clang-format off */
+/* Prunes alpha vectors by Lark's filter. The envelope of a set is its least cost at each belief, and a candidate
+ * matters only if it dips under the envelope of the vectors kept so far. The deepest dip is the optimum of
+ *
+ *     maximise  z - b . candidate   over beliefs b and numbers z,   with  z <= b . alpha  for each kept alpha
+ *
+ *     while candidates are left:
+ *         if the last dips by no more than the tolerance, drop it
+ *         otherwise keep whichever candidate is best at the belief of that dip
+ *
+ * One LP holds a row for each kept vector. A new candidate changes only the objective, so the simplex method starts
+ * from the last answer. With two states the vectors are lines, and no LP is needed. */
+/* clang-format on */
 #include "core/pomdp/prune.h"
 
 #include "core/kernels/ties.h"
@@ -10,32 +21,37 @@
 
 int lw_set_grow(lw_pool *pool, lw_vector_set *set) {
     const int64_t count = (int64_t)set->count + 1;
-    return LW_RESERVE(pool, set->numbers, count * set->size + 1) &&
-                   LW_RESERVE(pool, set->labels, count * set->tags + 1)
-               ? set->count++
-               : -1;
+    if (!LW_RESERVE(pool, set->numbers, count * set->size + 1) ||
+        !LW_RESERVE(pool, set->labels, count * set->tags + 1))
+        return -1;
+    return set->count++;
 }
 
-/* The variables are the belief, and a number that lies under every row's cost there. Vectors enter less the
- * least that any has in each state, which changes no comparison and keeps the numbers small. */
+/* The envelope of the vectors kept so far, with its LP. */
 typedef struct {
     lw_lp lp;
-    int size;
-    double *base, *belief, *mixed;
-    lw_entry *entries;
-    lw_doubles kept; /* the rows' vectors */
+    int size; /* The number of states. */
+    /* The least that any vector has in each state. The LP's vectors have this subtracted, which changes no
+     * comparison and keeps the numbers small. */
+    double *base;
+    double *belief;    /* Where the last candidate dipped deepest. */
+    double *mixed;     /* Room for a mixture of the kept vectors. */
+    lw_entry *entries; /* Room for a row of the LP. */
+    lw_doubles kept;   /* The kept vectors, one after another. */
 } envelope;
 
-/* How far a vector dips under the envelope: surely `least`, at the hull's belief, and nowhere more than `most`.
- */
+/* Bounds on how far a vector dips under the envelope. */
 typedef struct {
-    double least, most;
+    double least; /* It dips this far at the envelope's `belief`. */
+    double most;  /* It dips no farther anywhere. */
 } dip;
 
 static void envelope_free(envelope *hull) {
     lw_lp_free(&hull->lp);
 }
 
+/* Makes an empty envelope for vectors of this set. The LP's columns are b and then z, and its row 0 makes b sum
+ * to 1. Returns false if memory runs out. */
 static bool envelope_open(envelope *hull, const lw_vector_set *set) {
     const int size = hull->size = set->size;
     hull->belief = LW_NEW(&hull->lp.pool, double, size);
@@ -54,6 +70,8 @@ static bool envelope_open(envelope *hull, const lw_vector_set *set) {
     return !hull->lp.pool.failed;
 }
 
+/* Adds a vector, as the row b . alpha - z >= 0. A coefficient that is only rounding is made 0, since it would
+ * spoil the LP's scaling. */
 static void envelope_add(envelope *hull, const double *vector) {
     LW_APPEND(&hull->lp.pool, hull->kept, vector, hull->size);
     if (hull->size == 2)
@@ -79,6 +97,7 @@ static const double *lowest_kept(const envelope *hull, const double *vector, dou
     return lowest;
 }
 
+/* Does the same at the belief over two states that is proportional to (first, second). */
 static const double *lowest_at(envelope *hull, const double *vector, double first, double second,
                                double *height) {
     hull->belief[0] = first / (first + second);
@@ -86,8 +105,9 @@ static const double *lowest_at(envelope *hull, const double *vector, double firs
     return lowest_kept(hull, vector, height);
 }
 
-/* With two states each vector is a line, and the least of them is concave. Its peak lies under the crossing of
- * a rising and a falling line, and the lowest line there replaces one of them. */
+/* Returns the deepest dip where there are two states. Each kept vector less the candidate is a line, and the
+ * dip is the peak of the least of those lines, which is concave. The peak lies under the crossing of any rising
+ * and any falling line. The lowest line at that crossing replaces one of the two, until it is one of them. */
 static double peak_of_lines(envelope *hull, const double *vector) {
     double height = 0;
     const double *rising = lowest_at(hull, vector, 1, 0, &height);
@@ -99,18 +119,26 @@ static double peak_of_lines(envelope *hull, const double *vector) {
                                          fmax(falling[0] - rising[0], DBL_MIN), &height);
         if (lowest == rising || lowest == falling)
             break;
-        *(lowest[1] - vector[1] > lowest[0] - vector[0] ? &rising : &falling) = lowest;
+        if (lowest[1] - vector[1] > lowest[0] - vector[0])
+            rising = lowest;
+        else
+            falling = lowest;
     }
     return height;
 }
 
-/* The LP's answer is not trusted. Its belief shows one side, and its duals the other: they mix the kept vectors
- * into one that is nowhere under the envelope. */
+/* Turns the LP's floating-point answer into bounds that hold even if the answer is inexact.
+ *
+ * 1. The dip at the LP's belief is computed directly. The deepest dip is at least that.
+ * 2. The LP's duals mix the kept vectors into one. A mixture is nowhere under the envelope, so the deepest dip
+ * is at most the largest entry of (mixture - candidate). Differences that are only rounding are left out. */
 static dip check_answer(envelope *hull, const double *vector) {
     dip found = {0, -INFINITY};
     double mass = DBL_MIN, shares = DBL_MIN;
-    for (int i = 0; i < hull->size; i++)
-        mass += hull->belief[i] = lw_lp_value(&hull->lp, i);
+    for (int i = 0; i < hull->size; i++) {
+        hull->belief[i] = lw_lp_value(&hull->lp, i);
+        mass += hull->belief[i];
+    }
     for (int i = 0; i < hull->size; i++)
         hull->belief[i] /= mass;
     lowest_kept(hull, vector, &found.least);
@@ -127,7 +155,8 @@ static dip check_answer(envelope *hull, const double *vector) {
     return found;
 }
 
-/* Solves again in fractions if the first answer leaves open on which side of `level` the dip lies. */
+/* Bounds a vector's dip closely enough to tell on which side of `level` it lies. If floating point leaves that
+ * open, it solves the LP again in exact fractions. */
 static lw_pruning envelope_test(envelope *hull, const double *vector, double level, dip *found,
                                 lw_monitor *monitor) {
     if (lw_should_stop(monitor))
@@ -143,9 +172,10 @@ static lw_pruning envelope_test(envelope *hull, const double *vector, double lev
     *found = lw_lp_guess(&hull->lp) == LW_LP_OPTIMAL ? check_answer(hull, vector) : (dip){-INFINITY, INFINITY};
     if (found->most <= level || (found->least > level && found->most <= 2 * found->least))
         return LW_PRUNED;
-    if (lw_lp_solve_exactly(&hull->lp, NULL) != LW_LP_OPTIMAL &&
-        !lw_fail_as(LW_PAST_LIMIT, monitor, "GLPK could not prune the alpha vectors; use 'solve hsvi'"))
+    if (lw_lp_solve_exactly(&hull->lp, NULL) != LW_LP_OPTIMAL) {
+        (void)lw_fail_as(LW_PAST_LIMIT, monitor, "GLPK could not prune the alpha vectors; use 'solve hsvi'");
         return LW_PRUNING_FAILED;
+    }
     *found = check_answer(hull, vector);
     return LW_PRUNED;
 }
@@ -163,7 +193,8 @@ static void swap(lw_vector_set *set, int a, int b) {
     }
 }
 
-/* Is it nowhere much under one of the first `count` vectors? */
+/* Returns whether one of the first `count` vectors is at most `tolerance` over this one in every state. That is
+ * a cheap proof that it dips no farther. */
 static bool is_covered(const lw_vector_set *set, int count, const double *vector, double tolerance) {
     for (int place = count - 1; place >= 0; place--) {
         int i = 0;
@@ -175,7 +206,8 @@ static bool is_covered(const lw_vector_set *set, int count, const double *vector
     return false;
 }
 
-/* Ties go to the first state's least, then the second's, so that no other of them dominates the winner. */
+/* Returns the vector, from place `from` on, that is least at a belief. Ties go to the least in the first state,
+ * then the second, and so on, so that the winner is dominated by none of the others. */
 static int best_at(const lw_vector_set *set, int from, const double *belief) {
     int best = from;
     for (int place = from + 1; place < set->count; place++) {
@@ -196,22 +228,27 @@ lw_pruning lw_set_prune(lw_vector_set *set, double tolerance, lw_monitor *monito
     __attribute__((cleanup(envelope_free))) envelope hull = {0};
     if (set->count <= 1)
         return LW_PRUNED;
-    if (!envelope_open(&hull, set) && !lw_no_memory(monitor))
+    if (!envelope_open(&hull, set)) {
+        (void)lw_no_memory(monitor);
         return LW_PRUNING_FAILED;
-    for (int kept = 0; kept < set->count;) {
+    }
+    /* The first `kept` vectors are kept, and the others are the candidates. */
+    int kept = 0;
+    while (kept < set->count) {
         const double *candidate = lw_set_vector(set, set->count - 1);
         dip found = {0, kept ? 0 : INFINITY};
-        const lw_pruning tested = kept && !is_covered(set, kept, candidate, tolerance)
-                                      ? envelope_test(&hull, candidate, tolerance, &found, monitor)
-                                      : LW_PRUNED;
-        if (tested != LW_PRUNED)
-            return tested;
+        if (kept && !is_covered(set, kept, candidate, tolerance)) {
+            const lw_pruning tested = envelope_test(&hull, candidate, tolerance, &found, monitor);
+            if (tested != LW_PRUNED)
+                return tested;
+        }
         if (found.most <= tolerance) {
             set->count--;
             continue;
         }
         swap(set, kept, best_at(set, kept, hull.belief));
-        envelope_add(&hull, lw_set_vector(set, kept++));
+        envelope_add(&hull, lw_set_vector(set, kept));
+        kept++;
     }
     return LW_PRUNED;
 }
@@ -219,8 +256,10 @@ lw_pruning lw_set_prune(lw_vector_set *set, double tolerance, lw_monitor *monito
 lw_pruning lw_set_lead(const lw_vector_set *set, const lw_vector_set *other, double *lead,
                        lw_monitor *monitor) {
     __attribute__((cleanup(envelope_free))) envelope hull = {0};
-    if (!envelope_open(&hull, other) && !lw_no_memory(monitor))
+    if (!envelope_open(&hull, other)) {
+        (void)lw_no_memory(monitor);
         return LW_PRUNING_FAILED;
+    }
     for (int place = 0; place < other->count; place++)
         envelope_add(&hull, lw_set_vector(other, place));
     for (int place = 0; place < set->count; place++) {
