@@ -10,8 +10,9 @@
 typedef struct {
     const lw_sparse_array *array;
     const char *name;
-    int columns;
-    int *first, *sorted;
+    int columns; /* The size of the third axis. */
+    int *first;  /* For each action and state, where its entries begin in `sorted`. */
+    int *sorted; /* The entries' numbers, by action, state and column. */
 } grouped;
 
 typedef struct {
@@ -20,9 +21,9 @@ typedef struct {
     lw_model *model;
     lw_monitor *monitor;
     lw_row_checker checker;
-    lw_entries row;
-    lw_doubles costs; /* for each entry of the row and objective */
-    bool blended;     /* two entries for one transition had different rewards */
+    lw_entries row;   /* The row in hand. */
+    lw_doubles costs; /* For each entry of that row and each objective, the cost. */
+    bool blended;     /* Two entries for one transition had different rewards. */
 } builder;
 
 static bool check_entry(const builder *build, const grouped *table, size_t entry) {
@@ -33,19 +34,20 @@ static bool check_entry(const builder *build, const grouped *table, size_t entry
         if (index[axis] < 0 || index[axis] >= sizes[axis])
             return lw_fail(build->monitor, "%s[%d, %d, %d] lies outside the shape (%d, %d, %d)", table->name,
                            index[0], index[1], index[2], sizes[0], sizes[1], sizes[2]);
-    return (value >= 0 && value < INFINITY) ||
-           lw_fail(build->monitor, "%s[%d, %d, %d] is %g, which is no probability", table->name, index[0],
+    if (value >= 0 && value < INFINITY)
+        return true;
+    return lw_fail(build->monitor, "%s[%d, %d, %d] is %g, which is no probability", table->name, index[0],
                    index[1], index[2], value);
 }
 
 static int by_column(const void *a, const void *b, void *indices) {
     const ptrdiff_t left = *(const int *)a, right = *(const int *)b;
     const int *index = indices;
-    return index[3 * left + 2] != index[3 * right + 2] ? index[3 * left + 2] - index[3 * right + 2]
-                                                       : (int)(left - right);
+    const int difference = index[3 * left + 2] - index[3 * right + 2];
+    return difference != 0 ? difference : (int)(left - right);
 }
 
-/* A counting sort. */
+/* Checks the entries, and groups them by a counting sort. */
 static bool group(builder *build, grouped *table) {
     const lw_sparse_array *array = table->array;
     const int states = build->given->states, rows = build->given->actions * states;
@@ -76,13 +78,16 @@ static lw_span entries_of(const builder *build, const grouped *table, int action
 
 static bool normalise_row(builder *build, const grouped *table, int action, int state) {
     double sum = 0;
-    return lw_pool_ok(build->pool, build->monitor) &&
-           (lw_row_normalise(build->row.at, build->row.count, &sum) ||
-            lw_row_report(&build->checker, sum, 0, build->monitor, "the probabilities %s[%d, %d, :]",
-                          table->name, action, state));
+    if (!lw_pool_ok(build->pool, build->monitor))
+        return false;
+    if (lw_row_normalise(build->row.at, build->row.count, &sum))
+        return true;
+    return lw_row_report(&build->checker, sum, 0, build->monitor, "the probabilities %s[%d, %d, :]",
+                         table->name, action, state);
 }
 
-/* Adds an entry to the row, and says whether it began a new column. */
+/* Adds an entry to the row, and returns true if it began a new column. Entries must come in the order of
+ * their columns. */
 static bool add_entry(builder *build, const grouped *table, ptrdiff_t entry) {
     const lw_entry own = {table->array->indices[3 * entry + 2], table->array->values[entry]};
     if (!build->row.count || build->row.at[build->row.count - 1].index != own.index)
@@ -91,7 +96,7 @@ static bool add_entry(builder *build, const grouped *table, ptrdiff_t entry) {
     return false;
 }
 
-/* A row may be empty where the action cannot lead to that state. */
+/* Fills the model's sensor. A row may be empty where the action cannot lead to that state. */
 static bool build_sensor(builder *build, const grouped *sensor) {
     lw_model *model = build->model;
     for (int action = 0; action < model->actions; action++)
@@ -109,6 +114,7 @@ static bool build_sensor(builder *build, const grouped *sensor) {
     return lw_pool_ok(&model->pool, build->monitor);
 }
 
+/* Gives a transition's costs: the rewards of its state and action plus its own, negated. */
 static bool read_costs(const builder *build, ptrdiff_t entry, double *costs) {
     const lw_arrays *given = build->given;
     const int *index = given->transitions.indices + 3 * entry;
@@ -129,13 +135,18 @@ static bool read_costs(const builder *build, ptrdiff_t entry, double *costs) {
     return true;
 }
 
+/* Adds a transition to the row. One that is listed again gets the mean of its costs, weighted by probability.
+ */
 static bool add_transition(builder *build, const grouped *moves, int entry) {
     const int objectives = build->model->objectives;
     double costs[LW_MAX_OBJECTIVES] = {0};
     if (!read_costs(build, entry, costs))
         return false;
-    if (add_entry(build, moves, entry) || build->pool->failed)
-        return LW_APPEND(build->pool, build->costs, costs, objectives) || lw_no_memory(build->monitor);
+    const bool is_new = add_entry(build, moves, entry);
+    if (is_new)
+        LW_APPEND(build->pool, build->costs, costs, objectives);
+    if (is_new || build->pool->failed)
+        return lw_pool_ok(build->pool, build->monitor);
     double *mean = build->costs.at + build->costs.count - objectives;
     for (int i = 0; i < objectives; i++) {
         build->blended |= costs[i] != mean[i];
@@ -189,9 +200,11 @@ static bool build_start(builder *build) {
         if (chance > 0)
             LW_PUSH(&model->pool, model->start, (lw_entry){state, chance});
     }
-    return lw_pool_ok(&model->pool, build->monitor) &&
-           (lw_row_normalise(model->start.at, model->start.count, &sum) ||
-            lw_row_report(&build->checker, sum, 0, build->monitor, "the probabilities of the start"));
+    if (!lw_pool_ok(&model->pool, build->monitor))
+        return false;
+    if (lw_row_normalise(model->start.at, model->start.count, &sum))
+        return true;
+    return lw_row_report(&build->checker, sum, 0, build->monitor, "the probabilities of the start");
 }
 
 static bool name_objectives(builder *build) {
@@ -208,10 +221,12 @@ static bool name_objectives(builder *build) {
             lw_index_add_name(&model->pool, &model->names.objectives, name);
         model->sense[i] = -1;
     }
-    return lw_pool_ok(&model->pool, build->monitor) &&
-           (model->names.objectives.count == model->objectives ||
-            lw_fail(build->monitor, "there are %d names for %d objectives", model->names.objectives.count,
-                    model->objectives));
+    if (!lw_pool_ok(&model->pool, build->monitor))
+        return false;
+    if (model->names.objectives.count == model->objectives)
+        return true;
+    return lw_fail(build->monitor, "there are %d names for %d objectives", model->names.objectives.count,
+                   model->objectives);
 }
 
 static bool check_sizes(const lw_arrays *given, lw_monitor *monitor) {
@@ -240,14 +255,22 @@ static bool build_model(builder *build) {
     model->problem.discount = given->discount;
     for (int state = 0; state < given->states && !model->pool.failed; state++)
         lw_model_add_state(model, given->goals && given->goals[state]);
-    return name_objectives(build) && build_start(build) && group(build, &moves) && group(build, &sensor) &&
-           (!model->observations || build_sensor(build, &sensor)) && build_states(build, &moves);
+    if (!name_objectives(build) || !build_start(build))
+        return false;
+    if (!group(build, &moves) || !group(build, &sensor))
+        return false;
+    if (model->observations && !build_sensor(build, &sensor))
+        return false;
+    return build_states(build, &moves);
 }
 
 lw_model *lw_model_from_arrays(const lw_arrays *arrays, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     builder build = {.pool = &scratch, .given = arrays, .monitor = monitor, .checker = {.file = "the arrays"}};
-    if (!check_sizes(arrays, monitor) || !(build.model = lw_model_new("arrays", monitor)))
+    if (!check_sizes(arrays, monitor))
+        return NULL;
+    build.model = lw_model_new("arrays", monitor);
+    if (!build.model)
         return NULL;
     lw_model *model = lw_model_finish(build.model, build_model(&build), monitor);
     if (model)

@@ -1,4 +1,14 @@
-/* Turns a Cassandra file's rules into rows. Rules are read from the latest back, so the first to speak wins. */
+/* Turns a Cassandra file's rules into the model's rows.
+ *
+ *     count the entries that the rules stand for, and refuse too many       (`check_size`)
+ *     for each action and next state: the observations                      (`build_sensor`)
+ *     for each state and available action:
+ *         the next states                                                   (`resolve_row`)
+ *         the cost of each outcome                                          (`resolve_rewards`)
+ *
+ * A later rule overrides an earlier one. So a row's rules are read from the latest back, the first to set a
+ * column wins, and reading stops at a rule that sets the whole row. An *outcome* is a next state, together with
+ * an observation if some reward depends on that. */
 #include "core/formats/rules.h"
 
 typedef struct {
@@ -6,17 +16,19 @@ typedef struct {
     lw_model *model;
     lw_monitor *monitor;
     lw_rule_book transitions, sensor, unavailable, rewards[LW_MAX_OBJECTIVES], arrivals[LW_MAX_OBJECTIVES];
-    int64_t *spoken, visit; /* spoken[column] == visit once a rule has set it in this row */
-    lw_entries row;
-    lw_ints first_outcome; /* for each edge of the row */
-    lw_ints latest;        /* for each outcome, the number of the rule that set its cost */
-    lw_doubles costs;      /* for each outcome and objective */
+    int64_t row_number; /* Counts the rows that have been resolved. */
+    int64_t *set_in;    /* For each column, the last row in which a rule set it. So it never needs clearing. */
+    lw_entries row;     /* The row in hand. */
+    lw_ints first_outcome; /* For each edge of the row, the number of its first outcome. */
+    lw_ints latest;        /* For each outcome, the number of the rule that set its cost. */
+    lw_doubles costs;      /* For each outcome and objective, the cost. */
 } builder;
 
-static void speak(builder *build, int column, double probability) {
-    if (build->spoken[column] != build->visit && probability > 0)
+/* Gives a column of the row its probability, unless a later rule has done so. */
+static void set_column(builder *build, int column, double probability) {
+    if (build->set_in[column] != build->row_number && probability > 0)
         LW_PUSH(&build->file->pool, build->row, (lw_entry){column, probability});
-    build->spoken[column] = build->visit;
+    build->set_in[column] = build->row_number;
 }
 
 /* Fills `build->row`, and returns the line of the row's last rule, or 0 if it has none. */
@@ -24,29 +36,32 @@ static int resolve_row(builder *build, const lw_rule_book *book, int state, int 
     lw_rule_cursor cursor = lw_rules_for(book, state, action);
     const lw_rule *rule = lw_rule_next(&cursor);
     const int line = rule ? rule->line : 0;
-    build->visit++;
+    build->row_number++;
     build->row.count = 0;
     for (; rule && rule->column >= 0; rule = lw_rule_next(&cursor))
-        speak(build, rule->column, rule->value);
+        set_column(build, rule->column, rule->value);
     if (rule && rule->column == LW_IDENTITY_ROW)
-        speak(build, state, 1);
+        set_column(build, state, 1);
     else if (rule && rule->column == LW_RESET_ROW)
         LW_FOR_ENTRIES (entry, build->model->start)
-            speak(build, entry->index, entry->probability);
+            set_column(build, entry->index, entry->probability);
     else if (rule && rule->value > 0)
         for (int column = 0; column < columns; column++)
-            speak(build, column, rule->value);
+            set_column(build, column, rule->value);
     build->row.count = lw_entries_merge(build->row.at, build->row.count);
     return line;
 }
 
+/* Scales the row in hand to a sum of 1, or refuses it if it is far from that. */
 static bool check_row(builder *build, const char *table, int state, int action, int line) {
     double sum = 0;
-    return lw_pool_ok(&build->file->pool, build->monitor) &&
-           (lw_row_normalise(build->row.at, build->row.count, &sum) ||
-            lw_row_report(&build->file->checker, sum, line, build->monitor,
-                          "the %s probabilities of action '%s' in state '%s'", table,
-                          LW_NAME(build->model, LW_ACTION, action), LW_NAME(build->model, LW_STATE, state)));
+    if (!lw_pool_ok(&build->file->pool, build->monitor))
+        return false;
+    if (lw_row_normalise(build->row.at, build->row.count, &sum))
+        return true;
+    return lw_row_report(&build->file->checker, sum, line, build->monitor,
+                         "the %s probabilities of action '%s' in state '%s'", table,
+                         LW_NAME(build->model, LW_ACTION, action), LW_NAME(build->model, LW_STATE, state));
 }
 
 /* A row without rules stays empty, which is a fault only if the action can lead to that state. */
@@ -64,6 +79,7 @@ static bool build_sensor(builder *build) {
     return true;
 }
 
+/* Sets the costs of those of an edge's outcomes that the rule names, where no later rule has. */
 static void apply_reward(builder *build, const lw_rule *rule, int objective, int action, int edge) {
     const lw_distribution outcomes = lw_outcomes(build->model, action, build->row.at[edge].index);
     lw_span places = {0, outcomes.count};
@@ -81,11 +97,12 @@ static void apply_reward(builder *build, const lw_rule *rule, int objective, int
     }
 }
 
+/* Sets one objective's cost for every outcome of the row in hand. */
 static void resolve_rewards(builder *build, int state, int action, int objective) {
     for (int outcome = 0; outcome < build->latest.count; outcome++)
         build->latest.at[outcome] = -1;
     lw_rule_cursor cursor = lw_rules_for(&build->rewards[objective], state, action);
-    for (const lw_rule *rule; (rule = lw_rule_next(&cursor));) {
+    for (const lw_rule *rule = lw_rule_next(&cursor); rule; rule = lw_rule_next(&cursor)) {
         const int only = rule->column == LW_ANY ? -1 : lw_entry_find(LW_VIEW(build->row), rule->column);
         if (only >= 0)
             apply_reward(build, rule, objective, action, only);
@@ -96,11 +113,12 @@ static void resolve_rewards(builder *build, int state, int action, int objective
     }
     for (int edge = 0; build->arrivals[objective].first && edge < build->row.count; edge++) {
         cursor = lw_rules_for(&build->arrivals[objective], build->row.at[edge].index, action);
-        for (const lw_rule *rule; (rule = lw_rule_next(&cursor));)
+        for (const lw_rule *rule = lw_rule_next(&cursor); rule; rule = lw_rule_next(&cursor))
             apply_reward(build, rule, objective, action, edge);
     }
 }
 
+/* Numbers the outcomes of the row in hand, and sets their costs to 0. */
 static bool lay_out_outcomes(builder *build, int action) {
     lw_pool *pool = &build->file->pool;
     int64_t count = 0;
@@ -143,21 +161,23 @@ static bool build_row(builder *build, int state, int action) {
 static bool build_state(builder *build, int state) {
     lw_model *model = build->model;
     const int first_row = lw_model_rows(model);
-    const lw_rule *barred = NULL;
+    const lw_rule *prohibition = NULL;
     for (int action = 0; action < model->actions; action++) {
         lw_rule_cursor cursor = lw_rules_for(&build->unavailable, state, action);
-        if (!(barred = lw_rule_next(&cursor)) && !build_row(build, state, action))
+        prohibition = lw_rule_next(&cursor);
+        if (!prohibition && !build_row(build, state, action))
             return false;
     }
     lw_model_end_state(model, state, first_row);
-    if (barred && !lw_row_count(model, state))
-        return lw_fail_at(build->monitor, model->name, barred->line,
+    if (prohibition && !lw_row_count(model, state))
+        return lw_fail_at(build->monitor, model->name, prohibition->line,
                           "no action is available in state '%s'; leave it one, or list it in 'goals:'",
                           LW_NAME(model, LW_STATE, state));
     return lw_may_go_on(build->monitor);
 }
 
-/* A short line such as `T: * uniform` can stand for more entries than fit in memory. Counts them, unmade. */
+/* Counts a table's entries without making them, since a short line such as `T: * uniform` can stand for more
+ * than fit in memory. `largest_line` gets the line of the largest row. */
 static double count_entries(const builder *build, const lw_rule_book *book, int columns, int *largest_line) {
     const lw_model *model = build->model;
     double total = 0, largest = 0;
@@ -169,15 +189,16 @@ static double count_entries(const builder *build, const lw_rule_book *book, int 
             const int line = rule ? rule->line : 0;
             for (; rule && rule->column >= 0; rule = lw_rule_next(&cursor))
                 entries += rule->value > 0;
-            if (rule && rule->value > 0)
-                entries += rule->column == LW_ANY         ? columns
-                           : rule->column == LW_RESET_ROW ? model->start.count
-                                                          : 1;
+            if (rule && rule->value > 0 && rule->column == LW_ANY)
+                entries += columns;
+            else if (rule && rule->value > 0)
+                entries += rule->column == LW_RESET_ROW ? model->start.count : 1;
             if (entries > largest) {
                 largest = entries;
                 *largest_line = line;
             }
-            if ((total += LW_MIN(entries, columns)) > INT32_MAX)
+            total += LW_MIN(entries, columns);
+            if (total > INT32_MAX)
                 return total;
         }
     return total;
@@ -212,15 +233,16 @@ bool lw_cassandra_build(lw_cassandra *file) {
                      .transitions = lw_rule_book_make(pool, &file->transitions, model),
                      .sensor = lw_rule_book_make(pool, &file->sensor, model),
                      .unavailable = lw_rule_book_make(pool, &file->unavailable, model),
-                     .spoken = LW_NEW(pool, int64_t, LW_MAX(model->states, model->observations))};
+                     .set_in = LW_NEW(pool, int64_t, LW_MAX(model->states, model->observations))};
     for (int i = 0; i < model->objectives; i++) {
         build.rewards[i] = lw_rule_book_make(pool, &file->rewards[i], model);
         build.arrivals[i] = lw_rule_book_make(pool, &file->arrivals[i], model);
         model->outcomes.by_observation |=
             names_an_observation(&file->rewards[i]) || names_an_observation(&file->arrivals[i]);
     }
-    if (!lw_pool_ok(pool, file->monitor) || !check_size(&build) ||
-        (model->observations && !build_sensor(&build)))
+    if (!lw_pool_ok(pool, file->monitor) || !check_size(&build))
+        return false;
+    if (model->observations && !build_sensor(&build))
         return false;
     for (int state = 0; state < model->states; state++)
         if (!model->goal.at[state] && !build_state(&build, state))

@@ -1,4 +1,7 @@
-/* The statements of a Cassandra file, and all of them but the tables. */
+/* The statements of a Cassandra file, apart from the tables T, O and R. A statement is a keyword and a colon,
+ * and runs to the next one, since line ends mean nothing in this format. Each `parse_` function reads what
+ * follows its colon, and returns false with the reason in the monitor. `parse_all` adds the file and the
+ * line. */
 #include "core/formats/cassandra_parser.h"
 
 #include <limits.h>
@@ -8,6 +11,7 @@ static lw_word next_word(lw_parser *parser) {
     return lw_scan_word(&parser->scanner);
 }
 
+/* Returns true if another word of the current statement comes next. */
 static bool in_list(lw_parser *parser) {
     return lw_scan_peek(&parser->scanner) != ':' && !lw_parser_at_statement(parser);
 }
@@ -20,20 +24,24 @@ static int list_length(const lw_parser *parser) {
     return length;
 }
 
+/* Reads the name or number of one thing, or `*` for all of them. */
 static bool parse_reference(lw_parser *parser, lw_kind kind, int *number) {
     const lw_word word = next_word(parser);
     *number = LW_ANY;
-    return (word.length == 1 && *word.at == '*') ||
-           lw_expect_name(parser->model, kind, word, number, parser->monitor);
+    if (word.length == 1 && *word.at == '*')
+        return true;
+    return lw_expect_name(parser->model, kind, word, number, parser->monitor);
 }
 
 bool lw_parser_add(lw_parser *parser, lw_rules *rules, lw_rule rule) {
     rule.line = parser->scanner.word_line;
     rule.number = parser->file->rule_count++;
-    return (rule.number < INT_MAX - 1 && LW_PUSH(&parser->file->pool, *rules, rule)) ||
-           lw_no_memory(parser->monitor);
+    if (rule.number >= INT_MAX - 1 || !LW_PUSH(&parser->file->pool, *rules, rule))
+        return lw_no_memory(parser->monitor);
+    return true;
 }
 
+/* Declares the rest of the statement's words as names. */
 static bool parse_names(lw_parser *parser, lw_kind kind, lw_index *names) {
     while (in_list(parser))
         if (lw_declare_name(&parser->model->pool, names, lw_kind_name(kind), next_word(parser),
@@ -42,7 +50,7 @@ static bool parse_names(lw_parser *parser, lw_kind kind, lw_index *names) {
     return true;
 }
 
-/* `states: 3` or `states: left middle right`. */
+/* Reads a count, as in `states: 3`, or names, as in `states: left middle right`. */
 static bool parse_declaration(lw_parser *parser, lw_kind kind, lw_index *names, int *count) {
     const char *what = lw_kind_name(kind);
     if (*count)
@@ -60,7 +68,9 @@ static bool parse_declaration(lw_parser *parser, lw_kind kind, lw_index *names, 
     if (!parse_names(parser, kind, names))
         return false;
     *count = names->count;
-    return *count > 0 || lw_fail(parser->monitor, "'%ss:' needs a count or names", what);
+    if (*count > 0)
+        return true;
+    return lw_fail(parser->monitor, "'%ss:' needs a count or names", what);
 }
 
 static bool check_sizes(const lw_parser *parser, int states) {
@@ -80,8 +90,9 @@ static bool parse_states(lw_parser *parser) {
 }
 
 static bool parse_actions(lw_parser *parser) {
-    return parse_declaration(parser, LW_ACTION, &parser->model->names.actions, &parser->model->actions) &&
-           check_sizes(parser, parser->model->states);
+    if (!parse_declaration(parser, LW_ACTION, &parser->model->names.actions, &parser->model->actions))
+        return false;
+    return check_sizes(parser, parser->model->states);
 }
 
 static bool parse_observations(lw_parser *parser) {
@@ -124,7 +135,9 @@ static bool parse_values(lw_parser *parser) {
             return lw_fail(parser->monitor, "'values:' takes 'cost' or 'reward', not '%.*s'", LW_SHOW(word));
         parser->model->sense[parser->senses] = cost ? 1 : -1;
     }
-    return parser->senses > 0 || lw_fail(parser->monitor, "'values:' needs 'cost' or 'reward'");
+    if (parser->senses > 0)
+        return true;
+    return lw_fail(parser->monitor, "'values:' needs 'cost' or 'reward'");
 }
 
 static bool parse_slack(lw_parser *parser) {
@@ -138,7 +151,7 @@ static bool parse_slack(lw_parser *parser) {
     return true;
 }
 
-/* One or more states, each of which may be `*`. */
+/* Reads one or more states, each of which may be `*`. */
 static bool parse_state_list(lw_parser *parser, lw_pool *pool, lw_ints *states) {
     if (!in_list(parser))
         return lw_fail(parser->monitor, "a state is missing");
@@ -146,13 +159,15 @@ static bool parse_state_list(lw_parser *parser, lw_pool *pool, lw_ints *states) 
         int state = 0;
         if (!parse_reference(parser, LW_STATE, &state))
             return false;
-        for (int each = LW_MAX(state, 0); each < (state == LW_ANY ? parser->model->states : state + 1); each++)
+        const lw_span named =
+            state == LW_ANY ? (lw_span){0, parser->model->states} : (lw_span){state, state + 1};
+        for (int each = named.begin; each < named.end; each++)
             LW_PUSH(pool, *states, each);
     }
     return lw_pool_ok(pool, parser->monitor);
 }
 
-/* Uniform over the listed states, or over all the others. */
+/* Makes the start uniform over the listed states, or if they are not `included` over all the others. */
 static bool parse_start_set(lw_parser *parser, bool included) {
     LW_SCRATCH(scratch);
     lw_model *model = parser->model;
@@ -165,8 +180,9 @@ static bool parse_start_set(lw_parser *parser, bool included) {
     for (int state = 0; state < model->states; state++)
         if (listed[state] == included)
             LW_PUSH(&model->pool, model->start, (lw_entry){state, 1});
-    return lw_entries_normalise(model->start.at, model->start.count) > 0 ||
-           lw_fail(parser->monitor, "'start exclude:' leaves no state to start in");
+    if (lw_entries_normalise(model->start.at, model->start.count) > 0)
+        return true;
+    return lw_fail(parser->monitor, "'start exclude:' leaves no state to start in");
 }
 
 static bool parse_start_vector(lw_parser *parser, int length) {
@@ -187,10 +203,12 @@ static bool parse_start_vector(lw_parser *parser, int length) {
         lw_row_report(&parser->file->checker, sum, parser->scanner.word_line, parser->monitor,
                       "the start probabilities"))
         return true;
-    parser->scanner.word_line = -1; /* the report has named the place */
+    parser->scanner.word_line = -1; /* The report has already named the line. */
     return false;
 }
 
+/* Reads any form of `start:`. That is `uniform`, a list of states, or a probability for each state. States
+ * may be numbers too, so a lone whole number is taken for a state, and several numbers for probabilities. */
 static bool parse_start(lw_parser *parser) {
     parser->model->start.count = 0;
     if (parser->qualifier.length)
@@ -234,6 +252,7 @@ static bool parse_label(lw_parser *parser) {
     return true;
 }
 
+/* Reads the objectives of an `order:`, and completes the order with those that it leaves out. */
 static bool parse_ranking(lw_parser *parser, int *order) {
     const lw_model *model = parser->model;
     int named[LW_MAX_OBJECTIVES], declared[LW_MAX_OBJECTIVES], count = 0;
@@ -245,10 +264,13 @@ static bool parse_ranking(lw_parser *parser, int *order) {
         if (!lw_expect_name(model, LW_OBJECTIVE, next_word(parser), &named[count++], parser->monitor))
             return false;
     const int repeated = lw_complete_order(named, count, declared, model->objectives, order);
-    return repeated < 0 || lw_fail(parser->monitor, "the order names '%s' twice",
-                                   lw_model_objective_name(model, named[repeated]));
+    if (repeated < 0)
+        return true;
+    return lw_fail(parser->monitor, "the order names '%s' twice",
+                   lw_model_objective_name(model, named[repeated]));
 }
 
+/* Reads `order: OBJECTIVE...`, which holds everywhere, or `order: OBJECTIVE... : STATE...`. */
 static bool parse_order(lw_parser *parser) {
     LW_SCRATCH(scratch);
     lw_model *model = parser->model;
@@ -287,7 +309,7 @@ typedef struct {
     enum { NEEDS_NOTHING, NEEDS_STATES, NEEDS_ACTIONS_TOO } needs;
 } statement;
 
-enum { TABLES = 3 }; /* which come first */
+enum { TABLES = 3 }; /* The statements T, O and R, which come first in the list. */
 
 static const statement STATEMENTS[] = {
     {"T", lw_parse_transitions, NEEDS_ACTIONS_TOO},
@@ -307,26 +329,27 @@ static const statement STATEMENTS[] = {
     {"order", parse_order, NEEDS_STATES},
 };
 
-/* What stands between `R` and the colon in `R[risk]:`, with or without spaces. */
+/* Takes what stands between `R[` and `]:`, with or without spaces. Returns false if that is not there. */
 static bool scan_objective(lw_scanner *scanner, lw_word *objective) {
     const char *begin = scanner->at + strspn(scanner->at, " \t"), *end = begin + strcspn(begin, ":\n");
     while (end > begin && lw_is_blank(end[-1]))
         end--;
     if (end == begin || end[-1] != ']')
         return false;
-    scanner->at = end--;
+    scanner->at = end;
+    end--;
     while (end > begin && lw_is_blank(end[-1]))
         end--;
     *objective = (lw_word){begin, (int)(end - begin)};
     return end > begin;
 }
 
-/* Takes a keyword and its colon. A name may look like a keyword, but no colon follows it. */
+/* Takes a keyword and its colon, or returns NULL. A name may look like a keyword, but no colon follows it. */
 static const statement *scan_statement(lw_scanner *scanner, lw_word *qualifier) {
     lw_word word = lw_scan_word(scanner);
     *qualifier = (lw_word){word.at, 0};
-    for (int i = 0; i < TABLES && word.length == 1 && word.at[1] == ':';
-         i++) /* nearly every line of a large file */
+    /* Nearly every line of a large file begins with one letter and a colon, so that is tried first. */
+    for (int i = 0; i < TABLES && word.length == 1 && word.at[1] == ':'; i++)
         if (*word.at == *STATEMENTS[i].keyword) {
             scanner->at++;
             return &STATEMENTS[i];
@@ -361,6 +384,7 @@ bool lw_parser_at_statement(const lw_parser *parser) {
     return lw_scan_peek(&mistyped) == ':' || scan_statement(&ahead, &qualifier);
 }
 
+/* Says why the next word begins no statement, and returns false. */
 static bool refuse_word(lw_parser *parser) {
     lw_guess guess = {.typed = next_word(parser)};
     double number = 0;
@@ -389,18 +413,27 @@ static bool parse_statement(lw_parser *parser) {
         return lw_fail(parser->monitor, "'%s:' needs a 'states:' line before it", found->keyword);
     if (found->needs >= NEEDS_ACTIONS_TOO && !parser->model->actions)
         return lw_fail(parser->monitor, "'%s:' needs an 'actions:' line before it", found->keyword);
-    return found->parse(parser) && lw_pool_ok(&parser->model->pool, parser->monitor) &&
-           lw_may_go_on(parser->monitor);
+    if (!found->parse(parser))
+        return false;
+    if (!lw_pool_ok(&parser->model->pool, parser->monitor))
+        return false;
+    return lw_may_go_on(parser->monitor);
+}
+
+/* Returns the keyword of a required line that the file lacks, or NULL. */
+static const char *missing_line(const lw_parser *parser) {
+    if (!parser->model->states)
+        return "states";
+    if (!parser->model->actions)
+        return "actions";
+    return parser->has_discount ? NULL : "discount";
 }
 
 /* Checks what the header's lines say together, and fills in what they leave out. */
 static bool finish_header(const lw_parser *parser) {
     lw_model *model = parser->model;
     lw_monitor *monitor = parser->monitor;
-    const char *missing = !model->states          ? "states"
-                          : !model->actions       ? "actions"
-                          : !parser->has_discount ? "discount"
-                                                  : NULL;
+    const char *missing = missing_line(parser);
     if (missing)
         return lw_fail_at(monitor, model->name, parser->scanner.word_line,
                           "the file ends without a '%s:' line; add one%s", missing,
@@ -418,7 +451,8 @@ static bool finish_header(const lw_parser *parser) {
                           parser->slacks, model->objectives);
     for (int i = 1; i < model->objectives && parser->senses <= 1; i++)
         model->sense[i] = model->sense[0];
-    for (int state = model->start.count ? model->states : 0; state < model->states; state++)
+    const bool starts_anywhere = model->start.count == 0;
+    for (int state = 0; starts_anywhere && state < model->states; state++)
         LW_PUSH(&model->pool, model->start, (lw_entry){state, 1.0 / model->states});
     return lw_pool_ok(&model->pool, monitor);
 }
@@ -447,12 +481,17 @@ static bool recognises(const lw_text *text) {
 static bool read_file(const lw_text *text, lw_options options, lw_model *model, lw_monitor *monitor) {
 
     lw_cassandra file = {.model = model, .monitor = monitor, .checker.file = text->name};
-    const bool read = parse_all(&file, text->bytes, options) && lw_cassandra_build(&file);
+    bool read = parse_all(&file, text->bytes, options);
+    if (read)
+        read = lw_cassandra_build(&file);
     if (read)
         lw_row_warn(&file.checker, monitor);
     lw_pool_free(&file.pool);
     return read;
 }
 
-const lw_format lw_cassandra_format = {"a model file", ".mdp .pomdp", "discount=G",
-                                       recognises,     read_file,     false};
+const lw_format lw_cassandra_format = {.name = "a model file",
+                                       .extensions = ".mdp .pomdp",
+                                       .options = "discount=G",
+                                       .recognises = recognises,
+                                       .read = read_file};

@@ -1,18 +1,27 @@
-/* The lines T, O and R: single entries, rows and matrices. Each becomes rules. */
+/* The statements T, O and R of a Cassandra file. Each names the first few axes of its table, and lists numbers
+ * for the rest:
+ *
+ *     T: action : state : next  0.5           one entry
+ *     T: action : state  0.5 0.5 0            a row
+ *     T: action  1 0 0  0 1 0  0 0 1          a matrix
+ *
+ * All of them become rules. In this file, `at` holds a position on each axis, and `named` counts the axes that
+ * the statement has named. */
 #include "core/formats/cassandra_parser.h"
 
 #include <math.h>
 
-/* A table's axes are the action and then `kinds`. A line names the first few, and lists numbers for the rest.
- */
+/* The table that a statement fills. */
 typedef struct {
     char letter;
     int axes;
-    lw_kind kinds[4];
-    int objective; /* of a reward, and -1 for probabilities */
+    lw_kind kinds[4]; /* What each axis counts. The first is always the action. */
+    int objective;    /* The objective of a table of rewards, or -1 for probabilities. */
     lw_rules *rules;
 } table;
 
+/* Adds one rule. A reward for arriving in a state from anywhere is filed under that state, since otherwise
+ * every row would have to look through all such rules. */
 static bool add(lw_parser *parser, const table *into, const int *at, double value) {
     lw_rule rule = {.action = at[0], .state = at[1], .column = at[2], .observation = at[3], .value = value};
     if (into->objective < 0 || rule.state != LW_ANY || rule.column == LW_ANY)
@@ -21,6 +30,7 @@ static bool add(lw_parser *parser, const table *into, const int *at, double valu
     return lw_parser_add(parser, &parser->file->arrivals[into->objective], rule);
 }
 
+/* Reads one number. An error says that `read` of the `wanted` numbers were there. */
 static bool parse_value(lw_parser *parser, const table *into, int64_t read, int64_t wanted, double *value) {
     const lw_scanner before = parser->scanner;
     const lw_word word = lw_scan_word(&parser->scanner);
@@ -37,8 +47,8 @@ static bool parse_value(lw_parser *parser, const table *into, int64_t read, int6
                    (long long)wanted, wanted == 1 ? "" : "s", (long long)read);
 }
 
-/* Numbers for the last one or two axes. A row begins by clearing what earlier lines said, so zeros need no
- * rule. */
+/* Reads the numbers for the last one or two axes. Each row begins with a rule that clears what earlier lines
+ * said, so its zeros need no rules. */
 static bool parse_numbers(lw_parser *parser, const table *into, int *at, int named) {
     const int last = into->axes - 1, columns = lw_kind_count(parser->model, into->kinds[last]);
     const int rows = named < last ? lw_kind_count(parser->model, into->kinds[last - 1]) : 1;
@@ -60,6 +70,7 @@ static bool parse_numbers(lw_parser *parser, const table *into, int *at, int nam
     return true;
 }
 
+/* Reads a row or a matrix of probabilities, or a keyword that stands for one. */
 static bool parse_probabilities(lw_parser *parser, const table *into, int *at, int named) {
     const int columns = lw_kind_count(parser->model, into->kinds[2]);
     if (lw_scan_keyword(&parser->scanner, "uniform"))
@@ -85,11 +96,14 @@ static bool skip_spare_parts(lw_parser *parser, const table *into) {
         return true;
     }
     lw_parser ahead = *parser;
-    return (lw_parse_number(lw_scan_word(&ahead.scanner), &(double){0}) && lw_parser_at_statement(&ahead)) ||
-           lw_fail(parser->monitor, "this '%c:' has too many parts%s", into->letter,
+    double number = 0;
+    if (lw_parse_number(lw_scan_word(&ahead.scanner), &number) && lw_parser_at_statement(&ahead))
+        return true;
+    return lw_fail(parser->monitor, "this '%c:' has too many parts%s", into->letter,
                    parser->model->observations ? "" : "; a file without 'observations:' is an MDP");
 }
 
+/* Reads a position on one axis. If it is the same word as last time, no look-up is needed. */
 static bool parse_axis(lw_parser *parser, lw_recent *recent, lw_kind kind, int *number) {
     lw_scanner *scanner = &parser->scanner;
     const size_t length = (size_t)recent->word.length;
@@ -115,11 +129,15 @@ static bool parse_table(lw_parser *parser, const table *into) {
     do {
         if (!parse_axis(parser, &parser->recent[named], into->kinds[named], &at[named]))
             return false;
-    } while (++named < into->axes && lw_scan_mark(&parser->scanner, ':'));
+        named++;
+    } while (named < into->axes && lw_scan_mark(&parser->scanner, ':'));
     if (named == into->axes) {
         double value = 0;
-        return skip_spare_parts(parser, into) && parse_value(parser, into, 0, 1, &value) &&
-               add(parser, into, at, value);
+        if (!skip_spare_parts(parser, into))
+            return false;
+        if (!parse_value(parser, into, 0, 1, &value))
+            return false;
+        return add(parser, into, at, value);
     }
     if (into->objective < 0)
         return parse_probabilities(parser, into, at, named);

@@ -6,7 +6,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-/* The small extra lets a sum such as 0.99, which binary cannot hold, count as within 0.01. */
+/* A sum this near 1 is scaled with a warning, and any other is refused. The small extra lets a sum such as
+ * 0.99, which binary cannot hold, count as within 0.01. */
 static const double TOLERATED = 1e-2 + 1e-12;
 
 bool lw_row_normalise(lw_entry *entries, int count, double *sum) {
@@ -17,7 +18,9 @@ bool lw_row_normalise(lw_entry *entries, int count, double *sum) {
 bool lw_row_report(lw_row_checker *checker, double sum, int line, lw_monitor *monitor, const char *format,
                    ...) {
     const bool tolerated = fabs(sum - 1) <= TOLERATED;
-    if (tolerated && checker->rounded++ > 0)
+    checker->rounded += tolerated;
+    /* Only the first row that is scaled is described. The warning counts the others. */
+    if (tolerated && checker->rounded > 1)
         return true;
     char row[LW_MESSAGE_SIZE - 128];
     va_list arguments;
@@ -45,7 +48,7 @@ bool lw_check_size(double states, double rows, double edges, int objectives, lw_
     if (rows * objectives >= INT_MAX / 2 || edges >= INT_MAX / 2)
         return lw_fail(monitor, "%.0f state-action pairs with %.0f transitions are more than the limit of %d",
                        rows, edges, INT_MAX / 2);
-    /* The model, and the solvers' copy of it. */
+    /* This estimates the size of the model, and doubles it for the solvers' copy. */
     const double bytes = 2 * (32 * states + (16 + 8.0 * objectives) * rows + 12 * edges);
     if (bytes < 64e6 || bytes < lw_memory_available())
         return true;

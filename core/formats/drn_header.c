@@ -10,11 +10,13 @@ static bool read_type(lw_drn *file) {
     file->model->provenance.is_chain = lw_word_is(type, "DTMC");
     if (lw_word_is(type, "IMDP") || lw_word_is(type, "IDTMC") || lw_word_is(type, "IPOMDP"))
         return lw_drn_refuse_intervals(file);
-    return file->pomdp || lw_word_is(type, "MDP") || lw_word_is(type, "DTMC") ||
-           lw_fail(file->monitor, "the type is '%.*s', and Leeway reads MDP, POMDP and DTMC", LW_SHOW(type));
+    if (file->pomdp || lw_word_is(type, "MDP") || lw_word_is(type, "DTMC"))
+        return true;
+    return lw_fail(file->monitor, "the type is '%.*s', and Leeway reads MDP, POMDP and DTMC", LW_SHOW(type));
 }
 
-/* A section's content is on its next line, unless that begins another. */
+/* Goes to a section's content, which follows its name or is on the next line. Returns false if another
+ * section begins there instead. */
 static bool has_content(lw_drn *file) {
     lw_drn ahead = *file;
     lw_drn_mark(&ahead, ':');
@@ -46,23 +48,31 @@ static bool read_reward_names(lw_drn *file) {
 static bool read_section(lw_drn *file, lw_word name) {
     if (lw_word_is(name, "@type"))
         return read_type(file);
-    if (lw_word_is(name, "@value_type"))
-        return !memmem(file->at, (size_t)(file->end - file->at), "nterval", strlen("nterval")) ||
-               lw_drn_refuse_intervals(file);
-    if (lw_word_is(name, "@parameters") || lw_word_is(name, "@placeholders"))
-        return !has_content(file) ||
-               lw_fail(file->monitor, "the model has parameters; give them values, and export it again");
+    if (lw_word_is(name, "@value_type")) {
+        /* The first letter of "interval" comes in both cases. */
+        if (memmem(file->at, (size_t)(file->end - file->at), "nterval", strlen("nterval")))
+            return lw_drn_refuse_intervals(file);
+        return true;
+    }
+    if (lw_word_is(name, "@parameters") || lw_word_is(name, "@placeholders")) {
+        if (has_content(file))
+            return lw_fail(file->monitor, "the model has parameters; give them values, and export it again");
+        return true;
+    }
     if (lw_word_is(name, "@reward_models"))
         return read_reward_names(file);
-    if (lw_word_is(name, "@nr_states"))
-        return read_count(file, "the number of states", &file->states) &&
-               lw_check_size(file->states, file->states, file->states, 1, file->monitor);
+    if (lw_word_is(name, "@nr_states")) {
+        if (!read_count(file, "the number of states", &file->states))
+            return false;
+        return lw_check_size(file->states, file->states, file->states, 1, file->monitor);
+    }
     if (lw_word_is(name, "@nr_choices"))
         return read_count(file, "the number of choices", &file->choices);
     return lw_fail(file->monitor, "a section such as '@type' or '@model' is expected, not '%.*s'",
                    LW_SHOW(name));
 }
 
+/* Makes a reward model the next objective. The name `steps` counts the steps, unless the file uses it. */
 static bool add_objective(lw_drn *file, lw_word name) {
     lw_model *model = file->model;
     const int source = lw_index_find(&file->rewards, name.at, (size_t)name.length);
@@ -80,7 +90,7 @@ static bool add_objective(lw_drn *file, lw_word name) {
     return lw_declare_name(&model->pool, &model->names.objectives, "objective", name, file->monitor) >= 0;
 }
 
-/* Of the first state or its first action. */
+/* Counts the rewards in the brackets of the first state, or else of its first action. */
 static int count_rewards(const lw_drn *file) {
     lw_drn ahead = *file;
     int count = 0;
@@ -91,7 +101,8 @@ static int count_rewards(const lw_drn *file) {
     return count;
 }
 
-/* Storm writes a space after each name, so the one that is empty stands where a space is spare. */
+/* Names the one reward model that has no name. Storm writes a space after each name, so the empty one stands
+ * where there is a space too many. */
 static void name_unnamed_reward(lw_drn *file) {
     const lw_index named = file->rewards;
     const lw_word line = file->reward_names;
@@ -100,11 +111,10 @@ static void name_unnamed_reward(lw_drn *file) {
         place += line.at[at] == ' ';
     place = at == line.length ? named.count : LW_MIN(place, named.count);
     file->rewards = (lw_index){0};
+    const char *name = lw_index_find(&named, "reward", strlen("reward")) < 0 ? "reward" : "unnamed";
     for (int i = 0; i <= named.count; i++)
         lw_index_add_name(&file->pool, &file->rewards,
-                          i != place ? lw_index_key(&named, i - (i > place))
-                          : lw_index_find(&named, "reward", strlen("reward")) < 0 ? "reward"
-                                                                                  : "unnamed");
+                          i == place ? name : lw_index_key(&named, i - (i > place)));
 }
 
 static bool choose_objectives(lw_drn *file) {
@@ -121,15 +131,19 @@ static bool choose_objectives(lw_drn *file) {
     for (lw_word name; chosen && lw_next_word(&chosen, ',', &name);)
         if (!add_objective(file, name))
             return false;
-    return file->model->objectives > 0 || lw_fail(file->monitor, "objectives= names no reward model");
+    if (file->model->objectives > 0)
+        return true;
+    return lw_fail(file->monitor, "objectives= names no reward model");
 }
 
+/* The format does not say whether rewards are good, nor what the discount is. With goals, the default is
+ * costs without a discount, and otherwise discounted rewards. */
 static bool choose_senses(lw_drn *file) {
     lw_model *model = file->model;
     const bool has_goal = lw_option_text(file->options, "goal") != NULL;
-    const char *given = lw_option_text(file->options, "values"), *senses = given      ? given
-                                                                           : has_goal ? "cost"
-                                                                                      : "reward";
+    const char *given = lw_option_text(file->options, "values");
+    const char *usual = has_goal ? "cost" : "reward";
+    const char *senses = given ? given : usual;
     model->problem.discount = has_goal ? 1 : USUAL_DISCOUNT;
     if (!given)
         lw_warn(file->monitor, "a DRN file does not say what is good, so values=%s is assumed", senses);
@@ -143,17 +157,25 @@ static bool choose_senses(lw_drn *file) {
         for (int i = count; i < model->objectives; i++)
             model->sense[i] = lw_word_is(word, "cost") ? 1 : -1;
     }
-    return count == 1 || count == model->objectives ||
-           lw_fail(file->monitor, "values= needs one word, or one for each of the %d objectives",
+    if (count == 1 || count == model->objectives)
+        return true;
+    return lw_fail(file->monitor, "values= needs one word, or one for each of the %d objectives",
                    model->objectives);
+}
+
+static bool finish_header(lw_drn *file) {
+    if (!file->states)
+        return lw_fail(file->monitor, "'@nr_states' must come before '@model'");
+    if (!choose_objectives(file))
+        return false;
+    return choose_senses(file);
 }
 
 bool lw_drn_read_header(lw_drn *file) {
     while (lw_drn_next_line(file)) {
         const lw_word name = lw_drn_word(file);
         if (lw_word_is(name, "@model"))
-            return (file->states || lw_fail(file->monitor, "'@nr_states' must come before '@model'")) &&
-                   choose_objectives(file) && choose_senses(file);
+            return finish_header(file);
         if (!read_section(file, name))
             return false;
     }

@@ -6,29 +6,32 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+/* One action of the state in hand. Its costs and edges are in the reader's lists. */
 typedef struct {
     int action, line, first_cost;
     lw_span edges;
 } choice;
 
 typedef struct {
-    int state, times; /* an action was last named in this state, so often */
+    int state, times; /* The last state that named an action, and how often it did. */
 } usage;
 
 typedef struct {
     lw_drn file;
     lw_row_checker checker;
-    int state, state_line, choices_read;
-    double state_costs[LW_MAX_OBJECTIVES], *numbers;
-    LW_LIST(choice) choices;
-    LW_LIST(usage) usages;
-    lw_entries edges;
-    lw_doubles costs;
-    lw_ints observations;
-    lw_index goal_labels;
+    int state, state_line;                 /* The state in hand, or -1 before the first, and its line. */
+    int choices_read;                      /* The choices of all states so far. */
+    double state_costs[LW_MAX_OBJECTIVES]; /* The costs that all the state's choices share. */
+    double *numbers;                       /* Room for one pair of brackets' rewards, and one to spare. */
+    LW_LIST(choice) choices;               /* The choices of the state in hand. */
+    LW_LIST(usage) usages;                 /* For each action. */
+    lw_entries edges;                      /* The edges of those choices. */
+    lw_doubles costs;                      /* Their costs. */
+    lw_ints observations;                  /* For each state of a POMDP, what is observed there. */
+    lw_index goal_labels;                  /* The labels that the option goal= names. */
 } reader;
 
-/* Exact exports write fractions. */
+/* Reads a number that is at least `low`. It may be a fraction, as exact exports write them. */
 static bool read_number(lw_drn *file, lw_word word, const char *what, double low, double *number) {
     if ((lw_parse_number(word, number) || lw_parse_fraction(word, number)) && *number >= low &&
         *number <= LW_MAX_COST)
@@ -72,6 +75,7 @@ static int by_action(const void *a, const void *b) {
     return ((const choice *)a)->action - ((const choice *)b)->action;
 }
 
+/* Gives the state in hand its rows, in the order of their actions. A goal gets none. */
 static bool end_state(reader *work) {
     lw_model *model = work->file.model;
     const int first_row = lw_model_rows(model);
@@ -91,7 +95,7 @@ static bool end_state(reader *work) {
             !lw_row_report(&work->checker, sum, taken->line, work->file.monitor,
                            "the transition probabilities of action '%s' in state '%d'",
                            LW_NAME(model, LW_ACTION, taken->action), work->state)) {
-            work->file.line = -1; /* the report has named the place */
+            work->file.line = -1; /* The report has already named the line. */
             return false;
         }
         LW_APPEND(&model->pool, model->edges.entries, edges, taken->edges.end - taken->edges.begin);
@@ -110,6 +114,7 @@ static lw_word read_label(lw_drn *file) {
     return label;
 }
 
+/* Reads the labels at the end of a state's line, and sets `goal` if one of them marks goals. */
 static bool read_labels(reader *work, bool *goal) {
     lw_drn *file = &work->file;
     bool initial = false;
@@ -146,28 +151,34 @@ static bool read_state(reader *work) {
     bool goal = false;
     if (!end_state(work) || !read_index(file, "the state", file->states, &number))
         return false;
-    if (number != ++work->state)
+    work->state++;
+    if (number != work->state)
         return lw_fail(file->monitor, "state %d is expected here, not %d", work->state, number);
     work->state_line = file->line;
     work->choices.count = work->edges.count = work->costs.count = 0;
     for (int i = 0; i < file->model->objectives; i++)
         work->state_costs[i] = file->source[i] < 0 ? file->model->sense[i] : 0;
-    if (!read_observation(work) || !read_rewards(work, work->state_costs) || !read_observation(work) ||
-        !read_labels(work, &goal))
+    /* The observation may stand before the rewards or after them. */
+    if (!read_observation(work) || !read_rewards(work, work->state_costs))
+        return false;
+    if (!read_observation(work) || !read_labels(work, &goal))
         return false;
     lw_model_add_state(file->model, goal);
-    return !file->pomdp || work->observations.count > work->state ||
-           lw_fail(file->monitor, "state %d has no observation, such as {0}", work->state);
+    if (!file->pomdp || work->observations.count > work->state)
+        return true;
+    return lw_fail(file->monitor, "state %d has no observation, such as {0}", work->state);
 }
 
-/* Choices of one state may share a label. The later ones are then LABEL.2, LABEL.3 and so on. */
+/* Returns the action for a choice's label, or -1 if memory runs out. Choices of one state may share a label,
+ * and the later ones are then LABEL.2, LABEL.3 and so on. */
 static int action_named(reader *work, lw_word name) {
     lw_model *model = work->file.model;
     char other[LW_NAME_SIZE];
     for (const lw_word label = name;; name = lw_word_of(other)) {
         const int action = lw_index_add(&model->pool, &model->names.actions, name.at, (size_t)name.length);
-        if (action < 0 ||
-            (action == work->usages.count && !LW_PUSH(&work->file.pool, work->usages, (usage){-1, 0})))
+        if (action < 0)
+            return -1;
+        if (action == work->usages.count && !LW_PUSH(&work->file.pool, work->usages, (usage){-1, 0}))
             return -1;
         usage *used = &work->usages.at[action];
         *used = (usage){work->state, used->state == work->state ? used->times + 1 : 1};
@@ -194,9 +205,11 @@ static bool read_action(reader *work) {
     if (taken.action < 0 || !LW_PUSH(&file->pool, work->choices, taken) ||
         !LW_APPEND(&file->pool, work->costs, work->state_costs, file->model->objectives))
         return lw_no_memory(file->monitor);
-    return read_rewards(work, work->costs.at + taken.first_cost) &&
-           (!lw_drn_peek(file) ||
-            lw_fail(file->monitor, "'%.*s' is left over after the rewards", LW_SHOW(lw_drn_rest(file))));
+    if (!read_rewards(work, work->costs.at + taken.first_cost))
+        return false;
+    if (lw_drn_peek(file))
+        return lw_fail(file->monitor, "'%.*s' is left over after the rewards", LW_SHOW(lw_drn_rest(file)));
+    return true;
 }
 
 static bool read_transition(reader *work) {
@@ -224,12 +237,14 @@ static bool read_line(reader *work) {
     const lw_word word = lw_drn_word(file);
     if (lw_word_is(word, "action") && work->state >= 0)
         return read_action(work);
-    return lw_word_is(word, "state")
-               ? read_state(work)
-               : lw_fail(file->monitor, "'state', then 'action' and transitions are expected, not '%.*s'",
-                         LW_SHOW(word));
+    if (lw_word_is(word, "state"))
+        return read_state(work);
+    return lw_fail(file->monitor, "'state', then 'action' and transitions are expected, not '%.*s'",
+                   LW_SHOW(word));
 }
 
+/* In DRN an observation belongs to a state, whatever the action. That of the first state is seen before the
+ * first action. */
 static bool add_sensor(reader *work) {
     lw_model *model = work->file.model;
     const double rows = (double)model->actions * model->states;
@@ -248,6 +263,7 @@ static bool add_sensor(reader *work) {
     return lw_pool_ok(&work->file.pool, work->file.monitor);
 }
 
+/* Checks the file as a whole against its header and the options. */
 static bool finish(reader *work) {
     lw_drn *file = &work->file;
     lw_listing labels = {0};
@@ -267,7 +283,7 @@ static bool finish(reader *work) {
     if (!file->model->actions || !(lw_entries_normalise(file->model->start.at, file->model->start.count) > 0))
         return lw_fail(file->monitor, "it needs an action, and a state with the label 'init'");
     lw_row_warn(&work->checker, file->monitor);
-    return !file->pomdp || add_sensor(work);
+    return file->pomdp ? add_sensor(work) : true;
 }
 
 static bool read_states(reader *work) {
@@ -280,8 +296,11 @@ static bool read_states(reader *work) {
     work->numbers = LW_NEW(&file->pool, double, file->rewards.count + 1);
     LW_RESERVE(&file->pool, work->edges, 1);
     while (lw_pool_ok(&file->pool, file->monitor) && lw_pool_ok(&file->model->pool, file->monitor)) {
-        if (!lw_drn_next_line(file))
-            return end_state(work) && finish(work);
+        if (!lw_drn_next_line(file)) {
+            if (!end_state(work))
+                return false;
+            return finish(work);
+        }
         if (!read_line(work))
             return false;
     }
@@ -292,7 +311,9 @@ static bool read_file(const lw_text *text, lw_options options, lw_model *model, 
     reader work = {.file = {.model = model, .monitor = monitor, .options = options, .at = text->bytes},
                    .checker.file = text->name,
                    .state = -1};
-    const bool read = lw_drn_read_header(&work.file) && read_states(&work);
+    bool read = lw_drn_read_header(&work.file);
+    if (read)
+        read = read_states(&work);
     if (!read && work.file.line >= 0)
         lw_locate_error(monitor, text->name, work.file.line);
     lw_pool_free(&work.file.pool);
@@ -304,6 +325,8 @@ static bool recognises(const lw_text *text) {
     return lw_drn_next_line(&file) && lw_word_is(lw_drn_word(&file), "@type");
 }
 
-const lw_format lw_drn_format = {
-    "a DRN file", ".drn",    "goal=LABEL objectives=A,B values=cost|reward discount=G",
-    recognises,   read_file, false};
+const lw_format lw_drn_format = {.name = "a DRN file",
+                                 .extensions = ".drn",
+                                 .options = "goal=LABEL objectives=A,B values=cost|reward discount=G",
+                                 .recognises = recognises,
+                                 .read = read_file};

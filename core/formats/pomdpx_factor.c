@@ -1,5 +1,15 @@
-/* From a table or a decision diagram to a factor. Each entry, and each path of a diagram, sets a box of cells;
- * later boxes override earlier ones. */
+/* From a table or a decision diagram to a factor.
+ *
+ * A factor has a *place* for each of its variables, parents first. Each entry of a table, and each path of a
+ * diagram, sets a *box* of cells, which holds one value or all values at each place. For example,
+ *
+ *     <Instance>listen * -</Instance> <ProbTable>0.85 0.15</ProbTable>
+ *
+ * fixes the first place, treats all values of the second alike, and gives those of the third a number each, in
+ * turn. A *turn* is a setting of the places marked `-`, so it is a position in the list of numbers.
+ *
+ * Later boxes override earlier ones. Each row keeps its cells in a list from the latest back, and
+ * `gather_rows` takes the first that it finds for each column. */
 #include "core/formats/pomdpx.h"
 
 /* A place of a box holds a value, or `*`: all values alike, or `-`: all values in turn. */
@@ -8,7 +18,7 @@ enum { ALIKE = -1, IN_TURN = -2, DEEPEST_DIAGRAM = 512 };
 static const double MOST_CELLS = 2e8;
 
 typedef struct {
-    int column, earlier; /* in its row, plus one */
+    int column, earlier; /* `earlier` is the row's previous cell plus one, or 0 if it has none. */
     double value;
 } cell;
 
@@ -16,23 +26,33 @@ typedef struct {
     lw_pool pool;
     lw_pomdpx *file;
     lw_factor *factor;
-    const lw_element *parameter;
-    bool reward;
-    int places, rows, box[LW_MOST_VARIABLES], size[LW_MOST_VARIABLES];
-    int *latest; /* for each row, its last cell plus one */
+    const lw_element *parameter; /* The <Parameter> that is being read. */
+    bool reward;                 /* The factor holds rewards, and not probabilities. */
+    int places, rows;
+    int box[LW_MOST_VARIABLES];  /* For each place, a value, ALIKE or IN_TURN. */
+    int size[LW_MOST_VARIABLES]; /* For each place, the number of its variable's values. */
+    int *latest;                 /* For each row, its last cell plus one, or 0 if it has none. */
     LW_LIST(cell) cells;
-    lw_doubles numbers;
+    lw_doubles numbers; /* The numbers of the entry in hand. */
 } builder;
 
-static bool spend(builder *build, double cells) {
-    const double before = build->file->cells, after = build->file->cells += cells;
-    if (after > MOST_CELLS)
-        return lw_fail(build->file->monitor, "the tables and diagrams set more than the limit of %.0f cells",
+/* Counts work against the file's limit, since a short file can describe a vast table. After each million cells
+ * it also looks for a cancel, and at the memory that is left. */
+static bool count_cells(builder *build, double cells) {
+    lw_pomdpx *file = build->file;
+    const double before = file->cells;
+    file->cells += cells;
+    if (file->cells > MOST_CELLS)
+        return lw_fail(file->monitor, "the tables and diagrams set more than the limit of %.0f cells",
                        MOST_CELLS);
-    return (int)(before / 1e6) == (int)(after / 1e6) ||
-           (lw_may_go_on(build->file->monitor) && lw_check_size(0, 0, after, 1, build->file->monitor));
+    if ((int)(before / 1e6) == (int)(file->cells / 1e6))
+        return true;
+    if (!lw_may_go_on(file->monitor))
+        return false;
+    return lw_check_size(0, 0, file->cells, 1, file->monitor);
 }
 
+/* Counts the box's settings of the places from `begin` up to `end`, or with `in_turn` only its turns. */
 static double count_settings(const builder *build, int begin, int end, bool in_turn) {
     double count = 1;
     for (int place = begin; place < end; place++)
@@ -41,35 +61,47 @@ static double count_settings(const builder *build, int begin, int end, bool in_t
     return count;
 }
 
-/* The n-th setting of some places: its number among all of theirs, and among those that go in turn. */
+/* Returns the number, among all settings of some places, of the n-th that lies in the box. `turn` gets its
+ * turn. All three numbers have a digit for each place that they cover, with the last place lowest. */
 static int nth_setting(const builder *build, int begin, int end, int n, int *turn) {
-    int number = 0;
+    int number = 0, stride = 1, turn_stride = 1;
     *turn = 0;
-    for (int place = end - 1, stride = 1, turns = 1; place >= begin; stride *= build->size[place--]) {
-        const int size = build->size[place], value = build->box[place] < 0 ? n % size : build->box[place];
-        n /= build->box[place] < 0 ? size : 1;
+    for (int place = end - 1; place >= begin; place--) {
+        const int size = build->size[place];
+        int value = build->box[place];
+        if (value < 0) {
+            value = n % size;
+            n /= size;
+        }
         number += stride * value;
-        *turn += build->box[place] == IN_TURN ? turns * value : 0;
-        turns *= build->box[place] == IN_TURN ? size : 1;
+        stride *= size;
+        if (build->box[place] == IN_TURN) {
+            *turn += turn_stride * value;
+            turn_stride *= size;
+        }
     }
     return number;
 }
 
+/* Adds a cell to a row. A zero is needed only where it may override something. */
 static void set_cell(builder *build, int row, int column, double value) {
     if ((value != 0 || build->latest[row]) &&
         LW_PUSH(&build->pool, build->cells, (cell){column, build->latest[row], value}))
         build->latest[row] = build->cells.count;
 }
 
-/* `numbers` has one for each turn, or a single one for all. Without any, the box is an identity matrix. */
+/* Sets the cells of the box. `numbers` has one for each turn, or a single one for all. Without any, the box
+ * is an identity matrix between the turns of the parents and those of the other places. */
 static bool fill_box(builder *build, const double *numbers, int count) {
     const int parents = build->factor->parents, places = build->places;
     const int rows = (int)count_settings(build, 0, parents, false),
               columns = (int)count_settings(build, parents, places, false);
     const int64_t row_turns = (int64_t)count_settings(build, parents, places, true);
-    const bool whole = columns == build->factor->columns, diagonal = whole && !count && row_turns == columns,
-               blank = whole && count == 1 && numbers[0] == 0;
-    if (!spend(build, (double)rows * (diagonal || blank ? 1 : columns)))
+    /* A box of whole rows replaces them, so an identity needs one cell in each, and a zero needs none. */
+    const bool whole = columns == build->factor->columns;
+    const bool diagonal = whole && !count && row_turns == columns;
+    const bool blank = whole && count == 1 && numbers[0] == 0;
+    if (!count_cells(build, (double)rows * (diagonal || blank ? 1 : columns)))
         return false;
     for (int i = 0, row_turn = 0, turn = 0; i < rows; i++) {
         const int row = nth_setting(build, 0, parents, i, &row_turn);
@@ -79,18 +111,21 @@ static bool fill_box(builder *build, const double *numbers, int count) {
             set_cell(build, row, row_turn, 1);
         for (int j = 0; j < columns && !diagonal && !blank; j++) {
             const int column = nth_setting(build, parents, places, j, &turn);
-            set_cell(build, row, column,
-                     count ? numbers[count > 1 ? row_turn * row_turns + turn : 0] : turn == row_turn);
+            const int64_t position = count > 1 ? row_turn * row_turns + turn : 0;
+            set_cell(build, row, column, count ? numbers[position] : turn == row_turn);
         }
     }
     return lw_pool_ok(&build->pool, build->file->monitor);
 }
 
+/* Fixes a place of the box at the named value. */
 static bool read_value(builder *build, int place, lw_word word) {
     const int variable = build->factor->variables.at[place];
     build->box[place] = lw_index_find(&build->file->variables[variable].values, word.at, (size_t)word.length);
-    return build->box[place] >= 0 || lw_fail(build->file->monitor, "'%s' has no value '%.*s'",
-                                             lw_variable_name(build->file, variable), LW_SHOW(word));
+    if (build->box[place] >= 0)
+        return true;
+    return lw_fail(build->file->monitor, "'%s' has no value '%.*s'", lw_variable_name(build->file, variable),
+                   LW_SHOW(word));
 }
 
 static bool read_numbers(builder *build, const char *text) {
@@ -104,16 +139,16 @@ static bool read_numbers(builder *build, const char *text) {
         LW_PUSH(&build->pool, build->numbers, number);
     }
     const double turns = count_settings(build, 0, build->places, true);
-    return lw_pool_ok(&build->pool, build->file->monitor) &&
-           (build->numbers.count == turns || build->numbers.count == 1 ||
-            lw_fail(build->file->monitor, "%.0f numbers are expected here, not %d", turns,
-                    build->numbers.count)) &&
-           fill_box(build, build->numbers.at, build->numbers.count);
+    if (!lw_pool_ok(&build->pool, build->file->monitor))
+        return false;
+    if (build->numbers.count != turns && build->numbers.count != 1)
+        return lw_fail(build->file->monitor, "%.0f numbers are expected here, not %d", turns,
+                       build->numbers.count);
+    return fill_box(build, build->numbers.at, build->numbers.count);
 }
 
-static bool read_entry(builder *build, const lw_element *entry) {
-    const lw_element *instance = lw_pomdpx_need(build->file, entry, "Instance");
-    const char *text = instance ? instance->text : "";
+/* Reads the box of an entry from the words of its <Instance>. */
+static bool read_instance(builder *build, const char *text) {
     lw_word word;
     int place = 0;
     for (; lw_xml_word(&text, &word) && place < build->places; place++)
@@ -121,27 +156,33 @@ static bool read_entry(builder *build, const lw_element *entry) {
             build->box[place] = *word.at == '*' ? ALIKE : IN_TURN;
         else if (!read_value(build, place, word))
             return false;
-    if (instance && (place < build->places || (word.length && !lw_word_is(word, "null"))))
+    if (place < build->places || (word.length && !lw_word_is(word, "null")))
         return lw_fail(build->file->monitor, "<Instance> needs %d words: one for each parent%s", build->places,
                        build->reward ? "" : ", and then for the variable");
-    const lw_element *table =
-        instance
-            ? lw_pomdpx_need(build->file, entry,
-                             build->reward && !lw_xml_child(entry, "ProbTable") ? "ValueTable" : "ProbTable")
-            : NULL;
+    return true;
+}
+
+/* Reads one <Entry> of a table: a box, and then numbers, `uniform` or `identity`. */
+static bool read_entry(builder *build, const lw_element *entry) {
+    const lw_element *instance = lw_pomdpx_need(build->file, entry, "Instance");
+    if (!instance || !read_instance(build, instance->text))
+        return false;
+    const bool has_values = build->reward && !lw_xml_child(entry, "ProbTable");
+    const lw_element *table = lw_pomdpx_need(build->file, entry, has_values ? "ValueTable" : "ProbTable");
     if (!table)
         return false;
-    text = table->text;
+    const char *text = table->text;
+    lw_word word;
     lw_xml_word(&text, &word);
     if (lw_word_is(word, "uniform"))
         return fill_box(build, &(double){1.0 / build->factor->columns}, 1);
     if (!lw_word_is(word, "identity"))
         return read_numbers(build, table->text);
-    return (count_settings(build, 0, build->factor->parents, true) ==
-                count_settings(build, build->factor->parents, build->places, true) ||
-            lw_fail(build->file->monitor,
-                    "'identity' needs a '-' for the variable, and for a parent of its size")) &&
-           fill_box(build, NULL, 0);
+    const int parents = build->factor->parents;
+    if (count_settings(build, 0, parents, true) != count_settings(build, parents, build->places, true))
+        return lw_fail(build->file->monitor,
+                       "'identity' needs a '-' for the variable, and for a parent of its size");
+    return fill_box(build, NULL, 0);
 }
 
 static int place_of(const builder *build, int variable) {
@@ -151,14 +192,17 @@ static int place_of(const builder *build, int variable) {
     return -1;
 }
 
+/* Finds the place of the variable that a node of a diagram names. */
 static bool read_place(builder *build, const lw_element *element, int *place) {
     const lw_word name = lw_xml_attribute(element, "var");
     *place = place_of(build, lw_index_find(&build->file->names, name.at, (size_t)name.length));
-    return *place >= 0 ||
-           lw_fail(build->file->monitor, "var=\"%.*s\" is neither this table's variable nor one of its parents",
+    if (*place >= 0)
+        return true;
+    return lw_fail(build->file->monitor, "var=\"%.*s\" is neither this table's variable nor one of its parents",
                    LW_SHOW(name));
 }
 
+/* Fills the box for a "persistent" variable, whose value after a step is its value before. */
 static bool keep_value(builder *build, int place) {
     const int variable = build->factor->variables.at[place],
               before = build->file->variables[variable].role == LW_AFTER ? place_of(build, variable - 1) : -1;
@@ -176,8 +220,11 @@ static bool read_shorthand(builder *build, const lw_element *element, lw_word ty
         return keep_value(build, place);
     if (lw_word_is(type, "uniform"))
         return fill_box(build, &(double){1.0 / build->size[place]}, 1);
-    if (lw_word_is(type, "deterministic"))
-        return read_value(build, place, lw_xml_attribute(element, "val")) && fill_box(build, &(double){1}, 1);
+    if (lw_word_is(type, "deterministic")) {
+        if (!read_value(build, place, lw_xml_attribute(element, "val")))
+            return false;
+        return fill_box(build, &(double){1}, 1);
+    }
     return lw_fail(build->file->monitor,
                    "a <SubDAG> is deterministic, persistent, uniform or template, not '%.*s'", LW_SHOW(type));
 }
@@ -193,7 +240,7 @@ static bool read_diagram(builder *build, const lw_element *holder, int depth) {
     if (!element || element->next ||
         !(lw_xml_is(element, "Terminal") || lw_xml_is(element, "Node") || lw_xml_is(element, "SubDAG")))
         return lw_fail(build->file->monitor, "<%s> needs one <Node>, <Terminal> or <SubDAG>", holder->name);
-    if (!spend(build, 20))
+    if (!count_cells(build, 20))
         return false;
     if (lw_xml_is(element, "Terminal"))
         return read_numbers(build, element->text);
@@ -213,13 +260,17 @@ static bool read_diagram(builder *build, const lw_element *holder, int depth) {
     for (const lw_element *edge = lw_xml_child(element, "Edge"); read && edge;
          edge = lw_xml_sibling(edge, "Edge")) {
         build->file->line = edge->line;
-        read = read_value(build, place, lw_xml_attribute(edge, "val")) &&
-               ((given >= 0 && given != build->box[place]) || read_diagram(build, edge, depth + 1));
+        read = read_value(build, place, lw_xml_attribute(edge, "val"));
+        /* If a node above has fixed this variable, no path takes an edge with another value. */
+        if (read && (given < 0 || given == build->box[place]))
+            read = read_diagram(build, edge, depth + 1);
     }
     build->box[place] = given;
     return read;
 }
 
+/* Gives a place to each variable in a list, which must have one of the `roles`, and counts their settings. A
+ * NULL list is an error that has been recorded already. */
 static bool read_variables(builder *build, const lw_element *list, unsigned roles, int *settings) {
     lw_pomdpx *file = build->file;
     const char *text = list ? list->text : "";
@@ -230,17 +281,20 @@ static bool read_variables(builder *build, const lw_element *list, unsigned role
             return lw_fail(file->monitor, "the variable '%.*s' %s", LW_SHOW(name),
                            variable < 0 ? "is not declared" : "cannot stand here");
         if ((double)*settings * file->variables[variable].size > MOST_CELLS)
-            return spend(build, 2 * MOST_CELLS);
+            return count_cells(build, 2 * MOST_CELLS);
         if (file->variables[variable].role == LW_REWARDED)
             continue;
         if (!LW_PUSH(&file->pool, build->factor->variables, variable))
             return lw_no_memory(file->monitor);
         build->box[build->places] = ALIKE;
-        *settings *= build->size[build->places++] = file->variables[variable].size;
+        build->size[build->places] = file->variables[variable].size;
+        *settings *= file->variables[variable].size;
+        build->places++;
     }
     return list != NULL;
 }
 
+/* Turns the lists of cells into the factor's sparse rows. */
 static bool gather_rows(builder *build) {
     lw_matrix *rows = &build->factor->rows;
     int *set_in = LW_NEW(&build->pool, int, build->factor->columns);
@@ -256,8 +310,9 @@ static bool gather_rows(builder *build) {
             lw_entries_merge(rows->entries.at + first, rows->entries.count - first);
         lw_matrix_end_row(&build->file->pool, rows);
     }
-    return lw_pool_ok(&build->pool, build->file->monitor) &&
-           lw_pool_ok(&build->file->pool, build->file->monitor);
+    if (!lw_pool_ok(&build->pool, build->file->monitor))
+        return false;
+    return lw_pool_ok(&build->file->pool, build->file->monitor);
 }
 
 static bool read_factor(builder *build, const lw_element *element, lw_role own, unsigned parents) {
@@ -265,16 +320,23 @@ static bool read_factor(builder *build, const lw_element *element, lw_role own, 
     if (!read_variables(build, lw_pomdpx_need(file, element, "Parent"), parents, &build->rows))
         return false;
     build->factor->parents = build->places;
-    if (!read_variables(build, lw_pomdpx_need(file, element, "Var"), own, &build->factor->columns) ||
-        !spend(build, (double)build->rows + build->factor->columns) ||
-        !(build->parameter = lw_pomdpx_need(file, element, "Parameter")))
+    if (!read_variables(build, lw_pomdpx_need(file, element, "Var"), own, &build->factor->columns))
         return false;
-    if (!(build->latest = LW_NEW(&build->pool, int, build->rows)))
+    if (!count_cells(build, (double)build->rows + build->factor->columns))
+        return false;
+    build->parameter = lw_pomdpx_need(file, element, "Parameter");
+    if (!build->parameter)
+        return false;
+    build->latest = LW_NEW(&build->pool, int, build->rows);
+    if (!build->latest)
         return lw_no_memory(file->monitor);
     const lw_word type = lw_xml_attribute(build->parameter, "type");
-    if (lw_word_is(type, "DD"))
-        return lw_pomdpx_need(file, build->parameter, "DAG") &&
-               read_diagram(build, lw_xml_child(build->parameter, "DAG"), 0) && gather_rows(build);
+    if (lw_word_is(type, "DD")) {
+        const lw_element *diagram = lw_pomdpx_need(file, build->parameter, "DAG");
+        if (!diagram || !read_diagram(build, diagram, 0))
+            return false;
+        return gather_rows(build);
+    }
     if (type.length && !lw_word_is(type, "TBL"))
         return lw_fail(file->monitor, "a <Parameter> is of type TBL or DD, not '%.*s'", LW_SHOW(type));
     for (const lw_element *entry = build->parameter->first; entry; entry = entry->next)

@@ -1,5 +1,12 @@
-/* Multiplies a POMDPX file's factors out. States are numbered as SARSOP numbers them: by the visible variables
- * first, and by earlier variables before later ones. */
+/* Multiplies a POMDPX file's factors out into a flat model:
+ *
+ *     T(s, a, s') = the product, over the state variables x, of P(x after the step | x's parents)
+ *
+ * The start and the sensor are such products too, and the reward is the sum of its tables. States are numbered
+ * as SARSOP numbers them: by the visible variables first, and by earlier variables before later ones.
+ *
+ * The flat model has no visible variables. Where their values are *informative*, which is to say that they do
+ * not follow from the actions so far, they become part of the observation. */
 #include "core/formats/pomdpx.h"
 
 #include <math.h>
@@ -13,14 +20,15 @@ typedef struct {
 typedef struct {
     lw_pomdpx *file;
     lw_model *model;
-    group before, after, acted, observed;
-    int value[LW_MOST_VARIABLES];
-    int hidden_values;
-    lw_entries found;
-    lw_doubles costs;
-    double next_check; /* of the size */
+    group before, after, acted, observed; /* The state, the next state, the action and the observation. */
+    int value[LW_MOST_VARIABLES];         /* For each variable, its value in the setting in hand. */
+    int hidden_values;                    /* The number of settings of the hidden state variables. */
+    lw_entries found;                     /* The distribution that `distribute` last made. */
+    lw_doubles costs;                     /* The costs of the outcomes of the row in hand. */
+    double next_check;                    /* The number of entries at which the model's size is next checked. */
 } flattener;
 
+/* Adds the variables of one role and visibility to a group. */
 static void gather(const lw_pomdpx *file, lw_role role, bool visible, group *into) {
     into->settings = into->count ? into->settings : 1;
     for (int variable = 0; variable < file->names.count; variable++)
@@ -30,6 +38,7 @@ static void gather(const lw_pomdpx *file, lw_role role, bool visible, group *int
         }
 }
 
+/* Returns the number of the setting that some variables have now. */
 static int number_of(const flattener *work, const int *variables, int count) {
     int number = 0;
     for (int i = 0; i < count; i++)
@@ -37,6 +46,7 @@ static int number_of(const flattener *work, const int *variables, int count) {
     return number;
 }
 
+/* Gives some variables the setting with that number. */
 static void assign(flattener *work, const int *variables, int count, int number) {
     for (int i = count - 1; i > 0; i--) {
         work->value[variables[i]] = number % work->file->variables[variables[i]].size;
@@ -48,6 +58,7 @@ static void assign(flattener *work, const int *variables, int count, int number)
 
 #define ASSIGN(work, group, number) assign(work, (work)->group.variables, (work)->group.count, number)
 
+/* Names the setting that some variables have now, by their values with commas between them. */
 static lw_name describe(const flattener *work, const int *variables, int count) {
     lw_name name = {{0}};
     for (size_t i = 0, length = 0; i < (size_t)count && length + 1 < sizeof name.text; i++) {
@@ -57,12 +68,13 @@ static lw_name describe(const flattener *work, const int *variables, int count) 
         length += i > 0;
         const size_t bytes = LW_MIN(strlen(value), sizeof name.text - 1 - length);
         memcpy(name.text + length, value, bytes);
-        name.text[length += bytes] = 0;
+        length += bytes;
+        name.text[length] = 0;
     }
     return name;
 }
 
-/* Where long names would be cut to one, they are all left as numbers. */
+/* Names every setting of a group. If long names would be cut to the same text, all are left as numbers. */
 static void name_settings(flattener *work, const group *of, lw_index *names) {
     for (int number = 0; number < of->settings; number++) {
         assign(work, of->variables, of->count, number);
@@ -90,11 +102,13 @@ static bool check_row(flattener *work, const lw_factor *factor, lw_distribution 
         factor->parents ? describe(work, factor->variables.at, factor->parents).text : "nothing");
 }
 
+/* Returns a factor's row for the values that its parents have now. */
 static lw_distribution row_of(const flattener *work, const lw_factor *factor) {
     return lw_matrix_row(&factor->rows, number_of(work, factor->variables.at, factor->parents));
 }
 
-/* Adds to `found` each setting of the group that the factors from `at` on allow. */
+/* Adds to `found` each setting of the group that the factors from `at` on allow. It recurses for all of a
+ * row's entries but the last, so the many factors that are certain cost no call. */
 static bool multiply(flattener *work, const lw_factors *factors, int at, double probability,
                      const group *over) {
     for (; at < factors->count; at++) {
@@ -111,12 +125,15 @@ static bool multiply(flattener *work, const lw_factors *factors, int at, double 
                 return false;
         }
     }
-    return probability == 0 ||
-           LW_PUSH(&work->file->pool, work->found,
-                   (lw_entry){number_of(work, over->variables, over->count), probability}) ||
-           lw_no_memory(work->file->monitor);
+    if (probability == 0)
+        return true;
+    const lw_entry setting = {number_of(work, over->variables, over->count), probability};
+    if (!LW_PUSH(&work->file->pool, work->found, setting))
+        return lw_no_memory(work->file->monitor);
+    return true;
 }
 
+/* Makes `found` the product of some factors, as a distribution over a group's settings. */
 static bool distribute(flattener *work, const lw_factors *factors, const group *over) {
     work->found.count = 0;
     if (!multiply(work, factors, 0, 1, over))
@@ -136,8 +153,9 @@ static bool may_grow(flattener *work, double entries, double share) {
                          work->file->monitor);
 }
 
-/* Does a visible variable ever tell what the actions so far do not? Then it must be part of the observation. */
-static bool find_surprises(flattener *work, uint8_t *arrives, bool *surprising) {
+/* Marks in `arrives` the states that each action can lead to. Sets `informative` if the visible variables
+ * after a step ever depend on chance, or on the hidden ones. */
+static bool survey_transitions(flattener *work, uint8_t *arrives, bool *informative) {
     const lw_model *model = work->model;
     int *follows = LW_NEW(&work->file->pool, int, model->actions);
     double entries = 0;
@@ -145,13 +163,15 @@ static bool find_surprises(flattener *work, uint8_t *arrives, bool *surprising) 
         ASSIGN(work, before, state);
         for (int action = 0; action < model->actions; action++) {
             ASSIGN(work, acted, action);
-            if (!distribute(work, &work->file->transitions, &work->after) ||
-                !may_grow(work, entries += work->found.count, (state + 1.0) / model->states))
+            if (!distribute(work, &work->file->transitions, &work->after))
+                return false;
+            entries += work->found.count;
+            if (!may_grow(work, entries, (state + 1.0) / model->states))
                 return false;
             LW_FOR_ENTRIES (edge, work->found) {
                 if (state % work->hidden_values == 0 && edge == work->found.at)
                     follows[action] = edge->index / work->hidden_values;
-                *surprising |= edge->index / work->hidden_values != follows[action];
+                *informative |= edge->index / work->hidden_values != follows[action];
                 arrives[action * model->states + edge->index] = true;
             }
         }
@@ -159,7 +179,9 @@ static bool find_surprises(flattener *work, uint8_t *arrives, bool *surprising) 
     return lw_pool_ok(&work->file->pool, work->file->monitor);
 }
 
-static bool add_start(flattener *work, bool hides, bool *surprising) {
+/* Gives the model its start. If the model `hides` something, the visible variables are seen before the first
+ * action. */
+static bool add_start(flattener *work, bool hides, bool *informative) {
     lw_model *model = work->model;
     if (!distribute(work, &work->file->start, &work->before) ||
         !LW_APPEND(&model->pool, model->start, work->found.at, work->found.count))
@@ -167,16 +189,16 @@ static bool add_start(flattener *work, bool hides, bool *surprising) {
     int *seen = LW_NEW(&work->file->pool, int, model->start.count);
     for (int i = 0; seen && i < model->start.count; i++) {
         seen[i] = model->start.at[i].index / work->hidden_values;
-        *surprising |= seen[i] != seen[0];
+        *informative |= seen[i] != seen[0];
     }
     if (seen && hides)
         lw_model_see_start(model, seen);
     return lw_pool_ok(&work->file->pool, work->file->monitor);
 }
 
-static bool add_sensor(flattener *work, const uint8_t *arrives, bool surprising) {
+static bool add_sensor(flattener *work, const uint8_t *arrives, bool informative) {
     lw_model *model = work->model;
-    if (surprising)
+    if (informative)
         gather(work->file, LW_AFTER, true, &work->observed);
     if (!lw_check_size(work->observed.settings, 0, 0, 1, work->file->monitor))
         return false;
@@ -188,10 +210,11 @@ static bool add_sensor(flattener *work, const uint8_t *arrives, bool surprising)
             ASSIGN(work, acted, action);
             ASSIGN(work, after, state);
             work->found.count = 0;
-            if ((arrives[action * model->states + state] &&
-                 !distribute(work, &work->file->sensor, &work->observed)) ||
-                !may_grow(work, model->sensor.entries.count,
-                          (action + (state + 1.0) / model->states) / model->actions))
+            if (arrives[action * model->states + state] &&
+                !distribute(work, &work->file->sensor, &work->observed))
+                return false;
+            const double share_done = (action + (state + 1.0) / model->states) / model->actions;
+            if (!may_grow(work, model->sensor.entries.count, share_done))
                 return false;
             LW_APPEND(&model->pool, model->sensor.entries, work->found.at, work->found.count);
             lw_model_end_sensor_row(model);
@@ -199,6 +222,7 @@ static bool add_sensor(flattener *work, const uint8_t *arrives, bool surprising)
     return lw_pool_ok(&model->pool, work->file->monitor);
 }
 
+/* Returns the negated sum of the rewards, at the values that the variables have now. */
 static double cost_now(const flattener *work) {
     double cost = 0;
     for (int i = 0; i < work->file->rewards.count; i++) {
@@ -217,6 +241,7 @@ static bool rewards_depend_on(const lw_pomdpx *file, lw_role role) {
     return false;
 }
 
+/* Adds an action's row to the state in hand. `by_outcome` says that rewards depend on what follows. */
 static bool add_row(flattener *work, int action, bool by_outcome) {
     lw_model *model = work->model;
     ASSIGN(work, acted, action);
@@ -262,6 +287,7 @@ static void name_variable(flattener *work, int variable) {
         LW_PUSH(&model->pool, model->vocabulary.variables, own);
 }
 
+/* Forms the groups, checks the size, and gives the model its states and variables. */
 static bool lay_out(flattener *work) {
     lw_model *model = work->model;
     gather(work->file, LW_BEFORE, true, &work->before);
@@ -289,14 +315,17 @@ static bool lay_out(flattener *work) {
 
 bool lw_pomdpx_flatten(lw_pomdpx *file, lw_model *model) {
     flattener work = {.file = file, .model = model, .next_check = 1e6};
-    bool surprising = false;
+    bool informative = false;
     file->line = 0;
     if (!lay_out(&work))
         return false;
     uint8_t *arrives = LW_NEW(&file->pool, uint8_t, (int64_t)model->actions * model->states);
     const bool hides = work.hidden_values > 1 || work.observed.count > 0;
-    if (!lw_pool_ok(&file->pool, file->monitor) || !add_start(&work, hides, &surprising) ||
-        !find_surprises(&work, arrives, &surprising) || (hides && !add_sensor(&work, arrives, surprising)))
+    if (!lw_pool_ok(&file->pool, file->monitor) || !add_start(&work, hides, &informative))
+        return false;
+    if (!survey_transitions(&work, arrives, &informative))
+        return false;
+    if (hides && !add_sensor(&work, arrives, informative))
         return false;
     name_settings(&work, &work.before, &model->names.states);
     name_settings(&work, &work.acted, &model->names.actions);

@@ -1,5 +1,6 @@
 #include "core/formats/rules.h"
 
+/* Numbers the buckets. LW_ANY is -1, so it comes before the first state and the first action. */
 static int64_t bucket(const lw_rule_book *book, int state, int action) {
     return (int64_t)(state + 1) * (book->actions + 1) + action + 1;
 }
@@ -13,6 +14,8 @@ lw_rule_book lw_rule_book_make(lw_pool *pool, const lw_rules *rules, const lw_mo
     book.sorted = LW_NEW(pool, int, rules->count);
     if (!book.first || !book.sorted)
         return book;
+    /* This is a counting sort. The counts are stored two places on, so that once each bucket's place has been
+     * advanced past its rules, `first` holds the beginnings. */
     for (int i = 0; i < rules->count; i++)
         book.first[bucket(&book, rules->at[i].state, rules->at[i].action) + 2]++;
     for (int64_t i = 0; i < buckets; i++)
@@ -40,7 +43,8 @@ const lw_rule *lw_rule_next(lw_rule_cursor *cursor) {
     for (int i = 1; i < cursor->lists; i++)
         if (sorted[cursor->left[i].end - 1] > sorted[latest->end - 1])
             latest = &cursor->left[i];
-    const lw_rule *rule = &cursor->book->rules->at[sorted[--latest->end]];
+    latest->end--;
+    const lw_rule *rule = &cursor->book->rules->at[sorted[latest->end]];
     if (latest->begin == latest->end)
         *latest = cursor->left[--cursor->lists];
     return rule;

@@ -2,19 +2,25 @@
 
 #include <expat.h>
 
-enum { SLAB = 1 << 16, PIECE = 1 << 20 };
+enum {
+    SLAB = 1 << 16, /* The bytes that are taken from the pool at a time. */
+    PIECE = 1 << 20 /* The bytes that expat gets at a time, so that a cancel is noticed. */
+};
 
 static const char SPACES[] = " \t\n\r";
 
 typedef struct {
     lw_pool *pool;
     XML_Parser parser;
-    char *room;
-    size_t left;
-    LW_LIST(char) text;
-    int depth, lines_skipped;
-    lw_element top, *open[LW_DEEPEST_XML + 1], **tails[LW_DEEPEST_XML + 1];
-    const char *fault;
+    char *room;                             /* The unused part of the current slab. */
+    size_t left;                            /* Its size. */
+    LW_LIST(char) text;                     /* The characters since the last opening tag. */
+    int depth;                              /* The number of open elements. */
+    int lines_skipped;                      /* The blank lines before the XML, which expat has not seen. */
+    lw_element top;                         /* A parent for the root. */
+    lw_element *open[LW_DEEPEST_XML + 1];   /* For each depth, the element that is open. */
+    lw_element **tails[LW_DEEPEST_XML + 1]; /* For each depth, the link that its next child goes into. */
+    const char *fault;                      /* Why a handler stopped the parser, or NULL. */
 } builder;
 
 /* A file has many small elements, and a block for each would double their memory. */
@@ -27,7 +33,9 @@ static void *take(builder *tree, size_t bytes) {
     if (!tree->room)
         return NULL;
     tree->left -= bytes;
-    return (tree->room += bytes) - bytes;
+    char *taken = tree->room;
+    tree->room += bytes;
+    return taken;
 }
 
 static void give_up(builder *tree, const char *fault) {
@@ -46,13 +54,13 @@ static void open_element(void *data, const char *name, const char **attributes) 
                                          : "elements are nested deeper than the limit of 256");
         return;
     }
-    char *words = stpcpy((char *)(element + 1), name) + 1;
-    *element = (lw_element){(char *)(element + 1),
-                            words,
-                            "",
-                            tree->lines_skipped + (int)XML_GetCurrentLineNumber(tree->parser),
-                            NULL,
-                            NULL};
+    /* The name and the attributes are stored right after the element. */
+    char *own_name = (char *)(element + 1);
+    char *words = stpcpy(own_name, name) + 1;
+    *element = (lw_element){.name = own_name,
+                            .attributes = words,
+                            .text = "",
+                            .line = tree->lines_skipped + (int)XML_GetCurrentLineNumber(tree->parser)};
     for (; *attributes; attributes++)
         words = stpcpy(words, *attributes) + 1;
     *tree->tails[tree->depth] = element;
@@ -92,7 +100,8 @@ static void refuse_entity(void *data, const char *name, int is_parameter) {
 
 static bool parse(builder *tree, const lw_text *text, lw_monitor *monitor) {
     const char *at = text->bytes, *end = at + text->size;
-    for (; *at && strchr(SPACES, *at); at++) /* XML allows nothing before its declaration, and editors do */
+    /* XML allows nothing before its declaration, but editors leave blank lines there. */
+    for (; *at && strchr(SPACES, *at); at++)
         tree->lines_skipped += *at == '\n';
     XML_SetUserData(tree->parser, tree);
     XML_SetElementHandler(tree->parser, open_element, close_element);
@@ -113,18 +122,20 @@ static bool parse(builder *tree, const lw_text *text, lw_monitor *monitor) {
 }
 
 const lw_element *lw_xml_read(lw_pool *pool, const lw_text *text, const char *root, lw_monitor *monitor) {
-    builder tree = {.pool = pool,
-                    .parser = XML_ParserCreate("UTF-8")}; /* it has been decoded, whatever it declares */
+    /* The text has been decoded to UTF-8, whatever encoding it declares. */
+    builder tree = {.pool = pool, .parser = XML_ParserCreate("UTF-8")};
     tree.tails[0] = &tree.top.first;
     const bool read = tree.parser ? parse(&tree, text, monitor) : lw_no_memory(monitor);
     XML_ParserFree(tree.parser);
     const lw_element *found = tree.top.first;
-    return read && found &&
-                   (lw_xml_is(found, root) ||
-                    lw_fail_at(monitor, text->name, found->line, "the root element is <%.80s>, not <%s>",
-                               found->name, root))
-               ? found
-               : NULL;
+    if (!read || !found)
+        return NULL;
+    if (!lw_xml_is(found, root)) {
+        (void)lw_fail_at(monitor, text->name, found->line, "the root element is <%.80s>, not <%s>", found->name,
+                         root);
+        return NULL;
+    }
+    return found;
 }
 
 static const lw_element *first_named(const lw_element *element, const char *name) {
