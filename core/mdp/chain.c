@@ -1,13 +1,34 @@
-/* A residual r proves an error of at most r times the expected number of steps, with or without a discount. So
- * the steps are solved for too, as one more objective. */
+/* Solving a chain, V = costs + P V, in the cheapest way that can be proven.
+ *
+ *     without a cycle:      one pass in the order of the components     (`substitute`)
+ *     for a small chain:    Gaussian elimination                        (eliminate.c)
+ *     otherwise:            sweeps, until the error is proven small     (`iterate`)
+ *                           or until elimination would cost less than they have
+ *
+ * A small residual alone proves nothing, so the sweeps' error is bounded in three steps.
+ *
+ *  1. If no equation is off by more than r, then no value is off by more than r N, where N = 1 + P N is the
+ *     expected number of steps from its node. That holds with or without a discount.
+ *  2. N is solved for along with the values, as one more objective that costs 1 in each step. If its own
+ * residual is at most 1/2, then by step 1 its estimate n has N - n <= N / 2, so N <= 2 n.
+ *  3. So no value is off by more than 2 r n.
+ *
+ * A closed component, which is a loop that is never left, counts as an end while solving. Its infinite costs
+ * are added afterwards (`add_endless_costs`). */
 #include "core/mdp/chain.h"
 #include "core/mdp/series.h"
 #include "core/model/scale.h"
 
 #include <assert.h>
 
-enum { BATCH = 4, FIRST_FORECAST = 3 * BATCH, SLOW_SWEEPS = 12 * BATCH, SMALL_LOOP = 20000 };
-enum { CHEAP_PLANNING = 96, DEAR_PLANNING = 600 };
+enum {
+    BATCH = 4,                  /* The sweeps between two looks at the residuals. */
+    FIRST_FORECAST = 3 * BATCH, /* After so many sweeps, elimination is first considered. */
+    SLOW_SWEEPS = 12 * BATCH,   /* After so many, the values are extrapolated. */
+    SMALL_LOOP = 20000,         /* An elimination is cheap to plan if no component has so many moves. */
+    CHEAP_PLANNING = 96,        /* What planning then costs, in sweeps. */
+    DEAR_PLANNING = 600         /* What it costs otherwise. */
+};
 
 /* A start that is worth less than this share of the smallest cost sets the scale instead. */
 static const double FAINT_START = 0.01;
@@ -18,13 +39,19 @@ typedef struct {
     const lw_chain *chain;
     int nodes;
     lw_components parts;
-    int *place; /* of each node in the system */
-    lw_system
-        system; /* in the order of the sweeps, without self-loops and without the moves of closed components */
-    double *values;
-    lw_series series; /* once sweeps are slow */
-    double finest[LW_WIDEST_SYSTEM], residuals[LW_WIDEST_SYSTEM];
+    int *place; /* For each node, its place in the system. */
+    /* The equations in the order of the sweeps, without self-loops and without the moves of closed components.
+     * Its columns are the objectives and then the steps. */
+    lw_system system;
+    double *values;                     /* For each place, a number for each of the system's columns. */
+    lw_series series;                   /* It is begun once sweeps have proven slow. */
+    double finest[LW_WIDEST_SYSTEM];    /* For each objective, the smallest size of a cost that is not 0. */
+    double residuals[LW_WIDEST_SYSTEM]; /* For each column, the residual of the last sweep. */
 } solver;
+
+static bool is_in_closed_loop(const solver *work, int node) {
+    return work->parts.closed[work->parts.component[node]];
+}
 
 void lw_mark_closed(const lw_matrix *moves, const int *component, uint8_t *closed) {
     for (int node = 0; node < lw_matrix_rows(moves); node++)
@@ -39,18 +66,18 @@ void lw_mark_closed(const lw_matrix *moves, const int *component, uint8_t *close
 static void copy_node(solver *work, const lw_matrix *from, int node, double *costs) {
     const lw_chain *chain = work->chain;
     lw_matrix *moves = &work->system.moves;
-    const bool closed = work->parts.closed[work->parts.component[node]];
+    const bool closed = is_in_closed_loop(work, node);
     if (!closed || chain->backwards) {
         const double repeats = closed ? 1 : 1 / lw_chain_leaving(chain, node);
         LW_FOR_ENTRIES (move, lw_matrix_row(from, node))
-            if (move->index != node &&
-                !(chain->backwards && work->parts.closed[work->parts.component[move->index]]))
+            if (move->index != node && !(chain->backwards && is_in_closed_loop(work, move->index)))
                 moves->entries.at[moves->entries.count++] =
                     (lw_entry){work->place[move->index], repeats * move->probability};
         for (int i = 0; i < chain->objectives; i++) {
             const double cost = chain->costs.at[(ptrdiff_t)node * chain->objectives + i];
             costs[i] = repeats * cost;
-            work->finest[i] = cost == 0 ? work->finest[i] : LW_MIN(work->finest[i], fabs(cost));
+            if (cost != 0)
+                work->finest[i] = LW_MIN(work->finest[i], fabs(cost));
         }
         costs[chain->objectives] = 1;
     }
@@ -81,9 +108,11 @@ static bool prepare_sweeps(lw_pool *pool, solver *work) {
     work->place = LW_NEW(pool, int, nodes);
     work->system = (lw_system){.costs = costs, .width = width};
     lw_matrix *moves = &work->system.moves, from = chain->moves;
-    if (pool->failed || !LW_RESERVE(pool, moves->first, nodes + 1) ||
-        !LW_RESERVE(pool, moves->entries, chain->moves.entries.count + 1) ||
-        (chain->backwards && !lw_matrix_transpose(pool, &chain->moves, nodes, &from)))
+    LW_RESERVE(pool, moves->first, nodes + 1);
+    LW_RESERVE(pool, moves->entries, chain->moves.entries.count + 1);
+    if (chain->backwards)
+        lw_matrix_transpose(pool, &chain->moves, nodes, &from);
+    if (pool->failed)
         return false;
     for (int i = 0; i < chain->objectives; i++)
         work->finest[i] = INFINITY;
@@ -115,17 +144,20 @@ static int planning_sweeps(const solver *work) {
     return largest < SMALL_LOOP ? CHEAP_PLANNING : DEAR_PLANNING;
 }
 
-/* The sweeps still to come, if the residual goes on falling as it did in the last batch; 0 if it did not fall.
- */
+/* Returns the sweeps still to come if the residual goes on falling as it did in the last batch, or 0 if it did
+ * not fall. */
 static double forecast(double before, double now, double wanted) {
     return now < before && now > wanted ? BATCH * log(now / wanted) / log(before / now) : 0;
 }
 
-/* The steps may be up to twice what is known of them. */
+/* Returns the 2 r of the bound at the top of this file. A value's error is at most this times its estimated
+ * steps. */
 static double error_for_a_step(const solver *work, int objective) {
     return 2 * work->residuals[objective];
 }
 
+/* Says whether every objective's error is within the tolerance at a node with so many steps. `fetched` lets the
+ * first node's value be read, and set a finer scale if it is faint. */
 static bool is_within(const solver *work, double tolerance, double steps, bool fetched) {
     for (int i = 0; i < work->chain->objectives; i++) {
         const double start =
@@ -137,6 +169,7 @@ static bool is_within(const solver *work, double tolerance, double steps, bool f
     return true;
 }
 
+/* Copies the values into the order of the nodes. Pessimistic values are raised by their possible error. */
 static void read_sweeps(const solver *work, bool pessimistic, lw_chain_values *result) {
     const ptrdiff_t objectives = work->chain->objectives;
     for (int node = 0; node < work->nodes; node++) {
@@ -152,7 +185,8 @@ static void read_sweeps(const solver *work, bool pessimistic, lw_chain_values *r
 static bool iterate(lw_pool *pool, solver *work, lw_engine engine, double tolerance, lw_chain_values *result,
                     lw_monitor *monitor) {
     const double *steps_residual = &work->residuals[work->chain->objectives];
-    int patience = DEAR_PLANNING; /* until the sweeps have gone on long enough to ask */
+    /* Elimination is considered once the sweeps cost as much as planning it would. */
+    int patience = DEAR_PLANNING;
     const double sweep_operations =
         (double)(work->system.moves.entries.count + work->nodes) * work->system.width;
     const double began = lw_now();
@@ -162,8 +196,8 @@ static bool iterate(lw_pool *pool, solver *work, lw_engine engine, double tolera
                                                                 work->values, work->residuals, monitor))
             return false;
         const bool overdue = lw_is_overdue(monitor) && lw_now() > began + LEAST_SECONDS;
+        /* The test for one step comes first, since finding the most steps takes a pass over the nodes. */
         const bool near = *steps_residual <= 0.5 && (overdue || is_within(work, tolerance, 1, false));
-
         const bool within = near && is_within(work, tolerance, most_steps(work), true);
         if (within || (near && overdue)) {
             if (!within)
@@ -178,13 +212,16 @@ static bool iterate(lw_pool *pool, solver *work, lw_engine engine, double tolera
             work->series = lw_series_begin(pool, work->values, work->nodes, work->system.width);
         else if (work->series.before)
             lw_series_extrapolate(&work->series, work->values);
+        /* Sweeps that are only forecast count too where planning is cheap, since a wrong forecast then costs
+         * little. */
         double all = (double)sweeps;
-        if (patience == CHEAP_PLANNING) /* so a wrong forecast costs little */
+        if (patience == CHEAP_PLANNING)
             all += fmin(forecast(before, *steps_residual, fmax(tolerance, LW_EXACT)), patience);
         before = *steps_residual;
-        if (all >= patience && all * sweep_operations >= to_eliminate &&
-            lw_chain_eliminate(work->chain, &work->parts, all * sweep_operations, result, &to_eliminate,
-                               monitor))
+        const double spent = all * sweep_operations;
+        if (all < patience || spent < to_eliminate)
+            continue;
+        if (lw_chain_eliminate(work->chain, &work->parts, spent, result, &to_eliminate, monitor))
             return true;
     }
 }
@@ -198,7 +235,7 @@ static void substitute(const solver *work, lw_chain_values *result) {
     for (int place = 0; place < work->nodes; place++) {
         const int node = node_at(work, place);
         double *own = result->values + node * objectives;
-        if (work->parts.closed[work->parts.component[node]])
+        if (is_in_closed_loop(work, node))
             continue;
         const lw_distribution moves = lw_matrix_row(&chain->moves, node);
         const double repeats = 1 / lw_chain_leaving(chain, node);
@@ -206,18 +243,22 @@ static void substitute(const solver *work, lw_chain_values *result) {
         for (int i = 0; i < objectives; i++)
             own[i] = repeats * (chain->backwards ? own[i] : chain->costs.at[node * objectives + i]);
         LW_FOR_ENTRIES (move, moves) {
+            if (move->index == node)
+                continue;
             double *other = result->values + move->index * objectives;
-            for (int i = 0; move->index != node && i < objectives; i++)
-                *(chain->backwards ? other + i : own + i) +=
-                    move->probability * (chain->backwards ? own[i] : repeats * other[i]);
-            result->steps[node] +=
-                move->index == node ? 0 : repeats * move->probability * result->steps[move->index];
+            for (int i = 0; i < objectives; i++) {
+                if (chain->backwards)
+                    other[i] += move->probability * own[i];
+                else
+                    own[i] += move->probability * (repeats * other[i]);
+            }
+            result->steps[node] += repeats * move->probability * result->steps[move->index];
         }
     }
     result->error = 0;
 }
 
-/* The ends may be loops, since nothing flows out of those. */
+/* Says whether the chain has no cycle but self-loops and closed components, which count as ends. */
 static bool is_acyclic(const solver *work) {
     for (int place = 1; place < work->nodes; place++) {
         const int component = work->parts.component[work->parts.order[place]];
@@ -232,7 +273,9 @@ static bool add_endless_costs(const solver *work, int objective, double *values)
     LW_SCRATCH(scratch);
     const lw_chain *chain = work->chain;
     double *endless = LW_NEW(&scratch, double, work->nodes);
-    for (int i = 0; endless && i < work->nodes; i++) {
+    if (!endless)
+        return false;
+    for (int i = 0; i < work->nodes; i++) {
         const int node = work->parts.order[i], own = work->parts.component[node];
         const double cost = chain->costs.at[(ptrdiff_t)node * chain->objectives + objective];
         if (work->parts.closed[own] && cost != 0)
@@ -240,9 +283,26 @@ static bool add_endless_costs(const solver *work, int objective, double *values)
         LW_FOR_ENTRIES (move, lw_matrix_row(&chain->moves, node))
             endless[own] += endless[work->parts.component[move->index]];
     }
-    for (ptrdiff_t node = 0; endless && node < work->nodes; node++)
+    for (ptrdiff_t node = 0; node < work->nodes; node++)
         values[node * chain->objectives + objective] += endless[work->parts.component[node]];
-    return endless != NULL;
+    return true;
+}
+
+/* Chooses among the three ways at the top of this file. */
+static bool find_values(lw_pool *pool, solver *work, const lw_engine *engine, double tolerance,
+                        lw_chain_values *result, lw_monitor *monitor) {
+    const lw_chain *chain = work->chain;
+    if (is_acyclic(work)) {
+        substitute(work, result);
+        return true;
+    }
+    const double limit = chain->moves.entries.count <= LW_SMALL_MODEL ? INFINITY : chain->elimination_limit;
+    double operations = 0;
+    if (limit > 0 && lw_chain_eliminate(chain, &work->parts, limit, result, &operations, monitor))
+        return true;
+    if (!prepare_sweeps(pool, work))
+        return lw_no_memory(monitor);
+    return iterate(pool, work, lw_host_engine(*engine), tolerance, result, monitor);
 }
 
 bool lw_chain_solve(lw_pool *pool, const lw_engine *engine, const lw_chain *chain, double tolerance,
@@ -255,17 +315,8 @@ bool lw_chain_solve(lw_pool *pool, const lw_engine *engine, const lw_chain *chai
     assert(chain->ends.count == work.nodes);
     if (pool->failed || !find_components(&scratch, &work))
         return lw_no_memory(monitor);
-    const double elimination_limit =
-        chain->moves.entries.count <= LW_SMALL_MODEL ? INFINITY : chain->elimination_limit;
     result->operations = 0;
-    const bool direct = is_acyclic(&work);
-    if (direct)
-        substitute(&work, result);
-    const bool solved = direct ||
-                        (elimination_limit > 0 && lw_chain_eliminate(chain, &work.parts, elimination_limit,
-                                                                     result, &(double){0}, monitor)) ||
-                        ((prepare_sweeps(&scratch, &work) || lw_no_memory(monitor)) &&
-                         iterate(&scratch, &work, lw_host_engine(*engine), tolerance, result, monitor));
+    const bool solved = find_values(&scratch, &work, engine, tolerance, result, monitor);
     lw_kept_drop(&work.system.kept);
     if (!solved)
         return false;

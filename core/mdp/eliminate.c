@@ -19,31 +19,38 @@
 #include <stdlib.h>
 
 enum {
-    WORTH_ORDERING = 24,
-    NARROW = 8,
-    NODES_BETWEEN_LOOKS = 256,
-    BYTES_AN_ENTRY = 24,
-    ENTRIES_THAT_FIT = 1000000
+    WORTH_ORDERING = 24,       /* A component with fewer nodes is eliminated in the order that it has. */
+    NARROW = 8,                /* So is one in which no move goes farther than so many places. */
+    NODES_BETWEEN_LOOKS = 256, /* How often the monitor is asked whether to go on. */
+    BYTES_AN_ENTRY = 24,       /* The memory for one entry of the factors, with room for their lists to grow. */
+    ENTRIES_THAT_FIT = 1000000 /* With fewer entries, the system is not asked how much memory is free. */
 };
 
-/* Nodes are named by their place in `order`. */
+/* The factors of I - P. Nodes are named by their place in `order`. */
 typedef struct {
     lw_pool *pool;
     const lw_chain *chain;
     const lw_components *parts;
-    int nodes, *order, *place;
+    int nodes;
+    int *order; /* For each place, its node. */
+    int *place; /* For each node, its place. */
     lw_matrix lower, upper;
-    double *out, *pivot;
-    double *row;          /* the one being reduced; 0 between rows */
-    int *earlier, *later; /* its places: a heap with the first on top, and a list */
+    double *out; /* For each place, the chance of leaving its component without passing a later place. */
+    double *pivot;
+
+    /* The row that is being reduced. */
+    double *row;  /* Its entry for each place. All are 0 between rows. */
+    int *earlier; /* Its places before its own, as a binary heap with the first on top. */
+    int *later;   /* Its places after its own, in no order. */
     int earlier_count, later_count;
-    int *listed; /* for each place, the last row that had it, plus one */
+    int *listed; /* For each place, the last row that had it in one of those lists, plus one. */
 } factors;
 
 static int component_at(const factors *work, int place) {
     return work->parts->component[work->order[place]];
 }
 
+/* Returns the places of the component that holds this one. */
 static lw_span component_around(const factors *work, int place) {
     lw_span span = {place, place + 1};
     while (span.begin > 0 && component_at(work, span.begin - 1) == component_at(work, place))
@@ -53,7 +60,8 @@ static lw_span component_around(const factors *work, int place) {
     return span;
 }
 
-/* Adds to the counts of operations and entries. */
+/* Reorders a component by approximate minimum degree, and adds AMD's forecasts to `operations` and `entries`.
+ * Returns false if memory has run out. */
 static bool order_component(factors *work, lw_span span, double *operations, double *entries) {
     LW_SCRATCH(scratch);
     const int size = span.end - span.begin;
@@ -71,13 +79,17 @@ static bool order_component(factors *work, lw_span span, double *operations, dou
     double facts[AMD_INFO];
     if (scratch.failed || amd_order(size, first.at, targets.at, chosen, NULL, facts) < AMD_OK)
         return false;
-    for (int i = 0; i < size; i++)
-        work->place[work->order[span.begin + i] = before[chosen[i]]] = span.begin + i;
+    for (int i = 0; i < size; i++) {
+        const int node = before[chosen[i]];
+        work->order[span.begin + i] = node;
+        work->place[node] = span.begin + i;
+    }
     *operations += 2 * facts[AMD_NMULTSUBS_LU];
     *entries += 2 * facts[AMD_LNZ];
     return true;
 }
 
+/* Adds to an entry of the row at place `own`, and lists the entry if it is new. */
 static inline void add_to_row(factors *work, int own, int place, double probability) {
     work->row[place] += probability;
     if (work->listed[place] == own + 1)
@@ -93,6 +105,7 @@ static inline void add_to_row(factors *work, int own, int place, double probabil
     work->earlier[at] = place;
 }
 
+/* Removes the top of the heap `earlier`, and returns it. */
 static int take_earliest(factors *work) {
     int *heap = work->earlier, at = 0;
     const int top = heap[0], count = --work->earlier_count;
@@ -106,7 +119,8 @@ static int take_earliest(factors *work) {
     return top;
 }
 
-/* What comes back to the node itself is dropped: the pivot counts only what leaves. */
+/* Makes one row of the factors. What comes back to the node itself is dropped, since the pivot counts only what
+ * leaves. */
 static void reduce_row(factors *work, int own, lw_span span) {
     const int node = work->order[own];
     const bool closed = work->parts->closed[component_at(work, own)];
@@ -120,7 +134,7 @@ static void reduce_row(factors *work, int own, lw_span span) {
     while (work->earlier_count > 0) {
         const int gone = take_earliest(work);
         const double visits = work->row[gone] / work->pivot[gone];
-        assert(work->upper.first.at); /* that row was reduced before */
+        assert(work->upper.first.at); /* Every earlier row has been reduced. */
         const lw_distribution onward = lw_matrix_row(&work->upper, gone);
         work->row[gone] = 0;
         work->out[own] += visits * work->out[gone];
@@ -141,7 +155,7 @@ static void reduce_row(factors *work, int own, lw_span span) {
     lw_matrix_end_row(work->pool, &work->upper);
 }
 
-/* `side` comes with each place's cost, and leaves with its value. */
+/* Solves for values. `side` comes with each place's cost, and leaves with its value. */
 static void solve_forwards(const factors *work, double *side) {
     for (lw_span span = {0, 0}; span.end < work->nodes;) {
         span = component_around(work, span.end);
@@ -156,7 +170,7 @@ static void solve_forwards(const factors *work, double *side) {
     }
 }
 
-/* `side` comes with what enters at each place, and leaves with its visits. */
+/* Solves the transposed system. `side` comes with what enters at each place, and leaves with its visits. */
 static void solve_backwards(const factors *work, double *side) {
     for (lw_span span = {work->nodes, work->nodes}; span.begin > 0;) {
         span = component_around(work, span.begin - 1);
@@ -175,18 +189,35 @@ static void solve_backwards(const factors *work, double *side) {
     }
 }
 
-/* The steps are one more objective, which costs 1 for each move to another node. */
-static void solve_each_objective(const factors *work, lw_chain_values *result) {
+/* Returns a place's right-hand side. The steps are one more objective, which costs 1 for each move to another
+ * node. */
+static double cost_at(const factors *work, int place, int objective) {
     const lw_chain *chain = work->chain;
-    for (ptrdiff_t i = 0, count = chain->objectives; i <= count; i++) {
-        for (int own = 0; own < work->nodes; own++)
-            work->row[own] = work->parts->closed[component_at(work, own)] && !chain->backwards ? 0
-                             : i < count ? chain->costs.at[work->order[own] * count + i]
-                                         : lw_chain_leaving(chain, work->order[own]);
-        (chain->backwards ? solve_backwards : solve_forwards)(work, work->row);
-        for (int own = 0; own < work->nodes; own++)
-            *(i < count ? &result->values[work->order[own] * count + i] : &result->steps[work->order[own]]) =
-                work->row[own];
+    const int node = work->order[place];
+    if (work->parts->closed[component_at(work, place)] && !chain->backwards)
+        return 0;
+    if (objective == chain->objectives)
+        return lw_chain_leaving(chain, node);
+    return chain->costs.at[(ptrdiff_t)node * chain->objectives + objective];
+}
+
+static void solve_each_objective(const factors *work, lw_chain_values *result) {
+    const int objectives = work->chain->objectives;
+    double *side = work->row;
+    for (int objective = 0; objective <= objectives; objective++) {
+        for (int place = 0; place < work->nodes; place++)
+            side[place] = cost_at(work, place, objective);
+        if (work->chain->backwards)
+            solve_backwards(work, side);
+        else
+            solve_forwards(work, side);
+        for (int place = 0; place < work->nodes; place++) {
+            const ptrdiff_t node = work->order[place];
+            if (objective < objectives)
+                result->values[node * objectives + objective] = side[place];
+            else
+                result->steps[node] = side[place];
+        }
     }
     result->error = 0;
 }
@@ -200,20 +231,21 @@ static bool is_narrow(const lw_chain *chain, const int *order, const int *place,
     return true;
 }
 
-/* The number of operations, which is infinite if the factors would not fit in memory. */
+/* Chooses the order, and returns the number of operations. That is infinite if the factors would not fit in
+ * memory. */
 static double plan(factors *work) {
     double operations = 0, entries = 0;
     for (int place = 0; place < work->nodes; place++)
         work->place[work->order[place]] = place;
     for (lw_span span = {0, 0}; span.end < work->nodes;) {
         span = component_around(work, span.end);
-        if (span.end - span.begin >= WORTH_ORDERING &&
-            !is_narrow(work->chain, work->order, work->place, span) &&
-            !order_component(work, span, &operations, &entries))
+        if (span.end - span.begin < WORTH_ORDERING || is_narrow(work->chain, work->order, work->place, span))
+            continue;
+        if (!order_component(work, span, &operations, &entries))
             return INFINITY;
     }
-    return entries < ENTRIES_THAT_FIT || BYTES_AN_ENTRY * entries < lw_memory_available() ? operations
-                                                                                          : INFINITY;
+    const bool fits = entries < ENTRIES_THAT_FIT || BYTES_AN_ENTRY * entries < lw_memory_available();
+    return fits ? operations : INFINITY;
 }
 
 bool lw_chain_eliminate(const lw_chain *chain, const lw_components *parts, double elimination_limit,
@@ -237,7 +269,8 @@ bool lw_chain_eliminate(const lw_chain *chain, const lw_components *parts, doubl
         return false;
     lw_span span = {0, 0};
     for (int own = 0; own < nodes; own++) {
-        span = own < span.end ? span : component_around(&work, own);
+        if (own == span.end)
+            span = component_around(&work, own);
         reduce_row(&work, own, span);
         if (scratch.failed || ((own + 1) % NODES_BETWEEN_LOOKS == 0 && !lw_may_finish(monitor))) {
             *operations = INFINITY;

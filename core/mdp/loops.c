@@ -1,4 +1,5 @@
-/* Policies that never arrive, in a model without a discount. */
+/* Policies that never arrive, in a model without a discount: repairing them, and finding the loops that gain.
+ */
 #include "core/mdp/mdp.h"
 #include "core/model/names.h"
 
@@ -33,7 +34,12 @@ bool lw_mdp_repair(const lw_mdp *mdp, int *choice, const int *fallback, int *rep
     return true;
 }
 
-/* Each loop is cut open at one of its states. That state's row, with the values after it, is then one lap. */
+/* A loop gains on average exactly if one lap, from any of its states back to that state, has a negative
+ * expected cost.
+ *
+ *     cut each closed loop open at its first state, by taking that state's choice away
+ *     solve the chain that is left, for the cost from each state to its loop's cut
+ *     lap = the cost of the cut state's row + the expected value after it */
 bool lw_mdp_find_paying_loop(const lw_mdp *mdp, int *choice, const double *weights, int *state,
                              lw_monitor *monitor) {
     LW_SCRATCH(scratch);
@@ -47,7 +53,7 @@ bool lw_mdp_find_paying_loop(const lw_mdp *mdp, int *choice, const double *weigh
     table.choice = LW_CLONE(&scratch, int, choice, model->states);
     if (!loop || scratch.failed)
         return lw_no_memory(monitor);
-    double largest = 0;
+    double largest = 0; /* The largest size of a cost on any loop, against which a lap's rounding is judged. */
     for (int at = 0; at < model->states; at++) {
         if (loop[at] < 0 || !opened[loop[at]])
             table.choice[at] = -1;

@@ -2,13 +2,20 @@
  *
  *     V(s) = min over allowed a of  weights . cost(s, a) + discount * sum of P(t | s, a) V(t)
  *
- *     repeat:  sweep the chosen rows a few times, and then all allowed rows once
- *              now and then `evaluate` the choices exactly, since sweeps may crawl
+ *     `iterate`:
+ *         sweep the chosen rows a few times, and then all allowed rows once
+ *         now and then `evaluate` the choices exactly, since sweeps may converge slowly
  *     `refine`, if rounding could hide a gain that matters
  *
- * It stops on a bound. With a discount that is residual * discount / (1 - discount). Without one, the best
- * policy takes at most value / least cost steps, each of which can gain a residual. Where actions are free
- * neither holds, and the proof is policy iteration's: no action beats an exactly evaluated policy. */
+ * It stops on a proven bound. Let r be the residual, the most that the last sweep changed any value.
+ *
+ *   - With a discount, the error is at most r * discount / (1 - discount).
+ *   - Without one, if every step costs at least c > 0, the best policy takes at most V / c steps on average.
+ * Each step can hide one residual, so the error is at most r * V / c.
+ *   - Where actions are free neither holds, and the proof is policy iteration's: the policy has been evaluated
+ *     exactly, and no action beats it.
+ *
+ * A large model with only small loops is solved in one pass instead, by topological.c. */
 #include "core/mdp/mdp.h"
 
 #include "core/graph/graph.h"
@@ -19,28 +26,38 @@ static const double CLEAR_LEAD = 0.1;
 static const double LEFT_SHARE = 0.01;
 
 enum {
-    POLICY_SWEEPS = 8,
-    FIRST_EVALUATION = 3, /* where sweeps crawl */
-
-    QUICK_ELIMINATION = 100, /* operations for each move */
-
-    ROUNDS_BETWEEN_EVALUATIONS = 24,
-    MOST_FUTILE_EVALUATIONS = 8,
-    PATIENT_REFINEMENTS = 8,
+    POLICY_SWEEPS = 8,               /* Sweeps of the chosen rows, for each sweep of all rows. */
+    ROUNDS_BETWEEN_EVALUATIONS = 24, /* The choices are evaluated exactly at least this often. */
+    FIRST_EVALUATION = 3,            /* The round of the first evaluation, where sweeps are known to be slow. */
+    QUICK_ELIMINATION = 100,     /* An elimination is quick with at most so many operations for each move. */
+    MOST_FUTILE_EVALUATIONS = 8, /* After so many that gained nothing, switches are put down to rounding. */
+    PATIENT_REFINEMENTS = 8,     /* After so many rounds, even a small model may leave a harmless gain. */
     MOST_REFINEMENTS = 200
 };
-/* Shares of a value: what no tolerance can go under, and what rounding may hide before it is worth refining. */
-static const double FINEST_SHARE = 1e-13, HARMLESS_SHARE = 1e-10;
-/* The share of the smallest cost that stands for a value of 0. */
+/* No tolerance can go under this share of a value. */
+static const double FINEST_SHARE = 1e-13;
+/* Rounding may hide this share of a value before it is worth refining. */
+static const double HARMLESS_SHARE = 1e-10;
+/* This share of the smallest cost stands in for a value of 0, where a relative error is asked for. */
 static const double NOTHING = 1e-6;
+/* The tolerance of an evaluation that only has to give sweeps a start. */
+static const double ROUGHLY = 0.1;
+
+/* Gives the device its copy of the model, unless it has one. */
+static bool lay_out(lw_mdp *mdp, lw_monitor *monitor) {
+    if (!mdp->laid_out)
+        mdp->laid_out = mdp->engine.device->open(mdp->sweeper, monitor);
+    return mdp->laid_out;
+}
 
 /* A model with only small loops may never need the device, so it is laid out there only when it does. */
 bool lw_mdp_weigh(lw_mdp *mdp, const lw_solution *solution, bool resident, lw_monitor *monitor) {
     mdp->behind = false;
     mdp->resident = solution->values;
     mdp->sweeper->resident = resident;
-    return (mdp->laid_out || (mdp->laid_out = mdp->engine.device->open(mdp->sweeper, monitor))) &&
-           mdp->engine.device->weigh(mdp->sweeper, mdp->weights, solution, monitor);
+    if (!lay_out(mdp, monitor))
+        return false;
+    return mdp->engine.device->weigh(mdp->sweeper, mdp->weights, solution, monitor);
 }
 
 bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, double discount,
@@ -51,14 +68,17 @@ bool lw_mdp_open(lw_mdp *mdp, const lw_model *model, const lw_engine *engine, do
                     .criterion = lw_criterion_at(discount, model->problem.may_stay)};
     if (!lw_mdp_analyse(mdp, monitor))
         return false;
-    if (!(mdp->sweeper = lw_pool_take(&mdp->pool, 1, engine->device->sweeper_size)))
+    mdp->sweeper = lw_pool_take(&mdp->pool, 1, engine->device->sweeper_size);
+    if (!mdp->sweeper)
         return lw_no_memory(monitor);
     *mdp->sweeper = (lw_sweeper){
         .model = model, .schedule = &mdp->schedule, .threads = engine->threads, .discount = discount};
     if (!engine->device->is_card && model->edges.entries.count > LW_SMALL_MODEL &&
         !lw_mdp_find_order(mdp, monitor))
         return false;
-    return mdp->topological_order || (mdp->laid_out = engine->device->open(mdp->sweeper, monitor));
+    if (mdp->topological_order)
+        return true;
+    return lay_out(mdp, monitor);
 }
 
 void lw_mdp_close(lw_mdp *mdp) {
@@ -94,17 +114,18 @@ typedef struct {
     lw_weighted *request;
     lw_solution *solution;
     lw_monitor *monitor;
-    double least_cost; /* without a discount */
-    int *proper;       /* likewise: the last choices known to arrive */
     lw_scale scale;
-    double steps;   /* the most that the last evaluated policy takes */
-    double horizon; /* the most steps that a better policy could take */
-    double hidden;  /* by rounding, of what a better policy could gain at the start */
-    double total;   /* of the values at the last exact evaluation */
-    int futile;     /* exact evaluations that gained nothing */
+    double least_cost; /* Without a discount, the least weighted cost of an allowed row. */
+    int *proper;       /* Where choices might not arrive, the last ones that were known to. Otherwise NULL. */
+    double steps;      /* The most expected steps that the last evaluated policy takes from any state. */
+    double horizon;    /* The most expected steps that a better policy could take. */
+    double hidden;     /* How much of a better policy's gain at the start rounding could hide. */
+    double total;      /* The sum of the values at the last exact evaluation. */
+    int futile;        /* The number of exact evaluations that did not lower that sum. */
 } solve;
 
-/* The values are raised by their possible error. They then only fall, and no free loop can look like a gain. */
+/* Evaluates the choices on their chain. The values are raised by their possible error, so that from then on
+ * they only fall, and no free loop can look like a gain. */
 static bool evaluate(solve *work, double tolerance) {
     LW_SCRATCH(scratch);
     lw_mdp *mdp = work->mdp;
@@ -120,23 +141,25 @@ static bool evaluate(solve *work, double tolerance) {
     if (!lw_walk_build(&scratch, &walk, work->monitor) ||
         !lw_chain_solve(&scratch, &mdp->engine, &walk.chain, tolerance, &found, work->monitor))
         return false;
-    const double quick = QUICK_ELIMINATION * (double)walk.chain.moves.entries.count;
-    mdp->elimination_limit =
-        found.operations > 0 && found.operations <= quick && walk.chain.moves.entries.count > LW_SMALL_MODEL
-            ? quick
-            : 0;
+    const int moves = walk.chain.moves.entries.count;
+    const double quick = QUICK_ELIMINATION * (double)moves;
+    const bool was_quick = found.operations > 0 && found.operations <= quick && moves > LW_SMALL_MODEL;
+    mdp->elimination_limit = was_quick ? quick : 0;
     double total = 0;
     for (int state = 0; state < mdp->model->states; state++)
-        if (solution->choice[state] >= 0)
-            total += solution->values[state] = found.values[state] + found.error * found.steps[state];
+        if (solution->choice[state] >= 0) {
+            solution->values[state] = found.values[state] + found.error * found.steps[state];
+            total += solution->values[state];
+        }
+
     work->steps = lw_spread_of(found.steps, mdp->model->states);
     work->futile += !(total < work->total - LW_SWITCH_MARGIN * fabs(total));
     work->total = total;
     return lw_mdp_weigh(work->mdp, solution, false, work->monitor);
 }
 
-/* A loop that pays for ever is an error if the start leads to it. Otherwise all that it does not lead to is
- * left out. */
+/* A loop that gains for ever is an error if the start leads to it. Otherwise the solve goes on without the
+ * states that the start does not lead to. */
 static bool check_paying_loop(solve *work, int loop) {
     LW_SCRATCH(scratch);
     const lw_model *model = work->mdp->model;
@@ -165,40 +188,51 @@ static bool check_paying_loop(solve *work, int loop) {
     return true;
 }
 
-/* With positive costs, values that only fall see to it that the choices arrive. */
+/* Puts the last proper choices back wherever the new ones never arrive. If all costs are positive there is
+ * nothing to do, since values that only fall see to it that the choices arrive. */
 static bool keep_arriving(solve *work) {
     LW_SCRATCH(scratch);
-    const lw_mdp *mdp = work->mdp;
+    lw_mdp *mdp = work->mdp;
     if (!work->proper)
         return true;
-    int *choice = work->solution->choice, *before = LW_CLONE(&scratch, int, choice, mdp->model->states);
-    int repaired = 0, loop = -1;
-    if (!lw_pool_ok(&scratch, work->monitor) ||
-        !lw_mdp_repair(mdp, choice, work->proper, &repaired, work->monitor))
+    int *choice = work->solution->choice;
+    int *unrepaired = LW_CLONE(&scratch, int, choice, mdp->model->states);
+    if (!lw_pool_ok(&scratch, work->monitor))
+        return false;
+    int repaired = 0;
+    if (!lw_mdp_repair(mdp, choice, work->proper, &repaired, work->monitor))
         return false;
     LW_COPY(work->proper, choice, mdp->model->states);
-    work->mdp->resident = repaired ? NULL : mdp->resident;
-    if (repaired && work->least_cost < 0 &&
-        !lw_mdp_find_paying_loop(mdp, before, work->request->weights, &loop, work->monitor))
+    if (!repaired)
+        return true;
+    mdp->resident = NULL;
+    /* The choices may have stayed away from the ends because that gains. */
+    int loop = -1;
+    if (work->least_cost < 0 &&
+        !lw_mdp_find_paying_loop(mdp, unrepaired, work->request->weights, &loop, work->monitor))
         return false;
-    return loop < 0 || check_paying_loop(work, loop);
+    if (loop < 0)
+        return true;
+    return check_paying_loop(work, loop);
 }
 
+/* Fetches the solution from the device, and makes sure that it arrives. */
 static bool collect(solve *work) {
-    const lw_mdp *mdp = work->mdp;
-    return (!mdp->engine.device->fetch_solution ||
-            mdp->engine.device->fetch_solution(mdp->sweeper, work->solution, work->monitor)) &&
-           keep_arriving(work);
+    const lw_device *device = work->mdp->engine.device;
+    if (device->fetch_solution && !device->fetch_solution(work->mdp->sweeper, work->solution, work->monitor))
+        return false;
+    return keep_arriving(work);
 }
 
-/* The most that a residual of 1 can hide. */
+/* Returns the error that a residual of 1 can hide, by the bounds at the top of this file. */
 static double error_scale(const solve *work, const lw_round *round) {
     const double discount = work->mdp->discount;
-    return discount < 1           ? discount / (1 - discount)
-           : work->least_cost > 0 ? round->spread / work->least_cost
-                                  : INFINITY;
+    if (discount < 1)
+        return discount / (1 - discount);
+    return work->least_cost > 0 ? round->spread / work->least_cost : INFINITY;
 }
 
+/* Returns the error at which the solve has converged, given the start's value. */
 static double wanted_error(const solve *work, double start) {
     const double size = lw_size_of(work->scale, start), share = work->request->share;
     const double relative = share > 0 ? share * fmax(size, NOTHING * work->scale.finest) : INFINITY;
@@ -213,19 +247,21 @@ static double hidden_gain(solve *work, const lw_round *round, bool proven) {
     return (proven ? LW_SWITCH_MARGIN : LW_ROUNDING) * lw_size_of(work->scale, round->start) * work->horizon;
 }
 
-/* Sweeps cannot prove a policy best where there are free actions, so it is evaluated once it stands still. */
+/* `settled` counts the latest rounds in which no choice switched. Sweeps cannot prove a policy best where there
+ * are free actions, so it is then evaluated as soon as it stands still. */
 static bool is_time_to_evaluate(const solve *work, int rounds, int settled) {
     if (work->mdp->elimination_limit > 0 && (rounds == FIRST_EVALUATION || settled == 2))
         return true;
     return rounds % ROUNDS_BETWEEN_EVALUATIONS == 0 || (settled >= 2 && isinf(work->request->error));
 }
 
-/* A policy that is still changing in many states is not worth evaluating closely, and where sweeps crawl only
- * those that can switch are of use. */
+/* Returns how many sweeps of the chosen rows the next round has. Where sweeps are slow, only those that can
+ * switch a choice are of use. A policy that is still changing in many states is not worth evaluating closely.
+ */
 static int policy_sweeps(const lw_mdp *mdp, int switched) {
-    return mdp->elimination_limit > 0            ? 0
-           : switched > mdp->model->states / 100 ? POLICY_SWEEPS / 2
-                                                 : POLICY_SWEEPS;
+    if (mdp->elimination_limit > 0)
+        return 0;
+    return switched > mdp->model->states / 100 ? POLICY_SWEEPS / 2 : POLICY_SWEEPS;
 }
 
 static bool iterate(solve *work) {
@@ -234,7 +270,9 @@ static bool iterate(solve *work) {
     lw_round round = {.spread = INFINITY};
     for (int rounds = 1, settled = 0;; rounds++) {
         const bool exact = is_time_to_evaluate(work, rounds, settled);
-        if (exact && !(collect(work) && evaluate(work, 0)))
+        if (exact && !collect(work))
+            return false;
+        if (exact && !evaluate(work, 0))
             return false;
         round.policy_sweeps = exact ? 0 : policy_sweeps(mdp, round.switched);
         round.enough =
@@ -249,28 +287,36 @@ static bool iterate(solve *work) {
         if (request->stage)
             lw_progress(work->monitor, request->stage, request->sense * round.start,
                         request->sense * (round.start - request->error));
-        if (request->converged || round.start + CLEAR_LEAD * round.residual < request->to_beat ||
-            lw_should_stop(work->monitor))
+        const bool beaten = round.start + CLEAR_LEAD * round.residual < request->to_beat;
+        if (request->converged || beaten || lw_should_stop(work->monitor))
             return collect(work);
     }
 }
 
+/* Goes on with the finer policy iteration of refine.c, if that is cheap or rounding could hide a gain that
+ * matters. What may still be hidden afterwards is added to the error. */
 static bool refine(solve *work) {
     lw_mdp *mdp = work->mdp;
     const double start = lw_expectation(LW_VIEW(mdp->model->start), work->solution->values);
     const double harmless = fmax(wanted_error(work, start), HARMLESS_SHARE * lw_size_of(work->scale, start));
-    const bool small = mdp->model->edges.entries.count <= LW_SMALL_MODEL;
-    int switched = work->request->converged && (small || mdp->precision_level > 0 || work->hidden > harmless);
-    double left = work->hidden, gain = 0;
-    for (int round = 0; switched && round < MOST_REFINEMENTS && !lw_should_stop(work->monitor); round++) {
+    const bool thorough = mdp->model->edges.entries.count <= LW_SMALL_MODEL || mdp->precision_level > 0;
+    bool unsettled = work->request->converged && (thorough || work->hidden > harmless);
+    double left = work->hidden;
+    for (int round = 0; unsettled && round < MOST_REFINEMENTS && !lw_should_stop(work->monitor); round++) {
+        int switched = 0;
+        double gain = 0;
         mdp->resident = NULL;
-        if (!lw_mdp_refine(mdp, work->solution, &switched, &gain, work->monitor) ||
-            (switched && !keep_arriving(work)))
+        if (!lw_mdp_refine(mdp, work->solution, &switched, &gain, work->monitor))
             return false;
-        mdp->refined = !switched;
+        unsettled = switched > 0;
+        if (unsettled && !keep_arriving(work))
+            return false;
+        mdp->refined = !unsettled;
+        if (thorough && round < PATIENT_REFINEMENTS)
+            continue;
         /* Where most actions are tied, switching among them need never end. */
-        if ((round >= PATIENT_REFINEMENTS || (!small && !mdp->precision_level)) &&
-            (left = fmin(left, gain * work->horizon)) <= LEFT_SHARE * harmless)
+        left = fmin(left, gain * work->horizon);
+        if (left <= LEFT_SHARE * harmless)
             break;
     }
     if (mdp->refined) {
@@ -280,18 +326,22 @@ static bool refine(solve *work) {
         work->request->converged = false;
     }
     mdp->rounding_error = 2 * work->request->error + work->hidden + LW_TIE_TOLERANCE(work->scale.cancelling);
-    return mdp->refined || !switched || lw_mdp_weigh(mdp, work->solution, false, work->monitor);
+    if (!unsettled)
+        return true;
+    /* Without final corrections it is the device that restricts the rows, so it needs the latest solution. */
+    return lw_mdp_weigh(mdp, work->solution, false, work->monitor);
 }
 
-/* Each state on the way can hide the margin for switching. */
-static bool induce(solve *work) {
+/* Returns false if the model must be swept instead. The only error is that each state on the way can hide the
+ * margin for switching. */
+static bool solve_in_one_pass(solve *work) {
     lw_mdp *mdp = work->mdp;
     if (!mdp->topological_order || !lw_solve_topological(mdp, work->solution, &work->horizon))
         return false;
     const double start = lw_expectation(LW_VIEW(mdp->model->start), work->solution->values);
-    mdp->behind = work->request->converged = true;
+    mdp->behind = true;
+    work->request->converged = true;
     work->request->error = 0;
-
     work->hidden = LW_SWITCH_MARGIN * lw_size_of(work->scale, start) * work->horizon;
     if (work->request->stage)
         lw_progress(work->monitor, work->request->stage, work->request->sense * start,
@@ -311,7 +361,7 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
     request->error = INFINITY;
     mdp->refined = false;
     LW_COPY(mdp->weights, request->weights, mdp->model->objectives);
-    if (induce(&work))
+    if (solve_in_one_pass(&work))
         return refine(&work);
     lw_outset start;
     if (!lw_mdp_start(mdp, solution, request->untouched, &start, monitor))
@@ -319,6 +369,11 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
     work.least_cost = start.least_cost;
     if (mdp->criterion != LW_DISCOUNTED && work.least_cost <= 0)
         work.proper = LW_CLONE(&scratch, int, solution->choice, mdp->model->states);
-    return lw_pool_ok(&scratch, monitor) && (start.ready || evaluate(&work, 0.1)) && iterate(&work) &&
-           refine(&work);
+    if (!lw_pool_ok(&scratch, monitor))
+        return false;
+    if (!start.ready && !evaluate(&work, ROUGHLY))
+        return false;
+    if (!iterate(&work))
+        return false;
+    return refine(&work);
 }

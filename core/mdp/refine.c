@@ -9,17 +9,15 @@
  * to V, and the two together hold about twice the digits of a double (iterative refinement). */
 #include "core/mdp/mdp.h"
 
-#include "core/mdp/walk.h"
-
-/* What is left of rounding once a value has its correction. */
+/* A value with its correction is still off by about this share. */
 static const double CORRECTED_ROUNDING = 1e-26;
-/* Rows are tied within this share of what they move. Each degree of care makes it finer. */
+/* Rows are tied within this share of what they move. Each precision level makes that finer by a factor. */
 static const double TIE = 1e-14, FINER = 1e-3;
 
 typedef struct {
     double amount;
-    double terms; /* the sum of their sizes, which sets its rounding */
-    double moved; /* the size of the values between which it moves */
+    double terms; /* The sum of the sizes of the amount's terms, which sets its rounding. */
+    double moved; /* The size of the values between which the row moves. */
 } advantage;
 
 /* Each cost is raised by its rounding, so that a loop such as 0.3 - 0.1 - 0.2 cannot seem to pay. */
@@ -32,6 +30,7 @@ static double cautious_cost(const lw_mdp *mdp, int row) {
     return sum + LW_ROUNDING / 2 * size;
 }
 
+/* `cancelling` is the field of lw_scale: what can vanish from a value between gains and losses. */
 static advantage advantage_of(const lw_mdp *mdp, const double *values, int state, int row, double cancelling) {
     const double cost = cautious_cost(mdp, row), ending = 1 - mdp->discount, *corrections = mdp->corrections;
     long double amount = cost - ending * ((long double)values[state] + corrections[state]);
@@ -49,6 +48,8 @@ static advantage advantage_of(const lw_mdp *mdp, const double *values, int state
     return (advantage){(double)amount, terms, moved};
 }
 
+/* Solves the choices' chain twice: with their costs for the values, and with their advantages for the
+ * corrections. */
 static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const int states = mdp->model->states;
@@ -65,11 +66,11 @@ static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_mon
         return false;
     LW_COPY(solution->values, found.values, states);
     LW_ZERO(mdp->corrections, states);
-    for (int state = 0; state < states; state++)
-        walk.chain.costs.at[state] =
-            solution->choice[state] < 0
-                ? 0
-                : advantage_of(mdp, solution->values, state, solution->choice[state], 0).amount;
+    for (int state = 0; state < states; state++) {
+        const int row = solution->choice[state];
+        walk.chain.costs.at[state] = row < 0 ? 0 : advantage_of(mdp, solution->values, state, row, 0).amount;
+    }
+
     if (!lw_chain_solve(&scratch, &mdp->engine, &walk.chain, LW_CLOSE, &found, monitor))
         return false;
     /* In runs of 1e20 steps and more, the advantages' own rounding adds up to nonsense. */
@@ -81,7 +82,9 @@ static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_mon
 bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, double *gain, lw_monitor *monitor) {
     const lw_model *model = mdp->model;
     const double cancelling = lw_weighted_scale(model, mdp->weights).cancelling;
-    if (!mdp->corrections && !(mdp->corrections = LW_NEW(&mdp->pool, double, model->states)))
+    if (!mdp->corrections)
+        mdp->corrections = LW_NEW(&mdp->pool, double, model->states);
+    if (!mdp->corrections)
         return lw_no_memory(monitor);
     if (!evaluate_with_corrections(mdp, solution, monitor))
         return false;
@@ -94,7 +97,8 @@ bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, double *ga
             if (before < 0 || row == before || !solution->allowed[row])
                 continue;
             const advantage own = advantage_of(mdp, solution->values, state, row, cancelling);
-            if (own.amount < fmin(least, -LW_ROUNDING * own.terms - CORRECTED_ROUNDING * own.moved)) {
+            const double rounding = LW_ROUNDING * own.terms + CORRECTED_ROUNDING * own.moved;
+            if (own.amount < fmin(least, -rounding)) {
                 least = own.amount;
                 solution->choice[state] = row;
             }

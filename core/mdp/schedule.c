@@ -1,6 +1,10 @@
-/* The order of a sweep. Values flow backwards from the ends, so the states nearest to one come first. */
+/* The order of a sweep. Values flow backwards from the ends, so the states nearest to one come first.
+ *
+ * The states at one distance form a level, which a device may update side by side. With a discount there may
+ * also be states that reach no end. They follow, from the farthest from the start to the nearest. */
 #include "core/mdp/mdp.h"
 
+/* Appends a state to the last level, or to a new one. Running out of memory shows in the MDP's pool. */
 static void add_state(lw_mdp *mdp, int state, bool new_level) {
     lw_schedule *schedule = &mdp->schedule;
     if (new_level || !schedule->level_ends.count)
@@ -28,9 +32,11 @@ static void schedule_by_hops(lw_mdp *mdp, int *sorted, int *next_place) {
         add_state(mdp, sorted[at], at == 0 || hops[sorted[at]] != hops[sorted[at - 1]]);
 }
 
+/* A breadth-first search among the states that reach no end. */
 typedef struct {
     const lw_mdp *mdp;
-    int *queue, *depth; /* the depth counts from 1, and is 0 for a state that is not yet met */
+    int *queue;
+    int *depth; /* For each state, its depth counted from 1, or 0 if it has not been met. */
     int queued, done;
 } search;
 
@@ -47,7 +53,7 @@ static void spread(search *work) {
             meet(work, edge->index, work->depth[work->queue[work->done]] + 1);
 }
 
-/* States that reach no end are swept from the farthest from the start to the nearest. */
+/* Schedules the states that reach no end. One that the start does not lead to begins a search of its own. */
 static void schedule_the_rest(lw_mdp *mdp, int *queue, int *depth) {
     search work = {.mdp = mdp, .queue = queue, .depth = depth};
     LW_FOR_ENTRIES (entry, mdp->model->start)

@@ -8,12 +8,15 @@
  * The jump proves nothing. The residual of the sweeps that follow does. */
 #include "core/mdp/series.h"
 
-/* How nearly two changes must point the same way. What does not is multiplied by 1 / (1 - f) too. */
+/* Two changes must point the same way to within this, since a jump also multiplies the rest by 1 / (1 - f). */
 static const double ALIGNED = 1e-3;
 
-/* Dot products of a column's last change, its fresh one, and its values. */
+/* The dot products for one column. */
 typedef struct {
-    double old, both, fresh, size;
+    double old;   /* The last change with itself. */
+    double both;  /* The last change with the fresh one. */
+    double fresh; /* The fresh change with itself. */
+    double size;  /* The values with themselves. */
 } products;
 
 lw_series lw_series_begin(lw_pool *pool, const double *values, int nodes, int width) {
@@ -37,7 +40,8 @@ static void take_changes(lw_series *series, const double *values, products *sums
 
 static void jump(lw_series *series, int column, double factor, double *values) {
     for (ptrdiff_t at = column; at < (ptrdiff_t)series->nodes * series->width; at += series->width) {
-        series->before[at] = values[at] += series->change[at] * factor / (1 - factor);
+        values[at] += series->change[at] * factor / (1 - factor);
+        series->before[at] = values[at];
         series->change[at] = 0;
     }
 }
@@ -50,11 +54,14 @@ void lw_series_extrapolate(lw_series *series, double *values) {
     take_changes(series, values, sums);
     for (int column = 0; column < series->width; column++) {
         const products own = sums[column];
-        const double factor = own.both / own.old, astray = own.fresh - factor * own.both;
-        const double allowed = ALIGNED * (1 - factor) * (1 - factor) * own.fresh,
-                     rounding = LW_ROUNDING * LW_ROUNDING * own.size;
-        const bool clean = astray < allowed,
-                   remainder = series->jumped[column] && astray < allowed + rounding && own.fresh > rounding;
+        const double factor = own.both / own.old;
+        /* This is the squared length of the part of the fresh change that is no multiple of the last. */
+        const double astray = own.fresh - factor * own.both;
+        const double allowed = ALIGNED * (1 - factor) * (1 - factor) * own.fresh;
+        const double rounding = LW_ROUNDING * LW_ROUNDING * own.size;
+        const bool clean = astray < allowed;
+        const bool remainder = series->jumped[column] && astray < allowed + rounding && own.fresh > rounding;
+
         if (factor > 0.5 && factor < 1 && (clean || remainder)) {
             jump(series, column, factor, values);
             series->jumped[column] = clean;

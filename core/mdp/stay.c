@@ -65,21 +65,43 @@ static bool find_stays(const lw_model *model, int *stay_row, int *count, lw_moni
     return true;
 }
 
-/* The base's states keep their numbers, and the copies follow. */
+/* Adds a state that stands for one of the base's, and returns its number. */
+static int add_state(lw_model *model, const int *stay_row, int origin, lw_flags *pending) {
+    const lw_model *base = model->derivation.base;
+    const int stay_action = stay_row[origin] < 0 ? -1 : base->row_action.at[stay_row[origin]];
+    LW_PUSH(&model->pool, model->derivation.origin, origin);
+    LW_PUSH(&model->pool, model->derivation.stay_action, stay_action);
+    LW_PUSH(&model->pool, *pending, base->derivation.pending && base->derivation.pending[origin]);
+    return lw_model_add_state(model, base->goal.at[origin]);
+}
+
+/* The base's states keep their numbers, and the copies follow. `copy_of` gets the copy of each state that has
+ * one. */
 static void add_states(lw_model *model, const int *stay_row, int *copy_of) {
     const lw_model *base = model->derivation.base;
     lw_flags pending = {0};
-    for (int pass = 0; pass < 2; pass++)
-        for (int state = 0; state < base->states; state++)
-            if (pass == 0 || stay_row[state] >= 0) {
-                copy_of[state] = lw_model_add_state(model, base->goal.at[state]);
-                LW_PUSH(&model->pool, model->derivation.origin, state);
-                LW_PUSH(&model->pool, model->derivation.stay_action,
-                        stay_row[state] < 0 ? -1 : base->row_action.at[stay_row[state]]);
-                LW_PUSH(&model->pool, pending, base->derivation.pending && base->derivation.pending[state]);
-            }
+    for (int state = 0; state < base->states; state++)
+        copy_of[state] = add_state(model, stay_row, state, &pending);
+    for (int state = 0; state < base->states; state++)
+        if (stay_row[state] >= 0)
+            copy_of[state] = add_state(model, stay_row, state, &pending);
     model->derivation.pending = pending.at;
     LW_APPEND(&model->pool, model->start, base->start.at, base->start.count);
+}
+
+/* A state of the base keeps its rows. It and its copy both get the row that stays, which leads into the copies.
+ */
+static void add_rows(lw_model *model, const int *stay_row, const int *copy_of) {
+    const lw_model *base = model->derivation.base;
+    for (int state = 0; state < model->states && !model->pool.failed; state++) {
+        const int first_row = lw_model_rows(model), origin = model->derivation.origin.at[state];
+        if (state == origin)
+            LW_FOR_ROWS (row, base, origin)
+                lw_model_copy_row(model, row, base->row_action.at[row], NULL);
+        if (stay_row[origin] >= 0)
+            lw_model_copy_row(model, stay_row[origin], base->actions, copy_of);
+        lw_model_end_state(model, state, first_row);
+    }
 }
 
 /* Staying earns nothing more, so it is of use only where something can still be lost. */
@@ -94,25 +116,22 @@ lw_model *lw_model_with_stays(lw_model *base, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     if (!base->problem.may_stay || !can_lose(base))
         return lw_model_hold(base);
-    int *stay_row = LW_NEW(&scratch, int, base->states), *copy_of = LW_NEW(&scratch, int, base->states),
-        count = 0;
+    int *stay_row = LW_NEW(&scratch, int, base->states);
+    int *copy_of = LW_NEW(&scratch, int, base->states);
+    int count = 0;
     if (!lw_pool_ok(&scratch, monitor) || !find_stays(base, stay_row, &count, monitor))
         return NULL;
-    lw_model *model = count ? lw_model_view(base, monitor) : NULL;
+    if (count == 0)
+        return lw_model_hold(base);
+    lw_model *model = lw_model_view(base, monitor);
     if (!model)
-        return count ? NULL : lw_model_hold(base);
+        return NULL;
     lw_model_clear_states(model);
-    model->observations = 0; /* of a POMDP, this is the relaxation in which states are seen */
+    model->observations = 0; /* A POMDP becomes its relaxation, in which states are seen. */
     model->outcomes.by_observation = model->problem.orders_by_state = false;
     model->actions++;
     add_states(model, stay_row, copy_of);
-    for (int state = 0; state < model->states && !model->pool.failed; state++) {
-        const int first_row = lw_model_rows(model), own = model->derivation.origin.at[state];
-        for (int row = base->rows_of.at[own].begin; state == own && row < base->rows_of.at[own].end; row++)
-            lw_model_copy_row(model, row, base->row_action.at[row], NULL);
-        if (stay_row[own] >= 0)
-            lw_model_copy_row(model, stay_row[own], base->actions, copy_of);
-        lw_model_end_state(model, state, first_row);
-    }
+    add_rows(model, stay_row, copy_of);
+
     return lw_model_finish(model, true, monitor);
 }

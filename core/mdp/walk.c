@@ -1,15 +1,18 @@
+/* The chain that a table induces, built breadth first from the roots. */
 #include "core/mdp/walk.h"
 
-/* Far under any flow that counts, and far over underflow. */
+/* A state that is reached at all gets at least these visits, so that it keeps its action when flows are turned
+ * into a policy. The number is far under any flow that counts, and far over underflow. */
 static const double LEAST_VISITS = 1e-250;
 
-/* `node_of` holds each met state's node plus one. */
+/* Returns a state's node, which is added if it is new. `node_of` holds each met state's node plus one. */
 static int node_for(lw_pool *pool, lw_walk *walk, int *node_of, int state) {
     if (!node_of[state] && LW_PUSH(pool, walk->states, state))
         node_of[state] = walk->states.count;
     return node_of[state] - 1;
 }
 
+/* Gives the next node the costs and moves of the table's rows in its state. */
 static void add_node(lw_pool *pool, lw_walk *walk, int *node_of, int state) {
     const lw_model *model = walk->model;
     lw_chain *chain = &walk->chain;
@@ -60,8 +63,12 @@ bool lw_walk_build(lw_pool *pool, lw_walk *walk, lw_monitor *monitor) {
     walk->states = (lw_ints){0};
     if (!walk->roots.count)
         walk->roots = LW_VIEW(model->start);
-    for (int i = 0; i < (walk->everywhere ? model->states : walk->roots.count); i++)
-        node_for(pool, walk, node_of, walk->everywhere ? i : walk->roots.at[i].index);
+    if (walk->everywhere)
+        for (int state = 0; state < model->states; state++)
+            node_for(pool, walk, node_of, state);
+    else
+        LW_FOR_ENTRIES (root, walk->roots)
+            node_for(pool, walk, node_of, root->index);
     for (int node = 0; node < walk->states.count && !pool->failed; node++) {
         fetch_ahead(walk, node);
         add_node(pool, walk, node_of, walk->states.at[node]);
@@ -98,7 +105,9 @@ const double *lw_walk_visits(lw_pool *pool, const lw_walk *walk, const lw_engine
     for (int node = 0; node < walk->roots.count; node++)
         reversed.costs.at[node] = walk->roots.at[node].probability;
     lw_chain_values visits;
-    return lw_chain_solve(pool, engine, &reversed, LW_EXACT, &visits, monitor) ? visits.values : NULL;
+    if (!lw_chain_solve(pool, engine, &reversed, LW_EXACT, &visits, monitor))
+        return NULL;
+    return visits.values;
 }
 
 bool lw_walk_flows(lw_pool *pool, const lw_walk *walk, const lw_engine *engine, double share, lw_entries *flows,
@@ -111,7 +120,7 @@ bool lw_walk_flows(lw_pool *pool, const lw_walk *walk, const lw_engine *engine, 
     for (int node = 0; node < nodes; node++) {
         lw_entry single;
         const lw_distribution rows = lw_table_rows(walk->table, walk->states.at[node], &single);
-        LW_FOR_ENTRIES (taken, rows) /* a state that is reached at all must keep its action */
+        LW_FOR_ENTRIES (taken, rows)
             LW_PUSH(pool, *flows,
                     (lw_entry){taken->index, share * taken->probability * LW_MAX(visits[node], LEAST_VISITS)});
     }

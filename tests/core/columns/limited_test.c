@@ -1,0 +1,104 @@
+/* The Pareto front under limits. */
+#include "core/lp/lp.h"
+#include "core/solve/planner.h"
+#include "tests/support/oracles.h"
+
+/* Returns the least weighted cost over the mixtures of all deterministic policies that meet the limits, or
+ * infinity if there is none. */
+static double least_by_enumeration(const dense_model *model, const double *weights, const double *limits) {
+    LW_LP(lp);
+    const int objectives = model->size.objectives;
+    for (int i = 0; i < objectives; i++)
+        lw_lp_add_row(&lp, -INFINITY, limits[i], (lw_distribution){0});
+    lw_lp_add_row(&lp, 1, 1, (lw_distribution){0});
+    int actions[MOST_STATES] = {0};
+    do {
+        double costs[MOST_OBJECTIVES];
+        lw_entry entries[MOST_OBJECTIVES + 1] = {{objectives, 1}};
+        if (!dense_value(model, actions, costs))
+            continue;
+        for (int i = 0; i < objectives; i++)
+            entries[i + 1] = (lw_entry){i, costs[i]};
+        lw_lp_add_column(&lp, 0, INFINITY, lw_dot(weights, costs, objectives),
+                         (lw_distribution){entries, objectives + 1});
+    } while (next_policy(model, actions));
+    const lw_lp_status status = lw_lp_solve_exactly(&lp, NULL);
+    assert_true(status == LW_LP_OPTIMAL || status == LW_LP_INFEASIBLE);
+    return status == LW_LP_OPTIMAL ? lp.objective : INFINITY;
+}
+
+/* Limits the last objective, or the last two, to a little over its own optimum. Two such limits often conflict.
+ */
+static void draw_limits(const dense_model *model, int seed, double *limits) {
+    const int objectives = model->size.objectives;
+    const double none[MOST_OBJECTIVES] = {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY};
+    LW_COPY(limits, none, MOST_OBJECTIVES);
+    for (int i = objectives - 1 - seed / 2 % 2; i < objectives; i++) {
+        double alone[MOST_OBJECTIVES];
+        const double least = least_by_enumeration(model, lw_weigh_alone(i, objectives, alone), none);
+        limits[i] = least + (fabs(least) + 1) * (1 + seed % 5) / 20;
+        run("limit %s %.17g", lw_model_objective_name(test_session()->planner->model, i), limits[i]);
+    }
+}
+
+static void expect_best_at_any_weights(const dense_model *model, const lw_front *front, const double *limits,
+                                       int seed) {
+    const int objectives = model->size.objectives;
+    lw_random random = lw_random_stream((uint64_t)seed, 3);
+    for (int trial = 0; trial < 6; trial++) {
+        double weights[MOST_OBJECTIVES] = {0}, least = INFINITY;
+        for (int i = 0; i < objectives; i++)
+            weights[i] = front->ignored >> i & 1 ? 0 : lw_random_unit(&random);
+        for (int at = 0; at < front->vertices.count; at += objectives) {
+            least = fmin(least, lw_dot(weights, front->vertices.at + at, objectives));
+            for (int i = 0; i < objectives; i++)
+                expect(front->vertices.at[at + i] <= limits[i] + 1e-7, "seed %d breaks a limit", seed);
+        }
+        assert_near(least, least_by_enumeration(model, weights, limits), 1e-5);
+    }
+}
+
+TEST(the_front_under_limits_agrees_with_all_mixtures_of_policies) {
+    int refused = 0;
+    for (int seed = 0; seed < 60; seed++) {
+        shape size = mdp_shape(seed, 4);
+        size.objectives = 2 + seed % 3;
+        const dense_model *model = load_random_model(seed, size);
+        double limits[MOST_OBJECTIVES];
+        draw_limits(model, seed, limits);
+        lw_monitor monitor = {0};
+        lw_front front = {.ignored = seed % 2 ? 1U << (size.objectives - 1) : 0};
+        const bool found = lw_find_front(test_pool(), test_session()->planner, NULL, &front, &monitor);
+        if (isinf(least_by_enumeration(model, (double[MOST_OBJECTIVES]){1}, limits))) {
+            assert_false(found);
+            assert_int_equal(monitor.status, LW_NO_SOLUTION);
+            refused++;
+            continue;
+        }
+        expect(found && front.converged, "seed %d has no converged front: %s", seed, monitor.error);
+        expect_best_at_any_weights(model, &front, limits, seed);
+    }
+    assert_in_range(refused, 1, 30);
+}
+
+TEST(a_vertex_may_lie_on_a_limit_and_can_be_adopted) {
+    assert_string_equal(field(run("load mix; limit risk 0.25; pareto"), "vertices"), "[[0.75,0.25],[1.0,0.0]]");
+    assert_numbers(run("pareto 1"), "value", "0.75 0.25", 1e-6);
+    assert_holds(refusal("limit time 0.5; pareto"), "cannot be met");
+}
+
+TEST(a_pomdp_has_a_front_under_a_limit) {
+    const char *path =
+        write_file("blind.pomdp", "discount: 0.5\nvalues: cost\nobjectives: time risk\nstates: 2\n"
+                                  "actions: fast slow\nobservations: 1\n"
+                                  "T: * uniform\nO: * uniform\n"
+                                  "R[risk]: fast : * : * : * 1\nR[time]: slow : * : * : * 1\n");
+    const json_t *front = run("load %s; limit risk 0.5; pareto", path);
+    assert_true(get_flag(front, "converged"));
+    assert_int_equal(get_size(front, "vertices"), 2);
+    assert_near(number_of(json_array_get(get_item(front, "vertices", 0), 0)), 1.5, 1e-6);
+    assert_near(number_of(json_array_get(get_item(front, "vertices", 1), 0)), 2, 1e-6);
+}
+
+RUN_TESTS(CASE(the_front_under_limits_agrees_with_all_mixtures_of_policies),
+          CASE(a_vertex_may_lie_on_a_limit_and_can_be_adopted), CASE(a_pomdp_has_a_front_under_a_limit))
