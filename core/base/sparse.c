@@ -3,6 +3,8 @@
 #include <limits.h>
 #include <stdlib.h>
 
+/* This is a counting sort. Column c is counted in first[c + 2], so that after the sums first[c + 1] is where
+ * its entries begin. Placing them moves that on to where the next column's begin. */
 bool lw_matrix_transpose(lw_pool *pool, const lw_matrix *matrix, int columns, lw_matrix *transposed) {
     const int count = matrix->entries.count;
     int *first = LW_NEW(pool, int, (int64_t)columns + 2);
@@ -39,11 +41,16 @@ bool lw_matrix_spread(const lw_matrix *graph, uint8_t *marked) {
     return true;
 }
 
-/* The recursion is kept in arrays, since a path can hold millions of nodes. */
+/* Tarjan's depth-first search. Its recursion is kept in arrays, since a path can hold millions of nodes. */
 typedef struct {
     const lw_matrix *graph;
-    int *component, *order;
-    int *number, *low, *next_edge, *path, *open;
+    int *component, *order; /* The results. */
+    int *number; /* For each node: 0 until it is entered, then its turn, and INT_MAX once it has its component.
+                  */
+    int *low;    /* For each node, the lowest number that its subtree has an edge to. */
+    int *next_edge; /* For each node on the path, the entry to follow next. */
+    int *path;      /* The `depth` nodes from the root to the current one. */
+    int *open;      /* The `opened` nodes that have been left, but have no component yet. */
     int numbered, depth, opened, placed, components;
 } tarjan;
 
@@ -53,10 +60,13 @@ static void enter(tarjan *search, int node) {
     search->path[search->depth++] = node;
 }
 
-/* Nodes wait in the order that they are left, so that inside a component, too, most edges point back. */
+/* A node whose subtree has no edge to an earlier open node is the root of a component, which holds the open
+ * nodes that were entered since. Nodes wait in the order in which they are left, so inside a component, too,
+ * most edges point back. */
 static void leave(tarjan *search, int node) {
     search->open[search->opened++] = node;
-    if (--search->depth > 0) {
+    search->depth--;
+    if (search->depth > 0) {
         int *parent_low = &search->low[search->path[search->depth - 1]];
         *parent_low = LW_MIN(*parent_low, search->low[node]);
     }
@@ -120,7 +130,8 @@ static void sort_entries(lw_entry *entries, int count) {
         for (; at > 0 && entries[at - 1].index > moved.index; at--)
             entries[at] = entries[at - 1];
         entries[at] = moved;
-        if ((moves_left -= i - at) < 0) {
+        moves_left -= i - at;
+        if (moves_left < 0) {
             qsort(entries, (size_t)count, sizeof *entries, by_index);
             return;
         }

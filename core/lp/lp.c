@@ -1,3 +1,5 @@
+/* Every change to a problem goes through `guarded`, which turns GLPK's fatal errors into a failed problem. So
+ * each public function packs its arguments into a `call`, and a small static one hands them to GLPK. */
 #include "core/lp/lp.h"
 #include "core/lp/simplex.h"
 
@@ -24,6 +26,8 @@ static int silence(void *context, const char *text) {
     return 1;
 }
 
+/* Does the work unless the problem has failed. After a fatal error GLPK's state is undefined, so all of it is
+ * freed. */
 static void guarded(lw_lp *lp, void (*work)(lw_lp *, call *), call *arguments) {
     jmp_buf place;
     if (lp->failed)
@@ -54,6 +58,7 @@ void lw_lp_free(lw_lp *lp) {
     *lp = (lw_lp){0};
 }
 
+/* Returns GLPK's name for which of the two bounds are finite. */
 static int kind_of(const call *bounds) {
     if (isinf(bounds->low))
         return isinf(bounds->high) ? GLP_FR : GLP_UP;
@@ -62,7 +67,7 @@ static int kind_of(const call *bounds) {
     return bounds->low == bounds->high ? GLP_FX : GLP_DB;
 }
 
-/* GLPK counts from 1. */
+/* Copies entries into the form that GLPK takes, which counts from 1, and returns their number. */
 static int stage_entries(lw_lp *lp, lw_distribution entries) {
     if (!LW_RESERVE(&lp->pool, lp->indexes, entries.count + 1) ||
         !LW_RESERVE(&lp->pool, lp->numbers, entries.count + 1))
@@ -137,9 +142,10 @@ static void solve(lw_lp *lp, call *request) {
 static lw_lp_status solve_by(lw_lp *lp, lw_simplex *way, lw_monitor *monitor) {
     call request = {.monitor = monitor, .solve = way};
     const int longest = LW_MAX(lp->rows, lp->columns) + 2;
-    lp->failed |= !LW_RESERVE(&lp->pool, lp->values, lp->columns + 1) ||
-                  !LW_RESERVE(&lp->pool, lp->duals, lp->rows + 1) ||
-                  !LW_RESERVE(&lp->pool, lp->indexes, longest) || !LW_RESERVE(&lp->pool, lp->numbers, longest);
+    lp->failed |= !LW_RESERVE(&lp->pool, lp->values, lp->columns + 1);
+    lp->failed |= !LW_RESERVE(&lp->pool, lp->duals, lp->rows + 1);
+    lp->failed |= !LW_RESERVE(&lp->pool, lp->indexes, longest);
+    lp->failed |= !LW_RESERVE(&lp->pool, lp->numbers, longest);
     guarded(lp, solve, &request);
     return lp->failed ? LW_LP_FAILED : request.status;
 }
@@ -184,7 +190,7 @@ static void write_mps(lw_lp *lp, call *file) {
     lp->failed = glp_write_mps(lp->problem, GLP_MPS_FILE, NULL, file->name) != 0;
 }
 
-/* GLPK writes only to a path. */
+/* GLPK writes only to a path, so it is given that of a temporary file, which is then copied. */
 bool lw_lp_write(lw_lp *lp, bool mps, FILE *file) {
     FILE *draft = tmpfile();
     char text[BUFSIZ];
@@ -193,8 +199,10 @@ bool lw_lp_write(lw_lp *lp, bool mps, FILE *file) {
     snprintf(text, sizeof text, "/dev/fd/%d", fileno(draft));
     guarded(lp, mps ? write_mps : write_lp, &(call){.name = text});
     rewind(draft);
-    for (size_t size; (size = fread(text, 1, sizeof text, draft)) > 0;)
+    while (!feof(draft) && !ferror(draft)) {
+        const size_t size = fread(text, 1, sizeof text, draft);
         fwrite(text, 1, size, file);
+    }
     const bool whole = !ferror(draft);
     return fclose(draft) == 0 && whole && !lp->failed;
 }

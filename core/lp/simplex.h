@@ -4,7 +4,15 @@
 
 #include "core/lp/lp.h"
 
+/* Solves the problem from its last basis, and fills in its answer. The problem's lists must have room for that
+ * answer, and for its longest row or column. The monitor may be NULL. */
 typedef lw_lp_status lw_simplex(lw_lp *lp, lw_monitor *monitor);
-lw_simplex lw_simplex_unchecked, lw_simplex_exact, lw_simplex_checked;
+
+/* Runs GLPK once, in floating point. */
+lw_simplex lw_simplex_unchecked;
+/* Solves in exact fractions. */
+lw_simplex lw_simplex_exact;
+/* Returns only an answer that has passed a check, or has been found in fractions. */
+lw_simplex lw_simplex_checked;
 
 #endif

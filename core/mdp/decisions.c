@@ -1,4 +1,19 @@
+/* Columns that are tables of choices, and the stationary policy that a mixture of them is worth.
+ *
+ * A mixture tosses one coin at the start, and takes column k with probability p_k. If that column takes action
+ * a in state s an expected x_k(s, a) times, then the mixture does so x(s, a) = sum of p_k x_k(s, a) times. The
+ * policy that takes a in s with probability x(s, a) / sum of x(s, .) has the same occupancies, and so the same
+ * costs. */
 #include "core/mdp/pricer.h"
+
+/* Gives the request a plan with room for so many decisions. Returns NULL if memory has run out. */
+static lw_decisions *new_plan(lw_columns *columns, int count, lw_pricing *request) {
+    lw_decisions *plan = lw_pool_take(&columns->pool, 1, sizeof *plan + (size_t)count * sizeof *plan->at);
+    if (plan)
+        plan->count = count;
+    request->plan = plan;
+    return plan;
+}
 
 bool lw_decisions_take(lw_columns *columns, int *choice, lw_pricing *request) {
     LW_SCRATCH(scratch);
@@ -10,24 +25,25 @@ bool lw_decisions_take(lw_columns *columns, int *choice, lw_pricing *request) {
     if (!lw_walk_build(&scratch, &walk, job->monitor) ||
         !lw_walk_value(&walk, &job->engine, request->costs, job->monitor))
         return false;
-    lw_decisions *made = request->plan =
-        lw_pool_take(&columns->pool, 1, sizeof *made + (size_t)walk.states.count * sizeof *made->at);
-    for (int node = 0; made && node < walk.states.count; node++, made->count++) {
-        made->at[node].state = walk.states.at[node];
-        made->at[node].row = choice[walk.states.at[node]];
+    lw_decisions *plan = new_plan(columns, walk.states.count, request);
+    if (!plan)
+        return lw_no_memory(job->monitor);
+    for (int node = 0; node < plan->count; node++) {
+        plan->at[node].state = walk.states.at[node];
+        plan->at[node].row = choice[walk.states.at[node]];
     }
-    return made || lw_no_memory(job->monitor);
+    return true;
 }
 
 bool lw_decisions_take_all(lw_columns *columns, const int *choice, lw_pricing *request) {
-    const int states = columns->job->model->states;
-    lw_decisions *made = request->plan =
-        lw_pool_take(&columns->pool, 1, sizeof *made + (size_t)states * sizeof *made->at);
-    for (; made && made->count < states; made->count++) {
-        made->at[made->count].state = made->count;
-        made->at[made->count].row = choice[made->count];
+    lw_decisions *plan = new_plan(columns, columns->job->model->states, request);
+    if (!plan)
+        return lw_no_memory(columns->job->monitor);
+    for (int state = 0; state < plan->count; state++) {
+        plan->at[state].state = state;
+        plan->at[state].row = choice[state];
     }
-    return made || lw_no_memory(columns->job->monitor);
+    return true;
 }
 
 void lw_decisions_apply(const lw_decisions *decisions, int *choice) {
@@ -40,8 +56,10 @@ bool lw_decisions_mix(const lw_columns *columns, lw_table_policy *policy) {
     LW_SCRATCH(scratch);
     const lw_job *job = columns->job;
     lw_table table = {.choice = LW_NEW(&scratch, int, job->model->states)};
+    if (!table.choice)
+        return lw_no_memory(job->monitor);
     lw_entries flows = {0};
-    for (int i = 0; i < mixture->count && table.choice; i++) {
+    for (int i = 0; i < mixture->count; i++) {
         lw_decisions_apply(columns->plans.at[mixture->shares[i].index], table.choice);
         lw_walk walk = {.model = job->model,
                         .table = &table,

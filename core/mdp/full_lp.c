@@ -10,7 +10,7 @@
 #include "core/mdp/occupancy.h"
 #include "core/mdp/solvers.h"
 
-/* The share of a policy that goes everywhere, which joins a loop of flow to the start. */
+/* This share of a policy that goes everywhere is mixed in where a loop of flow must be joined to the start. */
 static const double JOINING_SHARE = 1e-11;
 /* Less flow than this into a state is only what the rounding of a limit lets through. */
 static const double LEAST_ENTRY = 1e-9;
@@ -20,8 +20,9 @@ typedef struct {
     const lw_job *job;
     lw_mdp *mdp;
     lw_occupancy *whole;
-    lw_solution solution;
-    lw_entries flows;
+    lw_solution
+        solution;     /* The last weighted solve's. It gives the first basis, and acts where no flow goes. */
+    lw_entries flows; /* The rows that have flow in the last optimum, with their amounts. */
     lw_ranking ranking;
 } program;
 
@@ -30,7 +31,8 @@ static bool solve_weighted(program *work, const double *weights) {
     return lw_mdp_solve(work->mdp, &request, &work->solution, work->job->monitor);
 }
 
-/* One round of the search below: sends what flow it can from the entered states into the others. */
+/* Maximises the flow from the entered states into the others, under the limits, and marks the states that get
+ * some. The flow is capped at 1 so that the LP is bounded. Returns whether there was any. */
 static bool enter_more(program *work, uint8_t *entered) {
     lw_occupancy *whole = work->whole;
     lw_entries crossing = {0};
@@ -46,11 +48,13 @@ static bool enter_more(program *work, uint8_t *entered) {
     const bool more =
         lw_lp_solve(&whole->lp, work->job->monitor) == LW_LP_OPTIMAL && -whole->lp.objective > LEAST_ENTRY;
     lw_lp_bound_row(&whole->lp, cap, -INFINITY, INFINITY);
+    if (!more)
+        return false;
     LW_FOR_ENTRIES (used, crossing)
-        LW_FOR_EDGES (edge, whole->model, whole->rows.at[used->index])
-            entered[edge->index] |=
-                more && lw_lp_value(&whole->lp, used->index) >= LEAST_ENTRY / crossing.count;
-    return more;
+        if (lw_lp_value(&whole->lp, used->index) >= LEAST_ENTRY / crossing.count)
+            LW_FOR_EDGES (edge, whole->model, whole->rows.at[used->index])
+                entered[edge->index] = true;
+    return true;
 }
 
 /* Without a discount, flow can circle in a paying loop that the limits let nothing enter. No policy earns that,
@@ -79,26 +83,32 @@ static bool solve_level(void *solver, lw_level *level) {
     lw_progress(job->monitor, lw_model_objective_name(job->model, level->objective), NAN, NAN);
     lw_occupancy_pose(work->whole, level);
     const bool may_pay = lw_must_end(job->problem) && job->model->ranges[level->objective].lowest < 0;
-    if (may_pay && lw_level_has_limits(level, job->model->objectives) && !solve_weighted(work, alone) &&
-        !close_unentered_states(work))
-        return false;
+    if (may_pay && lw_level_has_limits(level, job->model->objectives)) {
+        /* The weighted solve fails exactly where a loop gains for ever. */
+        const bool has_paying_loop = !solve_weighted(work, alone);
+        if (has_paying_loop && !close_unentered_states(work))
+            return false;
+    }
     lw_occupancy_pose(work->whole, level);
-    if (isfinite(level->enough)) /* a paying loop can then do no more than meet the limit */
-        lw_lp_bound_row(lp, level->objective,
-                        may_pay
-                            ? level->enough - fabs(level->enough) - job->model->ranges[level->objective].finest
-                            : -INFINITY,
-                        INFINITY);
+    if (isfinite(level->enough)) {
+        /* The level only has to meet a limit, so a floor well under that keeps a gaining loop bounded. */
+        const double lowest = level->enough - fabs(level->enough) - job->model->ranges[level->objective].finest;
+        lw_lp_bound_row(lp, level->objective, may_pay ? lowest : -INFINITY, INFINITY);
+    }
+
     const lw_lp_status status = lw_lp_solve(lp, job->monitor);
     if (status == LW_LP_OPTIMAL)
         lw_occupancy_read(work->pool, work->whole, level, &work->flows);
-    if (status == LW_LP_UNBOUNDED && !solve_weighted(work, alone)) /* which names the loop */
+    /* The weighted solve's error names the loop that makes the LP unbounded. */
+    if (status == LW_LP_UNBOUNDED && !solve_weighted(work, alone))
         return false;
-    return status == LW_LP_OPTIMAL || status == LW_LP_STOPPED ||
-           lw_fail_as(LW_PAST_LIMIT, job->monitor, "GLPK could not solve the full LP");
+    if (status != LW_LP_OPTIMAL && status != LW_LP_STOPPED)
+        return lw_fail_as(LW_PAST_LIMIT, job->monitor, "GLPK could not solve the full LP");
+    return true;
 }
 
-/* Without a discount, the optimum may hold a loop of flow that nothing enters. */
+/* Without a discount, the optimum may hold a loop of flow that nothing enters, and the policy then falls short
+ * of it. Mixing in a little of the policy that takes every row makes the loop reachable. */
 static bool join_loops(program *work, lw_table_policy *policy) {
     const lw_model *model = work->job->model;
     const lw_level *last = &work->ranking.last;
@@ -130,12 +140,11 @@ static lw_policy *policy_of(program *work) {
     if (!policy || !LW_APPEND(work->pool, flows, work->flows.at, work->flows.count))
         return lw_policy_finish((lw_policy *)policy, lw_no_memory(job->monitor), job->monitor);
     lw_table_policy_mix(policy, flows);
-    const bool made = lw_table_policy_measure(policy, work->mdp, job->monitor) && join_loops(work, policy);
-    if (made) {
-        lw_ranking_report(&work->ranking, job, &policy->base);
-        lw_policy_count(&policy->base, "variables", work->whole->rows.count);
-    }
-    return lw_policy_finish(&policy->base, made && lw_pool_ok(work->pool, job->monitor), job->monitor);
+    if (!lw_table_policy_measure(policy, work->mdp, job->monitor) || !join_loops(work, policy))
+        return lw_policy_finish(&policy->base, false, job->monitor);
+    lw_ranking_report(&work->ranking, job, &policy->base);
+    lw_policy_count(&policy->base, "variables", work->whole->rows.count);
+    return lw_policy_finish(&policy->base, lw_pool_ok(work->pool, job->monitor), job->monitor);
 }
 
 lw_policy *lw_mdp_cmmap_by_lp(const lw_job *job) {
@@ -147,8 +156,9 @@ lw_policy *lw_mdp_cmmap_by_lp(const lw_job *job) {
         return NULL;
     /* A solve that fails at a paying loop leaves choices that arrive, and any such will do for a basis. */
     solve_weighted(&work, lw_weigh_alone(job->problem->order[0], job->model->objectives, first));
-    return lw_occupancy_add_all(&whole, work.mdp, work.solution.choice, job->monitor) &&
-                   lw_cmmap(job, solve_level, &work, &work.ranking)
-               ? policy_of(&work)
-               : NULL;
+    if (!lw_occupancy_add_all(&whole, work.mdp, work.solution.choice, job->monitor))
+        return NULL;
+    if (!lw_cmmap(job, solve_level, &work, &work.ranking))
+        return NULL;
+    return policy_of(&work);
 }

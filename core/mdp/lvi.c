@@ -22,12 +22,14 @@ typedef struct {
     const lw_job *job;
     lw_mdp *mdp;
     lw_table_policy *policy;
-    lw_index orders;
-    int *partition;
-    lw_solution solution; /* of the partition at work; its values are lent */
-    double *levels;       /* for each objective, a value for each state */
-    double *before, *milestone, *spare;
-    double error[LW_MAX_OBJECTIVES];
+    lw_index orders;      /* The distinct orders. Each one's number is that of its partition. */
+    int *partition;       /* For each state. */
+    lw_solution solution; /* The solution of the partition at work. Its values point to one objective's. */
+    double *levels;       /* The paper's V_i: for each objective, a value for each state. */
+    double *before;       /* The levels before this round. */
+    double *milestone;    /* The levels after the last round whose number is a power of two. */
+    double *spare;        /* Room for one objective's values, where the levels must not change. */
+    double error[LW_MAX_OBJECTIVES]; /* For each objective, the error of its last solve. */
     bool converged;
 } lvi;
 
@@ -39,7 +41,8 @@ static double *level_of(const lvi *work, int objective) {
     return work->levels + (ptrdiff_t)objective * work->job->model->states;
 }
 
-/* Allows the usable rows of one partition, or only those of them that no slack has removed. */
+/* Gives the solution the choices and rows of one partition, so that all other states keep their values. With
+ * `afresh` all its usable rows are allowed again, and otherwise only those that no objective has removed. */
 static void focus(lvi *work, int partition, bool afresh) {
     const lw_model *model = work->job->model;
     int8_t *removed_by = work->policy->removed_by;
@@ -54,11 +57,14 @@ static void focus(lvi *work, int partition, bool afresh) {
     }
 }
 
+/* Optimises one objective over the allowed rows, starting from `values`, and makes the best rows the policy's.
+ */
 static bool solve_objective(lvi *work, int objective, double *values, double *error) {
     const lw_model *model = work->job->model;
     double weights[LW_MAX_OBJECTIVES];
-    lw_weighted request = (model->objectives > 1 ? lw_job_request_ties : lw_job_request)(
-        work->job, lw_weigh_alone(objective, model->objectives, weights));
+    lw_weigh_alone(objective, model->objectives, weights);
+    lw_weighted request =
+        model->objectives > 1 ? lw_job_request_ties(work->job, weights) : lw_job_request(work->job, weights);
     request.stage = lw_model_objective_name(model, objective);
     request.sense = model->sense[objective];
     work->solution.values = values;
@@ -72,6 +78,8 @@ static bool solve_objective(lvi *work, int objective, double *values, double *er
     return true;
 }
 
+/* Forbids the rows that lose more than the objective's eta, and records that it was this objective that removed
+ * them. */
 static bool remove_actions(lvi *work, int objective) {
     const lw_model *model = work->job->model;
     if (!lw_mdp_restrict(work->mdp, lw_eta(work->job->problem, objective), &work->solution, work->job->monitor))
@@ -89,14 +97,16 @@ static bool solve_partition(lvi *work, int partition) {
     focus(work, partition, true);
     for (int rank = 0; rank < objectives; rank++) {
         const int objective = order[rank];
-        if (!solve_objective(work, objective, level_of(work, objective), &work->error[objective]) ||
-            (rank < objectives - 1 && !remove_actions(work, objective)))
+        if (!solve_objective(work, objective, level_of(work, objective), &work->error[objective]))
+            return false;
+        if (rank < objectives - 1 && !remove_actions(work, objective))
             return false;
     }
     return true;
 }
 
-/* Ties on the last objective go to the higher ones, in order. */
+/* Ties on the last objective go to the higher ones, in order. So the last objective is solved first, and then
+ * the others from the top, each over the rows that are tied on those before it. */
 static bool break_ties(lvi *work, int partition) {
     const lw_model *model = work->job->model;
     const int *order = lw_index_key(&work->orders, partition);
@@ -105,27 +115,31 @@ static bool break_ties(lvi *work, int partition) {
         const int objective = order[(rank + model->objectives - 1) % model->objectives];
         double error = 0;
         LW_COPY(work->spare, level_of(work, objective), model->states);
-        if (!solve_objective(work, objective, work->spare, &error) ||
-            !lw_mdp_restrict(work->mdp, 0, &work->solution, work->job->monitor))
+        if (!solve_objective(work, objective, work->spare, &error))
+            return false;
+        if (!lw_mdp_restrict(work->mdp, 0, &work->solution, work->job->monitor))
             return false;
     }
     return true;
 }
 
-/* In epsilons. */
+/* Returns the largest difference between the levels and other ones, beyond rounding, in units of epsilon. */
 static double distance(const lvi *work, const double *other) {
     const lw_model *model = work->job->model;
     double most = 0;
     for (int i = 0; i < model->objectives; i++) {
         const double epsilon = lw_epsilon(work->job, lw_objective_scale(model, i), 0) + DBL_MIN;
-        for (int state = 0; state < model->states; state++, other++)
-            most = fmax(most,
-                        (fabs(level_of(work, i)[state] - *other) - LW_TIE_TOLERANCE(*other) / 100) / epsilon);
+        const double *own = level_of(work, i), *others = other + (ptrdiff_t)i * model->states;
+        for (int state = 0; state < model->states; state++) {
+            const double difference = fabs(own[state] - others[state]) - LW_TIE_TOLERANCE(others[state]) / 100;
+            most = fmax(most, difference / epsilon);
+        }
     }
     return most;
 }
 
-/* Brent's method finds a cycle: each round is compared with the last one whose number is a power of two. */
+/* Solves the partitions in turn until the levels stand still. They may cycle instead, and Brent's method finds
+ * that: each round is compared with the last one whose number is a power of two. */
 static bool alternate(lvi *work) {
     const double discount = work->mdp->discount;
     const double settled = fmax(1 - discount, 1e-4) / 10;
@@ -160,7 +174,8 @@ static bool start_from_exits(lvi *work) {
     return true;
 }
 
-/* Each partition's choices leave it, but they may only lead into each other. */
+/* Each partition's choices leave it, but together they may only lead into each other. States that never arrive
+ * take their exits instead. */
 static bool ensure_arrival(lvi *work) {
     const int states = work->job->model->states;
     int *choice = work->solution.choice, repaired = 0;
@@ -169,8 +184,10 @@ static bool ensure_arrival(lvi *work) {
     if (!lw_mdp_repair(work->mdp, choice, work->mdp->exit, &repaired, work->job->monitor))
         return false;
     for (int state = 0; state < states; state++)
-        if (choice[state] >= 0)
-            work->policy->removed_by[work->policy->table.choice[state] = choice[state]] = LW_NOT_REMOVED;
+        if (choice[state] >= 0) {
+            work->policy->table.choice[state] = choice[state];
+            work->policy->removed_by[choice[state]] = LW_NOT_REMOVED;
+        }
     if (repaired)
         lw_warn(work->job->monitor,
                 "the states' orders led the policy round in circles; in %d states it heads for a goal instead",
@@ -179,16 +196,27 @@ static bool ensure_arrival(lvi *work) {
     return true;
 }
 
-static bool run(lvi *work) {
-    const bool several = work->orders.count > 1;
-    if (!(several ? start_from_exits(work) && alternate(work) : solve_partition(work, 0)))
+static bool find_levels(lvi *work) {
+    if (work->orders.count == 1)
+        return solve_partition(work, 0);
+    if (!start_from_exits(work))
         return false;
-    for (int partition = 0; partition < work->orders.count && work->job->model->objectives > 1; partition++)
-        if (!break_ties(work, partition))
-            return false;
-    return !several || work->mdp->criterion == LW_DISCOUNTED || ensure_arrival(work);
+    return alternate(work);
 }
 
+static bool run(lvi *work) {
+    if (!find_levels(work))
+        return false;
+    if (work->job->model->objectives > 1)
+        for (int partition = 0; partition < work->orders.count; partition++)
+            if (!break_ties(work, partition))
+                return false;
+    if (work->orders.count > 1 && work->mdp->criterion != LW_DISCOUNTED)
+        return ensure_arrival(work);
+    return true;
+}
+
+/* Evaluates the policy, gives it the levels as its values by state, and checks the one against the other. */
 static bool report(lvi *work) {
     const lw_model *model = work->job->model;
     const lw_problem *problem = work->job->problem;
@@ -212,11 +240,12 @@ static bool report(lvi *work) {
     if (work->converged)
         lw_judge_slack(&policy->base, reached, bound, work->job);
     for (int i = 0; i < model->objectives && work->converged && work->orders.count == 1; i++) {
-        const double eta =
-            lw_eta(problem, i); /* by Proposition 1, it adds up to at most eta / (1 - discount) */
-        policy->base.falls_short |= lw_falls_short(
-            &policy->base, i, reached[i] + (eta > 0 ? eta / (1 - problem->discount) : 0), work->job);
+        /* By the paper's Proposition 1, a loss of eta in each step adds up to at most eta / (1 - discount). */
+        const double eta = lw_eta(problem, i);
+        const double most_loss = eta > 0 ? eta / (1 - problem->discount) : 0;
+        policy->base.falls_short |= lw_falls_short(&policy->base, i, reached[i] + most_loss, work->job);
     }
+
     policy->base.report.converged = work->converged && !policy->base.falls_short;
     policy->by_levels = true;
     return true;
@@ -243,5 +272,7 @@ lw_policy *lw_mdp_lvi(const lw_job *job) {
     if (!work.mdp || !prepare(&scratch, &work))
         return NULL;
     work.policy = lw_table_policy_new(job, work.mdp, work.mdp->exit);
-    return lw_policy_finish((lw_policy *)work.policy, work.policy && run(&work) && report(&work), job->monitor);
+    if (!work.policy || !run(&work))
+        return lw_policy_finish((lw_policy *)work.policy, false, job->monitor);
+    return lw_policy_finish(&work.policy->base, report(&work), job->monitor);
 }

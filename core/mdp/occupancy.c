@@ -9,6 +9,8 @@ void lw_occupancy_free(lw_occupancy *program) {
     lw_lp_free(&program->lp);
 }
 
+/* Returns a state's entry in `flow_row`, or NULL if memory has run out. The objectives' rows are added first,
+ * so no row of flow has the number 0. */
 static int *flow_row_of(lw_occupancy *program, int state) {
     while (program->lp.rows < program->model->objectives)
         lw_lp_add_row(&program->lp, -INFINITY, INFINITY, (lw_distribution){0});
@@ -20,16 +22,20 @@ static int *flow_row_of(lw_occupancy *program, int state) {
 
 int lw_occupancy_state(lw_occupancy *program, int state) {
     int *row = flow_row_of(program, state);
-    program->lp.failed |= !row;
-    if (row && !*row) {
-        const double entering = lw_probability_of(LW_VIEW(program->model->start), state);
-        *row = program->model->goal.at[state]
-                   ? -1
-                   : lw_lp_add_row(&program->lp, entering, entering, (lw_distribution){0});
+    if (!row) {
+        program->lp.failed = true;
+        return -1;
     }
-    return row ? *row : -1;
+    if (*row == 0 && program->model->goal.at[state]) {
+        *row = -1;
+    } else if (*row == 0) {
+        const double entering = lw_probability_of(LW_VIEW(program->model->start), state);
+        *row = lw_lp_add_row(&program->lp, entering, entering, (lw_distribution){0});
+    }
+    return *row;
 }
 
+/* Adds a variable's column. `label` is its entry in `rows`. */
 static int add_variable(lw_occupancy *program, int state, int label, const double *costs,
                         lw_distribution edges) {
     lw_pool *pool = &program->lp.pool;
@@ -38,14 +44,18 @@ static int add_variable(lw_occupancy *program, int state, int label, const doubl
     entries->count = 0;
     for (int i = 0; i < program->model->objectives; i++)
         LW_PUSH(pool, *entries, (lw_entry){i, costs[i]});
-    double leaving =
-        edges.count ? 1 - program->discount : 1; /* summed, since 1 less a self-loop would cancel */
+    /* The state's own coefficient is 1 - discount * P(s | s, a). It is summed from its parts, so nothing
+     * cancels. */
+    double leaving = edges.count ? 1 - program->discount : 1;
     LW_FOR_ENTRIES (edge, edges) {
         const int next = lw_occupancy_state(program, edge->index);
-        leaving += next == own ? 0 : program->discount * edge->probability;
-        if (next >= 0 && next != own)
+        if (next == own)
+            continue;
+        leaving += program->discount * edge->probability;
+        if (next >= 0)
             LW_PUSH(pool, *entries, (lw_entry){next, -program->discount * edge->probability});
     }
+
     LW_PUSH(pool, *entries, (lw_entry){own, leaving});
     entries->count = lw_entries_merge(entries->at, entries->count);
     LW_APPEND(pool, program->costs, costs, program->model->objectives);
@@ -73,10 +83,10 @@ bool lw_occupancy_add_all(lw_occupancy *program, const lw_mdp *mdp, const int *c
         program->flow_row.at[state] = reached[state] && mdp->exit[state] >= 0 ? 0 : -1;
     for (int state = 0; state < model->states; state++)
         LW_FOR_ROWS (row, model, state) {
-            const int variable = program->flow_row.at[state] >= 0 && mdp->usable[row]
-                                     ? lw_occupancy_add_row(program, state, row)
-                                     : -1;
-            if (variable >= 0 && row == choice[state])
+            if (program->flow_row.at[state] < 0 || !mdp->usable[row])
+                continue;
+            const int variable = lw_occupancy_add_row(program, state, row);
+            if (row == choice[state])
                 lw_lp_make_basic(&program->lp, variable, program->flow_row.at[state]);
         }
     return lw_pool_ok(&program->lp.pool, monitor);
@@ -88,7 +98,8 @@ void lw_occupancy_aim(lw_occupancy *program, int objective, int first) {
                        program->costs.at[variable * program->model->objectives + objective]);
 }
 
-/* Each row's rounding leaks a little flow at every step, so policies that tie differ here by that much. */
+/* Each limit is widened by a tie. A row's rounding leaks a little flow at every step, so policies that tie
+ * differ here by that much. */
 void lw_occupancy_pose(lw_occupancy *program, const lw_level *level) {
     lw_occupancy_aim(program, level->objective, 0);
     for (int i = 0; i < program->model->objectives; i++)
@@ -105,8 +116,10 @@ void lw_occupancy_read(lw_pool *pool, const lw_occupancy *program, lw_level *lev
     for (int variable = 0; variable < program->rows.count; variable++)
         if (program->rows.at[variable] >= 0 && lw_occupancy_flows(program, variable))
             LW_PUSH(pool, *flows, (lw_entry){program->rows.at[variable], lw_lp_value(&program->lp, variable)});
-    for (int i = 0; i < program->model->objectives; i++)
-        sum += level->weights[i] = (i == level->objective) + fmax(-lw_lp_dual(&program->lp, i), 0);
+    for (int i = 0; i < program->model->objectives; i++) {
+        level->weights[i] = (i == level->objective) + fmax(-lw_lp_dual(&program->lp, i), 0);
+        sum += level->weights[i];
+    }
     for (int i = 0; i < program->model->objectives; i++)
         level->weights[i] /= sum;
     level->value = level->bound = program->lp.objective;

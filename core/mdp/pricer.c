@@ -15,32 +15,39 @@ static void release(void *data) {
 
 static bool solve(pricer *self, lw_weighted *request) {
     request->untouched = self->solved;
-    const bool solved = self->solved =
-        lw_mdp_solve(self->mdp, request, &self->solution, self->base.job->monitor);
+    self->solved = lw_mdp_solve(self->mdp, request, &self->solution, self->base.job->monitor);
     LW_COPY(self->weights, request->weights, self->mdp->model->objectives);
-    self->settled = solved && request->converged;
+    self->settled = self->solved && request->converged;
     self->endless = request->endless >= 0;
     self->base.elimination_limit = self->mdp->elimination_limit;
-    return solved;
+    return self->solved;
 }
 
+static void meet(lw_pool *pool, lw_distribution states, uint8_t *met, lw_ints *queue) {
+    LW_FOR_ENTRIES (entry, states)
+        if (!met[entry->index])
+            met[entry->index] = LW_PUSH(pool, *queue, entry->index);
+}
+
+/* Says whether the choices reach only a small part of the model. The search stops as soon as they do not. */
 static bool is_narrow(const lw_model *model, const int *choice) {
     LW_SCRATCH(scratch);
     uint8_t *met = LW_NEW(&scratch, uint8_t, model->states);
-    lw_ints queue = {0};
+    if (!met)
+        return true;
     const int most = model->states / NARROW_POLICY;
-    for (int at = -1; met && at < queue.count && queue.count <= most; at++) {
-        const lw_distribution next = at < 0 ? LW_VIEW(model->start)
-                                     : choice[queue.at[at]] < 0
-                                         ? (lw_distribution){0}
-                                         : lw_matrix_row(&model->edges, choice[queue.at[at]]);
-        LW_FOR_ENTRIES (edge, next)
-            if (!met[edge->index])
-                met[edge->index] = LW_PUSH(&scratch, queue, edge->index);
+    lw_ints queue = {0};
+    meet(&scratch, LW_VIEW(model->start), met, &queue);
+    for (int at = 0; at < queue.count && queue.count <= most; at++) {
+        const int row = choice[queue.at[at]];
+        if (row >= 0)
+            meet(&scratch, lw_matrix_row(&model->edges, row), met, &queue);
     }
     return queue.count <= most;
 }
 
+/* Makes the solution's choices the request's column. They are evaluated on a card if that pays, or else on the
+ * host. */
 static bool take_column(pricer *self, lw_pricing *request) {
     lw_mdp *mdp = self->mdp;
     bool proven = false;
@@ -62,18 +69,21 @@ static bool price(lw_columns *columns, lw_pricing *request) {
         if (!solve(self, &weighted) || !take_column(self, request))
             return false;
         request->bound = lw_expectation(LW_VIEW(model->start), self->solution.values) - weighted.error;
-        if (weighted.converged || isnan(weighted.to_beat) || lw_should_stop(columns->job->monitor) ||
-            lw_dot(request->weights, request->costs, model->objectives) < request->to_beat)
+        const bool left_early = !weighted.converged && !isnan(weighted.to_beat);
+        const bool beaten = lw_dot(request->weights, request->costs, model->objectives) < request->to_beat;
+        if (!left_early || beaten || lw_should_stop(columns->job->monitor))
             return true;
-        lw_pool_drop(&columns->pool, request->plan); /* the early values promised too much */
+        /* The early values promised more than the choices keep, so the solve is taken to its end. */
+        lw_pool_drop(&columns->pool, request->plan);
         weighted.to_beat = NAN;
     }
 }
 
 static bool foresee(lw_columns *columns, const double *weights, int count, double tolerance) {
     pricer *self = (pricer *)columns;
-    return count < LEAST_FORESEEN || lw_mdp_foreseen_side(self->mdp, weights) >= 0 ||
-           lw_mdp_foresee(self->mdp, &self->solution, self->solved, weights, count, tolerance / 2,
+    if (count < LEAST_FORESEEN || lw_mdp_foreseen_side(self->mdp, weights) >= 0)
+        return true;
+    return lw_mdp_foresee(self->mdp, &self->solution, self->solved, weights, count, tolerance / 2,
                           columns->job->monitor);
 }
 
@@ -85,12 +95,16 @@ static bool narrow(lw_columns *columns, int objective, bool *done) {
     if (!solve(self, &request))
         return false;
     *done = request.converged;
-    return !*done || lw_mdp_restrict(self->mdp, 0, &self->solution, columns->job->monitor);
+    if (!*done)
+        return true;
+    return lw_mdp_restrict(self->mdp, 0, &self->solution, columns->job->monitor);
 }
 
 lw_columns *lw_mdp_columns(const lw_job *job) {
     lw_mdp *mdp = lw_job_mdp(job);
-    pricer *self = mdp ? lw_workspace_keep(job, LW_KEPT_COLUMNS, sizeof *self, release) : NULL;
+    if (!mdp)
+        return NULL;
+    pricer *self = lw_workspace_keep(job, LW_KEPT_COLUMNS, sizeof *self, release);
     if (!self)
         return NULL;
     if (!self->mdp || !lw_columns_suit(&self->base, job)) {
@@ -116,24 +130,25 @@ bool lw_mdp_pricer_settle(lw_mdp_pricer *self, const double *weights) {
     bool same = self->settled;
     for (int i = 0; i < self->mdp->model->objectives; i++)
         same &= fabs(weights[i] - self->weights[i]) <= LW_CLOSE * weights[i];
+    if (same || lw_should_stop(self->base.job->monitor))
+        return true;
     lw_weighted request = lw_job_request(self->base.job, weights);
-    return same || lw_should_stop(self->base.job->monitor) || solve(self, &request);
+    return solve(self, &request);
 }
 
 /* States that the mixture never visits act greedily for its weights, since a user can step there. */
 static lw_policy *policy_of(pricer *self, const lw_ranking *ranking) {
     const lw_job *job = self->base.job;
-    lw_table_policy *policy = lw_mdp_pricer_settle(self, ranking->last.weights)
-                                  ? lw_table_policy_new(job, self->mdp, self->solution.choice)
-                                  : NULL;
-    const bool made = policy && lw_decisions_mix(&self->base, policy) &&
-                      lw_table_policy_measure(policy, self->mdp, job->monitor);
-    if (made) {
-        lw_ranking_report(ranking, job, &policy->base);
-        lw_policy_count(&policy->base, "columns", self->base.plans.count);
-        lw_policy_count(&policy->base, "weighted_solves", self->base.pricings);
-    }
-    return lw_policy_finish((lw_policy *)policy, made, job->monitor);
+    if (!lw_mdp_pricer_settle(self, ranking->last.weights))
+        return NULL;
+    lw_table_policy *policy = lw_table_policy_new(job, self->mdp, self->solution.choice);
+    if (!policy || !lw_decisions_mix(&self->base, policy) ||
+        !lw_table_policy_measure(policy, self->mdp, job->monitor))
+        return lw_policy_finish((lw_policy *)policy, false, job->monitor);
+    lw_ranking_report(ranking, job, &policy->base);
+    lw_policy_count(&policy->base, "columns", self->base.plans.count);
+    lw_policy_count(&policy->base, "weighted_solves", self->base.pricings);
+    return lw_policy_finish(&policy->base, true, job->monitor);
 }
 
 lw_policy *lw_mdp_cmmap(const lw_job *job) {
@@ -144,8 +159,8 @@ lw_policy *lw_mdp_cmmap(const lw_job *job) {
     lw_policy *policy = lw_columns_rank(&self->base, &ranking) ? policy_of(self, &ranking) : NULL;
     if (policy)
         return policy;
-    /* No deterministic policy takes a paying loop just so often as a slack or a limit allows. The full LP can.
-     */
+    /* No deterministic policy takes a gaining loop just so often as a slack or a limit allows, so no column
+     * does. The full LP can. */
     const bool bounded_by_slack = self->endless && (self->base.plans.count > 0 || lw_has_limits(job->problem));
     lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
     return bounded_by_slack ? lw_mdp_cmmap_by_lp(job) : NULL;

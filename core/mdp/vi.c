@@ -1,4 +1,5 @@
-/* Value iteration on a weighted sum of the objectives. */
+/* Value iteration on a weighted sum of the objectives, which is one weighted solve; and the prepared MDP and
+ * the requests that all methods share. */
 #include "core/mdp/solvers.h"
 #include "core/mdp/stay.h"
 
@@ -7,7 +8,7 @@ static const double TIED_SHARE = 2.5e-10;
 
 typedef struct {
     lw_mdp mdp;
-    lw_model *model; /* a POMDP has no action "stay" of its own, so its relaxation may be another model */
+    lw_model *model; /* A POMDP has no action "stay" of its own, so its relaxation may be another model. */
 } kept_mdp;
 
 static void release(void *data) {
@@ -17,21 +18,29 @@ static void release(void *data) {
     kept->model = NULL;
 }
 
+/* Does whatever an earlier solve has not done already. */
+static bool prepare(kept_mdp *kept, const lw_job *job) {
+    if (!kept->model)
+        kept->model = job->model->observations ? lw_model_with_stays(job->model, job->monitor)
+                                               : lw_model_hold(job->model);
+    if (!kept->model)
+        return false;
+    if (kept->mdp.model)
+        return true;
+    return lw_mdp_open(&kept->mdp, kept->model, &job->engine, job->problem->discount, job->monitor);
+}
+
 lw_mdp *lw_job_mdp(const lw_job *job) {
     if (!lw_model_list(job->model, job->monitor))
         return NULL;
     kept_mdp *kept = lw_workspace_keep(job, LW_KEPT_MDP, sizeof *kept, release);
     if (!kept)
         return NULL;
-    lw_mdp *mdp = &kept->mdp;
-    if (!kept->model)
-        kept->model = job->model->observations ? lw_model_with_stays(job->model, job->monitor)
-                                               : lw_model_hold(job->model);
-    if (!kept->model ||
-        (!mdp->model && !lw_mdp_open(mdp, kept->model, &job->engine, job->problem->discount, job->monitor))) {
+    if (!prepare(kept, job)) {
         release(kept);
         return NULL;
     }
+    lw_mdp *mdp = &kept->mdp;
     mdp->precision_level = job->precision_level;
     mdp->engine.threads = mdp->sweeper->threads = job->engine.threads;
     return mdp;
@@ -66,10 +75,9 @@ lw_policy *lw_mdp_vi(const lw_job *job) {
         !lw_mdp_solve(mdp, &request, &solution, job->monitor))
         return NULL;
     lw_table_policy *policy = lw_table_policy_new(job, mdp, solution.choice);
-    const bool made = policy && lw_table_policy_measure(policy, mdp, job->monitor);
-    if (made) {
-        lw_policy_weigh(&policy->base, weights,
-                        lw_expectation(LW_VIEW(job->model->start), solution.values) - request.error, job);
-    }
-    return lw_policy_finish((lw_policy *)policy, made, job->monitor);
+    if (!policy || !lw_table_policy_measure(policy, mdp, job->monitor))
+        return lw_policy_finish((lw_policy *)policy, false, job->monitor);
+    const double bound = lw_expectation(LW_VIEW(job->model->start), solution.values) - request.error;
+    lw_policy_weigh(&policy->base, weights, bound, job);
+    return lw_policy_finish(&policy->base, true, job->monitor);
 }

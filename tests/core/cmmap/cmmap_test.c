@@ -56,7 +56,8 @@ TEST(limits_are_met_or_the_error_names_the_best) {
     assert_numbers(run("limit off; solve cmdp using=search"), "value", "0 1", 1e-8);
     assert_numbers(run("load tiger2; order delay; limit danger 10; solve cmdp"), "value", "10 15.5351", 1e-3);
     assert_holds(refusal("limit danger -1; solve"), "cannot be met");
-    assert_true(get_size(run("pareto epsilon=0.05"), "vertices") >= 4);
+    assert_holds(refusal("pareto"), "cannot be met");
+    assert_true(get_size(run("limit off; pareto epsilon=0.05"), "vertices") >= 4);
     assert_near(get_number_at(run("pareto 1"), "value", 1), 0, 1e-6);
     assert_numbers(json_object_get(get_item(run("load mix; sweep slack 0 1 points=3 overlay=lvi"), "points", 1),
                                    "overlay"),
