@@ -1,3 +1,5 @@
+/* The `plot` command. It prepares what a figure needs, has repl/plot/ describe the figure, and then draws it in
+ * the terminal or writes it as SVG. The dashboard gets its figures through this command too. */
 #include "core/base/output.h"
 #include "repl/plot/plots.h"
 
@@ -11,24 +13,52 @@ static bool refuse_kind(session *self, const char *name) {
                    *guess.hint ? guess.hint : "; 'help plot' lists them");
 }
 
+/* The slack band of `plot values` starts from the best policy for one objective alone, which a short search
+ * finds. The session keeps that policy, since the dashboard asks often. If the search fails, the figure has no
+ * band. */
+static void prepare_slack_band(session *self, lw_options options) {
+    const int objective = slack_band_objective(self, options);
+    if (objective < 0 || has_policy_alone(self, objective))
+        return;
+    lw_paragraph weights = {"weights="};
+    for (int i = 0; i < session_model(self)->objectives; i++)
+        snprintf(weights.text + strlen(weights.text), sizeof weights.text - strlen(weights.text), "%s%d",
+                 i ? "," : "", i == objective);
+    lw_problem unlimited = self->policy->problem;
+    unlimited.has_threshold = false;
+    lw_monitor quiet = {.parent = &self->monitor};
+    lw_policy_free(self->alone);
+    self->alone = lw_solve_problem(self->planner, &unlimited, "hsvi",
+                                   (const char *const[]){weights.text, "time=0.05", NULL}, &quiet);
+}
+
+static bool names_svg_file(const char *path) {
+    const char *extension = strrchr(path, '.');
+    return extension && lw_word_is(lw_word_of(extension), ".svg");
+}
+
 static bool run_plot(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     const int kind = find_plot(given->words[0]);
     if (kind < 0)
         return refuse_kind(self, given->words[0]);
     const char *path = given->count > 1 ? expand_path(&scratch, given->words[1]) : NULL;
-    if (path && !lw_word_is(lw_word_of(strrchr(path, '.') ? strrchr(path, '.') : ""), ".svg"))
+    if (path && !names_svg_file(path))
         return lw_fail(&self->monitor, "plots are written as SVG, so end the file's name with .svg");
+    if (plot_kinds[kind].draw == plot_values)
+        prepare_slack_band(self, given->options);
     json_t *figure = plot_kinds[kind].draw(self, given->options);
     if (!figure)
         return false;
     put_text(reply, "kind", given->words[0]);
     put(reply, "figure", figure);
+    /* The dashboard repeats these options when it draws the plot again. */
     for (lw_options option = given->options; *option; option++)
         put_format(reply, "options", "%s %s", get_text(reply, "options"), *option);
-    if (path)
-        put_text(reply, "file", path);
-    return !path || lw_write_file(path, figure_write_svg, figure, &self->monitor);
+    if (!path)
+        return true;
+    put_text(reply, "file", path);
+    return lw_write_file(path, figure_write_svg, figure, &self->monitor);
 }
 
 static void show_plot(const printer *out, const json_t *reply) {

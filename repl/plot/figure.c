@@ -1,3 +1,4 @@
+/* Builds figures, and works out the axes and scales that the terminal and SVG share. */
 #include "repl/plot/figure.h"
 
 #include <math.h>
@@ -42,29 +43,41 @@ double figure_most(const json_t *figure) {
 }
 
 double round_step(double size) {
-    const double unit = pow(10, floor(log10(size))), leading = size / unit;
-    return unit * (leading <= 1 + 1e-9 ? 1 : leading <= 2 + 1e-9 ? 2 : leading <= 5 + 1e-9 ? 5 : 10);
+    static const double ROUND[] = {1, 2, 5};
+    const double unit = pow(10, floor(log10(size)));
+    for (int i = 0; i < LW_COUNT(ROUND); i++)
+        if (size / unit <= ROUND[i] + 1e-9)
+            return unit * ROUND[i];
+    return unit * 10;
+}
+
+/* Returns the room to leave at each end of a range. A range that is a point, or nearly, is widened by a share
+ * of its size, and one at 0 by 1. */
+static double margin_of(double low, double high) {
+    const double size = fmax(fabs(low), fabs(high)), span = high - low;
+    if (span > 1e-9 * size && span > 1e-100)
+        return span / 40;
+    return size > 1e-100 ? size / 20 : 1;
 }
 
 axis figure_axis(const json_t *figure, const char *coordinate, int ticks) {
-    axis along = {INFINITY, -INFINITY, 1};
+    double low = INFINITY, high = -INFINITY;
     for (int i = 0; i < get_size(figure, "series"); i++) {
-        const json_t *numbers = json_object_get(get_item(figure, "series", i), coordinate);
-        for (size_t at = 0;
-             at < json_array_size(numbers) && !get_flag(get_item(figure, "series", i), "clipped"); at++) {
-            along.low = fmin(along.low, number_of(json_array_get(numbers, at)));
-            along.high = fmax(along.high, number_of(json_array_get(numbers, at)));
+        const json_t *series = get_item(figure, "series", i);
+        if (get_flag(series, "clipped"))
+            continue;
+        const json_t *numbers = json_object_get(series, coordinate);
+        for (size_t at = 0; at < json_array_size(numbers); at++) {
+            low = fmin(low, number_of(json_array_get(numbers, at)));
+            high = fmax(high, number_of(json_array_get(numbers, at)));
         }
     }
-    if (along.low > along.high)
-        along.low = along.high = 0;
-    const double size = fmax(fabs(along.low), fabs(along.high)), span = along.high - along.low;
-    const double margin =
-        span > 1e-9 * size && span > 1e-100 ? span / 40 : fmax(size / 20, size > 1e-100 ? 0 : 1);
-    along.low -= margin;
-    along.high += margin;
-    along.step = round_step((along.high - along.low) / LW_MAX(ticks, 2));
-    return along;
+    if (low > high) /* The figure has no points. */
+        low = high = 0;
+    const double margin = margin_of(low, high);
+    low -= margin;
+    high += margin;
+    return (axis){low, high, round_step((high - low) / LW_MAX(ticks, 2))};
 }
 
 void keep_shape(axis *x, axis *y, double width, double height) {

@@ -1,62 +1,98 @@
-/* Figures. One is plain JSON, so that it can be a reply, cross to the dashboard's thread, and be drawn on a
- * canvas or as SVG. It has a `title`, and one of:
+/* Figures. A figure is plain JSON, so that it can be a reply, cross to the dashboard's thread, and be drawn on
+ * a canvas or as SVG. It has a `title`, and one of:
  *
  *   series  lines and points, with `x` and `y` to name the axes, or with `map` set and no axes
  *   bars    rows of a label and a number for each of `names`
  *   cells   a grid, as rows of characters, with a `heat` from 0 to 1 for each and a `key`
- *   lines   text, for which an SVG may have series instead */
+ *   lines   text, for which an SVG may have series instead
+ *
+ * Only writing SVG can fail. If memory runs out elsewhere, a part of the figure is missing. */
 #ifndef REPL_FIGURE_H
 #define REPL_FIGURE_H
 
 #include "repl/json.h"
 #include "repl/plot/canvas.h"
 
-/* A band's points are pairs: the low end, then the high one. A mark is a point that stands out. */
-typedef enum { LINE, DASHED, BACKGROUND, POINTS, MARK, BAND } stroke;
+/* ---- Describing a figure. ---- */
 
+/* How a series is drawn. Replies hold these numbers, so their order is fixed. */
+typedef enum {
+    LINE,
+    DASHED,
+    BACKGROUND, /* A faint line behind the others. */
+    POINTS,
+    MARK, /* A point that stands out. */
+    BAND  /* An area. Its points come in pairs: the low end, and then the high one. */
+} stroke;
+
+/* Returns a figure that has only a title. The caller owns it. */
 json_t *figure_new(const char *format, ...) LW_PRINTF(1);
-/* Returns the series, whose `colour` counts through the palette. With an empty label it is not in the legend.
- */
+
+/* Adds an empty series to the figure, and returns it. `colour` counts through the palette. A series with an
+ * empty label is left out of the legend. */
 json_t *series_new(json_t *figure, const char *label, stroke style, int colour);
-/* A point that is not finite lifts the pen. */
+
+/* Adds a point to a series. A point that is not finite lifts the pen. */
 void series_add(json_t *series, double x, double y);
+
+/* Adds a text at a point, whose coordinates must be finite. */
 void figure_label(json_t *figure, double x, double y, const char *text);
+
+/* Adds a row of bars, with a number for each of the figure's `names`. */
 void figure_bar(json_t *figure, const char *label, const double *numbers, int count);
+
+/* ---- Measuring a figure. ---- */
 
 static inline stroke series_style(const json_t *series) {
     return (stroke)get_count(series, "style");
 }
 
+/* Returns the number of points, with those that lift the pen. */
 static inline int series_size(const json_t *series) {
     return get_size(series, "x");
 }
 
 typedef struct {
-    double low, high, step; /* of the ticks */
+    double low, high; /* The range that is shown. It is never empty. */
+    double step;      /* The distance between ticks. */
 } axis;
 
-/* The range of one coordinate, "x" or "y", with about that many round ticks inside it. */
+/* Returns the axis of one coordinate, "x" or "y", with about that many round ticks. It covers every series
+ * that is not flagged `clipped`. */
 axis figure_axis(const json_t *figure, const char *coordinate, int ticks);
-/* Widens one axis so that a unit is as long on both, on a surface of that shape. */
+
+/* Widens one axis so that a unit is as long on both, on a surface of that width and height. */
 void keep_shape(axis *x, axis *y, double width, double height);
-/* 1, 2 or 5 times a power of ten, and at least `size`. */
+
+/* Returns the least number that is 1, 2 or 5 times a power of ten and at least `size`, which is positive. */
 double round_step(double size);
+
+/* Returns a tick's label, with as many decimals as the axis's step needs. */
 short_text tick_text(axis along, double at);
 
+/* Returns where a coordinate lies, from 0 at the axis's low end to 1 at its high end. */
 static inline double axis_share(axis along, double at) {
     return (at - along.low) / (along.high - along.low);
 }
 
+/* Loops over the ticks of an axis. Each lies at `tick * along.step`. */
 #define FOR_TICKS(tick, along)                                                                                 \
     for (int64_t tick = (int64_t)ceil((along).low / (along).step - 1e-9);                                      \
          (double)tick * (along).step <= (along).high + 1e-9 * (along).step; tick++)
 
-/* The longest bar. */
+/* Returns the number that a bar of full length stands for. It is positive. */
 double figure_most(const json_t *figure);
-/* Draws all but the title. */
+
+/* ---- Drawing a figure. ---- */
+
+/* Draws all of the figure but its title. */
 void figure_draw(canvas view, const json_t *figure);
-/* The rows that it can use at that width. */
+
+/* Returns the number of a terminal's rows that the figure can use at that width. */
 int figure_height(const json_t *figure, int width);
+
+/* Writes the figure as an SVG document. It has the form that lw_write_file takes, and that function reports a
+ * failed write. */
 bool figure_write_svg(FILE *file, const void *figure, lw_monitor *monitor);
 
 #endif

@@ -1,5 +1,5 @@
-/* The figures that a session has. Each returns NULL, with the reason in the monitor, if it has nothing to show.
- */
+/* The figures of a session. A plotter describes what the session already holds as a figure (see figure.h). It
+ * runs no solver: whatever must be solved for a figure, the `plot` command prepares. */
 #ifndef REPL_PLOTS_H
 #define REPL_PLOTS_H
 
@@ -7,31 +7,61 @@
 #include "repl/commands/commands.h"
 #include "repl/plot/figure.h"
 
+/* Returns a new figure, which the caller owns. The session must have a model. Returns NULL, with the reason in
+ * the session's monitor, if an option is wrong or there is nothing to show. */
 typedef json_t *plotter(session *self, lw_options options);
 
-plotter plot_values, plot_world, plot_belief, plot_convergence, plot_tradeoff, plot_payoffs, plot_tree;
+plotter plot_world;       /* The track, map or grid with the policy on it, or else the table of states. */
+plotter plot_values;      /* Alpha vectors between two states, or else what each action loses. */
+plotter plot_belief;      /* The belief before and after the last step. */
+plotter plot_convergence; /* The last solve's value and bound over time. */
+plotter plot_tradeoff;    /* The last sweep's curve, and the Pareto front. */
+plotter plot_payoffs;     /* The last sweep of the threshold. */
+plotter plot_tree;        /* G-POMCP's search tree. */
 
-/* A row here is a kind of `plot`, and a view of the dashboard. */
+/* One kind of `plot`, which is also a view of the dashboard. */
 typedef struct {
-    const char *name, *label; /* the label is for its tab */
+    const char *name;  /* The word that follows `plot`. */
+    const char *label; /* The text of its tab in the dashboard. */
     plotter *draw;
-    int wish; /* on a large screen, the views with the highest go beside the chosen one */
+    int wish; /* On a large screen, the views that wish most go beside the chosen one. */
 } plot_kind;
 
 extern const plot_kind plot_kinds[];
 extern const int plot_kind_count;
 
-/* Its row, or -1. */
+/* Returns the place in plot_kinds of the plot with that name, or -1. */
 int find_plot(const char *name);
 
-/* Sets the reason, and is NULL. */
+/* ---- What the `plot` command prepares. ---- */
+
+/* Returns the objective whose slack plot_values would show as a band under these options, or -1. The band is
+ * drawn only if has_policy_alone holds for that objective. */
+int slack_band_objective(session *self, lw_options options);
+
+/* Tests whether the session's `alone` is a policy for just that objective, at the present policy's discount. */
+bool has_policy_alone(const session *self, int objective);
+
+/* ---- Pieces that several plotters share. ---- */
+
+/* Sets the reason why there is no figure, and is NULL. */
 #define no_figure(self, ...) (lw_set_error(&(self)->monitor, __VA_ARGS__), (json_t *)NULL)
-/* "steps (cost)" */
+
+/* Names the axis "x" or "y" after an objective, as in "steps (expected cost)". */
 void put_axis(json_t *figure, const char *key, const lw_model *model, int objective);
+
 /* Gives a figure the lines that a command shows for a reply. */
 void put_lines(json_t *figure, const command *shown_by, const json_t *reply);
 
+/* Returns bars of what each action loses to the best one here. It needs a policy, and fails as a plotter does.
+ */
+json_t *losses_figure(session *self);
+
+/* Returns the figure of a scene that has been painted. */
 json_t *scene_figure(const lw_model *model, const lw_scene *scene);
+
+/* Returns the model on the grid of the variables named x and y. Returns NULL, with the reason in the monitor,
+ * if one of them does not exist or the grid is too large. */
 json_t *grid_figure(session *self, const lw_sitting *sitting, const char *x, const char *y);
 
 #endif

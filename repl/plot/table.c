@@ -1,3 +1,4 @@
+/* The kinds of plot. The `plot` command, completion and the dashboard's tabs all read this table. */
 #include "repl/plot/plots.h"
 
 const plot_kind plot_kinds[] = {
@@ -13,8 +14,8 @@ const plot_kind plot_kinds[] = {
 const int plot_kind_count = LW_COUNT(plot_kinds);
 
 int find_plot(const char *name) {
-    int kind = plot_kind_count - 1;
-    while (kind >= 0 && !lw_word_is(lw_word_of(name), plot_kinds[kind].name))
-        kind--;
-    return kind;
+    for (int kind = 0; kind < plot_kind_count; kind++)
+        if (lw_word_is(lw_word_of(name), plot_kinds[kind].name))
+            return kind;
+    return -1;
 }

@@ -6,10 +6,12 @@ void put_lines(json_t *figure, const command *shown_by, const json_t *reply) {
 }
 
 typedef struct {
-    json_t *figure, *open, *best, *pruned;
-    int rows;
+    json_t *figure;
+    json_t *open, *best, *pruned; /* The series of each kind of branch. */
+    int rows;                     /* The rows that are taken. Row r lies at y = -r. */
 } diagram;
 
+/* Adds a line that goes down from a node and then across to its child. */
 static void add_branch(json_t *series, double x, double y, double to_x, double to_y) {
     series_add(series, x, y);
     series_add(series, x, to_y);
@@ -17,35 +19,45 @@ static void add_branch(json_t *series, double x, double y, double to_x, double t
     series_add(series, NAN, NAN);
 }
 
-/* Each leaf has a row, and a branch begins on the row of its first leaf. */
+static json_t *series_of(const diagram *tree, const json_t *arm) {
+    if (get_flag(arm, "pruned"))
+        return tree->pruned;
+    return get_flag(arm, "best") ? tree->best : tree->open;
+}
+
+static void label_arm(const diagram *tree, const json_t *arm, double x, double y) {
+    char text[2 * LW_NAME_SIZE];
+    const char *action = get_text(arm, "action");
+    if (get_flag(arm, "pruned"))
+        snprintf(text, sizeof text, "%s: worst case %.4g", action, get_number(arm, "worst_case"));
+    else if (!get_count(arm, "visits"))
+        snprintf(text, sizeof text, "%s: not tried", action);
+    else
+        snprintf(text, sizeof text, "%s: %.4g, %d visits", action, get_number_at(arm, "value", 0),
+                 get_count(arm, "visits"));
+    figure_label(tree->figure, x, y, text);
+}
+
+/* Draws a node's subtree to the right of x. Each leaf has a row, and a branch begins on the row of its first
+ * leaf. A level is 2 wide: 1.2 for the action, and the rest for the observation. */
 static void lay_out(diagram *tree, const json_t *node, double x) {
     const int top = tree->rows;
-    char text[2 * LW_NAME_SIZE];
     for (int i = 0; i < get_size(node, "actions"); i++) {
         const json_t *arm = get_item(node, "actions", i);
         const int row = tree->rows;
-        add_branch(get_flag(arm, "pruned") ? tree->pruned
-                   : get_flag(arm, "best") ? tree->best
-                                           : tree->open,
-                   x, -top, x + 1.2, -row);
-        if (get_flag(arm, "pruned"))
-            snprintf(text, sizeof text, "%s: worst case %.4g", get_text(arm, "action"),
-                     get_number(arm, "worst_case"));
-        else if (!get_count(arm, "visits"))
-            snprintf(text, sizeof text, "%s: not tried", get_text(arm, "action"));
-        else
-            snprintf(text, sizeof text, "%s: %.4g, %d visits", get_text(arm, "action"),
-                     get_number_at(arm, "value", 0), get_count(arm, "visits"));
-        figure_label(tree->figure, x, -row, text);
+        add_branch(series_of(tree, arm), x, -top, x + 1.2, -row);
+        label_arm(tree, arm, x, -row);
         for (int j = 0; j < get_size(arm, "children"); j++) {
             const json_t *child = get_item(arm, "children", j);
             add_branch(tree->open, x + 1.2, -row, x + 2, -tree->rows);
             figure_label(tree->figure, x + 1.2, -tree->rows, get_text(child, "observation"));
             lay_out(tree, child, x + 2);
         }
-        tree->rows += tree->rows == row;
+        if (tree->rows == row) /* The action is a leaf. */
+            tree->rows++;
     }
-    tree->rows += tree->rows == top;
+    if (tree->rows == top) /* The node is a leaf. */
+        tree->rows++;
 }
 
 json_t *plot_tree(session *self, lw_options options) {
