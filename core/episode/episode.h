@@ -1,56 +1,81 @@
-/* The episode that a user steps through. It belongs to no policy: a new one is told the history, and goes on.
- */
+/* The episode that a user steps through: the actions taken, what was observed, and the belief after each step.
+ *
+ * An episode belongs to no policy. When a policy is consulted, its agent is told the history so far and goes on
+ * from there. In an unlisted model the states of every belief in the episode have been expanded, so a function
+ * that adds a step may move the model's arrays and add states and actions. */
 #ifndef LW_EPISODE_H
 #define LW_EPISODE_H
 
 #include "core/model/belief.h"
 #include "core/policy/policy.h"
 
-/* In place of an action or an observation: let the policy, or chance, decide. */
+/* In place of an action or an observation, this lets the policy or chance decide. */
 enum { LW_DRAW = -1 };
 
-/* A step, or with an action of -1 a belief that was set. The first of an episode is its start. */
+/* One step of an episode. An entry whose action is -1 records a belief that was set rather than reached. The
+ * first entry of every episode is of that kind, and holds its start. */
 typedef struct {
-    int action, observation;
-    lw_entries belief; /* afterwards */
+    int action;
+    int observation;   /* In an MDP this is the next state. */
+    lw_entries belief; /* The belief after the step. */
 } lw_step;
 
 typedef struct {
-    lw_pool pool;
-    lw_model *model;
-    lw_random random;
-    LW_LIST(lw_step) steps;
-    lw_agent agent; /* has a policy only while it is up to date */
+    lw_pool pool;           /* Holds the steps and their beliefs. */
+    lw_model *model;        /* The episode only borrows the model. */
+    lw_random random;       /* Draws the start, the outcomes and a stochastic policy's actions. */
+    LW_LIST(lw_step) steps; /* There is at least one once the episode has been reset. */
+    lw_agent agent;         /* The agent has a policy only while it has been told every step. */
 } lw_episode;
 
-/* Starts a zeroed or used episode afresh. It draws what is seen first. */
+/* Starts a zeroed or used episode afresh in the model, and draws what is seen first. Returns false, and leaves
+ * the episode as it was, if memory runs out or the start cannot be expanded. */
 bool lw_episode_reset(lw_episode *episode, lw_model *model, lw_monitor *monitor);
+
+/* Frees the steps and the agent. The random stream stays, so that the next episode continues it. */
 void lw_episode_free(lw_episode *episode);
-/* Must be called before the policy that the episode last used is freed. */
+
+/* Frees the agent. This must be called before the policy that the episode last used is freed. */
 void lw_episode_forget_policy(lw_episode *episode);
 
-/* A copy that shares the steps, for an agent of its own. End it with lw_episode_forget_policy. */
+/* Returns a copy that shares the episode's steps and can have an agent of its own, for looking ahead. The copy
+ * must take no steps. End it with lw_episode_forget_policy. */
 static inline lw_episode lw_episode_borrow(const lw_episode *episode) {
     lw_episode copy = *episode;
     copy.agent = (lw_agent){0};
     return copy;
 }
 
+/* Returns the present belief, which in an MDP has one state. It is valid until that step is undone. */
 static inline lw_distribution lw_episode_belief(const lw_episode *episode) {
     return LW_VIEW(episode->steps.at[episode->steps.count - 1].belief);
 }
 
-/* The policy's agent, as it is after the steps so far. */
+/* Returns the policy's agent as it is after the steps so far. The episode owns the agent. Returns NULL, with
+ * the reason in the monitor, if the policy cannot follow those steps. */
 lw_agent *lw_episode_agent(lw_episode *episode, lw_policy *policy, lw_monitor *monitor);
-/* The policy may be NULL if the action is given. */
+
+/* Takes one step. The action and the observation may each be LW_DRAW, and the policy may be NULL if the action
+ * is given. Returns false, and adds no step, if the episode has reached a goal, the action is not available or
+ * the observation is impossible. */
 bool lw_episode_step(lw_episode *episode, lw_policy *policy, int action, int observation, lw_monitor *monitor);
+
+/* Lets the episode go on from a copy of the belief, which must not be empty. This can be undone like a step.
+ * Returns false if memory runs out or one of its states cannot be expanded. */
 bool lw_episode_set_belief(lw_episode *episode, lw_distribution belief, lw_monitor *monitor);
+
+/* Undoes the last steps. Returns false, and undoes none, if the episode has fewer. */
 bool lw_episode_back(lw_episode *episode, int steps, lw_monitor *monitor);
-/* The expected costs of one step, given what was observed. */
+
+/* Writes the expected costs of one step, given what was observed. The step must have an action. */
 void lw_episode_costs(const lw_episode *episode, int step, double *costs);
-/* What may still be spent under the threshold after a step, if each step has cost the most that it can have. */
+
+/* Returns what may still be spent under the problem's threshold after the step numbered `after`, if each step
+ * has cost the most that it can have cost. */
 double lw_episode_remaining(const lw_episode *episode, const lw_problem *problem, int after);
-/* The discounted sum of those since the belief was last set. Returns the number of steps in it. */
+
+/* Writes the discounted sum of the steps' costs since the belief was last set, and returns the number of steps
+ * in that sum. */
 int lw_episode_total(const lw_episode *episode, double discount, double *costs);
 
 #endif

@@ -1,3 +1,5 @@
+/* Monte Carlo simulation of a policy. Threads share out the episodes and write each payoff to its own place,
+ * and the statistics are then summed in the order of the episodes, so they do not depend on the threads. */
 #include "core/episode/simulate.h"
 #include "core/base/threads.h"
 #include "core/mdp/chain.h"
@@ -7,36 +9,49 @@
 /* An episode ends once all that it could still earn is under this, or this share of costs that are all below 1.
  */
 static const double NEGLIGIBLE = 1e-6;
+
+/* Without a discount, an episode that has not ended is cut off after at least this many steps. */
 enum { LEAST_ENDLESS_STEPS = 100000 };
 
+/* What the threads share. */
 typedef struct {
     lw_policy *policy;
     lw_simulation *simulation;
     lw_monitor *monitor;
-    uint8_t *final;
-    int *lengths; /* of each episode that was played to its end, plus one */
-    int horizon;  /* after which the rest is negligible */
-    int steps;
+    uint8_t *final;   /* For each of the first `known_states` states, whether a run ends there. */
+    int known_states; /* An unlisted model has 0, since playing may still expand and add states. */
+    int *lengths;     /* For each episode, its steps plus one, or 0 if it was not played to its end. */
+    int horizon;      /* After this many steps the rest of an episode is negligible. */
+    int steps;        /* After this many steps an episode is cut off. */
     atomic_int cut, violations;
-    atomic_bool failed;
+    atomic_bool failed; /* One thread has met an error, so all stop. */
 } batch;
 
+/* Returns the number of steps after which the rest of any episode is negligible. If no step costs more than c,
+ * the rest after n steps is at most  discount^n * c / (1 - discount),  which is solved for n. */
 static int horizon_of(const lw_model *model, double discount) {
-    double largest = 0; /* in units of 1, or of an objective's largest cost if that is less */
+    double largest = 0; /* This is c, in units of 1 or of an objective's largest cost if that is less. */
     for (int i = 0; i < model->objectives; i++) {
         double own = lw_objective_scale(model, i).largest;
         for (int at = i; at < model->outcomes.costs.count; at += model->objectives)
             own = fmax(own, fabs(model->outcomes.costs.at[at]));
-        largest = fmax(largest, own > 0 ? fmax(own, 1) : 0);
+        if (own > 0)
+            largest = fmax(largest, fmax(own, 1));
     }
     if (largest == 0)
         return 0;
-    return discount == 1 ? INT32_MAX
-                         : (int)fmin(fmax(ceil(log(NEGLIGIBLE * (1 - discount) / largest) / log(discount)), 1),
-                                     INT32_MAX);
+    if (discount == 1)
+        return INT32_MAX;
+    const double steps = ceil(log(NEGLIGIBLE * (1 - discount) / largest) / log(discount));
+    return (int)fmin(fmax(steps, 1), INT32_MAX);
 }
 
-/* Takes one step of the real world, and tells the agent. Returns the next state, or -1. */
+static bool ends_in(const batch *work, int state) {
+    return state < work->known_states ? work->final[state] : lw_run_ends_in(work->policy, state);
+}
+
+/* Takes one step from the true state, adds its costs times `weight`, and tells the agent what it observes.
+ * Returns the next state, or -1 after an error. */
 static int advance(lw_agent *agent, int state, lw_random *chance, double weight, double *costs,
                    lw_monitor *monitor) {
     const lw_model *model = agent->policy->model;
@@ -54,22 +69,26 @@ static int advance(lw_agent *agent, int state, lw_random *chance, double weight,
     return lw_agent_observe(agent, action, drawn.observation, monitor) ? drawn.next : -1;
 }
 
-/* An episode that is cut off counts the rest that is guaranteed. Without a guarantee its payoff is only known
- * to within what was left out. */
-static void close_accounts(batch *work, const lw_agent *agent, bool ended, double weight, double *costs) {
+/* Completes an episode's costs, and counts it if it broke the threshold. An episode that is cut off counts the
+ * rest that the policy guarantees. Without a guarantee its payoff is only known to within what was left out. */
+static void finish_episode(batch *work, const lw_agent *agent, bool ended, double weight, double *costs) {
     const lw_problem *problem = work->simulation->problem;
-    if (!ended && agent->policy->kind->threshold_status &&
-        isfinite(agent->policy->kind->threshold_status(agent).worst_case)) {
-        const lw_threshold_status threshold_status = agent->policy->kind->threshold_status(agent);
-        costs[threshold_status.objective] += weight * threshold_status.worst_case;
+    const bool has_guarantee = agent->policy->kind->threshold_status != NULL;
+    if (!ended && has_guarantee) {
+        const lw_threshold_status status = agent->policy->kind->threshold_status(agent);
+        if (isfinite(status.worst_case))
+            costs[status.objective] += weight * status.worst_case;
     }
+    if (!problem->has_threshold)
+        return;
     const double unit = fmin(lw_objective_scale(work->policy->model, problem->threshold_objective).largest, 1);
-    const double uncertainty = LW_CLOSE * (unit + fabs(problem->threshold)) +
-                               (ended || agent->policy->kind->threshold_status ? 0 : NEGLIGIBLE * unit);
-    if (problem->has_threshold && costs[problem->threshold_objective] > problem->threshold + uncertainty)
+    const double left_out = ended || has_guarantee ? 0 : NEGLIGIBLE * unit;
+    const double uncertainty = LW_CLOSE * (unit + fabs(problem->threshold)) + left_out;
+    if (costs[problem->threshold_objective] > problem->threshold + uncertainty)
         work->violations++;
 }
 
+/* Plays one episode. An interruption is no error: it leaves the episode without a length. */
 static bool play(batch *work, int run, lw_agent *agent, lw_monitor *monitor) {
     const lw_model *model = work->policy->model;
     const lw_simulation *simulation = work->simulation;
@@ -80,16 +99,18 @@ static bool play(batch *work, int run, lw_agent *agent, lw_monitor *monitor) {
         return false;
     double costs[LW_MAX_OBJECTIVES] = {0}, weight = 1;
     int state = first.index, step = 0;
-    for (; !work->final[state] && step < LW_MIN(work->steps, work->horizon); step++) {
+    for (; !ends_in(work, state) && step < LW_MIN(work->steps, work->horizon); step++) {
         if (lw_cancelled(work->monitor))
             return true;
-        if ((state = advance(agent, state, &chance, weight, costs, monitor)) < 0)
+        state = advance(agent, state, &chance, weight, costs, monitor);
+        if (state < 0)
             return false;
         weight *= simulation->problem->discount;
     }
-    if (!work->final[state] && step < work->horizon)
+    const bool ended = ends_in(work, state);
+    if (!ended && step < work->horizon)
         work->cut++;
-    close_accounts(work, agent, work->final[state], weight, costs);
+    finish_episode(work, agent, ended, weight, costs);
     lw_apply_senses(model, costs, simulation->payoffs + (ptrdiff_t)run * model->objectives);
     work->lengths[run] = step + 1;
     return true;
@@ -106,7 +127,8 @@ static void play_share(batch *work) {
     for (int run = 0; run < runs; run++) {
         if (work->failed || lw_cancelled(work->monitor))
             continue;
-        if (!play(work, run, &agent, &own) && !atomic_exchange(&work->failed, true))
+        const bool played = play(work, run, &agent, &own);
+        if (!played && !atomic_exchange(&work->failed, true)) /* Only the first error is reported. */
             lw_pass_error(work->monitor, &own);
         if (run % chunk == 0 && omp_get_thread_num() == 0)
             lw_progress(work->monitor, "episodes", run, runs);
@@ -114,10 +136,12 @@ static void play_share(batch *work) {
     lw_pool_free(&agent.pool);
 }
 
+/* Finds one objective's statistics. Welford's method sums the squared deviations without cancellation. */
 static void summarise(lw_simulation *simulation, int objectives, int objective) {
     double mean = 0, squares = 0, least = INFINITY, most = -INFINITY;
-    for (int run = 0; run < simulation->runs; run++) { /* Welford's method */
-        const double payoff = simulation->payoffs[(ptrdiff_t)run * objectives + objective], off = payoff - mean;
+    for (int run = 0; run < simulation->runs; run++) {
+        const double payoff = simulation->payoffs[(ptrdiff_t)run * objectives + objective];
+        const double off = payoff - mean;
         mean += off / (run + 1);
         squares += off * (payoff - mean);
         least = fmin(least, payoff);
@@ -130,6 +154,8 @@ static void summarise(lw_simulation *simulation, int objectives, int objective) 
     simulation->most[objective] = most;
 }
 
+/* Moves the payoffs of the episodes that were played to the front, and sums them up. Fails if there are none.
+ */
 static bool gather(const batch *work) {
     lw_simulation *simulation = work->simulation;
     const ptrdiff_t objectives = work->policy->model->objectives;
@@ -157,10 +183,12 @@ bool lw_simulate(lw_pool *pool, lw_policy *policy, lw_simulation *simulation, lw
     LW_SCRATCH(scratch);
     const lw_model *model = policy->model;
     const double discount = simulation->problem->discount;
+    const bool unlisted = model->generator.unlisted;
     batch work = {.policy = policy,
                   .simulation = simulation,
                   .monitor = monitor,
                   .final = LW_NEW(&scratch, uint8_t, model->states),
+                  .known_states = unlisted ? 0 : model->states,
                   .lengths = LW_NEW(&scratch, int, simulation->runs),
                   .horizon = horizon_of(model, discount),
                   .steps = simulation->steps};
@@ -171,10 +199,13 @@ bool lw_simulate(lw_pool *pool, lw_policy *policy, lw_simulation *simulation, lw
         work.steps = discount < 1 ? work.horizon : LW_MAX(LEAST_ENDLESS_STEPS, 4 * model->states);
     if (policy->horizon)
         work.horizon = LW_MIN(work.horizon, policy->horizon);
-    for (int state = 0; state < model->states; state++)
+    for (int state = 0; state < work.known_states; state++)
         work.final[state] = lw_run_ends_in(policy, state);
     monitor->began = lw_now();
-#pragma omp parallel num_threads(lw_startable_threads(simulation->threads))
+    /* A step may expand an unlisted model and extend its policy, so only one thread may play there. */
+#pragma omp parallel num_threads(lw_startable_threads(unlisted ? 1 : simulation->threads))
     play_share(&work);
-    return !work.failed && gather(&work);
+    if (work.failed)
+        return false;
+    return gather(&work);
 }

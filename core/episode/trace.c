@@ -1,4 +1,5 @@
-/* Both runs are longest paths in the chain of situations:
+/* Finds a policy's likeliest run to a condition, or its worst run. Both are longest paths in the Markov chain
+ * of the policy's situations (see unfold.h):
  *
  *     score(s) = max over moves from s to t of  gain(move) + discount * score(t)
  *
@@ -14,51 +15,70 @@
 
 typedef struct {
     lw_unfolding runs;
-    const uint8_t *target; /* for each state; NULL for the worst run */
-    int objective;
-    double discount; /* of the score */
-    double *scores;
-    int *best_move; /* -1 where the run stops */
+    const uint8_t *target; /* For each state, whether the condition holds. It is NULL for the worst run. */
+    int objective;         /* The objective whose cost is summed along the run. */
+    double discount;       /* The discount in the equation of the scores. */
+    double *scores;        /* For each situation, the best score that is known. */
+    int *best_move;        /* For each situation, the move that earns its score, or -1 where the run stops. */
 } tracer;
 
+/* The likeliest run stops at the target, and the worst one where the policy's run ends. */
 static bool stops_at(const tracer *work, int number) {
-    const lw_policy *policy = work->runs.policy;
-    const lw_situation own = lw_situation_at(&work->runs, number);
-    return work->target ? work->target[own.state] : own.action < 0 || lw_run_ends_in(policy, own.state);
+    const lw_situation situation = lw_situation_at(&work->runs, number);
+    if (work->target)
+        return work->target[situation.state];
+    return situation.action < 0 || lw_run_ends_in(work->runs.policy, situation.state);
 }
 
-/* Without a discount a move is kept until another is strictly better, so that no free loop is ever chosen. */
-static bool sweep(const tracer *work, const uint8_t *stops, double least_change) {
+static double gain_of(const tracer *work, int move) {
+    if (work->target)
+        return log(work->runs.moves.entries.at[move].probability);
+    return work->runs.costs.at[move][work->objective];
+}
+
+/* Applies the equation to one situation. Without a discount a move is kept until another is strictly better, so
+ * that no free loop is ever chosen. */
+static void back_up(const tracer *work, int number) {
     const lw_matrix *moves = &work->runs.moves;
-    bool changed = false;
-    for (int number = lw_matrix_rows(moves) - 1; number >= 0; number--) {
-        const double before = work->scores[number];
-        double most = work->discount < 1 || isinf(before) ? -INFINITY : before + LW_EXACT * fabs(before);
-        for (int at = moves->first.at[number]; !stops[number] && at < moves->first.at[number + 1]; at++) {
-            const lw_entry move = moves->entries.at[at];
-            const double score =
-                (work->target ? log(move.probability) : work->runs.costs.at[at][work->objective]) +
-                work->discount * work->scores[move.index];
-            if (score > most) {
-                work->scores[number] = most = score;
-                work->best_move[number] = at;
-            }
+    const double before = work->scores[number];
+    double to_beat = work->discount < 1 || isinf(before) ? -INFINITY : before + LW_EXACT * fabs(before);
+    for (int move = moves->first.at[number]; move < moves->first.at[number + 1]; move++) {
+        const double score = gain_of(work, move) + work->discount * work->scores[moves->entries.at[move].index];
+        if (score > to_beat) {
+            to_beat = score;
+            work->scores[number] = score;
+            work->best_move[number] = move;
         }
-        changed |= fabs(work->scores[number] - before) >
-                   least_change + LW_EXACT * fmin(fabs(before), fabs(work->scores[number]));
+    }
+}
+
+/* Backs up every situation once. Returns whether a score changed by more than `least_change` and rounding. */
+static bool sweep(const tracer *work, const uint8_t *stops, double least_change) {
+    bool changed = false;
+    for (int number = lw_matrix_rows(&work->runs.moves) - 1; number >= 0; number--) {
+        if (stops[number])
+            continue;
+        const double before = work->scores[number];
+        back_up(work, number);
+        const double after = work->scores[number];
+        if (fabs(after - before) > least_change + LW_EXACT * fmin(fabs(before), fabs(after)))
+            changed = true;
     }
     return changed;
 }
 
+/* Returns the start with the best score. For the likeliest run the start's own probability counts too. */
 static const lw_entry *best_start(const tracer *work) {
     const lw_entry *best = work->runs.start.at;
-    LW_FOR_ENTRIES (start, work->runs.start)
-        if (work->scores[start->index] + (work->target ? log(start->probability / best->probability) : 0) >
-            work->scores[best->index])
+    LW_FOR_ENTRIES (start, work->runs.start) {
+        const double head_start = work->target ? log(start->probability / best->probability) : 0;
+        if (work->scores[start->index] + head_start > work->scores[best->index])
             best = start;
+    }
     return best;
 }
 
+/* Tests whether the best moves lead into a loop: a path with more steps than there are situations has one. */
 static bool goes_round(const tracer *work) {
     int steps = 0;
     for (int at = best_start(work)->index; work->best_move[at] >= 0 && steps <= work->runs.situations.count;
@@ -67,6 +87,7 @@ static bool goes_round(const tracer *work) {
     return steps > work->runs.situations.count;
 }
 
+/* Sweeps until the scores settle. Fails if no run stops, or if an undiscounted loop gains without bound. */
 static bool find_scores(lw_pool *pool, tracer *work, lw_monitor *monitor) {
     const lw_model *model = work->runs.policy->model;
     const int count = work->runs.situations.count;
@@ -92,24 +113,28 @@ static bool find_scores(lw_pool *pool, tracer *work, lw_monitor *monitor) {
                               "'simulate tail=0.01' shows the bad ones",
                               LW_NAME(model, LW_OBJECTIVE, work->objective));
     }
-    return isfinite(work->scores[best_start(work)->index]) ||
-           lw_fail_as(LW_NO_SOLUTION, monitor,
-                      work->target ? "the policy never comes to a state where that holds"
-                                   : "no run of the policy ends");
+    if (isfinite(work->scores[best_start(work)->index]))
+        return true;
+    if (work->target)
+        return lw_fail_as(LW_NO_SOLUTION, monitor, "the policy never comes to a state where that holds");
+    return lw_fail_as(LW_NO_SOLUTION, monitor, "no run of the policy ends");
 }
 
+/* Follows the best moves from the best start, and takes each as a step of the episode, which must be empty. */
 static bool walk(const tracer *work, lw_episode *episode, lw_traced_run *found, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const lw_unfolding *runs = &work->runs;
-    const lw_entry *start = best_start(work), known = {lw_situation_at(runs, start->index).state, 1};
+    const lw_entry *start = best_start(work);
+    const lw_entry first_state = {lw_situation_at(runs, start->index).state, 1};
     uint8_t *passed = LW_NEW(&scratch, uint8_t, runs->situations.count);
-    *found = (lw_traced_run){.probability = start->probability};
-    if (!lw_pool_ok(&scratch, monitor) ||
-        !lw_episode_set_belief(episode, lw_first_belief(episode->model, &known), monitor))
+    if (!lw_pool_ok(&scratch, monitor))
         return false;
+    if (!lw_episode_set_belief(episode, lw_first_belief(episode->model, &first_state), monitor))
+        return false;
+    *found = (lw_traced_run){.probability = start->probability};
     double weight = 1;
-    for (int at = start->index; work->best_move[at] >= 0 && !(found->endless = passed[at]);
-         at = runs->moves.entries.at[work->best_move[at]].index) {
+    int at = start->index;
+    while (work->best_move[at] >= 0 && !passed[at]) {
         const int move = work->best_move[at];
         passed[at] = true;
         found->probability *= runs->moves.entries.at[move].probability;
@@ -118,8 +143,11 @@ static bool walk(const tracer *work, lw_episode *episode, lw_traced_run *found, 
         if (!lw_episode_step(episode, NULL, lw_situation_at(runs, at).action, runs->observations.at[move],
                              monitor))
             return false;
+        at = runs->moves.entries.at[move].index;
     }
-    found->cost = found->endless ? work->scores[start->index] : found->cost;
+    found->endless = passed[at];
+    if (found->endless)
+        found->cost = work->scores[start->index];
     return true;
 }
 
@@ -127,13 +155,22 @@ bool lw_trace_run(lw_episode *episode, lw_policy *policy, const char *condition,
                   lw_traced_run *found, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     tracer work = {.objective = objective, .discount = condition ? 1 : policy->problem.discount};
+    if (!lw_unfold(&scratch, policy, &work.runs, monitor))
+        return false;
+    /* The condition is evaluated after the unfolding, which may have added states to an unlisted model. */
+    if (condition) {
+        work.target = lw_condition_states(&scratch, policy->model, condition, monitor);
+        if (!work.target)
+            return false;
+    }
+    if (!find_scores(&scratch, &work, monitor))
+        return false;
     lw_episode fresh = {.model = episode->model, .random = episode->random};
-    const bool traced =
-        lw_unfold(&scratch, policy, &work.runs, monitor) &&
-        (!condition || (work.target = lw_condition_states(&scratch, policy->model, condition, monitor))) &&
-        find_scores(&scratch, &work, monitor) && walk(&work, &fresh, found, monitor);
-    lw_episode_free(traced ? episode : &fresh);
-    if (traced)
-        *episode = fresh;
-    return traced;
+    if (!walk(&work, &fresh, found, monitor)) {
+        lw_episode_free(&fresh);
+        return false;
+    }
+    lw_episode_free(episode);
+    *episode = fresh;
+    return true;
 }

@@ -1,17 +1,19 @@
-/* One telling run of a policy, found in its unfolding and made an episode. */
+/* Finds one telling run of a policy, the likeliest way to a condition or the worst, and makes it an episode. */
 #ifndef LW_TRACE_H
 #define LW_TRACE_H
 
 #include "core/episode/episode.h"
 
 typedef struct {
-    double probability; /* of exactly this run */
-    double cost;        /* of the objective, discounted */
-    bool endless;       /* it goes round the same way for ever, and the episode holds one round */
+    double probability; /* The probability of exactly this run. */
+    double cost;        /* The run's discounted cost in the objective that was asked for. */
+    bool endless;       /* The run goes round the same loop for ever, and the episode holds one round. */
 } lw_traced_run;
 
-/* The likeliest run into a state where the condition holds, or with NULL the run that costs most. The episode
- * is replaced only if there is one. */
+/* Replaces the episode with the policy's likeliest run into a state where the condition holds, or, if the
+ * condition is NULL, with the run that costs most in the objective. The policy must be of the episode's model.
+ * Returns false, and leaves the episode as it was, if there is no such run or the policy's runs cannot be
+ * listed. */
 bool lw_trace_run(lw_episode *episode, lw_policy *policy, const char *condition, int objective,
                   lw_traced_run *found, lw_monitor *monitor);
 

@@ -1,7 +1,9 @@
+/* The two steps of Bayes' rule, and the costs of a step given what was observed. belief.h has the equations. */
 #include "core/model/belief.h"
 
 #include <math.h>
 
+/* A product of probabilities is kept at least this large, so that a possible state stays in the support. */
 static const double LEAST_PROBABILITY = 1e-300;
 
 int lw_barring_state(const lw_model *model, lw_distribution belief, int action) {
@@ -25,6 +27,7 @@ bool lw_expect_unfinished(const lw_model *model, lw_distribution belief, lw_moni
     return lw_fail(monitor, "the episode has reached a goal; 'back' undoes a step and 'reset' starts again");
 }
 
+/* Refuses an action that some state of the belief lacks, and lists those that all of them have. */
 static bool expect_available(const lw_model *model, lw_distribution belief, int action, lw_monitor *monitor) {
     if (action < 0 || action >= model->actions)
         return lw_fail(monitor, "there is no action %d", action);
@@ -46,14 +49,17 @@ static void add(lw_pool *pool, lw_entries *entries, int index, double probabilit
 
 bool lw_belief_predict(lw_pool *pool, const lw_model *model, lw_distribution belief, int action,
                        lw_entries *prediction, lw_monitor *monitor) {
-    if (!lw_expect_unfinished(model, belief, monitor) || !expect_available(model, belief, action, monitor))
+    if (!lw_expect_unfinished(model, belief, monitor))
+        return false;
+    if (!expect_available(model, belief, action, monitor))
         return false;
     prediction->count = 0;
     LW_FOR_ENTRIES (entry, belief) {
         const int row = lw_model_row(model, entry->index, action);
-        if (row >= 0)
-            LW_FOR_EDGES (edge, model, row)
-                add(pool, prediction, edge->index, entry->probability * edge->probability);
+        if (row < 0) /* The state is a goal, which taking a step rules out. */
+            continue;
+        LW_FOR_EDGES (edge, model, row)
+            add(pool, prediction, edge->index, entry->probability * edge->probability);
     }
     prediction->count = lw_entries_merge(prediction->at, prediction->count);
     lw_entries_normalise(prediction->at, prediction->count);
@@ -106,7 +112,8 @@ bool lw_belief_correct(lw_pool *pool, const lw_model *model, lw_distribution pre
     }
     if (!count)
         return refuse_observation(model, prediction, action, observation, monitor);
-    lw_entries_normalise(posterior->at, posterior->count = count);
+    posterior->count = count;
+    lw_entries_normalise(posterior->at, count);
     return true;
 }
 
@@ -125,11 +132,13 @@ void lw_belief_costs(const lw_model *model, lw_distribution belief, int action, 
             const double mass = LW_MAX(entry->probability * edge->probability * likelihood, LEAST_PROBABILITY);
             const int seen =
                 model->observations ? lw_entry_find(lw_sensor_row(model, action, edge->index), observation) : 0;
+            const double *own = lw_outcome_costs(model, row, edge, seen);
             for (int i = 0; worst && i < model->objectives; i++)
-                worst[i] = fmax(total > 0 ? worst[i] : -INFINITY, lw_outcome_costs(model, row, edge, seen)[i]);
+                worst[i] = total > 0 ? fmax(worst[i], own[i]) : own[i];
+            /* A running mean, unlike a sum divided at the end, is exact where all outcomes cost the same. */
             total += mass;
-            for (int i = 0; i < model->objectives; i++) /* a running mean is exact where all outcomes agree */
-                costs[i] += mass / total * (lw_outcome_costs(model, row, edge, seen)[i] - costs[i]);
+            for (int i = 0; i < model->objectives; i++)
+                costs[i] += mass / total * (own[i] - costs[i]);
         }
     }
 }

@@ -1,6 +1,8 @@
+/* Derives an objective's scale from the range of its costs, which the model keeps as its rows are added. */
 #include "core/model/scale.h"
 
-/* A small chain is eliminated, and a large one swept. */
+/* The relative error of a policy's value. A small Markov chain is solved by elimination, which is exact but for
+ * rounding, and a large one by sweeps, which stop at a tolerance. */
 static const double ELIMINATED = 1e-14, SWEPT = 2e-11;
 
 lw_scale lw_weighted_scale(const lw_model *model, const double *weights) {
@@ -12,8 +14,10 @@ lw_scale lw_weighted_scale(const lw_model *model, const double *weights) {
             finest = fmin(finest, weights[i] * model->ranges[i].finest);
     }
     const bool small = model->edges.entries.count <= LW_SMALL_MODEL && !model->observations;
-    return (lw_scale){fmax(losses, gains), isinf(finest) ? 1 : finest, fmin(losses, gains),
-                      small ? ELIMINATED : SWEPT};
+    return (lw_scale){.largest = fmax(losses, gains),
+                      .finest = isinf(finest) ? 1 : finest,
+                      .cancelling = fmin(losses, gains),
+                      .rounding = small ? ELIMINATED : SWEPT};
 }
 
 lw_scale lw_objective_scale(const lw_model *model, int objective) {

@@ -1,30 +1,69 @@
-/* Where things lead: one action from here, or a whole run. */
+/* The commands that show where things lead: `outcomes` for one action from here, and `trace` for a whole run.
+ */
 #include "core/episode/trace.h"
 #include "core/model/belief.h"
 #include "core/question/question.h"
 #include "repl/commands/commands.h"
 
-enum { MOST_VALUED = 40, STEPS_SHOWN = 40 };
+enum {
+    MOST_VALUED = 40, /* Only this many of the likeliest outcomes are given a value. */
+    STEPS_SHOWN = 40  /* A trace shows this many of its last steps. */
+};
 
-/* What the policy earns after an outcome, or NAN where it cannot say. */
-static void find_worth(session *self, lw_advice *advice, int action, int seen, double *costs) {
+/* Writes what the policy expects to pay from where its agent stands: the mean of the values of the actions that
+ * it takes there. Leaves the costs alone if the policy has no advice. */
+static void find_costs_to_go(lw_agent *agent, double *costs, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = agent->policy->model;
+    if (lw_belief_is_final(model, LW_VIEW(agent->belief))) {
+        LW_ZERO(costs, model->objectives);
+        return;
+    }
+    const int actions = model->actions; /* Advising may expand states, and so add actions. */
+    lw_advice *advice = LW_NEW(&scratch, lw_advice, actions);
+    if (!advice || !lw_agent_advise(agent, advice, monitor))
+        return;
+    LW_ZERO(costs, model->objectives);
+    for (int action = 0; action < actions; action++) {
+        if (advice[action].probability == 0)
+            continue;
+        for (int i = 0; i < model->objectives; i++)
+            costs[i] += advice[action].probability * advice[action].values[i];
+    }
+}
+
+/* Writes what the policy expects to pay after an outcome of an action, or NAN where it cannot say. A copy of
+ * the episode looks ahead, so the session's own agent stays where it is. */
+static void find_costs_after(session *self, int action, int seen, double *costs) {
     const lw_model *model = session_model(self);
+    for (int i = 0; i < model->objectives; i++)
+        costs[i] = NAN;
+    if (!self->policy)
+        return;
     lw_monitor quiet = {.parent = &self->monitor};
     lw_episode copy = lw_episode_borrow(&self->episode);
-    lw_agent *agent = self->policy ? lw_episode_agent(&copy, self->policy, &quiet) : NULL;
-    const bool moved = agent && lw_agent_observe(agent, action, seen, &quiet),
-               ended = moved && lw_belief_is_final(model, LW_VIEW(agent->belief));
-    const bool advised = moved && !ended && lw_agent_advise(agent, advice, &quiet);
-    for (int i = 0; i < model->objectives; i++) {
-        costs[i] = ended || advised ? 0 : NAN;
-        for (int next = 0; advised && next < model->actions; next++)
-            costs[i] += advice[next].probability == 0 ? 0 : advice[next].probability * advice[next].values[i];
-    }
-    if (moved)
+    lw_agent *agent = lw_episode_agent(&copy, self->policy, &quiet);
+    if (agent && lw_agent_observe(agent, action, seen, &quiet)) {
+        find_costs_to_go(agent, costs, &quiet);
         lw_add_settled_chances(model, LW_VIEW(agent->belief), costs);
+    }
     lw_episode_forget_policy(&copy);
 }
 
+/* Describes one outcome of an action. Its values count this step and the policy's steps from there on. */
+static json_t *outcome_json(session *self, int action, lw_entry seen) {
+    const lw_model *model = session_model(self);
+    double costs[LW_MAX_OBJECTIVES], after[LW_MAX_OBJECTIVES] = {0};
+    lw_belief_costs(model, lw_episode_belief(&self->episode), action, seen.index, costs, NULL);
+    find_costs_after(self, action, seen.index, after);
+    /* A probability that this step settles is already part of the value after it. */
+    for (int i = 0; i < model->objectives; i++)
+        costs[i] = model->chance[i] ? after[i] : costs[i] + self->planner->problem.discount * after[i];
+    return json_pack("{so sf so}", "outcome", name_json(model, lw_seen_kind(model), seen.index), "probability",
+                     seen.probability, "values", costs_json(model, costs));
+}
+
+/* Takes the action that the user named, or else the policy's likeliest. */
 static bool choose_action(session *self, const call *given, int *action) {
     if (given->count)
         return lw_expect_action(session_model(self), lw_episode_belief(&self->episode),
@@ -45,27 +84,19 @@ static bool run_outcomes(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     const lw_model *model = session_model(self);
     const lw_distribution belief = lw_episode_belief(&self->episode);
-    lw_advice *advice = LW_NEW(&scratch, lw_advice, model->actions);
     lw_entries prediction = {0}, outlook = {0};
     int action = 0;
-    if (!choose_action(self, given, &action) ||
-        !lw_belief_predict(&scratch, model, belief, action, &prediction, &self->monitor))
+    if (!choose_action(self, given, &action))
+        return false;
+    if (!lw_belief_predict(&scratch, model, belief, action, &prediction, &self->monitor))
         return false;
     if (!lw_belief_outlook(&scratch, model, LW_VIEW(prediction), action, &outlook))
         return lw_no_memory(&self->monitor);
     lw_entries_rank(outlook.at, outlook.count);
     put_text(reply, "action", LW_LABEL(model, belief, action));
     put(reply, "outcomes", distribution_json(model, lw_seen_kind(model), LW_VIEW(outlook)));
-    for (const lw_entry *seen = outlook.at; seen < outlook.at + LW_MIN(outlook.count, MOST_VALUED); seen++) {
-        double costs[LW_MAX_OBJECTIVES], after[LW_MAX_OBJECTIVES] = {0};
-        lw_belief_costs(model, belief, action, seen->index, costs, NULL);
-        find_worth(self, advice, action, seen->index, after);
-        for (int i = 0; i < model->objectives; i++)
-            costs[i] = model->chance[i] ? after[i] : costs[i] + self->planner->problem.discount * after[i];
-        append(list_in(reply, "worth"),
-               json_pack("{so sf so}", "outcome", name_json(model, lw_seen_kind(model), seen->index),
-                         "probability", seen->probability, "values", costs_json(model, costs)));
-    }
+    for (int i = 0; i < LW_MIN(outlook.count, MOST_VALUED); i++)
+        append(list_in(reply, "worth"), outcome_json(self, action, outlook.at[i]));
     put_objectives(self, reply);
     return true;
 }
@@ -94,11 +125,12 @@ static bool run_trace(session *self, const call *given, json_t *reply) {
     const lw_problem *problem = &self->planner->problem;
     const bool worst = given->count <= 2 && strcmp(given->words[0], "worst") == 0;
     int objective = problem->has_threshold ? problem->threshold_objective : problem->order[0];
+    if (worst && given->count == 2 &&
+        !lw_expect_name(model, LW_OBJECTIVE, lw_word_of(given->words[1]), &objective, &self->monitor))
+        return false;
+    const char *condition = worst ? NULL : typed_from(&scratch, given, 0);
     lw_traced_run found;
-    if ((worst && given->count == 2 &&
-         !lw_expect_name(model, LW_OBJECTIVE, lw_word_of(given->words[1]), &objective, &self->monitor)) ||
-        !lw_trace_run(&self->episode, self->policy, worst ? NULL : typed_from(&scratch, given, 0), objective,
-                      &found, &self->monitor))
+    if (!lw_trace_run(&self->episode, self->policy, condition, objective, &found, &self->monitor))
         return false;
     put_number(reply, "probability", found.probability);
     put_count(reply, "steps", self->episode.steps.count - 1);
@@ -111,7 +143,6 @@ static bool run_trace(session *self, const call *given, json_t *reply) {
 }
 
 static void show_trace(const printer *out, const json_t *reply) {
-
     print(out, STRONG, "This run has probability %.4g, and %s %s%s.\n", get_number(reply, "probability"),
           get_text(reply, "objective"), NUMBER(get_number(reply, "payoff")),
           get_flag(reply, "endless") ? " if it goes round like this for ever" : "");

@@ -1,10 +1,7 @@
-/* Running to a breakpoint. */
-#include "core/language/expression.h"
+/* The `run` command, which steps by the policy until a breakpoint, and the timeline of steps that it shows. */
 #include "repl/commands/commands.h"
 
 enum { USUAL_STEPS = 1000, MOST_STEPS = 1000000, STEPS_SHOWN = 20 };
-
-static const char *const KINDS[] = {"state", "action", "observation", "belief", "reward", "shrink"};
 
 void put_timeline(session *self, int first, json_t *reply) {
     const lw_model *model = session_model(self);
@@ -35,6 +32,7 @@ static bool run_run(session *self, const call *given, json_t *reply) {
                                          &most, &self->monitor))
         return false;
     if (!lw_episode_run(&self->episode, self->policy, &self->breakpoints, most, &hit, &self->monitor)) {
+        /* A command that fails leaves the session as it was. */
         lw_episode_back(&self->episode, self->episode.steps.count - before, &self->monitor);
         return false;
     }
@@ -62,108 +60,6 @@ static void show_run(const printer *out, const json_t *reply) {
     show_position(out, reply);
 }
 
-/* [OBJECTIVE] [<|>|=] LEVEL */
-static bool read_reward(session *self, const call *given, lw_breakpoint *point) {
-    const char *last = given->words[given->count - 1],
-               *sign = strchr("<=>", *last) ? last : given->words[given->count - 2];
-    const bool has_sign = *sign && strchr("<=>", *sign), apart = has_sign && sign != last;
-    point->subject = self->planner->problem.order[0];
-    point->side = has_sign ? *sign - '=' : 0;
-    if (given->count - apart > 3 || (apart && sign[1]))
-        return lw_fail(&self->monitor, "it reads 'break reward [OBJECTIVE] [<|>|=] LEVEL'");
-    return (given->count - apart < 3 ||
-            lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(given->words[1]), &point->subject,
-                           &self->monitor)) &&
-           lw_expect_number(lw_word_of(last + (has_sign && !apart)), "the reward", &point->level,
-                            &self->monitor);
-}
-
-static bool read_breakpoint(session *self, const call *given, lw_breakpoint *point) {
-    const lw_model *model = session_root(self);
-    while (!lw_word_is(lw_word_of(given->words[0]), KINDS[point->kind]))
-        if (point->kind++ == LW_AT_SHRINKING)
-            return lw_fail(
-                &self->monitor,
-                "break takes when, state, action, observation, belief, reward, shrink or delete, not '%s'",
-                given->words[0]);
-    const int words = point->kind == LW_AT_SHRINKING ? 1 : point->kind == LW_AT_BELIEF ? 3 : 2;
-    if (given->count < words || (given->count > words && point->kind != LW_AT_REWARD))
-        return lw_fail(&self->monitor, "'break %s' takes %d more word%s; see 'help break'", KINDS[point->kind],
-                       words - 1, words == 2 ? "" : "s");
-    if (point->kind >= LW_AT_REWARD)
-        return point->kind == LW_AT_SHRINKING || read_reward(self, given, point);
-    const lw_kind named = point->kind == LW_AT_ACTION        ? LW_ACTION
-                          : point->kind == LW_AT_OBSERVATION ? lw_seen_kind(model)
-                                                             : LW_STATE;
-    return lw_expect_name(model, named, lw_word_of(given->words[1]), &point->subject, &self->monitor) &&
-           (point->kind != LW_AT_BELIEF ||
-            lw_expect_range(lw_word_of(given->words[2]), "the level", 0, 1, &point->level, &self->monitor));
-}
-
-static bool delete_breakpoint(session *self, const call *given) {
-    lw_breakpoints *all = &self->breakpoints;
-    int number = 0;
-    if (given->count == 1 || lw_word_is(lw_word_of(given->words[1]), "all")) {
-        all->count = 0;
-        return true;
-    }
-    if (!all->count)
-        return lw_fail(&self->monitor, "there are no breakpoints");
-    if (!lw_expect_count(lw_word_of(given->words[1]), "the breakpoint's number", 1, all->count, &number,
-                         &self->monitor))
-        return false;
-    LW_COPY(all->at + number - 1, all->at + number, all->count - number);
-    all->count--;
-    return true;
-}
-
-static bool add_condition(session *self, const call *given) {
-    LW_SCRATCH(scratch);
-    lw_breakpoint point = {.kind = LW_AT_CONDITION};
-    const char *condition = typed_from(&scratch, given, 1);
-    if (snprintf(point.text.text, sizeof point.text.text, "when %s", condition) >= LW_NAME_SIZE)
-        return lw_fail(&self->monitor, "a breakpoint has at most %d bytes; name the condition with a label",
-                       LW_NAME_SIZE - 1);
-    if (!lw_condition_holds(session_model(self), condition, 0, &(bool){false}, &self->monitor))
-        return false;
-    self->breakpoints.at[self->breakpoints.count++] = point;
-    return true;
-}
-
-static bool add_breakpoint(session *self, const call *given) {
-    lw_breakpoint point = {0};
-    if (self->breakpoints.count == LW_MOST_BREAKPOINTS)
-        return lw_fail(&self->monitor, "there are %d breakpoints already; 'break delete' removes them",
-                       LW_MOST_BREAKPOINTS);
-    if (lw_word_is(lw_word_of(given->words[0]), "when"))
-        return add_condition(self, given);
-    if (!read_breakpoint(self, given, &point))
-        return false;
-    for (int i = 0; i < given->count; i++)
-        snprintf(point.text.text + strlen(point.text.text), sizeof point.text.text - strlen(point.text.text),
-                 "%s%s", i ? " " : "", given->words[i]);
-    self->breakpoints.at[self->breakpoints.count++] = point;
-    return true;
-}
-
-static bool run_break(session *self, const call *given, json_t *reply) {
-    const bool listing = !given->count || lw_word_is(lw_word_of(given->words[0]), "list");
-    if (!listing && !(lw_word_is(lw_word_of(given->words[0]), "delete") ? delete_breakpoint(self, given)
-                                                                        : add_breakpoint(self, given)))
-        return false;
-    json_t *all = list_in(reply, "breakpoints");
-    for (int i = 0; i < self->breakpoints.count; i++)
-        append(all, text_json(self->breakpoints.at[i].text.text));
-    return true;
-}
-
-static void show_break(const printer *out, const json_t *reply) {
-    for (int i = 0; i < get_size(reply, "breakpoints"); i++)
-        print(out, PLAIN, "  %d  %s\n", i + 1, get_text_at(reply, "breakpoints", i));
-    if (!get_size(reply, "breakpoints"))
-        print(out, PLAIN, "There are no breakpoints.\n");
-}
-
 const command run_command = {.name = "run",
                              .alias = "continue c",
                              .usage = "[N]",
@@ -174,19 +70,3 @@ const command run_command = {.name = "run",
                              .example = "run",
                              .run = run_run,
                              .show = show_run};
-
-const command break_command = {
-    .name = "break",
-    .usage = "[when|state|action|observation|belief|reward|shrink|delete] [STATE|ACTION|OBSERVATION...]",
-    .need = NEEDS_MODEL,
-    .most = ANY_COUNT,
-    .verbatim = true,
-    .summary = "set, list or delete breakpoints",
-    .details =
-        "'run' stops after a step that meets one: 'when CONDITION' or 'state S' (in a POMDP, once it is "
-        "possible), 'action A', "
-        "'observation O', 'belief S P' (over that level), 'reward [OBJECTIVE] [<|>|=] R', or 'shrink' (fewer "
-        "actions are allowed than before). Alone it lists them, and 'break delete [N]' removes one or all.",
-    .example = "break reward unsafe > 1",
-    .run = run_break,
-    .show = show_break};

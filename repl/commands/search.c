@@ -1,10 +1,12 @@
-/* Inside one decision of G-POMCP. */
+/* The commands `search` and `tree`, which look inside one decision of G-POMCP. search_text.c prints them. */
 #include "core/gpo/pomcp.h"
 #include "core/gpo/safe.h"
 #include "repl/commands/commands.h"
 
 enum { MOST_STATES_NAMED = 6, DEEPEST_TREE = 32, MOST_NODES_SHOWN = 2000 };
 
+/* Returns the agent that holds G-POMCP's tree, or NULL, with the reason in the monitor. Its policy is always an
+ * lw_guarantee, and its memory an lw_planning. */
 static lw_agent *searching_agent(session *self) {
     if (!self->policy->kind->searcher) {
         lw_set_error(&self->monitor, "G-POMCP searches beside a guarantee; 'solve gpo' or 'solve safe' first");
@@ -14,6 +16,7 @@ static lw_agent *searching_agent(session *self) {
     return agent ? self->policy->kind->searcher(agent) : NULL;
 }
 
+/* Puts the first few states of a belief's support, and what remains of the threshold there. */
 static void put_support(json_t *object, const lw_guarantee *policy, int support, double remaining) {
     const lw_game *game = &policy->game;
     json_t *names = put(object, "support", json_array());
@@ -23,11 +26,13 @@ static void put_support(json_t *object, const lw_guarantee *policy, int support,
     put(object, "remaining", payoff_json(game->model, game->objective, remaining));
 }
 
+/* Names an action as it is called in the first state of a support. */
 static json_t *label_json(const lw_game *game, int support, int action) {
     const lw_entry first = {*lw_support_states(game, support), 1};
     return text_json(LW_LABEL(game->model, ((lw_distribution){&first, 1}), action));
 }
 
+/* Describes one action of a node: its statistics, its worst case, and what removed it. */
 static json_t *arm_json(const lw_guarantee *policy, int support, const lw_arm_view *arm) {
     const lw_model *model = policy->base.model;
     json_t *row = json_object();
@@ -43,6 +48,7 @@ static json_t *arm_json(const lw_guarantee *policy, int support, const lw_arm_vi
     return row;
 }
 
+/* Describes one step of a simulation, with the node's actions as they stood when it chose. */
 static json_t *step_json(const lw_guarantee *policy, const lw_trace *trace, const lw_trace_step *step) {
     const lw_model *model = policy->base.model;
     json_t *row = json_object(), *arms = put(row, "actions", json_array());
@@ -59,52 +65,70 @@ static json_t *step_json(const lw_guarantee *policy, const lw_trace *trace, cons
     return row;
 }
 
-/* `known` is the node of a safe policy's controller that has the same history, or -1. */
-static json_t *node_json(const lw_guarantee *policy, const lw_tree *tree, int node, int known, int depth,
-                         int *room) {
+/* What stays the same while a tree is described. */
+typedef struct {
+    const lw_guarantee *policy;
+    const lw_tree *tree;
+    int room; /* The nodes that may still be opened. It is negative once one has been left closed. */
+} tree_view;
+
+static json_t *node_json(tree_view *view, int node, int known, int depth);
+
+/* Puts the children of the action at `place` in a node. `known` is as in node_json. */
+static void put_children(tree_view *view, const lw_tree_node *parent, int place, int action, int known,
+                         int depth, json_t *arm) {
+    const lw_policy *base = &view->policy->base;
+    const lw_game *game = &view->policy->game;
+    const lw_span edges = game->rows.at[game->rows_of.at[parent->support].begin + place].edges;
+    for (int edge = edges.begin; edge < edges.end; edge++) {
+        const int child = lw_tree_child(view->tree, parent->first_arm + place, edge);
+        if (child < 0)
+            continue;
+        const int observation = game->edges.at[edge].observation;
+        const int next = known >= 0 ? base->kind->next_node(base, known, action, observation) : -1;
+        json_t *object = append(list_in(arm, "children"), node_json(view, child, next, depth - 1));
+        put(object, "observation", name_json(base->model, lw_seen_kind(base->model), observation));
+    }
+}
+
+/* Describes a node and `depth` levels of actions under it. `known` is the node of a safe policy's controller
+ * that has the same history, or -1. Where there is one, each estimate gets the exact value beside it. */
+static json_t *node_json(tree_view *view, int node, int known, int depth) {
     LW_SCRATCH(scratch);
-    const lw_tree_node *own = &tree->nodes.at[node];
+    const lw_guarantee *policy = view->policy;
+    const lw_tree_node *own = &view->tree->nodes.at[node];
     const int count = lw_arm_count(policy, own);
     json_t *object = json_object();
     put_count(object, "visits", own->visits);
     put_support(object, policy, own->support, own->remaining);
     lw_arm_view *views = LW_NEW(&scratch, lw_arm_view, count);
-    if (!views || !count || depth == 0 || --*room < 0)
+    if (!views || !count || depth == 0)
         return object;
-    const int best = lw_tree_choose(tree, policy, node, false, views);
+    view->room--;
+    if (view->room < 0)
+        return object;
+    const int best = lw_tree_choose(view->tree, policy, node, false, views);
     json_t *arms = put(object, "actions", json_array());
     for (int place = 0; place < count; place++) {
-        json_t *arm = append(arms, arm_json(policy, own->support, &views[place])),
-               *children = put(arm, "children", json_array());
+        json_t *arm = append(arms, arm_json(policy, own->support, &views[place]));
+        put(arm, "children", json_array());
         put_flag(arm, "best", place == best);
         const double *exact = lw_safe_costs(&policy->base, known, views[place].action);
         if (exact && !isnan(*exact))
             put(arm, "exact", costs_json(policy->base.model, exact));
-        const lw_span edges = policy->game.rows.at[policy->game.rows_of.at[own->support].begin + place].edges;
-        for (int edge = edges.begin; edge < edges.end; edge++) {
-            const int child = lw_tree_child(tree, own->first_arm + place, edge);
-            const int next = exact ? policy->base.kind->next_node(&policy->base, known, views[place].action,
-                                                                  policy->game.edges.at[edge].observation)
-                                   : -1;
-            if (child >= 0)
-                put(append(children, node_json(policy, tree, child, next, depth - 1, room)), "observation",
-                    name_json(policy->base.model, lw_seen_kind(policy->base.model),
-                              policy->game.edges.at[edge].observation));
-        }
+        put_children(view, own, place, views[place].action, exact ? known : -1, depth, arm);
     }
     return object;
 }
 
 static void put_tree(session *self, const lw_agent *agent, int depth, json_t *reply) {
     const lw_planning *planning = agent->memory;
-    int room = MOST_NODES_SHOWN;
-    put(reply, "root",
-        node_json((const lw_guarantee *)agent->policy, &planning->tree, planning->root, lw_safe_node(agent),
-                  depth, &room));
+    tree_view view = {(const lw_guarantee *)agent->policy, &planning->tree, MOST_NODES_SHOWN};
+    put(reply, "root", node_json(&view, planning->root, lw_safe_node(agent), depth));
     put_count(reply, "simulations", planning->searched);
     put_objectives(self, reply);
     put_staleness(self, reply);
-    if (room < 0)
+    if (view.room < 0)
         lw_warn(&self->monitor, "only the first %d nodes are shown; ask for less depth", MOST_NODES_SHOWN);
 }
 
@@ -114,9 +138,11 @@ static bool run_search(session *self, const call *given, json_t *reply) {
                                          LW_MAX_SIMULATIONS, &simulations, &self->monitor))
         return false;
     lw_agent *agent = searching_agent(self);
+    if (!agent)
+        return false;
     lw_trace trace = {0};
     const double began = lw_now();
-    const bool searched = agent && lw_pomcp_search(agent, simulations, &trace, &self->monitor);
+    const bool searched = lw_pomcp_search(agent, simulations, &trace, &self->monitor);
     if (searched) {
         put_number(reply, "seconds", lw_now() - began);
         json_t *path = put(reply, "path", json_array());
@@ -136,10 +162,11 @@ static bool run_tree(session *self, const call *given, json_t *reply) {
         !lw_expect_count(lw_word_of(given->words[0]), "the depth", 1, DEEPEST_TREE, &depth, &self->monitor))
         return false;
     const lw_agent *agent = searching_agent(self);
-    if (agent)
-        put_tree(self, agent, depth, reply);
+    if (!agent)
+        return false;
+    put_tree(self, agent, depth, reply);
     put_count(reply, "depth", depth);
-    return agent != NULL;
+    return true;
 }
 
 const command search_command = {.name = "search",

@@ -1,45 +1,77 @@
+/* The `states` command: a table of states, with the policy's action and values in each. Of an unlisted model it
+ * shows the states that have been met so far. */
 #include "core/pomdp/plan.h"
 #include "core/question/question.h"
 #include "core/solve/compare.h"
-#include "repl/commands/commands.h"
+#include "repl/commands/position.h"
 
 enum { MOST_ROWS = 100 };
 
+/* Adds what the policy does in a state and what that earns, if the policy can say. */
 static bool put_decision(session *self, int state, json_t *row) {
+    const lw_model *model = session_model(self);
+    if (!self->policy || !self->policy->kind->decide)
+        return true;
     lw_decision decision = {.costs[0] = NAN};
-    if (self->policy->kind->decide &&
-        !self->policy->kind->decide(self->policy, state, &decision, &self->monitor))
+    if (!self->policy->kind->decide(self->policy, state, &decision, &self->monitor))
         return false;
-    if (self->policy->kind->decide && (*decision.actions.text || !session_model(self)->observations)) {
-        put_text(row, "action", decision.actions.text);
-        lw_add_settled_chances(session_model(self), (lw_distribution){&(lw_entry){state, 1}, 1},
-                               decision.costs);
-        put(row, "values", costs_json(session_model(self), decision.costs));
+    if (model->observations && !*decision.actions.text)
+        return true;
+    const lw_entry certain = {state, 1};
+    lw_add_settled_chances(model, (lw_distribution){&certain, 1}, decision.costs);
+    put_text(row, "action", decision.actions.text);
+    put(row, "values", costs_json(model, decision.costs));
+    return true;
+}
+
+static bool add_row(session *self, int state, json_t *rows) {
+    const lw_model *model = session_model(self);
+    json_t *row = append(rows, json_object());
+    put_text(row, "state", LW_NAME(model, LW_STATE, state));
+    put_number(row, "belief", lw_probability_of(lw_episode_belief(&self->episode), state));
+    const lw_paragraph memory = lw_describe_memory(model, state);
+    if (*memory.text)
+        put_text(row, "memory", memory.text);
+    return put_decision(self, state, row);
+}
+
+/* Lists the first of `states` states. If the present state is not near the top, the list begins with it. */
+static bool list_states(session *self, int states, json_t *rows) {
+    const int now = lw_episode_belief(&self->episode).at->index;
+    const int first = now < MOST_ROWS / 10 ? 0 : now;
+    for (int place = 0; place < LW_MIN(states, MOST_ROWS); place++)
+        if (!add_row(self, (first + place) % states, rows))
+            return false;
+    return true;
+}
+
+/* Lists the first states whose names hold the text, and counts all that do. */
+static bool find_states(session *self, int states, const char *text, json_t *rows, int *matches) {
+    *matches = 0;
+    for (int state = 0; state < states; state++) {
+        if (!strcasestr(LW_NAME(session_model(self), LW_STATE, state), text))
+            continue;
+        if (*matches < MOST_ROWS && !add_row(self, state, rows))
+            return false;
+        ++*matches;
     }
     return true;
 }
 
 static bool run_states(session *self, const call *given, json_t *reply) {
-    const lw_model *model = session_model(self);
-    const lw_distribution belief = lw_episode_belief(&self->episode);
+    if (!list_if_loaded_listed(self))
+        return false;
+    /* The count is taken once, since asking the policy may add states to an unlisted model without end. */
+    const int states = session_model(self)->states;
+    const char *text = given->count ? given->words[0] : NULL;
     json_t *rows = list_in(reply, "states");
-    int matches = 0;
-    const int now = belief.at->index,
-              first = given->count || now < MOST_ROWS / 10 ? 0 : now; /* so that the present state shows */
-    for (int place = 0; place < (given->count ? model->states : LW_MIN(model->states, MOST_ROWS)); place++) {
-        const int state = (first + place) % model->states;
-        const lw_name name = lw_name_of(model, LW_STATE, state);
-        if ((given->count && !strcasestr(name.text, given->words[0])) || matches++ >= MOST_ROWS)
-            continue;
-        json_t *row = append(rows, json_pack("{so sf}", "state", text_json(name.text), "belief",
-                                             lw_probability_of(belief, state)));
-        if (*lw_describe_memory(model, state).text)
-            put_text(row, "memory", lw_describe_memory(model, state).text);
-        if (self->policy && !put_decision(self, state, row))
-            return false;
-    }
-    put_text(reply, "find", given->count ? given->words[0] : NULL);
-    put_count(reply, "matches", given->count ? matches : model->states);
+    int matches = states;
+    const bool listed =
+        text ? find_states(self, states, text, rows, &matches) : list_states(self, states, rows);
+    if (!listed)
+        return false;
+    put_text(reply, "find", text);
+    put_count(reply, "matches", matches);
     put_objectives(self, reply);
     return true;
 }
