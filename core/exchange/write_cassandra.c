@@ -1,25 +1,27 @@
-/* Cassandra's format. Leeway's own lines appear only where the model needs them, so other tools read the rest.
- */
+/* Writes a model in Cassandra's format, as .mdp or .pomdp. Leeway's own lines appear only where the model needs
+ * them, so that other tools can read every model that the plain format can hold. */
 #include "core/exchange/exchange.h"
 
 typedef struct {
     FILE *file;
     const lw_model *model;
     const lw_problem *problem;
-    lw_index names[LW_OBJECTIVE + 1];
-    lw_listing extensions;
+    lw_index names[LW_OBJECTIVE + 1]; /* For each lw_kind, names that the format can hold. */
+    lw_listing extensions;            /* The keywords of Leeway's own that have been written. */
 } writer;
 
 static const char *name(const writer *out, lw_kind kind, int number) {
     return lw_index_key(&out->names[kind], number);
 }
 
+/* Begins one of Leeway's own lines, and notes its keyword for the warning. */
 static void extend(writer *out, const char *keyword) {
     if (!strstr(out->extensions.text, keyword))
         lw_listing_add(&out->extensions, keyword);
     fputs(keyword, out->file);
 }
 
+/* Writes the names of one kind of thing, or just their count if they are only numbers. */
 static void declare(const writer *out, lw_kind kind) {
     const int count = out->names[kind].count;
     bool numbered = true;
@@ -65,7 +67,8 @@ static void write_header(writer *out) {
     fputc('\n', out->file);
 }
 
-/* `where` names the action and the state, and the next two may be -1 for any. */
+/* Writes a line for each objective whose cost is not 0. `where` names the action and the state. The next state
+ * and the observation may each be -1 for any. */
 static void write_costs(const writer *out, const char *where, int next, int observation, const double *costs) {
     const lw_model *model = out->model;
     for (int i = 0; i < model->objectives; i++) {
@@ -95,6 +98,26 @@ static void write_row(const writer *out, const char *where, int row) {
         write_costs(out, where, -1, -1, lw_row_costs(model, row));
 }
 
+/* The format needs an action in every state, so a state without one gets a loop that costs 1 in each objective.
+ */
+static void write_dead_end(const writer *out, const char *where, int state) {
+    double costs[LW_MAX_OBJECTIVES] = {0};
+    for (int i = 0; i < out->model->objectives; i++)
+        costs[i] = 1;
+    fprintf(out->file, "T: %s : %s 1\n", where, name(out, LW_STATE, state));
+    write_costs(out, where, -1, -1, costs);
+}
+
+/* Writes what may be observed when the action leads into the state. */
+static void write_sensor_row(const writer *out, const char *where, int action, int state) {
+    const lw_distribution sensed = lw_sensor_row(out->model, action, state);
+    LW_FOR_ENTRIES (seen, sensed)
+        fprintf(out->file, "O: %s : %s %s\n", where, name(out, LW_OBSERVATION, seen->index),
+                LW_DIGITS(seen->probability));
+    if (!sensed.count) /* The action never leads there, but other tools want every row. */
+        fprintf(out->file, "O: %s : %s 1\n", where, name(out, LW_OBSERVATION, 0));
+}
+
 static void write_state(writer *out, int state) {
     const lw_model *model = out->model;
     const char *own = name(out, LW_STATE, state);
@@ -113,23 +136,13 @@ static void write_state(writer *out, int state) {
         if (row >= 0) {
             write_row(out, where, row);
         } else if (action == 0 && !model->goal.at[state] && !lw_row_count(model, state)) {
-            double costs[LW_MAX_OBJECTIVES] = {0};
-            for (int i = 0; i < model->objectives; i++)
-                costs[i] = 1;
-            fprintf(out->file, "T: %s : %s 1\n", where, own);
-            write_costs(out, where, -1, -1, costs);
+            write_dead_end(out, where, state);
         } else if (!model->goal.at[state]) {
             extend(out, "unavailable:");
             fprintf(out->file, " %s\n", where);
         }
-        if (!model->observations)
-            continue;
-        const lw_distribution sensed = lw_sensor_row(model, action, state);
-        LW_FOR_ENTRIES (seen, sensed)
-            fprintf(out->file, "O: %s : %s %s\n", where, name(out, LW_OBSERVATION, seen->index),
-                    LW_DIGITS(seen->probability));
-        if (!sensed.count) /* it cannot come up, but other tools want every row */
-            fprintf(out->file, "O: %s : %s 1\n", where, name(out, LW_OBSERVATION, 0));
+        if (model->observations)
+            write_sensor_row(out, where, action, state);
     }
 }
 
@@ -141,7 +154,9 @@ bool lw_write_cassandra(const lw_export *out) {
         return lw_fail(out->monitor, "the model is %s",
                        model->observations ? "a POMDP, and .mdp cannot hold its observations; write .pomdp"
                                            : "an MDP; write .mdp");
-    if (!lw_model_list(model, out->monitor) || !lw_check_dead_stops(out))
+    if (!lw_model_list(model, out->monitor))
+        return false;
+    if (!lw_check_dead_stops(out))
         return false;
     for (lw_kind kind = LW_STATE; kind <= LW_OBJECTIVE; kind++)
         if (!lw_portable_names(&scratch, out, kind, ":#[]", &work.names[kind]))

@@ -1,23 +1,30 @@
-/* Storm's DRN. There a state fixes its observation, so a POMDP's states are written once for each thing that
- * can be seen in them. */
+/* Writes a model in Storm's explicit format, DRN.
+ *
+ * In DRN a state fixes its observation, so a POMDP's state is written once for each thing that can be seen in
+ * it. The file's header counts its states and choices, so the model is walked twice: once without a file, to
+ * number and count them, and once to write. */
 #include "core/exchange/exchange.h"
 
+/* One of the file's states. A start has an observation past the model's own, since nothing has been observed.
+ */
 typedef struct {
     int state, observation;
 } pair;
 
 typedef struct {
     lw_pool *pool;
-    FILE *file; /* NULL in the first pass, which only counts */
+    FILE *file; /* It is NULL in the first pass, which only counts. */
     const lw_model *model;
-    lw_index pairs, actions, objectives;
-    int64_t choices;
+    lw_index pairs;               /* The file's states, if the model is a POMDP. */
+    lw_index actions, objectives; /* Names that the format can hold. */
+    int64_t choices;              /* The actions so far, summed over the file's states. */
 } writer;
 
+/* Returns the file's number for a state with an observation, which is added if it is new. */
 static int number_of(writer *out, int state, int observation) {
-    return out->model->observations
-               ? lw_index_add(out->pool, &out->pairs, &(pair){state, observation}, sizeof(pair))
-               : state;
+    if (!out->model->observations)
+        return state;
+    return lw_index_add(out->pool, &out->pairs, &(pair){state, observation}, sizeof(pair));
 }
 
 static void write_action(writer *out, int action, const double *costs) {
@@ -35,42 +42,55 @@ static void write_edge(const writer *out, int next, double probability) {
         fprintf(out->file, "\t\t%d : %s\n", next, LW_DIGITS(probability));
 }
 
+/* Writes a state's first line: its number, its observation, its state rewards, which are 0, and its labels. */
 static void write_head(const writer *out, int number, pair own) {
     const lw_model *model = out->model;
     const bool initial = model->observations ? own.observation >= model->observations
                                              : lw_entry_find(LW_VIEW(model->start), own.state) >= 0;
-    fprintf(out->file, model->observations ? "state %d {%d} [0" : "state %d [%d", number, own.observation);
+    fprintf(out->file, "state %d", number);
+    if (model->observations)
+        fprintf(out->file, " {%d}", own.observation);
+    fputs(" [0", out->file);
     for (int i = 1; i < model->objectives; i++)
         fputs(", 0", out->file);
     fprintf(out->file, "]%s%s\n", initial ? " init" : "", model->goal.at[own.state] ? " goal" : "");
 }
 
+static void write_row(writer *out, int row) {
+    const lw_model *model = out->model;
+    const int action = model->row_action.at[row];
+    write_action(out, action, lw_row_costs(model, row));
+    LW_FOR_EDGES (edge, model, row) {
+        lw_entry single;
+        const lw_distribution sensed = lw_seen_after(model, action, edge->index, &single);
+        LW_FOR_ENTRIES (seen, sensed)
+            write_edge(out, number_of(out, edge->index, seen->index), edge->probability * seen->probability);
+    }
+}
+
+/* Storm wants an action in every state, and the same ones wherever the observation is the same. A state that
+ * has none gets loops, which are free at a goal and otherwise cost 1. */
+static void write_loops(writer *out, int number, bool goal) {
+    const lw_model *model = out->model;
+    double costs[LW_MAX_OBJECTIVES];
+    for (int i = 0; i < model->objectives; i++)
+        costs[i] = goal ? 0 : 1;
+    const int actions = model->observations ? model->actions : 1;
+    for (int action = 0; action < actions; action++) {
+        write_action(out, action, costs);
+        write_edge(out, number, 1);
+    }
+}
+
 static void write_state(writer *out, int number) {
     const lw_model *model = out->model;
     const pair own = model->observations ? *(const pair *)lw_index_key(&out->pairs, number) : (pair){number, 0};
-    double idle[LW_MAX_OBJECTIVES];
     if (out->file)
         write_head(out, number, own);
-    LW_FOR_ROWS (row, model, own.state) {
-        write_action(out, model->row_action.at[row], lw_row_costs(model, row));
-        LW_FOR_EDGES (edge, model, row) {
-            const lw_entry only = {0, 1};
-            const lw_distribution sensed = model->observations
-                                               ? lw_sensor_row(model, model->row_action.at[row], edge->index)
-                                               : (lw_distribution){&only, 1};
-            LW_FOR_ENTRIES (seen, sensed)
-                write_edge(out, number_of(out, edge->index, seen->index),
-                           edge->probability * seen->probability);
-        }
-    }
-    /* Storm wants an action in every state, and the same ones wherever the observation is the same. */
-    for (int action = 0; !lw_row_count(model, own.state) && action < (model->observations ? model->actions : 1);
-         action++) {
-        for (int i = 0; i < model->objectives; i++)
-            idle[i] = !model->goal.at[own.state];
-        write_action(out, action, idle);
-        write_edge(out, number, 1);
-    }
+    LW_FOR_ROWS (row, model, own.state)
+        write_row(out, row);
+    if (!lw_row_count(model, own.state))
+        write_loops(out, number, model->goal.at[own.state]);
 }
 
 static int state_count(const writer *out) {
@@ -99,31 +119,47 @@ static void say_what_is_lost(const lw_export *out) {
     lw_warn_of_settings(out);
 }
 
+/* Numbers the starts. DRN only marks them, so they must be equally likely. */
+static bool number_starts(writer *out, lw_monitor *monitor) {
+    const lw_model *model = out->model;
+    for (int place = 0; place < model->start.count; place++) {
+        const lw_entry start = model->start.at[place];
+        if (fabs(start.probability * model->start.count - 1) > 1e-9)
+            return lw_fail(monitor, "DRN cannot hold a start whose states are not equally likely; write .%s",
+                           model->observations ? "pomdp" : "mdp");
+        const int seen_first = model->initial.seen.count ? model->initial.seen.at[place] : 0;
+        number_of(out, start.index, model->observations + seen_first);
+    }
+    return true;
+}
+
+static void write_header(const writer *out) {
+    fprintf(out->file, "// Exported by Leeway\n@type: %s\n@parameters\n\n@reward_models\n",
+            out->model->observations ? "POMDP" : "MDP");
+    for (int i = 0; i < out->model->objectives; i++)
+        fprintf(out->file, "%s%s", i ? " " : "", (const char *)lw_index_key(&out->objectives, i));
+    fprintf(out->file, "\n@nr_states\n%d\n@nr_choices\n%lld\n@model\n", state_count(out),
+            (long long)out->choices);
+}
+
 bool lw_write_drn(const lw_export *out) {
     LW_SCRATCH(scratch);
     lw_model *model = out->planner->model;
     writer work = {.pool = &scratch, .model = model};
-    if (!lw_model_list(model, out->monitor) || !lw_check_dead_stops(out) ||
-        !lw_portable_names(&scratch, out, LW_ACTION, "[]", &work.actions) ||
-        !lw_portable_names(&scratch, out, LW_OBJECTIVE, ":,[]{}\"@/", &work.objectives))
+    if (!lw_model_list(model, out->monitor))
         return false;
-    LW_FOR_ENTRIES (entry, model->start) {
-        if (fabs(entry->probability * model->start.count - 1) > 1e-9)
-            return lw_fail(out->monitor,
-                           "DRN cannot hold a start whose states are not equally likely; write .%s",
-                           model->observations ? "pomdp" : "mdp");
-        number_of(&work, entry->index,
-                  model->observations +
-                      (model->initial.seen.count ? model->initial.seen.at[entry - model->start.at] : 0));
-    }
+    if (!lw_check_dead_stops(out))
+        return false;
+    if (!lw_portable_names(&scratch, out, LW_ACTION, "[]", &work.actions))
+        return false;
+    if (!lw_portable_names(&scratch, out, LW_OBJECTIVE, ":,[]{}\"@/", &work.objectives))
+        return false;
+    if (!number_starts(&work, out->monitor))
+        return false;
     for (int number = 0; number < state_count(&work) && !scratch.failed; number++)
         write_state(&work, number);
-    fprintf(work.file = out->file, "// Exported by Leeway\n@type: %s\n@parameters\n\n@reward_models\n",
-            model->observations ? "POMDP" : "MDP");
-    for (int i = 0; i < model->objectives; i++)
-        fprintf(out->file, "%s%s", i ? " " : "", (const char *)lw_index_key(&work.objectives, i));
-    fprintf(out->file, "\n@nr_states\n%d\n@nr_choices\n%lld\n@model\n", state_count(&work),
-            (long long)work.choices);
+    work.file = out->file;
+    write_header(&work);
     for (int number = 0; number < state_count(&work) && !scratch.failed && !lw_cancelled(out->monitor);
          number++)
         write_state(&work, number);

@@ -1,6 +1,9 @@
-/* Parsing, by precedence climbing. The precedences are the PRISM manual's. */
+/* Parses expressions by precedence climbing. parse_from(p) reads one operand, and then takes each infix
+ * operator whose precedence is at least p, with a right operand that binds more tightly than that operator
+ * does. */
 #include "core/language/expression.h"
 
+/* The precedences of the PRISM manual, from the loosest. CHOICE is that of `c ? a : b`. */
 enum {
     CHOICE,
     IMPLICATION,
@@ -39,10 +42,11 @@ static const struct {
 static const struct {
     const char *name;
     lw_operator op;
-    int arguments; /* 0 for two or more */
+    int arguments; /* It is 0 if the function takes any number. */
 } FUNCTIONS[] = {{"min", LW_LEAST, 0},   {"max", LW_MOST, 0},  {"floor", LW_FLOOR, 1}, {"ceil", LW_CEIL, 1},
                  {"round", LW_ROUND, 1}, {"pow", LW_POWER, 2}, {"mod", LW_MOD, 2},     {"log", LW_LOG, 2}};
 
+/* NOTHING stands for any expression after a failure, so that no caller meets NULL. */
 static const lw_text NO_TEXT = {NULL, "", 0};
 static const lw_expression NOTHING = {.op = LW_LITERAL, .type = LW_BOOL, .token = {LW_END, {"", 0}, &NO_TEXT}};
 
@@ -56,12 +60,17 @@ const lw_expression *lw_expression_new(lw_lexer *lexer, lw_expression model) {
         lw_refuse(lexer, model.token,
                   "this expression is past the limit of %d operators, or of %d in one another",
                   LW_LARGEST_EXPRESSION, LW_DEEPEST_EXPRESSION);
-    const lw_expression *made = lexer->failed ? NULL : LW_CLONE(lexer->pool, lw_expression, &model, 1);
-    if (!made)
+    if (lexer->failed)
+        return &NOTHING;
+    const lw_expression *made = LW_CLONE(lexer->pool, lw_expression, &model, 1);
+    if (!made) {
         lw_refuse(lexer, model.token, "out of memory");
-    return made ? made : &NOTHING;
+        return &NOTHING;
+    }
+    return made;
 }
 
+/* Applies an operator to one or two operands, whose text runs from `first` to the last token that was taken. */
 static const lw_expression *combine(lw_lexer *lexer, lw_token first, lw_operator op, const lw_expression *a,
                                     const lw_expression *b) {
     return lw_expression_new(
@@ -70,14 +79,16 @@ static const lw_expression *combine(lw_lexer *lexer, lw_token first, lw_operator
 
 static const lw_expression *parse_from(lw_lexer *lexer, int precedence);
 
+/* Returns the function's place in FUNCTIONS, or -1. */
 static int function_named(lw_token name) {
-    int function = LW_COUNT(FUNCTIONS) - 1;
-    while (function >= 0 && !lw_token_is(name, FUNCTIONS[function].name))
-        function--;
-    return function;
+    for (int function = 0; function < LW_COUNT(FUNCTIONS); function++)
+        if (lw_token_is(name, FUNCTIONS[function].name))
+            return function;
+    return -1;
 }
 
-/* After the name, which is `func` in the older form func(min, a, b). */
+/* Parses a call whose first token has been taken. That is the function's name, or `func` in the older form
+ * func(min, a, b). A call of min or max with many arguments becomes a chain of calls with two. */
 static const lw_expression *parse_call(lw_lexer *lexer, lw_token first) {
     lw_expect(lexer, "(");
     const lw_token name = lw_token_is(first, "func") ? lw_take(lexer) : first;
@@ -111,7 +122,8 @@ static const lw_expression *parse_number(lw_lexer *lexer) {
     return lw_expression_new(lexer, literal);
 }
 
-/* `P>=1 [...]`, `R{"r"}...` or `Pmax=?` where a condition should be. A name alone may be a variable's. */
+/* Tests for `P>=1 [...]`, `R{"r"}...` or `Pmax=? [...]` where a condition should be. The brackets tell them
+ * from a variable that has such a name. */
 static bool at_nested_operator(const lw_lexer *lexer) {
     static const char *const OPERATORS[] = {"P", "R", "S", "E", "A", "Pmin", "Pmax", "Rmin", "Rmax"};
     bool named = false;
@@ -121,7 +133,7 @@ static bool at_nested_operator(const lw_lexer *lexer) {
                      lw_token_is(lw_look_ahead(lexer, 3), "["));
 }
 
-/* In a bound, `k (x=1)` is no call. */
+/* Parses a literal, a name, a call, an expression in brackets, or a prefix operator with its operand. */
 static const lw_expression *parse_operand(lw_lexer *lexer) {
     const lw_token first = lexer->next;
     if (first.kind == LW_WHOLE || first.kind == LW_REAL)
@@ -143,12 +155,14 @@ static const lw_expression *parse_operand(lw_lexer *lexer) {
     else if (first.kind != LW_NAME_TOKEN && first.kind != LW_QUOTED)
         lw_refuse_next(lexer, "an expression");
     lw_take(lexer);
-    if (first.kind == LW_NAME_TOKEN && lw_token_is(lexer->next, "(") &&
-        (function_named(first) >= 0 || lw_token_is(first, "func") || !lexer->in_bound))
+    /* In the bound of `F<=k (x=1)`, the brackets hold the condition, and k is no function. */
+    const bool may_be_called = !lexer->in_bound || function_named(first) >= 0 || lw_token_is(first, "func");
+    if (first.kind == LW_NAME_TOKEN && lw_token_is(lexer->next, "(") && may_be_called)
         return parse_call(lexer, first);
     return lw_expression_new(lexer, (lw_expression){.op = LW_NAMED, .token = first});
 }
 
+/* Returns the place in INFIXES of the next token, if it has at least that precedence, or else -1. */
 static int infix_at(const lw_lexer *lexer, int precedence) {
     for (int i = 0; i < LW_COUNT(INFIXES) && lexer->next.kind == LW_SYMBOL; i++)
         if (INFIXES[i].precedence >= precedence && lw_token_is(lexer->next, INFIXES[i].symbol))
@@ -156,16 +170,18 @@ static int infix_at(const lw_lexer *lexer, int precedence) {
     return -1;
 }
 
-/* `?` and `=>` group to the right, and all others to the left. */
+/* Parses an expression whose operators have at least that precedence. `?` and `=>` group to the right, and all
+ * others to the left. */
 static const lw_expression *parse_from(lw_lexer *lexer, int precedence) {
     const lw_token first = lexer->next;
-    if (++lexer->nesting > LW_DEEPEST_NESTING)
+    lexer->nesting++;
+    if (lexer->nesting > LW_DEEPEST_NESTING)
         lw_refuse(lexer, first, "the nesting here is deeper than the limit of %d", LW_DEEPEST_NESTING);
     const lw_expression *left = lexer->failed ? &NOTHING : parse_operand(lexer);
-    for (int infix; (infix = infix_at(lexer, precedence)) >= 0;) {
+    for (int infix = infix_at(lexer, precedence); infix >= 0; infix = infix_at(lexer, precedence)) {
         lw_take(lexer);
-        const lw_expression *right =
-            parse_from(lexer, INFIXES[infix].precedence + (INFIXES[infix].op != LW_IMPLIES));
+        const bool groups_right = INFIXES[infix].op == LW_IMPLIES;
+        const lw_expression *right = parse_from(lexer, INFIXES[infix].precedence + (groups_right ? 0 : 1));
         left = combine(lexer, first, INFIXES[infix].op, left, right);
     }
     if (precedence == CHOICE && lw_accept(lexer, "?")) {

@@ -1,3 +1,4 @@
+/* Cuts a text in the PRISM language into tokens, and words errors that point at one of them. */
 #include "core/language/lexer.h"
 
 #include <stdarg.h>
@@ -13,17 +14,24 @@ static bool is_digit(char letter) {
     return letter >= '0' && letter <= '9';
 }
 
+/* Tests for a byte that continues a character of UTF-8. */
 static bool is_inside_a_character(char byte) {
     return ((unsigned char)byte & 0xc0) == 0x80;
 }
 
 int lw_token_line(lw_token token) {
     int line = 1;
-    for (const char *at = token.text->bytes; (at = memchr(at, '\n', (size_t)(token.word.at - at))); at++)
+    const char *at = token.text->bytes;
+    for (;;) {
+        const char *line_end = memchr(at, '\n', (size_t)(token.word.at - at));
+        if (!line_end)
+            return line;
         line++;
-    return line;
+        at = line_end + 1;
+    }
 }
 
+/* Sets an error of three lines: the cause, the text around the token, and a row of carets under the token. */
 static void mark_error(lw_monitor *monitor, lw_token token, const char *format, va_list arguments) {
     char cause[LW_MESSAGE_SIZE / 2], shown[4 * CONTEXT], marks[4 * CONTEXT];
     vsnprintf(cause, sizeof cause, format, arguments);
@@ -74,58 +82,89 @@ void lw_refuse_next(lw_lexer *lexer, const char *what) {
                   LW_SHOW(lexer->next.word));
 }
 
+/* Skips spaces and comments. A block comment that is never closed is left for the parser to refuse. */
 static const char *skip_comments(const char *at) {
     for (;;) {
         at += strspn(at, " \t\n\v\f\r");
-        const char *end = at[0] != '/'   ? NULL
-                          : at[1] == '/' ? strchrnul(at, '\n')
-                          : at[1] == '*' ? strstr(at + 2, "*/")
-                                         : NULL;
+        if (at[0] == '/' && at[1] == '/') {
+            at = strchrnul(at, '\n');
+            continue;
+        }
+        const char *end = at[0] == '/' && at[1] == '*' ? strstr(at + 2, "*/") : NULL;
         if (!end)
             return at;
-        at = at[1] == '*' ? end + 2 : end;
+        at = end + 2;
     }
 }
 
-/* The point of "0..5" is no decimal one. */
+/* Returns the end of the number that begins here, and says whether it is whole or real. The first point of the
+ * range "0..5" is no decimal point. */
 static const char *end_of_number(const char *at, lw_token_kind *kind) {
-    const char *whole = at += strspn(at, DIGITS);
+    at += strspn(at, DIGITS);
+    const char *end_of_digits = at;
     if (at[0] == '.' && at[1] != '.')
         at += 1 + strspn(at + 1, DIGITS);
-    if ((*at == 'e' || *at == 'E') && is_digit(at[1 + (at[1] == '-' || at[1] == '+')]))
-        at += 2 + strspn(at + 2, DIGITS);
-    *kind = at == whole ? LW_WHOLE : LW_REAL;
+    if (*at == 'e' || *at == 'E') {
+        const char *exponent = at[1] == '-' || at[1] == '+' ? at + 2 : at + 1;
+        if (is_digit(*exponent))
+            at = exponent + strspn(exponent, DIGITS);
+    }
+    *kind = at == end_of_digits ? LW_WHOLE : LW_REAL;
     return at;
 }
 
-/* A word processor's curly quotes count too. */
+/* Returns the length in bytes of the double quote that begins here, or 0. A word processor's curly quotes count
+ * too. */
 static int quote_at(const char *at) {
-    return *at == '"' ? 1 : strncmp(at, "\u201c", 3) == 0 || strncmp(at, "\u201d", 3) == 0 ? 3 : 0;
+    if (*at == '"')
+        return 1;
+    return strncmp(at, "\u201c", 3) == 0 || strncmp(at, "\u201d", 3) == 0 ? 3 : 0;
 }
 
+/* Returns the closing quote of a quoted text, or the end of its line if it has none. */
+static const char *end_of_quoted(const char *at) {
+    while (*at && *at != '\n' && !quote_at(at))
+        at++;
+    return at;
+}
+
+/* Returns the end of the longest symbol that begins here. Any single byte is a symbol. */
+static const char *end_of_symbol(const char *at) {
+    static const char *const LONGEST_FIRST[] = {"<=>", "=>", "->", "<=", ">=", "!=", ".."};
+    for (int i = 0; i < LW_COUNT(LONGEST_FIRST); i++)
+        if (strncmp(at, LONGEST_FIRST[i], strlen(LONGEST_FIRST[i])) == 0)
+            return at + strlen(LONGEST_FIRST[i]);
+    return at + 1;
+}
+
+/* Reads the token that follows `rest` into `next`. */
 static void scan(lw_lexer *lexer) {
-    static const char *const LONG_SYMBOLS[] = {"<=>", "=>", "->", "<=", ">=", "!=", ".."};
-    const char *at = skip_comments(lexer->rest), *end = at + (*at != 0);
     lw_token *token = &lexer->next;
-    token->kind = *at ? LW_SYMBOL : LW_END;
-    if (is_digit(*at) || (*at == '.' && is_digit(at[1]))) {
+    const char *at = skip_comments(lexer->rest);
+    const char *end = at;
+    if (!*at) {
+        token->kind = LW_END;
+    } else if (is_digit(*at) || (*at == '.' && is_digit(at[1]))) {
         end = end_of_number(at, &token->kind);
-    } else if (strspn(at, LETTERS)) {
+    } else if (strchr(LETTERS, *at)) {
         token->kind = LW_NAME_TOKEN;
         end = at + strspn(at, LETTERS);
     } else if (quote_at(at)) {
         token->kind = LW_QUOTED;
-        for (end = at += quote_at(at); *end && *end != '\n' && !quote_at(end);)
-            end++;
+        at += quote_at(at);
+        end = end_of_quoted(at);
+    } else {
+        token->kind = LW_SYMBOL;
+        end = end_of_symbol(at);
     }
-    for (int i = LW_COUNT(LONG_SYMBOLS) - 1; token->kind == LW_SYMBOL && i >= 0; i--)
-        if (strncmp(at, LONG_SYMBOLS[i], strlen(LONG_SYMBOLS[i])) == 0)
-            end = at + strlen(LONG_SYMBOLS[i]);
     while (is_inside_a_character(*end))
         end++;
     token->word = (lw_word){at, (int)(end - at)};
-    lexer->rest = end + (token->kind == LW_QUOTED ? quote_at(end) : 0);
-    if (token->kind == LW_QUOTED && !quote_at(end))
+    lexer->rest = end;
+    if (token->kind != LW_QUOTED)
+        return;
+    lexer->rest += quote_at(end);
+    if (!quote_at(end))
         lw_refuse(lexer, *token, "this quote is not closed");
 }
 
@@ -147,7 +186,7 @@ lw_token lw_take(lw_lexer *lexer) {
 lw_token lw_look_ahead(const lw_lexer *lexer, int count) {
     lw_lexer ahead = *lexer;
     ahead.monitor = NULL;
-    while (count-- > 0)
+    for (int i = 0; i < count; i++)
         lw_take(&ahead);
     return ahead.next;
 }

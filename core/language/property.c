@@ -1,3 +1,11 @@
+/* Reads properties in PRISM's syntax, by recursive descent:
+ *
+ *     item      = [name ":"] ( "multi" "(" item {"," item} ")" | operator | name of a reward or a property )
+ *     operator  = ("P" | "R" [reward] | "T") ["min" | "max"] ("=?" | comparison bound) "[" (path | total) "]"
+ *     path      = ("F" | "G") [path bound] condition | "X" condition | condition "U" [path bound] condition
+ *     total     = "C" [path bound] | "F" condition
+ *
+ * Forms of PRISM and Storm that Leeway lacks are recognised, so that the error can name them. */
 #include "core/language/property.h"
 
 #include "core/model/names.h"
@@ -6,10 +14,11 @@
 
 typedef struct {
     lw_lexer lexer;
-    lw_resolver resolver;
-    lw_property *property;
+    lw_resolver resolver;  /* Conditions and bounds are resolved as soon as they are read. */
+    lw_property *property; /* The terms so far. */
 } reader;
 
+/* Tests whether a token is one of the names, which are separated by spaces. */
 static bool is_any(lw_token token, const char *names) {
     for (lw_word name; token.kind == LW_NAME_TOKEN && lw_next_word(&names, ' ', &name);)
         if (lw_tokens_equal(token, (lw_token){.word = name}))
@@ -17,24 +26,30 @@ static bool is_any(lw_token token, const char *names) {
     return false;
 }
 
+/* Tests whether the model gives a name its own meaning, as a variable called F would. */
 static bool is_declared(const reader *in, lw_token name) {
     const lw_model *model = in->resolver.model;
     return lw_scope_find(model->vocabulary.scope, name.word, false) >= 0 ||
            lw_index_find(&model->vocabulary.variable_names, name.word.at, (size_t)name.word.length) >= 0;
 }
 
-/* A temporal operator anywhere before the closing bracket, but where the grammar here takes one, is LTL. */
+/* Looks ahead to a path's closing bracket, and refuses what would be LTL. A path here has one temporal
+ * operator, outside all brackets: F, G or X as its first token, or U as a later one. */
 static void refuse_ltl(reader *in) {
     lw_lexer ahead = in->lexer;
     ahead.monitor = NULL;
-    for (int depth = 0, operators = 0, place = 0;
+    int depth = 0, operators = 0;
+    for (int place = 0;
          ahead.next.kind != LW_END && !lw_token_is(ahead.next, "]") && !lw_token_is(ahead.next, "["); place++) {
         const lw_token token = lw_take(&ahead);
         depth += lw_token_is(token, "(") - lw_token_is(token, ")");
-        if (is_any(token, "F G X U W R") && !is_declared(in, token) &&
-            !(is_any(token, "R") && lw_token_is(ahead.next, "{")) &&
-            (operators++ || depth > 0 || is_any(token, "W R") || (place > 0) != is_any(token, "U")) &&
-            !lw_token_is(lw_look_ahead(&ahead, 2), "["))
+        const bool names_reward = is_any(token, "R") && lw_token_is(ahead.next, "{");
+        if (!is_any(token, "F G X U W R") || is_declared(in, token) || names_reward)
+            continue;
+        operators++;
+        const bool in_place = operators == 1 && depth <= 0 && is_any(token, place == 0 ? "F G X" : "U");
+        const bool nested_operator = lw_token_is(lw_look_ahead(&ahead, 2), "["); /* That has its own error. */
+        if (!in_place && !nested_operator)
             lw_refuse(&in->lexer, token,
                       "LTL is not supported: a path has one F, G, X or U, around conditions");
     }
@@ -47,19 +62,24 @@ static const lw_expression *read_condition(reader *in) {
 static void read_target(reader *in, lw_term *term) {
     term->subject = in->lexer.next;
     term->target = read_condition(in);
-    if (in->lexer.last.word.at != term->subject.word.at) /* it is more than one label */
+    /* A target of several tokens has no name of its own, which the kind of a symbol says. */
+    if (in->lexer.last.word.at != term->subject.word.at)
         term->subject.kind = LW_SYMBOL;
 }
 
-/* {"name"} or {number}, which counts from 1. */
+/* Reads {"name"}, or {number} counting from 1, and returns that objective of the model. */
 static int read_reward(reader *in) {
     lw_lexer *lexer = &in->lexer;
     const lw_model *model = in->resolver.model;
     lw_expect(lexer, "{");
     const lw_token name = lexer->next;
-    int reward = name.kind == LW_QUOTED
-                     ? lw_index_find(&model->names.objectives, name.word.at, (size_t)lw_take(lexer).word.length)
-                     : (int)lw_resolve_constant(&in->resolver, lw_parse_expression(lexer), LW_INT) - 1;
+    int reward = 0;
+    if (name.kind == LW_QUOTED) {
+        lw_take(lexer);
+        reward = lw_index_find(&model->names.objectives, name.word.at, (size_t)name.word.length);
+    } else {
+        reward = (int)lw_resolve_constant(&in->resolver, lw_parse_expression(lexer), LW_INT) - 1;
+    }
     if (reward < 0 || reward >= model->objectives) {
         lw_guess guess = {.typed = name.word};
         for (int i = 0; i < model->objectives; i++)
@@ -71,8 +91,8 @@ static int read_reward(reader *in) {
     return reward;
 }
 
-/* <=k, {"r"}<=b or ^{rew{"r"}<=b}, if one comes. */
-static void read_budget(reader *in, lw_term *term) {
+/* Reads a bound on a path's steps or reward, if one comes: <=k, {"r"}<=b or ^{rew{"r"}<=b}. */
+static void read_path_bound(reader *in, lw_term *term) {
     lw_lexer *lexer = &in->lexer;
     const bool braced = lw_accept(lexer, "^");
     if (braced) {
@@ -100,11 +120,18 @@ static void read_budget(reader *in, lw_term *term) {
         lw_expect(lexer, "}");
 }
 
+/* Tests for F, G or X as an operator. In `F = 1 U ...` it is a variable that the model has declared. */
+static bool at_prefix_operator(const reader *in) {
+    const lw_token after = lw_look_ahead(&in->lexer, 1);
+    const bool is_operand = after.kind == LW_SYMBOL && strchr("=&|+-*", *after.word.at);
+    return is_any(in->lexer.next, "F G X") && !(is_operand && is_declared(in, in->lexer.next));
+}
+
+/* Reads what is inside the brackets of P. */
 static void read_path(reader *in, lw_term *term) {
     lw_lexer *lexer = &in->lexer;
     const lw_token first = lexer->next;
-    if (is_any(first, "F G X") && !(is_declared(in, first) && lw_look_ahead(lexer, 1).kind == LW_SYMBOL &&
-                                    strchr("=&|+-*", *lw_look_ahead(lexer, 1).word.at))) {
+    if (at_prefix_operator(in)) {
         lw_take(lexer);
     } else {
         term->stay = read_condition(in);
@@ -115,13 +142,14 @@ static void read_path(reader *in, lw_term *term) {
     if (term->next)
         term->budget = 1;
     else
-        read_budget(in, term);
+        read_path_bound(in, term);
     read_target(in, term);
     if (term->negated)
         term->target = lw_expression_new(
             lexer, (lw_expression){.op = LW_NOT, .operands = {term->target}, .token = term->target->token});
 }
 
+/* Reads what is inside the brackets of R or T. */
 static void read_total(reader *in, lw_term *term) {
     lw_lexer *lexer = &in->lexer;
     if (is_any(lexer->next, "S LRA"))
@@ -131,7 +159,7 @@ static void read_total(reader *in, lw_term *term) {
     else if (!is_any(lexer->next, "C F"))
         lw_refuse_next(lexer, "C, C<=k or F");
     if (lw_accept(lexer, "C"))
-        read_budget(in, term);
+        read_path_bound(in, term);
     else if (lw_accept(lexer, "F") && lexer->next.kind == LW_SYMBOL && strchr("<>{^[", *lexer->next.word.at))
         lw_refuse(lexer, lexer->next, "a bound on a total until a condition is not supported");
     else
@@ -140,7 +168,7 @@ static void read_total(reader *in, lw_term *term) {
         lw_refuse(lexer, lexer->last, "a total within a budget of reward is not supported");
 }
 
-/* `=?`, or a bound. */
+/* Reads `=?`, or a comparison with a bound, which also says which side is good. */
 static void read_question(reader *in, lw_term *term) {
     lw_lexer *lexer = &in->lexer;
     const lw_token sign = lexer->next;
@@ -158,6 +186,14 @@ static void read_question(reader *in, lw_term *term) {
         lw_refuse(lexer, lexer->last, "a chance is from 0 to 1");
 }
 
+/* Returns the sense of a word that ends in "min" or "max", and 0 for a single letter. */
+static int sense_of(lw_token word) {
+    if (word.word.length == 1)
+        return 0;
+    return word.word.at[word.word.length - 1] == 'n' ? 1 : -1;
+}
+
+/* Reads a P, R or T with all that belongs to it. */
 static void read_operator(reader *in, lw_term *term) {
     lw_lexer *lexer = &in->lexer;
     lw_token word = lw_take(lexer);
@@ -169,11 +205,14 @@ static void read_operator(reader *in, lw_term *term) {
         lw_refuse(lexer, word, "the model has no rewards; Tmin=? [F ...] counts steps");
     if (word.word.length == 1 && is_any(lexer->next, "min max"))
         word = lw_take(lexer);
-    term->sense = word.word.length == 1 ? 0 : word.word.at[word.word.length - 1] == 'n' ? 1 : -1;
+    term->sense = sense_of(word);
     read_question(in, term);
     lw_expect(lexer, "[");
     refuse_ltl(in);
-    (term->chance ? read_path : read_total)(in, term);
+    if (term->chance)
+        read_path(in, term);
+    else
+        read_total(in, term);
     if (lw_token_is(lexer->next, "{"))
         lw_refuse(lexer, lexer->next, "filters are not supported");
     if (lw_token_is(lexer->next, "|") || lw_token_is(lexer->last, "|"))
@@ -181,33 +220,46 @@ static void read_operator(reader *in, lw_term *term) {
     lw_expect(lexer, "]");
 }
 
+static bool ends_item(lw_token token) {
+    return token.kind == LW_END || lw_token_is(token, ",") || lw_token_is(token, ")");
+}
+
+/* Returns the kind of property that a word begins, if Leeway lacks that kind, or else NULL. */
+static const char *unsupported_form(const lw_model *model, lw_token name) {
+    if (is_any(name, "S LRA Smin Smax LRAmin LRAmax"))
+        return "long-run averages";
+    if (!is_any(name, "filter quantile E A") || lw_lookup(model, LW_OBJECTIVE, name.word) >= 0)
+        return NULL;
+    if (is_any(name, "E A"))
+        return "CTL's path quantifiers";
+    return is_any(name, "filter") ? "filters" : "quantiles";
+}
+
+/* Reads a term that is only the name of one of the model's objectives. */
 static void read_bare_name(reader *in, lw_term *term) {
     const lw_model *model = in->resolver.model;
     const lw_token name = lw_take(&in->lexer);
+    const char *unsupported = unsupported_form(model, name);
     lw_monitor reason = {0};
     term->bare = true;
-    if (is_any(name, "S LRA Smin Smax LRAmin LRAmax"))
-        lw_refuse(&in->lexer, name, "long-run averages are not supported");
-    else if (is_any(name, "filter quantile E A") && lw_lookup(model, LW_OBJECTIVE, name.word) < 0)
-        lw_refuse(&in->lexer, name, "%s are not supported",
-                  is_any(name, "E A")      ? "CTL's path quantifiers"
-                  : is_any(name, "filter") ? "filters"
-                                           : "quantiles");
-    else if (name.kind == LW_SYMBOL || name.kind == LW_END ||
-             (in->lexer.next.kind != LW_END && !lw_token_is(in->lexer.next, ",") &&
-              !lw_token_is(in->lexer.next, ")")))
+    if (unsupported)
+        lw_refuse(&in->lexer, name, "%s are not supported", unsupported);
+    else if (name.kind == LW_SYMBOL || name.kind == LW_END || !ends_item(in->lexer.next))
         lw_refuse(&in->lexer, name,
                   "expected a property such as Pmax=? [F \"goal\"], or the name of a reward; other forms are "
                   "not supported");
-    else if (!model->objectives || !lw_expect_name(model, LW_OBJECTIVE, name.word, &term->reward, &reason))
-        lw_refuse(&in->lexer, name, "%s", model->objectives ? reason.error : "the model has no rewards");
+    else if (!model->objectives)
+        lw_refuse(&in->lexer, name, "the model has no rewards");
+    else if (!lw_expect_name(model, LW_OBJECTIVE, name.word, &term->reward, &reason))
+        lw_refuse(&in->lexer, name, "%s", reason.error);
     else
         term->sense = (int)model->sense[term->reward];
 }
 
 static void read_item(reader *in, bool inside);
 
-/* False if the next token names no property of the model's file. */
+/* If the next token names a property of the model's property file, reads that property from the file's text,
+ * and then returns to this one. A property in the file cannot name another. Returns false if it names none. */
 static bool read_filed_property(reader *in) {
     const lw_scope *scope = in->resolver.model->vocabulary.scope;
     for (int i = 0; scope && i < scope->properties.count; i++) {
@@ -227,12 +279,14 @@ static bool read_filed_property(reader *in) {
         if (in->lexer.next.kind != LW_END &&
             in->lexer.next.word.at < filed->text.word.at + filed->text.word.length)
             lw_refuse(&in->lexer, in->lexer.next, "expressions over properties are not supported");
-        in->lexer = in->lexer.failed ? in->lexer : outer;
+        if (!in->lexer.failed)
+            in->lexer = outer;
         return true;
     }
     return false;
 }
 
+/* Reads one item, and adds its terms. `inside` says that it stands in a multi(...), which cannot be nested. */
 static void read_item(reader *in, bool inside) {
     lw_lexer *lexer = &in->lexer;
     lw_term term = {.token = lexer->next, .name = lexer->next, .budget = -1, .spent = LW_STEPS};
@@ -253,10 +307,11 @@ static void read_item(reader *in, bool inside) {
     }
     if (!inside && read_filed_property(in))
         return;
-    const lw_token after = lw_look_ahead(lexer, 1);
-    const bool alone = after.kind == LW_END || lw_token_is(after, ",") || lw_token_is(after, ")");
-    (is_any(lexer->next, "P Pmin Pmax R Rmin Rmax T Tmin Tmax") && !alone ? read_operator
-                                                                          : read_bare_name)(in, &term);
+    /* A reward may be called P or R, and then nothing follows the name. */
+    if (is_any(lexer->next, "P Pmin Pmax R Rmin Rmax T Tmin Tmax") && !ends_item(lw_look_ahead(lexer, 1)))
+        read_operator(in, &term);
+    else
+        read_bare_name(in, &term);
     term.token = lw_token_span(term.token, lexer->last);
     if (in->property->terms.count == LW_MAX_OBJECTIVES || !LW_PUSH(lexer->pool, in->property->terms, term))
         lw_refuse(lexer, term.token, "there are more than the limit of %d objectives", LW_MAX_OBJECTIVES);
@@ -277,7 +332,15 @@ bool lw_property_read(lw_pool *pool, const lw_model *model, const lw_text *text,
     return !in.lexer.failed;
 }
 
-/* A property ends at a semicolon, or at the end of a line on which all its brackets are closed. */
+/* Returns 1 for an opening bracket of any kind, -1 for a closing one, and otherwise 0. */
+static int bracket_step(lw_token token) {
+    if (token.kind != LW_SYMBOL)
+        return 0;
+    return (strchr("([{", *token.word.at) != NULL) - (strchr(")]}", *token.word.at) != NULL);
+}
+
+/* Notes where one property of a file stands, without reading it. A property ends at a semicolon, or at the end
+ * of a line on which all its brackets are closed and no operator is waiting for an operand. */
 static void file_property(lw_lexer *lexer, lw_scope *scope) {
     lw_named_property filed = {.name = lexer->next};
     if (lw_token_is(lw_look_ahead(lexer, 1), ":")) {
@@ -287,17 +350,18 @@ static void file_property(lw_lexer *lexer, lw_scope *scope) {
         filed.name.word.length = 0;
     }
     filed.text = lexer->next;
-    filed.text.word.at -= filed.text.kind == LW_QUOTED;
+    if (filed.text.kind == LW_QUOTED) /* The text will be scanned again, so it must keep its quote. */
+        filed.text.word.at--;
     const bool multi = lw_token_is(lexer->next, "multi"),
                optimised = is_any(lexer->next, "P Pmin Pmax R Rmin Rmax T Tmin Tmax");
     for (int depth = 0; lexer->next.kind != LW_END && !lw_token_is(lexer->next, ";");) {
         const lw_token token = lw_take(lexer);
-        depth += token.kind == LW_SYMBOL
-                     ? (strchr("([{", *token.word.at) != NULL) - (strchr(")]}", *token.word.at) != NULL)
-                     : 0;
+        depth += bracket_step(token);
         filed.asks |= multi || (optimised && depth == 0 && lw_token_is(token, "?"));
-        if (depth <= 0 && memchr(token.word.at, '\n', (size_t)(lexer->next.word.at - token.word.at)) &&
-            (token.kind != LW_SYMBOL || strchr(")]", *token.word.at)))
+        const bool ends_line =
+            memchr(token.word.at, '\n', (size_t)(lexer->next.word.at - token.word.at)) != NULL;
+        const bool awaits_operand = token.kind == LW_SYMBOL && !strchr(")]", *token.word.at);
+        if (depth <= 0 && ends_line && !awaits_operand)
             break;
     }
     filed.text = lw_token_span(filed.text, lexer->last);

@@ -4,36 +4,45 @@
 
 #include "core/language/expression.h"
 
-/* What a term counts, in place of one of the model's objectives. */
+/* In place of one of the model's objectives, this counts steps. */
 enum { LW_STEPS = -1 };
 
-/* One P, R or T, or the name of one of the model's objectives. Every chance is that of `stay U target`. */
+/* One P, R or T, or the name of one of the model's objectives. Every probability is read as that of
+ * `stay U target`: F has no `stay`, X has a bound of one step, and `G c` is the complement of `F !c`. */
 typedef struct {
-    lw_token token, name; /* the name is empty if it has none */
-    lw_token subject;     /* the target as it is written */
-    bool chance;
-    bool bare;                          /* it is only a name */
-    bool negated;                       /* G: the chance that this does not happen */
-    bool next;                          /* X: the target counts only after exactly one step */
-    int reward;                         /* that a total adds up */
-    const lw_expression *stay, *target; /* NULL is always, and never */
-    int budget, spent;                  /* the most steps or reward, or -1; and which of those */
-    int sense;                          /* 1 for min, -1 for max, and 0 for the policy's */
-    bool bounded, strict;               /* then `sense` says which side is good */
+    lw_token token;   /* All of the term's text. */
+    lw_token name;    /* The name that the user gave the term. It may be empty. */
+    lw_token subject; /* The target's first token. Its kind is LW_SYMBOL if the target has more. */
+    bool chance;      /* The term is a probability, and not an expected total. */
+    bool bare;        /* The term is only the name of an objective. */
+    bool negated;     /* For G: the term is the probability that `stay U target` does not happen. */
+    bool next;        /* For X: the target counts only after exactly one step. */
+    int reward;       /* The objective that a total adds up, or LW_STEPS. */
+
+    const lw_expression *stay;   /* What must hold until the target. NULL holds always. */
+    const lw_expression *target; /* Where the path or the total ends. NULL holds nowhere. */
+    int budget;                  /* The most that the path may spend, as the k of F<=k, or -1 for no bound. */
+    int spent;                   /* What it spends: an objective, or LW_STEPS. */
+
+    int sense;    /* It is 1 for min, -1 for max, and 0 to ask for the policy's own value. */
+    bool bounded; /* The term compares its value with `bound`, and `sense` says which side is good. */
+    bool strict;  /* The comparison is < or >. */
     double bound;
 } lw_term;
 
 typedef struct {
     LW_LIST(lw_term) terms;
-    bool multi;
+    bool multi; /* The text has a multi(...). */
 } lw_property;
 
-/* A term, a multi(...), or with `several` a list of those. Names from the model's property file stand for their
- * properties. The text must outlast the result. */
+/* Reads a term or a multi(...), or with `several` a list of those between commas. Names from the model's
+ * property file stand for their properties. The result lies in the pool, and the text must outlast it. Returns
+ * false, with an error that marks the place, if the text is wrong or has a form that is not supported. */
 bool lw_property_read(lw_pool *pool, const lw_model *model, const lw_text *text, bool several,
                       lw_property *property, lw_monitor *monitor);
 
-/* Adds a property file's definitions and properties to a model's scope, as text for later. */
+/* Adds a property file's definitions and properties to a model's scope. The properties are kept as text, and
+ * are read only when they are asked for. An error in a definition fails the lexer. */
 void lw_parse_property_file(lw_lexer *lexer, lw_scope *scope);
 
 #endif

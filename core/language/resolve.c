@@ -1,9 +1,10 @@
-/* From a parsed expression to one that can be evaluated. */
+/* Turns a parsed expression into one that can be evaluated. In one pass from the leaves up, each name becomes a
+ * variable or its definition, each operator's operands are checked for type, and constant parts are folded. */
 #include "core/language/expression.h"
 
 #include <math.h>
 
-/* Stands in `known` for a definition that is being resolved. */
+/* This marks a definition in `known` while it is being resolved. Meeting it again shows a circle. */
 static const lw_expression UNDER_WAY = {0};
 
 static const lw_expression *literal(lw_resolver *resolver, lw_token token, lw_type type, double number) {
@@ -11,28 +12,33 @@ static const lw_expression *literal(lw_resolver *resolver, lw_token token, lw_ty
                              (lw_expression){.op = LW_LITERAL, .type = type, .number = number, .token = token});
 }
 
+/* Resolves what a definition stands for. An error about a missing value points at `use`. */
 static const lw_expression *resolve_body(lw_resolver *resolver, const lw_definition *definition, lw_token use) {
     if (!definition->body) {
         lw_refuse(resolver->lexer, use, "the constant '%.*s' has no value; give it to load, as %.*s=VALUE",
                   LW_SHOW(definition->name.word), LW_SHOW(definition->name.word));
         return literal(resolver, use, LW_BOOL, 0);
     }
-    if (definition->kind != LW_CONSTANT)
-        return definition->kind == LW_FORMULA ? lw_resolve_any(resolver, definition->body)
-                                              : lw_resolve(resolver, definition->body, LW_BOOL);
-    const lw_renaming *renaming = resolver->renaming; /* which does not reach into a constant */
+    if (definition->kind == LW_FORMULA)
+        return lw_resolve_any(resolver, definition->body);
+    if (definition->kind == LW_LABEL_DEFINITION)
+        return lw_resolve(resolver, definition->body, LW_BOOL);
+    /* A module's renaming does not reach into a constant's definition. */
+    const lw_renaming *renaming = resolver->renaming;
     resolver->renaming = NULL;
     const double value = lw_resolve_constant(resolver, definition->body, definition->type);
     resolver->renaming = renaming;
     return literal(resolver, use, definition->type, value);
 }
 
+/* Resolves a use of the scope's definition with that number. Each definition is resolved only once. */
 static const lw_expression *resolve_definition(lw_resolver *resolver, int number, lw_token use) {
     const lw_scope *scope = resolver->model->vocabulary.scope;
-    if (!resolver->known &&
-        !(resolver->known = LW_NEW(resolver->lexer->pool, const lw_expression *, scope->definitions.count)))
+    if (!resolver->known)
+        resolver->known = LW_NEW(resolver->lexer->pool, const lw_expression *, scope->definitions.count);
+    if (!resolver->known)
         lw_refuse(resolver->lexer, use, "out of memory");
-    if (resolver->known && resolver->known[number] == &UNDER_WAY)
+    else if (resolver->known[number] == &UNDER_WAY)
         lw_refuse(resolver->lexer, use, "the definition of '%.*s' is circular", LW_SHOW(use.word));
     if (resolver->lexer->failed || !resolver->known)
         return literal(resolver, use, LW_BOOL, 0);
@@ -42,34 +48,39 @@ static const lw_expression *resolve_definition(lw_resolver *resolver, int number
         resolver->known[number] = body;
     }
     lw_expression copy = *resolver->known[number];
-    copy.token = copy.op == LW_LITERAL ? use : copy.token;
+    if (copy.op == LW_LITERAL) /* An error about a constant then points at its use. */
+        copy.token = use;
     return lw_expression_new(resolver->lexer, copy);
 }
 
-/* As in PRISM, a formula is written out before its module is renamed. */
+/* Resolves a name to its definition, or else to a label or a variable of the model. As in PRISM, a formula is
+ * written out before its module is renamed, so a formula's own name is never renamed. */
 static const lw_expression *resolve_name(lw_resolver *resolver, lw_token name) {
     const lw_scope *scope = resolver->model->vocabulary.scope;
     const bool label = name.kind == LW_QUOTED;
     int number = lw_scope_find(scope, name.word, label);
-    if (!label && (number < 0 || scope->definitions.at[number].kind != LW_FORMULA))
-        number = lw_scope_find(scope, (name = lw_renamed(resolver->renaming, name)).word, false);
-    return number >= 0 ? resolve_definition(resolver, number, name)
-           : label     ? lw_resolve_label(resolver, name)
-                       : lw_resolve_variable(resolver, name);
+    const bool formula = number >= 0 && scope->definitions.at[number].kind == LW_FORMULA;
+    if (!label && !formula) {
+        name = lw_renamed(resolver->renaming, name);
+        number = lw_scope_find(scope, name.word, false);
+    }
+    if (number >= 0)
+        return resolve_definition(resolver, number, name);
+    return label ? lw_resolve_label(resolver, name) : lw_resolve_variable(resolver, name);
 }
 
-/* In `door = open`, where a variable's values have names. NULL if this is no such case. */
+/* Resolves the `open` of `door = open`, where a variable's values have names. Returns NULL in any other case.
+ */
 static const lw_expression *resolve_value(lw_resolver *resolver, const lw_expression *variable,
                                           const lw_expression *parsed) {
-    const lw_index *names = variable->op == LW_VARIABLE
-                                ? &resolver->model->vocabulary.variables.at[variable->variable].values
-                                : NULL;
-    const int value = names && parsed->op == LW_NAMED
-                          ? lw_index_find(names, parsed->token.word.at, (size_t)parsed->token.word.length)
-                          : -1;
+    if (variable->op != LW_VARIABLE || parsed->op != LW_NAMED)
+        return NULL;
+    const lw_index *names = &resolver->model->vocabulary.variables.at[variable->variable].values;
+    const int value = lw_index_find(names, parsed->token.word.at, (size_t)parsed->token.word.length);
     return value < 0 ? NULL : literal(resolver, parsed->token, LW_INT, value);
 }
 
+/* Refuses a condition where a number is wanted, and the reverse. Whole and real numbers mix freely. */
 static void require(lw_resolver *resolver, const lw_expression *resolved, lw_token token, lw_type wanted) {
     if ((resolved->type == LW_BOOL) != (wanted == LW_BOOL))
         lw_refuse(resolver->lexer, token, "%s",
@@ -77,39 +88,65 @@ static void require(lw_resolver *resolver, const lw_expression *resolved, lw_tok
                                     : "a number is needed here, and this is a condition");
 }
 
+/* Returns the type that an operator wants of one operand. The two sides of a comparison for equality must be
+ * alike, and so must the two branches of a choice. This and result_type rely on the order of lw_operator. */
+static lw_type operand_type(const lw_expression *made, int place) {
+    if (made->op == LW_EQUAL || made->op == LW_UNEQUAL)
+        return made->operands[0]->type;
+    if (made->op == LW_IF && place > 0)
+        return made->operands[1]->type;
+    const bool logical = made->op <= LW_IF;
+    return logical ? LW_BOOL : LW_DOUBLE;
+}
+
+/* Checks the types of the resolved operands, and returns that of the result. */
 static lw_type result_type(lw_resolver *resolver, const lw_expression *made, const lw_expression *parsed) {
-    const lw_expression *const *operands = made->operands;
     lw_type widest = LW_BOOL;
-    for (int i = 0; i < LW_COUNT(made->operands) && operands[i]; i++) {
-        const bool alike = made->op == LW_EQUAL || made->op == LW_UNEQUAL || (made->op == LW_IF && i > 0);
-        require(resolver, operands[i], parsed->operands[i]->token,
-                alike               ? operands[made->op == LW_IF]->type
-                : made->op <= LW_IF ? LW_BOOL
-                                    : LW_DOUBLE);
-        widest = LW_MAX(widest, operands[i]->type);
+    for (int i = 0; i < LW_COUNT(made->operands) && made->operands[i]; i++) {
+        require(resolver, made->operands[i], parsed->operands[i]->token, operand_type(made, i));
+        widest = LW_MAX(widest, made->operands[i]->type);
     }
     if (made->op == LW_IF || (made->op >= LW_NEGATE && made->op <= LW_POWER))
         return widest;
-    return made->op <= LW_AT_LEAST ? LW_BOOL : made->op <= LW_LOG ? LW_DOUBLE : LW_INT;
+    if (made->op <= LW_AT_LEAST) /* Logic and comparisons give a truth. */
+        return LW_BOOL;
+    return made->op == LW_DIVIDE || made->op == LW_LOG ? LW_DOUBLE : LW_INT;
 }
 
-/* A constant part that cannot be evaluated stays as it is, since nothing may ever come to it. */
-static const lw_expression *fold(lw_resolver *resolver, lw_expression made) {
-    const lw_expression *const *operands = made.operands;
-    bool constant = true;
-    for (int i = 0; i < LW_COUNT(made.operands) && operands[i]; i++)
-        constant &= operands[i]->op == LW_LITERAL;
-    if (operands[0]->op == LW_LITERAL && (made.op == LW_IF || made.op == LW_AND || made.op == LW_OR)) {
-        const bool truth = operands[0]->number != 0;
-        const lw_expression *taken =
-            made.op == LW_IF ? operands[truth ? 1 : 2] : operands[truth == (made.op == LW_AND)];
-        if (taken->op == LW_LITERAL || taken->type == made.type)
-            return taken->op == LW_LITERAL ? literal(resolver, made.token, made.type, taken->number) : taken;
+/* If a choice, `&` or `|` has a constant first operand, returns the operand that is then its value. Otherwise
+ * returns NULL. */
+static const lw_expression *deciding_operand(const lw_expression *made) {
+    if (made->operands[0]->op != LW_LITERAL)
+        return NULL;
+    const bool truth = made->operands[0]->number != 0;
+    switch (made->op) {
+    case LW_IF:
+        return made->operands[truth ? 1 : 2];
+    case LW_AND:
+        return made->operands[truth ? 1 : 0];
+    case LW_OR:
+        return made->operands[truth ? 0 : 1];
+    default:
+        return NULL;
     }
+}
+
+/* Works out what is constant in an operator whose operands are folded. A constant part that cannot be
+ * evaluated, such as 1/0, stays as it is, since no state may ever come to it. */
+static const lw_expression *fold(lw_resolver *resolver, lw_expression made) {
+    const lw_expression *taken = deciding_operand(&made);
+    if (taken && taken->op == LW_LITERAL)
+        return literal(resolver, made.token, made.type, taken->number);
+    if (taken && taken->type == made.type)
+        return taken;
+    for (int i = 0; i < LW_COUNT(made.operands) && made.operands[i]; i++)
+        if (made.operands[i]->op != LW_LITERAL)
+            return lw_expression_new(resolver->lexer, made);
     lw_valuation nowhere = {0};
-    const double value = constant && !resolver->lexer->failed ? lw_value_of(&made, &nowhere) : 0;
-    return constant && !nowhere.fault ? literal(resolver, made.token, made.type, value)
-                                      : lw_expression_new(resolver->lexer, made);
+    const double value = resolver->lexer->failed ? 0 : lw_value_of(&made, &nowhere);
+    if (nowhere.fault)
+        return lw_expression_new(resolver->lexer, made);
+    return literal(resolver, made.token, made.type, value);
 }
 
 static const lw_expression *resolve_operator(lw_resolver *resolver, const lw_expression *parsed) {
@@ -129,8 +166,10 @@ const lw_expression *lw_resolve_any(lw_resolver *resolver, const lw_expression *
     if (resolver->depth == LW_DEEPEST_EXPRESSION)
         lw_refuse(resolver->lexer, parsed->token, "the nesting here is deeper than the limit of %d",
                   LW_DEEPEST_EXPRESSION);
-    if (resolver->lexer->failed || parsed->op == LW_LITERAL)
-        return resolver->lexer->failed ? literal(resolver, parsed->token, LW_BOOL, 0) : parsed;
+    if (resolver->lexer->failed)
+        return literal(resolver, parsed->token, LW_BOOL, 0);
+    if (parsed->op == LW_LITERAL)
+        return parsed;
     resolver->depth++;
     const lw_expression *resolved =
         parsed->op == LW_NAMED ? resolve_name(resolver, parsed->token) : resolve_operator(resolver, parsed);

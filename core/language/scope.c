@@ -1,8 +1,9 @@
-/* Constants, formulas and labels, as models and property files define them. */
+/* Reads and finds the constants, formulas and labels that models and property files define. */
 #include "core/language/expression.h"
 
 #include <stdio.h>
 
+/* A label may share its name with a constant or a formula, so its key has a quote before it. */
 static lw_name key_of(lw_word name, bool label) {
     lw_name key;
     snprintf(key.text, sizeof key.text, "%s%.*s", label ? "\"" : "", name.length, name.at);
@@ -18,10 +19,21 @@ void lw_define(lw_lexer *lexer, lw_scope *scope, lw_definition definition) {
     const bool label = definition.kind == LW_LABEL_DEFINITION;
     if (lw_scope_find(scope, definition.name.word, label) >= 0)
         lw_refuse(lexer, definition.name, "'%.*s' is defined twice", LW_SHOW(definition.name.word));
-    if (!lexer->failed &&
-        !(LW_PUSH(lexer->pool, scope->definitions, definition) &&
-          lw_index_add_name(lexer->pool, &scope->names, key_of(definition.name.word, label).text) >= 0))
+    if (lexer->failed)
+        return;
+    if (!LW_PUSH(lexer->pool, scope->definitions, definition) ||
+        lw_index_add_name(lexer->pool, &scope->names, key_of(definition.name.word, label).text) < 0)
         lw_refuse(lexer, definition.name, "out of memory");
+}
+
+/* Reads the type that follows `const`. A constant without one is a whole number. */
+static lw_type parse_type(lw_lexer *lexer) {
+    if (lw_accept(lexer, "bool"))
+        return LW_BOOL;
+    if (lw_accept(lexer, "double"))
+        return LW_DOUBLE;
+    lw_accept(lexer, "int");
+    return LW_INT;
 }
 
 /* `rate` and `prob` are older words for `const double`. */
@@ -32,11 +44,9 @@ bool lw_parse_definition(lw_lexer *lexer, lw_scope *scope) {
     else if (lw_accept(lexer, "label"))
         definition.kind = LW_LABEL_DEFINITION;
     else if (lw_accept(lexer, "const"))
-        definition.type = lw_accept(lexer, "bool") ? LW_BOOL : lw_accept(lexer, "double") ? LW_DOUBLE : LW_INT;
+        definition.type = parse_type(lexer);
     else if (!lw_accept(lexer, "rate") && !lw_accept(lexer, "prob"))
         return false;
-    if (definition.type == LW_INT)
-        lw_accept(lexer, "int");
     definition.name = definition.kind == LW_LABEL_DEFINITION
                           ? lw_expect_kind(lexer, LW_QUOTED, "a name in quotes")
                           : lw_expect_kind(lexer, LW_NAME_TOKEN, "a name");

@@ -1,6 +1,10 @@
-/* From a program as it is written to one that can be run. Renamed modules are written out, variables get their
- * bits in a packed state, and whatever a guard asks of a single variable goes into that variable's table. A
- * state's enabled commands are then the AND of a few table rows, and most guards are never evaluated. */
+/* Turns a program as it is written into one that can be run. Renamed modules are written out, expressions are
+ * resolved, and variables get their bits in a packed state.
+ *
+ * Each guard is then split at its `&`s, and a part that reads a single variable goes into that variable's
+ * table. The table has a row for each value of the variable, with a bit for each guard that the value does not
+ * rule out. The commands that a state may enable are the AND of a few such rows, so most guards are never
+ * evaluated. */
 #include "core/prism/program.h"
 
 #include <stdio.h>
@@ -8,17 +12,25 @@
 /* Past this many bits, a variable's table is left to the guards. */
 static const double LARGEST_TABLE = 1 << 24;
 
-/* The module whose text a module has: itself, or the one that it copies. NULL after an error. */
+static lw_module *module_named(const lw_program *program, lw_token name) {
+    for (int i = 0; i < program->modules.count; i++)
+        if (lw_tokens_equal(program->modules.at[i].name, name))
+            return &program->modules.at[i];
+    return NULL;
+}
+
+/* Returns the module whose text a module has: itself, or the one that it copies, perhaps through other copies.
+ * It links their renamings on the way. Returns NULL after an error. */
 static const lw_module *original_of(lw_program *program, lw_module *module) {
     for (int steps = 0; module->copies.word.length; steps++) {
-        lw_module *copied = program->modules.at;
-        while (copied < program->modules.at + program->modules.count &&
-               !lw_tokens_equal(copied->name, module->copies))
-            copied++;
-        if (copied == program->modules.at + program->modules.count || steps == program->modules.count) {
-            lw_refuse(&program->lexer, module->copies,
-                      steps == program->modules.count ? "the renaming of '%.*s' is circular"
-                                                      : "there is no module '%.*s'",
+        if (steps == program->modules.count) {
+            lw_refuse(&program->lexer, module->copies, "the renaming of '%.*s' is circular",
+                      LW_SHOW(module->copies.word));
+            return NULL;
+        }
+        lw_module *copied = module_named(program, module->copies);
+        if (!copied) {
+            lw_refuse(&program->lexer, module->copies, "there is no module '%.*s'",
                       LW_SHOW(module->copies.word));
             return NULL;
         }
@@ -28,24 +40,30 @@ static const lw_module *original_of(lw_program *program, lw_module *module) {
     return module;
 }
 
+/* Returns a resolver for the text of a module, or with NULL for the text outside all modules. */
 static lw_resolver resolver_for(lw_program *program, const lw_module *module) {
     return (lw_resolver){
         .lexer = &program->lexer, .model = program->model, .renaming = module ? &module->renaming : NULL};
 }
 
+/* Fills in a variable's range and first value, and checks them. */
 static void read_range(lw_program *program, lw_resolver *resolver, const lw_declaration *variable,
                        lw_field_layout *field) {
-    const bool unbounded = !variable->boolean && !variable->low;
-    field->low = unbounded           ? INT32_MIN
-                 : variable->boolean ? 0
-                                     : (int)lw_resolve_constant(resolver, variable->low, LW_INT);
-    field->high = unbounded           ? INT32_MAX
-                  : variable->boolean ? 1
-                                      : (int)lw_resolve_constant(resolver, variable->high, LW_INT);
-    field->first = variable->first ? (int)lw_resolve_constant(resolver, variable->first,
-                                                              variable->boolean ? LW_BOOL : LW_INT)
-                   : unbounded     ? 0
-                                   : field->low;
+    field->first = 0;
+    if (variable->boolean) {
+        field->low = 0;
+        field->high = 1;
+    } else if (variable->low) {
+        field->low = (int)lw_resolve_constant(resolver, variable->low, LW_INT);
+        field->high = (int)lw_resolve_constant(resolver, variable->high, LW_INT);
+        field->first = field->low;
+    } else {
+        field->low = INT32_MIN;
+        field->high = INT32_MAX;
+    }
+    if (variable->first)
+        field->first =
+            (int)lw_resolve_constant(resolver, variable->first, variable->boolean ? LW_BOOL : LW_INT);
     if (field->low > field->high)
         lw_refuse(&program->lexer, variable->name, "the range %d..%d is empty", field->low, field->high);
     if (variable->first && (field->first < field->low || field->first > field->high))
@@ -56,33 +74,43 @@ static void read_range(lw_program *program, lw_resolver *resolver, const lw_decl
                   "with 'init ... endinit', no variable has an 'init' of its own");
 }
 
+/* Gives a variable the bits for its range: after the last variable's, or in a new word if they do not fit. */
+static void place_field(const lw_program *program, lw_field_layout *field) {
+    const uint32_t span = (uint32_t)field->high - (uint32_t)field->low;
+    field->mask = span ? UINT32_MAX >> __builtin_clz(span) : 0;
+    if (!program->fields.count)
+        return;
+    const lw_field_layout *last = &program->fields.at[program->fields.count - 1];
+    const int used = last->shift + __builtin_popcount(last->mask);
+    const bool fits = used + LW_MAX(__builtin_popcount(field->mask), 1) <= 32;
+    field->word = fits ? last->word : last->word + 1;
+    field->shift = fits ? used : 0;
+}
+
+/* Adds a variable of a module, or with -1 a global one, to the program and to the model's vocabulary. */
 static void declare(lw_program *program, lw_resolver *resolver, const lw_declaration *variable, int module) {
     lw_model *model = program->model;
     const lw_token name = lw_renamed(resolver->renaming, variable->name);
     lw_field_layout field = {.module = module};
     read_range(program, resolver, variable, &field);
-    const uint32_t span = (uint32_t)field.high - (uint32_t)field.low;
-    field.mask = span ? UINT32_MAX >> __builtin_clz(span) : 0;
-    if (program->fields.count) { /* after the last, or in a new word */
-        const lw_field_layout *last = &program->fields.at[program->fields.count - 1];
-        const int used = last->shift + __builtin_popcount(last->mask);
-        const bool fits = used + LW_MAX(__builtin_popcount(field.mask), 1) <= 32;
-        field.word = last->word + !fits;
-        field.shift = fits ? used : 0;
-    }
+    place_field(program, &field);
     program->words = field.word + 1;
-    if (program->fields.count == LW_MAX_VARIABLES || program->words * (int)sizeof(uint32_t) > LW_LARGEST_KEY)
+    if (program->fields.count == LW_MAX_VARIABLES || program->words * (int)sizeof(uint32_t) > LW_LARGEST_KEY) {
         lw_refuse(&program->lexer, name, "a state is past the limit of %d variables, or of %d bytes",
                   LW_MAX_VARIABLES, LW_LARGEST_KEY);
-    else if (lw_scope_find(&program->scope, name.word, false) >= 0 ||
-             lw_index_add(&model->pool, &model->vocabulary.variable_names, name.word.at,
-                          (size_t)name.word.length) != program->fields.count)
+        return;
+    }
+    int number = -1; /* It is the next number only if the name is new. */
+    if (lw_scope_find(&program->scope, name.word, false) < 0)
+        number = lw_index_add(&model->pool, &model->vocabulary.variable_names, name.word.at,
+                              (size_t)name.word.length);
+    if (number != program->fields.count) {
+        const bool renamed = resolver->renaming && resolver->renaming->from.count;
         lw_refuse(&program->lexer, name, "'%.*s' is defined twice%s", LW_SHOW(name.word),
-                  resolver->renaming && resolver->renaming->from.count
-                      ? "; a renamed module must rename all its variables"
-                      : "");
-    else if (LW_PUSH(&model->pool, model->vocabulary.variables,
-                     (lw_state_variable){.boolean = variable->boolean}))
+                  renamed ? "; a renamed module must rename all its variables" : "");
+        return;
+    }
+    if (LW_PUSH(&model->pool, model->vocabulary.variables, (lw_state_variable){.boolean = variable->boolean}))
         LW_PUSH(&model->pool, program->fields, field);
 }
 
@@ -102,6 +130,7 @@ static void declare_variables(lw_program *program) {
     }
 }
 
+/* Resolves an update of one of the module's commands, and checks that it may set the variables that it sets. */
 static lw_update compile_update(lw_program *program, lw_resolver *resolver, const lw_update *written,
                                 int module) {
     lw_update update = {
@@ -123,7 +152,8 @@ static lw_update compile_update(lw_program *program, lw_resolver *resolver, cons
     return update;
 }
 
-/* Lines are counted on from the command before, since a file can hold thousands. */
+/* Returns a token's line. Lines are counted on from the command before, if there is one, since counting from
+ * the top for each of thousands of commands would take quadratic time. */
 static int line_after(const lw_guarded *before, lw_token token) {
     if (!before || before->token.word.at > token.word.at)
         return lw_token_line(token);
@@ -131,6 +161,19 @@ static int line_after(const lw_guarded *before, lw_token token) {
     return before->line + lw_token_line(token) - 1;
 }
 
+/* Counts a module among those that synchronise on a label. `used` holds the labels that it has been counted
+ * for. */
+static void count_user(lw_program *program, lw_index *used, int label) {
+    lw_pool *pool = program->lexer.pool;
+    if (label == program->users.count)
+        LW_PUSH(pool, program->users, 0);
+    const int known = used->count;
+    const bool first_use = lw_index_add(pool, used, &label, sizeof label) == known;
+    if (first_use && !pool->failed)
+        program->users.at[label]++;
+}
+
+/* Adds a module's commands to `guarded`, renamed and resolved. */
 static void compile_module(lw_program *program, int module) {
     lw_pool *pool = program->lexer.pool;
     const lw_module *text = original_of(program, &program->modules.at[module]);
@@ -152,17 +195,14 @@ static void compile_module(lw_program *program, int module) {
             const lw_update update = compile_update(program, &resolver, &written->updates.at[at], module);
             LW_PUSH(pool, command.updates, update);
         }
-        if (command.action == program->users.count)
-            LW_PUSH(pool, program->users, 0);
-        const int known = used.count;
-        if (command.action >= 0 && lw_index_add(pool, &used, &command.action, sizeof command.action) == known &&
-            !pool->failed)
-            program->users.at[command.action]++;
+        if (command.action >= 0)
+            count_user(program, &used, command.action);
         LW_PUSH(pool, program->guarded, command);
     }
 }
 
-/* What has no name is `reward`, numbered if there are several. */
+/* Makes the reward structures the model's objectives. One without a name is `reward`, numbered if there are
+ * several such. */
 static void name_rewards(lw_program *program) {
     lw_model *model = program->model;
     int unnamed = 0;
@@ -180,7 +220,8 @@ static void name_rewards(lw_program *program) {
     model->objectives = model->names.objectives.count;
 }
 
-static void compile_the_rest(lw_program *program) {
+/* Adds the lines of the reward structures to `guarded`, after the commands. */
+static void compile_rewards(lw_program *program) {
     lw_resolver resolver = resolver_for(program, NULL);
     for (int i = 0; i < program->rewards.count; i++) {
         lw_guarded item = program->rewards.at[i];
@@ -194,8 +235,13 @@ static void compile_the_rest(lw_program *program) {
                     "%s, line %d: no command has the label '%.*s', so this reward is never earned",
                     program->model->name, lw_token_line(item.label), LW_SHOW(item.label.word));
     }
-    for (lw_observable *own = program->observables.at;
-         own && own < program->observables.at + program->observables.count; own++) {
+}
+
+/* Resolves what the agent of a POMDP sees. An observable that is a condition can be used as a label too. */
+static void compile_observables(lw_program *program) {
+    lw_resolver resolver = resolver_for(program, NULL);
+    for (int i = 0; i < program->observables.count; i++) {
+        lw_observable *own = &program->observables.at[i];
         const lw_expression *written = own->value;
         own->value = lw_resolve_any(&resolver, written);
         if (program->type != LW_PRISM_POMDP)
@@ -203,18 +249,24 @@ static void compile_the_rest(lw_program *program) {
         if (own->value->type == LW_BOOL && lw_scope_find(&program->scope, own->name.word, true) < 0) {
             lw_define(&program->lexer, &program->scope,
                       (lw_definition){LW_LABEL_DEFINITION, own->name, LW_BOOL, written});
-            resolver.known = NULL; /* which has no room for it */
+            resolver.known = NULL; /* The resolver's list has no room for the new definition. */
         }
     }
+}
+
+static void compile_initial(lw_program *program) {
+    lw_resolver resolver = resolver_for(program, NULL);
     if (program->initial)
         program->initial = lw_resolve(&resolver, program->initial, LW_BOOL);
 }
 
 void lw_split_conjunction(lw_pool *pool, const lw_expression *condition, lw_conjuncts *parts) {
-    for (int i = 0; i < 2 && condition->op == LW_AND; i++)
-        lw_split_conjunction(pool, condition->operands[i], parts);
-    if (condition->op != LW_AND)
+    if (condition->op != LW_AND) {
         LW_PUSH(pool, *parts, condition);
+        return;
+    }
+    lw_split_conjunction(pool, condition->operands[0], parts);
+    lw_split_conjunction(pool, condition->operands[1], parts);
 }
 
 void lw_variables_read(const lw_expression *expression, lw_span *span) {
@@ -225,75 +277,96 @@ void lw_variables_read(const lw_expression *expression, lw_span *span) {
         lw_variables_read(expression->operands[i], span);
 }
 
-/* NULL if it would be too large. */
+/* Returns a variable's table, which at first rules no guard out. Returns NULL if it would be too large. */
 static uint64_t *table_of(lw_program *program, int variable) {
-    const double values = (double)program->fields.at[variable].high - program->fields.at[variable].low + 1;
     for (int i = 0; i < program->tables.count; i++)
         if (program->tables.at[i].variable == variable)
             return program->tables.at[i].bits;
-    uint64_t *bits = values * 64 * lw_guard_words(program) > LARGEST_TABLE
-                         ? NULL
-                         : LW_NEW(program->lexer.pool, uint64_t, (int64_t)values * lw_guard_words(program));
-    if (bits && LW_PUSH(program->lexer.pool, program->tables, (lw_guard_table){variable, bits}))
-        memset(bits, 0xff, (size_t)values * (size_t)lw_guard_words(program) * sizeof *bits);
+    const double values = (double)program->fields.at[variable].high - program->fields.at[variable].low + 1;
+    if (values * 64 * lw_guard_words(program) > LARGEST_TABLE)
+        return NULL;
+    uint64_t *bits = LW_NEW(program->lexer.pool, uint64_t, (int64_t)values * lw_guard_words(program));
+    if (!bits || !LW_PUSH(program->lexer.pool, program->tables, (lw_guard_table){variable, bits}))
+        return NULL;
+    memset(bits, 0xff, (size_t)values * (size_t)lw_guard_words(program) * sizeof *bits);
     return bits;
 }
 
-/* False if the part must still be evaluated: it reads several variables, or goes wrong at some value. */
-static bool tabulate(lw_program *program, int guard, const lw_expression *part) {
-    lw_span read = {LW_MAX_VARIABLES, 0};
-    lw_variables_read(part, &read);
-    if (part->op == LW_LITERAL && part->number == 0)
-        program->possible[guard / 64] &= ~((uint64_t)1 << guard % 64);
-    uint64_t *bits = read.end - read.begin == 1 ? table_of(program, read.begin) : NULL;
-    int values[LW_MAX_VARIABLES];
-    bool whole = bits || part->op == LW_LITERAL;
-    for (int64_t value = bits ? program->fields.at[read.begin].low : 0;
-         bits && value <= program->fields.at[read.begin].high; value++, bits += lw_guard_words(program)) {
-        lw_valuation at = {.values = values};
-        values[read.begin] = (int)value;
-        if (lw_value_of(part, &at) == 0 && !at.fault)
-            bits[guard / 64] &= ~((uint64_t)1 << guard % 64);
-        whole &= !at.fault;
-    }
-    return whole;
+static void rule_out(uint64_t *bits, int guard) {
+    bits[guard / 64] &= ~((uint64_t)1 << guard % 64);
 }
 
+/* Enters one part of a guard in the tables. Returns false if the part must still be evaluated in each state,
+ * because it reads several variables, has no table, or goes wrong at some value. */
+static bool tabulate(lw_program *program, int guard, const lw_expression *part) {
+    if (part->op == LW_LITERAL) {
+        if (part->number == 0)
+            rule_out(program->possible, guard);
+        return true;
+    }
+    lw_span read = {LW_MAX_VARIABLES, 0};
+    lw_variables_read(part, &read);
+    uint64_t *row = read.end - read.begin == 1 ? table_of(program, read.begin) : NULL;
+    if (!row)
+        return false;
+    const lw_field_layout *field = &program->fields.at[read.begin];
+    int values[LW_MAX_VARIABLES];
+    bool complete = true;
+    for (int64_t value = field->low; value <= field->high; value++) {
+        values[read.begin] = (int)value;
+        lw_valuation at = {.values = values};
+        const bool holds = lw_value_of(part, &at) != 0;
+        if (at.fault)
+            complete = false;
+        else if (!holds)
+            rule_out(row, guard);
+        row += lw_guard_words(program);
+    }
+    return complete;
+}
+
+/* Returns `first & second`, where the first may be NULL for true. */
+static const lw_expression *conjoin(lw_lexer *lexer, const lw_expression *first, const lw_expression *second) {
+    if (!first)
+        return second;
+    return lw_expression_new(lexer,
+                             (lw_expression){.op = LW_AND, .operands = {first, second}, .token = first->token});
+}
+
+/* Fills the tables, and leaves of each guard only the parts that they do not hold. */
 static void index_guards(lw_program *program) {
     LW_SCRATCH(scratch);
     lw_conjuncts parts = {0};
     program->possible = LW_NEW(program->lexer.pool, uint64_t, lw_guard_words(program));
-    for (int guard = 0;
-         program->possible && guard < program->guarded.count && !lw_cancelled(program->lexer.monitor);
-         guard++) {
-        const lw_expression *rest = NULL;
+    if (!program->possible)
+        return;
+    for (int guard = 0; guard < program->guarded.count && !lw_cancelled(program->lexer.monitor); guard++) {
         program->possible[guard / 64] |= (uint64_t)1 << guard % 64;
         parts.count = 0;
         lw_split_conjunction(&scratch, program->guarded.at[guard].guard, &parts);
+        const lw_expression *rest = NULL;
         for (int i = 0; i < parts.count; i++)
             if (!tabulate(program, guard, parts.at[i]))
-                rest = rest
-                           ? lw_expression_new(&program->lexer, (lw_expression){.op = LW_AND,
-                                                                                .operands = {rest, parts.at[i]},
-                                                                                .token = rest->token})
-                           : parts.at[i];
+                rest = conjoin(&program->lexer, rest, parts.at[i]);
         program->guarded.at[guard].guard = rest;
     }
     program->lexer.pool->failed |= scratch.failed;
 }
 
-/* A mistake in a definition that nothing uses yet is still reported now. A constant is given its value. */
+/* Resolves the model's constants, or else its formulas and labels, so that a mistake in one that nothing uses
+ * yet is reported now. A constant's body becomes its value. A property file's definitions are left for later,
+ * since they may wait for a constant. */
 static void check_definitions(lw_program *program, bool constants) {
     lw_resolver resolver = resolver_for(program, NULL);
     for (int i = 0; i < program->scope.definitions.count; i++) {
         lw_definition *own = &program->scope.definitions.at[i];
-        const bool in_model =
-            own->name.text == program->lexer.last.text; /* a property file's may wait for a constant */
-        if (own->body && (own->kind == LW_CONSTANT) == constants && in_model) {
-            const lw_expression *value =
-                lw_resolve_any(&resolver, &(lw_expression){.op = LW_NAMED, .token = own->name});
-            own->body = constants ? value : own->body;
-        }
+        const bool in_model = own->name.text == program->lexer.last.text;
+        if (!in_model || !own->body || (own->kind == LW_CONSTANT) != constants)
+            continue;
+        const lw_expression *value =
+            lw_resolve_any(&resolver, &(lw_expression){.op = LW_NAMED, .token = own->name});
+        if (constants)
+            own->body = value;
     }
 }
 
@@ -305,7 +378,9 @@ void lw_program_compile(lw_program *program) {
         compile_module(program, module);
     program->commands = program->guarded.count;
     name_rewards(program);
-    compile_the_rest(program);
+    compile_rewards(program);
+    compile_observables(program);
+    compile_initial(program);
     if (!program->lexer.failed && !program->lexer.pool->failed)
         index_guards(program);
 }

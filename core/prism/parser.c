@@ -1,14 +1,18 @@
-/* The grammar of a model, as the PRISM manual gives it. */
+/* Parses a model in the PRISM language, by recursive descent over the grammar of the PRISM manual. Names stay
+ * as they are written; compile.c resolves them. Errors go to the lexer, whose every later token is then the
+ * end. */
 #include "core/prism/program.h"
 
 static lw_token expect_name(lw_lexer *lexer) {
     return lw_expect_kind(lexer, LW_NAME_TOKEN, "a name");
 }
 
+/* Tests whether a block goes on: neither its closing keyword nor a failure has come. */
 static bool is_open(const lw_lexer *lexer, const char *ending) {
     return lexer->next.kind != LW_END && !lw_token_is(lexer->next, ending) && !lexer->pool->failed;
 }
 
+/* Parses `x : [low..high] init first;`, where the range may also be `bool` or `int`. */
 static lw_declaration parse_declaration(lw_lexer *lexer) {
     lw_declaration variable = {.name = expect_name(lexer)};
     lw_expect(lexer, ":");
@@ -28,13 +32,20 @@ static lw_declaration parse_declaration(lw_lexer *lexer) {
     return variable;
 }
 
+/* Tests for `true` or `(x'`, which begin an update that has no probability before it. */
+static bool at_assignments(const lw_lexer *lexer) {
+    return lw_token_is(lexer->next, "true") ||
+           (lw_token_is(lexer->next, "(") && lw_token_is(lw_look_ahead(lexer, 2), "'"));
+}
+
+/* Parses `probability : (x'=value) & (y'=value)`. The probability may be left out, and `true` changes nothing.
+ */
 static lw_update parse_update(lw_lexer *lexer) {
     lw_update update = {0};
     if (lw_token_is(lexer->next, "["))
         lw_refuse(lexer, lexer->next,
                   "this is an interval model, and Leeway needs one number for each probability");
-    if (!lw_token_is(lexer->next, "true") &&
-        !(lw_token_is(lexer->next, "(") && lw_token_is(lw_look_ahead(lexer, 2), "'"))) {
+    if (!at_assignments(lexer)) {
         update.probability = lw_parse_expression(lexer);
         if (!lw_accept(lexer, ":"))
             lw_refuse_next(lexer, "':' after a probability, or an update such as (x'=1)");
@@ -53,7 +64,7 @@ static lw_update parse_update(lw_lexer *lexer) {
     return update;
 }
 
-/* The label, if there is one, and the guard. */
+/* Parses `[label] guard`, which begins a command, and with or without its brackets a line of rewards. */
 static lw_guarded parse_guarded(lw_lexer *lexer) {
     lw_guarded own = {.token = lexer->next, .label = lexer->next};
     own.label.word.length = 0;
@@ -66,6 +77,7 @@ static lw_guarded parse_guarded(lw_lexer *lexer) {
     return own;
 }
 
+/* Parses `[label] guard -> update + update;`. */
 static lw_guarded parse_command(lw_lexer *lexer) {
     lw_guarded command = parse_guarded(lexer);
     lw_expect(lexer, "->");
@@ -78,6 +90,7 @@ static lw_guarded parse_command(lw_lexer *lexer) {
     return command;
 }
 
+/* Parses the `other [from=to, from=to]` of a module that copies another. */
 static void parse_renaming(lw_lexer *lexer, lw_module *module) {
     module->copies = expect_name(lexer);
     lw_expect(lexer, "[");
@@ -94,6 +107,7 @@ static void parse_renaming(lw_lexer *lexer, lw_module *module) {
     lw_expect(lexer, "]");
 }
 
+/* Parses a module after its keyword: a renaming, or variables and commands. */
 static void parse_module(lw_program *program) {
     lw_lexer *lexer = &program->lexer;
     lw_module module = {.name = expect_name(lexer)};
@@ -116,6 +130,7 @@ static void parse_module(lw_program *program) {
     LW_PUSH(lexer->pool, program->modules, module);
 }
 
+/* Parses a reward structure after its keyword: an optional name, and lines of `[label] guard : reward;`. */
 static void parse_rewards(lw_program *program) {
     lw_lexer *lexer = &program->lexer;
     lw_token name = lexer->last;
@@ -137,6 +152,7 @@ static void parse_rewards(lw_program *program) {
     LW_PUSH(lexer->pool, program->reward_names, name);
 }
 
+/* Parses the list of variables that the agent of a POMDP sees. */
 static void parse_observables(lw_program *program) {
     lw_lexer *lexer = &program->lexer;
     while (is_open(lexer, "endobservables")) {
@@ -148,6 +164,7 @@ static void parse_observables(lw_program *program) {
     lw_expect(lexer, "endobservables");
 }
 
+/* Parses `observable "name" = expression;` after its keyword. */
 static void parse_observable(lw_program *program) {
     lw_lexer *lexer = &program->lexer;
     lw_observable observable = {.name = lw_expect_kind(lexer, LW_QUOTED, "a name in quotes")};
@@ -162,6 +179,8 @@ static void parse_global(lw_program *program) {
     LW_PUSH(program->lexer.pool, program->globals, variable);
 }
 
+/* Parses `init condition endinit` after its keyword. The model starts in the states where the condition holds.
+ */
 static void parse_initial(lw_program *program) {
     if (program->initial)
         lw_refuse(&program->lexer, program->lexer.last, "there are two 'init ... endinit'");
@@ -169,11 +188,12 @@ static void parse_initial(lw_program *program) {
     lw_expect(&program->lexer, "endinit");
 }
 
+/* The keywords that may begin a statement, besides those of definitions. Each has one of the other fields. */
 static const struct {
     const char *keyword;
-    void (*parse)(lw_program *program);
-    int type;            /* of the model, where there is nothing to parse */
-    const char *refusal; /* or else */
+    void (*parse)(lw_program *program); /* Parses what follows the keyword. */
+    int type;                           /* The keyword declares this type of model. */
+    const char *refusal;                /* The keyword belongs to this feature, which Leeway lacks. */
 } STATEMENTS[] = {{"module", .parse = parse_module},
                   {"rewards", .parse = parse_rewards},
                   {"global", .parse = parse_global},
@@ -220,8 +240,9 @@ static void parse_statement(lw_program *program) {
             program->type = (unsigned)STATEMENTS[i].type;
         return;
     }
-    for (const char *const *other = (const char *const[]){"const", "formula", "label", NULL}; *other; other++)
-        lw_guess_offer(&guess, lw_word_of(*other));
+    static const char *const DEFINITIONS[] = {"const", "formula", "label"};
+    for (int i = 0; i < LW_COUNT(DEFINITIONS); i++)
+        lw_guess_offer(&guess, lw_word_of(DEFINITIONS[i]));
     lw_refuse(lexer, lexer->next, "expected a keyword such as 'module' or 'const', and found '%.*s'%s",
               LW_SHOW(guess.typed), guess.hint);
 }

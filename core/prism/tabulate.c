@@ -4,43 +4,52 @@
 
 #include <math.h>
 
-/* In operators and operands; in numbers of one table; and in both of those for a whole program. */
-enum { LEAST_SIZE = 6, LARGEST_TABLE = 4096, MOST_WORK = 1 << 21 };
+enum {
+    LEAST_SIZE = 6,       /* An expression with fewer operators and operands is as quick as a table. */
+    LARGEST_TABLE = 4096, /* The most numbers in one table. */
+    MOST_WORK = 1 << 21   /* Tabulating stops once it has visited and allocated this much in all. */
+};
 
 typedef struct {
     lw_pool *pool;
     const lw_program *program;
-    int64_t work;
+    int64_t work; /* The operators visited and the numbers allocated so far. */
 } tabulator;
 
-/* Adds the variables that an expression reads. False once they have too many values. */
+/* Adds the variables that an expression reads to a table, whose size is `entries`. Returns false if the table
+ * would be too large, or the expression depends on more than its variables. */
 static bool add_reads(tabulator *self, const lw_expression *expression, lw_value_table *table, int *entries) {
-    if (expression->op == LW_AMONG_STATES || ++self->work > MOST_WORK)
+    if (expression->op == LW_AMONG_STATES)
+        return false;
+    self->work++;
+    if (self->work > MOST_WORK)
         return false;
     for (int i = 0; i < LW_COUNT(expression->operands); i++)
         if (expression->operands[i] && !add_reads(self, expression->operands[i], table, entries))
             return false;
-    bool known = expression->op != LW_VARIABLE;
-    for (int i = 0; i < table->count; i++)
-        known |= table->reads[i].variable == expression->variable;
-    if (known)
+    if (expression->op != LW_VARIABLE)
         return true;
+    for (int i = 0; i < table->count; i++)
+        if (table->reads[i].variable == expression->variable)
+            return true;
     const lw_field_layout *field = &self->program->fields.at[expression->variable];
     const int64_t wanted = *entries * ((int64_t)field->high - field->low + 1);
     if (wanted > LARGEST_TABLE || table->count == LW_MOST_TABULATED_VARIABLES)
         return false;
     table->reads[table->count].variable = expression->variable;
     table->reads[table->count].low = field->low;
-    table->reads[table->count++].stride = *entries;
+    table->reads[table->count].stride = *entries;
+    table->count++;
     *entries = (int)wanted;
     return true;
 }
 
-/* Expressions may share parts, so what changes is copied. */
+/* Returns the expression with a table over each of its largest parts that can have one. Expressions may share
+ * parts, so what changes is copied. The expression may be NULL, and is returned as it is if memory runs out. */
 static const lw_expression *tabulated(tabulator *self, const lw_expression *expression) {
-    lw_expression *copy = expression && expression->size >= LEAST_SIZE && self->work < MOST_WORK
-                              ? LW_CLONE(self->pool, lw_expression, expression, 1)
-                              : NULL;
+    if (!expression || expression->size < LEAST_SIZE || self->work >= MOST_WORK)
+        return expression;
+    lw_expression *copy = LW_CLONE(self->pool, lw_expression, expression, 1);
     if (!copy)
         return expression;
     lw_value_table table = {0};

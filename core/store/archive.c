@@ -1,3 +1,6 @@
+/* The words of a saved session. Each function writes its value if the archive has a file, and otherwise reads
+ * and checks one, so that a single piece of code describes both directions. The last word is a CRC-32 of all
+ * the words before it. */
 #include "core/store/archive.h"
 
 #include <math.h>
@@ -6,6 +9,7 @@
 
 static const char SIGNATURE[] = "leeway-session", HEX[] = "0123456789abcdef";
 
+/* Adds a word and one space to the checksum, whatever really separates it from the next. */
 static unsigned long sum_word(unsigned long checksum, const char *text, size_t size) {
     return crc32(crc32_z(checksum, (const Bytef *)text, size), (const Bytef *)" ", 1);
 }
@@ -23,9 +27,11 @@ bool lw_archive_check(lw_archive *archive, bool succeeded) {
 }
 
 bool lw_archive_require(lw_archive *archive, bool holds, const char *what) {
-    return !archive->failed &&
-           lw_archive_check(archive,
-                            holds || lw_fail(archive->monitor, "the session is damaged: %s is wrong", what));
+    if (archive->failed)
+        return false;
+    if (!holds)
+        lw_set_error(archive->monitor, "the session is damaged: %s is wrong", what);
+    return lw_archive_check(archive, holds);
 }
 
 lw_archive lw_archive_create(FILE *file, lw_monitor *monitor) {
@@ -38,7 +44,8 @@ lw_archive lw_archive_create(FILE *file, lw_monitor *monitor) {
     return archive;
 }
 
-/* The sum is of the words, so line ends and spaces may change. */
+/* Tests the text against its last word, the checksum. That sums only words, so line ends and spaces may change.
+ * A fuzzer could never guess it, so its builds skip the test. */
 static bool is_whole(const lw_text *text) {
     lw_scanner scanner = {text->bytes, 1, 1};
     unsigned long checksum = 0;
@@ -55,16 +62,17 @@ static bool is_whole(const lw_text *text) {
 
 lw_archive lw_archive_open(const lw_text *text, lw_monitor *monitor) {
     lw_archive archive = {.text = text, .scanner = {text->bytes, 1, 1}, .monitor = monitor};
-    lw_archive_check(
-        &archive, lw_scan_keyword(&archive.scanner, SIGNATURE) ||
-                      lw_fail(monitor, "this is no saved session; 'load' reads models, and 'import' policies"));
+    if (!lw_scan_keyword(&archive.scanner, SIGNATURE)) {
+        lw_set_error(monitor, "this is no saved session; 'load' reads models, and 'import' policies");
+        lw_archive_check(&archive, false);
+    }
     archive.version = lw_archive_int(&archive, 0, 1, INT32_MAX);
-    if (!archive.failed && archive.version > LW_SESSION_VERSION)
-        lw_archive_check(
-            &archive,
-            lw_fail(monitor,
-                    "the session is of version %d, and this Leeway reads up to %d; install a newer one",
-                    archive.version, LW_SESSION_VERSION));
+    if (!archive.failed && archive.version > LW_SESSION_VERSION) {
+        lw_set_error(monitor,
+                     "the session is of version %d, and this Leeway reads up to %d; install a newer one",
+                     archive.version, LW_SESSION_VERSION);
+        lw_archive_check(&archive, false);
+    }
     if (!archive.failed && !is_whole(text))
         archive.failed =
             !lw_fail_at(monitor, text->name, 0, "the session is cut short or damaged: its checksum is wrong");
@@ -91,20 +99,29 @@ void lw_archive_key(lw_archive *archive, const char *key) {
         archive->failed = !lw_fail_as(LW_CANCELLED, archive->monitor, "interrupted");
 }
 
+/* Reads a finite number, or one of the words for the others. */
+static bool parse_any_number(lw_word word, double *value) {
+    if (lw_parse_number(word, value))
+        return true;
+    if (lw_word_is(word, "inf"))
+        *value = INFINITY;
+    else if (lw_word_is(word, "-inf"))
+        *value = -INFINITY;
+    else if (lw_word_is(word, "nan"))
+        *value = NAN;
+    else
+        return false;
+    return true;
+}
+
 double lw_archive_number(lw_archive *archive, double value, double low, double high) {
     if (archive->file) {
         put(archive, ' ', isnan(value) ? "nan" : LW_DIGITS(value));
         return value;
     }
-    const lw_word word = take(archive);
-    bool read = lw_parse_number(word, &value);
-    if (!read) {
-        value = lw_word_is(word, "inf") ? INFINITY : lw_word_is(word, "-inf") ? -INFINITY : NAN;
-        read = !isnan(value) || lw_word_is(word, "nan");
-    }
-    return lw_archive_require(archive, read && (isnan(low) || (value >= low && value <= high)), "a number")
-               ? value
-               : low;
+    const bool read = parse_any_number(take(archive), &value);
+    const bool in_range = isnan(low) || (value >= low && value <= high);
+    return lw_archive_require(archive, read && in_range, "a number") ? value : low;
 }
 
 void lw_archive_numbers(lw_archive *archive, double *values, int count, double low, double high) {
@@ -120,10 +137,11 @@ bool lw_archive_flag(lw_archive *archive, bool value) {
     return lw_archive_int(archive, value, 0, 1);
 }
 
+/* Each thing takes at least two bytes, so a count past half of the unread text is damage. */
 int lw_archive_count(lw_archive *archive, int count) {
-    return lw_archive_int(
-        archive, count, 0,
-        archive->text ? (int)(archive->text->bytes + archive->text->size - archive->scanner.at) / 2 : 0);
+    const lw_text *text = archive->text;
+    const int unread = text ? (int)(text->bytes + text->size - archive->scanner.at) : 0;
+    return lw_archive_int(archive, count, 0, unread / 2);
 }
 
 uint64_t lw_archive_bits(lw_archive *archive, uint64_t bits) {
@@ -131,6 +149,8 @@ uint64_t lw_archive_bits(lw_archive *archive, uint64_t bits) {
     return high << 32 | (uint64_t)lw_archive_number(archive, (double)(bits & UINT32_MAX), 0, UINT32_MAX);
 }
 
+/* Writes any bytes as one word: an apostrophe, so that the word is never empty, and then the bytes, with %XX in
+ * place of those that are not printable or that the scanner treats specially. */
 static void put_bytes(lw_archive *archive, const char *bytes, size_t size) {
     LW_SCRATCH(scratch);
     char *word = LW_NEW(&scratch, char, 3 * (int64_t)size + 2), *to = word;
@@ -149,26 +169,44 @@ static void put_bytes(lw_archive *archive, const char *bytes, size_t size) {
     put(archive, ' ', word);
 }
 
+/* Undoes put_bytes. `bytes` has room for the word's length. Returns false if the word is not of that form. */
+static bool decode_bytes(lw_word word, char *bytes, size_t *size) {
+    *size = 0;
+    if (!word.length || *word.at != '\'')
+        return false;
+    for (int at = 1; at < word.length; at++) {
+        char byte = word.at[at];
+        if (byte == '%') {
+            if (at + 2 >= word.length)
+                return false;
+            const char *high = strchr(HEX, word.at[at + 1]), *low = strchr(HEX, word.at[at + 2]);
+            if (!high || !low)
+                return false;
+            byte = (char)((high - HEX) * 16 + (low - HEX));
+            at += 2;
+        }
+        bytes[(*size)++] = byte;
+    }
+    return true;
+}
+
 const char *lw_archive_bytes(lw_archive *archive, lw_pool *pool, const char *bytes, size_t *size) {
     if (archive->file) {
         put_bytes(archive, bytes, *size);
         return bytes;
     }
+    *size = 0;
+    if (archive->failed)
+        return "";
     const lw_word word = take(archive);
     char *read = LW_NEW(pool, char, (int64_t)word.length + 1);
-    bool sound = word.length && *word.at == '\'';
-    *size = 0;
-    for (int at = 1; read && sound && at < word.length; at += word.at[at] == '%' ? 3 : 1) {
-        const char *high = at + 2 < word.length ? strchr(HEX, word.at[at + 1]) : NULL,
-                   *low = high ? strchr(HEX, word.at[at + 2]) : NULL;
-        sound = word.at[at] != '%' || low;
-        read[(*size)++] = (char)(word.at[at] == '%' && low ? (high - HEX) * 16 + (low - HEX) : word.at[at]);
-    }
-    if (!archive->failed && lw_archive_check(archive, lw_pool_ok(pool, archive->monitor)) &&
-        lw_archive_require(archive, sound, "a text"))
-        return read;
-    *size = 0;
-    return "";
+    if (!lw_archive_check(archive, lw_pool_ok(pool, archive->monitor)) || !read)
+        return "";
+    size_t decoded = 0;
+    if (!lw_archive_require(archive, decode_bytes(word, read, &decoded), "a text"))
+        return "";
+    *size = decoded;
+    return read;
 }
 
 const char *lw_archive_text(lw_archive *archive, lw_pool *pool, const char *text) {
@@ -185,13 +223,14 @@ lw_distribution lw_archive_distribution(lw_archive *archive, lw_distribution val
         const double probability =
             lw_archive_number(archive, archive->file ? value.at[i].probability : 0, 4.9e-324, 1.000001);
         sum += probability;
-        if (!archive->file && !archive->failed)
-            lw_archive_check(archive, LW_PUSH(pool, *list, (lw_entry){last, probability}) ||
-                                          lw_no_memory(archive->monitor));
+        if (archive->file || archive->failed)
+            continue;
+        if (!LW_PUSH(pool, *list, (lw_entry){last, probability}))
+            lw_archive_check(archive, lw_no_memory(archive->monitor));
     }
     if (archive->file)
         return value;
-    return lw_archive_require(archive, !count || fabs(sum - 1) < 1e-9, "a sum of probabilities") && count
-               ? (lw_distribution){list->at + first, count}
-               : (lw_distribution){0};
+    if (!count || !lw_archive_require(archive, fabs(sum - 1) < 1e-9, "a sum of probabilities"))
+        return (lw_distribution){0};
+    return (lw_distribution){list->at + first, count};
 }

@@ -1,28 +1,37 @@
-/* An episode is stored as its steps, and its beliefs are worked out again. */
+/* Saves and restores a session's episode and breakpoints. Each function both writes and reads, as archive.h
+ * explains. An episode is stored as its steps, and its beliefs are worked out again by taking those steps. */
 #include "core/store/store.h"
 
 #include <float.h>
+
+/* Takes a step that was read, or sets its belief. */
+static void restore_step(lw_archive *archive, lw_episode *episode, const lw_step *step) {
+    if (archive->failed)
+        return;
+    if (step->action >= 0) {
+        lw_archive_check(archive,
+                         lw_episode_step(episode, NULL, step->action, step->observation, archive->monitor));
+        return;
+    }
+    const bool fits = episode->model->observations ? step->belief.count > 0 : step->belief.count == 1;
+    if (lw_archive_require(archive, fits, "a belief"))
+        lw_archive_check(archive, lw_episode_set_belief(episode, LW_VIEW(step->belief), archive->monitor));
+}
 
 static void store_step(lw_archive *archive, lw_episode *episode, int number) {
     LW_SCRATCH(scratch);
     const lw_model *model = episode->model;
     lw_step step = archive->file ? episode->steps.at[number] : (lw_step){0};
     lw_archive_key(archive, "step");
-    step.action = lw_archive_int(archive, step.action, -1, number ? model->actions - 1 : -1);
+    const int last_action = number > 0 ? model->actions - 1 : -1; /* The first entry sets the belief. */
+    step.action = lw_archive_int(archive, step.action, -1, last_action);
     if (step.action >= 0)
         step.observation =
             lw_archive_int(archive, step.observation, 0, lw_kind_count(model, lw_seen_kind(model)) - 1);
     else
         lw_archive_distribution(archive, LW_VIEW(step.belief), model->states, &scratch, &step.belief);
-    if (archive->file || !lw_archive_require(archive,
-                                             step.action >= 0 || step.belief.count == 1 ||
-                                                 (step.belief.count && model->observations),
-                                             "a belief"))
-        return;
-    lw_archive_check(archive,
-                     step.action < 0
-                         ? lw_episode_set_belief(episode, LW_VIEW(step.belief), archive->monitor)
-                         : lw_episode_step(episode, NULL, step.action, step.observation, archive->monitor));
+    if (!archive->file)
+        restore_step(archive, episode, &step);
 }
 
 void lw_store_episode(lw_archive *archive, lw_episode *episode) {
@@ -34,8 +43,9 @@ void lw_store_episode(lw_archive *archive, lw_episode *episode) {
 }
 
 void lw_store_breakpoints(lw_archive *archive, const lw_model *model, lw_breakpoints *breakpoints) {
+    /* For each kind of breakpoint, the number of things that it may name. */
     const int subjects[] = {[LW_AT_STATE] = lw_root_model(model)->states,
-                            [LW_AT_ACTION] = model->actions,
+                            [LW_AT_ACTION] = LW_MAX(model->actions, lw_root_model(model)->actions),
                             [LW_AT_OBSERVATION] = lw_kind_count(lw_root_model(model), lw_seen_kind(model)),
                             [LW_AT_BELIEF] = lw_root_model(model)->states,
                             [LW_AT_REWARD] = model->objectives,
