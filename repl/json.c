@@ -1,3 +1,4 @@
+/* Thin wrappers of Jansson, which let commands build and read replies without testing each step. */
 #include "repl/json.h"
 
 #include "core/base/text.h"
@@ -6,14 +7,22 @@
 #include <stdarg.h>
 
 json_t *text_json(const char *text) {
-    json_t *value = text ? json_string(text) : json_null();
+    static const char REPLACEMENT[] = "\xef\xbf\xbd";
+    if (!text)
+        return json_null();
+    json_t *value = json_string(text);
     if (value)
         return value;
+    /* Jansson has refused the text, so it is not UTF-8. */
     LW_SCRATCH(scratch);
     LW_LIST(char) clean = {0};
-    for (uint32_t code = 0; *text;) {
-        const int bytes = lw_utf8_next(text, &code), kept = bytes ? bytes : 3;
-        LW_APPEND(&scratch, clean, bytes ? text : "\xef\xbf\xbd", kept);
+    while (*text) {
+        uint32_t code = 0;
+        const int bytes = lw_utf8_next(text, &code);
+        if (bytes)
+            LW_APPEND(&scratch, clean, text, bytes);
+        else
+            LW_APPEND(&scratch, clean, REPLACEMENT, (int)strlen(REPLACEMENT));
         text += LW_MAX(bytes, 1);
     }
     return json_stringn(clean.at, (size_t)clean.count);
@@ -42,7 +51,7 @@ json_t *name_json(const lw_model *model, lw_kind kind, int number) {
 
 json_t *distribution_json(const lw_model *model, lw_kind kind, lw_distribution distribution) {
     json_t *object = json_object();
-    LW_FOR_ENTRIES (entry, distribution) { /* states that differ only in their memory share a name */
+    LW_FOR_ENTRIES (entry, distribution) { /* States that differ only in their memory share a name. */
         const lw_name name = lw_name_of(model, kind, entry->index);
         put_number(object, name.text, entry->probability + fmax(get_number(object, name.text), 0));
     }
@@ -91,9 +100,10 @@ void put_facts(json_t *object, const lw_facts *facts) {
         const lw_fact *fact = &facts->at[i];
         if (fact->kind == LW_TRUTH)
             put_flag(object, fact->name, fact->value != 0);
+        else if (fact->kind == LW_COUNTED)
+            put_count(object, fact->name, (int64_t)fact->value);
         else
-            put(object, fact->name,
-                fact->kind == LW_COUNTED ? json_integer((json_int_t)fact->value) : number_json(fact->value));
+            put_number(object, fact->name, fact->value);
     }
 }
 

@@ -1,3 +1,4 @@
+/* Prints escaped and coloured text, short numbers, and tables. */
 #include "repl/printer.h"
 
 #include "core/base/text.h"
@@ -20,7 +21,7 @@ printer printer_for(FILE *file) {
     return (printer){file, capable && !(refusal && *refusal), size.ws_col ? size.ws_col : USUAL_COLUMNS};
 }
 
-/* Controls, and the marks that make a terminal reorder text. */
+/* Tests for a control character, or a mark that makes a terminal break or reorder text. */
 static bool is_unsafe(uint32_t code) {
     return code < 0x20 || (code >= 0x7f && code < 0xa0) || (code >= 0x2028 && code <= 0x202e) ||
            (code >= 0x2066 && code <= 0x2069);
@@ -48,6 +49,7 @@ int text_width(const char *text) {
     return width;
 }
 
+/* Writes a text in a tone, with unsafe characters escaped. A line end is one of them unless `keep_lines`. */
 static void emit(const printer *out, tone shade, const char *text, bool keep_lines) {
     static const char *const codes[] = {"",         "\033[1m",  "\033[2m",  "\033[32m", "\033[33m", "\033[31m",
                                         "\033[36m", "\033[33m", "\033[32m", "\033[35m", "\033[31m", "\033[34m"};
@@ -94,13 +96,20 @@ short_text short_number(double number) {
 
 short_text fitted_number(double number, int width) {
     short_text shown;
-    snprintf(shown.text, sizeof shown.text, "%*s", width, "-");
-    if (fabs(number) < 1e-3 && width < 8 && number != 0)
-        snprintf(shown.text, sizeof shown.text, "%*.*f", width, LW_MAX(width - 2 - (number < 0), 0), number);
-    else
-        for (int digits = width; !isnan(number) && digits > 0; digits--)
-            if (snprintf(shown.text, sizeof shown.text, "%*.*g", width, digits, number + 0.0) <= width)
-                break;
+    if (isnan(number)) {
+        snprintf(shown.text, sizeof shown.text, "%*s", width, "-");
+        return shown;
+    }
+    if (number != 0 && fabs(number) < 1e-3 && width < 8) { /* An exponent would leave no room for digits. */
+        const int decimals = LW_MAX(width - 2 - (number < 0), 0);
+        snprintf(shown.text, sizeof shown.text, "%*.*f", width, decimals, number);
+        return shown;
+    }
+    for (int digits = LW_MAX(width, 1); digits > 0; digits--) {
+        const int length = snprintf(shown.text, sizeof shown.text, "%*.*g", width, digits, number + 0.0);
+        if (length <= width)
+            break;
+    }
     return shown;
 }
 
@@ -138,7 +147,8 @@ void table_number(table *grid, tone shade, double number) {
 }
 
 void table_print(table *grid, const printer *out) {
-    int *widths = LW_NEW(&grid->pool, int, grid->columns), owed = 0;
+    int owed = 0; /* Spaces are printed only once text follows them, so that no line ends in them. */
+    int *widths = LW_NEW(&grid->pool, int, grid->columns);
     bool *numeric = LW_NEW(&grid->pool, bool, grid->columns);
     for (int i = 0; i < grid->cells.count && !grid->pool.failed; i++) {
         widths[i % grid->columns] = LW_MAX(widths[i % grid->columns], text_width(grid->cells.at[i].text));
@@ -147,7 +157,7 @@ void table_print(table *grid, const printer *out) {
     for (int i = 0; i < grid->cells.count && !grid->pool.failed; i++) {
         const table_cell *cell = &grid->cells.at[i];
         const int column = i % grid->columns, padding = widths[column] - text_width(cell->text);
-        owed += 2 + (numeric[column] ? padding : 0); /* spaces wait for text, so that no line ends in them */
+        owed += 2 + (numeric[column] ? padding : 0);
         if (*cell->text) {
             fprintf(out->file, "%*s", owed, "");
             emit(out, cell->shade, cell->text, false);

@@ -1,4 +1,4 @@
-/* The command language's words. */
+/* Splits a line into commands and words, with quotes and backslashes much as a shell has them. */
 #include "repl/command.h"
 
 #include "core/base/text.h"
@@ -14,32 +14,45 @@ static bool ends_command(char letter) {
     return letter == ';' || letter == '\n' || letter == 0;
 }
 
-/* The quote that begins here, or 0. A word processor's curly ones count as '"'. */
+/* Returns the quote that begins here, or 0, and sets its length in bytes. A word processor's curly quotes count
+ * as '"'. */
 static char quote_at(const char *at, int *bytes) {
     uint32_t code = 0;
     const int size = lw_utf8_next(at, &code);
-    const bool curly = size && (code == 0x201c || code == 0x201d);
-    *bytes = curly ? size : 1;
-    return (char)(curly ? '"' : *at == '"' || *at == '\'' ? *at : 0);
+    if (size && (code == 0x201c || code == 0x201d)) {
+        *bytes = size;
+        return '"';
+    }
+    *bytes = 1;
+    return (char)(*at == '"' || *at == '\'' ? *at : 0);
 }
 
-/* A quote opens only at the start of a word or a value, so that a name such as O'Donnell needs none. */
+/* Copies the next word without its quotes and backslashes, and moves the line past it. A quote opens only at
+ * the start of a word or of an option's value, so that a name such as O'Donnell needs none. */
 static bool read_word(const char **line, char *word, lw_monitor *monitor) {
     const char *at = *line;
-    bool straight = false; /* it was opened so, and a straight quote follows to close it */
-    for (char open = 0; open || !(is_blank(*at) || ends_command(*at)); at++) {
-        int bytes = 0;
-        const char quote = quote_at(at, &bytes);
+    char open = 0;         /* The quote that is open, if any. */
+    bool straight = false; /* A straight quote opened it and another follows, so curly ones are just text. */
+    while (open || !(is_blank(*at) || ends_command(*at))) {
         if (!*at)
             return lw_fail(monitor, "a quote is not closed; add the closing %c", open);
-        if (quote && (open ? quote == open && (bytes == 1 || !straight) : at == *line || at[-1] == '=')) {
+        int bytes = 0;
+        const char quote = quote_at(at, &bytes);
+        const bool opens = quote && !open && (at == *line || at[-1] == '=');
+        const bool closes = quote && quote == open && (bytes == 1 || !straight);
+        const bool escapes = *at == '\\' && open != '\'' && at[1] && strchr(" \\\"';#", at[1]);
+        if (opens) {
+            open = quote;
             straight = bytes == 1 && strchr(at + 1, quote);
-            open = (char)(open ? 0 : quote);
-            at += bytes - 1;
-        } else if (*at == '\\' && open != '\'' && at[1] && strchr(" \\\"';#", at[1]))
-            *word++ = *++at;
-        else
-            *word++ = *at;
+            at += bytes;
+        } else if (closes) {
+            open = 0;
+            at += bytes;
+        } else {
+            if (escapes)
+                at++;
+            *word++ = *at++;
+        }
     }
     *word = 0;
     *line = at;
@@ -54,7 +67,8 @@ bool split_command(lw_pool *pool, const char **line, tokens *words, lw_monitor *
         if (**line == '#')
             *line += strcspn(*line, "\n");
         if (ends_command(**line)) {
-            *line += **line != 0;
+            if (**line)
+                ++*line;
             break;
         }
         token word = {room, quote_at(*line, &(int){0}) != 0, {*line, 0}};
@@ -85,18 +99,26 @@ const char *typed_from(lw_pool *pool, const call *given, int place) {
     return text ? text : "";
 }
 
-const char *expand_path(lw_pool *pool, const char *path) {
-    char user[LW_NAME_SIZE], room[4096];
+/* Returns the home folder of a user, or with an empty name the user's own. Returns NULL if there is none. */
+static const char *home_of(lw_pool *pool, const char *user) {
+    if (!*user)
+        return getenv("HOME");
+    char room[4096];
     struct passwd entry, *found = NULL;
-    const int length = (int)strcspn(path, "/");
+    getpwnam_r(user, &entry, room, sizeof room, &found);
+    return found ? lw_pool_text(pool, found->pw_dir) : NULL;
+}
+
+const char *expand_path(lw_pool *pool, const char *path) {
     if (path[0] != '~')
         return path;
+    const int length = (int)strcspn(path, "/");
+    char user[LW_NAME_SIZE];
     snprintf(user, sizeof user, "%.*s", length - 1, path + 1);
-    if (*user)
-        getpwnam_r(user, &entry, room, sizeof room, &found);
-    const char *home = found ? found->pw_dir : *user ? NULL : getenv("HOME");
+    const char *home = home_of(pool, user);
     char *expanded = home ? LW_NEW(pool, char, (int64_t)(strlen(home) + strlen(path))) : NULL;
-    if (expanded)
-        sprintf(expanded, "%s%s", home, path + length);
-    return expanded ? expanded : path;
+    if (!expanded)
+        return path;
+    sprintf(expanded, "%s%s", home, path + length);
+    return expanded;
 }

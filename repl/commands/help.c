@@ -1,3 +1,4 @@
+/* The `help` command, which answers from the table of commands and the table of methods. */
 #include "repl/commands/commands.h"
 
 static json_t *command_json(const command *known, const char *group) {
@@ -31,8 +32,10 @@ static void show_list(const printer *out, const json_t *reply) {
     const char *group = "";
     for (int i = 0; i < get_size(reply, "commands"); i++) {
         const json_t *known = get_item(reply, "commands", i);
-        if (strcmp(group, get_text(known, "group")) != 0)
-            print(out, STRONG, "%s\n", group = get_text(known, "group"));
+        if (strcmp(group, get_text(known, "group")) != 0) {
+            group = get_text(known, "group");
+            print(out, STRONG, "%s\n", group);
+        }
         print(out, PLAIN, "  %-10s %s\n", get_text(known, "name"), get_text(known, "summary"));
     }
     print(out, FAINT, "'help COMMAND' gives details and an example. Tab completes, and ';' joins commands.\n");

@@ -1,12 +1,19 @@
-/* Lessons are the scripts in models/lessons. The first line of each is its title. */
+/* The commands `lesson` and `narrate`. Lessons are the scripts in models/lessons, which are built into the
+ * program. The first line of each is a comment with its title. */
 #include "core/base/output.h"
 #include "models/catalog.h"
 #include "repl/commands/commands.h"
 
+/* Returns the lesson with that number, counted from 1, or NULL. */
 static const lw_embedded *lesson_numbered(int number) {
-    for (const lw_embedded *file = lw_embedded_files; file->name; file++)
-        if (strncmp(file->name, "lessons/", strlen("lessons/")) == 0 && --number == 0)
+    int seen = 0;
+    for (const lw_embedded *file = lw_embedded_files; file->name; file++) {
+        if (strncmp(file->name, "lessons/", strlen("lessons/")) != 0)
+            continue;
+        seen++;
+        if (seen == number)
             return file;
+    }
     return NULL;
 }
 
@@ -20,12 +27,13 @@ static bool run_lesson(session *self, const call *given, json_t *reply) {
     int count = 0, number = 0;
     while (lesson_numbered(count + 1))
         count++;
-    for (int i = 1; !given->count && i <= count; i++) {
-        const char *title = lesson_numbered(i)->text + strlen("# ");
-        append(list_in(reply, "lessons"), json_stringn(title, strcspn(title, "\n")));
-    }
-    if (!given->count)
+    if (!given->count) {
+        for (int i = 1; i <= count; i++) {
+            const char *title = lesson_numbered(i)->text + strlen("# ");
+            append(list_in(reply, "lessons"), json_stringn(title, strcspn(title, "\n")));
+        }
         return true;
+    }
     if (!lw_expect_count(lw_word_of(given->words[0]), "the lesson's number", 1, count, &number, &self->monitor))
         return false;
     const lw_embedded *lesson = lesson_numbered(number);
@@ -47,8 +55,10 @@ static void show_lesson(const printer *out, const json_t *reply) {
 }
 
 static bool run_narrate(session *self, const call *given, json_t *reply) {
+    if (!self->script)
+        return lw_fail(&self->monitor, "narrate belongs in a script");
     self->narrating = true;
-    return self->script || (self->narrating = lw_fail(&self->monitor, "narrate belongs in a script"));
+    return true;
 }
 
 const command lesson_command = {.name = "lesson",

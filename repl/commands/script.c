@@ -1,4 +1,5 @@
-/* Commands for scripts. */
+/* The commands that run scripts and steer the session itself: source, echo, pause, history, dashboard and quit.
+ */
 #include "core/base/output.h"
 #include "core/base/text.h"
 #include "repl/commands/commands.h"
@@ -24,7 +25,8 @@ static bool run_echo(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     LW_LIST(char) text = {0};
     for (int i = 0; i < given->count; i++) {
-        LW_APPEND(&scratch, text, " ", i > 0);
+        if (i > 0)
+            LW_PUSH(&scratch, text, ' ');
         LW_APPEND(&scratch, text, given->words[i], (int)strlen(given->words[i]));
     }
     if (!LW_PUSH(&scratch, text, 0))
@@ -67,8 +69,9 @@ static void show_history(const printer *out, const json_t *reply) {
 }
 
 static bool run_dashboard(session *self, const call *given, json_t *reply) {
-    return self->open_dashboard ? self->open_dashboard(self)
-                                : lw_fail(&self->monitor, "the dashboard cannot be opened from here");
+    if (!self->open_dashboard)
+        return lw_fail(&self->monitor, "the dashboard cannot be opened from here");
+    return self->open_dashboard(self);
 }
 
 static bool run_quit(session *self, const call *given, json_t *reply) {

@@ -1,12 +1,14 @@
-/* G-POMCP's simulations and tree, as text. */
+/* Prints the replies of `search` and `tree`: one simulation of G-POMCP step by step, and its search tree. */
 #include "repl/commands/commands.h"
 
+/* Prints a number for each objective, from the highest, with slashes between them. */
 static void show_values(const printer *out, tone shade, const json_t *reply, const json_t *values) {
     for (int rank = 0; rank < get_size(reply, "order"); rank++)
         print(out, shade, "%s%.5g", rank ? "/" : "",
               number_of(json_array_get(values, (size_t)objective_at_rank(reply, rank))));
 }
 
+/* Prints a node's visits, what remains of the threshold there, and its belief's support. */
 static void show_node(const printer *out, const json_t *node) {
     if (!get_flag(node, "rollout"))
         print(out, PLAIN, "%d visits, ", get_count(node, "visits"));
@@ -19,13 +21,16 @@ static void show_node(const printer *out, const json_t *node) {
     print(out, FAINT, "%s\n", get_size(node, "support") ? "}" : "at a goal");
 }
 
+/* Prints one action of a node. A mark other than a space makes it stand out, and a pruned action gets an 'x'.
+ */
 static void show_arm(const printer *out, const json_t *reply, const json_t *arm, int indent, char mark) {
-    const tone shade = get_flag(arm, "pruned") ? FAINT : mark == ' ' ? PLAIN : GOOD;
-    print(out, shade, "%*s%c %-8s ", indent, "", get_flag(arm, "pruned") ? 'x' : mark, get_text(arm, "action"));
     if (get_flag(arm, "pruned")) {
-        print(out, shade, "pruned: its worst case is %s\n", NUMBER(get_number(arm, "worst_case")));
+        print(out, FAINT, "%*sx %-8s pruned: its worst case is %s\n", indent, "", get_text(arm, "action"),
+              NUMBER(get_number(arm, "worst_case")));
         return;
     }
+    const tone shade = mark == ' ' ? PLAIN : GOOD;
+    print(out, shade, "%*s%c %-8s ", indent, "", mark, get_text(arm, "action"));
     print(out, shade, "%d visits, %s", get_count(arm, "visits"),
           get_count(arm, "visits") ? "value " : "no value yet");
     if (get_count(arm, "visits"))
@@ -38,6 +43,8 @@ static void show_arm(const printer *out, const json_t *reply, const json_t *arm,
           has(arm, "removed_by") ? ", past the eta of " : "", get_text(arm, "removed_by"));
 }
 
+/* Prints a node and its actions, and for `tree` their children too. Below the root, untried actions are left
+ * out. */
 static void show_subtree(const printer *out, const json_t *reply, const json_t *node, int indent) {
     show_node(out, node);
     for (int i = 0; i < get_size(node, "actions"); i++) {
@@ -58,6 +65,7 @@ void show_tree(const printer *out, const json_t *reply) {
     show_subtree(out, reply, json_object_get(reply, "root"), 0);
 }
 
+/* Prints one step of a simulation: the node, its actions, and what was drawn and backed up. */
 static void show_stride(const printer *out, const json_t *reply, int depth) {
     const json_t *step = get_item(reply, "path", depth);
     if (get_flag(step, "rollout") && !get_flag(get_item(reply, "path", depth - 1), "rollout"))

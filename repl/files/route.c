@@ -1,7 +1,8 @@
-/* A driver's route, as GeoJSON. */
+/* Writes a driver's likeliest routes as GeoJSON: the one when attentive, and the one when tired. */
 #include "models/driving.h"
 #include "repl/files/files.h"
 
+/* Describes one street of a route as a feature, with who drives it and how. */
 static json_t *leg_json(const lw_streets *streets, const lw_driver *leg, int place) {
     const lw_segment *segment = &streets->segments.at[leg->segment];
     json_t *line = json_array();
@@ -25,9 +26,9 @@ bool write_routes(const lw_export *out) {
             monitor,
             ".geojson holds a driver's route on a street map, and this model has none; try 'load town'");
     lw_route routes[2] = {{0}};
-    if (!lw_route_of(&scratch, policy, false, &routes[0], monitor) ||
-        !lw_route_of(&scratch, policy, true, &routes[1], monitor))
-        return false;
+    for (int tired = 0; tired < 2; tired++)
+        if (!lw_route_of(&scratch, policy, tired, &routes[tired], monitor))
+            return false;
     json_t *map = json_pack("{ss s[]}", "type", "FeatureCollection", "features");
     for (const lw_route *route = routes; route < routes + 2; route++) {
         for (int i = 0; i < route->count; i++)

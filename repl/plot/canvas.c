@@ -1,3 +1,4 @@
+/* Draws characters, bars and braille dots into a grid of cells, and prints it. */
 #include "repl/plot/canvas.h"
 
 #include <langinfo.h>
@@ -9,7 +10,7 @@
 
 enum { BRAILLE = 0x2800, FULL_BLOCK = 0x2588 };
 
-/* By the locale, unless LEEWAY_ASCII says so. */
+/* A terminal is taken to show only ASCII if its locale is not UTF-8, or if LEEWAY_ASCII is set. */
 static bool terminal_is_ascii(void) {
     const char *wish = getenv("LEEWAY_ASCII");
     return (wish && *wish) || strcmp(nl_langinfo(CODESET), "UTF-8") != 0;
@@ -41,6 +42,7 @@ void canvas_put(canvas view, int x, int y, tone shade, uint32_t fancy, char plai
         *cell = (canvas_cell){view.ascii ? (uint32_t)plain : fancy, shade, false};
 }
 
+/* Draws one character, or its escape, and returns the column after it. */
 static int put_glyph(canvas view, int x, int y, tone shade, glyph shown) {
     if (!shown.code) {
         for (int i = 0; i < shown.width; i++)
@@ -69,24 +71,29 @@ void canvas_invert(canvas view, int y) {
         cell_at(view, x, y)->inverse = true;
 }
 
+/* In Unicode the blocks from seven eighths down to one eighth follow the full block. */
 void canvas_bar(canvas view, int x, int y, tone shade, double length) {
-    for (int eighths = length > 0 ? (int)(8 * LW_MIN(length, view.width) + 0.5) : 0; eighths > 0; eighths -= 8)
-        canvas_put(view, x++, y, shade, FULL_BLOCK + (uint32_t)LW_MAX(8 - eighths, 0),
-                   eighths >= 4 ? '#' : '|');
+    int eighths = length > 0 ? (int)(8 * LW_MIN(length, view.width) + 0.5) : 0;
+    for (int column = x; eighths > 0; column++) {
+        const uint32_t missing = (uint32_t)LW_MAX(8 - eighths, 0);
+        canvas_put(view, column, y, shade, FULL_BLOCK + missing, eighths >= 4 ? '#' : '|');
+        eighths -= 8;
+    }
 }
 
+/* A braille character is BRAILLE plus a bit for each of its dots. */
 void canvas_dot(canvas view, int x, int y, tone shade, char plain) {
-    static const uint8_t bits[2][4] = {{0x01, 0x02, 0x04, 0x40}, {0x08, 0x10, 0x20, 0x80}};
-    canvas_cell *cell = x < 0 || y < 0 ? NULL : cell_at(view, x / 2, y / 4);
+    static const uint8_t BITS[2][4] = {{0x01, 0x02, 0x04, 0x40}, {0x08, 0x10, 0x20, 0x80}};
+    const canvas_cell *cell = x < 0 || y < 0 ? NULL : cell_at(view, x / 2, y / 4);
     if (!cell)
         return;
     const bool dotted = (cell->code & ~0xffU) == BRAILLE;
-    if (view.ascii || dotted || cell->code == ' ' ||
-        cell->shade == FAINT) /* a line in front replaces a faint one */
-        canvas_put(view, x / 2, y / 4, shade,
-                   (dotted && (cell->shade != FAINT || shade == FAINT) ? cell->code : BRAILLE) |
-                       bits[x % 2][y % 4],
-                   plain);
+    const bool has_letter = !dotted && cell->code != ' ' && cell->shade != FAINT;
+    if (has_letter && !view.ascii)
+        return;
+    /* A cell has one tone, so a line in front replaces the dots of a faint one. */
+    const bool keeps_dots = dotted && (cell->shade != FAINT || shade == FAINT);
+    canvas_put(view, x / 2, y / 4, shade, (keeps_dots ? cell->code : BRAILLE) | BITS[x % 2][y % 4], plain);
 }
 
 void canvas_print(canvas view, const printer *out) {

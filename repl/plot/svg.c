@@ -1,28 +1,40 @@
-/* Figures as SVG. The colours are Okabe and Ito's, which stay apart for colour-blind readers and in grey. */
+/* Writes figures as SVG. The colours are Okabe and Ito's, which stay apart for colour-blind readers and in
+ * grey. */
 #include "repl/plot/figure.h"
 
 #include <math.h>
 
+/* Lengths in pixels. TOP is the room for the title, and CHARACTER the width of an average letter. */
 enum { WIDTH = 680, MARGIN = 24, TOP = 44, LINE_HEIGHT = 18, CHARACTER = 7 };
 
 static const char *const PALETTE[COLOURS] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
 static const char *const DASHES[COLOURS] = {"none", "8 3", "2 3", "8 3 2 3", "12 4", "4 4"};
 
+/* The rectangle inside the axes, and the ranges that it shows. */
 typedef struct {
     FILE *file;
     axis x, y;
     double left, top, width, height;
 } plane;
 
+/* Writes one character of a user's text so that it stays text in XML, which also forbids U+FFFE and U+FFFF. */
+static void write_glyph(FILE *file, glyph shown) {
+    if (shown.code == '<')
+        fputs("&lt;", file);
+    else if (shown.code == '>')
+        fputs("&gt;", file);
+    else if (shown.code == '&')
+        fputs("&amp;", file);
+    else if (shown.code == 0xfffe || shown.code == 0xffff)
+        fputc('?', file);
+    else
+        fputs(shown.text, file);
+}
+
 static void write_text(FILE *file, double x, double y, const char *attributes, const char *text) {
     fprintf(file, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
-    for (; *text; text += glyph_at(text).bytes) {
-        const glyph shown = glyph_at(text);
-        if (*text == '<' || *text == '>' || *text == '&')
-            fputs(*text == '<' ? "&lt;" : *text == '>' ? "&gt;" : "&amp;", file);
-        else
-            fputs(shown.code == 0xfffe || shown.code == 0xffff ? "?" : shown.text, file);
-    }
+    for (; *text; text += glyph_at(text).bytes)
+        write_glyph(file, glyph_at(text));
     fputs("</text>\n", file);
 }
 
@@ -33,6 +45,7 @@ static void write_box(FILE *file, double x, double y, double width, double heigh
             x, y, width, height, fill, opacity);
 }
 
+/* Opens the document, with a white ground and the title. */
 static void begin(FILE *file, const json_t *figure, double height) {
     fprintf(file,
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%.0f\" viewBox=\"0 0 %d %.0f\" "
@@ -50,6 +63,7 @@ static double down(const plane *area, double y) {
     return area->top + (1 - axis_share(area->y, y)) * area->height;
 }
 
+/* Closes a path whose outline has been written, with the fill or the stroke of its series. */
 static void write_style(FILE *file, const json_t *series) {
     const int colour = get_count(series, "colour") % COLOURS;
     const stroke style = series_style(series);
@@ -65,32 +79,50 @@ static void write_style(FILE *file, const json_t *series) {
 }
 
 static void write_point(FILE *file, const json_t *series, double x, double y) {
-    const bool mark = series_style(series) == MARK;
-    fprintf(file, "<circle cx=\"%.2f\" cy=\"%.2f\" r=\"%d\" fill=\"%s\" stroke=\"%s\"/>\n", x, y,
-            mark ? (has(series, "letter") ? 8 : 6) : 3, PALETTE[get_count(series, "colour") % COLOURS],
-            mark ? "black" : "none");
-    if (mark && has(series, "letter"))
+    const bool mark = series_style(series) == MARK, lettered = mark && has(series, "letter");
+    int radius = 3;
+    if (mark)
+        radius = lettered ? 8 : 6;
+    fprintf(file, "<circle cx=\"%.2f\" cy=\"%.2f\" r=\"%d\" fill=\"%s\" stroke=\"%s\"/>\n", x, y, radius,
+            PALETTE[get_count(series, "colour") % COLOURS], mark ? "black" : "none");
+    if (lettered)
         write_text(file, x, y + 4, "text-anchor=\"middle\" fill=\"white\" font-size=\"11\"",
                    get_text(series, "letter"));
 }
 
-static void write_series(const plane *area, const json_t *series) {
-    const stroke style = series_style(series);
+static bool is_dotted(const json_t *series) {
+    return series_style(series) == POINTS || series_style(series) == MARK;
+}
+
+/* Returns the point of a series that is drawn in that turn. A band's outline goes out along its low side, and
+ * back along its high one. */
+static int point_in_turn(const json_t *series, int turn) {
+    if (series_style(series) != BAND)
+        return turn;
     const int count = series_size(series);
-    const bool dots = style == POINTS || style == MARK;
-    fputs(dots ? "" : "<path d=\"", area->file);
-    for (int i = 0, pen = 'M'; i < count;
-         i++) { /* a band goes out along its low side, and back along its high one */
-        const int at = style != BAND ? i : i < count / 2 ? 2 * i : 2 * (count - i) - 1;
-        const double x = across(area, get_number_at(series, "x", at)),
-                     y = down(area, get_number_at(series, "y", at));
-        if (dots && !isnan(x))
+    return turn < count / 2 ? 2 * turn : 2 * (count - turn) - 1;
+}
+
+static void write_series(const plane *area, const json_t *series) {
+    const bool dotted = is_dotted(series);
+    if (!dotted)
+        fputs("<path d=\"", area->file);
+    bool pen_down = false;
+    for (int turn = 0; turn < series_size(series); turn++) {
+        const int at = point_in_turn(series, turn);
+        const double x = across(area, get_number_at(series, "x", at));
+        const double y = down(area, get_number_at(series, "y", at));
+        if (isnan(x)) {
+            if (series_style(series) != BAND) /* A band's outline must stay in one piece. */
+                pen_down = false;
+        } else if (dotted) {
             write_point(area->file, series, x, y);
-        else if (!isnan(x))
-            fprintf(area->file, "%c%.2f %.2f", pen, x, y);
-        pen = isnan(x) && (style != BAND || pen == 'M') ? 'M' : 'L';
+        } else {
+            fprintf(area->file, "%c%.2f %.2f", pen_down ? 'L' : 'M', x, y);
+            pen_down = true;
+        }
     }
-    if (!dots)
+    if (!dotted)
         write_style(area->file, series);
 }
 
@@ -118,36 +150,40 @@ static void write_axes(const plane *area, const json_t *figure) {
                get_text(figure, "y"));
 }
 
-/* Returns its height. With no file it only measures. */
+/* Writes a sample of a series, and its label beside it. */
+static void write_legend_entry(FILE *file, const json_t *series, double x, double y) {
+    if (is_dotted(series)) {
+        write_point(file, series, x + 12, y - 4);
+    } else {
+        fprintf(file, "<path d=\"M%.1f %.1f%s", x, y - 4,
+                series_style(series) == BAND ? "m0 -5h24v10h-24z" : "h24");
+        write_style(file, series);
+    }
+    write_text(file, x + 30, y, "", get_text(series, "label"));
+}
+
+/* Writes the legend, and returns its height. With no file it only measures. */
 static double write_legend(FILE *file, const json_t *figure, double top) {
     double x = MARGIN, y = top;
     for (int i = 0; i < get_size(figure, "series"); i++) {
         const json_t *series = get_item(figure, "series", i);
-        const int length = 44 + CHARACTER * text_width(get_text(series, "label"));
-        if (length == 44)
+        const int letters = text_width(get_text(series, "label"));
+        if (!letters)
             continue;
+        const int length = 44 + CHARACTER * letters;
         if (x + length > WIDTH) {
             x = MARGIN;
             y += LINE_HEIGHT;
         }
-        if (file && (series_style(series) == POINTS || series_style(series) == MARK)) {
-            write_point(file, series, x + 12, y - 4);
-        } else if (file) {
-            fprintf(file,
-                    series_style(series) == BAND ? "<path d=\"M%.1f %.1fm0 -5h24v10h-24z"
-                                                 : "<path d=\"M%.1f %.1fh24",
-                    x, y - 4);
-            write_style(file, series);
-        }
         if (file)
-            write_text(file, x + 30, y, "", get_text(series, "label"));
+            write_legend_entry(file, series, x, y);
         x += length;
     }
     return y - top + LINE_HEIGHT;
 }
 
 static void write_chart(FILE *file, const json_t *figure) {
-    const bool bare = !has(figure, "x"); /* a map or a tree */
+    const bool bare = !has(figure, "x"); /* A map or a tree has no axes. */
     const double left = bare ? MARGIN : 84,
                  height = fmax(get_number(figure, "rows") * LINE_HEIGHT, bare ? 420 : 320),
                  legend = TOP + height + (bare ? 24 : 62);
@@ -170,7 +206,7 @@ static void write_chart(FILE *file, const json_t *figure) {
         const json_t *label = get_item(figure, "labels", i);
         const double x = across(&area, get_number(label, "x")),
                      room = CHARACTER * text_width(get_text(label, "text"));
-        const bool fits = x + 5 + room <= WIDTH; /* or it goes to the left of its point */
+        const bool fits = x + 5 + room <= WIDTH; /* Otherwise the label goes to the left of its point. */
         write_text(file, fits ? x + 5 : x - 5, down(&area, get_number(label, "y")) + (fits ? -4 : 4),
                    fits ? "font-size=\"10\"" : "font-size=\"10\" text-anchor=\"end\"", get_text(label, "text"));
     }

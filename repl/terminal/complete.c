@@ -1,4 +1,5 @@
-/* Tab completion, from each command's usage and options. */
+/* Tab completion. A command's usage and options say what may stand at each place: a word in lower case is
+ * offered as it is, and one in capitals, such as ACTION, stands for the names of that kind. */
 #include "models/catalog.h"
 #include "repl/plot/plots.h"
 #include "repl/terminal/console.h"
@@ -10,9 +11,9 @@ enum { MOST_OFFERS = 5000 };
 
 typedef struct {
     lw_pool pool;
-    const char *typed;
-    LW_LIST(const char *) words;
-    bool files;
+    const char *typed;           /* The beginning of the word that is to be completed. */
+    LW_LIST(const char *) words; /* The words that begin so. */
+    bool files;                  /* The name of a file may stand here too. */
 } offers;
 
 /* Readline's callbacks take no context. */
@@ -29,6 +30,7 @@ static void offer(lw_word word) {
     }
 }
 
+/* Offers the model's names of one kind. Of the actions it offers those that are available now. */
 static void offer_names(lw_kind kind) {
     const lw_model *model = current->planner ? session_model(current) : NULL;
     for (int i = 0; model && i < lw_kind_count(model, kind) && found.words.count < MOST_OFFERS; i++)
@@ -42,19 +44,42 @@ static bool suits(const lw_method *method) {
     return !current->planner || method->for_pomdp == (session_model(current)->observations > 0);
 }
 
-static void offer_placeholder(lw_word name) {
-    found.files |= lw_word_is(name, "FILE") || lw_word_is(name, "MODEL");
-    for (const lw_built_in *entry = lw_built_ins; lw_word_is(name, "MODEL") && entry->name; entry++)
+static void offer_models(void) {
+    found.files = true;
+    for (const lw_built_in *entry = lw_built_ins; entry->name; entry++)
         offer(lw_word_of(entry->name));
-    for (const lw_method *method = lw_methods; lw_word_is(name, "METHOD") && method->name; method++)
+}
+
+static void offer_methods(void) {
+    for (const lw_method *method = lw_methods; method->name; method++)
         if (suits(method))
             offer(lw_word_of(method->name));
-    for (const command_group *group = command_groups; lw_word_is(name, "COMMAND") && group->title; group++)
+}
+
+static void offer_commands(void) {
+    for (const command_group *group = command_groups; group->title; group++)
         for (const command *const *known = group->commands; *known; known++)
             offer(lw_word_of((*known)->name));
-    for (int kind = 0; lw_word_is(name, "KIND") && kind < plot_kind_count; kind++)
+}
+
+static void offer_plots(void) {
+    for (int kind = 0; kind < plot_kind_count; kind++)
         offer(lw_word_of(plot_kinds[kind].name));
-    if (lw_word_is(name, "OBSERVATION") && current->planner)
+}
+
+/* Offers what a word in capitals stands for. */
+static void offer_placeholder(lw_word name) {
+    if (lw_word_is(name, "FILE"))
+        found.files = true;
+    else if (lw_word_is(name, "MODEL"))
+        offer_models();
+    else if (lw_word_is(name, "METHOD"))
+        offer_methods();
+    else if (lw_word_is(name, "COMMAND"))
+        offer_commands();
+    else if (lw_word_is(name, "KIND"))
+        offer_plots();
+    else if (lw_word_is(name, "OBSERVATION") && current->planner)
         offer_names(lw_seen_kind(session_model(current)));
     else if (lw_word_is(name, "ACTION"))
         offer_names(LW_ACTION);
@@ -64,7 +89,7 @@ static void offer_placeholder(lw_word name) {
         offer_names(LW_OBJECTIVE);
 }
 
-/* A pattern such as "[auto|STATE...]". */
+/* Offers each choice of a pattern such as "[auto|STATE...]". */
 static void offer_pattern(lw_word pattern) {
     for (const char *at = pattern.at, *end = at + pattern.length; at < end; at++) {
         const lw_word choice = {at, (int)strcspn(at, "[]|. ")};
@@ -76,15 +101,19 @@ static void offer_pattern(lw_word pattern) {
     }
 }
 
+/* Offers what the usage has for the argument at a place. A pattern with "..." serves all later places too. */
 static void offer_argument(const command *chosen, int place) {
     const char *usage = chosen->usage;
-    for (lw_word pattern;
-         lw_next_word(&usage, ' ', &pattern) && !memchr(pattern.at, '=', (size_t)pattern.length); place--)
-        if (place == 0 || (place > 0 && memmem(pattern.at, (size_t)pattern.length, "...", 3)))
+    lw_word pattern;
+    for (int at = 0; at <= place && lw_next_word(&usage, ' ', &pattern); at++) {
+        if (memchr(pattern.at, '=', (size_t)pattern.length)) /* The options begin here. */
+            return;
+        if (at == place || memmem(pattern.at, (size_t)pattern.length, "...", 3))
             offer_pattern(pattern);
+    }
 }
 
-/* With a key, that option's values; without, the keys. */
+/* Offers the values of the option whose key is given, or with NULL the keys of all the known options. */
 static void offer_options(const char *known, const char *key) {
     for (lw_word option; lw_next_word(&known, ' ', &option);) {
         const int length = (int)strcspn(option.at, "=") + 1;
@@ -97,6 +126,7 @@ static void offer_options(const char *known, const char *key) {
     }
 }
 
+/* Offers a command's own options, and those of the model or the method that its first argument names. */
 static void offer_all_options(const command *chosen, const tokens *before, const char *key) {
     const char *subject = before->count > 1 ? before->at[1].text : "";
     offer_options(chosen->options, key);
@@ -114,6 +144,7 @@ static void offer_all_options(const command *chosen, const tokens *before, const
             offer_options(method->options, key);
 }
 
+/* Finds the offers for the word that begins at `start`, from the words of its command that come before it. */
 static void collect(int start) {
     lw_monitor quiet = {0};
     tokens before = {0};
@@ -124,7 +155,7 @@ static void collect(int start) {
     for (const char *rest = head; *rest;) {
         before.count = 0;
         if (!split_command(&found.pool, &rest, &before, &quiet)) {
-            found.files = true; /* inside a quote */
+            found.files = true; /* The word is inside a quote, as the name of a file may be. */
             return;
         }
         if (rest[-1] == ';')
@@ -133,13 +164,14 @@ static void collect(int start) {
     const command *chosen = before.count ? find_command(before.at[0].text, &quiet) : NULL;
     const bool value = start > 0 && head[start - 1] == '=';
     if (!before.count)
-        offer_placeholder(lw_word_of("COMMAND"));
+        offer_commands();
     if (chosen && !value)
         offer_argument(chosen, before.count - 1);
     if (chosen && chosen->options)
         offer_all_options(chosen, &before, value ? before.at[before.count - 1].text : NULL);
 }
 
+/* Gives readline one offer at each call, and then the names of files, and then NULL. */
 static char *next_offer(const char *typed, int asked_before) {
     static int next, files_asked;
     if (!asked_before)

@@ -1,3 +1,4 @@
+/* Shows a session's replies and progress on the standard streams, and runs commands from a stream. */
 #include "repl/terminal/console.h"
 
 #include "core/base/text.h"
@@ -6,6 +7,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+/* Progress is shown only after a command has run for a while, and then with a pause between lines: a short one
+ * on a terminal, where each line replaces the last, and a long one in a log. */
 static const double QUIET_SECONDS = 0.5, TERMINAL_PAUSE = 0.1, LOG_PAUSE = 2;
 
 static void show_progress(void *context, const lw_event *event) {
@@ -47,8 +50,9 @@ static void show_reply(void *context, const command *done, const json_t *reply) 
     }
     /* A script that fails inside `source` fails that command too, for the same reason. */
     const char *error = get_text(reply, "error");
-    if (*error && !(done && strcmp(done->name, "source") == 0 && screen->last_error[0] &&
-                    strstr(error, screen->last_error))) {
+    const bool repeated =
+        done && strcmp(done->name, "source") == 0 && screen->last_error[0] && strstr(error, screen->last_error);
+    if (*error && !repeated) {
         print(&errors, BAD, "error: ");
         print(&errors, PLAIN, "%s\n", error);
     }
@@ -75,7 +79,8 @@ audience console_audience(console *screen) {
     return (audience){screen, show_reply, show_progress, announce, wait_for_enter};
 }
 
-static lw_monitor *interruptible; /* a signal handler has no other way to it */
+/* The monitor that Ctrl-C cancels. A signal handler has no other way to reach it. */
+static lw_monitor *interruptible;
 
 static void interrupt(int signal) {
     lw_monitor_cancel(interruptible);
@@ -86,12 +91,17 @@ void catch_interrupts(session *self) {
     sigaction(SIGINT, &(struct sigaction){.sa_handler = interrupt}, NULL);
 }
 
-/* UTF-16 cannot be cut into lines before it is decoded, so a stream with zeros or its mark is read whole. */
+/* Reads the next line. UTF-16 cannot be cut into lines before it is decoded, so a stream with zero bytes or a
+ * byte order mark is read whole. Returns false at the end of the stream. */
 static bool read_piece(lw_pool *pool, FILE *input, lw_text *text) {
     LW_LIST(char) bytes = {0};
     bool whole = false;
-    for (int byte = 0; (size_t)bytes.count < LW_MAX_TEXT && (byte = getc(input)) != EOF &&
-                       LW_PUSH(pool, bytes, (char)byte);) {
+    while ((size_t)bytes.count < LW_MAX_TEXT) {
+        const int byte = getc(input);
+        if (byte == EOF)
+            break;
+        if (!LW_PUSH(pool, bytes, (char)byte))
+            return false;
         whole |= byte == 0 || (bytes.count == 1 && byte >= 0xfe);
         if (byte == '\n' && !whole)
             break;

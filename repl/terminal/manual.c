@@ -1,13 +1,22 @@
-/* The man page, from the command table. */
+/* Writes the man page from the tables of commands and methods, so that it cannot fall behind them. */
 #include "repl/terminal/console.h"
 
+/* Writes a text so that roff shows it as it is. Each line begins with \&, which keeps a leading point or
+ * apostrophe from being taken for a request. */
 static void write_roff(FILE *file, const char *text) {
     fputs("\\&", file);
-    for (; *text; text++)
-        if (*text == '\\' || *text == '-' || *text == '\'')
-            fputs(*text == '\\' ? "\\e" : *text == '-' ? "\\-" : "\\(aq", file);
+    for (; *text; text++) {
+        if (*text == '\\')
+            fputs("\\e", file);
+        else if (*text == '-')
+            fputs("\\-", file);
+        else if (*text == '\'')
+            fputs("\\(aq", file);
+        else if (*text == '\n')
+            fputs("\n\\&", file);
         else
-            fprintf(file, *text == '\n' ? "%c\\&" : "%c", *text);
+            fputc(*text, file);
+    }
 }
 
 static void write_command(FILE *file, const command *known) {

@@ -1,3 +1,5 @@
+/* The program's command line: reads the flags, loads the model that is named, and runs commands from -c, -f,
+ * standard input or the prompt. */
 #include "core/base/text.h"
 #include "repl/terminal/console.h"
 
@@ -7,6 +9,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+/* Exit statuses, and a value that says that the program is not to exit yet. */
 enum { COMMAND_FAILED = 1, WRONG_CALL = 2, KEEP_GOING = -1 };
 
 static const char USAGE[] = "Usage: leeway [OPTION...] [MODEL [key=value...]]\n"
@@ -19,6 +22,7 @@ static const char USAGE[] = "Usage: leeway [OPTION...] [MODEL [key=value...]]\n"
                             "Without -c or -f, commands come from the prompt or from standard input.\n"
                             "Start with: leeway -c 'load racetrack; slack 1 1; solve'   or: leeway -c help\n";
 
+/* One -c with its commands, or one -f with its file. */
 typedef struct {
     int letter;
     const char *argument;
@@ -28,15 +32,19 @@ typedef struct {
     lw_pool pool;
     console screen;
     bool dashboard;
-    LW_LIST(source) sources;
+    LW_LIST(source) sources; /* They are run in the order in which they were given. */
 } invocation;
 
+/* Returns KEEP_GOING, or the exit status if the call was wrong or has been answered. */
 static int read_flags(int count, char **arguments, invocation *asked) {
     static const struct option FLAGS[] = {
         {"json", no_argument, NULL, 'j'}, {"dashboard", no_argument, NULL, 'd'},
         {"help", no_argument, NULL, 'h'}, {"version", no_argument, NULL, 'V'},
         {"man", no_argument, NULL, 'm'},  {0}};
-    for (int letter; (letter = getopt_long(count, arguments, "c:f:h", FLAGS, NULL)) != -1;) {
+    for (;;) {
+        const int letter = getopt_long(count, arguments, "c:f:h", FLAGS, NULL);
+        if (letter == -1)
+            break;
         if (letter == 'h' || letter == 'V') {
             fputs(letter == 'h' ? USAGE : "leeway " LW_VERSION "\n", stdout);
             return EXIT_SUCCESS;
@@ -64,25 +72,31 @@ static int read_flags(int count, char **arguments, invocation *asked) {
     return KEEP_GOING;
 }
 
+/* Runs `load` on words that the shell has split already. The first counts as quoted, so that it is no option.
+ */
 static bool load_named_model(session *self, int count, char *const *arguments) {
     LW_SCRATCH(scratch);
     tokens words = {0};
     LW_PUSH(&scratch, words, (token){"load", false, lw_word_of("load")});
     for (int i = 0; i < count; i++)
         LW_PUSH(&scratch, words, (token){arguments[i], i == 0, lw_word_of(arguments[i])});
-    return !scratch.failed && session_run_words(self, &words);
+    if (scratch.failed)
+        return false;
+    return session_run_words(self, &words);
 }
 
 static bool run_source(session *self, source from) {
     LW_SCRATCH(scratch);
-    lw_text text;
+    if (from.letter == 'c' && self->quit)
+        return true;
     if (from.letter == 'c')
-        return self->quit || lw_session_run(self, from.argument) == LW_OK;
+        return lw_session_run(self, from.argument) == LW_OK;
     if (strcmp(from.argument, "-") == 0)
         return run_stream(self, stdin);
-    return lw_text_read(&scratch, from.argument, &text, &self->monitor)
-               ? session_run_script(self, text.name, 1, text.bytes)
-               : session_refuse(self, "source");
+    lw_text text;
+    if (!lw_text_read(&scratch, from.argument, &text, &self->monitor))
+        return session_refuse(self, "source");
+    return session_run_script(self, text.name, 1, text.bytes);
 }
 
 static bool run(session *self, const invocation *asked) {
@@ -100,17 +114,20 @@ static bool run(session *self, const invocation *asked) {
 }
 
 int program_main(int count, char **arguments, bool (*open_dashboard)(session *self)) {
-    setlocale(LC_CTYPE, "");  /* only the characters: numbers keep their decimal point everywhere */
-    signal(SIGXFSZ, SIG_IGN); /* a file past its size limit is then an error like a full disk */
+    setlocale(LC_CTYPE, "");  /* Only characters follow the locale. Numbers keep their decimal point. */
+    signal(SIGXFSZ, SIG_IGN); /* A file past its size limit is then an error, like a full disk. */
     invocation asked = {0};
     int status = read_flags(count, arguments, &asked);
     if (status == KEEP_GOING) {
-        static session self; /* a late signal must still find its monitor */
+        static session self; /* The session is static so that a late signal still finds its monitor. */
         session_start(&self, console_audience(&asked.screen));
         self.open_dashboard = open_dashboard;
         catch_interrupts(&self);
-        const bool ok = (optind == count || load_named_model(&self, count - optind, arguments + optind)) &&
-                        run(&self, &asked);
+        bool ok = true;
+        if (optind < count)
+            ok = load_named_model(&self, count - optind, arguments + optind);
+        if (ok)
+            ok = run(&self, &asked);
         status = ok ? EXIT_SUCCESS : COMMAND_FAILED;
         session_end(&self);
     }

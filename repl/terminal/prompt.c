@@ -50,6 +50,7 @@ static void take_line(char *line) {
     line_ended = true;
 }
 
+/* Answers Ctrl-C at the prompt: forgets what was typed, and starts a new line. */
 static void drop_line(void) {
     rl_free_line_state();
     rl_callback_sigcleanup();
@@ -60,7 +61,8 @@ static void drop_line(void) {
     rl_redisplay();
 }
 
-/* NULL at the end of the input. */
+/* Returns the next line, which the caller frees, or NULL at the end of the input. SIGINT is blocked from the
+ * test for an interruption until ppoll waits, so that none can slip in between and go unnoticed. */
 static char *read_line(session *self) {
     sigset_t blocked, open;
     sigemptyset(&blocked);
@@ -96,9 +98,13 @@ void run_prompt(session *self) {
     load_history();
     print(&out, FAINT, "Leeway %s. Try 'load racetrack', then 'solve'; 'help' lists the commands.\n",
           LW_VERSION);
-    for (char *line; !self->quit && (line = read_line(self)); free(line)) {
+    while (!self->quit) {
+        char *line = read_line(self);
+        if (!line)
+            break;
         remember_line(line);
         lw_session_run(self, line);
+        free(line);
     }
     if (!self->quit)
         print(&out, PLAIN, "\n");

@@ -1,0 +1,121 @@
+/* Draws a grid of cells, such as a racetrack, on a canvas. A small grid is enlarged, so that a cell is a tile
+ * of several characters. A large one is shrunk, so that a square of cells shares one character.
+ *
+ * In the figure '#' is a wall, '.' is unsafe ground, ' ' is free, and anything else is a letter to show. */
+#include "repl/plot/draw.h"
+
+/* The most rows that a tile grows to. */
+enum { LARGEST_TILE = 4 };
+
+enum { LIGHT_SHADE = 0x2591, MIDDLE_DOT = 0xb7 };
+
+typedef struct {
+    char letter;
+    double heat;
+} cell;
+
+static int grid_width(const json_t *figure) {
+    return (int)strlen(get_text_at(figure, "cells", 0));
+}
+
+/* Ranks cells that must share a character: the agent, then other letters, then heat, and then the ground. */
+static double importance_of(cell own) {
+    switch (own.letter) {
+    case '@':
+        return own.heat + 4;
+    case ' ':
+        return own.heat + 0.002;
+    case '.':
+        return own.heat + 0.001;
+    case '#':
+        return own.heat;
+    default:
+        return own.heat + 2;
+    }
+}
+
+/* Returns the most important cell of a square whose side is `scale`. */
+static cell chief_cell(const json_t *figure, int column, int row, int scale) {
+    const int width = grid_width(figure), height = get_size(figure, "cells");
+    cell chief = {' ', 0};
+    double most = -1;
+    for (int y = row * scale; y < LW_MIN((row + 1) * scale, height); y++)
+        for (int x = column * scale; x < LW_MIN((column + 1) * scale, width); x++) {
+            const cell own = {get_text_at(figure, "cells", y)[x], get_number_at(figure, "heat", y * width + x)};
+            if (importance_of(own) > most) {
+                most = importance_of(own);
+                chief = own;
+            }
+        }
+    return chief;
+}
+
+/* Returns the level at which heat is shown, from 0 for none to 3. */
+static int level_of(double heat) {
+    return (heat > 0.02) + (heat > 0.15) + (heat > 0.45);
+}
+
+/* Unsafe ground fills its tile, and is crossed out where it is visited. */
+static void draw_unsafe(canvas tile, int x, int y, int level) {
+    static const char CROSSES[] = " !xX";
+    if (level > 0)
+        canvas_put(tile, x, y, BAD, (uint32_t)CROSSES[level], CROSSES[level]);
+    else
+        canvas_put(tile, x, y, CAUTION, MIDDLE_DOT, '.');
+}
+
+/* A letter stands in the middle of its tile, and heat is a short row of dots around it. */
+static void draw_tile(canvas tile, cell shown) {
+    static const uint32_t DOTS[] = {0, 0x2218, 0x2022, 0x25cf};
+    static const char PLAIN_DOTS[] = " ,oO";
+    const int level = level_of(shown.heat);
+    const int middle_x = (tile.width - 1) / 2, middle_y = (tile.height - 1) / 2;
+    for (int y = 0; y < tile.height; y++)
+        for (int x = 0; x < tile.width; x++) {
+            const bool middle = x == middle_x && y == middle_y;
+            const bool near_middle = y == middle_y && abs(x - middle_x) <= 1 + tile.height / 3;
+            if (shown.letter == '#')
+                canvas_put(tile, x, y, FAINT, LIGHT_SHADE, '#');
+            else if (shown.letter == '.')
+                draw_unsafe(tile, x, y, level);
+            else if (level > 0 && near_middle && (shown.letter == ' ' || !middle))
+                canvas_put(tile, x, y, FIRST_COLOUR, DOTS[level], PLAIN_DOTS[level]);
+            else if (middle)
+                canvas_put(tile, x, y, shown.letter == 'G' ? GOOD : STRONG, (uint32_t)shown.letter,
+                           shown.letter);
+        }
+}
+
+/* Draws the dots of heat and then the figure's key, which may wrap at its semicolons. */
+static void draw_key(canvas view, int y, const json_t *figure) {
+    int x =
+        1 + canvas_text(view, 0, y, FIRST_COLOUR, view.ascii ? ",oO" : "\xe2\x88\x98\xe2\x80\xa2\xe2\x97\x8f");
+    const char *key = get_text(figure, "key");
+    for (lw_word part; lw_next_word(&key, ';', &part);) {
+        if (x + part.length > view.width) {
+            x = 0;
+            y++;
+        }
+        x = canvas_text(view, x, y, FAINT, "%.*s", part.length, part.at) + 2;
+    }
+}
+
+static int divide_up(int number, int divisor) {
+    return (number + divisor - 1) / divisor;
+}
+
+void draw_cells(canvas view, const json_t *figure) {
+    const int width = grid_width(figure), height = get_size(figure, "cells");
+    const int room = LW_MAX(view.height - 1, 1); /* The last row is the key's. */
+    const int scale = LW_MAX(divide_up(width, view.width), divide_up(height, room));
+    const int rows = divide_up(height, scale), columns = divide_up(width, scale);
+    /* A character is about twice as tall as it is wide, so a square tile has twice as many columns as rows. */
+    const int fitting = LW_MIN((view.width / columns + 1) / 2, (room - 1) / rows);
+    const int tall = LW_MAX(LW_MIN(fitting, LARGEST_TILE), 1);
+    const int wide = LW_MIN(view.width / columns, 2 * tall);
+    for (int row = 0; row < rows; row++)
+        for (int column = 0; column < columns; column++)
+            draw_tile(canvas_part(view, column * wide, row * tall, wide, tall),
+                      chief_cell(figure, column, row, scale));
+    draw_key(view, rows * tall, figure);
+}
