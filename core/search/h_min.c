@@ -17,6 +17,8 @@
 enum {
     /* Once the searches forwards have met each known state this often, one search backwards serves them all. */
     FORWARD_SHARE = 4,
+    /* From this many known states on, they grow by a quarter before each search backwards. */
+    FEWEST_TO_WIDEN = 1 << 14,
     /* A* may close this many states. Each time that it gives up, it gets a quarter as many from then on, so
      * all the vain searches together cost little more than the first. */
     MOST_CLOSED = 1 << 18,
@@ -224,6 +226,23 @@ static void search_backwards(lw_explicit_graph *graph, int objective) {
     lw_pool_free(&work.pool);
 }
 
+/* With no estimate to guide it, A* explores a ball around its start, and the search from the next state crosses
+ * that whole ball again only to add a thin shell. Adding a thick shell at once, oldest states first, lets the
+ * next search backwards settle many states. */
+static void widen(lw_explicit_graph *graph) {
+    const lw_model *model = graph->model;
+    const lw_domain *domain = model->generator.domain;
+    if (!model->generator.unlisted || model->states < FEWEST_TO_WIDEN || (domain && domain->estimate))
+        return;
+    const int64_t enough = (int64_t)model->states * 5 / 4;
+    for (int state = 0; state < model->states && model->states < enough; state++) {
+        if (state % CLOSED_BETWEEN_CLOCKS == 0 && lw_should_stop(graph->monitor))
+            return;
+        if (!model->goal.at[state] && !lw_explicit_touch(graph, state))
+            return;
+    }
+}
+
 static bool needs_search(const lw_explicit_graph *graph, int state, int objective) {
     const lw_explicit_node *node = &graph->nodes.at[state];
     const uint64_t bit = lw_objective_bit(objective);
@@ -240,8 +259,11 @@ double lw_explicit_h_min(lw_explicit_graph *graph, int state, int objective) {
     const lw_model *model = graph->model;
     if (!needs_search(graph, state, objective))
         return *estimate_of(graph, state, objective);
-    if (!model->generator.unlisted || graph->forward_work[objective] > FORWARD_SHARE * (int64_t)model->states)
-        search_backwards(graph, objective);
+    if (!model->generator.unlisted || graph->forward_work[objective] > FORWARD_SHARE * (int64_t)model->states) {
+        widen(graph);
+        if (!graph->failed)
+            search_backwards(graph, objective);
+    }
     if (needs_search(graph, state, objective))
         search_forwards(graph, state, objective);
     return *estimate_of(graph, state, objective);
