@@ -352,8 +352,8 @@ static void file_property(lw_lexer *lexer, lw_scope *scope) {
     filed.text = lexer->next;
     if (filed.text.kind == LW_QUOTED) /* The text will be scanned again, so it must keep its quote. */
         filed.text.word.at--;
-    const bool multi = lw_token_is(lexer->next, "multi"),
-               optimised = is_any(lexer->next, "P Pmin Pmax R Rmin Rmax T Tmin Tmax");
+    const bool multi = lw_token_is(lexer->next, "multi");
+    const bool optimised = is_any(lexer->next, "P Pmin Pmax R Rmin Rmax T Tmin Tmax");
     for (int depth = 0; lexer->next.kind != LW_END && !lw_token_is(lexer->next, ";");) {
         const lw_token token = lw_take(lexer);
         depth += bracket_step(token);

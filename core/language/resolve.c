@@ -102,7 +102,7 @@ static lw_type operand_type(const lw_expression *made, int place) {
 /* Checks the types of the resolved operands, and returns that of the result. */
 static lw_type result_type(lw_resolver *resolver, const lw_expression *made, const lw_expression *parsed) {
     lw_type widest = LW_BOOL;
-    for (int i = 0; i < LW_COUNT(made->operands) && made->operands[i]; i++) {
+    for (int i = 0; i < LW_COUNT(parsed->operands) && parsed->operands[i]; i++) {
         require(resolver, made->operands[i], parsed->operands[i]->token, operand_type(made, i));
         widest = LW_MAX(widest, made->operands[i]->type);
     }

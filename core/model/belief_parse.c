@@ -34,8 +34,8 @@ static bool read_pair(const lw_model *model, const char *word, lw_entry *entry, 
 /* Adds an entry for each state that the words make possible. One with no probability of its own gets NAN. */
 static bool read_entries(lw_pool *pool, const lw_model *model, const char *const *words, int count,
                          lw_entries *belief, lw_monitor *monitor) {
-    const bool uniform = count == 1 && lw_word_is(lw_word_of(words[0]), "uniform"),
-               vector = is_vector(model, words, count);
+    const bool uniform = count == 1 && lw_word_is(lw_word_of(words[0]), "uniform");
+    const bool vector = is_vector(model, words, count);
     if (vector && count != model->states)
         return lw_fail(monitor,
                        "a belief needs a probability for each of the %d states, not %d; or give STATE=P pairs",

@@ -90,8 +90,8 @@ static void label_settings(json_t *figure, const json_t *sweep, const int *objec
     double last[2] = {NAN, NAN};
     for (int i = 0; i < count; i += LW_MAX((count - 1) / 4, 1)) {
         const json_t *point = get_item(sweep, "points", i);
-        const double x = get_number_at(point, "value", objectives[0]),
-                     y = get_number_at(point, "value", objectives[1]);
+        const double x = get_number_at(point, "value", objectives[0]);
+        const double y = get_number_at(point, "value", objectives[1]);
         const bool repeats = fabs(x - last[0]) + fabs(y - last[1]) <= 1e-6 * (fabs(x) + fabs(y));
         if (!isfinite(x + y) || repeats)
             continue;
@@ -194,8 +194,9 @@ json_t *plot_payoffs(session *self, lw_options options) {
     json_t *worst = series_new(figure, "worst run", DASHED, 1);
     for (int i = 0; i < get_size(curve, "points"); i++) {
         const json_t *point = get_item(curve, "points", i);
-        const double at = get_number(point, "at"), middle = get_number_at(point, "value", objective),
-                     deviation = fmax(get_number_at(point, "deviation", objective), 0);
+        const double at = get_number(point, "at");
+        const double middle = get_number_at(point, "value", objective);
+        const double deviation = fmax(get_number_at(point, "deviation", objective), 0);
         if (isnan(middle))
             continue;
         series_add(spread, at, middle - deviation);

@@ -48,8 +48,8 @@ static void draw_stretch(const plane *area, const json_t *series, int from, int 
     const stroke style = series_style(series);
     for (int i = 0; i <= steps; i++) {
         const double share = steps ? (double)i / steps : 0;
-        const int x = (int)lround(fmin(fmax(x0 + share * (x1 - x0), -9), 1e6)),
-                  y = (int)lround(fmin(fmax(y0 + share * (y1 - y0), -9), 1e6));
+        const int x = (int)lround(fmin(fmax(x0 + share * (x1 - x0), -9), 1e6));
+        const int y = (int)lround(fmin(fmax(y0 + share * (y1 - y0), -9), 1e6));
         const int along = fabs(x1 - x0) > fabs(y1 - y0) ? x : y;
         if (style != DASHED || along % 4 < 2)
             canvas_dot(area->view, x, y, shade, letter);
@@ -175,14 +175,14 @@ static void draw_labels(const plane *area, const json_t *figure) {
     int last_x = INT32_MIN / 2, last_y = -1, last_width = 0;
     for (int i = 0; i < get_size(figure, "labels"); i++) {
         const json_t *label = get_item(figure, "labels", i);
-        const double across = axis_share(area->x, get_number(label, "x")),
-                     up = axis_share(area->y, get_number(label, "y"));
+        const double across = axis_share(area->x, get_number(label, "x"));
+        const double up = axis_share(area->y, get_number(label, "y"));
         if (!(across >= 0 && across <= 1 && up >= 0 && up <= 1))
             continue;
-        const int width = text_width(get_text(label, "text")),
-                  row = (int)((1 - up) * (area->view.height - 0.25)),
-                  x = LW_MAX(LW_MIN((int)(across * area->view.width) - width / 2, area->view.width - width), 0),
-                  y = row > 0 ? row - 1 : 1;
+        const int width = text_width(get_text(label, "text"));
+        const int row = (int)((1 - up) * (area->view.height - 0.25));
+        const int x = LW_MAX(LW_MIN((int)(across * area->view.width) - width / 2, area->view.width - width), 0);
+        const int y = row > 0 ? row - 1 : 1;
         if (y == last_y && x <= last_x + last_width && last_x <= x + width)
             continue;
         canvas_text(area->view, x, y, PLAIN, "%s", get_text(label, "text"));
@@ -195,8 +195,8 @@ static void draw_labels(const plane *area, const json_t *figure) {
 /* Draws a figure of series, with its legend below. Unless it is a map, four rows go to the axes. */
 static void draw_chart(canvas view, const json_t *figure) {
     const bool map = get_flag(figure, "map");
-    const int legend = LW_MIN(draw_legend((canvas){0}, view.width, figure), view.height / 4),
-              rows = view.height - legend - (map ? 0 : 4);
+    const int legend = LW_MIN(draw_legend((canvas){0}, view.width, figure), view.height / 4);
+    const int rows = view.height - legend - (map ? 0 : 4);
     plane area = {.x = figure_axis(figure, "x", view.width / 9), .y = figure_axis(figure, "y", 1 + rows / 2)};
     int left = 0;
     FOR_TICKS (tick, area.y)
@@ -215,8 +215,9 @@ static void draw_chart(canvas view, const json_t *figure) {
 
 /* Draws a row for each label, with a column of bars for each name. */
 static void draw_bars(canvas view, const json_t *figure) {
-    const int names = get_size(figure, "names"), count = get_size(figure, "bars"),
-              shown = count < view.height ? count : view.height - 2;
+    const int names = get_size(figure, "names");
+    const int count = get_size(figure, "bars");
+    const int shown = count < view.height ? count : view.height - 2;
     int left = 0;
     for (int i = 0; i < shown; i++)
         left = LW_MIN(LW_MAX(left, text_width(get_text(get_item(figure, "bars", i), "label")) + 1),

@@ -184,9 +184,9 @@ static double write_legend(FILE *file, const json_t *figure, double top) {
 
 static void write_chart(FILE *file, const json_t *figure) {
     const bool bare = !has(figure, "x"); /* A map or a tree has no axes. */
-    const double left = bare ? MARGIN : 84,
-                 height = fmax(get_number(figure, "rows") * LINE_HEIGHT, bare ? 420 : 320),
-                 legend = TOP + height + (bare ? 24 : 62);
+    const double left = bare ? MARGIN : 84;
+    const double height = fmax(get_number(figure, "rows") * LINE_HEIGHT, bare ? 420 : 320);
+    const double legend = TOP + height + (bare ? 24 : 62);
     plane area = {
         file,  figure_axis(figure, "x", 9), figure_axis(figure, "y", 8), left, TOP, WIDTH - MARGIN - left,
         height};
@@ -204,8 +204,8 @@ static void write_chart(FILE *file, const json_t *figure) {
     fputs("</g>\n", file);
     for (int i = 0; i < get_size(figure, "labels"); i++) {
         const json_t *label = get_item(figure, "labels", i);
-        const double x = across(&area, get_number(label, "x")),
-                     room = CHARACTER * text_width(get_text(label, "text"));
+        const double x = across(&area, get_number(label, "x"));
+        const double room = CHARACTER * text_width(get_text(label, "text"));
         const bool fits = x + 5 + room <= WIDTH; /* Otherwise the label goes to the left of its point. */
         write_text(file, fits ? x + 5 : x - 5, down(&area, get_number(label, "y")) + (fits ? -4 : 4),
                    fits ? "font-size=\"10\"" : "font-size=\"10\" text-anchor=\"end\"", get_text(label, "text"));
@@ -230,8 +230,8 @@ static void write_bars(FILE *file, const json_t *figure) {
         write_text(file, left - 8, y + 10, "text-anchor=\"end\"",
                    get_text(get_item(figure, "bars", i), "label"));
         for (int column = 0; column < names; column++) {
-            const double number = get_number_at(get_item(figure, "bars", i), "numbers", column),
-                         length = fmax(fabs(number) / most * (width - 50), 0.5);
+            const double number = get_number_at(get_item(figure, "bars", i), "numbers", column);
+            const double length = fmax(fabs(number) / most * (width - 50), 0.5);
             write_box(file, left + column * width, y, length, LINE_HEIGHT - 5, PALETTE[column % COLOURS], 1);
             write_text(file, left + column * width + length + 4, y + 10, "font-size=\"10\"",
                        fitted_number(number, 6).text);
@@ -241,8 +241,8 @@ static void write_bars(FILE *file, const json_t *figure) {
 
 static void write_cells(FILE *file, const json_t *figure) {
     const int width = (int)strlen(get_text_at(figure, "cells", 0)), height = get_size(figure, "cells");
-    const double side = fmin(fmin((WIDTH - 2.0 * MARGIN) / width, 640.0 / height), 48),
-                 bottom = TOP + side * height;
+    const double side = fmin(fmin((WIDTH - 2.0 * MARGIN) / width, 640.0 / height), 48);
+    const double bottom = TOP + side * height;
     char size[64];
     snprintf(size, sizeof size, "text-anchor=\"middle\" font-weight=\"bold\" font-size=\"%.1f\"", 0.7 * side);
     begin(file, figure, bottom + 2.5 * LINE_HEIGHT);

@@ -126,17 +126,22 @@ static void offer_options(const char *known, const char *key) {
     }
 }
 
+/* Returns the options that `load` has for a built-in model, or else for the format of a file. */
+static const char *load_options(const char *model) {
+    const lw_built_in *entry = lw_built_ins;
+    while (entry->name && strcmp(entry->name, model) != 0)
+        entry++;
+    if (entry->options)
+        return entry->options;
+    return lw_file_options(entry->sample ? entry->sample : model);
+}
+
 /* Offers a command's own options, and those of the model or the method that its first argument names. */
 static void offer_all_options(const command *chosen, const tokens *before, const char *key) {
     const char *subject = before->count > 1 ? before->at[1].text : "";
     offer_options(chosen->options, key);
-    if (strcmp(chosen->name, "load") == 0 && *subject) {
-        const lw_built_in *entry = lw_built_ins;
-        while (entry->name && strcmp(entry->name, subject) != 0)
-            entry++;
-        offer_options(
-            entry->options ? entry->options : lw_file_options(entry->sample ? entry->sample : subject), key);
-    }
+    if (strcmp(chosen->name, "load") == 0 && *subject)
+        offer_options(load_options(subject), key);
     if (strcmp(chosen->name, "solve") == 0)
         offer_options("time=S epsilon=E", key);
     for (const lw_method *method = lw_methods; strcmp(chosen->name, "solve") == 0 && method->name; method++)
