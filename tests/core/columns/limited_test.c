@@ -100,5 +100,23 @@ TEST(a_pomdp_has_a_front_under_a_limit) {
     assert_near(number_of(json_array_get(get_item(front, "vertices", 1), 0)), 2, 1e-6);
 }
 
-RUN_TESTS(CASE(the_front_under_limits_agrees_with_all_mixtures_of_policies),
+static double vertex_cost(const json_t *front, int vertex, size_t objective) {
+    return number_of(json_array_get(get_item(front, "vertices", vertex), objective));
+}
+
+TEST(search_finds_a_front_under_a_limit_that_cmdp_confirms) {
+    const json_t *front = run("load engine size=8; limit switches 0.5; pareto");
+    assert_true(test_session()->planner->model->generator.unlisted);
+    assert_true(get_flag(front, "converged"));
+    assert_near(vertex_cost(front, 0, 0), get_number_at(run("solve cmdp"), "value", 0), 1e-5);
+    for (int vertex = 0; vertex < get_size(front, "vertices"); vertex += 5) {
+        assert_true(vertex_cost(front, vertex, 2) <= 0.5 + 1e-9);
+        const json_t *solved = run("limit energy %.17g; limit switches %.17g; solve cmdp",
+                                   vertex_cost(front, vertex, 1), vertex_cost(front, vertex, 2));
+        assert_near(get_number_at(solved, "value", 0), vertex_cost(front, vertex, 0), 1e-4);
+    }
+}
+
+RUN_TESTS(CASE(search_finds_a_front_under_a_limit_that_cmdp_confirms),
+          CASE(the_front_under_limits_agrees_with_all_mixtures_of_policies),
           CASE(a_vertex_may_lie_on_a_limit_and_can_be_adopted), CASE(a_pomdp_has_a_front_under_a_limit))
