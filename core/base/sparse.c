@@ -45,9 +45,9 @@ bool lw_matrix_spread(const lw_matrix *graph, uint8_t *marked) {
 typedef struct {
     const lw_matrix *graph;
     int *component, *order; /* The results. */
-    int *number; /* For each node: 0 until it is entered, then its turn, and INT_MAX once it has its component.
-                  */
-    int *low;    /* For each node, the lowest number that its subtree has an edge to. */
+    /* For each node: 0 until it is entered, then its turn, and INT_MAX once it has its component. */
+    int *number;
+    int *low;       /* For each node, the lowest number that its subtree has an edge to. */
     int *next_edge; /* For each node on the path, the entry to follow next. */
     int *path;      /* The `depth` nodes from the root to the current one. */
     int *open;      /* The `opened` nodes that have been left, but have no component yet. */

@@ -9,8 +9,8 @@
  *
  *  1. If no equation is off by more than r, then no value is off by more than r N, where N = 1 + P N is the
  *     expected number of steps from its node. That holds with or without a discount.
- *  2. N is solved for along with the values, as one more objective that costs 1 in each step. If its own
- * residual is at most 1/2, then by step 1 its estimate n has N - n <= N / 2, so N <= 2 n.
+ *  2. N is solved for along with the values, as one more objective that costs 1 in each step. If its
+ *     residual is at most 1/2, then by step 1 its estimate n has N - n <= N / 2, so N <= 2 n.
  *  3. So no value is off by more than 2 r n.
  *
  * A closed component, which is a loop that is never left, counts as an end while solving. Its infinite costs

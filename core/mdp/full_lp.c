@@ -20,8 +20,8 @@ typedef struct {
     const lw_job *job;
     lw_mdp *mdp;
     lw_occupancy *whole;
-    lw_solution
-        solution;     /* The last weighted solve's. It gives the first basis, and acts where no flow goes. */
+    /* The last weighted solve's. It gives the first basis, and acts where no flow goes. */
+    lw_solution solution;
     lw_entries flows; /* The rows that have flow in the last optimum, with their amounts. */
     lw_ranking ranking;
 } program;

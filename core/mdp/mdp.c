@@ -10,10 +10,10 @@
  * It stops on a proven bound. Let r be the residual, the most that the last sweep changed any value.
  *
  *   - With a discount, the error is at most r * discount / (1 - discount).
- *   - Without one, if every step costs at least c > 0, the best policy takes at most V / c steps on average.
- * Each step can hide one residual, so the error is at most r * V / c.
- *   - Where actions are free neither holds, and the proof is policy iteration's: the policy has been evaluated
- *     exactly, and no action beats it.
+ *   - Without one, if every step costs at least c > 0, the best policy takes at most V / c steps on
+ *     average. Each step can hide one residual, so the error is at most r * V / c.
+ *   - Where actions are free neither holds, and the proof is policy iteration's: the policy has been
+ *     evaluated exactly, and no action beats it.
  *
  * A large model with only small loops is solved in one pass instead, by topological.c. */
 #include "core/mdp/mdp.h"

@@ -18,11 +18,11 @@ typedef struct {
     lw_lp lp;
     const lw_model *model;
     double discount;
-    lw_ints flow_row; /* For each state met so far: its row of the LP, 0 if it has none yet, or -1 if flow ends
-                         there. */
-    lw_ints rows;     /* For each variable, the model's row. An exit from state s is written as -1 - s. */
-    lw_ints states;   /* For each variable, the state that it leaves. */
-    lw_doubles costs; /* For each variable, a number for each objective. */
+    /* For each state met so far: its row of the LP, 0 if it has none yet, or -1 if flow ends there. */
+    lw_ints flow_row;
+    lw_ints rows;       /* For each variable, the model's row. An exit from state s is written as -1 - s. */
+    lw_ints states;     /* For each variable, the state that it leaves. */
+    lw_doubles costs;   /* For each variable, a number for each objective. */
     lw_entries entries; /* Room for the column that is being added. */
 } lw_occupancy;
 

@@ -36,8 +36,8 @@ typedef struct {
     bool solved;                       /* The last solve did not fail. */
     bool settled; /* The last solve converged, so the solution is optimal at its weights. */
     bool endless; /* The last solve failed because a loop gains for ever. */
-    bool crawls;  /* Sweeps on the device were too slow to evaluate a column, so the host does that from now on.
-                   */
+    /* Sweeps on the device were too slow to evaluate a column, so the host does that from now on. */
+    bool crawls;
 } lw_mdp_pricer;
 
 /* Returns the pricer for the job's MDP, with the columns that earlier solves have left in the job's workspace.

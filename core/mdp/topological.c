@@ -137,10 +137,10 @@ typedef struct {
     int choices[LARGEST_LOOP]; /* The choices from before, which are restored if the loop cannot be solved. */
     int *place;                /* For each state of the model, its place in `states` plus one, or 0. */
     double moves[LARGEST_LOOP][LARGEST_LOOP];
-    double
-        out[LARGEST_LOOP]; /* The chance of leaving the component in one step, the discount's share included. */
-    double
-        costs[LARGEST_LOOP]; /* The cost of one step, with the values of the states outside that it leads to. */
+    /* The chance of leaving the component in one step, the discount's share included. */
+    double out[LARGEST_LOOP];
+    /* The cost of one step, with the values of the states outside that it leads to. */
+    double costs[LARGEST_LOOP];
     double steps[LARGEST_LOOP]; /* One more objective, which costs 1 in each step. */
     double most_steps;          /* The most expected steps from any state of any loop so far. */
 } loop;

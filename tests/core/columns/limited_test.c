@@ -105,18 +105,48 @@ static double vertex_cost(const json_t *front, int vertex, size_t objective) {
 }
 
 TEST(search_finds_a_front_under_a_limit_that_cmdp_confirms) {
-    const json_t *front = run("load engine size=8; limit switches 0.5; pareto");
+    const json_t *front = run("load engine size=8; limit switches 1; pareto");
     assert_true(test_session()->planner->model->generator.unlisted);
     assert_true(get_flag(front, "converged"));
     assert_near(vertex_cost(front, 0, 0), get_number_at(run("solve cmdp"), "value", 0), 1e-5);
     for (int vertex = 0; vertex < get_size(front, "vertices"); vertex += 5) {
-        assert_true(vertex_cost(front, vertex, 2) <= 0.5 + 1e-9);
+        assert_true(vertex_cost(front, vertex, 2) <= 1 + 1e-9);
         const json_t *solved = run("limit energy %.17g; limit switches %.17g; solve cmdp",
                                    vertex_cost(front, vertex, 1), vertex_cost(front, vertex, 2));
         assert_near(get_number_at(solved, "value", 0), vertex_cost(front, vertex, 0), 1e-4);
     }
 }
 
-RUN_TESTS(CASE(search_finds_a_front_under_a_limit_that_cmdp_confirms),
+/* Stands for a pricer whose time ran out: it has only the highway of `mix`, and proves nothing. */
+static bool price_without_proof(lw_columns *columns, lw_pricing *request) {
+    *request = (lw_pricing){
+        .weights = request->weights, .costs = {0, 1}, .plan = columns, .bound = -INFINITY, .last = true};
+    return true;
+}
+
+TEST(a_limit_that_was_not_reached_is_not_called_impossible) {
+    run("load mix; limit risk 0.25");
+    lw_monitor monitor = {0};
+    const lw_job job = lw_planner_job(test_session()->planner, &monitor);
+    lw_columns columns = {.job = &job, .price = price_without_proof};
+    assert_false(lw_columns_front(test_pool(), &columns, &(lw_front){0}));
+    assert_int_equal(monitor.status, LW_PAST_LIMIT);
+    assert_holds(monitor.error, "not reached in time");
+    lw_pool_free(&columns.pool);
+}
+
+TEST(a_gaining_loop_that_a_limit_bounds_is_not_called_unbounded) {
+    const char *path =
+        write_file("loop.mdp", "discount: 1\nobjectives: gain wear\nvalues: reward cost\n"
+                               "states: here done\nactions: work stop\nstart: here\ngoals: done\n"
+                               "T: work : here : here 1\nT: stop : here : done 1\n"
+                               "R[gain]: work : here : * 1\nR[wear]: work : here : * 1\n");
+    assert_holds(refusal("load %s; limit wear 3; pareto", path), "is not supported");
+    assert_numbers(run("solve cmdp"), "value", "3 3", 1e-6);
+}
+
+RUN_TESTS(CASE(a_limit_that_was_not_reached_is_not_called_impossible),
+          CASE(a_gaining_loop_that_a_limit_bounds_is_not_called_unbounded),
+          CASE(search_finds_a_front_under_a_limit_that_cmdp_confirms),
           CASE(the_front_under_limits_agrees_with_all_mixtures_of_policies),
           CASE(a_vertex_may_lie_on_a_limit_and_can_be_adopted), CASE(a_pomdp_has_a_front_under_a_limit))
