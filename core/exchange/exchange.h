@@ -25,19 +25,27 @@ bool lw_write_cassandra(const lw_export *out);
 bool lw_write_drn(const lw_export *out);
 /* The papers' linear program, as .lp or .mps. */
 bool lw_write_program(const lw_export *out);
-/* .alpha or .policy. */
-bool lw_write_vectors(const lw_export *out);
-bool lw_write_policy_graph(const lw_export *out);
-bool lw_write_dot(const lw_export *out);
-void lw_write_rules_dot(FILE *file, const lw_rules *rules);
-/* The three before that ask the policy, whose operations are among these. */
-typedef bool lw_policy_writer(const lw_export *out);
-lw_policy_writer lw_write_table_dot, lw_write_links_dot, lw_write_plan_dot, lw_write_plan_graph,
-    lw_write_plan_vectors, lw_write_given_vectors;
 
+/* Each of these writes `out->policy`, and fails if its format cannot hold that policy. */
+
+/* Writes pomdp-solve's .alpha or SARSOP's .policy, as the path's extension says. */
+bool lw_write_alpha_vectors(const lw_export *out);
+/* Writes pomdp-solve's .pg, which holds a POMDP's controller that has no coin and no horizon. */
+bool lw_write_controller_pg(const lw_export *out);
+/* Writes a Graphviz graph of what the policy does from the start. */
+bool lw_write_controller_dot(const lw_export *out);
+/* Writes a decision tree or a small controller as a Graphviz graph. */
+void lw_write_rules_dot(FILE *file, const lw_rules *rules);
+
+/* Reads a policy for the job's model, and evaluates it. Returns NULL, with the file and the cause in the job's
+ * monitor, if the text is no such policy. */
 typedef lw_policy *lw_policy_reader(const lw_text *text, lw_options options, const lw_job *job);
 
 lw_policy_reader lw_read_alpha, lw_read_sarsop, lw_read_policy_graph;
+
+/* Makes a policy of an indexed controller that a file gave, and evaluates it. Returns NULL if the controller
+ * reaches a state for which it has no distribution over available actions. */
+lw_policy *lw_adopt_controller(const lw_fsc *fsc, const lw_job *job);
 
 /* The names of one kind, made distinct and free of `forbidden` characters, with a warning if any changed. */
 bool lw_portable_names(lw_pool *pool, const lw_export *out, lw_kind kind, const char *forbidden,
@@ -47,7 +55,10 @@ bool lw_portable_names(lw_pool *pool, const lw_export *out, lw_kind kind, const 
 bool lw_check_dead_stops(const lw_export *out);
 /* Warns of the settings that no model file holds. */
 void lw_warn_of_settings(const lw_export *out);
-/* The error for a format that cannot hold the policy. */
+/* Nothing calls the next four, which portable.c defines. */
+bool lw_write_vectors(const lw_export *out);
+bool lw_write_policy_graph(const lw_export *out);
+bool lw_write_dot(const lw_export *out);
 bool lw_refuse_form(const lw_export *out);
 
 #endif

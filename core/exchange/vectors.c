@@ -2,7 +2,6 @@
  * one more objective that measures how much lies beyond those. */
 #include "core/exchange/vectors.h"
 
-#include "core/exchange/exchange.h"
 #include "core/mdp/chain.h"
 #include "core/model/belief.h"
 #include "core/pomdp/beliefs.h"
@@ -211,11 +210,61 @@ bool lw_vector_policy_measure(lw_vector_policy *policy, lw_monitor *monitor) {
     return true;
 }
 
-const lw_policy_kind lw_vector_kind = {.explain = lw_explain_by_values,
-                                       .stored_as = LW_STORED_VECTORS,
-                                       .write = {[LW_AS_VECTORS] = lw_write_given_vectors},
-                                       .formats = "it is a set of vectors, which only .alpha and .policy hold",
+/* Gives a belief's node its action, and a link to each belief that may follow and has not ended. */
+static bool list_belief(lw_pool *pool, explorer *walk, int node, lw_fsc *fsc, lw_monitor *monitor) {
+    const lw_model *model = walk->policy->base.model;
+    const lw_distribution belief = lw_belief_at(&walk->beliefs, node);
+    const bool ended = lw_belief_is_final(model, belief);
+    const int action = ended ? 0 : best_action(walk->policy, belief, NULL, monitor);
+    if (action < 0)
+        return false;
+    LW_PUSH(pool, fsc->moves, (lw_fsc_move){node, LW_ANY, action, 1, NULL});
+    if (ended)
+        return true;
+    if (!lw_belief_predict(&walk->pool, model, belief, action, &walk->prediction, monitor))
+        return false;
+    walk->outlook.count = 0;
+    lw_belief_outlook(&walk->pool, model, LW_VIEW(walk->prediction), action, &walk->outlook);
+    LW_FOR_ENTRIES (seen, walk->outlook) {
+        if (!lw_belief_correct(&walk->pool, model, LW_VIEW(walk->prediction), action, seen->index, &walk->next,
+                               monitor))
+            return false;
+        const int next = lw_beliefs_add(&walk->pool, &walk->beliefs, 0, LW_VIEW(walk->next));
+        LW_PUSH(pool, fsc->links, (lw_fsc_link){node, action, seen->index, next});
+    }
+    if (walk->beliefs.entries.entries.count > MOST_ENTRIES)
+        return lw_fail_as(
+            LW_PAST_LIMIT, monitor,
+            "the vectors reach too many beliefs to list; 'simulate' samples their runs, and .alpha "
+            "and .policy hold them");
+    return lw_may_finish(monitor);
+}
+
+/* The nodes are the beliefs that the policy reaches. */
+static bool as_controller(lw_pool *pool, lw_policy *policy, lw_listing_extent extent, lw_fsc *fsc,
+                          lw_monitor *monitor) {
+    const lw_model *model = policy->model;
+    explorer walk = {.policy = (const lw_vector_policy *)policy,
+                     .beliefs.resolution = lw_belief_resolution(model, LW_EXACT)};
+    for (int start = 0; start < lw_start_count(model); start++) {
+        const int node = lw_beliefs_add(&walk.pool, &walk.beliefs, 0, lw_start_belief(model, start));
+        LW_PUSH(pool, fsc->entrances, (lw_fsc_entrance){node, start, 1});
+    }
+    bool listed = lw_pool_ok(&walk.pool, monitor);
+    for (int node = 0; listed && node < lw_matrix_rows(&walk.beliefs.entries); node++)
+        listed = list_belief(pool, &walk, node, fsc, monitor) && lw_pool_ok(&walk.pool, monitor);
+    lw_pool_free(&walk.pool);
+    return listed && lw_fsc_index(pool, fsc, model, monitor);
+}
+
+const lw_vector_policy *lw_given_vectors(const lw_policy *policy) {
+    return policy->kind == &lw_vector_kind ? (const lw_vector_policy *)policy : NULL;
+}
+
+const lw_policy_kind lw_vector_kind = {.stored_as = LW_STORED_VECTORS,
                                        .needs_belief = true,
                                        .act = act,
+                                       .evaluate = evaluate,
                                        .advise = advise,
-                                       .evaluate = evaluate};
+                                       .explain = lw_explain_by_values,
+                                       .as_controller = as_controller};

@@ -5,7 +5,7 @@
 #ifndef LW_VECTORS_H
 #define LW_VECTORS_H
 
-#include "core/policy/policy.h"
+#include "core/pomdp/blind.h"
 
 typedef struct {
     lw_policy base;
@@ -22,7 +22,7 @@ bool lw_vector_policy_add(lw_vector_policy *policy, int group, int action, const
 /* Finds its value, unless that can only be sampled. */
 bool lw_vector_policy_measure(lw_vector_policy *policy, lw_monitor *monitor);
 
-/* A policy that needs no preparing. NULL, with the monitor's error as it was, if the model has none. */
-lw_policy *lw_blind_policy(const lw_job *job);
+/* The policy as a set of vectors, or NULL if it is of another kind. */
+const lw_vector_policy *lw_given_vectors(const lw_policy *policy);
 
 #endif

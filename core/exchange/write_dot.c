@@ -1,7 +1,5 @@
 /* What a policy does from the start, for Graphviz. */
-#include "core/exchange/automaton.h"
 #include "core/exchange/exchange.h"
-#include "core/mdp/table.h"
 
 enum { MANY_NODES = 2000 };
 
@@ -35,107 +33,106 @@ static void write_edge(FILE *file, int from, int to, const char *label, double p
     fputs("\"];\n", file);
 }
 
-/* Both return the number of nodes, or -1. */
-static int write_table(lw_pool *pool, const lw_export *out) {
-    const lw_model *model = out->policy->model;
-    lw_walk walk = {.model = model, .table = &((const lw_table_policy *)out->policy)->table, .discount = 1};
-    if (!lw_walk_build(pool, &walk, out->monitor))
-        return -1;
-    LW_FOR_ENTRIES (entry, model->start)
-        write_edge(out->file, -1, entry->index, "", entry->probability);
-    for (const int *state = walk.states.at; state < walk.states.at + walk.states.count; state++) {
-        lw_entry single, known = {*state, 1};
-        const lw_distribution rows = lw_table_rows(walk.table, *state, &single);
-        write_node(out->file, *state, LW_NAME(model, LW_STATE, *state), model->goal.at[*state]);
-        LW_FOR_ENTRIES (row, rows)
-            LW_FOR_EDGES (edge, model, row->index)
-                write_edge(out->file, *state, edge->index,
-                           LW_LABEL(model, ((lw_distribution){&known, 1}), model->row_action.at[row->index]),
-                           row->probability * edge->probability);
-    }
-    return walk.states.count;
-}
-
-static int write_plan(lw_pool *pool, const lw_export *out) {
-    const lw_plan *plan = (const lw_plan *)out->policy;
-    lw_controller outline = {0};
-    lw_ints entrances = {0};
-    if (!lw_plan_outline(pool, plan, false, &outline, &entrances, out->monitor))
-        return -1;
-    for (int start = 0, at = 0, starts = lw_start_count(plan->base.model); start < starts; start++)
-        LW_FOR_ENTRIES (root, plan->roots[start])
-            write_edge(out->file, -1, entrances.at[at++],
-                       starts > 1 ? LW_NAME(plan->base.model, LW_STATE,
-                                            lw_start_belief(plan->base.model, start).at->index)
-                                  : "",
-                       root->probability);
-    for (int number = 0; number < outline.nodes.count; number++) {
-        const lw_node *node = &outline.nodes.at[number];
-        const lw_span branches = lw_block_move(&plan->blocks, node->block, node->action)->branches;
-        write_node(out->file, number, LW_NAME(plan->base.model, LW_ACTION, node->action), false);
-        LW_FOR_SPAN (branch, branches)
-            if (outline.links.at[node->first_link + branch - branches.begin] >= 0)
-                write_edge(
-                    out->file, number, outline.links.at[node->first_link + branch - branches.begin],
-                    LW_NAME(plan->base.model, LW_OBSERVATION, plan->blocks.branches.at[branch].observation), 1);
-    }
-    return outline.nodes.count;
-}
-
+/* A node of the graph of a controller that reads the state. */
 typedef struct {
-    const lw_export *out;
-    int nodes;
-} link_writer;
+    int node, state;
+} pair;
 
-static void write_link(void *context, const lw_record *link) {
-    link_writer *writer = context;
-    const lw_model *model = writer->out->policy->model;
+static int number_of_pair(lw_pool *pool, lw_index *pairs, int node, int state) {
+    return lw_index_add(pool, pairs, &(pair){node, state}, sizeof(pair));
+}
+
+static void write_pair(lw_pool *pool, const lw_export *out, const lw_fsc *fsc, lw_index *pairs, int number) {
+    const lw_model *model = out->policy->model;
+    const pair own = *(const pair *)lw_index_key(pairs, number);
+    const lw_entry known = {own.state, 1};
     lw_paragraph label = {""};
-    double start = 0;
-    if (link->node == writer->nodes) {
-        write_node(writer->out->file, writer->nodes++, LW_DIGITS(link->node), false);
-        if (lw_parse_number(lw_word_of(link->start), &start) && start > 0)
-            write_edge(writer->out->file, -1, link->node, "", start);
+    if (fsc->nodes > 1 && own.node >= 0)
+        lw_say(&label, "%d: ", own.node);
+    lw_say(&label, "%s", LW_NAME(model, LW_STATE, own.state));
+    write_node(out->file, number, label.text, model->goal.at[own.state]);
+    const lw_span moves = own.node < 0 ? (lw_span){0} : lw_fsc_moves(fsc, own.node, own.state);
+    for (int i = moves.begin; i < moves.end; i++) {
+        const lw_fsc_move *move = &fsc->moves.at[i];
+        const int row = lw_model_row(model, own.state, move->action);
+        if (row < 0)
+            continue;
+        LW_FOR_EDGES (edge, model, row) {
+            const int next = lw_fsc_next(fsc, own.node, move->action, edge->index);
+            write_edge(out->file, number, number_of_pair(pool, pairs, next, edge->index),
+                       LW_LABEL(model, ((lw_distribution){&known, 1}), move->action),
+                       move->probability * edge->probability);
+        }
     }
-    lw_say(&label, "%s", LW_NAME(model, LW_ACTION, link->action));
-    if (link->probability < 1)
-        lw_say(&label, " (%.3g)", link->probability);
-    if (link->next < 0)
-        return;
-    lw_say(&label, " / %s", LW_NAME(model, lw_seen_kind(model), link->observation));
-    write_edge(writer->out->file, link->node, link->next, label.text, 1);
 }
 
-/* For a controller that draws lots, the actions are on the edges. */
-static int write_links(lw_pool *pool, const lw_export *out) {
-    link_writer writer = {out, 0};
-    return out->policy->kind->list(out->policy, write_link, &writer, out->monitor) ? writer.nodes : -1;
+/* Draws the states that a controller reaches, and returns their number. */
+static int write_states(lw_pool *pool, const lw_export *out, const lw_fsc *fsc) {
+    const lw_model *model = out->policy->model;
+    lw_index pairs = {0};
+    for (int place = 0; place < model->start.count; place++) {
+        const lw_entry start = model->start.at[place];
+        lw_entry single;
+        const lw_distribution roots = lw_fsc_first_nodes(fsc, model, place, &single);
+        LW_FOR_ENTRIES (root, roots)
+            write_edge(out->file, -1, number_of_pair(pool, &pairs, root->index, start.index), "",
+                       start.probability * root->probability);
+    }
+    for (int number = 0; number < pairs.count && !lw_cancelled(out->monitor); number++)
+        write_pair(pool, out, fsc, &pairs, number);
+    return pairs.count;
 }
 
-static bool write_graph(const lw_export *out, int (*write_nodes)(lw_pool *pool, const lw_export *out)) {
+/* A controller that may toss coins has its actions on the edges, before the observations. */
+static void write_links(const lw_export *out, const lw_fsc *fsc, const lw_fsc_move *move) {
+    const lw_model *model = out->policy->model;
+    const lw_span links = lw_fsc_links(fsc, move->node, move->action);
+    for (int i = links.begin; i < links.end; i++) {
+        const lw_fsc_link *link = &fsc->links.at[i];
+        lw_paragraph label = {""};
+        if (fsc->randomised && move->probability < 1)
+            lw_say(&label, "%s (%.3g) / ", LW_NAME(model, LW_ACTION, move->action), move->probability);
+        else if (fsc->randomised)
+            lw_say(&label, "%s / ", LW_NAME(model, LW_ACTION, move->action));
+        lw_say(&label, "%s", LW_NAME(model, lw_seen_kind(model), link->observation));
+        if (link->next != LW_STOPS)
+            write_edge(out->file, link->node, link->next, label.text, 1);
+    }
+}
+
+/* Draws the nodes of a controller that does not read the state, and returns their number. */
+static int write_nodes(const lw_export *out, const lw_fsc *fsc) {
+    const lw_model *model = out->policy->model;
+    for (int start = 0; start < lw_fsc_start_count(model); start++)
+        LW_FOR_ENTRIES (root, lw_matrix_row(&fsc->roots, start))
+            write_edge(out->file, -1, root->index, lw_fsc_start_name(model, start).text, root->probability);
+    for (int node = 0; node < fsc->nodes; node++) {
+        const lw_span moves = lw_fsc_moves(fsc, node, LW_ANY);
+        lw_name label = {""};
+        for (int i = moves.begin; i < moves.end; i++)
+            lw_add_share(&label, LW_NAME(model, LW_ACTION, fsc->moves.at[i].action),
+                         fsc->moves.at[i].probability);
+        write_node(out->file, node, label.text, false);
+        for (int i = moves.begin; i < moves.end; i++)
+            write_links(out, fsc, &fsc->moves.at[i]);
+    }
+    return fsc->nodes;
+}
+
+bool lw_write_controller_dot(const lw_export *out) {
     LW_SCRATCH(scratch);
-
+    lw_fsc fsc = {0};
+    if (!lw_list_policy(&scratch, out->policy, LW_AS_IT_RUNS, &fsc, out->monitor))
+        return false;
     fputs("digraph policy {\n  rankdir=LR;\n  start [shape=point];\n", out->file);
-    const int nodes = write_nodes(&scratch, out);
+    const int nodes = fsc.reads_state ? write_states(&scratch, out, &fsc) : write_nodes(out, &fsc);
     fputs("}\n", out->file);
     if (nodes > MANY_NODES)
         lw_warn(out->monitor,
                 "the graph has %d nodes; sfdp draws that many sooner than dot, and 'export rules' writes a "
                 "small one",
                 nodes);
-    return nodes >= 0;
-}
-
-bool lw_write_table_dot(const lw_export *out) {
-    return write_graph(out, write_table);
-}
-
-bool lw_write_plan_dot(const lw_export *out) {
-    return write_graph(out, write_plan);
-}
-
-bool lw_write_links_dot(const lw_export *out) {
-    return write_graph(out, write_links);
+    return lw_pool_ok(&scratch, out->monitor);
 }
 
 void lw_write_rules_dot(FILE *file, const lw_rules *rules) {

@@ -1,8 +1,8 @@
 /* .alpha and .policy. A controller's nodes become vectors, each with those that it leads to, so the policy that
  * takes the best of them earns at least what the controller does. */
-#include "core/exchange/automaton.h"
 #include "core/exchange/exchange.h"
 #include "core/exchange/vectors.h"
+#include "core/pomdp/plan.h"
 
 /* In place of the cost of never arriving. */
 static const double HOPELESS = 1e30;
@@ -10,7 +10,9 @@ static const double HOPELESS = 1e30;
 typedef struct {
     lw_pool pool;
     const lw_export *out;
-    bool sarsop, counting;
+    const lw_vector_policy *given; /* The policy, if it is a set of vectors already. */
+    bool sarsop;
+    bool counting; /* SARSOP's header has the number of vectors, so a first pass only counts them. */
     int groups, length, count;
     uint8_t *covered; /* for each group, whether it has a vector */
     double *costs;    /* for every state */
@@ -42,21 +44,18 @@ static void write_node(writer *work, int number) {
     for (int at = 0; at < LW_MAX(size, 1); at += !size) {
         const int group = size ? states[at] / work->length : 0;
         for (int state = group * work->length; state < (group + 1) * work->length; state++)
-            work->costs[state] = at < size && states[at] == state
-                                     ? lw_node_vector(&work->evaluation, number, 0)[at++]
-                                 : blocks->ended[state] ? 0
-                                                        : work->worst;
+            if (at < size && states[at] == state)
+                work->costs[state] = lw_node_vector(&work->evaluation, number, 0)[at++];
+            else
+                work->costs[state] = blocks->ended[state] ? 0 : work->worst;
         write_vector(work, group, node->action);
     }
 }
 
-static void write_all(writer *work) {
-    const lw_vector_policy *policy = (const lw_vector_policy *)work->out->policy;
+static void write_given(writer *work) {
+    const lw_vector_policy *policy = work->given;
     const int actions = policy->base.model->actions;
-    LW_ZERO(work->covered, work->groups);
-    for (int node = 0; node < work->nodes && !lw_cancelled(work->out->monitor); node++)
-        write_node(work, node);
-    for (int alpha_set = 0; !work->nodes && alpha_set < policy->groups * actions; alpha_set++)
+    for (int alpha_set = 0; alpha_set < policy->groups * actions; alpha_set++)
         for (int place = 0; place < policy->alpha_sets[alpha_set].count; place++) {
             for (int state = 0; work->groups < policy->groups && state < work->length; state++)
                 work->costs[state] = HOPELESS;
@@ -64,20 +63,35 @@ static void write_all(writer *work) {
                               work->costs + alpha_set / actions * policy->length);
             write_vector(work, work->sarsop ? alpha_set / actions : 0, alpha_set % actions);
         }
+}
+
+static void write_all(writer *work) {
+    const lw_model *model = work->out->policy->model;
+    LW_ZERO(work->covered, work->groups);
+    if (work->given)
+        write_given(work);
+    for (int node = 0; node < work->nodes && !lw_cancelled(work->out->monitor); node++)
+        write_node(work, node);
     /* SARSOP's simulator wants a vector even where the episode has ended, or cannot come. */
+    const double unknown = work->given ? HOPELESS : work->worst;
     for (int group = 0; group < work->groups; group++) {
-        for (int state = group * work->length; !work->covered[group] && state < (group + 1) * work->length;
-             state++)
-            work->costs[state] = lw_state_is_final(policy->base.model, state) ? 0
-                                 : work->nodes                                ? work->worst
-                                                                              : HOPELESS;
-        if (!work->covered[group])
-            write_vector(work, group, 0);
+        if (work->covered[group])
+            continue;
+        for (int state = group * work->length; state < (group + 1) * work->length; state++)
+            work->costs[state] = lw_state_is_final(model, state) ? 0 : unknown;
+        write_vector(work, group, 0);
     }
 }
 
 static bool check_plan(const lw_export *out) {
     const lw_policy *policy = out->policy;
+    if (!policy->kind->as_controller)
+        return lw_fail(out->monitor,
+                       "G-POMCP decides as it goes, so no file can list its policy; 'save' keeps it");
+    if (!policy->kind->alpha_vectors)
+        return lw_fail(
+            out->monitor, "this format cannot hold the policy: it is %s, which .csv, .json and .dot hold",
+            policy->model->observations ? "a controller without vectors" : "an MDP's table or controller");
     if (policy->model->objectives > 1 &&
         (policy->report.optimum || isnan(policy->weights[0]) || lw_is_imported(policy)))
         return lw_fail(out->monitor,
@@ -95,7 +109,7 @@ static bool check_plan(const lw_export *out) {
 
 static bool evaluate_plan(writer *work) {
     static const double ALONE = 1;
-    const lw_plan *plan = (const lw_plan *)work->out->policy;
+    const lw_plan *plan = work->out->policy->kind->alpha_vectors(work->out->policy);
     const lw_model *model = plan->base.model;
     const double *weights = model->objectives > 1 ? plan->base.weights : &ALONE;
     lw_ints entrances = {0};
@@ -115,37 +129,38 @@ static bool evaluate_plan(writer *work) {
     return lw_controller_evaluate(&work->pool, &work->evaluation, &plan->base.engine, work->out->monitor);
 }
 
-static bool write_file(const lw_export *out, bool given) {
+static bool write_file(writer *work) {
+    const lw_export *out = work->out;
     const lw_model *model = out->policy->model;
-
-    writer work = {.out = out, .sarsop = lw_has_extension(out->path, ".policy"), .counting = true};
-    work.groups = !work.sarsop ? 1
-                  : given      ? ((const lw_vector_policy *)out->policy)->groups
-                               : LW_MAX(model->vocabulary.visible_values, 1);
-    work.length = model->states / work.groups;
-    work.covered = LW_NEW(&work.pool, uint8_t, work.groups);
-    work.costs = LW_NEW(&work.pool, double, model->states);
-    const bool ready =
-        lw_pool_ok(&work.pool, out->monitor) && (given || (check_plan(out) && evaluate_plan(&work)));
-    if (ready && work.sarsop) {
-        write_all(&work);
+    work->groups = 1;
+    if (work->sarsop)
+        work->groups = work->given ? work->given->groups : LW_MAX(model->vocabulary.visible_values, 1);
+    work->length = model->states / work->groups;
+    work->covered = LW_NEW(&work->pool, uint8_t, work->groups);
+    work->costs = LW_NEW(&work->pool, double, model->states);
+    if (!lw_pool_ok(&work->pool, out->monitor))
+        return false;
+    if (!work->given && (!check_plan(out) || !evaluate_plan(work)))
+        return false;
+    if (work->sarsop) {
+        work->counting = true;
+        write_all(work);
+        work->counting = false;
         fprintf(out->file,
                 "<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?>\n<Policy version=\"0.1\" type=\"value\">\n"
                 "<AlphaVector vectorLength=\"%d\" numObsValue=\"%d\" numVectors=\"%d\">\n",
-                work.length, work.groups, work.count);
+                work->length, work->groups, work->count);
     }
-    work.counting = false;
-    if (ready)
-        write_all(&work);
-    fputs(work.sarsop ? "</AlphaVector> </Policy>\n" : "", out->file);
+    write_all(work);
+    if (work->sarsop)
+        fputs("</AlphaVector> </Policy>\n", out->file);
+    return true;
+}
+
+bool lw_write_alpha_vectors(const lw_export *out) {
+    writer work = {
+        .out = out, .given = lw_given_vectors(out->policy), .sarsop = lw_has_extension(out->path, ".policy")};
+    const bool written = write_file(&work);
     lw_pool_free(&work.pool);
-    return ready;
-}
-
-bool lw_write_plan_vectors(const lw_export *out) {
-    return write_file(out, false);
-}
-
-bool lw_write_given_vectors(const lw_export *out) {
-    return write_file(out, true);
+    return written;
 }

@@ -11,7 +11,9 @@ static bool plant(lw_agent *agent, int support, double remaining, lw_monitor *mo
 
 static bool start(lw_agent *agent, lw_monitor *monitor) {
     const lw_guarantee *policy = (const lw_guarantee *)agent->policy;
-    if (!agent->memory && !(agent->memory = LW_NEW(&agent->pool, lw_planning, 1)))
+    if (!agent->memory)
+        agent->memory = LW_NEW(&agent->pool, lw_planning, 1);
+    if (!agent->memory)
         return lw_no_memory(monitor);
     const int support = lw_game_cover(&policy->game, LW_VIEW(agent->belief));
     if (support < 0)
@@ -19,6 +21,7 @@ static bool start(lw_agent *agent, lw_monitor *monitor) {
                        "the game holds no support for this belief, which the start never leads to; go 'back'");
     lw_planning *planning = agent->memory;
     planning->searched = 0;
+    planning->node = -1;
     planning->broken = !lw_threshold_allows(policy, policy->remaining, policy->values[support]);
     return plant(agent, support, policy->remaining, monitor);
 }
@@ -38,11 +41,8 @@ static int act(lw_agent *agent, lw_monitor *monitor) {
     const int support = planning->tree.nodes.at[planning->root].support;
     const bool plain =
         planning->searched || open_arms(planning, policy) == 1 || policy->game.settled.at[support];
-    if (!lw_pomcp_search(agent,
-                         plain                ? 0
-                         : agent->simulations ? agent->simulations
-                                              : policy->simulations,
-                         NULL, monitor))
+    const int simulations = agent->simulations ? agent->simulations : policy->simulations;
+    if (!lw_pomcp_search(agent, plain ? 0 : simulations, NULL, monitor))
         return -1;
     const int preferred = policy->guide && !plain ? lw_preferred_arm(agent, monitor) : -1;
     const int arm =
@@ -116,15 +116,13 @@ static lw_agent *searcher(lw_agent *agent) {
     return agent;
 }
 
-const lw_policy_kind lw_guarantee_kind = {
-    .explain = lw_explain_by_threshold,
-    .searcher = searcher,
-    .stored_as = LW_STORED_GUARANTEE,
-    .formats = "G-POMCP decides as it goes, so no file can list its policy; 'save' keeps it",
-    .needs_belief = true,
-    .release = release,
-    .start = start,
-    .act = act,
-    .observe = observe,
-    .advise = advise,
-    .threshold_status = threshold_status};
+const lw_policy_kind lw_guarantee_kind = {.explain = lw_explain_by_threshold,
+                                          .searcher = searcher,
+                                          .stored_as = LW_STORED_GUARANTEE,
+                                          .needs_belief = true,
+                                          .release = release,
+                                          .start = start,
+                                          .act = act,
+                                          .observe = observe,
+                                          .advise = advise,
+                                          .threshold_status = threshold_status};

@@ -1,49 +1,40 @@
 /* A safe controller at work. Its agent is also G-POMCP's, which keeps the support and the budget. So if a user
  * steps off the controller, the game's safest strategy takes over. */
-#include "core/episode/unfold.h"
-#include "core/exchange/exchange.h"
+#include "core/controller/unfold.h"
 #include "core/gpo/pomcp.h"
 #include "core/gpo/safe.h"
 
-static const lw_safe_move *move_of(const lw_policy *base, int node, int action) {
-    const lw_safe *policy = (const lw_safe *)base;
-    for (int move = node < 0 ? 0 : policy->moves_of.at[node].begin;
-         node >= 0 && move < policy->moves_of.at[node].end; move++)
-        if (policy->moves.at[move].action == action)
-            return &policy->moves.at[move];
-    return NULL;
+static const lw_fsc *fsc_of(const lw_policy *policy) {
+    return &((const lw_safe *)policy)->fsc;
 }
 
 const double *lw_safe_costs(const lw_policy *base, int node, int action) {
-    const lw_safe *policy = (const lw_safe *)base;
-    const lw_safe_move *move = move_of(base, node, action);
-    return move ? policy->move_costs.at + (move - policy->moves.at) * base->model->objectives : NULL;
+    if (node < 0)
+        return NULL;
+    const lw_fsc *fsc = fsc_of(base);
+    const lw_span moves = lw_fsc_moves(fsc, node, LW_ANY);
+    for (int move = moves.begin; move < moves.end; move++)
+        if (fsc->moves.at[move].action == action)
+            return fsc->moves.at[move].costs;
+    return NULL;
 }
 
 int lw_safe_node(const lw_agent *agent) {
-    return agent->policy->kind == &lw_safe_kind ? ((const lw_planning *)agent->memory)->node : -1;
+    return ((const lw_planning *)agent->memory)->node;
 }
 
 static lw_distribution first_nodes(const lw_policy *policy, int place, lw_entry *single) {
-    *single = (lw_entry){((const lw_safe *)policy)->roots.at[place], 1};
-    return (lw_distribution){single, 1};
+    return lw_fsc_first_nodes(fsc_of(policy), policy->model, place, single);
 }
 
-static void choices(lw_pool *pool, const lw_policy *base, int node, int state, lw_entries *actions) {
-    const lw_safe *policy = (const lw_safe *)base;
-    for (int move = policy->moves_of.at[node].begin; move < policy->moves_of.at[node].end; move++)
-        if (policy->moves.at[move].probability > 0)
-            LW_PUSH(pool, *actions,
-                    (lw_entry){policy->moves.at[move].action, policy->moves.at[move].probability});
+static void choices(lw_pool *pool, const lw_policy *policy, int node, int state, lw_entries *actions) {
+    lw_fsc_choices(pool, fsc_of(policy), node, state, actions);
 }
 
-static int next_node(const lw_policy *base, int node, int action, int observation) {
-    const lw_safe_link *links = ((const lw_safe *)base)->links.at;
-    const lw_safe_move *move = move_of(base, node, action);
-    for (int link = move ? move->links.begin : 0; move && link < move->links.end; link++)
-        if (links[link].observation == observation)
-            return links[link].next;
-    return -1;
+/* A step for which there is no link leaves the controller. */
+static int next_node(const lw_policy *policy, int node, int action, int observation) {
+    const int next = node < 0 ? LW_NO_LINK : lw_fsc_link_of(fsc_of(policy), node, action, observation);
+    return next == LW_NO_LINK ? -1 : next;
 }
 
 static bool start(lw_agent *agent, lw_monitor *monitor) {
@@ -51,7 +42,6 @@ static bool start(lw_agent *agent, lw_monitor *monitor) {
     if (!lw_guarantee_kind.start(agent, monitor))
         return false;
     lw_planning *planning = agent->memory;
-    planning->node = -1;
     planning->broken &= agent->policy->problem.risk == 0;
     LW_FOR_ENTRIES (entry, agent->belief) {
         const lw_entry known = {entry->index, 1};
@@ -59,8 +49,9 @@ static bool start(lw_agent *agent, lw_monitor *monitor) {
             model->goal.at[entry->index] ? -1 : lw_entry_find(LW_VIEW(model->start), entry->index);
         if (place < 0)
             continue;
+        lw_entry single;
         if (lw_belief_distance(LW_VIEW(agent->belief), lw_first_belief(model, &known)) < LW_EXACT)
-            planning->node = ((const lw_safe *)agent->policy)->roots.at[place];
+            planning->node = first_nodes(agent->policy, place, &single).at->index;
         break;
     }
     return true;
@@ -73,13 +64,13 @@ static bool find_distribution(lw_agent *agent, lw_monitor *monitor) {
     agent->prediction.count = 0;
     if (planning->node >= 0)
         choices(&agent->pool, agent->policy, planning->node, -1, &agent->prediction);
-    const int row = agent->prediction.count
-                        ? -1
-                        : lw_favourite_row(policy, planning->tree.nodes.at[planning->root].support, false);
-    if (row >= 0)
-        LW_PUSH(&agent->pool, agent->prediction, (lw_entry){policy->game.rows.at[row].action, 1});
-    return lw_pool_ok(&agent->pool, monitor) &&
-           (agent->prediction.count || lw_fail(monitor, "no action is safe from a dead end here; go 'back'"));
+    if (agent->prediction.count)
+        return lw_pool_ok(&agent->pool, monitor);
+    const int row = lw_favourite_row(policy, planning->tree.nodes.at[planning->root].support, false);
+    if (row < 0)
+        return lw_fail(monitor, "no action is safe from a dead end here; go 'back'");
+    LW_PUSH(&agent->pool, agent->prediction, (lw_entry){policy->game.rows.at[row].action, 1});
+    return lw_pool_ok(&agent->pool, monitor);
 }
 
 static int act(lw_agent *agent, lw_monitor *monitor) {
@@ -88,8 +79,8 @@ static int act(lw_agent *agent, lw_monitor *monitor) {
 
 static bool observe(lw_agent *agent, int action, int observation, lw_monitor *monitor) {
     lw_planning *planning = agent->memory;
-    const bool broken = planning->broken,
-               safe = move_of(agent->policy, planning->node, action) || agent->policy->problem.risk > 0;
+    const bool broken = planning->broken;
+    const bool safe = lw_safe_costs(agent->policy, planning->node, action) || agent->policy->problem.risk > 0;
     if (!lw_guarantee_kind.observe(agent, action, observation, monitor))
         return false;
     planning->broken = safe ? broken : planning->broken;
@@ -132,39 +123,9 @@ static lw_agent *searcher(lw_agent *agent) {
     return agent;
 }
 
-static void list_move(const lw_safe *policy, lw_record record, const lw_safe_move *move, lw_pool *pool,
-                      lw_index *met, lw_record_sink *sink, void *context) {
-    if (move->links.begin == move->links.end)
-        sink(context, &record);
-    for (int link = move->links.begin; link < move->links.end; link++) {
-        record.observation = policy->links.at[link].observation;
-        record.next = lw_index_add(pool, met, &policy->links.at[link].next, sizeof(int));
-        sink(context, &record);
-    }
-}
-
-/* Only the nodes that the policy comes to, numbered anew. */
-static bool list(lw_policy *base, lw_record_sink *sink, void *context, lw_monitor *monitor) {
-    LW_SCRATCH(scratch);
-    const lw_safe *policy = (const lw_safe *)base;
-    lw_index met = {0};
-    double *starts = LW_NEW(&scratch, double, policy->roots.count);
-    for (int place = 0; starts && place < policy->roots.count; place++)
-        if (policy->roots.at[place] >= 0)
-            starts[LW_MAX(lw_index_add(&scratch, &met, &policy->roots.at[place], sizeof(int)), 0)] +=
-                base->model->start.at[place].probability;
-    for (int number = 0; number < met.count && !scratch.failed && !lw_cancelled(monitor); number++) {
-        const int node = *(const int *)lw_index_key(&met, number);
-        const lw_digits chance = lw_digits_of(number < policy->roots.count ? starts[number] : 0);
-        for (const lw_safe_move *move = policy->moves.at + policy->moves_of.at[node].begin;
-             move < policy->moves.at + policy->moves_of.at[node].end; move++)
-            if (move->probability > 0)
-                list_move(policy,
-                          (lw_record){-1, number, move->action, -1, -1, move->probability, chance.text,
-                                      lw_safe_costs(base, node, move->action)},
-                          move, &scratch, &met, sink, context);
-    }
-    return lw_pool_ok(&scratch, monitor);
+static bool as_controller(lw_pool *pool, lw_policy *policy, lw_listing_extent extent, lw_fsc *fsc,
+                          lw_monitor *monitor) {
+    return lw_fsc_copy_reached(pool, fsc_of(policy), policy->model, fsc, monitor);
 }
 
 const lw_policy_kind lw_safe_kind = {.start = start,
@@ -179,7 +140,4 @@ const lw_policy_kind lw_safe_kind = {.start = start,
                                      .choices = choices,
                                      .next_node = next_node,
                                      .stored_as = LW_STORED_SAFE,
-                                     .list = list,
-                                     .write = {[LW_AS_DOT] = lw_write_links_dot},
-                                     .formats =
-                                         "it is a controller that draws lots, which .csv, .json and .dot hold"};
+                                     .as_controller = as_controller};

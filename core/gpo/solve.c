@@ -23,15 +23,15 @@ static bool check_threshold(const lw_guarantee *policy, bool exact, lw_monitor *
                           "nothing can be guaranteed: every policy can come to a belief whose states share no "
                           "available action%s",
                           policy->game.complete ? "" : "; allow more time= or supports=");
-    return policy->base.problem.risk > 0 ||
-           lw_is_within_reach(model, policy->game.objective, policy->remaining, policy->guarantee) ||
-           lw_fail_as(LW_NO_SOLUTION, monitor,
+    if (policy->base.problem.risk > 0 ||
+        lw_is_within_reach(model, policy->game.objective, policy->remaining, policy->guarantee))
+        return true;
+    const char *why_inexact = policy->base.report.converged ? ", since rewards are hidden"
+                                                            : ", within the limits on time= and supports=";
+    return lw_fail_as(LW_NO_SOLUTION, monitor,
                       "a threshold of %.10g cannot be %s: the best that can is %.10g%s",
                       sense * policy->remaining + 0.0, exact ? "guaranteed" : "proven",
-                      sense * safe_digits(&policy->game, policy->guarantee) + 0.0,
-                      exact                           ? ""
-                      : policy->base.report.converged ? ", since rewards are hidden"
-                                                      : ", within the limits on time= and supports=");
+                      sense * safe_digits(&policy->game, policy->guarantee) + 0.0, exact ? "" : why_inexact);
 }
 
 static void explain(lw_guarantee *policy, bool exact) {
@@ -50,18 +50,16 @@ static void explain(lw_guarantee *policy, bool exact) {
         lw_policy_note(
             base, "A limit stopped the game early. The guarantee is sound, but only %s bound on the best one.",
             bound);
-    if (base->model->objectives > 1 && base->kind == &lw_guarantee_kind)
-        lw_policy_note(base,
-                       "Proven: the threshold, on every run. Only measured, by 'simulate': the order and the "
-                       "slack, which choose among the safe actions by estimates, with eta at each step.");
 }
 
 static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports) {
     lw_game *game = &policy->game;
     lw_pool *pool = &policy->base.pool;
     bool settled = false;
-    if (!lw_game_explore(pool, game, most_supports, job->monitor) ||
-        !(policy->values = lw_game_solve(pool, game, NULL, &settled, job->monitor)))
+    if (!lw_game_explore(pool, game, most_supports, job->monitor))
+        return false;
+    policy->values = lw_game_solve(pool, game, NULL, &settled, job->monitor);
+    if (!policy->values)
         return false;
     policy->guarantee = -INFINITY;
     for (int i = 0; i < game->roots.count; i++)
@@ -72,7 +70,8 @@ static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports
         return false;
     if (lw_is_within_reach(game->model, game->objective, policy->remaining, policy->guarantee))
         policy->remaining = fmax(policy->remaining, policy->guarantee);
-    if (!(policy->remaining_values = LW_NEW(pool, lw_row_remaining, game->rows.count)))
+    policy->remaining_values = LW_NEW(pool, lw_row_remaining, game->rows.count);
+    if (!policy->remaining_values)
         return lw_no_memory(job->monitor);
     for (int row = 0; row < game->rows.count; row++)
         policy->remaining_values[row].need = lw_game_row_cost(game, row, policy->values);
@@ -85,12 +84,14 @@ lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_
     const int simulations = job->options.simulations ? job->options.simulations : USUAL_SIMULATIONS;
     const bool plain = job->options.plain;
     const lw_problem *problem = job->problem;
-    const bool valid =
-        (!lw_must_end(problem) ||
-         lw_fail(job->monitor, "a guarantee needs a discount below 1, since the worst case of a run "
-                               "that need not end has no bound; try 'discount 0.99'")) &&
-        lw_model_list(job->model, job->monitor);
-    lw_guarantee *policy = valid ? lw_policy_new(job, kind, size) : NULL;
+    if (lw_must_end(problem)) {
+        lw_set_error(job->monitor, "a guarantee needs a discount below 1, since the worst case of a run "
+                                   "that need not end has no bound; try 'discount 0.99'");
+        return NULL;
+    }
+    if (!lw_model_list(job->model, job->monitor))
+        return NULL;
+    lw_guarantee *policy = lw_policy_new(job, kind, size);
     if (!policy)
         return NULL;
     policy->game =
@@ -101,9 +102,9 @@ lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_
     policy->simulations = simulations;
     policy->plain = plain;
     policy->unit = lw_objective_scale(job->model, policy->game.objective).finest;
-    const bool made = play_game(policy, job, most_supports) && lw_guarantee_estimate(policy, job);
-    if (made && kind == &lw_guarantee_kind)
-        lw_find_guide(policy, job);
+    bool made = play_game(policy, job, most_supports);
+    if (made)
+        made = lw_guarantee_estimate(policy, job);
     return lw_policy_finish(&policy->base, made, job->monitor);
 }
 
@@ -112,5 +113,13 @@ lw_policy *lw_solve_gpo(const lw_job *job) {
         lw_set_error(job->monitor, "gpo keeps a threshold on every run; 'solve safe' keeps one with a chance");
         return NULL;
     }
-    return lw_guarantee_new(job, &lw_guarantee_kind, sizeof(lw_guarantee));
+    lw_policy *policy = lw_guarantee_new(job, &lw_guarantee_kind, sizeof(lw_guarantee));
+    if (!policy)
+        return NULL;
+    if (job->model->objectives > 1)
+        lw_policy_note(policy,
+                       "Proven: the threshold, on every run. Only measured, by 'simulate': the order and the "
+                       "slack, which choose among the safe actions by estimates, with eta at each step.");
+    lw_find_guide((lw_guarantee *)policy, job);
+    return lw_policy_finish(policy, true, job->monitor);
 }

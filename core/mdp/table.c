@@ -1,6 +1,5 @@
 #include "core/mdp/table.h"
 
-#include "core/exchange/exchange.h"
 #include "core/model/names.h"
 
 lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const int *choice) {
@@ -185,30 +184,45 @@ void lw_table_choices(lw_pool *pool, const lw_policy *base, int node, int state,
         LW_PUSH(pool, *actions, (lw_entry){base->model->row_action.at[row->index], row->probability});
 }
 
-bool lw_table_list(lw_policy *base, lw_record_sink *sink, void *context, lw_monitor *monitor) {
+static bool row_values(lw_policy *base, int state, int row, double *costs, lw_monitor *monitor) {
     lw_table_policy *policy = (lw_table_policy *)base;
-    const bool valued = base->kind->decide && !policy->by_levels;
-    if (valued && !lw_table_policy_values(policy, monitor))
+    if (!lw_table_policy_values(policy, monitor))
         return false;
-    for (int state = 0; state < policy->states && !lw_cancelled(monitor); state++) {
-        lw_entry single;
-        const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
-        LW_FOR_ENTRIES (row, rows)
-            sink(context,
-                 &(lw_record){state, -1, base->model->row_action.at[row->index], -1, -1, row->probability, NULL,
-                              valued ? policy->values + (ptrdiff_t)state * base->model->objectives : NULL});
-    }
+    if (row < 0)
+        LW_COPY(costs, policy->values + (ptrdiff_t)state * base->model->objectives, base->model->objectives);
+    else
+        lw_table_policy_row(policy, row, costs);
     return true;
 }
 
-const lw_policy_kind lw_table_kind = {.explain = lw_explain_by_values,
-                                      .decide = decide,
-                                      .visits = lw_table_visits,
-                                      .stored_as = LW_STORED_TABLE,
-                                      .list = lw_table_list,
-                                      .choices = lw_table_choices,
-                                      .write = {[LW_AS_DOT] = lw_write_table_dot},
-                                      .formats = LW_TABLE_FORMATS,
+bool lw_table_as_controller(lw_pool *pool, lw_policy *base, lw_listing_extent extent, lw_fsc *fsc,
+                            lw_monitor *monitor) {
+    lw_table_policy *policy = (lw_table_policy *)base;
+    const lw_model *model = base->model;
+    /* LVI's values are those of its levels, and not what the policy earns. */
+    const bool valued = extent == LW_WITH_VALUES && base->kind->row_values && !policy->by_levels;
+    if (valued && !lw_table_policy_values(policy, monitor))
+        return false;
+    fsc->randomised = true;
+    LW_PUSH(pool, fsc->entrances, (lw_fsc_entrance){0, LW_ANY, 1});
+    for (int state = 0; state < policy->states; state++) {
+        lw_entry single;
+        const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
+        const double *costs = valued ? policy->values + (ptrdiff_t)state * model->objectives : NULL;
+        LW_FOR_ENTRIES (row, rows)
+            LW_PUSH(pool, fsc->moves,
+                    (lw_fsc_move){0, state, model->row_action.at[row->index], row->probability, costs});
+    }
+    return lw_fsc_index(pool, fsc, model, monitor);
+}
+
+const lw_policy_kind lw_table_kind = {.stored_as = LW_STORED_TABLE,
                                       .act = act,
+                                      .evaluate = evaluate,
                                       .advise = advise,
-                                      .evaluate = evaluate};
+                                      .explain = lw_explain_by_values,
+                                      .decide = decide,
+                                      .row_values = row_values,
+                                      .visits = lw_table_visits,
+                                      .as_controller = lw_table_as_controller,
+                                      .choices = lw_table_choices};

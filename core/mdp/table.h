@@ -29,8 +29,8 @@ bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_moni
 bool lw_table_visits(lw_pool *pool, const lw_policy *base, double discount, lw_entries *visits,
                      lw_monitor *monitor);
 void lw_table_choices(lw_pool *pool, const lw_policy *base, int node, int state, lw_entries *actions);
-bool lw_table_list(lw_policy *base, lw_record_sink *sink, void *context, lw_monitor *monitor);
-#define LW_TABLE_FORMATS "an MDP's policy is a table, which .csv, .json and .dot hold"
+bool lw_table_as_controller(lw_pool *pool, lw_policy *base, lw_listing_extent extent, lw_fsc *fsc,
+                            lw_monitor *monitor);
 /* For a state on a loop that a policy never leaves. True if it warned. */
 bool lw_warn_if_circling(const lw_mdp *mdp, int state, lw_monitor *monitor);
 /* Makes sure of `values`. */

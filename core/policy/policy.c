@@ -60,6 +60,15 @@ lw_policy *lw_policy_finish(lw_policy *policy, bool made, lw_monitor *monitor) {
     return NULL;
 }
 
+bool lw_list_policy(lw_pool *pool, lw_policy *policy, lw_listing_extent extent, lw_fsc *fsc,
+                    lw_monitor *monitor) {
+    if (!policy->kind->as_controller)
+        return lw_fail(monitor,
+                       "G-POMCP decides as it goes, so no file can list its policy; 'save' keeps it, and "
+                       "'solve safe' gives one that can be listed");
+    return policy->kind->as_controller(pool, policy, extent, fsc, monitor);
+}
+
 /* An array with nothing known is left out of the report. */
 static const double *publish(const lw_model *model, double *costs) {
     bool known = false;

@@ -1,10 +1,12 @@
 /* The one policy interface. Every kind of policy answers: which actions are allowed here, what are they worth,
- * and which do you take? It also stores, exports and explains itself, so no caller asks what kind it is. An
- * agent holds what a policy remembers of one episode. */
+ * and which do you take? A finite policy also shows itself as a controller (fsc.h), over which exporting,
+ * importing and rules are written once. So no caller asks what kind a policy is. An agent holds what a policy
+ * remembers of one episode. */
 #ifndef LW_POLICY_H
 #define LW_POLICY_H
 
 #include "core/base/words.h"
+#include "core/policy/fsc.h"
 #include "core/policy/job.h"
 
 #include <string.h>
@@ -44,15 +46,14 @@ typedef struct {
     double costs[LW_MAX_OBJECTIVES];
 } lw_decision;
 
-/* One line of a policy as a table: a state's action, or a controller's link. What it lacks is -1 or NULL. */
-typedef struct {
-    int state, node, action, observation, next;
-    double probability; /* of the action */
-    const char *start;  /* the chance of beginning in the node, as files have it */
-    const double *costs;
-} lw_record;
-typedef void lw_record_sink(void *context, const lw_record *record);
+/* How much of a policy a listing holds. */
+typedef enum {
+    LW_AS_IT_RUNS,  /* At least all that the start leads to. */
+    LW_WITH_VALUES, /* That, with the moves' costs where the policy knows them. */
+    LW_WITH_ANCHORS /* That, with the nodes for beliefs that the start never leads to. */
+} lw_listing_extent;
 
+/* Only exchange/portable.c still names these. No kind fills the slots `write` and `formats`. */
 typedef enum { LW_AS_DOT, LW_AS_POLICY_GRAPH, LW_AS_VECTORS, LW_EXPORT_FORMS } lw_export_form;
 
 /* Numbered for good, since sessions hold them. */
@@ -63,45 +64,70 @@ enum {
     LW_STORED_VECTORS,
     LW_STORED_GUARANTEE,
     LW_STORED_SAFE,
+    LW_STORED_FSC,
     LW_STORED_KINDS
 };
 
-/* Operations that a kind has no use for are NULL. */
+/* The operations of one kind of policy. Those that a kind has no use for are NULL. Those that take a monitor
+ * return false or -1 on failure, with the reason there. */
 typedef struct {
-    bool needs_belief;                  /* to act; otherwise simulations do not track one */
-    void (*release)(lw_policy *policy); /* frees what its pool does not hold */
+    int stored_as;     /* The number by which a saved session knows this kind. */
+    bool needs_belief; /* The policy acts on its belief. Otherwise simulations do not track one. */
+    /* Frees what the policy's pool does not hold. */
+    void (*release)(lw_policy *policy);
+
+    /* ---- Acting ---- */
+
+    /* Sets up the agent's memory for an episode that begins at the agent's belief. */
     bool (*start)(lw_agent *agent, lw_monitor *monitor);
+    /* Returns the action to take now. */
     int (*act)(lw_agent *agent, lw_monitor *monitor);
-    /* The agent's belief is already the new one. */
+    /* Updates the agent's memory after a step. The agent's belief is already the new one. */
     bool (*observe)(lw_agent *agent, int action, int observation, lw_monitor *monitor);
-    /* `advice` has a blank entry for each action. */
-    bool (*advise)(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
-    /* A policy without this can only be measured by simulation. So can one that is `sampled`. */
+    /* Writes the expected costs from the start. A policy without this operation can only be measured by
+     * simulation, and so can one that is `sampled`. */
     bool (*evaluate)(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
                      lw_monitor *monitor);
-    lw_threshold_status (*threshold_status)(const lw_agent *agent);
 
-    /* Explaining. The first says in words what became of one action. */
+    /* ---- Explaining ---- */
+
+    /* Fills in `advice`, which has a blank entry for each action. */
+    bool (*advise)(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
+    /* Says in words what became of one action, given the advice on all of them. */
     void (*explain)(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
+    /* Tells where the policy's guarantee stands in the agent's episode. */
+    lw_threshold_status (*threshold_status)(const lw_agent *agent);
+    /* Tells what the policy does where it is sure of the state. */
     bool (*decide)(lw_policy *policy, int state, lw_decision *decision, lw_monitor *monitor);
-    /* For each state that the start leads to, its expected visits at a discount. */
+    /* Writes the expected costs of taking a row of the model once, and following the policy from then on. A row
+     * of -1 stands for the policy's own choice in the state. Only a policy that covers every state knows these.
+     */
+    bool (*row_values)(lw_policy *policy, int state, int row, double *costs, lw_monitor *monitor);
+    /* Lists each state that the start leads to, with its expected visits at the discount. */
     bool (*visits)(lw_pool *pool, const lw_policy *policy, double discount, lw_entries *visits,
                    lw_monitor *monitor);
-    const struct lw_plan *(*alpha_vectors)(const lw_policy *policy);
-    lw_agent *(*searcher)(lw_agent *agent); /* the agent that holds G-POMCP's tree */
+    /* Returns the plan (pomdp/plan.h) whose nodes are the policy's alpha vectors. */
+    struct lw_plan *(*alpha_vectors)(lw_policy *policy);
+    /* Returns the agent that holds G-POMCP's tree. */
+    lw_agent *(*searcher)(lw_agent *agent);
 
-    /* As a machine with finitely many nodes, for episode/unfold.h. Without the first and the last there is one
-     * node. `place` counts in the model's start, and a node of -1 is none. */
+    /* ---- As a finite-state controller ---- */
+
+    /* Lists the policy into a zeroed controller. Callers use lw_list_policy. */
+    bool (*as_controller)(lw_pool *pool, lw_policy *policy, lw_listing_extent extent, lw_fsc *fsc,
+                          lw_monitor *monitor);
+    /* The next three answer for one node at a time, in the policy's own numbers, so that nothing is copied. A
+     * policy without `first_nodes` and `next_node` has the one node 0. A node of -1 is none.
+     *
+     * Returns the nodes to begin in, for an entry of the model's start. `single` is room for the result. */
     lw_distribution (*first_nodes)(const lw_policy *policy, int place, lw_entry *single);
+    /* Appends the actions that the node takes in the state, with their probabilities. */
     void (*choices)(lw_pool *pool, const lw_policy *policy, int node, int state, lw_entries *actions);
+    /* Returns the node that follows a step. */
     int (*next_node)(const lw_policy *policy, int node, int action, int observation);
 
-    int stored_as; /* The number by which a saved session knows this kind. */
-
-    /* Exporting. */
-    bool (*list)(lw_policy *policy, lw_record_sink *sink, void *context, lw_monitor *monitor);
     bool (*write[LW_EXPORT_FORMS])(const struct lw_export *out);
-    const char *formats; /* for the error where a form is NULL: what it is, and what can hold it */
+    const char *formats;
 } lw_policy_kind;
 
 /* Each kind's own struct begins with this. */
@@ -166,6 +192,10 @@ static inline bool lw_is_imported(const lw_policy *policy) {
 void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size);
 /* Returns the policy if `made` and memory held out. Otherwise frees it and returns NULL. */
 lw_policy *lw_policy_finish(lw_policy *policy, bool made, lw_monitor *monitor);
+/* Lists the policy as a controller, which must be zeroed and may point into the policy. Fails if the policy has
+ * no finite form. */
+bool lw_list_policy(lw_pool *pool, lw_policy *policy, lw_listing_extent extent, lw_fsc *fsc,
+                    lw_monitor *monitor);
 /* Completes the report, and turns `value`, `optimum` and `bound` to the model's senses. */
 void lw_policy_publish(lw_policy *policy, const char *method, double seconds);
 void lw_policy_fact(lw_policy *policy, const char *name, double value);

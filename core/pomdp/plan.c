@@ -1,6 +1,7 @@
 /* Making and evaluating plans. */
 #include "core/pomdp/plan.h"
 
+#include "core/controller/unfold.h"
 #include "core/mdp/solvers.h"
 
 bool lw_job_blocks(lw_pool *pool, const lw_job *job, lw_coverage coverage, bool endless, lw_blocks *blocks) {
@@ -80,7 +81,11 @@ bool lw_plan_measure(lw_plan *plan, lw_monitor *monitor) {
 }
 
 lw_policy *lw_plan_finish(lw_plan *plan, bool made, const lw_job *job) {
-    return lw_policy_finish((lw_policy *)plan, plan && made && lw_plan_check_arrival(plan, job), job->monitor);
+    if (!plan)
+        return NULL;
+    if (made)
+        made = lw_check_arrival(&plan->base, job);
+    return lw_policy_finish(&plan->base, made, job->monitor);
 }
 
 bool lw_plan_evaluate_nodes(lw_plan *plan, lw_monitor *monitor) {

@@ -44,12 +44,23 @@ bool lw_plan_adopt(lw_plan *plan, const lw_controller *from, const int *nodes, i
 bool lw_plan_anchor_points(lw_plan *plan, const lw_belief_graph *graph);
 /* Fills in the value. */
 bool lw_plan_measure(lw_plan *plan, lw_monitor *monitor);
-/* Warns if a discounted plan can come to circle for ever in a state from which a goal could be reached. */
-bool lw_plan_check_arrival(const lw_plan *plan, const lw_job *job);
-/* As lw_policy_finish, with that warning. */
+/* As lw_policy_finish, with the warning of lw_check_arrival. The plan may be NULL. */
 lw_policy *lw_plan_finish(lw_plan *plan, bool made, const lw_job *job);
 /* Makes sure of `evaluation`. */
 bool lw_plan_evaluate_nodes(lw_plan *plan, lw_monitor *monitor);
+
+/* Makes a plan of an indexed controller that tosses no coin after its start, and evaluates it. A controller
+ * with no entrance starts at its best node. If a node's action may not be available, this fails, or with
+ * `lenient` lets the first available action stand in. */
+lw_policy *lw_plan_from_fsc(const lw_fsc *fsc, bool lenient, const lw_job *job);
+/* Lists the nodes that matter, with those that behave alike merged, and numbers them anew: first the roots,
+ * then with `anchors` the anchors, and then all that they lead to. `entrances` gets the new numbers of the
+ * roots and the anchors. Returns false if memory has run out. */
+bool lw_plan_outline(lw_pool *pool, const lw_plan *plan, bool anchors, lw_controller *outline,
+                     lw_ints *entrances, lw_monitor *monitor);
+/* The operation `as_controller` of plans, which lists the outline. */
+bool lw_plan_as_controller(lw_pool *pool, lw_policy *policy, lw_listing_extent extent, lw_fsc *fsc,
+                           lw_monitor *monitor);
 
 /* The node that follows an observation, or -1. */
 int lw_plan_follow(const lw_plan *plan, const lw_node *node, int observation);

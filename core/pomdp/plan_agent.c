@@ -1,7 +1,5 @@
 /* A plan at work. The agent's memory is the nodes that it may be in: several, while a lot that was drawn at the
  * start has not shown in its actions. */
-#include "core/exchange/automaton.h"
-#include "core/exchange/exchange.h"
 #include "core/model/belief.h"
 #include "core/model/names.h"
 #include "core/pomdp/plan.h"
@@ -251,8 +249,7 @@ static bool decide(lw_policy *policy, int state, lw_decision *decision, lw_monit
 }
 
 static lw_distribution first_nodes(const lw_policy *policy, int place, lw_entry *single) {
-    const lw_ints *seen = &policy->model->initial.seen;
-    return LW_VIEW(((const lw_plan *)policy)->roots[seen->count ? seen->at[place] : 0]);
+    return LW_VIEW(((const lw_plan *)policy)->roots[lw_fsc_start_of(policy->model, place)]);
 }
 
 static void choices(lw_pool *pool, const lw_policy *policy, int node, int state, lw_entries *actions) {
@@ -264,8 +261,8 @@ static int next_node(const lw_policy *policy, int node, int action, int observat
     return lw_plan_follow(plan, &plan->controller.nodes.at[node], observation);
 }
 
-static const lw_plan *alpha_vectors(const lw_policy *policy) {
-    return (const lw_plan *)policy;
+static lw_plan *alpha_vectors(lw_policy *policy) {
+    return (lw_plan *)policy;
 }
 
 const lw_policy_kind lw_plan_kind = {.explain = lw_explain_by_values,
@@ -275,8 +272,7 @@ const lw_policy_kind lw_plan_kind = {.explain = lw_explain_by_values,
                                      .next_node = next_node,
                                      .alpha_vectors = alpha_vectors,
                                      .stored_as = LW_STORED_PLAN,
-                                     .list = lw_plan_list,
-                                     .write = {lw_write_plan_dot, lw_write_plan_graph, lw_write_plan_vectors},
+                                     .as_controller = lw_plan_as_controller,
                                      .start = start,
                                      .act = act,
                                      .observe = observe,

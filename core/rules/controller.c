@@ -7,9 +7,9 @@
  *              give the nodes of the heaviest conflict a class of their own
  *
  * It stops at the size that was asked for, or when no conflict is left; then nothing has been lost. */
-#include "core/episode/unfold.h"
-#include "core/exchange/automaton.h"
+#include "core/controller/unfold.h"
 #include "core/model/names.h"
+#include "core/pomdp/plan.h"
 #include "core/rules/rules.h"
 
 enum { PASSES = 30, ACTION = -1, START = -1 };
@@ -69,8 +69,7 @@ static bool count_habits(merger *work, lw_monitor *monitor) {
                   place = lw_entry_find(LW_VIEW(model->start), lw_situation_at(&runs, start->index).state);
         waiting[start->index] = start->probability;
         if (node >= 0)
-            count(&work->pool, &work->seen,
-                  (habit){START, model->initial.seen.count ? model->initial.seen.at[place] : 0, node},
+            count(&work->pool, &work->seen, (habit){START, lw_fsc_start_of(model, place), node},
                   start->probability);
     }
     for (int pass = 0; pass < PASSES; pass++)
@@ -83,14 +82,17 @@ static bool count_habits(merger *work, lw_monitor *monitor) {
         }
     for (int number = 0; number < runs.situations.count; number++) {
         const int node = node_at(work, &runs, number);
-        if (node >= 0)
-            count(&work->pool, &work->seen, (habit){node, ACTION, lw_situation_at(&runs, number).action},
-                  visits[number]);
-        for (int at = runs.moves.first.at[number], next; node >= 0 && at < runs.moves.first.at[number + 1];
-             at++)
-            if ((next = node_at(work, &runs, runs.moves.entries.at[at].index)) >= 0)
+        if (node < 0)
+            continue;
+        count(&work->pool, &work->seen, (habit){node, ACTION, lw_situation_at(&runs, number).action},
+              visits[number]);
+        for (int at = runs.moves.first.at[number]; at < runs.moves.first.at[number + 1]; at++) {
+            const lw_entry move = runs.moves.entries.at[at];
+            const int next = node_at(work, &runs, move.index);
+            if (next >= 0)
                 count(&work->pool, &work->seen, (habit){node, runs.observations.at[at], next},
-                      visits[number] * runs.moves.entries.at[at].probability);
+                      visits[number] * move.probability);
+        }
     }
     work->class_of = LW_NEW(&work->pool, int, work->nodes.count);
     return lw_pool_ok(&work->pool, monitor);
@@ -123,51 +125,51 @@ static habit find_prevailing(lw_pool *pool, const merger *work, tally *prevailin
     return conflict;
 }
 
-static void write_rules(const merger *work, const lw_automaton *automaton, const tally *prevailing,
-                        lw_rules *rules) {
+static void write_rules(const merger *work, const int *actions, const tally *prevailing, lw_rules *rules) {
     const lw_model *model = work->task->policy->model;
-    for (int node = 0; node < automaton->actions.count; node++)
-        lw_add_rule(rules, LW_NAME(model, LW_ACTION, automaton->actions.at[node]));
+    for (int node = 0; node < work->classes; node++)
+        lw_add_rule(rules, LW_NAME(model, LW_ACTION, actions[node]));
     for (int number = 0; number < prevailing->flows.count; number++) {
         const habit own = habit_at(prevailing, number);
         if (own.from == START)
-            lw_link_rules(rules, -1, own.value,
-                          lw_start_count(model) > 1
-                              ? LW_NAME(model, LW_STATE, lw_start_belief(model, own.slot).at->index)
-                              : "");
+            lw_link_rules(rules, -1, own.value, lw_fsc_start_name(model, own.slot).text);
         else if (own.slot != ACTION)
             lw_link_rules(rules, own.from, own.value, LW_NAME(model, LW_OBSERVATION, own.slot));
     }
 }
 
-/* A controller that can come to a dead end is passed over. */
-static void try_controller(const merger *work, const tally *prevailing, lw_rules *rules) {
+/* Offers the controller of the prevailing habits. One that can come to a dead end is passed over. */
+static void try_controller(lw_pool *pool, const merger *work, const tally *prevailing, lw_rules *rules) {
     lw_monitor quiet = {.parent = work->task->job->monitor};
     lw_job job = *work->task->job;
-    lw_automaton automaton = {.lenient = true};
     job.monitor = &quiet;
-    for (int start = 0; start < lw_start_count(job.model); start++) {
-        int root = 0;
-        for (int number = 0; number < prevailing->flows.count; number++)
-            root = habit_at(prevailing, number).from == START && habit_at(prevailing, number).slot == start
-                       ? habit_at(prevailing, number).value
-                       : root;
-        lw_automaton_add_root(&automaton, root, 1, start);
-    }
+    int *actions = LW_NEW(pool, int, work->classes), *roots = LW_NEW(pool, int, lw_start_count(job.model));
+    if (!actions || !roots)
+        return;
+    lw_fsc fsc = {0};
     for (int number = 0; number < prevailing->flows.count; number++) {
         const habit own = habit_at(prevailing, number);
-        if (own.slot == ACTION)
-            lw_automaton_set_action(&automaton, own.from, own.value, &quiet);
-        else if (own.from != START)
-            lw_automaton_link(&automaton, own.from, own.slot, own.value, &quiet);
+        if (own.from == START)
+            roots[own.slot] = own.value;
+        else if (own.slot == ACTION)
+            actions[own.from] = own.value;
     }
-    if (!automaton.pool.failed &&
-        lw_offer_rules(work->task, lw_automaton_adopt(&automaton, &job), work->classes, rules))
-        write_rules(work, &automaton, prevailing, rules);
-    lw_pool_free(&automaton.pool);
+    for (int start = 0; start < lw_start_count(job.model); start++)
+        LW_PUSH(pool, fsc.entrances, (lw_fsc_entrance){roots[start], start, 1});
+    for (int node = 0; node < work->classes; node++)
+        LW_PUSH(pool, fsc.moves, (lw_fsc_move){node, LW_ANY, actions[node], 1, NULL});
+    for (int number = 0; number < prevailing->flows.count; number++) {
+        const habit own = habit_at(prevailing, number);
+        if (own.from != START && own.slot != ACTION)
+            LW_PUSH(pool, fsc.links, (lw_fsc_link){own.from, actions[own.from], own.slot, own.value});
+    }
+    if (!lw_fsc_index(pool, &fsc, job.model, &quiet))
+        return;
+    if (lw_offer_rules(work->task, lw_plan_from_fsc(&fsc, true, &job), work->classes, rules))
+        write_rules(work, actions, prevailing, rules);
 }
 
-/* A node that draws lots can be on both sides of a conflict, so a class may be left empty. False then. */
+/* Gives the nodes of a conflict a new class. Returns false if that leaves their old class empty. */
 static bool split(lw_pool *pool, merger *work, habit conflict) {
     lw_ints leaving = {0};
     for (int number = 0; number < work->seen.flows.count; number++) {
@@ -184,18 +186,28 @@ static bool split(lw_pool *pool, merger *work, habit conflict) {
     return false;
 }
 
-bool lw_shrink_controller(const lw_imitation *task, lw_rules *rules) {
-    merger work = {.task = task, .classes = 1};
-    bool sound = count_habits(&work, task->job->monitor);
-    for (bool going = sound; going;) {
+static bool try_classes(merger *work, lw_rules *rules) {
+    lw_monitor *monitor = work->task->job->monitor;
+    for (;;) {
         LW_SCRATCH(scratch);
         tally prevailing = {0};
-        const habit conflict = find_prevailing(&scratch, &work, &prevailing);
-        if ((sound = lw_pool_ok(&scratch, task->job->monitor)))
-            try_controller(&work, &prevailing, rules);
-        going = sound && conflict.from != START && work.classes < task->most &&
-                !lw_cancelled(task->job->monitor) && split(&scratch, &work, conflict);
+        const habit conflict = find_prevailing(&scratch, work, &prevailing);
+        if (!scratch.failed)
+            try_controller(&scratch, work, &prevailing, rules);
+        if (!lw_pool_ok(&scratch, monitor))
+            return false;
+        if (conflict.from == START || work->classes >= work->task->most || lw_cancelled(monitor))
+            return true;
+        if (!split(&scratch, work, conflict))
+            return true;
     }
+}
+
+bool lw_shrink_controller(const lw_imitation *task, lw_rules *rules) {
+    merger work = {.task = task, .classes = 1};
+    bool found = count_habits(&work, task->job->monitor);
+    if (found)
+        found = try_classes(&work, rules);
     lw_pool_free(&work.pool);
-    return sound;
+    return found;
 }

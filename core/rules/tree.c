@@ -1,255 +1,308 @@
-/* A decision tree that imitates a policy, after VIPER (Bastani, Pu and Solar-Lezama, 2018). A wrong action
- * costs what it loses, times the visits to its state:
+/* A decision tree that imitates an MDP's policy, after VIPER (Bastani, Pu and Solar-Lezama, 2018). A wrong
+ * action costs what it loses, times the visits to its state:
  *
  *     loss(s, a) = visits(s) * (Q(s, a) - V(s)),  summed over the objectives by their weights
  *
- *     repeat:  `fit` a tree: split the leaf where that lowers the loss most
+ *     repeat:  fit a tree to the losses (fit.h)
  *              evaluate it, and keep it if it is the best so far
  *              add its own visits, so that the next tree also minds the states that this one strays to
  *
- * It stops after a fixed number of rounds. */
+ * It stops after a fixed number of rounds. A policy that does not cover every state has no Q, so each action
+ * that it does not take loses the same. If the policy is a controller, a sample is a node with a state. A tree
+ * that tests the node keeps the controller's links as its memory. */
+#include "core/controller/fsc_policy.h"
+#include "core/controller/unfold.h"
 #include "core/mdp/solvers.h"
-#include "core/mdp/table.h"
 #include "core/model/names.h"
+#include "core/rules/fit.h"
 #include "core/rules/rules.h"
 
-#include <stdlib.h>
-
 enum { MOST_ROUNDS = 40, WORK_FOR_ROUNDS = 4000000, MOST_SAMPLES = 50000, MOST_NAMED = 200 };
+/* On an unlisted model a tree may stray for ever. It may reach this many states, and a multiple of the
+ * policy's. */
+enum { SPARE_STATES = 20000, STRAYING_FACTOR = 4 };
 /* In the weights' units: the loss of an action that never ends, and of any that is not the policy's own. */
 static const double RUINOUS = 1e3, DIFFERENT = 1e-4;
 static const double NEARLY_ONE = 0.9999;
+/* A tree's own visits count for this share of the policy's. */
+static const double STRAYING_SHARE = 0.25;
 
-/* A test is `variable <= level`, or in a model without variables whether the state is `level`. */
 typedef struct {
-    int action, yes; /* `yes` is 0 in a leaf, and the other side follows it */
-    int variable, level;
-    double gain; /* of the leaf's best test */
-} branch;
+    int node, state;
+} pair;
 
 typedef struct {
     lw_pool pool;
     const lw_imitation *task;
-    lw_table_policy *policy;
-    const lw_model *model;
-    int actions, variables;
-    lw_entries samples; /* states, with their visits */
-    double *losses;     /* for each sample and action */
-    int *values, *leaf; /* for each sample: its variables, and where it is in the tree */
-    bool softly;
-    LW_LIST(branch) tree;
+    lw_model *model;
+    lw_monitor *monitor;
+    lw_fsc_policy listing; /* The policy as a controller, with the nodes that `export` gives it. */
+    lw_features features;
+    lw_index pairs;
+    lw_entries samples; /* Pairs, with their visits. */
+    lw_decision_tree tree;
 } grower;
 
+/* Where an action is not available, the first that is stands in. Returns -1 if the state has no rows. */
 static int row_for(const lw_model *model, int state, int action) {
     const int row = lw_model_row(model, state, action);
-    return row >= 0 ? row : lw_row_count(model, state) ? model->rows_of.at[state].begin : -1;
+    if (row >= 0)
+        return row;
+    return lw_row_count(model, state) > 0 ? model->rows_of.at[state].begin : -1;
 }
 
-static void read_features(const grower *work, int state, int *values) {
-    values[0] = lw_root_state(work->model, state);
-    lw_read_variables(work->model, state, values);
-}
+/* ---- Samples ---- */
 
-static bool passes(const grower *work, const branch *test, const int *values) {
-    return work->variables ? values[test->variable] <= test->level : values[0] == test->level;
-}
-
-static void measure_sample(const grower *work, lw_entry sample, double *losses) {
-    const lw_model *model = work->model;
-    const double *own = work->policy->values + (ptrdiff_t)sample.index * model->objectives;
-    lw_entry single;
-    const lw_distribution taken = lw_table_rows(&work->policy->table, sample.index, &single);
-    for (int action = 0; action < work->actions; action++) {
-        const int row = row_for(model, sample.index, action);
-        double costs[LW_MAX_OBJECTIVES], loss = 0;
-        lw_table_policy_row(work->policy, row, costs);
-        for (int i = 0; i < model->objectives; i++)
-            loss += work->task->weights[i] * (costs[i] - own[i]);
-        losses[action] = sample.amount * ((isfinite(loss) ? fmin(fmax(loss, 0), RUINOUS) : RUINOUS) +
-                                          DIFFERENT * (1 - lw_probability_of(taken, row)));
-    }
-}
-
-/* The least of the sums. Softly it is their harmonic sum, which also rewards a test that only prepares the
- * next. */
-static double impurity(const grower *work, const double *sums, const double *less) {
-    double least = INFINITY, inverses = 0;
-    for (int action = 0; action < work->actions; action++) {
-        const double own = fmax(sums[action] - (less ? less[action] : 0), 1e-300);
-        least = fmin(least, own);
-        inverses += 1 / own;
-    }
-    return work->softly ? 1 / inverses : least;
-}
-
-static int by_amount(const void *a, const void *b) {
-    const double left = ((const lw_entry *)a)->amount, right = ((const lw_entry *)b)->amount;
-    return (left > right) - (left < right);
-}
-
-static void add_losses(const grower *work, int sample, double *sums) {
-    for (int action = 0; action < work->actions; action++)
-        sums[action] += work->losses[(ptrdiff_t)sample * work->actions + action];
-}
-
-/* Finds a leaf's action, and its best test. */
-static void examine(grower *work, int number) {
-    LW_SCRATCH(scratch);
-    branch *leaf = &work->tree.at[number];
-    const ptrdiff_t features = LW_MAX(work->variables, 1);
-    double *all = LW_NEW(&scratch, double, work->actions), *part = LW_NEW(&scratch, double, work->actions);
-    lw_entries members = {0};
-    for (int sample = 0; !scratch.failed && sample < work->samples.count; sample++)
-        if (work->leaf[sample] == number && LW_PUSH(&scratch, members, (lw_entry){sample, 0}))
-            add_losses(work, sample, all);
-    if ((work->pool.failed |= scratch.failed) || !members.count)
+/* Adds a pair's visits, if the policy has a choice to make there and says which. */
+static void add_visits(grower *work, pair own, double visits, double share) {
+    if (own.node < 0 || lw_row_count(work->model, own.state) <= 1 ||
+        lw_run_ends_in(work->task->policy, own.state))
         return;
-    for (int action = 0; action < work->actions; action++)
-        leaf->action = all[action] < all[leaf->action] ? action : leaf->action;
-    for (int variable = 0; variable < features; variable++) {
-        for (int i = 0; i < members.count; i++)
-            members.at[i].amount = work->values[members.at[i].index * features + variable];
-        qsort(members.at, (size_t)members.count, sizeof(lw_entry), by_amount);
-        LW_ZERO(part, work->actions);
-        for (int i = 0; i < members.count - (work->variables > 0); i++) {
-            add_losses(work, members.at[i].index, part);
-            if (i + 1 < members.count && members.at[i + 1].amount == members.at[i].amount)
-                continue;
-            const double gain = impurity(work, all, NULL) * (1 - LW_CLOSE) - impurity(work, part, NULL) -
-                                impurity(work, all, part);
-            if (gain > leaf->gain)
-                *leaf = (branch){leaf->action, 0, variable, (int)members.at[i].amount, gain};
-            LW_ZERO(part, work->variables ? 0 : work->actions);
-        }
-    }
+    const lw_span moves = lw_fsc_moves(&work->listing.fsc, own.node, own.state);
+    if (moves.begin == moves.end)
+        return;
+    const int number = lw_index_add(&work->pool, &work->pairs, &own, sizeof own);
+    LW_PUSH(&work->pool, work->samples, (lw_entry){number, share * fmin(visits, RUINOUS)});
 }
 
-static void fit(grower *work) {
-    const ptrdiff_t features = LW_MAX(work->variables, 1);
-    work->tree.count = 0;
-    if (LW_PUSH(&work->pool, work->tree, (branch){0}))
-        examine(work, 0);
-    for (int leaves = 1; leaves < work->task->most && LW_RESERVE(&work->pool, work->tree, work->tree.count + 2);
-         leaves++) {
-        branch *best = NULL;
-        for (branch *own = work->tree.at; own < work->tree.at + work->tree.count; own++)
-            best = !own->yes && own->gain > (best ? best->gain : 0) ? own : best;
-        if (!best)
-            break;
-        best->yes = work->tree.count;
-        for (int sample = 0; sample < work->samples.count; sample++)
-            if (work->leaf[sample] == best - work->tree.at)
-                work->leaf[sample] = best->yes + !passes(work, best, work->values + sample * features);
-        for (int side = 0; side < 2; side++) {
-            work->tree.at[work->tree.count++] = (branch){.action = best->action};
-            examine(work, work->tree.count - 1);
-        }
-    }
-}
-
-/* Drops the tests that decide nothing, and returns the number of leaves. */
-static int prune(branch *tree, int number) {
-    const int yes = tree[number].yes, leaves = yes ? prune(tree, yes) + prune(tree, yes + 1) : 1;
-    if (leaves != 2 || tree[yes].action != tree[yes + 1].action)
-        return leaves;
-    tree[number] = (branch){.action = tree[yes].action};
-    return 1;
-}
-
-static lw_policy *policy_of(const grower *work, const lw_mdp *mdp) {
-    lw_table_policy *policy = lw_table_policy_new(work->task->job, mdp, mdp->exit);
-    for (int state = 0; policy && state < work->model->states; state++) {
-        int values[LW_MAX_VARIABLES];
-        const branch *at = work->tree.at;
-        for (read_features(work, state, values); at && at->yes;)
-            at = work->tree.at + at->yes + !passes(work, at, values);
-        policy->table.choice[state] = row_for(work->model, state, at ? at->action : 0);
-    }
-    return lw_policy_finish((lw_policy *)policy,
-                            policy && lw_table_kind.evaluate(&policy->base, &mdp->engine, mdp->discount,
-                                                             policy->base.value, work->task->job->monitor),
-                            work->task->job->monitor);
-}
-
-static void write_rules(const grower *work, int number, int from, const char *label, lw_rules *rules) {
-    const branch *own = &work->tree.at[number];
-    const lw_model *root = lw_root_model(work->model);
-    const lw_state_variable *variable = work->variables ? &root->vocabulary.variables.at[own->variable] : NULL;
-    const int node = rules->nodes.count;
-    lw_paragraph text = {""};
-    if (!own->yes)
-        lw_say(&text, "%s", LW_NAME(root, LW_ACTION, own->action));
-    else if (!variable)
-        lw_say(&text, "\"%s\"", LW_NAME(root, LW_STATE, own->level));
-    else if (variable->boolean)
-        lw_say(&text, "!%s", (const char *)lw_index_key(&root->vocabulary.variable_names, own->variable));
-    else
-        lw_say(&text, "%s <= %d", (const char *)lw_index_key(&root->vocabulary.variable_names, own->variable),
-               own->level);
-    lw_add_rule(rules, text.text);
-    lw_link_rules(rules, from, node, label);
-    for (int side = 0; own->yes && side < 2; side++)
-        write_rules(work, own->yes + side, node, side ? "no" : "yes", rules);
-}
-
-/* Adds the states where a policy has a choice to make, and keeps the most visited. */
-static bool add_samples(grower *work, const lw_policy *policy, double share) {
+static bool visit_pairs(grower *work, lw_policy *policy, double discount, double share) {
     LW_SCRATCH(scratch);
-    lw_entries visits = {0};
-    if (!lw_table_visits(&scratch, policy, fmin(policy->problem.discount, NEARLY_ONE), &visits,
-                         work->task->job->monitor))
-        return false;
-    LW_FOR_ENTRIES (visit, visits)
-        if (lw_row_count(work->model, visit->index) > 1 && !policy->ended[visit->index])
-            LW_PUSH(&work->pool, work->samples, (lw_entry){visit->index, share * fmin(visit->amount, RUINOUS)});
-    work->samples.count = lw_entries_merge(work->samples.at, work->samples.count);
-    lw_entries_rank(work->samples.at, work->samples.count);
-    work->samples.count =
-        LW_MIN(work->samples.count, work->variables ? MOST_SAMPLES : MOST_NAMED * work->task->most);
+    lw_monitor quiet = {.parent = work->monitor};
+    lw_unfolding runs;
+    const double *visits = NULL;
+    if (lw_unfold(&scratch, policy, &runs, &quiet))
+        visits = lw_unfolded_visits(&scratch, &runs, discount, &quiet);
+    if (!visits)
+        return lw_pass_error(work->monitor, &quiet);
+    for (int number = 0; number < runs.situations.count; number++) {
+        const lw_situation own = lw_situation_at(&runs, number);
+        add_visits(work, (pair){own.node, own.state}, visits[number], share);
+    }
     return true;
 }
 
-static bool try_tree(grower *work, const lw_mdp *mdp, lw_rules *rules) {
+static bool visit_states(grower *work, const lw_policy *policy, double discount, double share) {
     LW_SCRATCH(scratch);
-    const ptrdiff_t features = LW_MAX(work->variables, 1);
-    work->losses = LW_NEW(&scratch, double, (int64_t)work->samples.count * work->actions);
-    work->values = LW_NEW(&scratch, int, work->samples.count *features);
-    work->leaf = LW_NEW(&scratch, int, work->samples.count);
-    if (!lw_pool_ok(&scratch, work->task->job->monitor))
+    lw_entries visits = {0};
+    if (!policy->kind->visits(&scratch, policy, discount, &visits, work->monitor))
         return false;
-    for (ptrdiff_t sample = 0; work->samples.at && sample < work->samples.count; sample++) {
-        read_features(work, work->samples.at[sample].index, work->values + sample * features);
-        measure_sample(work, work->samples.at[sample], work->losses + sample * work->actions);
+    LW_FOR_ENTRIES (visit, visits)
+        add_visits(work, (pair){0, visit->index}, visit->amount, share);
+    return true;
+}
+
+/* Adds the pairs that a policy visits, and keeps the most visited. Its nodes must be those of the listing. */
+static bool add_samples(grower *work, lw_policy *policy, double share) {
+    const double discount = fmin(policy->problem.discount, NEARLY_ONE);
+    if (!(policy->kind->next_node ? visit_pairs : visit_states)(work, policy, discount, share))
+        return false;
+    work->samples.count = lw_entries_merge(work->samples.at, work->samples.count);
+    lw_entries_rank(work->samples.at, work->samples.count);
+    const int most = work->features.by_name ? MOST_NAMED * work->task->most : MOST_SAMPLES;
+    work->samples.count = LW_MIN(work->samples.count, most);
+    return lw_pool_ok(&work->pool, work->monitor);
+}
+
+/* Finds Q(s, a) - V(s), which is 0 if the policy does not know it. */
+static bool find_regret(const grower *work, int state, int row, double *regret) {
+    lw_policy *policy = work->task->policy;
+    double own[LW_MAX_OBJECTIVES], costs[LW_MAX_OBJECTIVES], sum = 0;
+    *regret = 0;
+    if (!policy->kind->row_values)
+        return true;
+    if (!policy->kind->row_values(policy, state, -1, own, work->monitor) ||
+        !policy->kind->row_values(policy, state, row, costs, work->monitor))
+        return false;
+    for (int i = 0; i < work->model->objectives; i++)
+        sum += work->task->weights[i] * (costs[i] - own[i]);
+    *regret = isfinite(sum) ? fmin(fmax(sum, 0), RUINOUS) : RUINOUS;
+    return true;
+}
+
+/* The chance that the policy takes an action of the loaded model. Staying counts as the action that it takes.
+ */
+static double chance_of(const grower *work, pair own, int action) {
+    const lw_fsc *fsc = &work->listing.fsc;
+    const lw_span moves = lw_fsc_moves(fsc, own.node, own.state);
+    double chance = 0;
+    for (int i = moves.begin; i < moves.end; i++)
+        if (lw_root_action(work->model, own.state, fsc->moves.at[i].action) == action)
+            chance += fsc->moves.at[i].probability;
+    return chance;
+}
+
+static bool measure_samples(lw_pool *pool, const grower *work, lw_samples *samples) {
+    const int actions = lw_root_model(work->model)->actions, features = work->features.count;
+    *samples = (lw_samples){.features = &work->features,
+                            .count = work->samples.count,
+                            .actions = actions,
+                            .values = LW_NEW(pool, int, (int64_t)work->samples.count *features),
+                            .losses = LW_NEW(pool, double, (int64_t)work->samples.count *actions)};
+    if (!lw_pool_ok(pool, work->monitor))
+        return false;
+    for (ptrdiff_t number = 0; number < work->samples.count; number++) {
+        const lw_entry sample = work->samples.at[number];
+        const pair own = *(const pair *)lw_index_key(&work->pairs, sample.index);
+        lw_read_features(&work->features, own.node, own.state, samples->values + number * features);
+        for (int action = 0; action < actions; action++) {
+            const int row = row_for(work->model, own.state, action);
+            double regret = 0;
+            if (!find_regret(work, own.state, row, &regret))
+                return false;
+            const double disagreement = 1 - chance_of(work, own, work->model->row_action.at[row]);
+            samples->losses[number * actions + action] = sample.amount * (regret + DIFFERENT * disagreement);
+        }
     }
-    fit(work);
-    lw_policy *candidate = lw_pool_ok(&work->pool, work->task->job->monitor) ? policy_of(work, mdp) : NULL;
-    if (!lw_policy_finish(candidate, candidate && add_samples(work, candidate, 0.25), work->task->job->monitor))
+    return true;
+}
+
+/* ---- The tree as a policy ---- */
+
+static lw_policy *as_table(const grower *work) {
+    const lw_mdp *mdp = lw_job_mdp(work->task->job);
+    lw_table_policy *policy = mdp ? lw_table_policy_new(work->task->job, mdp, mdp->exit) : NULL;
+    if (!policy)
+        return NULL;
+    for (int state = 0; state < work->model->states; state++)
+        policy->table.choice[state] =
+            row_for(work->model, state, lw_tree_action(&work->tree, &work->features, 0, state));
+    return &policy->base;
+}
+
+/* Gives the tree's controller its moves in the pairs that it reaches. `strayed` says that those are too many.
+ */
+static bool add_moves(const grower *work, lw_fsc_policy *policy, bool *strayed) {
+    LW_SCRATCH(scratch);
+    lw_model *model = work->model;
+    lw_fsc *fsc = &policy->fsc;
+    const int64_t most = SPARE_STATES + STRAYING_FACTOR * (int64_t)work->listing.fsc.moves.count +
+                         (model->generator.unlisted ? 0 : model->states);
+    lw_index met = {0};
+    for (int place = 0; place < model->start.count; place++)
+        LW_FOR_ENTRIES (root, lw_matrix_row(&fsc->roots, place))
+            lw_index_add(&scratch, &met, &(pair){root->index, model->start.at[place].index}, sizeof(pair));
+    for (int number = 0; number < met.count && met.count <= most; number++) {
+        const pair own = *(const pair *)lw_index_key(&met, number);
+        if (!lw_model_expand(model, own.state, work->monitor))
+            return false;
+        const int row =
+            row_for(model, own.state, lw_tree_action(&work->tree, &work->features, own.node, own.state));
+        if (row < 0 || own.node < 0)
+            continue;
+        const int action = model->row_action.at[row];
+        LW_PUSH(&policy->base.pool, fsc->moves, (lw_fsc_move){own.node, own.state, action, 1, NULL});
+        LW_FOR_EDGES (edge, model, row)
+            lw_index_add(&scratch, &met, &(pair){lw_fsc_next(fsc, own.node, action, edge->index), edge->index},
+                         sizeof(pair));
+    }
+    *strayed = met.count > most;
+    return lw_pool_ok(&scratch, work->monitor);
+}
+
+/* Returns NULL after an error, or if the tree has `strayed`. */
+static lw_policy *as_controller(const grower *work, bool tests_node, bool *strayed) {
+    const lw_fsc *original = &work->listing.fsc;
+    lw_fsc_policy *policy = lw_fsc_policy_new(work->task->job);
+    if (!policy)
+        return NULL;
+    lw_pool *pool = &policy->base.pool;
+    lw_fsc *fsc = &policy->fsc;
+    fsc->randomised = true;
+    if (tests_node) {
+        LW_APPEND(pool, fsc->entrances, original->entrances.at, original->entrances.count);
+        LW_APPEND(pool, fsc->links, original->links.at, original->links.count);
+    } else {
+        LW_PUSH(pool, fsc->entrances, (lw_fsc_entrance){0, LW_ANY, 1});
+    }
+    /* The links are indexed first, since finding the moves follows them. */
+    bool made = lw_fsc_index(pool, fsc, work->model, work->monitor);
+    if (made)
+        made = add_moves(work, policy, strayed);
+    if (made)
+        made = lw_fsc_index(pool, fsc, work->model, work->monitor);
+    return lw_policy_finish(&policy->base, made && !*strayed, work->monitor);
+}
+
+static void write_rules(const grower *work, int number, int from, const char *label, lw_rules *rules) {
+    const lw_tree_branch *own = &work->tree.at[number];
+    const int node = rules->nodes.count;
+    lw_paragraph text = {""};
+    if (own->yes)
+        lw_say_test(&text, &work->features, own->feature, own->level);
+    else
+        lw_say(&text, "%s", LW_NAME(lw_root_model(work->model), LW_ACTION, own->action));
+    lw_add_rule(rules, text.text);
+    lw_link_rules(rules, from, node, label);
+    if (own->yes) {
+        write_rules(work, own->yes, node, "yes", rules);
+        write_rules(work, own->yes + 1, node, "no", rules);
+    }
+}
+
+/* ---- The rounds ---- */
+
+static bool try_tree(grower *work, bool softly, lw_rules *rules) {
+    LW_SCRATCH(scratch);
+    lw_samples samples;
+    if (!measure_samples(&scratch, work, &samples))
         return false;
-    if (lw_offer_rules(work->task, candidate, prune(work->tree.at, 0), rules))
+    work->tree = (lw_decision_tree){0};
+    const int leaves = lw_fit_tree(&scratch, &samples, work->task->most, softly, &work->tree);
+    if (!lw_pool_ok(&scratch, work->monitor))
+        return false;
+    const bool has_nodes = work->listing.fsc.nodes > 1;
+    const bool tests_node = has_nodes && lw_tree_tests(&work->tree, 0, work->features.count - 1);
+    bool strayed = false;
+    lw_policy *candidate = tests_node || work->model->generator.unlisted
+                               ? as_controller(work, tests_node, &strayed)
+                               : as_table(work);
+    if (!candidate)
+        return strayed;
+    bool measured = candidate->kind->evaluate(candidate, &candidate->engine, candidate->problem.discount,
+                                              candidate->value, work->monitor);
+    /* A tree that has forgotten the node cannot say in which nodes it strays. */
+    if (measured && tests_node == has_nodes)
+        measured = add_samples(work, candidate, STRAYING_SHARE);
+    if (!lw_policy_finish(candidate, measured, work->monitor))
+        return false;
+    if (lw_offer_rules(work->task, candidate, leaves, rules))
         write_rules(work, 0, -1, "", rules);
     return true;
 }
 
-bool lw_grow_tree(const lw_imitation *task, lw_rules *rules) {
-    const lw_model *model = task->policy->model, *root = lw_root_model(model);
-    lw_monitor *monitor = task->job->monitor;
-    if (!task->policy->kind->decide || model->generator.unlisted)
-        return lw_fail(monitor, "a tree imitates a policy that has an action for every state; 'solve cmmap "
-                                "using=columns' gives one");
-    grower work = {.task = task,
-                   .policy = (lw_table_policy *)task->policy,
-                   .model = model,
-                   .actions = root->actions,
-                   .variables = root->vocabulary.variables.count};
-    const lw_mdp *mdp = lw_job_mdp(task->job);
-    bool going = mdp && lw_table_policy_values(work.policy, monitor) && add_samples(&work, task->policy, 1);
-    for (int round = 0;
-         going && round < LW_MIN(MOST_ROUNDS, 2 + WORK_FOR_ROUNDS / (lw_model_rows(model) + 1)) &&
-         !(round && lw_cancelled(monitor));
+static bool grow(grower *work, lw_rules *rules) {
+    lw_policy *policy = work->task->policy;
+    lw_policy *listing = &work->listing.base;
+    listing->kind = &lw_fsc_kind;
+    listing->model = policy->model;
+    listing->problem = policy->problem;
+    listing->engine = policy->engine;
+    if (!policy->kind->as_controller)
+        return lw_fail(work->monitor,
+                       "G-POMCP decides as it goes, so it has no rules; 'solve safe' gives a policy "
+                       "that has");
+    if (!lw_list_policy(&work->pool, policy, LW_AS_IT_RUNS, &work->listing.fsc, work->monitor))
+        return false;
+    work->features = lw_features_of(work->model, work->listing.fsc.nodes);
+    if (!add_samples(work, policy->kind->next_node ? listing : policy, 1))
+        return false;
+    for (int round = 0; round < LW_MIN(MOST_ROUNDS, 2 + WORK_FOR_ROUNDS / (lw_model_rows(work->model) + 1));
          round++) {
-        work.softly = round % 2;
-        going = try_tree(&work, mdp, rules);
+        if (!try_tree(work, round % 2, rules))
+            return false;
+        if (lw_cancelled(work->monitor))
+            break;
     }
+    if (!rules->policy)
+        return lw_fail_as(
+            LW_PAST_LIMIT, work->monitor,
+            "every tree that was tried strays far beyond the policy's own states; try a larger size=");
+    return true;
+}
+
+bool lw_grow_tree(const lw_imitation *task, lw_rules *rules) {
+    grower work = {.task = task, .model = task->policy->model, .monitor = task->job->monitor};
+    const bool grown = grow(&work, rules);
     lw_pool_free(&work.pool);
-    return going;
+    return grown;
 }

@@ -1,4 +1,5 @@
-#include "core/exchange/exchange.h"
+/* The policy of heuristic search: a table of the states that have been solved. Where an episode leaves them,
+ * the policy searches again from there, at the weights of its last solve, and keeps what it finds. */
 #include "core/search/solvers.h"
 
 /* Of the smallest cost, for the solves that an episode asks for. */
@@ -104,10 +105,8 @@ static void release(lw_policy *policy) {
 const lw_policy_kind lw_partial_kind = {.explain = lw_explain_by_values,
                                         .visits = lw_table_visits,
                                         .stored_as = LW_STORED_PARTIAL,
-                                        .list = lw_table_list,
+                                        .as_controller = lw_table_as_controller,
                                         .choices = lw_table_choices,
-                                        .write = {[LW_AS_DOT] = lw_write_table_dot},
-                                        .formats = LW_TABLE_FORMATS,
                                         .act = act,
                                         .advise = advise,
                                         .evaluate = evaluate,

@@ -1,4 +1,5 @@
 /* The policy, for reading. */
+#include "core/policy/workspace.h"
 #include "repl/commands/commands.h"
 #include "repl/files/files.h"
 
@@ -6,9 +7,16 @@ enum { USUAL_SIZE = 12, LARGEST_SIZE = 200 };
 
 static bool find_rules(session *self, lw_rules *rules) {
     lw_job job = lw_planner_job(self->planner, &self->monitor);
+    lw_workspace own = {0};
+    /* What the planner's solves have kept is of use only for the planner's model. */
+    if (job.model != self->policy->model)
+        job.workspace = &own;
+    job.model = self->policy->model;
     job.problem = &self->policy->problem;
-
-    return lw_find_rules(self->policy, self->rules_size ? self->rules_size : USUAL_SIZE, &job, rules);
+    const bool found =
+        lw_find_rules(self->policy, self->rules_size ? self->rules_size : USUAL_SIZE, &job, rules);
+    lw_workspace_clear(&own);
+    return found;
 }
 
 /* -1 if the node has no such link. */
@@ -43,7 +51,10 @@ static json_t *lines_of(const lw_rules *rules) {
     for (int node = -1; !rules->is_tree && node < rules->nodes.count; node++) {
         lw_paragraph line = {""};
         const char *separator = node < 0 ? " " : "; then ";
-        node < 0 ? lw_say(&line, "begin") : lw_say(&line, "%d: %s", node, rules->nodes.at[node]);
+        if (node < 0)
+            lw_say(&line, "begin");
+        else
+            lw_say(&line, "%d: %s", node, rules->nodes.at[node]);
         for (const lw_rule_link *link = rules->links.at; link < rules->links.at + rules->links.count; link++)
             if (link->from == node) {
                 lw_say(&line, "%s%s%s-> %d", separator, link->label, *link->label ? " " : "", link->to);
@@ -56,9 +67,10 @@ static json_t *lines_of(const lw_rules *rules) {
 
 bool write_rules(const lw_export *out) {
     session *self = ((const session_export *)out)->self;
+    if (!self->policy)
+        return lw_fail(out->monitor, "there is no policy yet; 'solve' makes one");
     lw_rules rules = {0};
-    const bool found = (self->policy || lw_fail(out->monitor, "there is no policy yet; 'solve' makes one")) &&
-                       find_rules(self, &rules);
+    const bool found = find_rules(self, &rules);
     json_t *lines = found && lw_has_extension(out->path, ".txt") ? lines_of(&rules) : NULL;
     for (size_t i = 0; i < json_array_size(lines); i++)
         print(&(printer){out->file, false, 0}, PLAIN, "%s\n", text_of(json_array_get(lines, i)));
@@ -116,7 +128,8 @@ const command rules_command = {
     .need = NEEDS_POLICY,
     .most = 1,
     .summary = "show the policy in a few rules",
-    .details = "For an MDP a decision tree of at most N leaves, 12 by default. For a POMDP a controller of at "
+    .details = "For an MDP a decision tree of at most N leaves, 12 by default, which may test the memory. For "
+               "a POMDP a controller of at "
                "most N nodes, which stays in its node on any other observation. Where an action is not "
                "available, the first available one is taken. The rules are evaluated as a policy of their own. "
                "'export rules FILE' writes them as .txt or .dot.",

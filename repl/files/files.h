@@ -21,6 +21,9 @@ void put_by_objective(json_t *record, const lw_model *model, const char *prefix,
 typedef bool record_taker(void *context, const json_t *record);
 bool read_records(const lw_text *text, record_taker *take, void *context, lw_monitor *monitor);
 
+/* A field of a record as text, even if JSON has it as a number. It is empty if the field is absent. */
+lw_name record_field(const json_t *record, const char *key);
+
 /* These are given one of the following. */
 typedef struct {
     lw_export base;

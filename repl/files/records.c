@@ -171,3 +171,11 @@ bool read_records(const lw_text *text, record_taker *take, void *context, lw_mon
     json_decref(all);
     return read;
 }
+
+lw_name record_field(const json_t *record, const char *key) {
+    const json_t *value = json_object_get(record, key);
+    lw_name field;
+    snprintf(field.text, sizeof field.text, "%s",
+             json_is_number(value) ? LW_DIGITS(number_of(value)) : text_of(value));
+    return field;
+}

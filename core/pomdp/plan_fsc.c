@@ -1,9 +1,10 @@
-/* An automaton becomes a plan as its product with the blocks. */
-#include "core/exchange/automaton.h"
+/* Between a plan, whose nodes each belong to a block, and the common form of controllers (policy/fsc.h).
+ *
+ * A controller becomes a plan as its product with the blocks. A plan becomes a controller once the nodes that
+ * behave alike have been merged. */
+#include "core/pomdp/plan.h"
 
 #include "core/model/names.h"
-
-#include <stdio.h>
 
 /* Past this many numbers, trying every node as the start would take long. */
 enum { MOST_TRIED = 4000000 };
@@ -14,34 +15,13 @@ typedef struct {
     int node, block;
 } pair;
 
-bool lw_automaton_set_action(lw_automaton *automaton, int node, int action, lw_monitor *monitor) {
-    while (automaton->actions.count <= node)
-        if (!LW_PUSH(&automaton->pool, automaton->actions, -1))
-            return lw_no_memory(monitor);
-    const int before = automaton->actions.at[node];
-    automaton->actions.at[node] = action;
-    return before < 0 || before == action || lw_fail(monitor, "node %d has two actions", node);
-}
-
-void lw_automaton_add_root(lw_automaton *automaton, int node, double probability, int start) {
-    if (LW_PUSH(&automaton->pool, automaton->root_starts, start))
-        LW_PUSH(&automaton->pool, automaton->roots, (lw_entry){node, probability});
-}
-
-bool lw_automaton_link(lw_automaton *automaton, int node, int observation, int target, lw_monitor *monitor) {
-    const int link =
-        lw_index_add(&automaton->pool, &automaton->links, (int[]){node, observation}, 2 * sizeof(int));
-    if (link >= 0 && link < automaton->targets.count)
-        return lw_fail(monitor, "node %d has two links for one observation", node);
-    return (link >= 0 && LW_PUSH(&automaton->pool, automaton->targets, target)) || lw_no_memory(monitor);
-}
-
 typedef struct {
     lw_pool pool;
-    const lw_automaton *automaton;
+    const lw_fsc *fsc;
+    bool lenient;
     lw_plan *plan;
-    lw_index pairs;
-    lw_ints depth;
+    lw_index pairs; /* Each is a node of the plan. */
+    lw_ints depth;  /* For each pair, the fewest steps from a root. */
 } product;
 
 static int node_for(product *work, int node, int block, int depth) {
@@ -51,18 +31,22 @@ static int node_for(product *work, int node, int block, int depth) {
     return number;
 }
 
-/* Where a file calls an observation impossible, the node stays as it is. */
+static int first_offered(const lw_blocks *blocks, int block) {
+    int action = 0;
+    while (action + 1 < blocks->model->actions && !lw_block_move(blocks, block, action)->offered)
+        action++;
+    return action;
+}
+
 static bool add_node(product *work, int number, lw_monitor *monitor) {
-    const lw_automaton *automaton = work->automaton;
     lw_plan *plan = work->plan;
     const pair own = *(const pair *)lw_index_key(&work->pairs, number);
-    int action = own.node < automaton->actions.count ? automaton->actions.at[own.node] : -1;
-    if (action < 0)
+    const lw_span moves = lw_fsc_moves(work->fsc, own.node, LW_ANY);
+    if (moves.begin == moves.end)
         return lw_fail(monitor, "there is no node %d; is the file cut short?", own.node);
-    for (int other = 0; automaton->lenient && other < plan->base.model->actions &&
-                        !lw_block_move(&plan->blocks, own.block, action)->offered;
-         other++)
-        action = other;
+    const int wanted = work->fsc->moves.at[moves.begin].action;
+    const bool replaced = work->lenient && !lw_block_move(&plan->blocks, own.block, wanted)->offered;
+    const int action = replaced ? first_offered(&plan->blocks, own.block) : wanted;
     const lw_move *move = lw_block_move(&plan->blocks, own.block, action);
     if (!move->offered)
         return lw_fail(monitor, "node %d takes action '%s' where that may not be available", own.node,
@@ -70,15 +54,16 @@ static bool add_node(product *work, int number, lw_monitor *monitor) {
     int *links = lw_controller_add(&plan->base.pool, &plan->controller, &plan->blocks, own.block, action);
     for (int i = 0; links && i < move->branches.end - move->branches.begin; i++) {
         const lw_branch *branch = &plan->blocks.branches.at[move->branches.begin + i];
-        const int link =
-            lw_index_find(&automaton->links, (int[]){own.node, branch->observation}, 2 * sizeof(int));
-        const int target = link >= 0 ? automaton->targets.at[link] : plan->base.horizon ? LW_STOPS : own.node;
-        links[i] = target == LW_STOPS ? -1 : node_for(work, target, branch->block, work->depth.at[number] + 1);
+        int next = lw_fsc_link_of(work->fsc, own.node, wanted, branch->observation);
+        /* Without a link the node stays as it is, but under a horizon that would make a loop. */
+        if (next == LW_NO_LINK)
+            next = plan->base.horizon ? LW_STOPS : own.node;
+        links[i] = next == LW_STOPS ? -1 : node_for(work, next, branch->block, work->depth.at[number] + 1);
     }
     return lw_pool_ok(&plan->base.pool, monitor) && lw_pool_ok(&work->pool, monitor);
 }
 
-/* Of nodes that are as good, the first. */
+/* Makes the best of the first `candidates` nodes the root. Of those that are as good, it takes the first. */
 static bool choose_root(const product *work, int start, int candidates, lw_monitor *monitor) {
     lw_plan *plan = work->plan;
     const lw_model *model = plan->base.model;
@@ -100,14 +85,11 @@ static bool choose_root(const product *work, int start, int candidates, lw_monit
 }
 
 static bool add_roots(product *work, int start, lw_monitor *monitor) {
-    const lw_automaton *automaton = work->automaton;
     lw_entries *roots = &work->plan->roots[start];
-    for (int i = 0; i < automaton->roots.count; i++)
-        if (automaton->root_starts.at[i] < 0 || automaton->root_starts.at[i] == start) {
-            const int node =
-                node_for(work, automaton->roots.at[i].index, work->plan->blocks.starts[start].block, 0);
-            LW_PUSH(&work->plan->base.pool, *roots, (lw_entry){node, automaton->roots.at[i].probability});
-        }
+    LW_FOR_ENTRIES (root, lw_matrix_row(&work->fsc->roots, start)) {
+        const int node = node_for(work, root->index, work->plan->blocks.starts[start].block, 0);
+        LW_PUSH(&work->plan->base.pool, *roots, (lw_entry){node, root->probability});
+    }
     const double sum = lw_entries_normalise(roots->at, roots->count);
     if (roots->count > LW_MAX_OBJECTIVES)
         return lw_fail(monitor, "a controller has at most %d nodes to start in", LW_MAX_OBJECTIVES);
@@ -121,14 +103,19 @@ static bool all_available(const lw_model *model) {
     return true;
 }
 
+/* The number of nodes among which the best root is sought. It is 0 if the controller names its own. */
+static int count_candidates(const lw_fsc *fsc, const lw_model *model) {
+    if (fsc->entrances.count)
+        return 0;
+    const bool all_are_tried =
+        model->objectives == 1 && (double)fsc->nodes * model->states < MOST_TRIED && all_available(model);
+    return all_are_tried ? fsc->moves.at[fsc->moves.count - 1].node + 1 : 1;
+}
+
 static bool multiply(product *work, lw_monitor *monitor) {
-    const lw_automaton *automaton = work->automaton;
     lw_plan *plan = work->plan;
     const lw_model *model = plan->base.model;
-    const bool free_start = !automaton->roots.count && model->objectives == 1 &&
-                            (double)automaton->actions.count * model->states < MOST_TRIED &&
-                            all_available(model);
-    const int candidates = free_start ? automaton->actions.count : !automaton->roots.count;
+    const int candidates = count_candidates(work->fsc, model);
     for (int start = 0; start < lw_start_count(model); start++) {
         for (int node = 0; node < candidates; node++)
             node_for(work, node, plan->blocks.starts[start].block, 0);
@@ -149,18 +136,20 @@ static bool multiply(product *work, lw_monitor *monitor) {
     return lw_pool_ok(&work->pool, monitor);
 }
 
-lw_policy *lw_automaton_adopt(const lw_automaton *automaton, const lw_job *job) {
-    bool stops = false;
-    for (int i = 0; i < automaton->targets.count; i++)
-        stops |= automaton->targets.at[i] == LW_STOPS;
-    if (!automaton->actions.count) {
+lw_policy *lw_plan_from_fsc(const lw_fsc *fsc, bool lenient, const lw_job *job) {
+    if (!fsc->moves.count) {
         lw_set_error(job->monitor, "a controller needs a node");
         return NULL;
     }
-    product work = {.automaton = automaton, .plan = lw_plan_new(job, LW_FROM_START, stops)};
-    const bool made = work.plan && multiply(&work, job->monitor) && lw_plan_measure(work.plan, job->monitor);
+    /* Any positive horizon will do until `multiply` has found the true one. */
+    product work = {.fsc = fsc, .lenient = lenient, .plan = lw_plan_new(job, LW_FROM_START, lw_fsc_stops(fsc))};
+    if (!work.plan)
+        return NULL;
+    bool made = multiply(&work, job->monitor);
     lw_pool_free(&work.pool);
-    return lw_policy_finish((lw_policy *)work.plan, made, job->monitor);
+    if (made)
+        made = lw_plan_measure(work.plan, job->monitor);
+    return lw_policy_finish(&work.plan->base, made, job->monitor);
 }
 
 /* Moore's algorithm: nodes stay in one class while they act alike and link to the same classes. A class is
@@ -200,55 +189,42 @@ bool lw_plan_outline(lw_pool *pool, const lw_plan *plan, bool anchors, lw_contro
         if (plan->anchors.at[i].steps_left == plan->base.horizon)
             LW_PUSH(pool, *entrances, plan->anchors.at[i].node);
     lw_controller reached = {0};
-    const int *twin = !pool->failed && lw_controller_copy(pool, &reached, &plan->controller, &plan->blocks,
-                                                          entrances->at, entrances->count)
-                          ? find_twins(pool, &reached, &plan->blocks)
-                          : NULL;
-    for (int i = 0; twin && i < reached.links.count; i++)
-        reached.links.at[i] = reached.links.at[i] < 0 ? -1 : twin[reached.links.at[i]];
-    for (int i = 0; twin && i < entrances->count; i++)
+    if (pool->failed ||
+        !lw_controller_copy(pool, &reached, &plan->controller, &plan->blocks, entrances->at, entrances->count))
+        return lw_no_memory(monitor);
+    const int *twin = find_twins(pool, &reached, &plan->blocks);
+    if (!twin)
+        return lw_no_memory(monitor);
+    for (int i = 0; i < reached.links.count; i++)
+        if (reached.links.at[i] >= 0)
+            reached.links.at[i] = twin[reached.links.at[i]];
+    for (int i = 0; i < entrances->count; i++)
         entrances->at[i] = twin[entrances->at[i]];
-    return (twin &&
-            lw_controller_copy(pool, outline, &reached, &plan->blocks, entrances->at, entrances->count)) ||
-           lw_no_memory(monitor);
+    if (!lw_controller_copy(pool, outline, &reached, &plan->blocks, entrances->at, entrances->count))
+        return lw_no_memory(monitor);
+    return true;
 }
 
-/* With one start, the chance of beginning in a node. With several, START:CHANCE for each that does. */
-static const char *describe_start(lw_pool *pool, const lw_plan *plan, const lw_ints *roots, int node) {
-    LW_LIST(char) text = {0};
-    const int starts = lw_start_count(plan->base.model);
-    double chance = 0;
-    for (int start = 0, at = 0; start < starts; start++)
-        LW_FOR_ENTRIES (root, plan->roots[start])
-            if (roots->at && roots->at[at++] == node) {
-                char part[64];
-                const int length = snprintf(part, sizeof part, "%s%d:%s", text.count ? " " : "", start,
-                                            LW_DIGITS(root->probability));
-                LW_APPEND(pool, text, part, length);
-                chance += root->probability;
-            }
-    return starts > 1 && text.count && LW_PUSH(pool, text, 0) ? text.at : lw_pool_text(pool, LW_DIGITS(chance));
-}
-
-bool lw_plan_list(lw_policy *policy, lw_record_sink *sink, void *context, lw_monitor *monitor) {
+bool lw_plan_as_controller(lw_pool *pool, lw_policy *policy, lw_listing_extent extent, lw_fsc *fsc,
+                           lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const lw_plan *plan = (const lw_plan *)policy;
     lw_controller outline = {0};
     lw_ints roots = {0};
-    if (!lw_plan_outline(&scratch, plan, false, &outline, &roots, monitor))
+    if (!lw_plan_outline(&scratch, plan, extent == LW_WITH_ANCHORS, &outline, &roots, monitor))
         return false;
-    for (int number = 0; number < outline.nodes.count && !scratch.failed; number++) {
+    for (int start = 0, at = 0; roots.at && start < lw_start_count(policy->model); start++)
+        LW_FOR_ENTRIES (root, plan->roots[start])
+            LW_PUSH(pool, fsc->entrances, (lw_fsc_entrance){roots.at[at++], start, root->probability});
+    for (int number = 0; number < outline.nodes.count; number++) {
         const lw_node *node = &outline.nodes.at[number];
         const lw_span branches = lw_block_move(&plan->blocks, node->block, node->action)->branches;
-        lw_record record = {
-            -1, number, node->action, -1, -1, 1, describe_start(&scratch, plan, &roots, number), NULL};
-        if (branches.begin == branches.end && record.start)
-            sink(context, &record);
-        for (int branch = branches.begin; branch < branches.end && record.start; branch++) {
-            record.observation = plan->blocks.branches.at[branch].observation;
-            record.next = outline.links.at[node->first_link + branch - branches.begin];
-            sink(context, &record);
+        LW_PUSH(pool, fsc->moves, (lw_fsc_move){number, LW_ANY, node->action, 1, NULL});
+        LW_FOR_SPAN (branch, branches) {
+            const int observation = plan->blocks.branches.at[branch].observation;
+            const int next = outline.links.at[node->first_link + branch - branches.begin];
+            LW_PUSH(pool, fsc->links, (lw_fsc_link){number, node->action, observation, next});
         }
     }
-    return lw_pool_ok(&scratch, monitor);
+    return lw_fsc_index(pool, fsc, policy->model, monitor);
 }

@@ -1,0 +1,64 @@
+#include "core/rules/features.h"
+
+#include "core/model/names.h"
+#include "core/question/question.h"
+
+lw_features lw_features_of(const lw_model *model, int nodes) {
+    const lw_question *question = model->derivation.question;
+    const int variables = lw_root_model(model)->vocabulary.variables.count;
+    lw_features features = {.model = model, .by_name = variables == 0, .of_state = LW_MAX(variables, 1)};
+    features.of_memory = question && question->memory_of.count ? model->objectives : 0;
+    features.count = features.of_state + features.of_memory + (nodes > 1);
+    return features;
+}
+
+/* What each objective remembers in a state. */
+static const int *memory_in(const lw_model *model, int state) {
+    const lw_question *question = model->derivation.question;
+    for (; model != question->model; model = model->derivation.base)
+        if (model->derivation.origin.count)
+            state = model->derivation.origin.at[state];
+    return lw_index_key(&question->memories, question->memory_of.at[state]);
+}
+
+void lw_read_features(const lw_features *features, int node, int state, int *values) {
+    if (features->by_name)
+        values[0] = lw_root_state(features->model, state);
+    else
+        lw_read_variables(features->model, state, values);
+    if (features->of_memory)
+        LW_COPY(values + features->of_state, memory_in(features->model, state), features->of_memory);
+    if (features->count > features->of_state + features->of_memory)
+        values[features->count - 1] = node;
+}
+
+/* A memory is ordered: first LW_MISSED, then LW_MET, and then what is left of a bound. */
+static void say_memory_test(lw_paragraph *words, const lw_model *model, int objective, int level) {
+    const lw_term *term = &model->derivation.question->property.terms.at[objective];
+    const char *name = lw_model_objective_name(model, objective);
+    if (level == LW_MISSED)
+        lw_say(words, "%s is %s", name, term->negated ? "kept" : "missed");
+    else if (level == LW_MET)
+        lw_say(words, "%s is settled", name);
+    else
+        lw_say(words, "%s left for %s <= %d",
+               term->spent == LW_STEPS ? "steps" : lw_model_objective_name(lw_root_model(model), term->spent),
+               name, level);
+}
+
+void lw_say_test(lw_paragraph *words, const lw_features *features, int feature, int level) {
+    const lw_model *root = lw_root_model(features->model);
+    if (feature >= features->of_state + features->of_memory) {
+        lw_say(words, "the controller's node <= %d", level);
+    } else if (feature >= features->of_state) {
+        say_memory_test(words, features->model, feature - features->of_state, level);
+    } else if (features->by_name) {
+        lw_say(words, "\"%s\"", LW_NAME(root, LW_STATE, level));
+    } else {
+        const char *name = lw_index_key(&root->vocabulary.variable_names, feature);
+        if (root->vocabulary.variables.at[feature].boolean)
+            lw_say(words, "!%s", name);
+        else
+            lw_say(words, "%s <= %d", name, level);
+    }
+}
