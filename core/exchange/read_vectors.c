@@ -55,8 +55,9 @@ static bool read_alpha(reader *work, lw_scanner *scanner) {
         if (!push_cost(work, lw_scan_word(scanner)))
             return false;
     } while (!lw_scan_line_ends(scanner));
-    return (work->policy || (work->policy = lw_vector_policy_new(work->job, 1, work->costs.count))) &&
-           add_vector(work, 0, action);
+    if (!work->policy)
+        work->policy = lw_vector_policy_new(work->job, 1, work->costs.count);
+    return work->policy && add_vector(work, 0, action);
 }
 
 lw_policy *lw_read_alpha(const lw_text *text, lw_options options, const lw_job *job) {
@@ -108,15 +109,24 @@ static bool read_element(reader *work, const lw_element *vector) {
     return add_vector(work, group, action);
 }
 
+static bool read_all_vectors(reader *work, const lw_element *all) {
+    int groups = 1, length = 1;
+    if (!read_attribute(work, all, "vectorLength", 1, INT32_MAX, &length) ||
+        !read_attribute(work, all, "numObsValue", 1, INT32_MAX, &groups))
+        return false;
+    work->policy = lw_vector_policy_new(work->job, groups, length);
+    if (!work->policy)
+        return false;
+    for (const lw_element *vector = all->first; vector; vector = vector->next)
+        if (!read_element(work, vector))
+            return false;
+    return true;
+}
+
 lw_policy *lw_read_sarsop(const lw_text *text, lw_options options, const lw_job *job) {
     reader work = {.job = job, .line = -1};
-    const lw_element *root = lw_xml_read(&work.pool, text, "Policy", job->monitor),
-                     *all = lw_xml_child(root, "AlphaVector");
-    int groups = 1, length = 1;
-    bool read = root && (!all || (read_attribute(&work, all, "vectorLength", 1, INT32_MAX, &length) &&
-                                  read_attribute(&work, all, "numObsValue", 1, INT32_MAX, &groups) &&
-                                  (work.policy = lw_vector_policy_new(job, groups, length))));
-    for (const lw_element *vector = all ? all->first : NULL; read && vector; vector = vector->next)
-        read = read_element(&work, vector);
+    const lw_element *root = lw_xml_read(&work.pool, text, "Policy", job->monitor);
+    const lw_element *all = lw_xml_child(root, "AlphaVector");
+    const bool read = all ? read_all_vectors(&work, all) : root != NULL;
     return finish(&work, read, text);
 }

@@ -8,8 +8,8 @@
 typedef struct {
     lw_policy base;
     lw_table table;
-    int states;         /* that the table covers: all, unless the model has grown since */
-    int8_t *removed_by; /* for each row, as in lw_advice */
+    int states;         /* The number that the table covers: all, unless the model has grown since. */
+    int8_t *removed_by; /* For each row, what removed it, as in lw_advice. */
     /* For each state and objective. LVI's are those of its levels, by which it removed actions. Others' are the
      * policy's own, computed when first needed. */
     double *values;
@@ -18,7 +18,8 @@ typedef struct {
 
 extern const lw_policy_kind lw_table_kind;
 
-/* Starts from a solution's choices. Rows that are not usable are marked as dead ends. */
+/* Makes a table of a solution's choices. Rows that are not usable are marked as dead ends. Returns NULL if
+ * memory has run out. */
 lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const int *choice);
 /* In each state with a flow, takes the rows in proportion to their flows. Reorders the flows. */
 void lw_table_policy_mix(lw_table_policy *policy, lw_entries flows);
@@ -31,13 +32,14 @@ bool lw_table_visits(lw_pool *pool, const lw_policy *base, double discount, lw_e
 void lw_table_choices(lw_pool *pool, const lw_policy *base, int node, int state, lw_entries *actions);
 bool lw_table_as_controller(lw_pool *pool, lw_policy *base, lw_listing_extent extent, lw_fsc *fsc,
                             lw_monitor *monitor);
-/* For a state on a loop that a policy never leaves. True if it warned. */
+/* Takes a state on a loop that a policy never leaves. Warns, and returns true, if a goal is within its reach.
+ */
 bool lw_warn_if_circling(const lw_mdp *mdp, int state, lw_monitor *monitor);
-/* Makes sure of `values`. */
+/* Computes `values` unless they are there. Fails if the chain cannot be solved. */
 bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor);
 /* Completes advice that has its values: the probabilities, and what weights remove. */
 void lw_table_advise_shares(const lw_table_policy *policy, int state, lw_advice *advice);
-/* A row's value on each objective, once `values` are there. */
+/* Writes a row's value on each objective. lw_table_policy_values must have succeeded. */
 void lw_table_policy_row(const lw_table_policy *policy, int row, double *values);
 
 #endif

@@ -1,3 +1,8 @@
+/* Agents: what every policy at work has in common.
+ *
+ * An agent keeps the belief, and leaves the rest of its memory to its policy's kind. Inside, it uses the
+ * numbers of the policy's model, which may be derived. The library's callers know only the model that they
+ * loaded, which is the root, so their agents translate each state and action on the way in and out. */
 #include "core/model/belief.h"
 #include "core/model/names.h"
 #include "core/policy/policy.h"
@@ -12,8 +17,9 @@ bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor
     agent->belief.count = 0;
     if (!LW_APPEND(&agent->pool, agent->belief, belief.at, belief.count))
         return lw_no_memory(monitor);
-    return lw_model_expand(agent->policy->model, agent->belief.at->index, monitor) &&
-           (!kind->start || kind->start(agent, monitor));
+    if (!lw_model_expand(agent->policy->model, agent->belief.at->index, monitor))
+        return false;
+    return !kind->start || kind->start(agent, monitor);
 }
 
 static lw_agent *agent_of(lw_policy *policy, uint64_t seed, lw_monitor *monitor) {
@@ -34,18 +40,29 @@ static lw_agent *finish(lw_agent *agent, bool started) {
     return NULL;
 }
 
-lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor) {
+/* In a POMDP the agent starts with the whole start as its belief, whatever the state. */
+static lw_agent *agent_in_state(lw_policy *policy, int state, bool speaks_of_root, uint64_t seed,
+                                lw_monitor *monitor) {
     const lw_model *model = policy->model;
-    if (!model->observations && (state < 0 || state >= model->states)) {
+    if (!model->observations && state < 0) {
         lw_set_error(monitor, "there is no state %d", state);
         return NULL;
     }
     lw_agent *agent = agent_of(policy, seed, monitor);
-    const lw_entry known = {state, 1};
-    return finish(agent, agent && lw_agent_start(agent,
-                                                 model->observations ? LW_VIEW(model->start)
-                                                                     : (lw_distribution){&known, 1},
-                                                 monitor));
+    if (!agent)
+        return NULL;
+    agent->speaks_of_root = speaks_of_root;
+    if (model->observations)
+        return finish(agent, lw_agent_start(agent, LW_VIEW(model->start), monitor));
+    return finish(agent, lw_agent_begin(agent, state, monitor));
+}
+
+lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor) {
+    return agent_in_state(policy, state, true, seed, monitor);
+}
+
+lw_agent *lw_inner_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor) {
+    return agent_in_state(policy, state, false, seed, monitor);
 }
 
 static bool has_one_start(const lw_model *model) {
@@ -54,9 +71,12 @@ static bool has_one_start(const lw_model *model) {
 
 lw_agent *lw_agent_for_root(lw_policy *policy, uint64_t seed, lw_monitor *monitor) {
     lw_agent *agent = agent_of(policy, seed, monitor);
-    if (agent)
-        agent->speaks_of_root = true;
-    return finish(agent, agent && (!has_one_start(policy->model) || lw_agent_begin(agent, -1, monitor)));
+    if (!agent)
+        return NULL;
+    agent->speaks_of_root = true;
+    if (!has_one_start(policy->model))
+        return agent;
+    return finish(agent, lw_agent_begin(agent, -1, monitor));
 }
 
 static bool has_begun(const lw_agent *agent, lw_monitor *monitor) {
@@ -75,6 +95,20 @@ static bool is_renumbered(const lw_model *model) {
     return model->derivation.base && (model->derivation.origin.count || is_renumbered(model->derivation.base));
 }
 
+/* The state in which an episode begins if it begins in a state of the root, or -1. Outside the start that is
+ * known only if the model remembers nothing. */
+static int beginning_for(const lw_model *model, int root_state) {
+    if (!is_renumbered(model))
+        return root_state;
+    const int first = standing_for(model, LW_VIEW(model->start), root_state);
+    if (first >= 0 || model->derivation.question)
+        return first;
+    for (int state = 0; state < model->states; state++)
+        if (lw_root_state(model, state) == root_state)
+            return state;
+    return -1;
+}
+
 bool lw_agent_begin(lw_agent *agent, int state, lw_monitor *monitor) {
     const lw_model *model = agent->policy->model;
     if (state == -1 && !has_one_start(model))
@@ -83,9 +117,7 @@ bool lw_agent_begin(lw_agent *agent, int state, lw_monitor *monitor) {
         return lw_agent_start(agent, LW_VIEW(model->start), monitor);
     if (state < 0 || state >= (agent->speaks_of_root ? lw_root_model(model) : model)->states)
         return lw_fail(monitor, "there is no state %d", state);
-    const int own = agent->speaks_of_root && is_renumbered(model)
-                        ? standing_for(model, LW_VIEW(model->start), state)
-                        : state;
+    const int own = agent->speaks_of_root ? beginning_for(model, state) : state;
     if (own < 0)
         return lw_fail(
             monitor, "this policy remembers what has happened since the start, so it cannot begin in state %d",
@@ -102,13 +134,15 @@ void lw_agent_free(lw_agent *agent) {
 }
 
 int lw_agent_act(lw_agent *agent, lw_monitor *monitor) {
-    if (!has_begun(agent, monitor) ||
-        (!agent->blind && !lw_expect_unfinished(agent->policy->model, LW_VIEW(agent->belief), monitor)))
+    const lw_model *model = agent->policy->model;
+    if (!has_begun(agent, monitor))
         return -1;
-    const int action = agent->last_action = agent->policy->kind->act(agent, monitor);
-    return agent->speaks_of_root && action >= 0
-               ? lw_root_action(agent->policy->model, agent->belief.at->index, action)
-               : action;
+    if (!agent->blind && !lw_expect_unfinished(model, LW_VIEW(agent->belief), monitor))
+        return -1;
+    agent->last_action = agent->policy->kind->act(agent, monitor);
+    if (agent->last_action < 0 || !agent->speaks_of_root)
+        return agent->last_action;
+    return lw_root_action(model, agent->belief.at->index, agent->last_action);
 }
 
 /* Turns a step in the root's numbers into the policy's. */
@@ -126,19 +160,26 @@ static bool translate(const lw_agent *agent, int *action, int *observation, lw_m
     if (model->observations || row < 0 || !is_renumbered(model))
         return true;
     *observation = standing_for(model, lw_matrix_row(&model->edges, row), next);
-    return *observation >= 0 ||
-           lw_fail(monitor, "state '%s' cannot follow that action here", LW_NAME(root, LW_STATE, next));
+    if (*observation < 0)
+        return lw_fail(monitor, "state '%s' cannot follow that action here", LW_NAME(root, LW_STATE, next));
+    return true;
+}
+
+static bool update_belief(lw_agent *agent, int action, int observation, lw_monitor *monitor) {
+    const lw_model *model = agent->policy->model;
+    if (!lw_belief_predict(&agent->pool, model, LW_VIEW(agent->belief), action, &agent->prediction, monitor))
+        return false;
+    return lw_belief_correct(&agent->pool, model, LW_VIEW(agent->prediction), action, observation,
+                             &agent->belief, monitor);
 }
 
 bool lw_agent_observe(lw_agent *agent, int action, int observation, lw_monitor *monitor) {
     const lw_policy *policy = agent->policy;
-    if (agent->speaks_of_root &&
-        !(has_begun(agent, monitor) && translate(agent, &action, &observation, monitor)))
+    if (!has_begun(agent, monitor))
         return false;
-    if (!agent->blind && !(lw_belief_predict(&agent->pool, policy->model, LW_VIEW(agent->belief), action,
-                                             &agent->prediction, monitor) &&
-                           lw_belief_correct(&agent->pool, policy->model, LW_VIEW(agent->prediction), action,
-                                             observation, &agent->belief, monitor)))
+    if (agent->speaks_of_root && !translate(agent, &action, &observation, monitor))
+        return false;
+    if (!agent->blind && !update_belief(agent, action, observation, monitor))
         return false;
     if (agent->blind && !policy->model->observations)
         agent->belief.at->index = observation;
@@ -154,17 +195,17 @@ static const lw_model *spoken_of(const lw_agent *agent) {
 int lw_agent_number(const lw_agent *agent, lw_kind kind, const char *name, lw_monitor *monitor) {
     const lw_model *model = spoken_of(agent);
     int number = -1;
-    return lw_expect_name(model, kind == LW_OBSERVATION ? lw_seen_kind(model) : kind, lw_word_of(name), &number,
-                          monitor)
-               ? number
-               : -1;
+    if (kind == LW_OBSERVATION)
+        kind = lw_seen_kind(model);
+    return lw_expect_name(model, kind, lw_word_of(name), &number, monitor) ? number : -1;
 }
 
 const char *lw_agent_name(lw_agent *agent, lw_kind kind, int number) {
     const lw_model *model = spoken_of(agent);
     kind = kind == LW_OBSERVATION ? lw_seen_kind(model) : kind;
-    if (number < 0 || number >= lw_kind_count(model, kind) ||
-        (!agent->name && !(agent->name = LW_NEW(&agent->pool, lw_name, 1))))
+    if (!agent->name)
+        agent->name = LW_NEW(&agent->pool, lw_name, 1);
+    if (!agent->name || number < 0 || number >= lw_kind_count(model, kind))
         return NULL;
     *agent->name = lw_name_of(model, kind, number);
     return agent->name->text;

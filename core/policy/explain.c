@@ -16,20 +16,23 @@ static void say_values(lw_paragraph *words, const lw_policy *policy, const doubl
     lw_say(words, ".");
 }
 
+static const char *reason_for_mixing(const lw_policy *policy) {
+    if (lw_is_imported(policy))
+        return "";
+    if (lw_has_slack(&policy->problem) && policy->model->objectives > 1)
+        return ": mixing actions spends the slack exactly";
+    return ": mixing actions meets a limit exactly";
+}
+
 static void say_allowed(lw_paragraph *words, const lw_policy *policy, const lw_advice *advice) {
     if (advice->probability == 1)
         lw_say(words, "is what the policy takes.");
     else if (advice->probability > 0)
-        lw_say(words, "is taken with probability %.4g%s.", advice->probability,
-               lw_is_imported(policy) ? ""
-               : lw_has_slack(&policy->problem) && policy->model->objectives > 1
-                   ? ": mixing actions spends the slack exactly"
-                   : ": mixing actions meets a limit exactly");
+        lw_say(words, "is taken with probability %.4g%s.", advice->probability, reason_for_mixing(policy));
+    else if (isnan(advice->probability))
+        lw_say(words, "is allowed, and the search will decide.");
     else
-        lw_say(words,
-               isnan(advice->probability)
-                   ? "is allowed, and the search will decide."
-                   : "is allowed, but another is at least as good on the last objective, which chooses.");
+        lw_say(words, "is allowed, but another is at least as good on the last objective, which chooses.");
     if (isnan(advice->values[0]))
         return;
     lw_say(words, policy->kind->evaluate ? " It is worth " : " Its simulations' mean is ");
@@ -47,7 +50,8 @@ static int say_changes(lw_paragraph *words, const lw_policy *policy, const doubl
         if ((change < 0) != gains ||
             !(fabs(change) > SHOWN_SHARE * (fabs(taken[i]) + lw_objective_scale(model, i).finest)))
             continue;
-        const char *verb = model->sense[i] > 0 ? (gains ? "save" : "add") : gains ? "gain" : "lose";
+        const char *of_cost = gains ? "save" : "add", *of_reward = gains ? "gain" : "lose";
+        const char *verb = model->sense[i] > 0 ? of_cost : of_reward;
         lw_say(words, "%s%s %.4g %s", said++ ? ", " : before, verb, fabs(change),
                LW_NAME(model, LW_OBJECTIVE, i));
     }

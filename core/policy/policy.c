@@ -122,7 +122,10 @@ void lw_judge_slack(lw_policy *policy, const double *reached, const double *boun
         proven &= value - allowance <= bound[i];
         broken |= value - allowance > reached[i];
     }
-    policy->report.slack_kept = broken ? LW_NO : proven ? LW_YES : LW_UNKNOWN;
+    if (broken)
+        policy->report.slack_kept = LW_NO;
+    else
+        policy->report.slack_kept = proven ? LW_YES : LW_UNKNOWN;
 }
 
 bool lw_falls_short(const lw_policy *policy, int objective, double most, const lw_job *job) {

@@ -11,29 +11,23 @@
 
 #include <string.h>
 
-/* What removed an action, if it was no objective's slack, and it is not LW_NOT_REMOVED. */
-enum {
-
-    LW_UNAVAILABLE = -2,
-    LW_BY_DEAD_END = -3,
-    LW_BY_WEIGHTS = -4,
-    LW_BY_THRESHOLD = -5
-};
+/* What removed an action, where that was not the slack of an objective. */
+enum { LW_UNAVAILABLE = -2, LW_BY_DEAD_END = -3, LW_BY_WEIGHTS = -4, LW_BY_THRESHOLD = -5 };
 
 /* What a policy says of one action. Values are costs, and NAN where unknown. */
 typedef struct {
-    int removed_by; /* an objective, or one of the above */
-    double loss;    /* against the best action, by the measure that removed it */
+    int removed_by; /* An objective, LW_NOT_REMOVED, or one of the reasons above. */
+    double loss;    /* What the action loses to the best one, by the measure that removed it. */
     double probability;
-    double worst_case; /* of the guaranteed objective */
+    double worst_case; /* The worst case of the guaranteed objective after this action. */
     double values[LW_MAX_OBJECTIVES];
 } lw_advice;
 
 /* Where a guarantee stands, in costs from here on. */
 typedef struct {
     int objective;
-    double remaining;  /* what may still be spent; infinite without a threshold */
-    double worst_case; /* what can be guaranteed */
+    double remaining;  /* What may still be spent. It is infinite without a threshold. */
+    double worst_case; /* The least cost that can be guaranteed. */
     bool broken;
 } lw_threshold_status;
 
@@ -56,7 +50,7 @@ typedef enum {
 /* Only exchange/portable.c still names these. No kind fills the slots `write` and `formats`. */
 typedef enum { LW_AS_DOT, LW_AS_POLICY_GRAPH, LW_AS_VECTORS, LW_EXPORT_FORMS } lw_export_form;
 
-/* Numbered for good, since sessions hold them. */
+/* The kinds of policy. Saved sessions hold these numbers, so they never change. */
 enum {
     LW_STORED_TABLE = 1,
     LW_STORED_PARTIAL,
@@ -139,17 +133,16 @@ struct lw_policy {
     lw_problem problem;
     lw_engine engine;
     lw_report report;
-    /* Solvers fill these with costs, or leave NAN.
-     */
+    /* Solvers fill these with costs, or leave NAN. lw_policy_publish turns them to the model's senses. */
     double value[LW_MAX_OBJECTIVES], optimum[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
-    double weights[LW_MAX_OBJECTIVES]; /* of the last weighted solve */
-    bool sampled;                      /* it has too many beliefs to be evaluated */
-    bool falls_short;     /* it earns less than the solver found, so the solve is worth another try */
-    bool automatic;       /* the user named no method */
-    int horizon;          /* the steps that it plans for, or 0 for all */
-    const uint8_t *ended; /* if given, the states from which no cost can follow */
+    double weights[LW_MAX_OBJECTIVES]; /* The weights of the last weighted solve, or NAN. */
+    bool sampled;                      /* The policy reaches too many beliefs to be evaluated exactly. */
+    bool falls_short;     /* The policy earns less than the solver found, so another try is worthwhile. */
+    bool automatic;       /* The user named no method. */
+    int horizon;          /* The number of steps that the policy plans for, or 0 for no limit. */
+    const uint8_t *ended; /* For each state, whether no cost can follow. May be NULL. */
     lw_facts facts;
-    LW_LIST(const char *) notes; /* what a reader of the report must know */
+    LW_LIST(const char *) notes; /* What a reader of the report must know. */
 };
 
 /* Is a run of the policy over in this state? */
@@ -161,22 +154,22 @@ struct lw_agent {
     lw_pool pool;
     lw_policy *policy;
     lw_random random;
-    lw_entries belief; /* in an MDP, the one state */
+    lw_entries belief; /* In an MDP, this is the one state. */
     lw_entries prediction;
-    bool blind;      /* it tracks no belief */
-    bool decisive;   /* where the policy draws lots, it takes the likeliest action */
-    int simulations; /* for each decision of an online policy; 0 leaves it to the policy */
-    void *memory;
+    bool blind;      /* The agent tracks no belief, because a simulation does not need one. */
+    bool decisive;   /* Where the policy tosses a coin, the agent takes the likeliest action. */
+    int simulations; /* For each decision of an online policy. 0 leaves that to the policy. */
+    void *memory;    /* What the policy's kind remembers. It lies in the agent's pool. */
 
-    /* For a caller who knows only the root of the policy's model. */
+    /* The caller knows only the root of the policy's model, so the agent translates. */
     bool speaks_of_root;
-    int last_action; /* in the policy's own numbers */
-    lw_name *name;   /* the last that was asked for */
+    int last_action; /* In the numbers of the policy's model. */
+    lw_name *name;   /* The last name that was asked for. */
 };
 
 /* The method of a policy that another tool made. */
 #define LW_IMPORTED "import"
-/* That of one that `rules` made. */
+/* The method of a policy that `rules` made. */
 #define LW_RULES "rules"
 
 static inline bool lw_is_solver(const char *method) {
@@ -188,7 +181,8 @@ static inline bool lw_is_imported(const lw_policy *policy) {
     return !lw_is_solver(policy->report.method);
 }
 
-/* `size` is that of the kind's own struct. */
+/* Makes a policy for the job, with no value yet. `size` is that of the kind's own struct. Returns NULL if
+ * memory has run out. */
 void *lw_policy_new(const lw_job *job, const lw_policy_kind *kind, size_t size);
 /* Returns the policy if `made` and memory held out. Otherwise frees it and returns NULL. */
 lw_policy *lw_policy_finish(lw_policy *policy, bool made, lw_monitor *monitor);
@@ -198,6 +192,7 @@ bool lw_list_policy(lw_pool *pool, lw_policy *policy, lw_listing_extent extent, 
                     lw_monitor *monitor);
 /* Completes the report, and turns `value`, `optimum` and `bound` to the model's senses. */
 void lw_policy_publish(lw_policy *policy, const char *method, double seconds);
+/* These add a number, a count or a sentence to the report. Running out of memory shows in the policy's pool. */
 void lw_policy_fact(lw_policy *policy, const char *name, double value);
 void lw_policy_count(lw_policy *policy, const char *name, int64_t count);
 void lw_policy_note(lw_policy *policy, const char *format, ...) LW_PRINTF(2);
@@ -207,15 +202,18 @@ void lw_judge_slack(lw_policy *policy, const double *reached, const double *boun
 /* Does the policy cost more on an objective than the most that the solver meant it to? */
 bool lw_falls_short(const lw_policy *policy, int objective, double most, const lw_job *job);
 
-/* As lw_session_agent describes it. */
+/* Makes the agent that lw_session_agent describes. Returns NULL if it cannot start. */
 lw_agent *lw_agent_for_root(lw_policy *policy, uint64_t seed, lw_monitor *monitor);
-/* Starts, or starts again, at a belief. */
+/* As lw_agent_new, but the agent takes and gives the numbers of the policy's own model, which may be derived.
+ */
+lw_agent *lw_inner_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor);
+/* Starts an episode at a belief over the policy's model. Fails if the policy cannot act from there. */
 bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor);
-/* Draws from a policy's lots. */
+/* Draws from a distribution that is not empty. A `decisive` agent takes the likeliest entry. */
 int lw_agent_pick(lw_agent *agent, lw_distribution distribution);
-/* Fills an entry for each action. */
+/* Fills an entry of `advice` for each action. Fails if the episode has ended, or the policy cannot act here. */
 bool lw_agent_advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor);
-/* Costs summed by the policy's weights. */
+/* Returns the sum of the costs by the policy's weights. */
 double lw_policy_weighted(const lw_policy *policy, const double *values);
 /* For policies that choose by weights: all but the actions that they take are removed, each with its loss. */
 void lw_advise_by_weights(const lw_policy *policy, lw_advice *advice);
@@ -225,9 +223,9 @@ bool lw_advice_loses(const lw_policy *policy, const lw_advice *advice);
 
 /* The `explain` of policies that choose by weights, and by levels with local slack. */
 void lw_explain_by_values(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
-/* The part of that for an action that is not taken: what it would gain and lose. */
+/* Says what an action that is not taken would gain and lose against the policy's choice. */
 void lw_explain_trade(lw_paragraph *words, const lw_policy *policy, const lw_advice *all, int action);
-/* That of policies that keep a threshold. */
+/* The `explain` of policies that keep a threshold. */
 void lw_explain_by_threshold(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words);
 
 #endif

@@ -99,12 +99,12 @@ static void add_move_half(evaluator *work, int node, lw_chain *chain) {
             LW_PUSH(work->pool, chain->moves.entries,
                     (lw_entry){1 + work->first_in_chain[node] + size + edge->index,
                                request->discount * edge->probability});
-        double criterion = 0;
+        double ending = 0;
         LW_FOR_EDGES (edge, request->blocks->model, request->blocks->rows.at[row])
-            criterion += request->blocks->ended[edge->index] ? request->discount * edge->probability : 0;
-        if (chain->undiscounted && criterion > 0) /* a move to node 0 shows that no loop here is closed */
+            ending += request->blocks->ended[edge->index] ? request->discount * edge->probability : 0;
+        if (chain->undiscounted && ending > 0) /* a move to node 0 shows that no loop here is closed */
             LW_PUSH(work->pool, chain->moves.entries, (lw_entry){0, 0});
-        lw_chain_end_node(work->pool, chain, 1 - request->discount + criterion);
+        lw_chain_end_node(work->pool, chain, 1 - request->discount + ending);
         for (int i = 0; i < chain->objectives; i++)
             LW_PUSH(work->pool, chain->costs,
                     i < request->objectives
@@ -206,7 +206,8 @@ bool lw_controller_evaluate(lw_pool *pool, lw_evaluation *request, const lw_engi
     const lw_blocks *blocks = request->blocks;
     const int nodes = request->controller->nodes.count;
     request->objectives = request->weights ? 1 : blocks->model->objectives;
-    if (!(request->first = LW_NEW(pool, int64_t, (int64_t)nodes + 1)))
+    request->first = LW_NEW(pool, int64_t, (int64_t)nodes + 1);
+    if (!request->first)
         return lw_no_memory(monitor);
     for (int node = 0; node < nodes; node++)
         request->first[node + 1] =

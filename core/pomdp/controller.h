@@ -1,5 +1,8 @@
-/* Finite-state controllers. Every POMDP solver returns one, so what a policy earns is always the solution of a
- * linear system, and never a solver's estimate. */
+/* The layout in which the POMDP solvers keep a controller. Every one of them returns a controller, so what a
+ * policy earns is always the solution of a linear system, and never a solver's estimate.
+ *
+ * Each node belongs to a block and has one action, so its links need no keys and its values are one dense
+ * vector. plan_fsc.c turns this layout into the common form of policy/fsc.h, and back. */
 #ifndef LW_CONTROLLER_H
 #define LW_CONTROLLER_H
 
@@ -8,7 +11,7 @@
 
 typedef struct {
     int block, action;
-    int first_link; /* there is one for each branch of the move: a node, or -1 to stop */
+    int first_link; /* The move has a link for each branch, which is a node, or -1 to stop. */
 } lw_node;
 
 typedef struct {
@@ -41,6 +44,7 @@ typedef struct {
     double *values;
 } lw_evaluation;
 
+/* Computes the vectors of every node, in the pool. Fails if the chain of its loops cannot be solved. */
 bool lw_controller_evaluate(lw_pool *pool, lw_evaluation *evaluation, const lw_engine *engine,
                             lw_monitor *monitor);
 

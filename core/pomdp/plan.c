@@ -38,7 +38,9 @@ lw_plan *lw_plan_like(const lw_job *job) {
     lw_job unhurried = *job;
     unhurried.monitor = &patient;
     lw_plan *plan = lw_plan_new(&unhurried, LW_FROM_START, 0);
-    return plan || lw_pass_error(monitor, &patient) ? plan : NULL;
+    if (!plan)
+        (void)lw_pass_error(monitor, &patient);
+    return plan;
 }
 
 bool lw_plan_adopt(lw_plan *plan, const lw_controller *from, const int *nodes, int count, double share) {
@@ -149,9 +151,13 @@ bool lw_plan_enter(lw_plan *plan, lw_distribution belief, int steps_left, lw_ent
         const int node = plan->anchors.at[anchor].node, block = plan->controller.nodes.at[node].block;
         if (plan->anchors.at[anchor].steps_left != steps_left)
             continue;
-        if (!dense[block] && (dense[block] = LW_NEW(&scratch, double, lw_block_size(blocks, block))))
+        if (!dense[block]) {
+            dense[block] = LW_NEW(&scratch, double, lw_block_size(blocks, block));
+            if (!dense[block])
+                break;
             missing[block] = localise(blocks, block, belief, dense[block]);
-        if (!dense[block] || missing[block] > least_missing)
+        }
+        if (missing[block] > least_missing)
             continue;
         node_costs(plan, node, dense[block], costs);
         const double own = score(plan, anchor, belief, costs);

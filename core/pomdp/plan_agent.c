@@ -1,5 +1,5 @@
-/* A plan at work. The agent's memory is the nodes that it may be in: several, while a lot that was drawn at the
- * start has not shown in its actions. */
+/* A plan at work. The agent's memory is the nodes that it may be in: several, while a coin that was tossed at
+ * the start has not shown in its actions. */
 #include "core/model/belief.h"
 #include "core/model/names.h"
 #include "core/pomdp/plan.h"
@@ -16,7 +16,9 @@ static int steps_left(const lw_agent *agent) {
 
 static bool start(lw_agent *agent, lw_monitor *monitor) {
     const lw_plan *plan = (const lw_plan *)agent->policy;
-    if (!agent->memory && !(agent->memory = LW_NEW(&agent->pool, memory, 1)))
+    if (!agent->memory)
+        agent->memory = LW_NEW(&agent->pool, memory, 1);
+    if (!agent->memory)
         return lw_no_memory(monitor);
     memory *own = agent->memory;
     own->time = 0;

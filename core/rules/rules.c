@@ -1,3 +1,4 @@
+/* What trees and small controllers share: how near a candidate comes to the policy, and keeping the nearest. */
 #include "core/rules/rules.h"
 
 #include "core/model/scale.h"
@@ -19,9 +20,11 @@ static void find_weights(lw_imitation *task) {
     }
     for (int rank = policy->model->objectives - 1; rank >= 0; rank--) {
         const int i = policy->problem.order[rank];
-        const double share = policy->weights[i] > 0 ? policy->weights[i] * units[i] / largest
-                             : below == 0           ? 1 / STRICT
-                                                    : below * (policy->problem.slack[i] > 0 ? 1 : STRICT);
+        double share = 1 / STRICT;
+        if (policy->weights[i] > 0)
+            share = policy->weights[i] * units[i] / largest;
+        else if (below > 0)
+            share = below * (policy->problem.slack[i] > 0 ? 1 : STRICT);
         task->weights[i] = share / units[i];
         below = fmax(below, share);
     }
@@ -38,16 +41,18 @@ static double distance(const lw_imitation *task, const double *costs) {
 }
 
 bool lw_offer_rules(const lw_imitation *task, lw_policy *candidate, int size, lw_rules *rules) {
-    const bool better = candidate && (!rules->policy || distance(task, candidate->value) <
-                                                            distance(task, rules->policy->value) +
-                                                                (size < rules->size ? AS_GOOD : -AS_GOOD));
-    lw_policy_free(better ? rules->policy : candidate);
-    if (better) {
-        rules->policy = candidate;
-        rules->size = size;
-        rules->nodes.count = rules->links.count = 0;
+    if (!candidate)
+        return false;
+    const double margin = size < rules->size ? AS_GOOD : -AS_GOOD;
+    if (rules->policy && !(distance(task, candidate->value) < distance(task, rules->policy->value) + margin)) {
+        lw_policy_free(candidate);
+        return false;
     }
-    return better;
+    lw_policy_free(rules->policy);
+    rules->policy = candidate;
+    rules->size = size;
+    rules->nodes.count = rules->links.count = 0;
+    return true;
 }
 
 void lw_add_rule(lw_rules *rules, const char *text) {
@@ -70,8 +75,8 @@ bool lw_find_rules(lw_policy *policy, int most, const lw_job *job, lw_rules *rul
     lw_apply_senses(model, policy->report.optimum ? policy->bound : policy->value, bound);
     find_weights(&task);
     rules->is_tree = !model->observations;
-    if (!(rules->is_tree ? lw_grow_tree : lw_shrink_controller)(&task, rules) ||
-        !lw_pool_ok(&rules->pool, job->monitor))
+    const bool found = rules->is_tree ? lw_grow_tree(&task, rules) : lw_shrink_controller(&task, rules);
+    if (!found || !lw_pool_ok(&rules->pool, job->monitor))
         return false;
     if (!rules->policy)
         return lw_fail_as(LW_NO_SOLUTION, job->monitor,

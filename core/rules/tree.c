@@ -94,7 +94,9 @@ static bool visit_states(grower *work, const lw_policy *policy, double discount,
 /* Adds the pairs that a policy visits, and keeps the most visited. Its nodes must be those of the listing. */
 static bool add_samples(grower *work, lw_policy *policy, double share) {
     const double discount = fmin(policy->problem.discount, NEARLY_ONE);
-    if (!(policy->kind->next_node ? visit_pairs : visit_states)(work, policy, discount, share))
+    const bool visited = policy->kind->next_node ? visit_pairs(work, policy, discount, share)
+                                                 : visit_states(work, policy, discount, share);
+    if (!visited)
         return false;
     work->samples.count = lw_entries_merge(work->samples.at, work->samples.count);
     lw_entries_rank(work->samples.at, work->samples.count);

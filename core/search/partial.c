@@ -38,9 +38,10 @@ static bool solve_from(partial *policy, int state, bool *lost, lw_monitor *monit
                            &solved) ||
         !cover_model(policy, monitor))
         return false;
-    if (!solved)
-        return (*lost = graph->nodes.at[state].value >= LW_LOST) ||
-               lw_fail_as(LW_CANCELLED, monitor, "interrupted");
+    if (!solved) {
+        *lost = graph->nodes.at[state].value >= LW_LOST;
+        return *lost || lw_fail_as(LW_CANCELLED, monitor, "interrupted");
+    }
     lw_walk walk = {
         .model = graph->model, .table = &(lw_table){.choice = graph->choice.at}, .discount = 1, .roots = root};
     if (!lw_walk_build(&scratch, &walk, monitor))
@@ -53,9 +54,12 @@ static bool solve_from(partial *policy, int state, bool *lost, lw_monitor *monit
 
 static int act(lw_agent *agent, lw_monitor *monitor) {
     bool lost = false;
-    if (!solve_from((partial *)agent->policy, agent->belief.at->index, &lost, monitor) ||
-        (lost && !lw_fail(monitor, "no policy surely reaches a goal from here; go 'back'")))
+    if (!solve_from((partial *)agent->policy, agent->belief.at->index, &lost, monitor))
         return -1;
+    if (lost) {
+        lw_set_error(monitor, "no policy surely reaches a goal from here; go 'back'");
+        return -1;
+    }
     return lw_table_kind.act(agent, monitor);
 }
 
@@ -123,37 +127,53 @@ lw_table_policy *lw_partial_policy_new(const lw_job *job) {
                                                job->monitor);
 }
 
+/* An LP drops flows that are as small as its rounding, and their states need a choice too. This gives them one,
+ * and evaluates the policy once every state that it reaches has its choice. */
+static bool complete_and_measure(partial *policy, const lw_job *job) {
+    const lw_table *table = &policy->base.table;
+    for (;;) {
+        LW_SCRATCH(scratch);
+        lw_walk walk = {.model = job->model, .table = table, .discount = job->problem->discount};
+        if (!cover_model(policy, job->monitor) || !lw_walk_build(&scratch, &walk, job->monitor))
+            return false;
+        bool complete = true;
+        for (int node = 0; node < walk.states.count; node++) {
+            const int state = walk.states.at[node];
+            bool lost = false;
+            if (table->choice[state] != -1 || job->model->goal.at[state])
+                continue;
+            if (!solve_from(policy, state, &lost, job->monitor))
+                return false;
+            if (lost)
+                return lw_refuse_lost_start(job->monitor);
+            complete = false;
+        }
+        if (complete)
+            return lw_walk_value(&walk, &job->engine, policy->base.base.value, job->monitor);
+    }
+}
+
+static void report_search(lw_policy *policy, const lw_explicit_graph *graph) {
+    lw_policy_count(policy, "generated", graph->generated.count);
+    if (graph->trials)
+        lw_policy_count(policy, "trials", graph->trials);
+    int only_touched = 0;
+    for (int state = 0; state < graph->nodes.count; state++)
+        only_touched += graph->nodes.at[state].touched && !graph->nodes.at[state].generated;
+    lw_policy_count(policy, "heuristic_states", only_touched);
+}
+
 lw_policy *lw_partial_policy_finish(lw_table_policy *policy, bool mixed, const lw_ranking *ranking,
                                     const lw_explicit_graph *graph, const lw_job *job) {
-    bool made = mixed, lost = false;
-    if (made)
-        LW_COPY(policy->base.weights, ranking->last.weights, job->model->objectives);
-    /* An LP drops flows that are as small as its rounding, and their states need a choice too. */
+    if (!mixed)
+        return lw_policy_finish((lw_policy *)policy, false, job->monitor);
+    LW_COPY(policy->base.weights, ranking->last.weights, job->model->objectives);
     job->monitor->finishing = true;
-    for (bool complete = false; made && !complete;) {
-        LW_SCRATCH(scratch);
-        lw_walk walk = {.model = job->model, .table = &policy->table, .discount = job->problem->discount};
-        made = lw_walk_build(&scratch, &walk, job->monitor);
-        complete = true;
-        for (int node = 0; made && node < walk.states.count; node++)
-            if (policy->table.choice[walk.states.at[node]] == -1 &&
-                !job->model->goal.at[walk.states.at[node]]) {
-                made = solve_from((partial *)policy, walk.states.at[node], &lost, job->monitor) &&
-                       (!lost || lw_refuse_lost_start(job->monitor));
-                complete = false;
-            }
-        made = made && (!complete || lw_walk_value(&walk, &job->engine, policy->base.value, job->monitor));
-    }
+    const bool made = complete_and_measure((partial *)policy, job);
     job->monitor->finishing = false;
     if (made) {
         lw_ranking_report(ranking, job, &policy->base);
-        lw_policy_count(&policy->base, "generated", graph->generated.count);
-        if (graph->trials)
-            lw_policy_count(&policy->base, "trials", graph->trials);
-        int only_touched = 0;
-        for (int state = 0; state < graph->nodes.count; state++)
-            only_touched += graph->nodes.at[state].touched && !graph->nodes.at[state].generated;
-        lw_policy_count(&policy->base, "heuristic_states", only_touched);
+        report_search(&policy->base, graph);
     }
-    return lw_policy_finish((lw_policy *)policy, made, job->monitor);
+    return lw_policy_finish(&policy->base, made, job->monitor);
 }

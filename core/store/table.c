@@ -9,15 +9,17 @@ static lw_distribution actions_in(lw_pool *pool, const lw_table_policy *policy, 
 
 static void choose(lw_archive *archive, lw_table_policy *policy, int state, lw_entries actions) {
     lw_table *table = &policy->table;
-    for (int i = 0; i < actions.count; i++)
-        lw_archive_require(
-            archive, (actions.at[i].index = lw_model_row(policy->base.model, state, actions.at[i].index)) >= 0,
-            "an action");
-    table->choice[state] = actions.count > 1 ? -2 - lw_matrix_rows(&table->mixed)
-                           : actions.count   ? actions.at->index
-                                             : -1;
-    if (actions.count > 1 && LW_APPEND(&policy->base.pool, table->mixed.entries, actions.at, actions.count))
-        lw_matrix_end_row(&policy->base.pool, &table->mixed);
+    for (int i = 0; i < actions.count; i++) {
+        actions.at[i].index = lw_model_row(policy->base.model, state, actions.at[i].index);
+        lw_archive_require(archive, actions.at[i].index >= 0, "an action");
+    }
+    if (actions.count <= 1) {
+        table->choice[state] = actions.count ? actions.at->index : -1;
+        return;
+    }
+    table->choice[state] = -2 - lw_matrix_rows(&table->mixed);
+    LW_APPEND(&policy->base.pool, table->mixed.entries, actions.at, actions.count);
+    lw_matrix_end_row(&policy->base.pool, &table->mixed);
 }
 
 static void store_choices(lw_archive *archive, lw_table_policy *policy) {

@@ -11,20 +11,22 @@ typedef struct {
     int64_t count;
 } record_writer;
 
-/* Takes over the record. */
+/* Writes a record in the format of the path's extension, and frees it. */
 void write_record(record_writer *writer, json_t *record);
+/* Ends the table, and returns true. */
 bool end_records(const record_writer *writer);
 /* Adds a field PREFIX_NAME for each objective. */
 void put_by_objective(json_t *record, const lw_model *model, const char *prefix, const json_t *numbers);
 
-/* From CSV every field is a text. An error gets its place in the file. */
+/* Gives each record of a CSV or JSON text to `take`, until that fails. From CSV every field is a text. An error
+ * gets its place in the file. */
 typedef bool record_taker(void *context, const json_t *record);
 bool read_records(const lw_text *text, record_taker *take, void *context, lw_monitor *monitor);
 
 /* A field of a record as text, even if JSON has it as a number. It is empty if the field is absent. */
 lw_name record_field(const json_t *record, const char *key);
 
-/* These are given one of the following. */
+/* The request that the writers below are given, by a pointer to its first member. */
 typedef struct {
     lw_export base;
     session *self;

@@ -3,6 +3,7 @@
  * A record without a node is a row of a table, which is the controller's only node. Any other record may give
  * the node's start probability, a move, and a link. */
 #include "core/mdp/solvers.h"
+#include "core/question/question.h"
 #include "repl/files/files.h"
 #include "repl/files/state_finder.h"
 
@@ -17,6 +18,10 @@ typedef struct {
     lw_index nodes;        /* Those that have had a record. */
     lw_index moves, links; /* Those that have been given, since several records may repeat a move. */
     bool has_values;       /* Some record has a value, so a program wrote the file. */
+    /* Older files call the added action "stay" even where the model has its own of that name. These are the
+     * moves that may mean the added one, and whether the file has shown itself to be such a file. */
+    lw_ints doubtful_stays;
+    bool has_old_stay;
 } reader;
 
 /* Adds a key, and tells whether it was not there before. */
@@ -99,15 +104,43 @@ static bool is_ignored(const reader *work, int state) {
            (work->mdp && work->mdp->hops[state] == 0);
 }
 
-/* The available action that a name means in a state, or -1. Older files call the added action "stay" even where
- * the model has its own of that name. */
-static int action_in(const lw_model *model, int state, lw_word name) {
-    const int action = lw_lookup(model, LW_ACTION, name);
-    if (action >= 0 && lw_model_row(model, state, action) >= 0)
-        return action;
-    const int added = model->actions - 1;
-    const bool stays = model->derivation.stay_action.count && lw_word_is(name, "stay");
-    return stays && lw_model_row(model, state, added) >= 0 ? added : -1;
+static bool is_value_column(const char *key) {
+    return strncmp(key, "value_", strlen("value_")) == 0;
+}
+
+/* Do the record's values say that nothing more is earned from the state on, as after the added action? */
+static bool earns_nothing(const lw_model *model, const json_t *record, int state) {
+    double settled[LW_MAX_OBJECTIVES] = {0};
+    lw_add_settled_chances(model, (lw_distribution){&(lw_entry){state, 1}, 1}, settled);
+    int objective = 0;
+    const char *key = NULL;
+    json_t *field = NULL;
+    json_object_foreach ((json_t *)record, key, field) {
+        double value = 0;
+        if (!is_value_column(key))
+            continue;
+        if (objective == model->objectives ||
+            !lw_parse_number(lw_word_of(record_field(record, key).text), &value) ||
+            value != model->sense[objective] * settled[objective])
+            return false;
+        objective++;
+    }
+    return objective == model->objectives;
+}
+
+/* The available action that a record names in a state, or -1. Its move must be the next that is added. */
+static int action_in(reader *work, const json_t *record, lw_word name, int state) {
+    const lw_model *model = work->job->model;
+    const int action = lw_lookup(model, LW_ACTION, name), added = model->actions - 1;
+    const bool may_mean_added = model->derivation.stay_action.count && lw_word_is(name, "stay") &&
+                                lw_model_row(model, state, added) >= 0;
+    if (action < 0 || lw_model_row(model, state, action) < 0) {
+        work->has_old_stay |= may_mean_added && work->states.fit == SAME_MEMORY;
+        return may_mean_added ? added : -1;
+    }
+    if (may_mean_added && earns_nothing(model, record, state))
+        LW_PUSH(&work->pool, work->doubtful_stays, work->fsc.moves.count);
+    return action;
 }
 
 /* Reads a move that is for the states of one name. */
@@ -117,10 +150,13 @@ static bool read_row(reader *work, const json_t *record, int node) {
     double probability = 1;
     if (!read_states(work, record, "state", "memory") || !read_probability(work, record, &probability))
         return false;
+    if (probability == 0)
+        return true;
     bool taken = false;
     int refusing = -1;
     for (int i = 0; i < work->states.found.count; i++) {
-        const int state = work->states.found.at[i], action = action_in(model, state, lw_word_of(name.text));
+        const int state = work->states.found.at[i],
+                  action = action_in(work, record, lw_word_of(name.text), state);
         if (action >= 0)
             add_move(work, (lw_fsc_move){node, state, action, probability, NULL}, work->states.fit);
         else if (!is_ignored(work, state))
@@ -179,7 +215,7 @@ static bool has_values(const json_t *record) {
     const char *key = NULL;
     json_t *value = NULL;
     json_object_foreach ((json_t *)record, key, value)
-        if (strncmp(key, "value_", strlen("value_")) == 0)
+        if (is_value_column(key))
             return true;
     return false;
 }
@@ -270,6 +306,8 @@ static lw_policy *adopt(reader *work) {
     }
     /* A POMDP's file is empty only if every run has ended at the start, and a plan cannot be empty. */
     fsc->randomised |= !work->nodes.count;
+    for (int i = 0; work->has_old_stay && !work->pool.failed && i < work->doubtful_stays.count; i++)
+        fsc->moves.at[work->doubtful_stays.at[i]].action = work->job->model->actions - 1;
     keep_best_fits(work);
     if (!lw_fsc_index(&work->pool, fsc, work->job->model, work->job->monitor))
         return NULL;

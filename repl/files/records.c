@@ -10,7 +10,8 @@ static const char FORMULA_MARKS[] = "=+-@\t\r'";
 static void write_field(FILE *file, const char *text) {
     const bool guarded = *text && strchr(FORMULA_MARKS, text[strspn(text, " ")]),
                quoted = guarded || strpbrk(text, "\",; \t\r\n");
-    fputs(guarded ? "\"'" : quoted ? "\"" : "", file);
+    fputs(quoted ? "\"" : "", file);
+    fputs(guarded ? "'" : "", file);
     for (; *text; text++)
         fprintf(file, *text == '"' ? "%c\"" : "%c", *text);
     fputs(quoted ? "\"" : "", file);
@@ -24,11 +25,10 @@ static void write_row(FILE *file, json_t *record, bool header) {
         separator = ",";
         if (header || json_is_string(value))
             write_field(file, header ? key : text_of(value));
-        else if (!json_is_null(value))
-            fputs(json_is_number(value) ? LW_DIGITS(number_of(value))
-                  : json_is_true(value) ? "true"
-                                        : "false",
-                  file);
+        else if (json_is_number(value))
+            fputs(LW_DIGITS(number_of(value)), file);
+        else if (json_is_boolean(value))
+            fputs(json_is_true(value) ? "true" : "false", file);
     }
     fputc('\n', file);
 }
@@ -76,9 +76,13 @@ static bool read_field(csv *file) {
     int kept = file->field.count = 0;
     for (file->at += quoted; *file->at && (quoted || (*file->at != file->separator && *file->at != '\n'));
          file->at++) {
-        if (quoted && *file->at == '"' && !(quoted = file->at[1] == '"'))
-            continue;
-        file->at += quoted && *file->at == '"';
+        /* Inside quotes, a doubled quote stands for one, and a single quote closes them. */
+        if (quoted && *file->at == '"') {
+            quoted = file->at[1] == '"';
+            if (!quoted)
+                continue;
+            file->at++;
+        }
         file->line += *file->at == '\n';
         LW_PUSH(&file->pool, file->field, *file->at);
         kept = quoted || (*file->at != ' ' && *file->at != '\t') ? file->field.count : kept;
@@ -162,12 +166,14 @@ bool read_records(const lw_text *text, record_taker *take, void *context, lw_mon
     json_t *all = json_loadb(text->bytes, text->size, JSON_REJECT_DUPLICATES, &error);
     bool read = json_is_array(all) || lw_fail_at(monitor, text->name, all ? 1 : error.line, "%s",
                                                  all ? "an array of records is expected" : error.text);
-    for (size_t i = 0; read && i < json_array_size(all); i++)
-        if (!(read = take(context, json_array_get(all, i)))) {
+    for (size_t i = 0; read && i < json_array_size(all); i++) {
+        read = take(context, json_array_get(all, i));
+        if (!read) {
             char place[LW_MESSAGE_SIZE];
             snprintf(place, sizeof place, "%.900s, record %zu", text->name, i + 1);
             lw_locate_error(monitor, place, 0);
         }
+    }
     json_decref(all);
     return read;
 }
