@@ -108,7 +108,7 @@ static bool check_runs(lw_fsc_policy *policy, lw_monitor *monitor) {
 }
 
 /* Scales the probabilities of each start and of each choice to a sum of exactly 1. */
-static bool normalise(lw_fsc *fsc, const lw_model *model, lw_monitor *monitor) {
+static bool normalise(lw_pool *pool, lw_fsc *fsc, const lw_model *model, lw_monitor *monitor) {
     for (int start = 0; start < lw_fsc_start_count(model); start++) {
         const int first = fsc->roots.first.at[start], count = lw_matrix_row(&fsc->roots, start).count;
         const double sum = count ? lw_entries_normalise(fsc->roots.entries.at + first, count) : 1;
@@ -116,6 +116,9 @@ static bool normalise(lw_fsc *fsc, const lw_model *model, lw_monitor *monitor) {
             return lw_fail(monitor, "the nodes' start probabilities sum to %.9g, not 1", sum);
     }
     fsc->entrances.count = 0;
+    for (int start = 0; start < lw_fsc_start_count(model); start++)
+        LW_FOR_ENTRIES (root, lw_matrix_row(&fsc->roots, start))
+            LW_PUSH(pool, fsc->entrances, (lw_fsc_entrance){root->index, start, root->probability});
     for (int begin = 0; begin < fsc->moves.count;) {
         const lw_span moves = lw_fsc_moves(fsc, fsc->moves.at[begin].node, fsc->moves.at[begin].state);
         double sum = 0;
@@ -151,12 +154,12 @@ static bool fill_controller(lw_fsc_policy *policy, const lw_fsc *given, const lw
     fsc->randomised = true;
     if (!lw_fsc_index(&base->pool, fsc, job->model, monitor) || !find_ends(base, job))
         return false;
-    if (!check_runs(policy, monitor) || !normalise(fsc, job->model, monitor))
+    if (!check_runs(policy, monitor) || !normalise(&base->pool, fsc, job->model, monitor))
         return false;
-    for (int start = 0; start < lw_fsc_start_count(job->model); start++)
-        LW_FOR_ENTRIES (root, lw_matrix_row(&fsc->roots, start))
-            LW_PUSH(&base->pool, fsc->entrances, (lw_fsc_entrance){root->index, start, root->probability});
-    if (!lw_fsc_index(&base->pool, fsc, job->model, monitor))
+    /* The copy leaves no gaps among the nodes' numbers. */
+    const lw_fsc whole = *fsc;
+    *fsc = (lw_fsc){0};
+    if (!lw_fsc_copy_reached(&base->pool, &whole, job->model, fsc, monitor))
         return false;
     if (!lw_evaluate_by_unfolding(base, &base->engine, base->problem.discount, base->value, monitor))
         return false;

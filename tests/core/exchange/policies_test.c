@@ -5,7 +5,7 @@
 #define OWN_STAY "load tests/data/faults/own-stay.prism; objectives Pmax=? [F s=1], Pmin=? [F s=2], r"
 #define MAY_MISS "load tests/data/faults/may-miss.prism"
 
-static void expect_value(const json_t *got, const json_t *wanted) {
+static void expect_same_value(const json_t *got, const json_t *wanted) {
     expect(get_size(wanted, "value") > 0, "there is no value");
     for (int i = 0; i < get_size(wanted, "value"); i++)
         assert_near(get_number_at(got, "value", i), get_number_at(wanted, "value", i), 1e-7);
@@ -16,13 +16,13 @@ static void round_trip(const char *load, const char *solve) {
     const char *csv = scratch_path("p.csv"), *json = scratch_path("p.json"), *saved = scratch_path("s.leeway");
     const json_t *wanted = run("%s; %s", load, solve);
     run("export %s; export %s; rules", csv, scratch_path("p.dot"));
-    expect_value(run("%s; import %s", load, csv), wanted);
-    expect_value(run("export %s; %s; import %s", json, load, json), wanted);
-    expect_value(run("save %s; load mix; open %s; evaluate", saved, saved), wanted);
+    expect_same_value(run("%s; import %s", load, csv), wanted);
+    expect_same_value(run("export %s; %s; import %s", json, load, json), wanted);
+    expect_same_value(run("save %s; load mix; open %s; evaluate", saved, saved), wanted);
     run("allowed; why; step; back; simulate runs=20; export %s", scratch_path("p.dot"));
     wanted = run("rules adopt");
-    expect_value(run("export %s; save %s; load mix; open %s; evaluate", csv, saved, saved), wanted);
-    expect_value(run("%s; import %s", load, csv), wanted);
+    expect_same_value(run("export %s; save %s; load mix; open %s; evaluate", csv, saved, saved), wanted);
+    expect_same_value(run("%s; import %s", load, csv), wanted);
 }
 
 TEST(every_kind_of_policy_reads_back) {
@@ -48,7 +48,7 @@ TEST(safe_policies_of_random_models_read_back) {
                                         .goal = seed < 3});
         const double guarantee = get_number(run("solve gpo"), "guarantee");
         const json_t *wanted = run("threshold %.17g; solve safe epsilon=0.01", guarantee);
-        expect_value(run("export %s; import %s", scratch_path("p.csv"), scratch_path("p.csv")), wanted);
+        expect_same_value(run("export %s; import %s", scratch_path("p.csv"), scratch_path("p.csv")), wanted);
     }
 }
 
@@ -63,10 +63,10 @@ TEST(files_of_earlier_releases_import) {
 }
 
 TEST(a_table_without_memory_imports_under_any_question) {
-    const char *table = write_file("t.csv", "state,action\ns=0,slow\ns=1,fast\ns=2,anything\n");
-    assert_numbers(run(MAY_MISS "; objectives Pmax=? [F<=2 s=2]; import %s", table), "value", "1", 1e-12);
-    assert_numbers(run("objectives Pmax=? [F<=1 s=2]; import %s", table), "value", "0", 1e-12);
-    assert_numbers(run("objectives R{\"r\"}min=? [C<=5]; import %s", table), "value", "2", 1e-12);
+    const char *path = write_file("t.csv", "state,action\ns=0,slow\ns=1,fast\ns=2,anything\n");
+    assert_numbers(run(MAY_MISS "; objectives Pmax=? [F<=2 s=2]; import %s", path), "value", "1", 1e-12);
+    assert_numbers(run("objectives Pmax=? [F<=1 s=2]; import %s", path), "value", "0", 1e-12);
+    assert_numbers(run("objectives R{\"r\"}min=? [C<=5]; import %s", path), "value", "2", 1e-12);
     assert_holds(refusal("import %s", write_file("t.csv", "state,action\ns=0,slow\ns=1,slow\n")), "line 3");
     assert_holds(refusal("import %s", write_file("t.csv", "state,action\ns=0,slow\n")), "reaches state 's=1'");
     assert_holds(refusal("import %s", write_file("t.csv", "state,action\ns=9,slow\n")), "no state 's=9'");
