@@ -100,8 +100,8 @@ typedef struct {
     /* Lists each state that the start leads to, with its expected visits at the discount. */
     bool (*visits)(lw_pool *pool, const lw_policy *policy, double discount, lw_entries *visits,
                    lw_monitor *monitor);
-    /* Returns the plan (pomdp/plan.h) whose nodes are the policy's alpha vectors. */
-    struct lw_plan *(*alpha_vectors)(lw_policy *policy);
+    /* Returns the plan (pomdp/plan.h) whose nodes are the alpha vectors. It computes them on first use. */
+    struct lw_plan *(*alpha_vectors)(const lw_policy *policy);
     /* Returns the agent that holds G-POMCP's tree. */
     lw_agent *(*searcher)(lw_agent *agent);
 

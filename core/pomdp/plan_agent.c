@@ -263,7 +263,7 @@ static int next_node(const lw_policy *policy, int node, int action, int observat
     return lw_plan_follow(plan, &plan->controller.nodes.at[node], observation);
 }
 
-static lw_plan *alpha_vectors(lw_policy *policy) {
+static lw_plan *alpha_vectors(const lw_policy *policy) {
     return (lw_plan *)policy;
 }
 
