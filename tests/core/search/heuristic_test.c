@@ -151,6 +151,80 @@ TEST(a_wrong_heuristic_does_not_make_a_limit_impossible) {
     assert_holds(monitor.error, "is not a number in state '1'");
 }
 
+/* ---- Random models that are not listed, with two starts, deadlocks, traps and free loops. ---- */
+
+enum { MAZE_STATES = 30, MAZE_GOAL = MAZE_STATES - 1, DEADLOCK = MAZE_STATES - 2, TRAP = MAZE_STATES - 4 };
+
+static bool leaves_maze(void *context, const void *key) {
+    return *(const int *)key == MAZE_GOAL;
+}
+
+/* The two states from TRAP on lead only to each other. Action 0 keeps all earlier states clear of them. */
+static void expand_maze(void *context, const void *key, lw_model *model) {
+    const int state = *(const int *)key;
+    lw_random random = lw_random_stream(*(const uint64_t *)context, (uint64_t)state);
+    for (int action = 0; action < 3; action++) {
+        for (int outcome = 0; outcome < 2; outcome++) {
+            int next = lw_random_below(&random, action == 0 ? TRAP : MAZE_STATES);
+            if (action == 0 && outcome == 0)
+                next = state + 1 < TRAP ? state + 1 : MAZE_GOAL;
+            if (state >= TRAP)
+                next = state == DEADLOCK ? DEADLOCK : TRAP + (state == TRAP);
+            lw_add_outcome(model, &next, 0.5);
+        }
+        double costs[2];
+        for (int i = 0; i < 2; i++)
+            costs[i] = fmax(lw_random_below(&random, 6) - 2, 0);
+        lw_add_action(model, action, costs);
+    }
+}
+
+/* No policy pays less than the cheapest first step. */
+static bool cheapest_step(const lw_model *model, int state, double *costs, lw_monitor *unused) {
+    const int key = *(const int *)lw_index_key(&model->names.states, state);
+    const lw_model *listed = model->heuristic.context;
+    const int twin = lw_model_find_state(listed, &key);
+    for (int i = 0; i < 2; i++) {
+        costs[i] = key == MAZE_GOAL ? 0 : INFINITY;
+        LW_FOR_ROWS (row, listed, twin)
+            costs[i] = fmin(costs[i], lw_row_costs(listed, row)[i]);
+    }
+    return true;
+}
+
+static lw_planner *maze_planner(uint64_t *seed) {
+    lw_model *model = lw_model_from_successors("a b", "x y z", &(int){0}, sizeof(int), leaves_maze, expand_maze,
+                                               seed, &monitor);
+    const int second = lw_model_state_of(model, &(int){7});
+    model->start.at->probability = 0.75;
+    LW_PUSH(&model->pool, model->start, (lw_entry){second, 0.25});
+    model->problem.slack[0] = 0.5;
+    lw_planner *planner = lw_planner_new(model, &monitor);
+    lw_model_free(model);
+    return planner;
+}
+
+TEST(search_without_a_list_agrees_with_the_listed_solver) {
+    for (uint64_t seed = 0; seed < 60; seed++) {
+        lw_planner *listed = maze_planner(&seed);
+        lw_policy *best = solve(listed, "using=columns", NULL);
+        expect(best, "seed %d: %s", (int)seed, monitor.error);
+        for (int way = 0; way < LW_COUNT(WAYS); way++) {
+            lw_planner *planner = maze_planner(&seed);
+            planner->model->heuristic = (lw_heuristic){seed % 4, cheapest_step, listed->model};
+            lw_policy *policy = solve(planner, WAYS[way], NULL);
+            expect(policy && policy->report.converged && !warning[0], "seed %d, %s: %s%s", (int)seed, WAYS[way],
+                   monitor.error, warning);
+            assert_near(policy->optimum[0], best->optimum[0], 1e-5);
+            assert_near(policy->optimum[1], best->optimum[1], 1e-4);
+            lw_policy_free(policy);
+            lw_planner_free(planner);
+        }
+        lw_policy_free(best);
+        lw_planner_free(listed);
+    }
+}
+
 /* ---- A walker on an endless plain, who wants to reach the cell (far, 0). ---- */
 
 typedef struct {
@@ -244,7 +318,8 @@ TEST(a_search_that_runs_out_of_time_does_not_say_impossible) {
     }
 }
 
-RUN_TESTS(CASE(an_admissible_heuristic_changes_no_optimum),
+RUN_TESTS(CASE(search_without_a_list_agrees_with_the_listed_solver),
+          CASE(an_admissible_heuristic_changes_no_optimum),
           CASE(a_heuristic_that_is_too_high_proves_nothing_and_leaves_nothing_behind),
           CASE(every_way_notices_an_excess_beside_its_policy_or_at_a_goal),
           CASE(a_wrong_heuristic_does_not_make_a_limit_impossible), CASE(a_heuristic_keeps_the_search_small),
