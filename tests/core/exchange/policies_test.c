@@ -1,7 +1,7 @@
 /* Every finite policy can be exported, imported, saved and opened with the same value, and has rules. */
 #include "tests/support/random_model.h"
 
-#define POLICIES "tests/data/policies/"
+#define POLICIES "tests/data/exports/"
 #define OWN_STAY "load tests/data/faults/own-stay.prism; objectives Pmax=? [F s=1], Pmin=? [F s=2], r"
 #define MAY_MISS "load tests/data/faults/may-miss.prism"
 
