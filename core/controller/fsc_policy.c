@@ -115,20 +115,33 @@ static double chance_of(const lw_fsc *fsc, int node, int state, int action) {
     return 0;
 }
 
+/* Conditions the nodes on an action, and returns false if none of them takes it. They are then left alone,
+ * since an action that the user chose against the policy says nothing about the node. */
+static bool condition_on(const lw_fsc *fsc, int state, int action, lw_entries *nodes) {
+    int kept = 0;
+    for (int i = 0; i < nodes->count; i++) {
+        const lw_entry node = nodes->at[i];
+        const double weight = node.probability * chance_of(fsc, node.index, state, action);
+        if (weight > 0)
+            nodes->at[kept++] = (lw_entry){node.index, weight};
+    }
+    if (!kept)
+        return false;
+    nodes->count = kept;
+    lw_entries_normalise(nodes->at, kept);
+    return true;
+}
+
 static bool observe(lw_agent *agent, int action, int observation, lw_monitor *monitor) {
     const lw_fsc *fsc = fsc_of(agent->policy);
     memory *own = agent->memory;
-    /* An action that the user chose against the policy says nothing about the node. */
-    bool is_own = false;
-    LW_FOR_ENTRIES (node, own->nodes)
-        is_own |= chance_of(fsc, node->index, own->state, action) > 0;
+    condition_on(fsc, own->state, action, &own->nodes);
     int kept = 0;
     for (int i = 0; i < own->nodes.count; i++) {
         const lw_entry node = own->nodes.at[i];
-        const double weight = node.probability * (is_own ? chance_of(fsc, node.index, own->state, action) : 1);
         const int next = lw_fsc_next(fsc, node.index, action, observation);
-        if (weight > 0 && next != LW_STOPS)
-            own->nodes.at[kept++] = (lw_entry){next, weight};
+        if (next != LW_STOPS)
+            own->nodes.at[kept++] = (lw_entry){next, node.probability};
     }
     own->nodes.count = lw_entries_merge(own->nodes.at, kept);
     lw_entries_normalise(own->nodes.at, own->nodes.count);
@@ -136,16 +149,35 @@ static bool observe(lw_agent *agent, int action, int observation, lw_monitor *mo
     return true;
 }
 
-/* The controller says nothing of what follows another action than its own, so the advice has no values. */
+/* A controller with links has none for an action that it does not take, so such an action has no value. */
+static bool value_action(const lw_agent *agent, int action, double *costs, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const lw_fsc *fsc = fsc_of(agent->policy);
+    const memory *own = agent->memory;
+    lw_entries nodes = {0};
+    if (!LW_APPEND(&scratch, nodes, own->nodes.at, own->nodes.count))
+        return lw_no_memory(monitor);
+    const bool is_taken = condition_on(fsc, own->state, action, &nodes);
+    if (!is_taken && fsc->links.count)
+        return true;
+    /* Runs that are too many to list leave the value unknown, and the rest of the advice stands. */
+    lw_monitor quiet = {.parent = monitor};
+    if (lw_action_value(agent->policy, LW_VIEW(nodes), LW_VIEW(agent->belief), action, costs, &quiet))
+        return true;
+    return quiet.status == LW_PAST_LIMIT || lw_pass_error(monitor, &quiet);
+}
+
 static bool advise(lw_agent *agent, lw_advice *advice, lw_monitor *monitor) {
     if (!find_actions(agent, monitor))
         return false;
     const memory *own = agent->memory;
     for (int action = 0; action < agent->policy->model->actions; action++) {
         advice[action].probability = lw_probability_of(LW_VIEW(own->actions), action);
-        if (advice[action].removed_by == LW_NOT_REMOVED && advice[action].probability == 0)
-            advice[action].removed_by = LW_BY_WEIGHTS;
+        if (advice[action].removed_by != LW_UNAVAILABLE &&
+            !value_action(agent, action, advice[action].values, monitor))
+            return false;
     }
+    lw_advise_by_weights(agent->policy, advice);
     return true;
 }
 

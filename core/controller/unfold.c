@@ -20,6 +20,7 @@ typedef struct {
     bool to_ends;
     lw_entries actions;
     bool warned;
+    bool has_gap; /* A run comes to a state where costs may follow, and the policy has no action. */
 } unfolder;
 
 static bool are_available(const lw_model *model, int state, lw_entries actions) {
@@ -40,6 +41,7 @@ static void find_actions(unfolder *work, int node, int state) {
     const lw_model *model = work->actor->model;
     work->actions.count = 0;
     if (has_ended(work, node, state)) {
+        work->has_gap |= model->rows_of.at[state].begin < 0 && !model->goal.at[state];
         LW_PUSH(work->pool, work->actions, (lw_entry){-1, 1});
         return;
     }
@@ -47,6 +49,7 @@ static void find_actions(unfolder *work, int node, int state) {
         work->actor->kind->choices(work->pool, work->actor, node, state, &work->actions);
     if (are_available(model, state, work->actions))
         return;
+    work->has_gap |= !lw_run_ends_in(work->runs->policy, state);
     if (!work->warned && lw_row_count(model, state) > 1 && !lw_state_is_final(model, state)) {
         work->warned = true;
         lw_warn(work->monitor,
@@ -107,6 +110,24 @@ static void add_starts(unfolder *work) {
     first->count = lw_entries_merge(first->at, first->count);
 }
 
+/* Adds all the situations that those already there lead to. */
+static bool explore(unfolder *work) {
+    lw_unfolding *runs = work->runs;
+    for (int number = 0; number < runs->situations.count; number++) {
+        if (!lw_pool_ok(work->pool, work->monitor) || !lw_may_finish(work->monitor))
+            return false;
+        const lw_situation from = lw_situation_at(runs, number);
+        if (from.action >= 0)
+            add_moves(work, from);
+        lw_matrix_end_row(work->pool, &runs->moves);
+        if (runs->moves.entries.count > work->most_moves)
+            return lw_fail_as(LW_PAST_LIMIT, work->monitor,
+                              "the policy's runs are past the limit of %d moves; 'simulate' samples them",
+                              work->most_moves);
+    }
+    return lw_pool_ok(work->pool, work->monitor);
+}
+
 static bool unfold(unfolder work, lw_policy *policy) {
     lw_unfolding *runs = work.runs;
     lw_fsc_policy listing = {.base = {.kind = &lw_fsc_kind, .model = policy->model}};
@@ -119,19 +140,7 @@ static bool unfold(unfolder work, lw_policy *policy) {
     if (!policy->kind->choices && !lw_list_policy(work.pool, policy, LW_AS_IT_RUNS, &listing.fsc, work.monitor))
         return false;
     add_starts(&work);
-    for (int number = 0; number < runs->situations.count; number++) {
-        if (!lw_pool_ok(work.pool, work.monitor) || !lw_may_finish(work.monitor))
-            return false;
-        const lw_situation from = lw_situation_at(runs, number);
-        if (from.action >= 0)
-            add_moves(&work, from);
-        lw_matrix_end_row(work.pool, &runs->moves);
-        if (runs->moves.entries.count > work.most_moves)
-            return lw_fail_as(LW_PAST_LIMIT, work.monitor,
-                              "the policy's runs are past the limit of %d moves; 'simulate' samples them",
-                              work.most_moves);
-    }
-    return lw_pool_ok(work.pool, work.monitor);
+    return explore(&work);
 }
 
 bool lw_unfold(lw_pool *pool, lw_policy *policy, lw_unfolding *runs, lw_monitor *monitor) {
@@ -197,19 +206,51 @@ const double *lw_unfolded_visits(lw_pool *pool, const lw_unfolding *runs, double
     return counts ? visits : NULL;
 }
 
-bool lw_evaluate_by_unfolding(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
-                              lw_monitor *monitor) {
+static bool find_value(const lw_unfolding *runs, const lw_engine *engine, double discount, double *costs,
+                       lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_unfolding runs;
-    if (!lw_unfold(&scratch, policy, &runs, monitor))
-        return false;
-    lw_model *chain = lw_unfolded_model(&runs, monitor);
+    lw_model *chain = lw_unfolded_model(runs, monitor);
     lw_walk walk;
     bool found = false;
     if (chain && walk_chain(&scratch, chain, discount, &walk, monitor))
         found = lw_walk_value(&walk, engine, costs, monitor);
     lw_model_free(chain);
     return found;
+}
+
+bool lw_action_value(lw_policy *policy, lw_distribution nodes, lw_distribution states, int action,
+                     double *costs, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_unfolding runs = {.policy = policy};
+    unfolder work = {.pool = &scratch,
+                     .runs = &runs,
+                     .actor = policy,
+                     .monitor = monitor,
+                     .most_moves = MOST_MOVES,
+                     .warned = true};
+    LW_FOR_ENTRIES (node, nodes)
+        LW_FOR_ENTRIES (state, states) {
+            const bool goes_on = lw_row_count(policy->model, state->index) > 0;
+            const lw_situation first = {node->index, state->index, goes_on ? action : -1};
+            const int number = lw_index_add(&scratch, &runs.situations, &first, sizeof first);
+            LW_PUSH(&scratch, runs.start, (lw_entry){number, node->probability * state->probability});
+        }
+    if (!explore(&work))
+        return false;
+    if (runs.start.count && !work.has_gap)
+        return find_value(&runs, &policy->engine, policy->problem.discount, costs, monitor);
+    for (int i = 0; i < policy->model->objectives; i++)
+        costs[i] = NAN;
+    return true;
+}
+
+bool lw_evaluate_by_unfolding(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
+                              lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_unfolding runs;
+    if (!lw_unfold(&scratch, policy, &runs, monitor))
+        return false;
+    return find_value(&runs, engine, discount, costs, monitor);
 }
 
 bool lw_visits_by_unfolding(lw_pool *pool, const lw_policy *policy, double discount, lw_entries *visits,

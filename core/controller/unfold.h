@@ -40,6 +40,12 @@ lw_model *lw_unfolded_model(const lw_unfolding *runs, lw_monitor *monitor);
 /* For each situation, its expected visits at the discount. Returns NULL on failure. */
 const double *lw_unfolded_visits(lw_pool *pool, const lw_unfolding *runs, double discount, lw_monitor *monitor);
 
+/* The expected costs of taking an action now, and following the policy afterwards. The node and the state are
+ * drawn independently, and the action must be available in those of the states that have rows. The costs are
+ * NAN if a run can come to where the policy has no action. Fails as lw_unfold does. */
+bool lw_action_value(lw_policy *policy, lw_distribution nodes, lw_distribution states, int action,
+                     double *costs, lw_monitor *monitor);
+
 /* The operations `evaluate` and `visits` of any policy that unfolds. */
 bool lw_evaluate_by_unfolding(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
                               lw_monitor *monitor);

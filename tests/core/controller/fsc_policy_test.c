@@ -25,6 +25,7 @@ TEST(a_mixture_of_tables_has_the_mean_of_their_values) {
 TEST(an_agent_learns_the_coin_from_its_own_action) {
     import(MIXTURE);
     assert_string_equal(field(run("allowed"), "allowed"), "[\"wait\",\"leave\"]");
+    assert_numbers(get_item(run("allowed"), "actions", 0), "values", "2", 1e-9);
     assert_string_equal(field(run("step wait here; allowed"), "allowed"), "[\"wait\"]");
 }
 
