@@ -113,7 +113,8 @@ void lw_add_action(lw_model *model, int action, const double *costs);
 /* The number of such a state, as agents take it, or -1 if it has not been met. The start is 0. */
 int lw_model_find_state(const lw_model *model, const void *state);
 
-int lw_model_states(const lw_model *model); /* of a successor function, those met so far */
+/* States and actions are those of the model as it was read. If it is not listed, they are those met so far. */
+int lw_model_states(const lw_model *model);
 int lw_model_actions(const lw_model *model);
 int lw_model_observations(const lw_model *model); /* 0 in an MDP */
 int lw_model_objectives(const lw_model *model);
@@ -138,6 +139,12 @@ bool lw_set_eta(lw_planner *planner, const double *eta, lw_monitor *monitor);
 bool lw_set_limit(lw_planner *planner, int objective, const double *limit, lw_monitor *monitor);
 /* The payoff that every run must reach, or for a cost stay under; method "gpo" keeps it. NULL sets none. */
 bool lw_set_threshold(lw_planner *planner, int objective, const double *threshold, lw_monitor *monitor);
+/* Gives heuristic search a lower bound on each objective's expected cost from a state, in the objective's own
+ * sense. `number` is the state's, and `state` its bytes if a successor function gave it. `costs` arrives
+ * zeroed. The report's bound then holds only if the estimates are never too high. The context must outlast the
+ * planner and its policies. A NULL estimator removes the heuristic. */
+typedef void lw_estimator(void *context, int number, const void *state, double *costs);
+bool lw_set_heuristic(lw_planner *planner, lw_estimator *estimator, void *context, lw_monitor *monitor);
 /* "auto", "cpu", "scalar" or "gpu". */
 bool lw_set_device(lw_planner *planner, const char *device, lw_monitor *monitor);
 bool lw_set_threads(lw_planner *planner, int threads, lw_monitor *monitor);

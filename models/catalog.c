@@ -1,4 +1,5 @@
 #include "models/catalog.h"
+#include "core/load/load.h"
 
 #include "models/driving.h"
 #include "models/hallway.h"

@@ -81,7 +81,7 @@ lw_monitor *lw_session_monitor(lw_session *self) {
 }
 
 lw_model *lw_session_model(const lw_session *self) {
-    return self->planner ? self->planner->model : NULL;
+    return self->model;
 }
 
 lw_policy *lw_session_policy(const lw_session *self) {

@@ -1,6 +1,6 @@
 #include "repl/session.h"
-#include "core/question/question.h"
-#include "repl/derive.h"
+
+#include "core/episode/carry.h"
 
 #include <stdio.h>
 
@@ -17,8 +17,9 @@ static void log_progress(progress_log *log, const lw_event *event) {
         log->count /= 2;
         log->stride *= 2;
     }
-    log->count +=
-        log->seen++ % log->stride == 0; /* otherwise the last point is replaced, so it is always the latest */
+    /* Between the points that are kept, the last one is replaced, so that it is always the latest. */
+    if (log->seen++ % log->stride == 0)
+        log->count++;
     log->points[log->count - 1].seconds = event->seconds;
     log->points[log->count - 1].value = event->value;
     log->points[log->count - 1].bound = event->bound;
@@ -46,43 +47,45 @@ void session_start(session *self, audience listeners) {
                       .transcript = json_array()};
 }
 
-void session_adopt_policy(session *self, lw_policy *policy) {
-    lw_policy *old = self->policy;
-    const bool differs =
-        old && (strcmp(old->report.method, policy->report.method) != 0 || lw_is_stale(self->planner, old) ||
-                (old->report.converged && !isnan(old->weights[0]) && !old->report.optimum));
-    lw_episode_forget_policy(&self->episode);
-    lw_policy_free(differs ? self->previous : old);
-    self->previous = differs ? old : self->previous;
-    self->policy = policy;
-}
-
 void session_keep(json_t **place, json_t *value) {
     json_decref(*place);
     *place = value;
 }
 
-static void drop_model(session *self) {
-    lw_episode_free(&self->episode);
-    lw_policy_free(self->policy);
-    lw_policy_free(self->previous);
-    lw_planner_free(self->planner);
-    lw_policy_free(self->alone);
-    self->policy = self->previous = self->alone = NULL;
-    self->planner = NULL;
+lw_options options_of(lw_pool *pool, const json_t *texts, size_t first) {
+    const char **options = LW_NEW(pool, const char *, (int64_t)json_array_size(texts) + 1);
+    for (size_t i = first; options && i < json_array_size(texts); i++)
+        options[i - first] = text_of(json_array_get(texts, i));
+    return options;
+}
+
+void session_forget_curves(session *self) {
     self->swept_threshold = false;
-    self->breakpoints.count = self->progress.count = 0;
     session_keep(&self->tradeoff, NULL);
     session_keep(&self->payoffs, NULL);
     session_keep(&self->front, NULL);
+}
+
+static void drop_planner(session *self) {
+    lw_episode_forget_policy(&self->episode);
+    lw_policy_free(self->policy);
+    lw_policy_free(self->previous);
+    lw_policy_free(self->alone);
+    lw_planner_free(self->planner);
+    lw_planner_free(self->unbanned);
+    self->policy = self->previous = self->alone = NULL;
+    self->planner = self->unbanned = NULL;
+    self->progress.count = 0;
+    session_forget_curves(self);
     session_keep(&self->solved_with, NULL);
 }
 
 void session_end(session *self) {
-    drop_model(self);
-    session_keep(&self->source, NULL);
-    session_keep(&self->bans, NULL);
-    session_keep(&self->obeyed, NULL);
+    drop_planner(self);
+    lw_episode_free(&self->episode);
+    lw_model_free(self->model);
+    self->model = NULL;
+    self->breakpoints.count = 0;
     session_keep(&self->transcript, NULL);
     session_keep(&self->answer, NULL);
     session_keep(&self->replies, NULL);
@@ -92,52 +95,91 @@ static lw_random episode_stream(uint64_t seed) {
     return lw_random_stream(seed, UINT64_MAX);
 }
 
-/* Takes the same steps in the new model, as far as it allows them. */
-static void replay(const lw_episode *old, lw_episode *fresh) {
-    const lw_model *model = fresh->model;
-    for (const lw_step *step = old->steps.at + 1; step < old->steps.at + old->steps.count && step->action >= 0;
-         step++) {
-        const int action = lw_root_action(old->model, step[-1].belief.at->index, step->action);
-        int seen = 0;
-        if (!lw_expect_seen(model, lw_episode_belief(fresh), action,
-                            lw_word_of(LW_NAME(old->model, lw_seen_kind(model), step->observation)), &seen,
-                            &(lw_monitor){0}) ||
-            !lw_episode_step(fresh, NULL, action, seen, &(lw_monitor){0}))
-            return;
-    }
+/* A condition is kept as text, and so fits any model. The other breakpoints hold numbers, which may not. */
+static bool still_applies(const lw_breakpoint *point, const lw_model *old, const lw_model *model) {
+    if (point->kind >= LW_AT_SHRINKING)
+        return true;
+    if (lw_root_model(old) != lw_root_model(model))
+        return false;
+    if (point->kind == LW_AT_ACTION)
+        return point->subject < model->actions && !lw_is_stay(old, point->subject);
+    return point->kind != LW_AT_REWARD ||
+           lw_have_same_objectives(lw_specification_of(old), lw_specification_of(model));
 }
 
-bool session_adopt_planner(session *self, lw_planner *planner) {
+/* Moves the episode and the breakpoints over to another model. On another root the episode starts afresh. */
+static bool move_to(session *self, lw_model *model) {
     lw_episode episode = {.random = episode_stream(self->machine.seed)};
-    if (!planner || !lw_episode_reset(&episode, planner->model, &self->monitor)) {
-        lw_planner_free(planner);
+    const bool same_root = self->model && lw_root_model(self->model) == lw_root_model(model);
+    const bool started = same_root ? lw_episode_carry(&self->episode, model, &episode, &self->monitor)
+                                   : lw_episode_reset(&episode, model, &self->monitor);
+    if (!started)
         return false;
-    }
-    const bool same_root = self->planner && session_root(self) == lw_root_model(planner->model);
-    if (same_root)
-        replay(&self->episode, &episode);
     int kept = 0;
-    for (const lw_breakpoint *point = self->breakpoints.at;
-         point < self->breakpoints.at + self->breakpoints.count; point++)
-        if (point->kind >= LW_AT_SHRINKING || (same_root && point->kind != LW_AT_REWARD))
-            self->breakpoints.at[kept++] = *point;
-    drop_model(self);
+    for (int i = 0; i < self->breakpoints.count; i++)
+        if (still_applies(&self->breakpoints.at[i], self->model, model))
+            self->breakpoints.at[kept++] = self->breakpoints.at[i];
     self->breakpoints.count = kept;
-    self->planner = planner;
+    lw_episode_free(&self->episode);
     self->episode = episode;
-    session_keep(&self->obeyed, json_deep_copy(self->bans));
+    lw_model_hold(model);
+    lw_model_free(self->model);
+    self->model = model;
+    lw_policy_free(self->alone);
+    self->alone = NULL;
     return true;
 }
 
-bool session_adopt_model(session *self, lw_model *root) {
-    const bool adopted = session_adopt_planner(
-        self, derive_planner(root, root->provenance.first_question, NULL, &self->monitor));
-    lw_model_free(root);
-    if (adopted) {
-        self->breakpoints.count = 0;
-        session_keep(&self->bans, NULL);
-        session_keep(&self->obeyed, NULL);
+bool session_policy_is_stale(const session *self) {
+    const lw_planner *planner = self->planner;
+    return self->policy &&
+           (!lw_problem_equal(&planner->problem, &self->asked, self->model->objectives) ||
+            !lw_specification_equal(&planner->request.specification, lw_specification_of(self->model)));
+}
+
+bool session_adopt_policy(session *self, lw_policy *policy) {
+    lw_policy *old = self->policy;
+    /* The old policy is kept for `compare`, unless the new one merely solves the same problem again. A weighted
+     * solve may have had other weights, which are no setting. */
+    const bool was_weighted = old && old->report.converged && !isnan(old->weights[0]) && !old->report.optimum;
+    const bool differs = old && (strcmp(old->report.method, policy->report.method) != 0 ||
+                                 session_policy_is_stale(self) || was_weighted);
+    if (policy->model != self->model && !move_to(self, policy->model)) {
+        lw_policy_free(policy);
+        return false;
     }
+    lw_episode_forget_policy(&self->episode);
+    if (differs) {
+        lw_policy_free(self->previous);
+        self->previous = old;
+    } else {
+        lw_policy_free(old);
+    }
+    self->policy = policy;
+    self->asked = self->planner->problem;
+    return true;
+}
+
+bool session_adopt_planner(session *self, lw_planner *planner) {
+    if (!planner || !move_to(self, planner->model)) {
+        lw_planner_free(planner);
+        return false;
+    }
+    drop_planner(self);
+    self->planner = planner;
+    self->asked = planner->problem;
+    return true;
+}
+
+bool session_adopt_model(session *self, lw_model *root, const char *name, lw_options options) {
+    const lw_request request = {.name = name,
+                                .options = options,
+                                .root = root,
+                                .specification.objectives = root->provenance.first_question};
+    const bool adopted = session_adopt_planner(self, lw_planner_for(&request, &self->monitor));
+    lw_model_free(root);
+    if (adopted)
+        self->breakpoints.count = 0;
     return adopted;
 }
 
@@ -162,9 +204,9 @@ static void swap_bytes(void *left, void *right, size_t size) {
 void session_exchange(session *self, session *other) {
     SWAP(machine.seed);
     SWAP(planner);
-    SWAP(source);
-    SWAP(bans);
-    SWAP(obeyed);
+    SWAP(unbanned);
+    SWAP(model);
+    SWAP(asked);
     SWAP(policy);
     SWAP(previous);
     SWAP(alone);

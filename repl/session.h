@@ -38,41 +38,59 @@ struct lw_session {
     lw_monitor monitor;
     audience listeners;
     lw_machine machine;
-    lw_planner *planner;   /* NULL until a model is loaded */
-    json_t *source;        /* what `load` was given: the model's name, and then its options */
-    json_t *bans, *obeyed; /* those that the user wants, and those that the planner's model has; NULL if none */
-    lw_policy *policy;
-    lw_policy *previous; /* the last one of other settings or by another method */
-    lw_policy *alone;    /* for the plot of the slack band */
-    json_t *solved_with; /* the options of the last solve */
+    lw_planner *planner;  /* It has the user's request and settings. It is NULL until a model is loaded. */
+    lw_planner *unbanned; /* The same without the bans, which tells what they cost. It may be NULL. */
+
+    /* The model of the episode and of the policy. A change of the bans leaves it alone until the next policy
+     * comes, so that the old policy can still be stepped. Without a policy it is usually not listed. */
+    lw_model *model;
     lw_episode episode;
     lw_breakpoints breakpoints;
-    progress_log progress;
-    bool solving;
-    int rules_size; /* that was last asked for, or 0 */
 
-    json_t *tradeoff, *payoffs, *front; /* the replies to the last sweeps, and to pareto */
-    bool swept_threshold;               /* the last sweep was that of `payoffs` */
-    json_t *replies;                    /* of the last run, as texts, for a caller of the library */
-    json_t *transcript;                 /* the commands that succeeded */
-    json_t *answer;                     /* to the last session_ask */
-    const lw_arrays *arrays; /* what `load` takes instead of a file, while a caller of the library loads them */
-    bool narrating;
+    lw_policy *policy;
+    lw_problem asked; /* The settings as they were when that policy came. It is stale if they have changed. */
+    json_t *solved_with; /* The options of the last solve. */
+    lw_policy *previous; /* The last policy for other settings, or by another method. */
+    lw_policy *alone;    /* The best policy for the first objective alone, for the plot of the slack band. */
+    progress_log progress;
+    bool solving;   /* A `solve` is running, so its progress goes into the log. */
+    int rules_size; /* The size that `rules` was last asked for, or 0. */
+
+    json_t *tradeoff, *payoffs, *front; /* The replies to the last sweeps, and to `pareto`. */
+    bool swept_threshold;               /* The last sweep was that of `payoffs`. */
+
+    json_t *replies;    /* Those of the last run, as texts, for a caller of the library. */
+    json_t *transcript; /* The commands that have succeeded. */
+    json_t *answer;     /* The reply to the last session_ask. */
+    json_t *warnings;   /* Those of the running command. */
+    const lw_arrays
+        *arrays; /* What `load` takes instead of a file, while a caller of the library loads arrays. */
     bool (*open_dashboard)(session *self);
-    json_t *warnings;   /* of the running command */
-    const char *script; /* the file and line that it comes from, if any */
-    int line, depth;
+    bool narrating;     /* A lesson is running, which announces its commands. */
+    const char *script; /* The file that the running command comes from, or NULL. */
+    int line, depth;    /* Its line there, and how many scripts are running one another. */
     bool quit;
 };
 
 void session_start(session *self, audience listeners);
 void session_end(session *self);
-/* Takes over a model that was just read, and resets all but the machine. */
-bool session_adopt_model(session *self, lw_model *root);
-/* Takes over a planner from derive.h. The policies go, and what still applies of the episode and the
- * breakpoints stays. */
+
+/* These three take over what they are given. If they fail they free it, and leave the session as it was, with
+ * the reason in its monitor. */
+
+/* Starts afresh with a model that was just read, and keeps only the machine. `name` is NULL if the model cannot
+ * be read again. */
+bool session_adopt_model(session *self, lw_model *root, const char *name, lw_options options);
+/* The policies go, and what still applies of the episode and the breakpoints stays. A NULL planner is a
+ * failure. */
 bool session_adopt_planner(session *self, lw_planner *planner);
-void session_adopt_policy(session *self, lw_policy *policy);
+/* The episode moves over to the policy's model. */
+bool session_adopt_policy(session *self, lw_policy *policy);
+
+/* Was the policy solved for other settings, bans, orders or heuristics than those in force? */
+bool session_policy_is_stale(const session *self);
+/* Forgets the curves of the last sweeps and the front, which no longer describe the model. */
+void session_forget_curves(session *self);
 /* Swaps all that a saved session holds. */
 void session_exchange(session *self, session *other);
 /* Replaces one of the session's replies, and takes over the value. */
@@ -90,15 +108,18 @@ bool session_run_script(session *self, const char *name, int first_line, const c
 bool session_refuse(session *self, const char *name);
 
 static inline lw_model *session_model(const session *self) {
-    return self->planner->model;
+    return self->model;
 }
 
 static inline lw_model *session_root(const session *self) {
-    return lw_root_model(self->planner->model);
+    return self->planner->request.root;
 }
 
 static inline bool session_has_new_bans(const session *self) {
-    return (self->bans || self->obeyed) && !json_equal(self->bans, self->obeyed);
+    return false;
 }
+
+/* An array of texts, from a place on, as options. The texts stay where they are. NULL if memory has run out. */
+lw_options options_of(lw_pool *pool, const json_t *texts, size_t first);
 
 #endif

@@ -1,4 +1,4 @@
-/* Model files: which reader takes which. */
+/* What the readers of model files share. */
 #ifndef LW_FORMATS_H
 #define LW_FORMATS_H
 
@@ -16,21 +16,15 @@ typedef struct {
     bool any_options; /* the reader checks and applies them all itself */
 } lw_format;
 
-extern const lw_format lw_cassandra_format, lw_drn_format, lw_pomdpx_format, lw_prism_format;
+extern const lw_format lw_cassandra_format, lw_drn_format, lw_pomdpx_format;
 
 /* Beside props=, an option that holds that file's text, so that a saved session needs no file. */
 #define LW_PROPERTY_TEXT "props text="
-
-/* By the extension alone; NULL if it is none of core's or `extra`'s. */
-const lw_format *lw_format_named(const char *path, const lw_format *extra);
 
 /* Every way of loading goes through these. The first checks the options, and the second applies `discount`. */
 lw_model *lw_model_begin(const char *name, const char *kind, const char *known, lw_options options,
                          lw_monitor *monitor);
 lw_model *lw_model_end(lw_model *model, bool built, lw_options options, lw_monitor *monitor);
-
-/* Reads text in one of core's formats, or in `extra` (which may be NULL): by extension, or else by content. */
-lw_model *lw_model_parse(const lw_text *text, const lw_format *extra, lw_options options, lw_monitor *monitor);
 
 /* A sum of probabilities this near 1 is scaled without a word. */
 #define LW_SILENT_SUM (1e-4 + 1e-12)

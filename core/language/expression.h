@@ -140,11 +140,7 @@ double lw_resolve_constant(lw_resolver *resolver, const lw_expression *parsed, l
 const lw_expression *lw_resolve_variable(lw_resolver *resolver, lw_token name);
 const lw_expression *lw_resolve_label(lw_resolver *resolver, lw_token name);
 
-/* For each state of a model that no other is derived from, whether a resolved condition holds. NULL after an
- * error. */
-uint8_t *lw_states_where(lw_pool *pool, const lw_model *model, const lw_expression *condition,
-                         lw_monitor *monitor);
-/* The same, from the text of a condition, for the states of any model. */
+/* For each state that a model has so far, whether the condition with this text holds. NULL after an error. */
 uint8_t *lw_condition_states(lw_pool *pool, const lw_model *model, const char *condition, lw_monitor *monitor);
 /* The same, for one state. */
 bool lw_condition_holds(const lw_model *model, const char *condition, int state, bool *holds,

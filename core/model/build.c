@@ -4,8 +4,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_LISTED_ON_DEMAND = 1000000 };
-
 lw_model *lw_model_new(const char *name, lw_monitor *monitor) {
     lw_model *model = calloc(1, sizeof *model);
     if (!model) {
@@ -195,61 +193,6 @@ void lw_model_set_order(lw_model *model, int state, const int *order) {
     }
     model->orders.of_state[state] =
         lw_index_add(&model->pool, &model->orders.distinct, order, (size_t)model->objectives * sizeof *order);
-}
-
-static void expand(lw_model *model, int state) {
-    _Alignas(16) char key[LW_LARGEST_KEY]; /* adding successors may move the stored one */
-    memcpy(key, lw_index_key(&model->names.states, state), model->generator.domain->key_size);
-    const int first_row = lw_model_rows(model);
-    model->generator.domain->expand(model->generator.world, key, model);
-    lw_model_end_state(model, state, first_row);
-}
-
-void lw_model_begin_unlisted(lw_model *model, const void *start) {
-    model->generator.unlisted = model->generator.grows = true;
-    lw_model_add_start(model, start, 1);
-}
-
-bool lw_model_expand(lw_model *model, int state, lw_monitor *monitor) {
-    if (model->generator.unlisted && model->rows_of.at[state].begin < 0 && !model->generator.fault &&
-        !model->pool.failed)
-        expand(model, state);
-    return lw_pool_ok(&model->pool, monitor) &&
-           (!model->generator.fault || lw_fail(monitor, "%s: %s", model->name, model->generator.fault));
-}
-
-bool lw_model_list(lw_model *model, lw_monitor *monitor) {
-    for (int state = 0; model->generator.unlisted && state < model->states; state++) {
-        if (model->states > MOST_LISTED_ON_DEMAND || lw_cancelled(monitor))
-            return lw_fail(monitor,
-                           "this method lists every state, and stopped at %d; 'solve' alone searches instead",
-                           model->states);
-        if (!lw_model_expand(model, state, monitor))
-            return false;
-    }
-    model->generator.unlisted = false;
-    return true;
-}
-
-bool lw_model_enumerate(lw_model *model, lw_monitor *monitor) {
-    for (int state = 0; state < model->states && !model->pool.failed; state++) {
-        if (!lw_may_go_on(monitor))
-            return false;
-        if (model->states > LW_MAX_STATES)
-            return lw_fail_at(monitor, model->name, 0, "it has more than the limit of %d states",
-                              LW_MAX_STATES);
-        if (!model->goal.at[state])
-            expand(model, state);
-    }
-    for (int action = 0; model->observations && action < model->actions; action++)
-        for (int state = 0; state < model->states && !model->pool.failed; state++) {
-            model->generator.domain->sense(model->generator.world, lw_index_key(&model->names.states, state),
-                                           action, model);
-            lw_model_end_sensor_row(model);
-        }
-    model->start.count = lw_entries_merge(model->start.at, model->start.count);
-    lw_entries_normalise(model->start.at, model->start.count);
-    return lw_pool_ok(&model->pool, monitor);
 }
 
 lw_model *lw_model_finish(lw_model *model, bool built, lw_monitor *monitor) {

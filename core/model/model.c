@@ -1,13 +1,14 @@
+/* Questions about a model that is built, and its lifetime. */
 #include "core/model/model.h"
 
 #include <stdlib.h>
 
 int lw_model_states(const lw_model *model) {
-    return model->states;
+    return lw_root_model(model)->states;
 }
 
 int lw_model_actions(const lw_model *model) {
-    return model->actions;
+    return lw_root_model(model)->actions;
 }
 
 int lw_model_observations(const lw_model *model) {
@@ -30,6 +31,7 @@ lw_model *lw_model_hold(lw_model *model) {
 
 void lw_model_free(lw_model *model) {
     if (model && atomic_fetch_sub(&model->holders, 1) == 1) {
+        lw_generator_end(model);
         lw_model_free(model->derivation.base);
         lw_pool_free(&model->pool);
         free(model);
@@ -71,7 +73,7 @@ bool lw_model_has_goals(const lw_model *model) {
 }
 
 const int *lw_state_order(const lw_model *model, const lw_problem *problem, int state) {
-    const bool own = problem->orders_by_state && model->orders.of_state[state] >= 0;
+    const bool own = problem->orders_by_state && model->orders.of_state && model->orders.of_state[state] >= 0;
     return own ? lw_index_key(&model->orders.distinct, model->orders.of_state[state]) : problem->order;
 }
 
@@ -99,22 +101,40 @@ int lw_root_state(const lw_model *model, int state) {
     return state;
 }
 
+/* Did this very model add the action to those of its base? */
+static bool adds_action(const lw_model *model, int action) {
+    return model->derivation.stay_action.count && action == model->actions - 1;
+}
+
 int lw_root_action(const lw_model *model, int state, int action) {
     for (; model->derivation.base; model = model->derivation.base) {
-        if (action >= model->derivation.base->actions && model->derivation.stay_action.at[state] >= 0)
+        if (adds_action(model, action) && model->derivation.stay_action.at[state] >= 0)
             return model->derivation.stay_action.at[state];
         state = model->derivation.origin.count ? model->derivation.origin.at[state] : state;
     }
     return action;
 }
 
+bool lw_is_stay(const lw_model *model, int action) {
+    for (; model->derivation.base; model = model->derivation.base)
+        if (adds_action(model, action))
+            return true;
+    return false;
+}
+
 void lw_read_variables(const lw_model *model, int state, int *values) {
     state = lw_root_state(model, state);
     model = lw_root_model(model);
-    if (model->generator.domain && model->generator.domain->read_variables)
-        model->generator.domain->read_variables(model->generator.world,
-                                                lw_index_key(&model->names.states, state), values);
-    for (int i = model->vocabulary.variables.count - 1; !model->generator.domain && i >= 0;
-         state /= model->vocabulary.variables.at[i--].size)
-        values[i] = state % model->vocabulary.variables.at[i].size;
+    const lw_domain *domain = model->generator.domain;
+    if (domain) {
+        if (domain->read_variables)
+            domain->read_variables(model->generator.world, lw_index_key(&model->names.states, state), values);
+        return;
+    }
+    /* A factored model's state is a number whose digits are the variables, the last of them the lowest. */
+    for (int i = model->vocabulary.variables.count - 1; i >= 0; i--) {
+        const int size = model->vocabulary.variables.at[i].size;
+        values[i] = state % size;
+        state /= size;
+    }
 }

@@ -7,21 +7,18 @@
 
 #include "core/base/index.h"
 #include "core/base/sparse.h"
-#include "core/base/words.h"
+#include "core/model/generator.h"
 #include "core/model/problem.h"
 
-enum { LW_MAX_STATES = 1 << 28, LW_NAME_SIZE = 256, LW_LARGEST_KEY = 256, LW_MAX_VARIABLES = 1024 };
+enum { LW_MAX_STATES = 1 << 28, LW_MAX_VARIABLES = 1024 };
 
-/* Past this a cost's sum over time could overflow. */
+/* The largest size of a cost. The sum of a larger one over time could overflow. */
 #define LW_MAX_COST 1e100
 
+/* The numbers from `begin` up to, but without, `end`. */
 typedef struct {
     int begin, end;
 } lw_span;
-
-typedef struct {
-    char text[LW_NAME_SIZE];
-} lw_name;
 
 /* A figure that only some models or methods have, under its JSON name. */
 typedef struct {
@@ -32,32 +29,19 @@ typedef struct {
 
 typedef LW_LIST(lw_fact) lw_facts;
 
+/* One of the variables that describe a state. */
 typedef struct {
     bool boolean;
-    int size;        /* in a factored model, whose states are numbered by their variables; otherwise 0 */
-    lw_index values; /* their names, if they have any */
+    /* The number of its values in a factored model, whose states are numbered by their variables. Otherwise 0.
+     */
+    int size;
+    lw_index values; /* The names of its values, if they have any. */
 } lw_state_variable;
 
+/* A label that holds in a state. */
 typedef struct {
     int label, state;
 } lw_labelling;
-
-/* A model that is given by rules. Its states are keys, numbered as they are met. */
-typedef struct {
-    size_t key_size;
-    bool (*is_goal)(const void *world, const void *key);
-    /* Adds the state's rows with lw_model_add_edge and lw_model_end_row. */
-    void (*expand)(const void *world, const void *key, lw_model *model);
-    void (*name_state)(const void *world, const void *key, lw_name *name);
-    /* In a POMDP: adds what may be observed on arriving in the state, with lw_model_add_observation. */
-    void (*sense)(const void *world, const void *key, int action, lw_model *model);
-    /* Optional: what an action is called in one state. False leaves it its usual name. */
-    bool (*name_action)(const void *world, const void *key, int action, lw_name *name);
-    /* Optional: for each objective, a consistent lower bound on any path to a goal, from which h_min starts. */
-    void (*estimate)(const void *world, const void *key, double *costs);
-    /* Optional: the values of the variables that the model names. */
-    void (*read_variables)(const void *world, const void *key, int *values);
-} lw_domain;
 
 /* What a domain's model was made from, so that a saved session can make it again. */
 typedef struct {
@@ -115,16 +99,9 @@ typedef struct {
     const uint8_t *pending;
     /* What the objectives are, and what the states remember. May be NULL. */
     const struct lw_question *question;
+    /* What the model was derived for, and in which form, so that it can be made again. May be NULL. */
+    const struct lw_derivation_recipe *recipe;
 } lw_derivation;
-
-/* The successor function of a model that is given by rules. */
-typedef struct {
-    const lw_domain *domain;
-    const void *world; /* The domain's own data, which lies in the model's pool. */
-    bool unlisted;     /* States are expanded on demand, and until then their rows begin at -1. */
-    bool grows;        /* The model began unlisted, so its numbering depends on what was expanded first. */
-    const char *fault; /* What was wrong with the rows that a user's successor function gave. */
-} lw_generator;
 
 /* The user's lower bounds on the costs from a state, for heuristic search. Nothing has proven them. */
 typedef struct {
@@ -192,7 +169,7 @@ static inline int lw_row_count(const lw_model *model, int state) {
     return model->rows_of.at[state].end - model->rows_of.at[state].begin;
 }
 
-/* Those of all the state's rows. */
+/* The edges of all the state's rows, one row after another. */
 static inline lw_distribution lw_state_edges(const lw_model *model, int state) {
     const lw_span rows = model->rows_of.at[state];
     const int *first = model->edges.first.at;
@@ -270,25 +247,31 @@ static inline double lw_start_chance(const lw_model *model, int start) {
  * probability 1, and in an MDP it is the result. */
 lw_distribution lw_first_belief(const lw_model *model, const lw_entry *known);
 
-/* -1 if the action is not available in the state. */
+/* The row of an action in a state, or -1 if the action is not available there. */
 int lw_model_row(const lw_model *model, int state, int action);
 /* A goal, or a state that cannot be left and costs nothing. */
 bool lw_state_is_final(const lw_model *model, int state);
+/* Is any of the states that the model has met a goal? */
 bool lw_model_has_goals(const lw_model *model);
+/* The order of the objectives in a state, highest first: its own, or else the problem's. */
 const int *lw_state_order(const lw_model *model, const lw_problem *problem, int state);
 /* Turns costs into the model's own senses, or back. */
 void lw_apply_senses(const lw_model *model, const double *from, double *to);
+/* Counts one more holder of the model, and returns it. Each holder ends with lw_model_free. */
 lw_model *lw_model_hold(lw_model *model);
 
 /* The user's own model under a derived one, and a state and an action as they are there. */
 lw_model *lw_root_model(const lw_model *model);
 int lw_root_state(const lw_model *model, int state);
 int lw_root_action(const lw_model *model, int state, int action);
-/* Of the root's variables. */
+/* Is this the action "stay", which a derived model has added to the user's? */
+bool lw_is_stay(const lw_model *model, int action);
+/* Writes the values that the root's variables have in a state. */
 void lw_read_variables(const lw_model *model, int state, int *values);
 
 /* ---- Building. Running out of memory shows in `model->pool.failed`. ---- */
 
+/* An empty model, or NULL if memory has run out. */
 lw_model *lw_model_new(const char *name, lw_monitor *monitor);
 /* `names` are separated by spaces. The objectives are costs until `sense` is changed. */
 void lw_model_name_objectives(lw_model *model, const char *names);
@@ -296,20 +279,25 @@ void lw_model_name_actions(lw_model *model, const char *names);
 void lw_model_name_observations(lw_model *model, const char *names);
 /* A name that ends in '?' is that of a boolean. */
 void lw_model_name_variables(lw_model *model, const char *names);
+/* Declares a label, and unless `state` is -1 makes it hold there. */
 void lw_model_label(lw_model *model, lw_word label, int state);
-/* A model that shares all with a listed one, until its parts are replaced. It must change none of the shared.
+/* A derived model that shares everything with its base, until its own parts replace the shared ones. It must
+ * change none of those. If the base is unlisted, its arrays may move, so the view must clear its rows at once.
  */
 lw_model *lw_model_view(lw_model *base, lw_monitor *monitor);
-/* Leaves a view without rows, and then also without states. */
+/* Leaves a view with its states, but without rows. */
 void lw_model_clear_rows(lw_model *model);
+/* Leaves a view without states. */
 void lw_model_clear_states(lw_model *model);
 /* Adds a row of the base, with its next states renumbered by `next_of` if that is given. */
 void lw_model_copy_row(lw_model *model, int row, int action, const int *next_of);
 /* For a solver's own MDP: the objectives and actions of another model. */
 void lw_model_derive(lw_model *model, const lw_model *from);
+/* Adds a state without rows, and returns its number. */
 int lw_model_add_state(lw_model *model, bool goal);
 /* A domain's state, added if it is new. */
 int lw_model_state_of(lw_model *model, const void *key);
+/* These two add an entry to the row that is being made. They leave out a probability of 0. */
 void lw_model_add_edge(lw_model *model, int next, double probability);
 void lw_model_add_observation(lw_model *model, int observation, double probability);
 /* A domain's state, with a weight. lw_model_enumerate scales the weights to probabilities. */
@@ -327,15 +315,8 @@ void lw_model_end_sensor_row(lw_model *model);
 void lw_model_end_state(lw_model *model, int state, int first_row);
 /* `seen` has, for each entry of the start, a number for what is seen there before the first action. */
 void lw_model_see_start(lw_model *model, const int *seen);
+/* Gives a state of a listed model an order of its own. */
 void lw_model_set_order(lw_model *model, int state, const int *order);
-/* Leaves all but the start to be expanded on demand. */
-void lw_model_begin_unlisted(lw_model *model, const void *start);
-/* Makes sure that a state has its rows. That may move the model's arrays. */
-bool lw_model_expand(lw_model *model, int state, lw_monitor *monitor);
-/* For methods that need every state. Fails if there are too many. */
-bool lw_model_list(lw_model *model, lw_monitor *monitor);
-/* Expands every state that a domain's start leads to. */
-bool lw_model_enumerate(lw_model *model, lw_monitor *monitor);
 /* Returns the model if `built` and memory held out. Otherwise frees it and returns NULL. */
 lw_model *lw_model_finish(lw_model *model, bool built, lw_monitor *monitor);
 

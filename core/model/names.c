@@ -1,3 +1,4 @@
+/* Names, and looking things up by them. */
 #include "core/model/names.h"
 
 #include <stdio.h>
@@ -18,7 +19,10 @@ lw_kind lw_seen_kind(const lw_model *model) {
     return model->observations ? LW_OBSERVATION : LW_STATE;
 }
 
+/* A derived model names only its objectives itself. */
 static const lw_index *index_of(const lw_model *model, lw_kind kind) {
+    if (kind != LW_OBJECTIVE)
+        model = lw_root_model(model);
     const lw_index *const indexes[] = {&model->names.states, &model->names.actions, &model->names.observations,
                                        &model->names.objectives};
     return indexes[kind];
@@ -35,7 +39,7 @@ static lw_name name_of_stay(const lw_model *root) {
 }
 
 lw_name lw_name_of(const lw_model *model, lw_kind kind, int number) {
-    if (model->derivation.base && kind == LW_ACTION && number >= lw_root_model(model)->actions)
+    if (kind == LW_ACTION && lw_is_stay(model, number))
         return name_of_stay(lw_root_model(model));
     if (model->derivation.base && kind != LW_OBJECTIVE)
         return lw_name_of(lw_root_model(model), kind, kind == LW_STATE ? lw_root_state(model, number) : number);
@@ -74,19 +78,23 @@ int lw_lookup(const lw_model *model, lw_kind kind, lw_word name) {
     const int found = kind == LW_STATE && model->generator.domain
                           ? search_by_naming(model, name)
                           : lw_index_find(index_of(model, kind), name.at, (size_t)name.length);
+    /* A root that is unlisted may have met actions that a model derived from it has not. */
+    if (kind == LW_ACTION && (found >= model->actions || lw_is_stay(model, found)))
+        return -1;
     int64_t number = 0;
     return found < 0 && lw_parse_count(name, &number) && number < lw_kind_count(model, kind) ? (int)number
                                                                                              : found;
 }
 
 bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *number, lw_monitor *monitor) {
-    if ((*number = lw_lookup(model, kind, name)) >= 0)
+    *number = lw_lookup(model, kind, name);
+    if (*number >= 0)
         return true;
     const int count = lw_kind_count(model, kind);
     const char *what = lw_kind_name(kind);
     if (name.length == 0)
         return lw_fail(monitor, "the %s is missing", what);
-    if (!index_of(kind == LW_OBJECTIVE ? model : lw_root_model(model), kind)->count)
+    if (!index_of(model, kind)->count)
         return lw_fail(monitor, "there is no %s '%.*s'; they are numbered from 0 to %d", what, LW_SHOW(name),
                        count - 1);
     lw_guess guess = {.typed = name};
@@ -106,7 +114,7 @@ lw_name lw_action_label(const lw_model *model, lw_distribution belief, int actio
     if (model->derivation.base && belief.count) {
         const lw_entry known = {lw_root_state(model, belief.at->index), 1};
         const int own = lw_root_action(model, belief.at->index, action);
-        if (own < lw_root_model(model)->actions)
+        if (!lw_is_stay(model, own))
             return lw_action_label(lw_root_model(model), (lw_distribution){&known, 1}, own);
     }
     lw_name label;
@@ -123,8 +131,10 @@ bool lw_expect_action(const lw_model *model, lw_distribution belief, lw_word nam
     const int stay = model->derivation.stay_action.count && lw_row_count(model, belief.at->index) == 1
                          ? lw_model_row(model, belief.at->index, model->actions - 1)
                          : -1;
-    if (stay >= 0 && lw_word_is(name, LW_LABEL(model, belief, model->actions - 1)))
-        return (*action = model->actions - 1) >= 0;
+    if (stay >= 0 && lw_word_is(name, LW_LABEL(model, belief, model->actions - 1))) {
+        *action = model->actions - 1;
+        return true;
+    }
     if (!domain || !domain->name_action || lw_lookup(model, LW_ACTION, name) >= 0)
         return lw_expect_name(model, LW_ACTION, name, action, monitor);
     lw_listing labels = {0};

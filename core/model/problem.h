@@ -7,33 +7,43 @@
 
 enum { LW_MAX_OBJECTIVES = 64 };
 
-/* Arrays over objectives are in the declared order. */
+/* Arrays over objectives are in the declared order, and hold costs. */
 typedef struct {
     double discount;
-    bool may_stay; /* without a discount, a run may also stay for ever where nothing costs anything */
-    int order[LW_MAX_OBJECTIVES]; /* highest priority first */
-    bool orders_by_state;         /* some states keep the order that the model gives them */
+    /* Without a discount, a run may also stay for ever where nothing costs anything. */
+    bool may_stay;
+
+    int order[LW_MAX_OBJECTIVES]; /* The objectives, highest priority first. */
+    bool orders_by_state;         /* Some states have an order of their own, which the model holds. */
+
+    /* Global slack, the papers' delta: how much of each optimum may be given up at the start. */
     double slack[LW_MAX_OBJECTIVES];
+    /* Local slack, the papers' eta: how much one action may give up. Read it with lw_eta. */
     bool eta_given;
     double eta[LW_MAX_OBJECTIVES];
-    bool limited[LW_MAX_OBJECTIVES]; /* its expected cost may be at most its limit */
+
+    /* The expected cost of a limited objective may be at most its limit. */
+    bool limited[LW_MAX_OBJECTIVES];
     double limits[LW_MAX_OBJECTIVES];
-    bool has_threshold; /* there is a threshold: no run may cost more than `threshold` on that objective */
+
+    /* With a threshold, no run may cost more than `threshold` on that objective. */
+    bool has_threshold;
     int threshold_objective;
     double threshold;
-    double risk; /* the chance with which a run may break it, which is usually 0 */
-
+    double risk; /* The chance with which a run may break the threshold. It is usually 0. */
 } lw_problem;
 
-/* How runs end. */
+/* What keeps a run's total finite, and so which policies count. */
 typedef enum {
-    LW_DISCOUNTED,    /* they need not, since the discount makes the far future negligible */
-    LW_SHORTEST_PATH, /* at a goal, surely: no other policy counts */
-    LW_TOTAL_REWARD   /* at a goal, or by staying where nothing costs anything */
+    LW_DISCOUNTED,    /* The discount does, so every policy counts. */
+    LW_SHORTEST_PATH, /* Only policies that surely reach a goal count. */
+    LW_TOTAL_REWARD   /* A run may reach a goal, or stay for ever where nothing costs anything. */
 } lw_criterion;
 
 static inline lw_criterion lw_criterion_at(double discount, bool may_stay) {
-    return discount < 1 ? LW_DISCOUNTED : may_stay ? LW_TOTAL_REWARD : LW_SHORTEST_PATH;
+    if (discount < 1)
+        return LW_DISCOUNTED;
+    return may_stay ? LW_TOTAL_REWARD : LW_SHORTEST_PATH;
 }
 
 static inline lw_criterion lw_criterion_of(const lw_problem *problem) {
@@ -45,6 +55,7 @@ static inline bool lw_must_end(const lw_problem *problem) {
     return lw_criterion_of(problem) != LW_DISCOUNTED;
 }
 
+/* The local slack in force. By the LVI paper's Proposition 1, eta = (1 - discount) * slack keeps the slack. */
 static inline double lw_eta(const lw_problem *problem, int objective) {
     return problem->eta_given ? problem->eta[objective] : (1 - problem->discount) * problem->slack[objective];
 }
@@ -81,6 +92,7 @@ static inline bool lw_has_slack(const lw_problem *problem) {
     return false;
 }
 
+/* The place of an objective in an order, from 0 for the highest. */
 static inline int lw_rank_in(const int *order, int objective) {
     int rank = 0;
     while (order[rank] != objective)
@@ -92,6 +104,7 @@ static inline int lw_rank_in(const int *order, int objective) {
  * Returns the place in `named` of one that is repeated or unknown, or -1 if all is well. */
 int lw_complete_order(const int *named, int count, const int *rest, int objectives, int *order);
 
+/* Would a solver take the two for the same? */
 bool lw_problem_equal(const lw_problem *a, const lw_problem *b, int objectives);
 
 #endif

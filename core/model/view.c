@@ -13,12 +13,18 @@ lw_model *lw_model_view(lw_model *base, lw_monitor *monitor) {
     model->holders = 1;
     model->derivation.base = lw_model_hold(base);
     model->derivation.origin = (lw_ints){0};
-    model->generator.grows = model->generator.unlisted = false;
+    model->derivation.recipe = NULL;
+    model->generator = (lw_generator){.domain = base->generator.domain, .world = base->generator.world};
+    if (base->generator.unlisted) { /* The base's keys will move, so they are read only there. */
+        model->generator.domain = NULL;
+        model->names.states = (lw_index){0};
+    }
     return model;
 }
 
 void lw_model_clear_rows(lw_model *model) {
-    model->rows_of.at = LW_NEW(&model->pool, lw_span, model->rows_of.capacity = model->states + 1);
+    model->rows_of.capacity = model->states + 1;
+    model->rows_of.at = LW_NEW(&model->pool, lw_span, model->rows_of.capacity);
     model->row_action = model->outcomes.of_edge = (lw_ints){0};
     model->row_costs = model->outcomes.costs = (lw_doubles){0};
     model->edges = (lw_matrix){0};
@@ -37,6 +43,7 @@ void lw_model_clear_states(lw_model *model) {
     model->orders.of_state = NULL;
     model->derivation.pending = NULL;
     model->generator.domain = NULL;
+    model->heuristic = (lw_heuristic){0};
 }
 
 void lw_model_copy_row(lw_model *model, int row, int action, const int *next_of) {

@@ -1,4 +1,4 @@
-/* Lists a program's reachable states, breadth first.
+/* A PRISM program as a generator: the rows of one state, from the commands whose guards hold there.
  *
  * A command without a label is a choice by itself. One with a label is taken together with one command of that
  * label from every other module that has any, and the probabilities multiply. An update is kept as the bits
@@ -12,19 +12,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum {
-    MOST_WORDS = LW_LARGEST_KEY / sizeof(uint32_t),
-    EDGES_BETWEEN_LOOKS = 1 << 17,
-    MOST_OUTCOMES = 1000000,
-    MOST_MODULES_JOINING = 256
-};
+enum { MOST_WORDS = LW_LARGEST_KEY / sizeof(uint32_t), MOST_OUTCOMES = 1000000, MOST_MODULES_JOINING = 256 };
 /* 1 - 0.7 - 0.3 is a little under 0. */
 static const double ROUNDED_ZERO = -1e-12;
 
+/* One way of acting in a state: a command, or one command from each module that shares a label. */
 typedef struct {
-    int label;
-    lw_span commands; /* in `joined` */
-    lw_span edges;
+    int label;        /* The label's number, or -1. */
+    lw_span commands; /* Its commands, in the explorer's `joined`. */
+    lw_span edges;    /* Its outcomes, in the explorer's `edges`. */
     int action;
 } choice;
 
@@ -33,25 +29,37 @@ typedef struct {
     lw_program *program;
     lw_model *model;
     lw_monitor *monitor;
-    bool failed;
+    bool failed; /* The program has an error in the state at hand, and the monitor has the reason. */
 
-    /* Of the state at hand. */
+    /* The state at hand, as its number, its variables and its packed key. */
     int state, values[LW_MAX_VARIABLES];
     uint32_t key[MOST_WORDS];
     lw_valuation at;
-    uint64_t *bits;
-    lw_ints enabled, rewards, group, joined;
-    lw_span *outcomes_of; /* for each command; empty until it is needed */
+
+    uint64_t *bits;           /* A bit for each guard that the tables do not rule out here. */
+    lw_ints enabled, rewards; /* The commands and the reward lines whose guards hold here. */
+    lw_ints group;            /* The enabled commands of one label, module by module. */
+    /* For each command, its outcomes in `chances` and `flips`. The span is empty until they are needed. */
+    lw_span *outcomes_of;
     lw_doubles chances;
     LW_LIST(uint32_t) flips;
     LW_LIST(choice) choices;
+    lw_ints joined;
     lw_entries edges;
 
-    lw_index action_keys, observation_keys;
-    lw_ints action_of_key, action_of_label, observation_of;
+    /* Actions are numbered as they are met: by their label, or where that is not enough by their commands. */
+    lw_ints action_of_label;
+    lw_index action_keys;
+    lw_ints action_of_key;
+
+    /* In a POMDP, the distinct values of the observables, and which of them each state shows. */
+    lw_index observation_keys;
+    lw_ints observation_of;
+
     int deadlocks, first_deadlock;
 } explorer;
 
+/* Records the first error in the state at hand. */
 LW_PRINTF(3) static void refuse(explorer *work, lw_token token, const char *format, ...) {
     char cause[LW_NAME_SIZE];
     va_list arguments;
@@ -71,6 +79,8 @@ static double value_of(explorer *work, const lw_expression *expression) {
     return value;
 }
 
+/* Finds the commands and reward lines whose guards hold. The tables rule most of them out, a variable at a
+ * time. */
 static void find_enabled(explorer *work) {
     const lw_program *program = work->program;
     const int words = lw_guard_words(program);
@@ -93,6 +103,7 @@ static void find_enabled(explorer *work) {
         }
 }
 
+/* Writes the bits of the packed state that an update flips. */
 static void add_flips(explorer *work, const lw_update *update, uint32_t *flips) {
     LW_ZERO(flips, work->program->words);
     for (int i = 0; i < update->assignments.count; i++) {
@@ -134,7 +145,8 @@ static lw_span outcomes_of(explorer *work, int number) {
         refuse(work, command->token, "the probabilities sum to %.9g, not 1", sum);
     for (int i = first; sum != 1 && i < work->chances.count; i++)
         work->chances.at[i] /= sum;
-    return work->outcomes_of[number] = (lw_span){first, work->chances.count};
+    work->outcomes_of[number] = (lw_span){first, work->chances.count};
+    return work->outcomes_of[number];
 }
 
 /* Adds an edge for each way of picking one outcome from each of the commands. */
@@ -188,6 +200,7 @@ static void join(explorer *work, int from, int *picked, int count) {
     }
 }
 
+/* Groups the enabled commands by label. A label gives choices only if every module that has it joins in. */
 static void find_choices(explorer *work) {
     const lw_guarded *commands = work->program->guarded.at;
     int *enabled = work->enabled.at, picked[MOST_MODULES_JOINING];
@@ -256,7 +269,9 @@ static int action_of(explorer *work, int place) {
         }
     if (own->label >= 0 && !same) {
         int *action = &work->action_of_label.at[own->label];
-        return *action = *action < 0 ? new_action(work, own, false) : *action;
+        if (*action < 0)
+            *action = new_action(work, own, false);
+        return *action;
     }
     const int seen[] = {work->observation_of.count ? work->observation_of.at[work->state] : 0, own->label,
                         before};
@@ -269,6 +284,7 @@ static int action_of(explorer *work, int place) {
     return work->pool.failed ? 0 : work->action_of_key.at[key];
 }
 
+/* Numbers and names what the state at hand shows. A POMDP is always listed, so states come in order. */
 static void observe(explorer *work) {
     const lw_program *program = work->program;
     lw_paragraph name = {""};
@@ -295,7 +311,7 @@ static void observe(explorer *work) {
 
 /* ---- Rows ---- */
 
-/* Without a choice, only the state's own. */
+/* Adds a share of the rewards for taking a choice, or with NULL those for being in the state. */
 static void add_rewards(explorer *work, const choice *taken, double share, double *costs) {
     for (int i = 0; i < work->rewards.count; i++) {
         const lw_guarded *item = &work->program->guarded.at[work->rewards.at[i]];
@@ -311,6 +327,7 @@ static int by_action(const void *a, const void *b) {
     return ((const choice *)a)->action - ((const choice *)b)->action;
 }
 
+/* Makes a row of each choice, in the order of their actions. */
 static void add_choices(explorer *work, const double *state_costs) {
     bool sorted = true;
     for (int place = 0; place < work->choices.count; place++) {
@@ -329,6 +346,19 @@ static void add_choices(explorer *work, const double *state_costs) {
     }
 }
 
+static void note_deadlock(explorer *work) {
+    lw_model *model = work->model;
+    lw_flags *deadlocked = &work->program->deadlocked;
+    if (work->deadlocks++ == 0) {
+        work->first_deadlock = work->state;
+        lw_model_label(model, lw_word_of("deadlock"), -1);
+    }
+    while (deadlocked->count <= work->state)
+        if (!LW_PUSH(&model->pool, *deadlocked, false))
+            return;
+    deadlocked->at[work->state] = true;
+}
+
 /* A chain takes each of its choices equally often, and a state without any loops. */
 static void add_only_row(explorer *work, double *costs) {
     lw_model *model = work->model;
@@ -341,14 +371,13 @@ static void add_only_row(explorer *work, double *costs) {
     LW_FOR_ENTRIES (edge, work->edges)
         lw_model_add_edge(model, edge->index, edge->probability / work->choices.count);
     if (!work->choices.count) {
-        work->first_deadlock = work->deadlocks++ ? work->first_deadlock : work->state;
+        note_deadlock(work);
         lw_model_add_edge(model, work->state, 1);
-        lw_model_label(model, lw_word_of("deadlock"), work->state);
     }
     lw_model_end_row(model, *action, costs);
 }
 
-static bool expand(explorer *work) {
+static bool expand_state(explorer *work) {
     lw_model *model = work->model;
     const int first_row = lw_model_rows(model);
     double costs[LW_MAX_OBJECTIVES];
@@ -366,19 +395,23 @@ static bool expand(explorer *work) {
         add_only_row(work, costs);
     else
         add_choices(work, costs);
+    if (work->failed)
+        return false;
     lw_model_end_state(model, work->state, first_row);
-    return !work->failed;
+    return true;
 }
 
-static bool may_grow(explorer *work) {
-    const lw_model *model = work->model;
-    lw_progress(work->monitor, "states listed", work->state, model->states);
-    if ((double)model->pool.bytes > lw_memory_available() * 2 || model->states > LW_MOST_PROGRAM_STATES)
-        return lw_fail_as(LW_PAST_LIMIT, work->monitor,
-                          "%s: it has more than %d states, which is past the limit of %d states or of two "
-                          "thirds of the memory; lower its constants",
-                          model->name, work->state, LW_MOST_PROGRAM_STATES);
-    return lw_may_go_on(work->monitor);
+static bool expand(lw_model *model, const int *states, int count, lw_monitor *monitor) {
+    explorer *work = model->generator.work;
+    work->monitor = monitor;
+    work->failed = false;
+    work->at.fault = NULL;
+    for (int i = 0; i < count; i++) {
+        work->state = states[i];
+        if (!expand_state(work))
+            return false;
+    }
+    return true;
 }
 
 static bool add_sensor(explorer *work) {
@@ -395,37 +428,60 @@ static bool add_sensor(explorer *work) {
     return true;
 }
 
-static bool explore(explorer *work) {
-    const int guards = work->program->guarded.count;
-    work->bits = LW_NEW(&work->pool, uint64_t, lw_guard_words(work->program));
+static bool finish(lw_model *model, lw_monitor *monitor) {
+    explorer *work = model->generator.work;
+    work->monitor = monitor;
+    if (work->deadlocks)
+        lw_warn(monitor, "%s: %d state%s no command, such as %s, and will loop; \"deadlock\" is their label",
+                model->name, work->deadlocks, work->deadlocks > 1 ? "s have" : " has",
+                LW_NAME(model, LW_STATE, work->first_deadlock));
+    return work->program->type != LW_PRISM_POMDP || add_sensor(work);
+}
+
+static void release(void *work) {
+    lw_pool_free(&((explorer *)work)->pool);
+}
+
+static const lw_generator_kind PROGRAM = {.expand = expand, .finish = finish, .release = release};
+
+/* A model that is not listed declares its labels as actions at once, so that a ban can name any of them. */
+static void declare_labels(explorer *work) {
+    for (int label = 0; label < work->program->labels.count && !work->model->provenance.is_chain; label++)
+        work->action_of_label.at[label] = new_action(work, &(choice){.label = label}, false);
+}
+
+bool lw_program_generate(lw_program *program, bool listed, lw_monitor *monitor) {
+    lw_model *model = program->model;
+    explorer *work = LW_NEW(&model->pool, explorer, 1);
+    if (!work)
+        return lw_no_memory(monitor);
+    const int guards = program->guarded.count;
+    work->program = program;
+    work->model = model;
+    work->at.values = work->values;
+    lw_generator_begin(model, &PROGRAM, work, !listed);
+
+    work->bits = LW_NEW(&work->pool, uint64_t, lw_guard_words(program));
     work->outcomes_of = LW_NEW(&work->pool, lw_span, guards);
     LW_RESERVE(&work->pool, work->enabled, guards + 1);
     LW_RESERVE(&work->pool, work->rewards, guards + 1);
     LW_RESERVE(&work->pool, work->group, guards + 1);
-    for (int label = 0; label <= work->program->labels.count; label++)
+    /* The entry after the last label is for the action of a chain or a deadlock. */
+    for (int label = 0; label <= program->labels.count; label++)
         LW_PUSH(&work->pool, work->action_of_label, -1);
-    lw_program_tabulate(&work->pool, work->program);
-    if (!lw_pool_ok(&work->pool, work->monitor) || !lw_program_start(work->program, work->monitor))
+    lw_program_tabulate(&work->pool, program);
+    if (!lw_pool_ok(&work->pool, monitor) || !lw_program_start(program, monitor))
         return false;
-    work->monitor->began = lw_now();
-    for (int looked_at = 0; work->state < work->model->states; work->state++) {
-        const bool look = work->model->edges.entries.count / EDGES_BETWEEN_LOOKS != looked_at;
-        looked_at = work->model->edges.entries.count / EDGES_BETWEEN_LOOKS;
-        if ((look && !may_grow(work)) || !expand(work))
-            return false;
+    if (listed) {
+        monitor->began = lw_now();
+        return lw_model_list(model, monitor);
     }
-    if (work->deadlocks)
-        lw_warn(work->monitor,
-                "%s: %d state%s no command, such as %s, and will loop; \"deadlock\" is their label",
-                work->model->name, work->deadlocks, work->deadlocks > 1 ? "s have" : " has",
-                LW_NAME(work->model, LW_STATE, work->first_deadlock));
-    return work->program->type != LW_PRISM_POMDP || add_sensor(work);
+    declare_labels(work);
+    model->generator.first_actions = model->actions;
+    return true;
 }
 
-bool lw_program_explore(lw_program *program, lw_monitor *monitor) {
-    explorer work = {.program = program, .model = program->model, .monitor = monitor};
-    work.at.values = work.values;
-    const bool listed = explore(&work);
-    lw_pool_free(&work.pool);
-    return listed;
+bool lw_program_is_deadlock(const void *world, int state) {
+    const lw_program *program = world;
+    return state < program->deadlocked.count && program->deadlocked.at[state];
 }

@@ -1,11 +1,11 @@
-/* A model in the PRISM language: parser.c reads it, compile.c resolves it, and explore.c lists its states. */
+/* A model in the PRISM language: parser.c reads it, compile.c resolves it, and explore.c expands its states. */
 #ifndef LW_PROGRAM_H
 #define LW_PROGRAM_H
 
 #include "core/formats/formats.h"
 #include "core/language/expression.h"
 
-enum { LW_MOST_PROGRAM_STATES = 50000000 };
+extern const lw_format lw_prism_format;
 
 /* ---- As it is written ---- */
 
@@ -89,14 +89,19 @@ typedef struct {
     lw_index labels;
     lw_ints users; /* for each label, how many modules must join in */
     LW_LIST(lw_guard_table) tables;
-    uint64_t *possible; /* the guards that are not simply false */
+    uint64_t *possible;  /* the guards that are not simply false */
+    lw_flags deadlocked; /* For the states up to the last deadlock that was met, whether each is one. */
     lw_domain domain;
 } lw_program;
 
 /* The first two leave their errors in the lexer. */
 void lw_program_parse(lw_program *program);
 void lw_program_compile(lw_program *program);
-bool lw_program_explore(lw_program *program, lw_monitor *monitor);
+/* Makes the compiled program its model's generator, and with `listed` lists it. Returns false, with the reason
+ * in the monitor, if the program has an error in a state that this meets, or is past a limit. */
+bool lw_program_generate(lw_program *program, bool listed, lw_monitor *monitor);
+/* The domain's `is_deadlock`. */
+bool lw_program_is_deadlock(const void *world, int state);
 /* Speeds up the expressions in `guarded`, which from then on last only as long as the pool. */
 void lw_program_tabulate(lw_pool *pool, lw_program *program);
 

@@ -68,17 +68,33 @@ static bool read_properties(lw_program *program, lw_options options, lw_monitor 
     return !lexer.failed;
 }
 
-static bool apply_options(lw_program *program, lw_options options, lw_monitor *monitor) {
-    const char *discount = own_option(options, "discount=");
+/* `list=` is an option, unless the model has a constant of that name. */
+static bool is_list_option(const lw_program *program, lw_options one) {
+    const int found = lw_scope_find(&program->scope, lw_word_of("list"), false);
+    return own_option(one, "list=") && (found < 0 || program->scope.definitions.at[found].kind != LW_CONSTANT);
+}
+
+/* Every option that is not one of the format's own sets a constant. */
+static bool apply_options(lw_program *program, lw_options options, bool *listed, lw_monitor *monitor) {
     for (; options && *options; options++) {
         lw_options one = (const char *const[]){*options, NULL};
-        const char *listed = own_option(one, "const=");
-        if (!own_option(one, "discount=") && !own_option(one, "props=") && !own_option(one, LW_PROPERTY_TEXT) &&
-            !set_constants(program, listed ? listed : *options, monitor))
+        const char *discount = own_option(one, "discount="), *constants = own_option(one, "const=");
+        bool applied = true;
+        if (discount)
+            applied = lw_expect_range(lw_word_of(discount), "discount", 0, 1, &program->model->problem.discount,
+                                      monitor);
+        else if (is_list_option(program, one))
+            applied = lw_option_flag(one, "list", listed, monitor);
+        else if (!own_option(one, "props=") && !own_option(one, LW_PROPERTY_TEXT))
+            applied = set_constants(program, constants ? constants : *options, monitor);
+        if (!applied)
             return false;
     }
-    return !discount ||
-           lw_expect_range(lw_word_of(discount), "discount", 0, 1, &program->model->problem.discount, monitor);
+    if (!*listed && program->type == LW_PRISM_POMDP) {
+        lw_warn(monitor, "a POMDP is listed in spite of list=no, since its beliefs range over all its states");
+        *listed = true;
+    }
+    return true;
 }
 
 /* One error names all that are missing. Those of a property file can wait until they are used. */
@@ -111,8 +127,9 @@ static bool read_file(const lw_text *text, lw_options options, lw_model *model, 
     model->problem.discount = 1;
     model->problem.may_stay = true;
     lw_program_parse(program);
+    bool listed = true;
     if (program->lexer.failed || !lw_pool_ok(&model->pool, monitor) ||
-        !read_properties(program, options, monitor) || !apply_options(program, options, monitor))
+        !read_properties(program, options, monitor) || !apply_options(program, options, &listed, monitor))
         return false;
     check_constants(program);
     lw_program_compile(program);
@@ -121,11 +138,12 @@ static bool read_file(const lw_text *text, lw_options options, lw_model *model, 
     program->domain = (lw_domain){.key_size = (size_t)program->words * sizeof(uint32_t),
                                   .is_goal = is_goal,
                                   .name_state = lw_program_name_state,
-                                  .read_variables = lw_program_unpack};
+                                  .read_variables = lw_program_unpack,
+                                  .is_deadlock = lw_program_is_deadlock};
     model->generator.domain = &program->domain;
     model->generator.world = program;
     model->provenance.is_chain = program->type == LW_PRISM_DTMC;
-    return lw_program_explore(program, monitor);
+    return lw_program_generate(program, listed, monitor);
 }
 
 static bool recognises(const lw_text *text) {
@@ -140,7 +158,7 @@ static bool recognises(const lw_text *text) {
 
 const lw_format lw_prism_format = {"a PRISM model",
                                    ".prism .nm .pm .sm",
-                                   "props=FILE const=NAME=VALUE discount=G",
+                                   "props=FILE const=NAME=VALUE discount=G list=yes|no",
                                    recognises,
                                    read_file,
                                    true};

@@ -1,64 +1,158 @@
-/* Bans. A model under them has the same states, and lacks the rows that they rule out. */
-#include "core/language/expression.h"
+/* Bans filter a generator. The model under them has the root's states, and lacks the rows that they rule out.
+ */
 #include "core/model/names.h"
 #include "core/question/question.h"
 
-static bool is_called(const lw_model *model, int state, int action, const char *name) {
-    return lw_word_is(lw_word_of(name), LW_NAME(model, LW_ACTION, action)) ||
-           lw_word_is(lw_word_of(name), LW_LABEL(model, ((lw_distribution){&(lw_entry){state, 1}, 1}), action));
+typedef struct {
+    const lw_clause *clause;
+    lw_state_formula where;
+    lw_flags names; /* For each action that has been looked at, whether it has the clause's name. */
+    bool applies;   /* The action has been available in some state where the condition holds. */
+} ban;
+
+typedef struct {
+    lw_pool *pool;
+    lw_model *root;
+    LW_LIST(ban) bans;
+    lw_flags banned; /* For each row of the state at hand. */
+} filter;
+
+static bool read_bans(filter *self, const lw_specification *specification, lw_monitor *monitor) {
+    const lw_specification own = lw_specification_copy(self->pool, specification);
+    for (int i = 0; i < own.clauses.count; i++) {
+        ban next = {.clause = &own.clauses.at[i]};
+        if (!lw_is_ban(next.clause))
+            continue;
+        const char *condition = *next.clause->expression ? next.clause->expression : "true";
+        if (!lw_formula_read(self->pool, self->root, condition, LW_BOOL, &next.where, monitor))
+            return false;
+        LW_PUSH(self->pool, self->bans, next);
+    }
+    return lw_pool_ok(self->pool, monitor);
 }
 
-/* A pin without a condition holds wherever its action is available. */
-static bool mark_ban(const lw_model *model, const lw_ban *ban, uint8_t *banned, lw_monitor *monitor) {
-    LW_SCRATCH(scratch);
-    const uint8_t *where =
-        lw_condition_states(&scratch, model, *ban->condition ? ban->condition : "true", monitor);
-    bool met = false;
-    for (int state = 0; where && state < model->states; state++) {
-        bool available = false;
-        LW_FOR_ROWS (row, model, state)
-            available |= where[state] && is_called(model, state, model->row_action.at[row], ban->action);
-        met |= available;
-        if (available || (where[state] && ban->pin && *ban->condition && !lw_state_is_final(model, state)))
-            LW_FOR_ROWS (row, model, state)
-                banned[row] |= is_called(model, state, model->row_action.at[row], ban->action) != ban->pin;
+/* An action answers to its usual name, and to what it is called in this state, such as the name of a street. */
+static bool names_action(const filter *self, ban *own, int state, int action) {
+    const lw_model *root = self->root;
+    const lw_word name = lw_word_of(own->clause->subject);
+    while (own->names.count <= action)
+        if (!LW_PUSH(self->pool, own->names, lw_word_is(name, LW_NAME(root, LW_ACTION, own->names.count))))
+            return false;
+    if (own->names.at[action])
+        return true;
+    const lw_entry here = {state, 1};
+    return root->generator.domain && root->generator.domain->name_action &&
+           lw_word_is(name, LW_LABEL(root, ((lw_distribution){&here, 1}), action));
+}
+
+/* Marks the rows that one ban rules out in a state where its condition holds. */
+static void apply_ban(filter *self, ban *own, int state) {
+    const lw_model *root = self->root;
+    const bool pin = own->clause->kind == LW_PIN;
+    bool available = false;
+    LW_FOR_ROWS (row, root, state)
+        available |= names_action(self, own, state, root->row_action.at[row]);
+    own->applies |= available;
+    /* A pin without a condition holds only where its action is available. */
+    if (!available && !(pin && *own->clause->expression))
+        return;
+    LW_FOR_ROWS (row, root, state)
+        if (names_action(self, own, state, root->row_action.at[row]) != pin)
+            self->banned.at[row - root->rows_of.at[state].begin] = true;
+}
+
+/* Fills `banned` for an expanded state of the root. Fails if that would leave the state without an action. */
+static bool find_banned_rows(filter *self, int state, lw_monitor *monitor) {
+    const int rows = lw_row_count(self->root, state);
+    if (!LW_RESERVE(self->pool, self->banned, rows + 1))
+        return lw_no_memory(monitor);
+    LW_ZERO(self->banned.at, rows);
+    for (int i = 0; i < self->bans.count; i++) {
+        const lw_verdict holds = lw_formula_holds(self->pool, &self->bans.at[i].where, state, monitor);
+        if (holds == LW_UNKNOWN)
+            return false;
+        if (holds == LW_YES)
+            apply_ban(self, &self->bans.at[i], state);
     }
-    if (!where || (!met && !lw_expect_name(model, LW_ACTION, lw_word_of(ban->action), &(int){0}, monitor)))
-        return false;
-    if (!met)
-        lw_warn(monitor, "'%s' is available in no state where that holds", ban->action);
+    /* A state that nothing leaves and that costs nothing has no choice to ban. */
+    if (lw_state_is_final(self->root, state))
+        LW_ZERO(self->banned.at, rows);
+    if (rows > 0 && !memchr(self->banned.at, false, (size_t)rows))
+        return lw_fail(monitor, "that would leave state '%s' with no action; narrow it with 'where CONDITION'",
+                       LW_NAME(self->root, LW_STATE, state));
     return true;
 }
 
-/* A state that nothing leaves and that costs nothing has no choice to ban. */
-static bool copy_rest(lw_model *model, const uint8_t *banned, lw_monitor *monitor) {
-    const lw_model *root = model->derivation.base;
-    lw_model_clear_rows(model);
-    for (int state = 0; state < root->states && !model->pool.failed; state++) {
-        const int first_row = lw_model_rows(model);
-        const bool final = lw_state_is_final(root, state);
+static bool expand(lw_model *model, const int *states, int count, lw_monitor *monitor) {
+    filter *self = model->generator.work;
+    lw_model *root = self->root;
+    for (int i = 0; i < count; i++) {
+        const int state = states[i], first_row = lw_model_rows(model);
+        if (!lw_model_expand(root, state, monitor) || !find_banned_rows(self, state, monitor))
+            return false;
         LW_FOR_ROWS (row, root, state)
-            if (!banned[row] || final)
+            if (!self->banned.at[row - root->rows_of.at[state].begin])
                 lw_model_copy_row(model, row, root->row_action.at[row], NULL);
         lw_model_end_state(model, state, first_row);
-        if (!lw_row_count(model, state) && lw_row_count(root, state) && !model->pool.failed)
-            return lw_fail(monitor,
-                           "that would leave state '%s' with no action; narrow it with 'where CONDITION'",
-                           LW_NAME(root, LW_STATE, state));
     }
+    lw_model_catch_up(model);
     return true;
 }
 
-lw_model *lw_model_with_bans(lw_model *root, const lw_ban *bans, int count, lw_monitor *monitor) {
+/* The filter has every state of the root, so the root is now wholly expanded too. */
+static bool finish(lw_model *model, lw_monitor *monitor) {
+    return lw_model_list(model->derivation.base, monitor);
+}
+
+static const lw_generator_kind FILTER = {.expand = expand, .finish = finish};
+
+lw_model *lw_filter_by_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor) {
+    lw_model *model = lw_model_view(root, monitor);
+    if (!model)
+        return NULL;
+    filter *self = LW_CLONE(&model->pool, filter, (&(filter){.pool = &model->pool, .root = root}), 1);
+    model->states = model->rows_of.count = 0;
+    model->goal = (lw_flags){0};
+    lw_model_clear_rows(model);
+    if (!lw_pool_ok(&model->pool, monitor) || !read_bans(self, specification, monitor))
+        return lw_model_finish(model, false, monitor);
+    lw_generator_begin(model, &FILTER, self, true);
+    if (root->generator.unlisted)
+        model->generator.most_states = root->generator.most_states;
+    else
+        model->generator.most_states = LW_MAX_STATES;
+    lw_model_catch_up(model);
+    return lw_model_finish(model, true, monitor);
+}
+
+/* An unlisted PRISM program names an action such as "drone:20" only once it has met it. */
+static bool may_be_met_later(const lw_model *root, const char *name) {
+    return root->generator.unlisted && root->vocabulary.scope && strchr(name, ':');
+}
+
+bool lw_check_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_model *model = !count                         ? lw_model_hold(root)
-                      : lw_model_list(root, monitor) ? lw_model_view(root, monitor)
-                                                     : NULL;
-    if (!model || !count)
-        return model;
-    uint8_t *banned = LW_NEW(&scratch, uint8_t, lw_model_rows(root));
-    bool made = lw_pool_ok(&scratch, monitor);
-    for (int i = 0; made && i < count; i++)
-        made = mark_ban(root, &bans[i], banned, monitor);
-    return lw_model_finish(model, made && copy_rest(model, banned, monitor), monitor);
+    filter self = {.pool = &scratch, .root = root};
+    if (!read_bans(&self, specification, monitor))
+        return false;
+    for (int state = 0; self.bans.count && state < root->states; state++)
+        if (root->rows_of.at[state].begin >= 0 &&
+            (!lw_may_go_on(monitor) || !find_banned_rows(&self, state, monitor))) {
+            /* A name that is wrong is the likelier cause, so it is reported first. */
+            for (int i = 0; i < self.bans.count; i++)
+                if (!self.bans.at[i].applies)
+                    (void)lw_expect_name(root, LW_ACTION, lw_word_of(self.bans.at[i].clause->subject),
+                                         &(int){0}, monitor);
+            return false;
+        }
+    for (int i = 0; i < self.bans.count; i++) {
+        const char *name = self.bans.at[i].clause->subject;
+        if (self.bans.at[i].applies || may_be_met_later(root, name))
+            continue;
+        if (!lw_expect_name(root, LW_ACTION, lw_word_of(name), &(int){0}, monitor))
+            return false;
+        if (!root->generator.unlisted)
+            lw_warn(monitor, "'%s' is available in no state where that holds", name);
+    }
+    return true;
 }

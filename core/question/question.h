@@ -1,55 +1,83 @@
 /* Every question takes one road, so that no solver has to learn about it:
  *
- *     model + question -> derived model -> the solvers that exist -> a policy
+ *     the user's model -> bans filter its rows -> the objectives add their memory -> a solver -> a policy
  *
- * A derived state is one of the user's states with the memory that the question needs. It is shown by that
- * state's name, with the memory beside it in words. */
+ * Each stage is a generator that stands on the one before, so nothing is derived until something asks for it. A
+ * derived state is one of the user's states together with the memory that the question needs. It is shown by
+ * that state's name, with the memory beside it in words. */
 #ifndef LW_QUESTION_H
 #define LW_QUESTION_H
 
-#include "core/language/property.h"
+#include "core/question/memory.h"
+#include "core/question/specification.h"
 
-/* What a term remembers: the steps or the reward that is left, or one of these. */
-enum { LW_OPEN = INT32_MAX, LW_MET = -1, LW_MISSED = -2 };
-
+/* The objectives of a product, and what its states remember. */
 typedef struct lw_question {
-    const char *text; /* as `objectives` takes it */
+    const char *text; /* As `objectives` takes it, or NULL for the question of a `check`. */
     lw_property property;
-    lw_index memories;     /* each is a number for every term, and then whether no step has been taken */
-    lw_ints memory_of;     /* for each state; empty if nothing is remembered */
-    const lw_model *model; /* whose states those are */
+    lw_memory *trackers; /* One for each term of the property. */
+    /* The distinct things that a state can remember. Each is a value for every term, and then a flag that says
+     * that the start has earned something which is not paid yet. */
+    lw_index memories;
+    lw_ints memory_of;     /* For each state of `model`, its record. It is empty if nothing is remembered. */
+    const lw_model *model; /* The product itself. */
 } lw_question;
 
-/* The action is ruled out where the condition holds, or with `pin` all others are. An empty one always holds.
- */
+/* What is needed of a derived model. */
 typedef struct {
-    bool pin;
-    const char *action, *condition;
-} lw_ban;
+    bool listed; /* Every state has its rows. A POMDP is always listed. */
+    bool cut;    /* A state in which every objective is settled is a goal, so nothing after it is generated. */
+} lw_form;
 
-/* With no ban it is the root itself, held once more. */
-lw_model *lw_model_with_bans(lw_model *root, const lw_ban *bans, int count, lw_monitor *monitor);
+typedef struct lw_derivation_recipe {
+    lw_specification specification;
+    lw_form form;
+} lw_derivation_recipe;
 
-/* The model whose objectives are those of the text, or with NULL the source's own. The source is a root, or one
- * under bans. */
-lw_model *lw_model_for(lw_model *source, const char *objectives, lw_monitor *monitor);
-
-/* The product of a model with the memory of some terms, whose conditions and rewards are its root's. With
- * `cut`, a run ends once every term is settled. The property must outlast the result, or lie in `pool`, which
- * the result takes over. */
-lw_model *lw_derive(lw_model *source, const lw_property *property, bool cut, lw_pool *pool,
+/* The model for what the user has specified. It is the root itself, held once more, if that needs no change. A
+ * listed MDP gets the action "stay" where it needs it. Listing gives up at `deadline`, unless that is 0.
+ * Returns NULL, with the reason in the monitor, if the specification is wrong or a limit is passed. */
+lw_model *lw_derive(lw_model *root, const lw_specification *specification, lw_form form, double deadline,
                     lw_monitor *monitor);
+/* What a model was derived for. For a root that is nothing. */
+const lw_specification *lw_specification_of(const lw_model *model);
 
-/* The same, with its objectives named, its limits and ending set, and in an MDP its stays. */
-lw_model *lw_model_for_property(lw_model *source, const lw_property *property, bool cut, lw_pool *pool,
-                                lw_monitor *monitor);
+/* ---- The stages, one by one. Each returns NULL or false with the reason in the monitor. ---- */
 
-/* "delivered: not yet; 7 steps left", or empty. */
+/* An unlisted model with the root's states, numbered alike, and without the rows that the bans rule out. */
+lw_model *lw_filter_by_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor);
+/* Refuses bans that name no action, or leave a state without one, as far as the root is expanded. */
+bool lw_check_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor);
+
+/* The product of a model with the memories of some terms, whose conditions and rewards are its root's. The
+ * terms are its objectives, and their bounds its limits. It is unlisted, unless `form.listed` lets it share a
+ * listed source's states. The property must outlast the result, or lie in `pool`, which the result then takes
+ * over. */
+lw_model *lw_product(lw_model *source, const lw_property *property, lw_form form, lw_pool *pool,
+                     lw_monitor *monitor);
+/* Names the objectives of a new product, and sets the order, the limits and the criterion that they suggest. */
+bool lw_adopt_terms(lw_model *product, lw_monitor *monitor);
+
+/* Gives a derived model the orders and the heuristics of a specification. Only a listed one keeps the orders.
+ */
+bool lw_apply_orders(lw_model *model, const lw_specification *specification, lw_monitor *monitor);
+bool lw_apply_heuristics(lw_model *model, const lw_specification *specification, lw_monitor *monitor);
+
+/* ---- What a derived state stands for ---- */
+
+/* The value of each term's memory in a state, followed by the record's flag. NULL if nothing is remembered. */
+const int *lw_state_memory(const lw_model *model, int state);
+/* The same in words: "delivered: not yet; 7 steps left". It is empty if nothing is remembered. */
 lw_paragraph lw_describe_memory(const lw_model *model, int state);
-/* Adds what a state has already made sure of to the costs of each chance, so that it is shown whole. */
+/* Adds what a belief has already made sure of to the costs of each chance, so that the chance is shown whole.
+ */
 void lw_add_settled_chances(const lw_model *model, lw_distribution belief, double *costs);
 /* A state that stands for one of the root's, and if possible remembers what `like` does. -1 if there is none.
  */
 int lw_state_remembering(const lw_model *model, int root_state, int like);
+/* Two models that are derived from one root for the same objectives may number their states differently. For
+ * each of `count` states of `from`, this writes the state of `to` that stands for the same, or -1 if it has met
+ * none. Returns false if memory has run out. */
+bool lw_match_states(const lw_model *from, const int *states, int count, const lw_model *to, int *matches);
 
 #endif

@@ -3,9 +3,7 @@
 #include "core/solve/check.h"
 
 #include "core/episode/unfold.h"
-#include "core/mdp/mdp.h"
-#include "core/mdp/stay.h"
-#include "core/question/question.h"
+#include "core/graph/graph.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -14,91 +12,89 @@
 static const double AS_EQUAL = 1e-9;
 
 typedef struct {
-    lw_planner *planner; /* of the derived model */
-    const lw_term *term; /* the first */
+    const lw_model
+        *model;          /* The product with the question's memory, which ends where the question is settled. */
+    lw_planner *planner; /* For that model. */
+    const lw_term *terms;
     lw_options options;
     lw_answer *answer;
     lw_monitor *monitor;
 } checker;
 
-/* Can some policy keep to marked states for ever, or end in one? */
-static bool may_remain(const lw_model *model, const uint8_t *marked, bool *result, lw_monitor *monitor) {
+typedef uint8_t *graph_analysis(lw_pool *pool, const lw_model *model, const uint8_t *rows,
+                                const uint8_t *targets, lw_monitor *monitor);
+
+/* Does the analysis hold in every state in which the model can start? LW_UNKNOWN means an error. */
+static lw_verdict holds_at_start(const checker *work, graph_analysis *analysis, const uint8_t *targets) {
     LW_SCRATCH(scratch);
-    uint8_t *rows = LW_NEW(&scratch, uint8_t, lw_model_rows(model));
-    *result = false;
-    for (int state = 0; rows && marked && state < model->states; state++) {
-        *result |= marked[state] && !lw_row_count(model, state);
-        LW_FOR_ROWS (row, model, state)
-            rows[row] = marked[state];
-    }
-    if (!rows)
-        return lw_no_memory(monitor);
-    if (!lw_keep_end_components(model, rows, monitor))
-        return false;
-    *result |= memchr(rows, true, (size_t)lw_model_rows(model)) != NULL;
-    return true;
+    const uint8_t *states = analysis(&scratch, work->model, NULL, targets, work->monitor);
+    if (!states)
+        return LW_UNKNOWN;
+    return lw_starts_within(work->model, states) ? LW_YES : LW_NO;
 }
 
-/* Does some policy surely end outside the marked states? */
-static bool can_escape(lw_model *model, const uint8_t *marked, bool *result, lw_monitor *monitor) {
-    const uint8_t *pending = model->derivation.pending;
-    lw_monitor quiet = {.parent = monitor};
-    lw_mdp mdp = {.model = model, .engine.threads = 1, .discount = 1, .criterion = LW_TOTAL_REWARD};
-    model->derivation.pending = marked;
-    *result = lw_mdp_analyse(&mdp, &quiet);
-    model->derivation.pending = pending;
-    lw_mdp_close(&mdp);
-    return *result || quiet.status == LW_NO_SOLUTION || lw_pass_error(monitor, &quiet);
-}
-
-/* Leaves the value NAN unless the chance is exactly 0 or 1. */
+/* Leaves the value NAN unless the chance is exactly 0 or 1. The agent of a POMDP may be unable to follow a
+ * policy that the graph shows, so there only what holds for all policies counts. */
 static bool settle_chance(const checker *work) {
     LW_SCRATCH(scratch);
-    lw_model *model = work->planner->model;
-    uint8_t *met = LW_NEW(&scratch, uint8_t, model->states), *unmet = LW_NEW(&scratch, uint8_t, model->states);
-    for (int state = 0; !scratch.failed && state < model->states; state++) {
-        double costs[LW_MAX_OBJECTIVES] = {0};
-        lw_add_settled_chances(model, (lw_distribution){&(lw_entry){state, 1}, 1}, costs);
-        unmet[state] = !(met[state] = costs[0] != 0);
-    }
-    const bool least = work->term->sense > 0;
-    bool escapes = false, misses = true;
-    if (!lw_pool_ok(&scratch, work->monitor) || !may_remain(model, unmet, &misses, work->monitor) ||
-        (!model->observations && !can_escape(model, least ? met : unmet, &escapes, work->monitor)))
-        return false;
-    if (!memchr(met, true, (size_t)model->states) || (least && escapes))
+    const lw_model *model = work->model;
+    uint8_t *met = LW_NEW(&scratch, uint8_t, model->states);
+    if (!met)
+        return lw_no_memory(work->monitor);
+    for (int state = 0; state < model->states; state++)
+        met[state] = lw_state_memory(model, state)[0] == LW_MET;
+    if (!memchr(met, true, (size_t)model->states)) {
         work->answer->value = 0;
-    else if (!misses || escapes)
-        work->answer->value = 1;
-    return true;
+        return true;
+    }
+    const bool least = work->terms->sense > 0, sees_state = !model->observations;
+    const lw_verdict zero = least && sees_state ? holds_at_start(work, lw_prob0e, met) : LW_NO;
+    const lw_verdict one =
+        zero == LW_NO ? holds_at_start(work, !least && sees_state ? lw_prob1e : lw_prob1a, met) : LW_NO;
+    if (zero == LW_YES || one == LW_YES)
+        work->answer->value = one == LW_YES;
+    return zero != LW_UNKNOWN && one != LW_UNKNOWN;
 }
 
-/* The most of a total is infinite if its target may be missed, or a loop that pays can be kept to. */
+/* Does every policy surely reach the target of a total? LW_UNKNOWN means an error. */
+static lw_verdict always_arrives(const checker *work) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = work->model;
+    uint8_t *arrived = LW_NEW(&scratch, uint8_t, model->states);
+    if (!lw_pool_ok(&scratch, work->monitor))
+        return LW_UNKNOWN;
+    for (int state = 0; state < model->states; state++)
+        arrived[state] = !model->derivation.pending[state];
+    return holds_at_start(work, lw_prob1a, arrived);
+}
+
+/* The most of a total is infinite if its target may be missed, or if a policy can keep to a loop that gains. */
 static bool settle_total(const checker *work) {
     LW_SCRATCH(scratch);
-    const lw_model *model = work->planner->model;
-    uint8_t *rows = LW_NEW(&scratch, uint8_t, lw_model_rows(model));
-    bool infinite = false;
-    if (!lw_must_end(&work->planner->problem) || !lw_pool_ok(&scratch, work->monitor))
-        return !scratch.failed;
-    if (work->term->sense < 0 && !may_remain(model, model->derivation.pending, &infinite, work->monitor))
-        return false;
-    if (model->observations)
-        return !infinite ||
-               lw_fail(work->monitor,
-                       "the most of a total whose target may be missed is not supported on a POMDP");
-    if (infinite)
-        work->answer->value = INFINITY;
-    if (infinite || work->term->target || model->ranges[0].highest > 0)
+    const lw_model *model = work->model;
+    if (!lw_must_end(&work->planner->problem))
         return true;
-    memset(rows, true, (size_t)lw_model_rows(model));
-    if (!lw_keep_end_components(model, rows, work->monitor))
+    if (work->terms->target) {
+        const lw_verdict arrives = work->terms->sense < 0 ? always_arrives(work) : LW_YES;
+        if (arrives == LW_NO && model->observations)
+            return lw_fail(work->monitor,
+                           "the most of a total whose target may be missed is not supported on a POMDP");
+        if (arrives == LW_NO)
+            work->answer->value = INFINITY;
+        return arrives != LW_UNKNOWN;
+    }
+    if (model->observations || model->ranges[0].highest > 0)
+        return true;
+    lw_end_components components;
+    if (!lw_find_end_components(&scratch, model, NULL, &components, work->monitor))
         return false;
-    if (lw_gaining_state(model, rows, 0) >= 0)
-        work->answer->value = -model->sense[0] * INFINITY;
+    for (int row = 0; row < lw_model_rows(model); row++)
+        if (components.rows[row] && lw_row_costs(model, row)[0] < 0)
+            work->answer->value = -model->sense[0] * INFINITY;
     return true;
 }
 
+/* Takes the first objective's figures from a policy, and frees it. */
 static void take_report(const checker *work, lw_policy *policy) {
     const int first = work->planner->problem.order[0];
     work->answer->value = policy->report.value ? policy->report.value[first] : NAN;
@@ -107,34 +103,35 @@ static void take_report(const checker *work, lw_policy *policy) {
     lw_policy_free(policy);
 }
 
-/* `solved` is set if the graph has not settled it. */
-static bool find_optimum(const checker *work, bool *solved) {
-    lw_answer *answer = work->answer;
-    lw_problem *problem = &work->planner->problem;
+/* The value of a total for which the solver has proven that no policy has a finite one. */
+static double infinite_total(const checker *work) {
+    const double sense = work->model->sense[0];
+    /* If no policy settles, a total that can only gain does so without end. */
+    const bool only_gains =
+        work->planner->problem.may_stay && !work->terms->target && work->model->ranges[0].highest <= 0;
+    if (work->monitor->unbounded || only_gains)
+        return -sense * INFINITY;
+    return work->terms->target ? INFINITY : sense * INFINITY;
+}
+
+static bool solve_alone(const checker *work) {
+    /* A verdict is solved finely enough to tell the value from its bound, unless the user has given options. */
     char epsilon[64];
-    snprintf(epsilon, sizeof epsilon, "epsilon=%g", AS_EQUAL * fabs(work->term->bound) / 10);
+    snprintf(epsilon, sizeof epsilon, "epsilon=%g", AS_EQUAL * fabs(work->terms->bound) / 10);
     const bool finely =
-        work->term->bound != 0 && !work->planner->model->observations && !(work->options && *work->options);
-    problem->limited[0] = work->monitor->unbounded = false;
-    if (!(work->term->chance ? settle_chance : settle_total)(work))
-        return false;
-    answer->bound = answer->value;
-    if (!(*solved = isnan(answer->value)))
-        return true;
+        work->terms->bound != 0 && !work->model->observations && !(work->options && *work->options);
+    work->planner->problem.limited[0] = false;
+    work->monitor->unbounded = false;
     lw_policy *policy = lw_solve(work->planner, NULL,
                                  finely ? (const char *const[]){epsilon, NULL} : work->options, work->monitor);
     if (policy) {
         take_report(work, policy);
         return true;
     }
-    const double sense = work->planner->model->sense[0];
-    /* If no policy settles, a total that can only gain does so without end. */
-    const bool gains = work->monitor->unbounded || (problem->may_stay && !work->term->target &&
-                                                    work->planner->model->ranges[0].highest <= 0);
-    answer->value = answer->bound = gains                ? -sense * INFINITY
-                                    : work->term->target ? INFINITY
-                                                         : sense * INFINITY;
-    return work->monitor->status == LW_NO_SOLUTION && !work->term->chance;
+    if (work->monitor->status != LW_NO_SOLUTION || work->terms->chance)
+        return false;
+    work->answer->value = work->answer->bound = infinite_total(work);
+    return true;
 }
 
 static bool meets(const lw_term *term, double value, bool exact) {
@@ -145,105 +142,148 @@ static bool meets(const lw_term *term, double value, bool exact) {
 /* `asked` is the term as it was written. A verdict holds for all policies if it holds for the worst. */
 static bool answer_alone(const checker *work, const lw_term *asked) {
     lw_answer *answer = work->answer;
-    bool solved = false;
-    if (!find_optimum(work, &solved))
+    if (!(asked->chance ? settle_chance(work) : settle_total(work)))
         return false;
-    const bool exact =
-        asked->chance && !work->planner->model->observations && (asked->bound == 0 || asked->bound == 1);
-    answer->value = asked->negated ? 1 - answer->value : answer->value;
-    answer->bound = asked->negated ? 1 - answer->bound : answer->bound;
+    const bool settled_by_graph = !isnan(answer->value);
+    answer->bound = answer->value;
+    if (!settled_by_graph && !solve_alone(work))
+        return false;
+    if (asked->negated) {
+        answer->value = 1 - answer->value;
+        answer->bound = 1 - answer->bound;
+    }
     if (!asked->bounded)
         return true;
     answer->kind = LW_A_VERDICT;
-    if (exact && solved) /* the graph has ruled 0 and 1 out */
-
+    const bool exact = asked->chance && !work->model->observations && (asked->bound == 0 || asked->bound == 1);
+    if (exact && !settled_by_graph) /* The chance is strictly between 0 and 1, whatever its digits say. */
         answer->verdict = meets(asked, 0.5, true) ? LW_YES : LW_NO;
+    else if (!meets(asked, answer->value, exact))
+        answer->verdict = LW_NO;
     else
-        answer->verdict = !meets(asked, answer->value, exact)  ? LW_NO
-                          : meets(asked, answer->bound, exact) ? LW_YES
-                                                               : LW_UNKNOWN;
+        answer->verdict = meets(asked, answer->bound, exact) ? LW_YES : LW_UNKNOWN;
     return true;
 }
 
+/* The vertices have a number for each term that is a query, in its own sense. */
+static bool answer_with_front(lw_pool *pool, const checker *work) {
+    lw_answer *answer = work->answer;
+    const lw_model *model = work->model;
+    lw_front *front = &answer->front;
+    for (int i = 0; i < model->objectives; i++)
+        front->ignored |= (uint64_t)work->terms[i].bounded << i;
+    if (!lw_find_front(pool, work->planner, work->options, front, work->monitor)) {
+        answer->kind = LW_A_VERDICT;
+        answer->verdict = LW_NO;
+        return front->ignored && work->monitor->status == LW_NO_SOLUTION && !work->monitor->unbounded;
+    }
+    int kept = 0;
+    for (int at = 0; at < front->vertices.count; at++)
+        if (!work->terms[at % model->objectives].bounded)
+            front->vertices.at[kept++] = model->sense[at % model->objectives] * front->vertices.at[at] + 0.0;
+    front->vertices.count = kept;
+    answer->kind = LW_A_FRONT;
+    answer->converged = front->converged;
+    return true;
+}
+
+/* multi(...) with no query asks whether its bounds can all be met, with one for the best value under them, and
+ * with more for the front under them. */
 static bool answer_several(lw_pool *pool, const checker *work) {
     lw_answer *answer = work->answer;
-    const lw_model *model = work->planner->model;
-    int queries = 0;
-    for (int i = 0; i < model->objectives; i++) {
-        queries += !work->term[i].bounded;
-        if (!work->term[i].sense)
+    for (int i = 0; i < work->model->objectives; i++) {
+        answer->queries += !work->terms[i].bounded;
+        if (!work->terms[i].sense)
             return lw_fail(work->monitor, "inside multi a query needs min or max");
-        if (work->term[i].strict)
+        if (work->terms[i].strict)
             lw_warn(work->monitor, "inside multi, < and > are read as <= and >=");
     }
-    if (queries > 1) {
-        answer->kind = LW_A_FRONT;
-        if (queries < model->objectives)
-            return lw_fail(work->monitor,
-                           "a front under bounds is not supported; ask one query, or drop the bounds");
-        if (!lw_find_front(pool, work->planner, work->options, &answer->front, work->monitor))
-            return false;
-        for (int at = 0; at < answer->front.vertices.count; at += model->objectives)
-            lw_apply_senses(model, answer->front.vertices.at + at, answer->front.vertices.at + at);
-        answer->converged = answer->front.converged;
+    work->monitor->unbounded = false;
+    if (answer->queries > 1)
+        return answer_with_front(pool, work);
+    lw_policy *policy = lw_solve(work->planner, "cmdp", work->options, work->monitor);
+    if (policy && answer->queries) {
+        take_report(work, policy);
         return true;
     }
-    work->monitor->unbounded = false;
-    lw_policy *policy = lw_solve(work->planner, "cmdp", work->options, work->monitor);
-    answer->kind = policy && queries ? LW_A_NUMBER : LW_A_VERDICT;
+    answer->kind = LW_A_VERDICT;
     answer->verdict = policy ? LW_YES : LW_NO;
-    if (policy && queries)
-        take_report(work, policy);
-    else
-        lw_policy_free(policy);
-    return policy || (work->monitor->status == LW_NO_SOLUTION && !work->monitor->unbounded);
+    lw_policy_free(policy);
+    return answer->verdict == LW_YES || (work->monitor->status == LW_NO_SOLUTION && !work->monitor->unbounded);
 }
 
 /* What the question is about: the model, or the chain that a policy makes of it. */
 static lw_model *find_subject(lw_model *root, lw_policy *policy, bool about_policy, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_unfolding runs;
     if (!about_policy || root->provenance.is_chain)
         return lw_model_hold(root);
-    if (!policy)
+    if (!policy) {
         lw_set_error(monitor, "without min or max the question is about the policy, and there is none yet; "
                               "'solve' first, or ask Pmax=? or Rmin=?");
-    return policy && lw_unfold(&scratch, policy, &runs, monitor) ? lw_unfolded_model(&runs, monitor) : NULL;
+        return NULL;
+    }
+    lw_unfolding runs;
+    return lw_unfold(&scratch, policy, &runs, monitor) ? lw_unfolded_model(&runs, monitor) : NULL;
+}
+
+/* Lists only the states that the question reaches before it is settled. */
+static lw_model *list_product(lw_model *subject, const lw_property *property, lw_options options,
+                              lw_monitor *monitor) {
+    double seconds = NAN;
+    if (!lw_option_number(options, "time", 0, INFINITY, &seconds, monitor))
+        return NULL;
+    lw_model *model = lw_product(subject, property, (lw_form){.listed = true, .cut = true}, NULL, monitor);
+    if (!model)
+        return NULL;
+    monitor->began = lw_now();
+    model->generator.deadline = isnan(seconds) ? 0 : monitor->began + fmax(seconds, LW_LEAST_LISTING_SECONDS);
+    return lw_model_finish(model, lw_model_list(model, monitor), monitor);
+}
+
+/* Turns a single term into the optimum that decides it. `G c` is 1 less `F !c`, and a verdict asks for the
+ * worst policy. A policy's chain has no choices, so either sense will do for it. */
+static void aim_at_optimum(lw_term *term) {
+    if (!term->sense)
+        term->sense = term->chance ? -1 : 1;
+    else if (term->negated != term->bounded)
+        term->sense = -term->sense;
+    term->negated = false;
+}
+
+static bool answer_on(lw_pool *pool, const lw_planner *planner, lw_model *model, const lw_term *asked,
+                      checker *work) {
+    work->model = model;
+    work->planner = lw_planner_new(model, work->monitor);
+    if (!work->planner)
+        return false;
+    bool only_chances = true;
+    for (int i = 0; i < model->objectives; i++)
+        only_chances &= model->chance[i];
+    work->planner->machine = planner->machine;
+    work->planner->problem.discount = only_chances ? 1 : planner->problem.discount;
+    const bool answered = asked ? answer_alone(work, asked) : answer_several(pool, work);
+    lw_planner_free(work->planner);
+    return answered;
 }
 
 bool lw_check(lw_pool *pool, const lw_planner *planner, lw_policy *policy, const char *property,
               lw_options options, lw_answer *answer, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_model *root = lw_root_model(planner->model);
+    lw_model *root = planner->request.root;
     const lw_text text = {NULL, (char *)property, strlen(property)};
     lw_property read;
     if (!lw_property_read(&scratch, root, &text, false, &read, monitor))
         return false;
-    if (root->generator.unlisted && (read.multi || read.terms.at->sense)) /* its labels then hold more states */
-        return lw_model_list(root, monitor) &&
-               lw_check(pool, planner, policy, property, options, answer, monitor);
-    lw_term *term = read.terms.at;
-    const lw_term asked = *term;
-    *answer = (lw_answer){.value = NAN, .bound = NAN, .converged = true, .terms = read.terms.count};
-    if (!read.multi) { /* G c is 1 less F !c, and a verdict asks for the worst policy */
-        term->sense = !asked.sense                     ? (asked.chance ? -1 : 1)
-                      : asked.negated != asked.bounded ? -asked.sense
-                                                       : asked.sense;
-        term->negated = false;
-    }
+    const lw_term asked = *read.terms.at;
+    if (!read.multi)
+        aim_at_optimum(read.terms.at);
     lw_model *subject = find_subject(root, policy, !read.multi && !asked.sense, monitor);
-    lw_model *model = subject ? lw_model_for_property(subject, &read, true, NULL, monitor) : NULL;
-    const checker work = {model ? lw_planner_new(model, monitor) : NULL, term, options, answer, monitor};
-    bool only_chances = true;
-    for (int i = 0; i < read.terms.count; i++)
-        only_chances &= term[i].chance;
-    if (work.planner) {
-        work.planner->machine = planner->machine;
-        work.planner->problem.discount = only_chances ? 1 : planner->problem.discount;
-    }
-    const bool answered =
-        work.planner && (read.multi ? answer_several(pool, &work) : answer_alone(&work, &asked));
-    lw_planner_free(work.planner);
+    if (!subject)
+        return false;
+    lw_model *model = list_product(subject, &read, options, monitor);
+    *answer = (lw_answer){.value = NAN, .bound = NAN, .converged = true};
+    checker work = {.terms = read.terms.at, .options = options, .answer = answer, .monitor = monitor};
+    const bool answered = model && answer_on(pool, planner, model, read.multi ? NULL : &asked, &work);
     lw_model_free(model);
     lw_model_free(subject);
     return answered;

@@ -6,14 +6,17 @@
 
 typedef struct {
     enum { LW_A_NUMBER, LW_A_VERDICT, LW_A_FRONT } kind;
-    double value, bound; /* what a policy reaches, and what none can pass; NAN where there is none */
+    double value; /* What a policy reaches, or NAN. */
+    double bound; /* What no policy can pass, or NAN. */
     lw_verdict verdict;
     bool converged;
-    lw_front front; /* in the terms' own senses */
-    int terms;
+    int queries;    /* The terms of a multi(...) that ask for an optimum. */
+    lw_front front; /* Each vertex has a number for each of those, in its own sense. */
 } lw_answer;
 
-/* The policy may be NULL. Of the planner only the model, the discount and the machine count. */
+/* Answers a property, with the options time= and epsilon=. The policy may be NULL. Of the planner only the
+ * loaded model, the discount and the machine count. A front lies in the pool. Returns false, with the reason in
+ * the monitor, if the property is wrong or no answer was found. */
 bool lw_check(lw_pool *pool, const lw_planner *planner, lw_policy *policy, const char *property,
               lw_options options, lw_answer *answer, lw_monitor *monitor);
 

@@ -1,4 +1,4 @@
-/* Where two policies for one model differ. */
+/* Where two policies differ. They must be for the same objectives on the same loaded model. */
 #ifndef LW_COMPARE_H
 #define LW_COMPARE_H
 

@@ -1,135 +1,141 @@
+/* Making a planner, and changing its request. */
 #include "core/solve/planner.h"
-
-#include "core/episode/simulate.h"
 
 #include <stdlib.h>
 
-lw_planner *lw_planner_new(lw_model *model, lw_monitor *monitor) {
-    lw_planner *planner = calloc(1, sizeof *planner);
-    if (planner)
-        *planner = (lw_planner){
-            .model = lw_model_hold(model), .problem = model->problem, .machine = lw_default_machine()};
-    else
-        (void)lw_no_memory(monitor);
-    return planner;
+static void drop_models(lw_planner *planner) {
+    lw_workspace_clear(&planner->workspace);
+    for (int listed = 0; listed < 2; listed++)
+        for (int cut = 0; cut < 2; cut++) {
+            lw_model_free(planner->derived[listed][cut]);
+            planner->derived[listed][cut] = NULL;
+        }
+    planner->model = NULL;
 }
 
 void lw_planner_free(lw_planner *planner) {
-    if (planner) {
+    if (!planner)
+        return;
+    drop_models(planner);
+    lw_request_free(&planner->request);
+    free(planner);
+}
+
+/* Forms that give the same model share a place. A POMDP is always listed, and only objectives can be cut. */
+static lw_form usual_form(const lw_request *request, lw_form form) {
+    return (lw_form){.listed = form.listed || request->root->observations > 0,
+                     .cut = form.cut && request->specification.objectives};
+}
+
+/* Takes over a derived model, and makes it the present one. */
+static void install(lw_planner *planner, lw_form form, lw_model *model) {
+    form = usual_form(&planner->request, form);
+    planner->derived[form.listed][form.cut] = model;
+    if (planner->model != model)
         lw_workspace_clear(&planner->workspace);
-        lw_model_free(planner->model);
-        free(planner);
+    planner->model = model;
+}
+
+bool lw_planner_prepare(lw_planner *planner, lw_form form, double deadline, lw_monitor *monitor) {
+    const lw_request *request = &planner->request;
+    form = usual_form(request, form);
+    lw_model *model = planner->derived[form.listed][form.cut];
+    if (!model)
+        model = lw_derive(request->root, &request->specification, form, deadline, monitor);
+    if (model)
+        install(planner, form, model);
+    return model != NULL;
+}
+
+lw_form lw_form_for_policies(const lw_planner *planner) {
+    const bool unlisted = planner->request.root->generator.unlisted;
+    return (lw_form){.listed = !unlisted, .cut = unlisted};
+}
+
+/* `model` may be one that is already derived for the request, or NULL. */
+static lw_planner *planner_with(const lw_request *request, lw_model *model, lw_monitor *monitor) {
+    lw_planner *planner = calloc(1, sizeof *planner);
+    if (!planner) {
+        (void)lw_no_memory(monitor);
+        return NULL;
     }
-}
-
-bool lw_set_discount(lw_planner *planner, double discount, lw_monitor *monitor) {
-    if (!(discount >= 0 && discount <= 1))
-        return lw_fail(monitor, "the discount must be from 0 to 1, not %g", discount);
-    planner->problem.discount = discount;
-    return true;
-}
-
-bool lw_set_order(lw_planner *planner, const int *objectives, int count, lw_monitor *monitor) {
-    lw_problem *problem = &planner->problem;
-    const int wrong = lw_complete_order(objectives, LW_MAX(count, 0), problem->order,
-                                        planner->model->objectives, problem->order);
-    if (wrong >= 0) {
-        const char *name = lw_model_objective_name(planner->model, objectives[wrong]);
-        return name ? lw_fail(monitor, "objective '%s' is named twice", name)
-                    : lw_fail(monitor, "there is no objective %d", objectives[wrong]);
+    planner->machine = lw_default_machine();
+    lw_request_copy(&planner->request, request);
+    if (model)
+        install(planner, model->derivation.recipe->form, lw_model_hold(model));
+    if (!lw_pool_ok(&planner->request.pool, monitor) ||
+        (!model && !lw_planner_prepare(planner, (lw_form){0}, 0, monitor))) {
+        lw_planner_free(planner);
+        return NULL;
     }
-    problem->orders_by_state = false;
-    return true;
+    planner->problem = planner->model->problem;
+    return planner;
 }
 
-static bool set_amounts(const lw_model *model, const char *what, const double *from, double *to,
-                        lw_monitor *monitor) {
-    for (int i = 0; i < model->objectives; i++)
-        if (!(from[i] >= 0 && from[i] <= LW_MAX_COST))
-            return lw_fail(monitor, "the %s of '%s' must be from 0 to %g, not %g", what,
-                           lw_model_objective_name(model, i), LW_MAX_COST, from[i]);
-    LW_COPY(to, from, model->objectives);
-    return true;
+lw_planner *lw_planner_for(const lw_request *request, lw_monitor *monitor) {
+    return planner_with(request, NULL, monitor);
 }
 
-bool lw_set_slack(lw_planner *planner, const double *slack, lw_monitor *monitor) {
-    return set_amounts(planner->model, "slack", slack, planner->problem.slack, monitor);
+/* A derived model that has no recipe, such as the product of a `check`, is taken as it is. */
+lw_planner *lw_planner_new(lw_model *model, lw_monitor *monitor) {
+    if (!model->derivation.recipe)
+        return lw_planner_for(&(lw_request){.root = model}, monitor);
+    const lw_request request = {.root = lw_root_model(model), .specification = *lw_specification_of(model)};
+    return planner_with(&request, model, monitor);
 }
 
-bool lw_set_eta(lw_planner *planner, const double *eta, lw_monitor *monitor) {
-    if (eta && !set_amounts(planner->model, "eta", eta, planner->problem.eta, monitor))
+bool lw_planner_specify(lw_planner *planner, const lw_specification *specification, lw_monitor *monitor) {
+    if (lw_specification_equal(specification, &planner->request.specification))
+        return true;
+    lw_request changed = planner->request, copy;
+    changed.specification = *specification;
+    lw_request_copy(&copy, &changed);
+    lw_model *model = NULL;
+    if (lw_pool_ok(&copy.pool, monitor))
+        model = lw_derive(copy.root, &copy.specification, (lw_form){0}, 0, monitor);
+    if (!model) {
+        lw_request_free(&copy);
         return false;
-    planner->problem.eta_given = eta != NULL;
+    }
+    drop_models(planner);
+    lw_request_free(&planner->request);
+    planner->request = copy;
+    install(planner, (lw_form){0}, model);
     return true;
 }
 
-bool lw_set_limit(lw_planner *planner, int objective, const double *limit, lw_monitor *monitor) {
-    if (!lw_model_objective_name(planner->model, objective) || (limit && !isfinite(*limit)))
-        return lw_fail(monitor, "a limit needs one of the model's objectives, and a finite number");
-    planner->problem.limited[objective] = limit != NULL;
-    planner->problem.limits[objective] = limit ? planner->model->sense[objective] * *limit : 0;
-    return true;
-}
-
-bool lw_set_threshold(lw_planner *planner, int objective, const double *threshold, lw_monitor *monitor) {
-    if (threshold && !lw_model_objective_name(planner->model, objective))
-        return lw_fail(monitor, "there is no objective %d", objective);
-    if (threshold && !isfinite(*threshold))
-        return lw_fail(monitor, "the threshold must be a finite number");
-    planner->problem.has_threshold = threshold != NULL;
-    planner->problem.risk = 0;
-    planner->problem.threshold_objective = threshold ? objective : 0;
-    planner->problem.threshold = threshold ? planner->model->sense[objective] * *threshold : 0;
-    return true;
-}
-
-bool lw_set_device(lw_planner *planner, const char *device, lw_monitor *monitor) {
-    return lw_machine_set_device(&planner->machine, device, monitor);
-}
-
-bool lw_set_threads(lw_planner *planner, int threads, lw_monitor *monitor) {
-    return lw_machine_set_threads(&planner->machine, threads, monitor);
-}
-
-void lw_set_seed(lw_planner *planner, uint64_t seed) {
-    planner->machine.seed = seed;
-}
-
-bool lw_is_stale(const lw_planner *planner, const lw_policy *policy) {
-    return !lw_problem_equal(&planner->problem, &policy->problem, planner->model->objectives);
-}
-
-static bool sample_value(const lw_planner *planner, lw_policy *policy, double *value, double *errors,
-                         lw_monitor *monitor) {
+/* A heuristic replaces the one that its objective had. */
+bool lw_planner_add_clause(lw_planner *planner, lw_clause clause, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_simulation played = {.problem = &planner->problem,
-                            .runs = policy->sampled ? 2000 : 400,
-                            .threads = planner->machine.threads,
-                            .seed = planner->machine.seed};
-    if (!lw_simulate(&scratch, policy, &played, monitor))
+    const lw_specification *old = &planner->request.specification;
+    if (old->clauses.count >= LW_MOST_CLAUSES)
+        return lw_fail(monitor, "there are %d bans, orders and heuristics already, which is the limit",
+                       LW_MOST_CLAUSES);
+    lw_specification changed = lw_specification_copy(&scratch, old);
+    int kept = 0;
+    for (int i = 0; i < changed.clauses.count; i++) {
+        const lw_clause own = changed.clauses.at[i];
+        if (clause.kind != LW_HEURISTIC || own.kind != LW_HEURISTIC || strcmp(own.subject, clause.subject) != 0)
+            changed.clauses.at[kept++] = own;
+    }
+    changed.clauses.count = kept;
+    lw_specification_add(&scratch, &changed, clause);
+    if (!lw_pool_ok(&scratch, monitor))
         return false;
-    LW_COPY(value, played.mean, planner->model->objectives);
-    LW_COPY(errors, played.error, planner->model->objectives);
-    return true;
+    if (lw_is_ban(&clause) && !lw_check_bans(planner->request.root, &changed, monitor))
+        return false;
+    return lw_planner_specify(planner, &changed, monitor);
 }
 
-bool lw_evaluate(lw_planner *planner, lw_policy *policy, double *value, lw_monitor *monitor) {
-    double errors[LW_MAX_OBJECTIVES];
-    return lw_evaluate_with_errors(planner, policy, value, errors, monitor);
+bool lw_planner_drop_clauses(lw_planner *planner, lw_clause_kind kind, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const lw_specification changed = lw_specification_without(&scratch, &planner->request.specification, kind);
+    return lw_pool_ok(&scratch, monitor) && lw_planner_specify(planner, &changed, monitor);
 }
 
-bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *value, double *errors,
-                             lw_monitor *monitor) {
-    if (policy->model != planner->model)
-        return lw_fail(monitor, "the policy is for another model");
-    if (!policy->kind->evaluate || policy->sampled)
-        return sample_value(planner, policy, value, errors, monitor);
-    for (int i = 0; i < planner->model->objectives; i++)
-        errors[i] = NAN;
-    double costs[LW_MAX_OBJECTIVES];
-    const lw_engine engine = lw_planner_engine(planner, 0);
-    if (!policy->kind->evaluate(policy, &engine, planner->problem.discount, costs, monitor))
-        return false;
-    lw_apply_senses(planner->model, costs, value);
-    return !policy->sampled || sample_value(planner, policy, value, errors, monitor);
+bool lw_set_heuristic(lw_planner *planner, lw_estimator *estimator, void *context, lw_monitor *monitor) {
+    lw_specification changed = planner->request.specification;
+    changed.estimator = estimator;
+    changed.context = estimator ? context : NULL;
+    return lw_planner_specify(planner, &changed, monitor);
 }

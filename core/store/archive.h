@@ -13,7 +13,7 @@
 #include <stdio.h>
 
 /* Every version up to this opens. tests/data/sessions keeps files of each. */
-enum { LW_SESSION_VERSION = 3 };
+enum { LW_SESSION_VERSION = 4 };
 
 typedef struct lw_archive {
     FILE *file; /* NULL when opening */

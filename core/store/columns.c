@@ -89,10 +89,17 @@ void lw_store_columns(lw_archive *archive, lw_planner *planner) {
                         pricer->mdp->discount == planner->problem.discount;
     lw_archive_key(archive, "columns");
     const int count = lw_archive_count(archive, of_use ? pricer->base.plans.count : 0);
-    if (!count || !lw_archive_require(archive,
-                                      !planner->model->observations && !planner->model->generator.unlisted &&
-                                          planner->model->objectives > 0,
-                                      "0 columns"))
+    if (!count)
+        return;
+    if (archive->version >= 4) {
+        const lw_form form = {.listed = true,
+                              .cut = lw_archive_flag(archive, planner->model == planner->derived[1][1])};
+        if (!archive->file && !archive->failed)
+            lw_archive_check(archive, lw_planner_prepare(planner, form, 0, archive->monitor));
+    }
+    const lw_model *model = planner->model;
+    if (!lw_archive_require(
+            archive, !model->observations && !model->generator.unlisted && model->objectives > 0, "0 columns"))
         return;
     const lw_job job = lw_planner_job(planner, archive->monitor);
     if (!archive->file)

@@ -35,8 +35,10 @@ void lw_store_problem(lw_archive *archive, const lw_model *model, lw_problem *pr
     lw_archive_key(archive, "settings");
     problem->discount = lw_archive_number(archive, problem->discount, 0, 1);
     store_order(archive, objectives, problem->order);
-    problem->orders_by_state =
-        lw_archive_int(archive, problem->orders_by_state, 0, model->orders.of_state != NULL);
+    /* A policy may have been solved under orders that the user has removed since. */
+    const bool by_state = lw_archive_flag(archive, problem->orders_by_state);
+    if (!archive->file)
+        problem->orders_by_state = by_state && model->problem.orders_by_state;
     lw_archive_numbers(archive, problem->slack, objectives, 0, INFINITY);
     problem->eta_given = lw_archive_flag(archive, problem->eta_given);
     lw_archive_numbers(archive, problem->eta, objectives, 0, INFINITY);
@@ -200,28 +202,20 @@ static void store_rows(lw_archive *archive, lw_model *model) {
     lw_store_problem(archive, model, &model->problem);
 }
 
-static int by_first_row(const void *a, const void *b, void *model) {
-    const lw_span *rows = ((const lw_model *)model)->rows_of.at;
-    const lw_span left = rows[*(const int *)a], right = rows[*(const int *)b];
-    return left.begin != right.begin ? left.begin - right.begin : left.end - right.end;
-}
-
-/* States are numbered as they are met, so they must be expanded in the same order again. */
-static void store_expansions(lw_archive *archive, lw_model *model) {
-    LW_SCRATCH(scratch);
-    lw_ints states = {0};
-    for (int state = 0; archive->file && model->generator.grows && state < model->states; state++)
-        if (model->rows_of.at[state].begin >= 0 && !model->goal.at[state])
-            LW_PUSH(&scratch, states, state);
-    if (states.count)
-        qsort_r(states.at, (size_t)states.count, sizeof(int), by_first_row, model);
-    lw_archive_check(archive, lw_pool_ok(&scratch, archive->monitor));
+void lw_store_expansions(lw_archive *archive, lw_model *model) {
+    lw_generator *generator = &model->generator;
     lw_archive_key(archive, "expanded");
-    for (int i = 0, count = lw_archive_count(archive, states.count); i < count && !archive->failed; i++) {
-        const int state = lw_archive_int(archive, states.at ? states.at[i] : 0, 0, model->states - 1);
-        lw_archive_check(archive, archive->failed || lw_model_expand(model, state, archive->monitor));
+    const int count = lw_archive_count(archive, generator->expansions.count);
+    for (int i = 0; i < count && !archive->failed; i++) {
+        const int state =
+            lw_archive_int(archive, archive->file ? generator->expansions.at[i] : 0, 0, model->states - 1);
+        /* An expansion that failed has numbered states too, so it is repeated, and fails again. */
+        if (!archive->file && !archive->failed)
+            (void)lw_model_expand(model, state, &(lw_monitor){0});
     }
-    if (!lw_archive_flag(archive, model->generator.unlisted) && !archive->failed)
+    if (model->derivation.base)
+        lw_model_catch_up(model);
+    if (!lw_archive_flag(archive, generator->unlisted) && !archive->failed)
         lw_archive_check(archive, lw_model_list(model, archive->monitor));
 }
 
@@ -257,7 +251,7 @@ static lw_model *store_recipe(lw_archive *archive, lw_model *model, lw_model_mak
         lw_archive_check(archive, (model = make(&recipe, archive->monitor)) != NULL);
     if (!model)
         return NULL;
-    store_expansions(archive, model);
+    lw_store_expansions(archive, model);
     lw_archive_key(archive, "fingerprint");
     const uint64_t own = fingerprint(model);
     lw_archive_require(archive, lw_archive_bits(archive, own) == own, "the model's fingerprint");

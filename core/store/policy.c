@@ -52,19 +52,23 @@ static void store_report(lw_archive *archive, lw_policy *policy, bool weighted) 
     store_remarks(archive, policy);
 }
 
-lw_policy *lw_store_policy(lw_archive *archive, lw_planner *planner, lw_policy *policy) {
+lw_policy *lw_store_policy(lw_archive *archive, lw_planner *planner, lw_model *model, lw_policy *policy) {
     lw_archive_key(archive, "policy");
     const int kind = lw_archive_int(archive, policy ? policy->kind->stored_as : 0, 0, LW_STORED_KINDS - 1);
     lw_problem problem = policy ? policy->problem : planner->problem;
     if (!kind)
         return NULL;
-    lw_store_problem(archive, planner->model, &problem);
+    lw_store_problem(archive, model, &problem);
     const bool automatic = archive->version >= 2 && lw_archive_flag(archive, policy && policy->automatic);
     lw_job job = lw_planner_job(planner, archive->monitor);
+    lw_workspace workspace = {0};
+    job.model = model;
     job.problem = &problem;
+    job.workspace = model == planner->model ? job.workspace : &workspace;
     lw_archive_key(archive, "of");
     if (!archive->failed)
         policy = lw_store_own_part(archive, kind, &job, policy);
+    lw_workspace_clear(&workspace);
     if (policy && kind != LW_STORED_GUARANTEE)
         store_report(archive, policy, kind == LW_STORED_PARTIAL);
     if (policy && !archive->failed) {

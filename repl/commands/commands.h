@@ -8,7 +8,8 @@ extern const command load_command, info_command, export_command, import_command,
 extern const command discount_command, order_command, slack_command, eta_command, limit_command,
     threshold_command;
 extern const command objectives_command, check_command, reload_command;
-extern const command forbid_command, pin_command, outcomes_command, trace_command, rules_command;
+extern const command forbid_command, pin_command, heuristic_command, outcomes_command, trace_command,
+    rules_command;
 extern const command device_command, threads_command, seed_command;
 extern const command solve_command, evaluate_command, simulate_command, sweep_command, pareto_command;
 extern const command step_command, back_command, reset_command, belief_command, allowed_command;
@@ -27,7 +28,7 @@ void put_report(const lw_policy *policy, json_t *reply);
 /* Plays episodes with the call's `runs`, `steps` and `sims`, and puts what they earned. */
 bool put_simulation(session *self, lw_policy *policy, const lw_problem *problem, const call *given,
                     json_t *reply);
-/* A cost of the promised objective in its own sense, or null if it is infinite. */
+/* A cost of one objective in its own sense, or null if it is infinite. */
 json_t *payoff_json(const lw_model *model, int objective, double cost);
 void show_search(const printer *out, const json_t *reply);
 void show_tree(const printer *out, const json_t *reply);

@@ -2,7 +2,6 @@
 #include "core/question/question.h"
 #include "models/catalog.h"
 #include "repl/commands/commands.h"
-#include "repl/derive.h"
 
 static void put_definition(const lw_model *root, const lw_definition *own, json_t *reply) {
     LW_SCRATCH(scratch);
@@ -56,8 +55,7 @@ static void show_vocabulary(const printer *out, const json_t *reply) {
 static bool run_info(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_root(self);
     put_vocabulary(model, reply);
-    put_text(reply, "question",
-             session_model(self)->derivation.question ? session_model(self)->derivation.question->text : NULL);
+    put_text(reply, "question", self->planner->request.specification.objectives);
     put_text(reply, "model", model->name);
     put_text(reply, "kind", model->observations ? "pomdp" : "mdp");
     put(reply, "states", model->generator.unlisted ? json_null() : json_integer(model->states));
@@ -150,14 +148,11 @@ static bool run_load(session *self, const call *given, json_t *reply) {
     lw_options options = expand_options(&scratch, given->options);
     if (!lw_pool_ok(&scratch, &self->monitor))
         return false;
-    lw_model *model = self->arrays
-                          ? lw_model_from_arrays(self->arrays, &self->monitor)
-                          : lw_catalog_load(expand_path(&scratch, given->words[0]), options, &self->monitor);
-    if (!model || !session_adopt_model(self, model))
+    const char *name = self->arrays ? NULL : expand_path(&scratch, given->words[0]);
+    lw_model *model = name ? lw_catalog_load(name, options, &self->monitor)
+                           : lw_model_from_arrays(self->arrays, &self->monitor);
+    if (!model || !session_adopt_model(self, model, name, options))
         return false;
-    session_keep(&self->source, json_pack("[o]", text_json(expand_path(&scratch, given->words[0]))));
-    for (; *options; options++)
-        append(self->source, text_json(*options));
     return run_info(self, given, reply);
 }
 
@@ -167,12 +162,14 @@ const command load_command = {
     .options = ANY_OPTIONS,
     .most = 1,
     .summary = "load a file or a built-in model; alone, list those",
-    .details = "Reads the PRISM language (.prism, .nm, .pm), .mdp, .pomdp, .pomdpx, .drn and .track files and "
-               "OpenStreetMap extracts, packed or not. Every model takes discount=G. A PRISM model takes its "
-               "constants as NAME=VALUE or const=A=1,B=2, and props=FILE. A .drn file takes goal=LABEL, "
-               "objectives=A,B and values=cost|reward. A track takes slip=P. A map takes from= and to=, as "
-               "node ids or LAT,LON, hidden=yes and rules=simple. Resets all but the device, the threads and "
-               "the seed. Put a path with spaces in quotes.",
+    .details =
+        "Reads the PRISM language (.prism, .nm, .pm), .mdp, .pomdp, .pomdpx, .drn and .track files and "
+        "OpenStreetMap extracts, packed or not. Every model takes discount=G. A PRISM model takes its "
+        "constants as NAME=VALUE or const=A=1,B=2, and props=FILE; with list=no its states are generated "
+        "only as they are needed. A .drn file takes goal=LABEL, "
+        "objectives=A,B and values=cost|reward. A track takes slip=P. A map takes from= and to=, as "
+        "node ids or LAT,LON, hidden=yes and rules=simple. Resets all but the device, the threads and "
+        "the seed. Put a path with spaces in quotes.",
     .example = "load racetrack discount=1",
     .run = run_load,
     .show = show_info};

@@ -1,5 +1,5 @@
+/* `pareto`: the front of best trade-offs under the limits, and adopting one of its vertices. */
 #include "repl/commands/commands.h"
-#include "repl/derive.h"
 
 enum { MOST_SHOWN = 30 };
 
@@ -16,16 +16,25 @@ static bool find_front(session *self, const call *given, json_t *reply) {
     put_number(reply, "gap", front.error);
     put_flag(reply, "converged", front.converged);
     put_number(reply, "seconds", lw_now() - began);
-    put_number(reply, "discount", self->planner->problem.discount);
-    put_objectives(self, reply);
+    put_settings(self, reply);
     session_keep(&self->front, json_deep_copy(reply));
     return true;
 }
 
+/* Is the session's front that of the present discount and limits? A change of the bans has dropped it already.
+ */
+static bool front_is_current(const session *self) {
+    json_t *now = json_object();
+    put_settings(self, now);
+    const bool current = get_number(self->front, "discount") == get_number(now, "discount") &&
+                         json_equal(json_object_get(self->front, "limit"), json_object_get(now, "limit"));
+    json_decref(now);
+    return current;
+}
+
 static bool adopt_vertex(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_model(self);
-    if (get_number(self->front, "discount") != self->planner->problem.discount &&
-        !find_front(self, given, reply))
+    if (!front_is_current(self) && !find_front(self, given, reply))
         return false;
     int number = 0;
     double costs[LW_MAX_OBJECTIVES];
@@ -36,9 +45,8 @@ static bool adopt_vertex(session *self, const call *given, json_t *reply) {
         costs[i] = model->sense[i] *
                    number_of(json_array_get(get_item(self->front, "vertices", number - 1), (size_t)i));
     lw_policy *policy = lw_solve_for_vertex(self->planner, costs, &self->monitor);
-    if (!policy)
+    if (!policy || !session_adopt_policy(self, policy))
         return false;
-    session_adopt_policy(self, policy);
     put_report(policy, reply);
     put_objectives(self, reply);
     put_count(reply, "vertex", number);
@@ -46,7 +54,7 @@ static bool adopt_vertex(session *self, const call *given, json_t *reply) {
 }
 
 static bool run_pareto(session *self, const call *given, json_t *reply) {
-    return obey_bans(self) && (given->count ? adopt_vertex : find_front)(self, given, reply);
+    return given->count ? adopt_vertex(self, given, reply) : find_front(self, given, reply);
 }
 
 static void show_pareto(const printer *out, const json_t *reply) {
@@ -56,7 +64,8 @@ static void show_pareto(const printer *out, const json_t *reply) {
         show_by_objective(out, reply, "value");
         return;
     }
-    print(out, get_flag(reply, "converged") ? STRONG : CAUTION, "%d vertices", count);
+    print(out, get_flag(reply, "converged") ? STRONG : CAUTION, "%d %s", count,
+          count == 1 ? "vertex" : "vertices");
     print(out, PLAIN, " in %s; at any weights, no policy beats them by more than %.2g\n",
           short_seconds(get_number(reply, "seconds")).text, get_number(reply, "gap"));
     table grid = {0};
@@ -71,16 +80,16 @@ static void show_pareto(const printer *out, const json_t *reply) {
         print(out, FAINT, "One in %d is shown; --json has them all.\n", stride);
 }
 
-const command pareto_command = {.name = "pareto",
-                                .usage = "[N] [time=S] [epsilon=E]",
-                                .options = "time=S epsilon=E",
-                                .need = NEEDS_MODEL,
-                                .most = 1,
-                                .summary = "list the front of best trade-offs, or adopt a vertex",
-                                .details =
-                                    "Every best trade-off is a mix of the vertices. It works until the front "
-                                    "is within epsilon, or for 30 s, and states the gap that is left. 'pareto "
-                                    "N' makes vertex N the policy, and 'plot tradeoff' shows the front.",
-                                .example = "pareto time=5",
-                                .run = run_pareto,
-                                .show = show_pareto};
+const command pareto_command = {
+    .name = "pareto",
+    .usage = "[N] [time=S] [epsilon=E]",
+    .options = "time=S epsilon=E",
+    .need = NEEDS_MODEL,
+    .most = 1,
+    .summary = "list the front of best trade-offs, or adopt a vertex",
+    .details = "Every best trade-off that meets the limits is a mix of the vertices. It works until the front "
+               "is within epsilon, or for 30 s, and states the gap that is left. 'pareto "
+               "N' makes vertex N the policy, and 'plot tradeoff' shows the front.",
+    .example = "pareto time=5",
+    .run = run_pareto,
+    .show = show_pareto};

@@ -1,19 +1,35 @@
 /* The user's own question: `objectives`, `check` and `reload`. */
 #include "core/solve/check.h"
+#include "models/catalog.h"
 #include "repl/commands/commands.h"
-#include "repl/derive.h"
 
 #include <math.h>
+
+/* Lists the settings that new objectives will clear, as the commands that gave them are called. */
+static void put_cleared(const lw_planner *planner, json_t *reply) {
+    const lw_problem *problem = &planner->problem;
+    const struct {
+        const char *name;
+        bool in_force;
+    } settings[] = {{"slack", lw_has_slack(problem)},
+                    {"eta", problem->eta_given},
+                    {"limits", lw_has_limits(problem)},
+                    {"threshold", problem->has_threshold},
+                    {"orders by state", problem->orders_by_state},
+                    {"heuristics", lw_specification_has(&planner->request.specification, LW_HEURISTIC)}};
+    json_t *cleared = put(reply, "cleared", json_array());
+    for (int i = 0; i < LW_COUNT(settings); i++)
+        if (settings[i].in_force)
+            append(cleared, text_json(settings[i].name));
+}
 
 static bool run_objectives(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     if (!given->count)
         return info_command.run(self, given, reply);
-    lw_planner *planner =
-        derive_planner(session_root(self), typed_from(&scratch, given, 0), self->bans, &self->monitor);
-    if (planner)
-        planner->problem.discount = self->planner->problem.discount;
-    if (!session_adopt_planner(self, planner))
+    put_cleared(self->planner, reply);
+    const char *objectives = typed_from(&scratch, given, 0);
+    if (!session_adopt_planner(self, lw_planner_with_objectives(self->planner, objectives, &self->monitor)))
         return false;
     if (!lw_must_end(&self->planner->problem) && memchr(session_model(self)->chance, true, LW_MAX_OBJECTIVES))
         lw_warn(&self->monitor, "chances are never discounted; type 'discount 1' before you solve");
@@ -24,6 +40,11 @@ static void show_objectives(const printer *out, const json_t *reply) {
     if (has(reply, "question"))
         print(out, FAINT, "%s\n", get_text(reply, "question"));
     show_by_objective(out, reply, get_size(reply, "in_force") ? "limit slack" : "slack");
+    lw_listing cleared = {0};
+    for (int i = 0; i < get_size(reply, "cleared"); i++)
+        lw_listing_add(&cleared, get_text_at(reply, "cleared", i));
+    if (*cleared.text)
+        print(out, CAUTION, "The new objectives have cleared: %s.\n", cleared.text);
 }
 
 static json_t *result_json(double value) {
@@ -53,8 +74,8 @@ static bool run_check(session *self, const call *given, json_t *reply) {
                                        : json_boolean(answer.verdict == LW_YES));
     put(reply, "value", result_json(answer.value));
     put(reply, "bound", result_json(answer.bound));
-    for (int at = 0; at < answer.front.vertices.count; at += answer.terms)
-        append(list_in(reply, "vertices"), numbers_json(answer.front.vertices.at + at, answer.terms));
+    for (int at = 0; at < answer.front.vertices.count; at += answer.queries)
+        append(list_in(reply, "vertices"), numbers_json(answer.front.vertices.at + at, answer.queries));
     put_flag(reply, "converged", answer.converged);
     put_number(reply, "seconds", lw_now() - began);
     return true;
@@ -127,16 +148,15 @@ static void solve_as_before(session *self, const json_t *report, const json_t *s
 }
 
 static bool run_reload(session *self, const call *given, json_t *reply) {
-    json_t *before = json_object(), *solved_with = json_incref(self->solved_with), *source = NULL;
-    const bool read = info_command.run(self, given, before) &&
-                      session_adopt_planner(self, derive_from_file(self, given->options, &source));
+    json_t *before = json_object(), *solved_with = json_incref(self->solved_with);
+    info_command.run(self, given, before);
+    const bool read = session_adopt_planner(
+        self, lw_planner_reloaded(self->planner, given->options, lw_catalog_load, &self->monitor));
     if (read) {
-        session_keep(&self->source, json_incref(source));
         solve_as_before(self, json_object_get(before, "policy"), solved_with);
         info_command.run(self, given, reply);
         put_changes(before, reply);
     }
-    json_decref(source);
     json_decref(solved_with);
     json_decref(before);
     return read;
@@ -160,7 +180,8 @@ const command objectives_command = {
     .verbatim = true,
     .summary = "say what you want, highest first",
     .details = "Each is one of the model's rewards by name, a chance such as Pmax=? [F<=20 \"goal\"], or a "
-               "total such as R{\"time\"}min=? [F x=3]. It clears the slack, the limits and the threshold. "
+               "total such as R{\"time\"}min=? [F x=3]. It keeps the discount and the bans, clears the other "
+               "settings, and says which. "
                "Alone it lists the objectives.",
     .example = "objectives Pmax=? [F \"goal\"], steps",
     .run = run_objectives,

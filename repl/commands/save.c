@@ -1,3 +1,4 @@
+#include "core/load/load.h"
 #include "models/racetrack.h"
 #include "repl/commands/commands.h"
 #include "repl/files/files.h"

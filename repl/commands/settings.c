@@ -3,6 +3,7 @@
 
 /* A line for each setting that no table or slider shows. */
 static void put_in_force(const session *self, json_t *reply) {
+    LW_SCRATCH(scratch);
     const lw_model *model = session_model(self);
     const lw_problem *problem = &self->planner->problem;
     json_t *lines = put(reply, "in_force", json_array());
@@ -13,9 +14,12 @@ static void put_in_force(const session *self, json_t *reply) {
                                        model->sense[i] * problem->limits[i] + 0.0));
     if (problem->risk > 0)
         append(lines, json_sprintf("the threshold need hold only with chance %.10g", 1 - problem->risk));
-    for (size_t i = 0; i < json_array_size(self->bans); i++)
-        json_array_append(lines, json_object_get(json_array_get(self->bans, i), "text"));
+    const lw_specification *all = &self->planner->request.specification;
+    for (int i = 0; i < all->clauses.count; i++)
+        if (*all->clauses.at[i].subject)
+            append(lines, text_json(lw_clause_text(&scratch, &all->clauses.at[i])));
 }
+
 void put_settings(const session *self, json_t *reply) {
     const lw_problem *problem = &self->planner->problem;
     const int objectives = session_model(self)->objectives;
@@ -39,12 +43,11 @@ void put_settings(const session *self, json_t *reply) {
         name_json(session_model(self), LW_OBJECTIVE,
                   problem->has_threshold ? problem->threshold_objective : -1));
     put_number(reply, "threshold_chance", problem->has_threshold ? 1 - problem->risk : NAN);
-    put_flag(reply, "stale",
-             self->policy && (lw_is_stale(self->planner, self->policy) || session_has_new_bans(self)));
+    put_flag(reply, "stale", session_policy_is_stale(self));
 }
 
 void put_staleness(session *self, json_t *reply) {
-    const bool stale = lw_is_stale(self->planner, self->policy) || session_has_new_bans(self);
+    const bool stale = session_policy_is_stale(self);
     put_flag(reply, "stale", stale);
     if (stale)
         lw_warn(&self->monitor, "the policy is stale: it was solved for other settings; 'solve' renews it");
@@ -56,10 +59,10 @@ static void end_line(const printer *out, const json_t *reply) {
 }
 
 static bool run_discount(session *self, const call *given, json_t *reply) {
-    double discount = self->planner->problem.discount;
-    if ((given->count &&
-         !lw_expect_number(lw_word_of(given->words[0]), "the discount", &discount, &self->monitor)) ||
-        !lw_set_discount(self->planner, discount, &self->monitor))
+    double discount = 0;
+    if (given->count &&
+        (!lw_expect_number(lw_word_of(given->words[0]), "the discount", &discount, &self->monitor) ||
+         !lw_set_discount(self->planner, discount, &self->monitor)))
         return false;
     put_settings(self, reply);
     return true;
@@ -70,13 +73,32 @@ static void show_discount(const printer *out, const json_t *reply) {
     end_line(out, reply);
 }
 
-static bool run_order(session *self, const call *given, json_t *reply) {
-    int order[LW_MAX_OBJECTIVES];
-    for (int i = 0; i < given->count; i++)
-        if (!lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(given->words[i]), &order[i],
+/* An objective may itself be called `where`. */
+static bool begins_condition(const lw_model *model, const char *word) {
+    return lw_word_is(lw_word_of(word), "where") && lw_lookup(model, LW_OBJECTIVE, lw_word_of(word)) < 0;
+}
+
+static bool change_order(session *self, const call *given) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = session_model(self);
+    int order[LW_MAX_OBJECTIVES], count = 0;
+    for (; count < given->count && !begins_condition(model, given->words[count]); count++) {
+        if (count == LW_MAX_OBJECTIVES)
+            return lw_fail(&self->monitor, "an order has at most %d objectives", LW_MAX_OBJECTIVES);
+        if (!lw_expect_name(model, LW_OBJECTIVE, lw_word_of(given->words[count]), &order[count],
                             &self->monitor))
             return false;
-    if (given->count && !lw_set_order(self->planner, order, given->count, &self->monitor))
+    }
+    if (count == given->count)
+        return lw_set_order(self->planner, order, count, &self->monitor);
+    if (count == 0 || count + 1 == given->count)
+        return lw_fail(&self->monitor, "it reads 'order OBJECTIVE... [where CONDITION]'");
+    return lw_set_order_where(self->planner, order, count, typed_from(&scratch, given, count + 1),
+                              &self->monitor);
+}
+
+static bool run_order(session *self, const call *given, json_t *reply) {
+    if (given->count && !change_order(self, given))
         return false;
     put_settings(self, reply);
     return true;
@@ -87,6 +109,9 @@ static void show_order(const printer *out, const json_t *reply) {
         print(out, PLAIN, "%s%s", rank ? " > " : "order ", get_text_at(reply, "order", rank));
     print(out, PLAIN, "%s", get_flag(reply, "orders_by_state") ? ", but some states have their own" : "");
     end_line(out, reply);
+    for (int i = 0; i < get_size(reply, "in_force"); i++)
+        if (strncmp(get_text_at(reply, "in_force", i), "order ", strlen("order ")) == 0)
+            print(out, PLAIN, "  %s\n", get_text_at(reply, "in_force", i));
 }
 
 /* The user gives them from the highest objective down, and the planner keeps them in the declared order. */
@@ -133,24 +158,30 @@ static bool run_eta(session *self, const call *given, json_t *reply) {
     return true;
 }
 
-static bool run_threshold(session *self, const call *given, json_t *reply) {
+static bool change_threshold(session *self, const call *given) {
     lw_problem *problem = &self->planner->problem;
+    lw_monitor *monitor = &self->monitor;
     const char *name = lw_option_text(given->options, "objective");
-    const bool off = given->count && lw_word_is(lw_word_of(given->words[0]), "off");
     int objective = problem->has_threshold ? problem->threshold_objective : problem->order[0];
     double threshold = 0, chance = 1;
+    if (!lw_option_number(given->options, "chance", 0, 1, &chance, monitor))
+        return false;
+    if (name && !lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(name), &objective, monitor))
+        return false;
+    if (lw_word_is(lw_word_of(given->words[0]), "off"))
+        return lw_set_threshold(self->planner, objective, NULL, monitor);
+    if (!lw_expect_number(lw_word_of(given->words[0]), "the threshold", &threshold, monitor) ||
+        !lw_set_threshold(self->planner, objective, &threshold, monitor))
+        return false;
+    problem->risk = 1 - chance;
+    return true;
+}
+
+static bool run_threshold(session *self, const call *given, json_t *reply) {
     if (given->options[0] && !given->count)
         return lw_fail(&self->monitor, "give the threshold too, as in: threshold 5 %s", given->options[0]);
-    if (!lw_option_number(given->options, "chance", 0, 1, &chance, &self->monitor))
+    if (given->count && !change_threshold(self, given))
         return false;
-    if ((name &&
-         !lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(name), &objective, &self->monitor)) ||
-        (given->count && !off &&
-         !lw_expect_number(lw_word_of(given->words[0]), "the threshold", &threshold, &self->monitor)) ||
-        (given->count && !lw_set_threshold(self->planner, objective, off ? NULL : &threshold, &self->monitor)))
-        return false;
-    if (given->count && !off)
-        problem->risk = 1 - chance;
     put_settings(self, reply);
     return true;
 }
@@ -169,21 +200,29 @@ static void show_threshold(const printer *out, const json_t *reply) {
     end_line(out, reply);
 }
 
-static bool run_limit(session *self, const call *given, json_t *reply) {
-    const bool off = given->count && lw_word_is(lw_word_of(given->words[given->count - 1]), "off");
+static bool change_limits(session *self, const call *given) {
+    const lw_model *model = session_model(self);
+    const bool off = lw_word_is(lw_word_of(given->words[given->count - 1]), "off");
     int objective = 0;
     double limit = 0;
     if (given->count == 1 && !off)
         return lw_fail(&self->monitor, "give the objective and its limit, as in: limit %s 10",
-                       LW_NAME(session_model(self), LW_OBJECTIVE, 0));
-    if (given->count == 2 &&
-        !(lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(given->words[0]), &objective,
-                         &self->monitor) &&
-          (off || lw_expect_number(lw_word_of(given->words[1]), "the limit", &limit, &self->monitor)) &&
-          lw_set_limit(self->planner, objective, off ? NULL : &limit, &self->monitor)))
+                       model->objectives ? LW_NAME(model, LW_OBJECTIVE, 0) : "time");
+    if (given->count == 1) {
+        for (int i = 0; i < model->objectives; i++)
+            lw_set_limit(self->planner, i, NULL, &self->monitor);
+        return true;
+    }
+    if (!lw_expect_name(model, LW_OBJECTIVE, lw_word_of(given->words[0]), &objective, &self->monitor))
         return false;
-    for (int i = 0; given->count == 1 && i < session_model(self)->objectives; i++)
-        lw_set_limit(self->planner, i, NULL, &self->monitor);
+    if (!off && !lw_expect_number(lw_word_of(given->words[1]), "the limit", &limit, &self->monitor))
+        return false;
+    return lw_set_limit(self->planner, objective, off ? NULL : &limit, &self->monitor);
+}
+
+static bool run_limit(session *self, const call *given, json_t *reply) {
+    if (given->count && !change_limits(self, given))
+        return false;
     put_settings(self, reply);
     return true;
 }
@@ -225,16 +264,21 @@ const command discount_command = {.name = "discount",
                                   .run = run_discount,
                                   .show = show_discount};
 
-const command order_command = {.name = "order",
-                               .usage = "[OBJECTIVE...]",
-                               .need = NEEDS_MODEL,
-                               .most = LW_MAX_OBJECTIVES,
-                               .summary = "set one order of priority for all states",
-                               .details = "The highest comes first. Objectives that you leave out follow in "
-                                          "their present order. Each slack stays with its objective.",
-                               .example = "order unsafe steps",
-                               .run = run_order,
-                               .show = show_order};
+const command order_command = {
+    .name = "order",
+    .usage = "[OBJECTIVE...] [where CONDITION]",
+    .need = NEEDS_MODEL,
+    .most = ANY_COUNT,
+    .verbatim = true,
+    .summary = "set the order of priority, everywhere or where a condition holds",
+    .details =
+        "The highest comes first. Objectives that you leave out follow in their present order. Each slack "
+        "stays "
+        "with its objective. With 'where', only those states get the order, and a later line wins over an "
+        "earlier one. Without it, all states get the order again. Orders by state are solved by lvi.",
+    .example = "order unsafe steps",
+    .run = run_order,
+    .show = show_order};
 
 const command slack_command = {
     .name = "slack",

@@ -1,6 +1,6 @@
+/* `solve` and `evaluate`, and the report of a policy. */
 #include "core/model/scale.h"
 #include "repl/commands/commands.h"
-#include "repl/derive.h"
 
 void put_report(const lw_policy *policy, json_t *reply) {
     const lw_report *report = &policy->report;
@@ -24,53 +24,58 @@ void put_report(const lw_policy *policy, json_t *reply) {
         append(list_in(reply, "notes"), text_json(policy->notes.at[i]));
 }
 
-/* By solving the same problem without them. If that fails, nothing is said. */
-static void put_ban_cost(session *self, const call *given, json_t *reply) {
-    lw_monitor quiet = {.parent = &self->monitor};
-    lw_planner *planner = derive_again(self, session_root(self), NULL);
-    lw_policy *unbanned =
-        planner ? lw_solve(planner, given->count ? given->words[0] : NULL, given->options, &quiet) : NULL;
-    const lw_report *own = &self->policy->report;
-    for (int i = 0; unbanned && own->value && unbanned->report.value && i < planner->model->objectives; i++) {
-        const double with = (own->optimum ? own->optimum : own->value)[i],
-                     without =
-                         (unbanned->report.optimum ? unbanned->report.optimum : unbanned->report.value)[i];
-        append(list_in(reply, "ban_cost"), number_json(fabs(with - without) <= lw_tie(planner->model, i, with)
-                                                           ? 0
-                                                           : planner->model->sense[i] * (with - without)));
-    }
-    lw_policy_free(unbanned);
-    lw_planner_free(planner);
+/* The planner for the same request without its bans. It is kept, so that its solves can build on one another.
+ */
+static lw_planner *planner_without_bans(session *self, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    lw_request request = self->planner->request;
+    const lw_specification only_pins = lw_specification_without(&scratch, &request.specification, LW_FORBID);
+    request.specification = lw_specification_without(&scratch, &only_pins, LW_PIN);
+    if (scratch.failed)
+        return NULL;
+    if (!self->unbanned)
+        self->unbanned = lw_planner_for(&request, monitor);
+    if (!self->unbanned || !lw_planner_specify(self->unbanned, &request.specification, monitor))
+        return NULL;
+    self->unbanned->machine = self->machine;
+    return self->unbanned;
 }
 
-/* New bans come in only with a policy that obeys them. */
-static lw_policy *solve_obeying(session *self, const call *given) {
-    lw_planner *planner =
-        session_has_new_bans(self) ? derive_again(self, session_root(self), self->bans) : self->planner;
-    self->solving = true;
-    lw_policy *policy =
-        planner ? lw_solve(planner, given->count ? given->words[0] : NULL, given->options, &self->monitor)
-                : NULL;
-    self->solving = false;
-    if (planner != self->planner && !policy)
-        lw_planner_free(planner);
-    else if (planner != self->planner)
-        return lw_policy_finish(policy, session_adopt_planner(self, planner), &self->monitor);
-    return policy;
+static double optimum_of(const lw_report *report, int objective) {
+    return report->optimum ? report->optimum[objective] : report->value[objective];
+}
+
+/* What the bans cost is found by solving the same problem without them. If that fails, nothing is said. */
+static void put_ban_cost(session *self, const call *given, json_t *reply) {
+    const lw_model *model = self->policy->model;
+    lw_monitor quiet = {.parent = &self->monitor};
+    lw_planner *planner = self->policy->report.value ? planner_without_bans(self, &quiet) : NULL;
+    if (!planner)
+        return;
+    const char *method = given->count ? given->words[0] : NULL;
+    lw_policy *unbanned = lw_solve_problem(planner, &self->planner->problem, method, given->options, &quiet);
+    for (int i = 0; unbanned && unbanned->report.value && i < model->objectives; i++) {
+        const double with = optimum_of(&self->policy->report, i), without = optimum_of(&unbanned->report, i);
+        const bool tied = fabs(with - without) <= lw_tie(model, i, with);
+        append(list_in(reply, "ban_cost"), number_json(tied ? 0 : model->sense[i] * (with - without)));
+    }
+    lw_policy_free(unbanned);
 }
 
 static bool run_solve(session *self, const call *given, json_t *reply) {
     self->progress.count = self->progress.stride = 0;
-    lw_policy *policy = solve_obeying(self, given);
-    if (!policy)
+    self->solving = true;
+    lw_policy *policy =
+        lw_solve(self->planner, given->count ? given->words[0] : NULL, given->options, &self->monitor);
+    self->solving = false;
+    if (!policy || !session_adopt_policy(self, policy))
         return false;
-    session_adopt_policy(self, policy);
     session_keep(&self->solved_with, json_array());
     for (lw_options option = given->options; *option; option++)
         append(self->solved_with, text_json(*option));
     put_report(policy, reply);
     put_settings(self, reply);
-    if (self->bans && !lw_cancelled(&self->monitor))
+    if (lw_specification_has_bans(&self->planner->request.specification) && !lw_cancelled(&self->monitor))
         put_ban_cost(self, given, reply);
     return true;
 }
@@ -97,7 +102,7 @@ static void show_guarantee(const printer *out, const json_t *reply) {
         print(out, GOOD, "  Every run will have %s %.12g.%s\n", side, get_number(reply, "threshold"),
               has(reply, "value") ? "" : " 'simulate' measures the average.");
     else
-        print(out, PLAIN, "  Nothing is promised yet; 'threshold T' asks for it.\n");
+        print(out, PLAIN, "  No threshold is set yet; 'threshold T' asks for it.\n");
 }
 
 static void show_values(const printer *out, const json_t *reply, bool ranked) {

@@ -2,75 +2,110 @@
 #include "core/episode/trace.h"
 #include "core/gpo/guarantee.h"
 #include "core/language/expression.h"
+#include "models/catalog.h"
 #include "repl/commands/commands.h"
-#include "repl/derive.h"
 
 enum { MOST_POINTS = 10000 };
 
-typedef enum { SLACK, ETA, THRESHOLD, CHANCE, CONSTANT } setting;
+/* Along those from CHANCE on, the curve is drawn against the setting, and not one objective against another. */
+typedef enum { SLACK, ETA, THRESHOLD, CHANCE, LIMIT, DISCOUNT, CONSTANT } setting;
 
-static const char *const SETTINGS[] = {"slack", "eta", "threshold", "chance"};
+static const char *const SETTINGS[] = {"slack", "eta", "threshold", "chance", "limit", "discount"};
 
 typedef struct {
     setting moved;
+    const char *name; /* The setting's. */
     double from, to;
+    bool to_best; /* The range ends at the best threshold that can be guaranteed. */
     int points;
-    int objective; /* -1 moves every slack or eta */
+    bool whole;    /* The setting is a constant that takes only whole numbers. */
+    int objective; /* The one whose setting moves. With -1, every slack or eta does. */
     const char *method;
-    const char *options[3]; /* for each solve */
-    const char *name;       /* of the setting */
-    bool whole;             /* a constant that takes only whole numbers */
-    bool to_best;           /* the range ends at the guarantee */
+    const char *options[3]; /* The options of each solve. */
 } range;
 
 static bool read_setting(session *self, const char *name, range *line) {
     const lw_scope *scope = session_root(self)->vocabulary.scope;
     const int found = lw_scope_find(scope, lw_word_of(name), false);
+    const bool constant = found >= 0 && scope->definitions.at[found].kind == LW_CONSTANT;
     while (line->moved < CONSTANT && !lw_word_is(lw_word_of(name), SETTINGS[line->moved]))
         line->moved++;
+    /* A model's own constant called `limit` or `discount` keeps its meaning. */
+    if (constant && line->moved >= LIMIT)
+        line->moved = CONSTANT;
     line->name = line->moved < CONSTANT ? SETTINGS[line->moved] : name;
     if (line->moved == CHANCE && !self->planner->problem.has_threshold)
         return lw_fail(&self->monitor, "sweep chance needs a threshold; set one with 'threshold T'");
-    if (line->moved < CONSTANT)
-        return true;
-    if (found < 0 || scope->definitions.at[found].kind != LW_CONSTANT)
+    if (line->moved == CONSTANT && !constant)
         return lw_fail(&self->monitor,
-                       "sweep moves slack, eta, threshold, chance or one of the model's constants, not '%s'",
+                       "sweep moves slack, eta, threshold, chance, limit, discount or one of the model's "
+                       "constants, not '%s'",
                        name);
-    line->whole = scope->definitions.at[found].type == LW_INT;
+    line->whole = line->moved == CONSTANT && scope->definitions.at[found].type == LW_INT;
     return true;
 }
 
-static bool read_range(session *self, const call *given, range *line) {
-    lw_monitor *monitor = &self->monitor;
+/* Without objective=, a limit is swept only if there is no doubt which is meant. */
+static bool read_objective(session *self, const char *name, range *line) {
+    const lw_model *model = session_model(self);
     const lw_problem *problem = &self->planner->problem;
-    const char *objective = lw_option_text(given->options, "objective");
+    if (name)
+        return lw_expect_name(model, LW_OBJECTIVE, lw_word_of(name), &line->objective, &self->monitor);
+    if (line->moved == THRESHOLD || line->moved == CHANCE)
+        line->objective = problem->has_threshold ? problem->threshold_objective : problem->order[0];
+    if (line->moved != LIMIT)
+        return true;
+    int candidates = 0;
+    for (int i = 0; i < model->objectives; i++)
+        if (problem->limited[i] || model->objectives == 1) {
+            line->objective = i;
+            candidates++;
+        }
+    return candidates == 1 || lw_fail(&self->monitor, "say whose limit should move, with objective=NAME");
+}
+
+static bool read_ends(const call *given, range *line, lw_monitor *monitor) {
+    const bool any_sign = line->moved == THRESHOLD || line->moved == LIMIT || line->moved == CONSTANT;
+    const double least = any_sign ? -LW_MAX_COST : 0;
+    const double most = line->moved == CHANCE || line->moved == DISCOUNT ? 1 : LW_MAX_COST;
+    if (!lw_expect_range(lw_word_of(given->words[1]), "the start of the range", least, most, &line->from,
+                         monitor))
+        return false;
+    line->to_best = line->moved == THRESHOLD && lw_word_is(lw_word_of(given->words[2]), "best");
+    return line->to_best || lw_expect_range(lw_word_of(given->words[2]), "the end of the range", least, most,
+                                            &line->to, monitor);
+}
+
+static bool read_range(session *self, const call *given, range *line) {
     *line = (range){.points = 11, .objective = -1, .method = lw_option_text(given->options, "method")};
-    if (!read_setting(self, given->words[0], line))
+    if (!read_setting(self, given->words[0], line) || !read_ends(given, line, &self->monitor) ||
+        !read_objective(self, lw_option_text(given->options, "objective"), line) ||
+        !lw_option_count(given->options, "points", 1, MOST_POINTS, &line->points, &self->monitor))
         return false;
     if (line->moved == ETA && !line->method)
         line->method = session_model(self)->observations ? "lpbvi" : "lvi";
-    if (line->moved == THRESHOLD || line->moved == CHANCE)
-        line->objective = problem->has_threshold ? problem->threshold_objective : problem->order[0];
     const char *time = lw_option_text(given->options, "time"),
                *epsilon = lw_option_text(given->options, "epsilon");
-    line->options[0] = time ? time - strlen("time=") : NULL;
-    line->options[time != NULL] = epsilon ? epsilon - strlen("epsilon=") : NULL;
-    const double least = line->moved == THRESHOLD || line->moved == CONSTANT ? -LW_MAX_COST : 0,
-                 most = line->moved == CHANCE ? 1 : LW_MAX_COST;
-    return lw_expect_range(lw_word_of(given->words[1]), "the start of the range", least, most, &line->from,
-                           monitor) &&
-           ((line->to_best = line->moved == THRESHOLD && lw_word_is(lw_word_of(given->words[2]), "best")) ||
-            lw_expect_range(lw_word_of(given->words[2]), "the end of the range", least, most, &line->to,
-                            monitor)) &&
-           lw_option_count(given->options, "points", 1, MOST_POINTS, &line->points, monitor) &&
-           (!objective || lw_expect_name(session_model(self), LW_OBJECTIVE, lw_word_of(objective),
-                                         &line->objective, monitor));
+    int count = 0;
+    if (time)
+        line->options[count++] = time - strlen("time=");
+    if (epsilon)
+        line->options[count] = epsilon - strlen("epsilon=");
+    return true;
 }
 
 static lw_problem problem_at(const session *self, const range *line, double at) {
     const lw_model *model = session_model(self);
     lw_problem problem = self->planner->problem;
+    if (line->moved == DISCOUNT) {
+        problem.discount = at;
+        return problem;
+    }
+    if (line->moved == LIMIT) {
+        problem.limited[line->objective] = true;
+        problem.limits[line->objective] = model->sense[line->objective] * at;
+        return problem;
+    }
     if (line->moved == CHANCE) {
         problem.risk = 1 - at;
         return problem;
@@ -94,11 +129,9 @@ static lw_problem problem_at(const session *self, const range *line, double at) 
 /* The model is read again for each value of a constant. */
 static lw_planner *planner_at(session *self, const range *line, double at) {
     lw_paragraph option = {""};
-    json_t *source = NULL;
     lw_say(&option, line->whole ? "const=%s=%.0f" : "const=%s=%.17e", line->name, at);
-    lw_planner *planner = derive_from_file(self, (const char *const[]){option.text, NULL}, &source);
-    json_decref(source);
-    return planner;
+    return lw_planner_reloaded(self->planner, (const char *const[]){option.text, NULL}, lw_catalog_load,
+                               &self->monitor);
 }
 
 /* A safe policy stays the best as the threshold tightens to its worst run, which is where its stair ends. */
@@ -109,6 +142,21 @@ static void put_stair(lw_policy *policy, lw_monitor *monitor, json_t *point) {
                      &(lw_monitor){.parent = monitor}))
         put(point, "worst_run", payoff_json(policy->model, policy->problem.threshold_objective, worst.cost));
     lw_episode_free(&episode);
+}
+
+/* Records why a point has no value, so that the sweep can go on. Returns false if the failure is not the
+ * point's own: a wrong method or option fails everywhere, and only a change of the discount can make a method
+ * unfit. */
+static bool note_failure(session *self, const range *line, double at, json_t *point) {
+    const lw_monitor *monitor = &self->monitor;
+    if (lw_cancelled(monitor) || (monitor->status == LW_WRONG_INPUT && line->moved != DISCOUNT))
+        return false;
+    put(point, "value", json_null());
+    put(point, "feasible", monitor->status == LW_NO_SOLUTION ? json_false() : json_null());
+    put_text(point, "reason", monitor->error);
+    put_flag(point, "refused", monitor->status == LW_WRONG_INPUT);
+    lw_warn(&self->monitor, "at %g: %s", at, monitor->error);
+    return true;
 }
 
 static bool solve_point(session *self, const call *given, const range *line, double at, json_t *point) {
@@ -122,13 +170,8 @@ static bool solve_point(session *self, const call *given, const range *line, dou
         lw_solve_problem(own ? own : self->planner, &problem, !line->method && sampling ? "gpo" : line->method,
                          line->options, &self->monitor);
     lw_planner_free(own);
-    if (!policy && self->monitor.status == LW_NO_SOLUTION && (line->moved >= CHANCE || problem.risk > 0)) {
-        lw_warn(&self->monitor, "at %g: %s", at, self->monitor.error);
-        put_flag(point, "feasible", false);
-        return true;
-    }
     if (!policy)
-        return false;
+        return note_failure(self, line, at, point);
     put_report(policy, point);
     if (line->moved == THRESHOLD && policy->kind->evaluate && problem.risk == 0)
         put_stair(policy, &self->monitor, point);
@@ -169,6 +212,7 @@ static bool trace_curve(session *self, const call *given, const range *line, jso
     if (line->moved == THRESHOLD)
         put_number(reply, "guarantee", guarantee);
     json_t *points = put(reply, "points", json_array());
+    int refused = 0;
     for (int i = 0; i < line->points && !lw_cancelled(&self->monitor); i++) {
         const double even = line->from + ((line->to_best ? guarantee : line->to) - line->from) * i /
                                              LW_MAX(line->points - 1, 1),
@@ -179,21 +223,28 @@ static bool trace_curve(session *self, const call *given, const range *line, jso
                                problem_at(self, line, guarantee).threshold);
         json_t *point = append(points, json_pack("{sf sn sb}", "at", at, "value", "feasible", feasible));
 
-        if (!feasible)
-            lw_warn(&self->monitor, "thresholds past %.10g cannot be guaranteed, and have no value", guarantee);
-        else if (!solve_point(self, given, line, at, point) || !add_overlay(self, given, line, at, point))
-            return lw_cancelled(&self->monitor) && json_array_remove(points, (size_t)i) == 0;
+        if (!feasible) {
+            put_format(point, "reason", "thresholds past %.10g cannot be guaranteed, and have no value",
+                       guarantee);
+            lw_warn(&self->monitor, "%s", get_text(point, "reason"));
+        } else if (!solve_point(self, given, line, at, point) || !add_overlay(self, given, line, at, point)) {
+            /* After a cancel, the points so far are the answer. */
+            json_array_remove(points, (size_t)i);
+            return lw_cancelled(&self->monitor);
+        }
+        refused += get_flag(point, "refused");
         self->monitor.began = began;
         lw_progress(&self->monitor, "points", i + 1, line->points);
     }
     put_number(reply, "seconds", lw_now() - began);
-    return true;
+    /* If the method takes no point at all, the monitor still has the reason. */
+    return refused < line->points;
 }
 
 static bool run_sweep(session *self, const call *given, json_t *reply) {
 
     range line;
-    if (!read_range(self, given, &line) || !obey_bans(self))
+    if (!read_range(self, given, &line))
         return false;
     if (line.whole)
         line.points = (int)fmin(line.points, fabs(line.to - line.from) + 1);
@@ -201,12 +252,11 @@ static bool run_sweep(session *self, const call *given, json_t *reply) {
     put_flag(reply, "against_setting", line.moved >= CHANCE);
     put(reply, "objective", name_json(session_model(self), LW_OBJECTIVE, line.objective));
     put_objectives(self, reply);
-    const bool traced = trace_curve(self, given, &line, reply);
-
-    if (traced)
-        session_keep((self->swept_threshold = line.moved == THRESHOLD) ? &self->payoffs : &self->tradeoff,
-                     json_deep_copy(reply));
-    return traced;
+    if (!trace_curve(self, given, &line, reply))
+        return false;
+    self->swept_threshold = line.moved == THRESHOLD;
+    session_keep(self->swept_threshold ? &self->payoffs : &self->tradeoff, json_deep_copy(reply));
+    return true;
 }
 
 static void add_payoffs(table *grid, const json_t *reply, const json_t *point) {
@@ -234,6 +284,11 @@ static void show_sweep(const printer *out, const json_t *reply) {
             add_payoffs(&grid, reply, point);
             continue;
         }
+        if (has(point, "reason")) {
+            table_text(&grid, FAINT, "%s", "");
+            table_text(&grid, CAUTION, "%s", has(point, "feasible") ? "no solution" : "not solved");
+            continue;
+        }
         table_text(&grid, kept ? GOOD : CAUTION, "%s",
                    kept                       ? "yes"
                    : has(point, "slack_kept") ? "no"
@@ -246,7 +301,7 @@ static void show_sweep(const printer *out, const json_t *reply) {
 
 const command sweep_command = {
     .name = "sweep",
-    .usage = "slack|eta|threshold|chance|CONSTANT FROM TO [points=N] [objective=NAME]",
+    .usage = "slack|eta|threshold|chance|limit|discount|CONSTANT FROM TO [points=N] [objective=NAME]",
     .options = "points=N objective=NAME method=METHOD overlay=METHOD time=S epsilon=E runs=N steps=N sims=N",
     .need = NEEDS_MODEL,
     .least = 3,
@@ -254,6 +309,7 @@ const command sweep_command = {
     .summary = "trace the trade-off along a setting",
     .details =
         "Solves at evenly spaced points, 11 by default, and leaves your settings and policy as they are. "
+        "A point with no solution gets no value, and a warning says why. "
         "Without an objective, every slack moves. overlay=lvi also solves with an eta as large as the slack, "
         "for comparison. time and epsilon apply to each point. At each threshold it gives the exact value, and "
         "plays episodes as simulate does; TO may be 'best', overlay=gpo adds G-POMCP's samples, and sims=N "

@@ -1,7 +1,6 @@
 /* What `allowed` shows, in words. */
-#include "core/solve/admit.h"
+#include "core/solve/least_change.h"
 #include "repl/commands/commands.h"
-#include "repl/derive.h"
 
 #include <stdarg.h>
 
@@ -19,18 +18,18 @@ static void say_change(lw_paragraph *words, const lw_policy *policy, const lw_pr
         lw_say(words, " %.10g", (wanted->eta_given ? wanted->eta : wanted->slack)[wanted->order[rank]]);
 }
 
-static bool put_admission(session *self, int action, const lw_advice *advice, json_t *row) {
+static bool put_least_change(session *self, int action, const lw_advice *advice, json_t *row) {
     LW_SCRATCH(scratch);
     lw_options options = options_of(&scratch, self->solved_with, 0);
-    lw_admission admission;
-    if (!lw_find_admission(self->planner, self->policy, &self->episode, action, advice, options, &admission,
-                           &self->monitor))
+    lw_least_change least;
+    if (!lw_find_least_change(self->planner, self->policy, &self->episode, action, advice, options, &least,
+                              &self->monitor))
         return false;
     lw_paragraph change = {""};
-    if (admission.found)
-        say_change(&change, self->policy, &admission.problem);
-    put_text(row, "change", admission.found ? change.text : NULL);
-    put_flag(row, "checked", admission.checked);
+    if (least.found)
+        say_change(&change, self->policy, &least.problem);
+    put_text(row, "change", least.found ? change.text : NULL);
+    put_flag(row, "checked", least.checked);
     return true;
 }
 
@@ -57,7 +56,7 @@ static bool run_why(session *self, const call *given, json_t *reply) {
             self->policy->kind->explain(agent, advice, action, &words);
         json_t *row = append(list_in(reply, "actions"), advice_json(agent, action, &advice[action]));
         put_text(row, "text", words.text);
-        if (action == asked && !put_admission(self, action, &advice[action], row))
+        if (action == asked && !put_least_change(self, action, &advice[action], row))
             return false;
         if (action == asked)
             json_object_update_missing(reply, row);

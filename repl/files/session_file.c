@@ -3,7 +3,6 @@
 #include "core/question/question.h"
 #include "core/store/store.h"
 #include "models/catalog.h"
-#include "repl/derive.h"
 #include "repl/files/files.h"
 
 #include <stdlib.h>
@@ -37,19 +36,53 @@ static void store_progress(lw_archive *archive, progress_log *log) {
     }
 }
 
-/* All but the model. */
-static bool store(lw_archive *archive, session *self) {
-    lw_store_problem(archive, session_model(self), &self->planner->problem);
-    lw_archive_key(archive, "seed");
-    self->machine.seed = lw_archive_bits(archive, self->machine.seed) & INT64_MAX;
-    self->policy = lw_store_policy(archive, self->planner, self->policy);
-    self->previous = lw_store_policy(archive, self->planner, self->previous);
-    lw_store_episode(archive, &self->episode);
-    lw_store_breakpoints(archive, session_model(self), &self->breakpoints);
-    store_progress(archive, &self->progress);
+static void store_options(lw_archive *archive, session *self) {
     store_reply(archive, "options", &self->solved_with);
     for (size_t i = 0; i < json_array_size(self->solved_with); i++)
         lw_archive_require(archive, strchr(text_of(json_array_get(self->solved_with, i)), '='), "an option");
+}
+
+/* Before format 4, the episode and both policies were all on the planner's one model. */
+static void store_session_model(lw_archive *archive, session *self) {
+    if (archive->version < 4) {
+        self->model = lw_model_hold(self->planner->model);
+    } else if (archive->file) {
+        lw_model_free(lw_store_derived_model(archive, self->planner, self->model));
+    } else {
+        self->model = lw_store_derived_model(archive, self->planner, NULL);
+    }
+    self->episode.model = self->model;
+}
+
+static void store_policies(lw_archive *archive, session *self) {
+    self->policy = lw_store_policy(archive, self->planner, self->model, self->policy);
+    if (archive->version >= 4)
+        lw_store_problem(archive, self->model, &self->asked);
+    else if (self->policy)
+        self->asked = self->policy->problem;
+    const bool elsewhere = archive->version >= 4 &&
+                           lw_archive_flag(archive, self->previous && self->previous->model != self->model);
+    lw_model *model = elsewhere ? lw_store_derived_model(archive, self->planner,
+                                                         self->previous ? self->previous->model : NULL)
+                                : lw_model_hold(self->model);
+    if (model)
+        self->previous = lw_store_policy(archive, self->planner, model, self->previous);
+    lw_model_free(model);
+}
+
+/* All but the model and the request. */
+static bool store(lw_archive *archive, session *self) {
+    lw_store_problem(archive, self->planner->model, &self->planner->problem);
+    lw_archive_key(archive, "seed");
+    self->machine.seed = lw_archive_bits(archive, self->machine.seed) & INT64_MAX;
+    store_session_model(archive, self);
+    if (archive->failed)
+        return false;
+    store_policies(archive, self);
+    lw_store_episode(archive, &self->episode);
+    lw_store_breakpoints(archive, self->model, &self->breakpoints);
+    store_progress(archive, &self->progress);
+    store_options(archive, self);
     store_reply(archive, "tradeoff", &self->tradeoff);
     store_reply(archive, "payoffs", &self->payoffs);
     self->swept_threshold = lw_archive_flag(archive, self->swept_threshold);
@@ -58,32 +91,98 @@ static bool store(lw_archive *archive, session *self) {
     return lw_archive_close(archive);
 }
 
-/* The model is stored as the user gave it, and these derive it again. NULL stands for its own objectives. */
-static const char *store_question(lw_archive *archive, lw_pool *pool, session *self) {
-    const lw_question *question = archive->file ? session_model(self)->derivation.question : NULL;
-    if (archive->version < 2)
-        return NULL;
-    store_reply(archive, "source", &self->source);
-    store_reply(archive, "bans", &self->bans);
-    store_reply(archive, "obeyed", &self->obeyed);
-    for (size_t i = 1; i < json_array_size(self->source); i++)
-        lw_archive_require(archive, strchr(text_of(json_array_get(self->source, i)), '='), "an option");
-    lw_archive_key(archive, "question");
-    const char *text = lw_archive_text(archive, pool, question ? question->text : "");
-    return *text ? text : NULL;
-}
-
 static bool write_session(FILE *file, const void *data, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     session *self = (session *)data;
     lw_archive archive = lw_archive_create(file, monitor);
     lw_store_model(&archive, session_root(self), NULL);
-    store_question(&archive, &scratch, self);
+    lw_store_request(&archive, &scratch, &self->planner->request);
     return store(&archive, self);
 }
 
 bool save_session(session *self, const char *path) {
     return lw_write_file(path, write_session, self, &self->monitor);
+}
+
+/* ---- Formats 1 to 3, which had no request ---- */
+
+static void read_old_bans(lw_archive *archive, const char *key, lw_pool *pool,
+                          lw_specification *specification) {
+    json_t *bans = NULL;
+    store_reply(archive, key, &bans);
+    lw_archive_require(archive, json_array_size(bans) <= LW_MOST_CLAUSES, "the number of bans");
+    for (size_t i = 0; i < json_array_size(bans) && !archive->failed; i++) {
+        const json_t *ban = json_array_get(bans, i);
+        const lw_clause clause = {get_flag(ban, "pin") ? LW_PIN : LW_FORBID, get_text(ban, "action"),
+                                  get_text(ban, "where")};
+        lw_specification_add(pool, specification, clause);
+    }
+    json_decref(bans);
+}
+
+/* Fills the request that the policy was solved for. The bans that the user has given since go into `wanted`. */
+static void read_old_request(lw_archive *archive, lw_pool *pool, lw_request *request,
+                             lw_specification *wanted) {
+    request->name = request->root->name;
+    request->options = request->root->provenance.recipe.options;
+    if (archive->version < 2)
+        return;
+    json_t *source = NULL;
+    store_reply(archive, "source", &source);
+    for (size_t i = 1; i < json_array_size(source); i++)
+        lw_archive_require(archive, strchr(text_of(json_array_get(source, i)), '='), "an option");
+    if (json_array_size(source))
+        request->name = lw_pool_text(pool, text_of(json_array_get(source, 0)));
+    if (request->name && strcmp(request->name, ARRAYS_SOURCE) == 0)
+        request->name = NULL;
+    request->options = lw_options_changed(pool, options_of(pool, source, 1), NULL);
+    json_decref(source);
+    read_old_bans(archive, "bans", pool, wanted);
+    read_old_bans(archive, "obeyed", pool, &request->specification);
+    lw_archive_key(archive, "question");
+    const char *text = lw_archive_text(archive, pool, NULL), *first = request->root->provenance.first_question;
+    wanted->objectives = request->specification.objectives = *text ? text : NULL;
+    request->given.objectives = *text && !(first && strcmp(first, text) == 0);
+    lw_archive_check(archive, archive->failed || lw_pool_ok(pool, archive->monitor));
+}
+
+/* Those formats do not say which settings the user gave, so all that differ from the model's count as given. */
+static void infer_given(lw_planner *planner) {
+    const lw_problem *now = &planner->problem, *own = &planner->model->problem;
+    lw_given *given = &planner->request.given;
+    given->discount = now->discount != own->discount;
+    given->order = now->orders_by_state != own->orders_by_state;
+    for (int i = 0; i < planner->model->objectives; i++) {
+        given->order |= now->order[i] != own->order[i];
+        given->slack |= now->slack[i] != own->slack[i];
+        given->limits |= (uint64_t)(now->limited[i] != own->limited[i] || now->limits[i] != own->limits[i])
+                         << i;
+    }
+}
+
+/* ---- Opening ---- */
+
+/* Fills a zeroed session from what follows the model. */
+static bool read_session(lw_archive *archive, lw_model *root, session *opened) {
+    LW_SCRATCH(scratch);
+    const bool old = archive->version < 4;
+    lw_request request = {.root = root};
+    lw_specification wanted = {0};
+    if (old)
+        read_old_request(archive, &scratch, &request, &wanted);
+    else
+        lw_store_request(archive, &scratch, &request);
+    opened->planner = archive->failed ? NULL : lw_planner_for(&request, archive->monitor);
+    if (!opened->planner)
+        return false;
+    opened->planner->machine = opened->machine;
+    if (!old)
+        return store(archive, opened);
+    const lw_form form = {.listed = !root->generator.unlisted};
+    if (!lw_planner_prepare(opened->planner, form, 0, archive->monitor) || !store(archive, opened))
+        return false;
+    infer_given(opened->planner);
+    return lw_planner_specify(opened->planner, &wanted, archive->monitor);
 }
 
 bool open_session(session *self, const char *path) {
@@ -92,22 +191,11 @@ bool open_session(session *self, const char *path) {
     session *opened = LW_NEW(&scratch, session, 1);
     if (!lw_pool_ok(&scratch, &self->monitor) || !lw_text_read(&scratch, path, &text, &self->monitor))
         return false;
+    opened->machine = self->machine;
     lw_archive archive = lw_archive_open(&text, &self->monitor);
     lw_model *root = lw_store_model(&archive, NULL, lw_catalog_remake);
-    const char *question = root ? store_question(&archive, &scratch, opened) : NULL;
-    opened->planner =
-        root && !archive.failed ? derive_planner(root, question, opened->obeyed, &self->monitor) : NULL;
-    if (opened->planner) {
-        opened->planner->machine = self->machine;
-        opened->episode.model = opened->planner->model;
-    }
-    if (root && !json_array_size(opened->source))
-        session_keep(&opened->source, json_pack("[o]", text_json(root->name)));
-    for (lw_options option = root && archive.version < 2 ? root->provenance.recipe.options : NULL;
-         option && *option; option++)
-        append(opened->source, text_json(*option));
+    const bool whole = root && read_session(&archive, root, opened);
     lw_model_free(root);
-    const bool whole = opened->planner && store(&archive, opened);
     if (whole)
         session_exchange(self, opened);
     session_end(opened);

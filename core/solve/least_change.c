@@ -1,4 +1,4 @@
-#include "core/solve/admit.h"
+#include "core/solve/least_change.h"
 
 enum { MOST_ROUNDS = 12 };
 
@@ -29,7 +29,7 @@ static bool loosen(lw_problem *problem, const lw_advice *advice, int steps) {
 
 static bool advise_anew(lw_planner *planner, const lw_policy *policy, const lw_episode *episode,
                         const lw_problem *problem, lw_options options, lw_advice *all, lw_monitor *monitor) {
-    lw_policy *trial = lw_solve_problem(planner, problem, lw_method_of(policy), options, monitor);
+    lw_policy *trial = lw_solve_beside(planner, policy, problem, lw_method_of(policy), options, monitor);
     lw_episode copy = lw_episode_borrow(episode);
     lw_agent *agent = trial ? lw_episode_agent(&copy, trial, monitor) : NULL;
     const bool advised = agent && lw_agent_advise(agent, all, monitor);
@@ -38,23 +38,23 @@ static bool advise_anew(lw_planner *planner, const lw_policy *policy, const lw_e
     return advised;
 }
 
-bool lw_find_admission(lw_planner *planner, lw_policy *policy, lw_episode *episode, int action,
-                       const lw_advice *advice, lw_options options, lw_admission *admission,
-                       lw_monitor *monitor) {
+bool lw_find_least_change(lw_planner *planner, lw_policy *policy, lw_episode *episode, int action,
+                          const lw_advice *advice, lw_options options, lw_least_change *least,
+                          lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_advice *all = LW_NEW(&scratch, lw_advice, policy->model->actions);
     lw_monitor quiet = {.parent = monitor};
     double total[LW_MAX_OBJECTIVES];
     const int steps = lw_episode_total(episode, 1, total);
-    *admission = (lw_admission){.problem = policy->problem};
-    for (int round = 0; all && round < MOST_ROUNDS && loosen(&admission->problem, advice, steps); round++) {
+    *least = (lw_least_change){.problem = policy->problem};
+    for (int round = 0; all && round < MOST_ROUNDS && loosen(&least->problem, advice, steps); round++) {
         if (policy->report.seconds > SLOW_SECONDS || lw_cancelled(monitor))
-            return admission->found = true;
-        if (!advise_anew(planner, policy, episode, &admission->problem, options, all, &quiet))
+            return least->found = true;
+        if (!advise_anew(planner, policy, episode, &least->problem, options, all, &quiet))
             return lw_pass_error(monitor, &quiet);
         advice = &all[action];
         if (advice->removed_by == LW_NOT_REMOVED)
-            return admission->found = admission->checked = true;
+            return least->found = least->checked = true;
     }
     return lw_pool_ok(&scratch, monitor);
 }
