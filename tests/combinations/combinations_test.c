@@ -161,7 +161,7 @@ static double margin(const trial *now, double cost) {
 
 /* Failures that begin alike, apart from their numbers, are of one kind, of which the shortest line is kept. */
 static bool LW_PRINTF(2) wrong(const trial *now, const char *pattern, ...) {
-    char what[600], kind[64];
+    char what[600], kind[56];
     va_list arguments;
     va_start(arguments, pattern);
     vsnprintf(what, sizeof what, pattern, arguments);
@@ -565,20 +565,22 @@ static void find_front(trial *now) {
     }
 }
 
+enum { NEEDS_FINITE_POLICY = 1, CHANGES_SESSION = 2 };
+
 static const struct {
     const char *name;
     void (*check)(trial *now);
-    bool needs_finite_policy;
+    int traits;
 } FOLLOW_UPS[] = {
-    {"evaluate", evaluate, false},
-    {"rules", find_rules, true},
-    {"export and import", export_and_import, true},
-    {"save and open", save_and_open, false},
-    {"reload", reload, false},
-    {"sweep slack", sweep_slack, false},
-    {"sweep limit", sweep_limit, false},
-    {"sweep discount", sweep_discount, false},
-    {"pareto", find_front, false},
+    {"evaluate", evaluate, 0},
+    {"sweep slack", sweep_slack, 0},
+    {"sweep limit", sweep_limit, 0},
+    {"sweep discount", sweep_discount, 0},
+    {"pareto", find_front, 0},
+    {"rules", find_rules, NEEDS_FINITE_POLICY | CHANGES_SESSION},
+    {"export and import", export_and_import, NEEDS_FINITE_POLICY | CHANGES_SESSION},
+    {"save and open", save_and_open, CHANGES_SESSION},
+    {"reload", reload, CHANGES_SESSION},
 };
 
 /* ---- Posing the problem ---- */
@@ -704,38 +706,45 @@ static void keep_what_the_method_keeps(trial *now) {
     now->feasible = ranked_optima(&now->kept, now->best, now->optima);
 }
 
-static bool solve(trial *now, const char *stage) {
-    now->stage = stage;
+static bool solve(trial *now) {
     now->line = "";
     json_array_clear(replies);
     now->solved = attempt(now, format("%s; solve %s", now->setup, now->method->words));
     return get_flag(now->solved, "ok");
 }
 
+/* Each follow-up begins from the session as `solve` left it. */
+static void follow_up(trial *now, int turn) {
+    const bool every_one = now->method == METHODS || getenv("ALL_COMBINATIONS");
+    const char *line = now->line;
+    bool changed = false;
+    for (int i = 0; i < LW_COUNT(FOLLOW_UPS); i++) {
+        if (!every_one && i != turn % LW_COUNT(FOLLOW_UPS))
+            continue;
+        if (FOLLOW_UPS[i].traits & NEEDS_FINITE_POLICY && method_has(now, SAMPLES))
+            continue;
+        if (changed)
+            expect(solve(now), "'%s' fails the second time", line);
+        now->stage = FOLLOW_UPS[i].name;
+        now->line = line;
+        FOLLOW_UPS[i].check(now);
+        changed = FOLLOW_UPS[i].traits & CHANGES_SESSION;
+        follow_ups++;
+    }
+}
+
 static void try_method(trial *now, int turn) {
     keep_what_the_method_keeps(now);
+    now->stage = "solve";
     solves++;
-    if (!solve(now, "solve")) {
+    if (!solve(now)) {
         refusals++;
         judge_refusal(now, now->solved);
         return;
     }
     check_warnings(now);
-    if (!check_report(now, now->solved))
-        return;
-    const bool every_one = now->method == METHODS || getenv("ALL_COMBINATIONS");
-    for (int i = 0; i < LW_COUNT(FOLLOW_UPS); i++) {
-        now->stage = FOLLOW_UPS[i].name;
-        if (FOLLOW_UPS[i].needs_finite_policy && method_has(now, SAMPLES))
-            continue;
-        if (!every_one && i != turn % LW_COUNT(FOLLOW_UPS))
-            continue;
-        if (every_one && !solve(now, now->stage))
-            wrong(now, "the same solve fails this time");
-        else
-            FOLLOW_UPS[i].check(now);
-        follow_ups++;
-    }
+    if (check_report(now, now->solved))
+        follow_up(now, turn);
 }
 
 /* One test, which is small so that a crash hides few other combinations. */
