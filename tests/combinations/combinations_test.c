@@ -239,6 +239,10 @@ static bool is_no_shortest_path(const trial *now) {
     return method_has(now, SEARCHES) && !one_target;
 }
 
+static bool guides_a_pomdp(const trial *now) {
+    return is_set(now, HEURISTIC) && is_pomdp(now);
+}
+
 static bool is_for_the_other_kind(const trial *now) {
     return !method_has(now, is_pomdp(now) ? FOR_POMDP : FOR_MDP);
 }
@@ -256,8 +260,8 @@ static const struct {
     {"cannot be met", is_infeasible},           {"with no action", has_no_policy},
     {"never discounted", discounts_a_chance},   {"discount below 1", lacks_a_discount},
     {"need not converge", has_endless_vectors}, {"one order", needs_one_order},
-    {"search needs", is_no_shortest_path},      {"does not solve", is_for_the_other_kind},
-    {"on every run", samples_a_chance},
+    {"search needs", is_no_shortest_path},      {"is for search", guides_a_pomdp},
+    {"does not solve", is_for_the_other_kind},  {"on every run", samples_a_chance},
 };
 
 static int times_forced[LW_COUNT(FORCED)];
@@ -538,20 +542,24 @@ static void sweep_discount(trial *now) {
         sweep(now, "sweep discount 0.6 0.8 points=2", &problem, &problem.discount, 1);
 }
 
-/* Every vertex is attainable within the limit and the threshold, and at any weights one of them is the best. */
+/* Every vertex is attainable within the limit, and at any weights one of them is the best. Like a named
+ * method, the front may leave out the threshold only with a warning. */
 static void find_front(trial *now) {
     static const double WEIGHTS[][MOST_TERMS] = {
         {1, 0.01, 0.01}, {0.6, 0.4, 0.1}, {0.3, 0.7, 0.5}, {0.01, 1, 0}};
     const json_t *reply = look_aside(now, "pareto");
+    tiny_problem problem = now->asked;
+    if (get_flag(reply, "ok") && strstr(field(reply, "warnings"), "threshold"))
+        problem.threshold = INFINITY;
     trial alone = *now;
     alone.method = &METHODS[0];
-    alone.feasible = !isinf(least_cost(&now->asked, now->best, 0));
+    alone.feasible = !isinf(least_cost(&problem, now->best, 0));
     if (!get_flag(reply, "ok")) {
         judge_refusal(&alone, reply);
         return;
     }
     for (int vertex = 0; vertex < get_size(reply, "vertices"); vertex++)
-        if (!check_attainable(now, &now->asked, get_item(reply, "vertices", vertex)))
+        if (!check_attainable(now, &problem, get_item(reply, "vertices", vertex)))
             return;
     for (int i = 0; i < LW_COUNT(WEIGHTS); i++) {
         double least = INFINITY, costs[MOST_TERMS] = {0};
@@ -559,7 +567,7 @@ static void find_front(trial *now) {
             read_costs(now, get_item(reply, "vertices", vertex), costs);
             least = fmin(least, lw_dot(WEIGHTS[i], costs, now->asked.terms));
         }
-        const double best = best_mixture(&now->asked, now->best, WEIGHTS[i], NULL);
+        const double best = best_mixture(&problem, now->best, WEIGHTS[i], NULL);
         if (least > best + margin(now, best))
             wrong(now, "the best vertex has a weighted cost of %.9g, not %.9g", least, best);
     }
