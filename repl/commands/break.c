@@ -72,8 +72,13 @@ static bool read_breakpoint(session *self, const call *given, lw_breakpoint *poi
         return true;
     if (point->kind == LW_AT_REWARD)
         return read_reward(self, given, point);
-    if (!lw_expect_name(root, subject_kind(root, point->kind), lw_word_of(given->words[1]), &point->subject,
-                        &self->monitor))
+    const lw_kind named = subject_kind(root, point->kind);
+    const lw_word name = lw_word_of(given->words[1]);
+    if (named == LW_STATE && root->generator.unlisted && lw_lookup(root, LW_STATE, name) < 0)
+        return lw_fail(&self->monitor,
+                       "no state '%s' has been met yet; 'break when CONDITION' can stop at one that has not",
+                       given->words[1]);
+    if (!lw_expect_name(root, named, name, &point->subject, &self->monitor))
         return false;
     if (point->kind != LW_AT_BELIEF)
         return true;

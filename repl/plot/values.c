@@ -22,10 +22,9 @@ typedef struct {
     int steps_left; /* Under a horizon, the steps that remain after the first. Otherwise 0. */
 } belief_line;
 
-/* Returns the policy's alpha vectors, or NULL if it has none. They are not constant, since a plan evaluates its
- * nodes only when it is first asked. */
+/* Returns the policy's alpha vectors, or NULL if it has none. */
 static lw_plan *vectors_of(const lw_policy *policy) {
-    return policy->kind->alpha_vectors ? (lw_plan *)policy->kind->alpha_vectors(policy) : NULL;
+    return policy->kind->alpha_vectors ? policy->kind->alpha_vectors(policy) : NULL;
 }
 
 /* ---- Choosing what to show. ---- */
