@@ -79,6 +79,10 @@ static lw_policy *adopt_table(const lw_fsc *fsc, const lw_job *job) {
     bool made = fill_table(policy, fsc, job->monitor);
     if (made)
         made = lw_table_policy_measure(policy, mdp, job->monitor);
+    /* Unlike a solver's table, this one may miss a target, which only `evaluate` looks for. */
+    if (made && job->model->derivation.pending)
+        made = lw_table_kind.evaluate(&policy->base, &mdp->engine, mdp->discount, policy->base.value,
+                                      job->monitor);
     return lw_policy_finish(&policy->base, made, job->monitor);
 }
 

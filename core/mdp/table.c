@@ -73,10 +73,35 @@ static bool warn_of_circling(lw_pool *pool, const lw_walk *walk, const lw_mdp *m
 bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_walk walk = {.model = mdp->model, .table = &policy->table, .discount = mdp->discount};
-    return lw_pool_ok(&policy->base.pool, monitor) && lw_walk_build(&scratch, &walk, monitor) &&
-           lw_walk_value(&walk, &mdp->engine, policy->base.value, monitor) &&
-           (mdp->criterion != LW_DISCOUNTED || mdp->model->internal || !lw_model_has_goals(mdp->model) ||
-            warn_of_circling(&scratch, &walk, mdp, monitor));
+    if (!lw_pool_ok(&policy->base.pool, monitor) || !lw_walk_build(&scratch, &walk, monitor))
+        return false;
+    if (!lw_walk_value(&walk, &mdp->engine, policy->base.value, monitor))
+        return false;
+    if (mdp->criterion != LW_DISCOUNTED || mdp->model->internal || !lw_model_has_goals(mdp->model))
+        return true;
+    /* This is lw_check_arrival on the walk that is already at hand, which spares a second product. */
+    return warn_of_circling(&scratch, &walk, mdp, monitor);
+}
+
+bool lw_policy_walk_value(const lw_walk *walk, const lw_engine *engine, double *costs, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = walk->model;
+    if (!lw_walk_value(walk, engine, costs, monitor))
+        return false;
+    if (!model->derivation.pending || walk->discount < 1)
+        return true;
+    const int *loop = lw_walk_loops(&scratch, walk);
+    if (!loop)
+        return lw_no_memory(monitor);
+    bool misses = false;
+    for (int node = 0; node < walk->states.count; node++) {
+        const bool gets_no_further = loop[node] >= 0 || !lw_matrix_row(&walk->chain.moves, node).count;
+        misses |= gets_no_further && model->derivation.pending[walk->states.at[node]];
+    }
+    for (int i = 0; misses && i < model->objectives; i++)
+        if (!model->chance[i])
+            costs[i] = INFINITY;
+    return true;
 }
 
 bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor) {
@@ -157,7 +182,9 @@ static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount
                      lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_walk walk = {.model = policy->model, .table = &((lw_table_policy *)policy)->table, .discount = discount};
-    return lw_walk_build(&scratch, &walk, monitor) && lw_walk_value(&walk, engine, costs, monitor);
+    if (!lw_walk_build(&scratch, &walk, monitor))
+        return false;
+    return lw_policy_walk_value(&walk, engine, costs, monitor);
 }
 
 static bool decide(lw_policy *base, int state, lw_decision *decision, lw_monitor *monitor) {

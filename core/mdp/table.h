@@ -25,6 +25,9 @@ lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const
 void lw_table_policy_mix(lw_table_policy *policy, lw_entries flows);
 /* Evaluates the policy, and warns if it circles where it could reach a goal. */
 bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_monitor *monitor);
+/* The value of a walk whose policy may come from no solver. If a run can miss the target of a total, the policy
+ * counts as one that never arrives, and every total is infinite. Fails if the chain cannot be solved. */
+bool lw_policy_walk_value(const lw_walk *walk, const lw_engine *engine, double *costs, lw_monitor *monitor);
 /* Operations that a table shares with a search's partial one. Without a discount, a loop that is never left has
  * only its entries counted as visits. */
 bool lw_table_visits(lw_pool *pool, const lw_policy *base, double discount, lw_entries *visits,

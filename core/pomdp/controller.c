@@ -75,12 +75,16 @@ static void order_loose_nodes(evaluator *work) {
     }
 }
 
-/* A run may not take such a row for ever. */
-static bool must_be_left(const lw_blocks *blocks, int block, int place, int row) {
+/* Is this a row that a run may not take for ever? A bound must rule out every such loop. Exact values are
+ * infinite on costly loops anyway, so they need only the loops that miss the target of a total. */
+static bool must_be_left(const lw_evaluation *request, int block, int place, int row) {
+    const lw_blocks *blocks = request->blocks;
     const lw_model *model = blocks->model;
-    bool costly =
-        blocks->criterion != LW_TOTAL_REWARD ||
-        (model->derivation.pending && model->derivation.pending[lw_block_states(blocks, block)[place]]);
+    if (model->derivation.pending && model->derivation.pending[lw_block_states(blocks, block)[place]])
+        return true;
+    if (!request->weights)
+        return false;
+    bool costly = blocks->criterion != LW_TOTAL_REWARD;
     for (int i = 0; i < model->objectives; i++)
         costly |= lw_row_costs(model, blocks->rows.at[row])[i] != 0;
     return costly;
@@ -107,9 +111,8 @@ static void add_move_half(evaluator *work, int node, lw_chain *chain) {
         lw_chain_end_node(work->pool, chain, 1 - request->discount + ending);
         for (int i = 0; i < chain->objectives; i++)
             LW_PUSH(work->pool, chain->costs,
-                    i < request->objectives
-                        ? work->costs[i][row]
-                        : must_be_left(request->blocks, own->block, row - move->first_row, row));
+                    i < request->objectives ? work->costs[i][row]
+                                            : must_be_left(request, own->block, row - move->first_row, row));
     }
 }
 
@@ -152,7 +155,8 @@ static void add_observation_half(evaluator *work, int node, lw_chain *chain) {
 static bool solve_loops(evaluator *work, const lw_engine *engine, lw_monitor *monitor) {
     const lw_evaluation *request = work->request;
     const int nodes = request->controller->nodes.count;
-    const bool arrival_counts = request->discount == 1 && request->weights;
+    const lw_model *model = request->blocks->model;
+    const bool arrival_counts = request->discount == 1 && (request->weights || model->derivation.pending);
     lw_chain chain = {.objectives = request->objectives + arrival_counts,
                       .undiscounted = request->discount == 1,
                       .enough = request->enough};
@@ -177,10 +181,12 @@ static bool solve_loops(evaluator *work, const lw_engine *engine, lw_monitor *mo
             const ptrdiff_t at = 1 + work->first_in_chain[node] + place;
             const double *values = found.values + at * chain.objectives,
                          margin = request->weights ? found.error * found.steps[at] : 0;
-            for (int i = 0; i < request->objectives; i++)
-                lw_node_vector(request, node, i)[place] =
-                    isfinite(values[i]) && !(arrival_counts && isinf(values[1])) ? values[i] + margin
-                                                                                 : LW_NEVER;
+            const bool may_never_end = arrival_counts && isinf(values[request->objectives]);
+            for (int i = 0; i < request->objectives; i++) {
+                const bool is_lost =
+                    !isfinite(values[i]) || (may_never_end && (request->weights || !model->chance[i]));
+                lw_node_vector(request, node, i)[place] = is_lost ? LW_NEVER : values[i] + margin;
+            }
         }
     return true;
 }

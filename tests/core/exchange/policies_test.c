@@ -72,10 +72,20 @@ TEST(a_table_without_memory_imports_under_any_question) {
     assert_holds(refusal("import %s", write_file("t.csv", "state,action\ns=9,slow\n")), "no state 's=9'");
 }
 
+TEST(a_policy_that_may_miss_its_target_has_no_finite_total) {
+    run(MAY_MISS "; objectives R{\"r\"}min=? [F s=2]; import %s",
+        write_file("t.csv", "state,action\ns=0,fast\n"));
+    assert_true(isinf(test_session()->policy->value[0]));
+    run("import %s", write_file("c.csv", "node,start,action\n0,1,fast\n"));
+    assert_true(isinf(test_session()->policy->value[0]));
+    assert_numbers(run("solve; rules"), "value", "2", 1e-12);
+}
+
 TEST(a_table_for_an_unlisted_model_must_cover_its_runs) {
     assert_holds(refusal("load rescue; import %s", write_file("t.csv", "state,action\n")), "sum to 0");
 }
 
-RUN_TESTS(CASE(every_kind_of_policy_reads_back), CASE(safe_policies_of_random_models_read_back),
-          CASE(files_of_earlier_releases_import), CASE(a_table_without_memory_imports_under_any_question),
+RUN_TESTS(CASE(a_policy_that_may_miss_its_target_has_no_finite_total), CASE(every_kind_of_policy_reads_back),
+          CASE(safe_policies_of_random_models_read_back), CASE(files_of_earlier_releases_import),
+          CASE(a_table_without_memory_imports_under_any_question),
           CASE(a_table_for_an_unlisted_model_must_cover_its_runs))
