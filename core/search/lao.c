@@ -20,8 +20,8 @@ enum {
     PASSES_BEFORE_SOLVING = 150, /* After so many passes without a tip, the envelope is solved exactly. */
     MOST_WAITING_PASSES = 3,     /* Tips wait for the values to settle for at most so many passes in a row. */
     PASSES_BETWEEN_REPORTS = 256,
-    SMALLEST_PLATEAU = 256, /* So many free steps past the tips, with no rise at the roots, make a plateau. */
-    PLATEAU_BREADTH = 16    /* For each of those steps, so many states are then expanded breadth first. */
+    SMALLEST_PLATEAU = 32, /* So many free steps past the tips, with no rise at the roots, make a plateau. */
+    PLATEAU_BREADTH = 32   /* For each of those steps, so many states are then expanded breadth first. */
 };
 
 /* The values count as settled once no backup raises one by more than this share of the roots' value. */
