@@ -2,7 +2,7 @@
 # Includes point one way: tui -> repl -> models, gpu -> core. Inside core/ a folder may include only those that
 # come before it in LAYERS, so the solvers, which end with gpo, know nothing of languages, questions or files.
 LAYERS='base model graph kernels lp policy cmmap columns mdp controller search pomdp gpo
-        language formats prism question episode rules solve exchange store'
+        language formats prism question load episode rules solve exchange store'
 status=0
 
 forbid() {

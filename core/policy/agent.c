@@ -41,8 +41,7 @@ static lw_agent *finish(lw_agent *agent, bool started) {
 }
 
 /* In a POMDP the agent starts with the whole start as its belief, whatever the state. */
-static lw_agent *agent_in_state(lw_policy *policy, int state, bool speaks_of_root, uint64_t seed,
-                                lw_monitor *monitor) {
+lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor) {
     const lw_model *model = policy->model;
     if (!model->observations && state < 0) {
         lw_set_error(monitor, "there is no state %d", state);
@@ -51,18 +50,10 @@ static lw_agent *agent_in_state(lw_policy *policy, int state, bool speaks_of_roo
     lw_agent *agent = agent_of(policy, seed, monitor);
     if (!agent)
         return NULL;
-    agent->speaks_of_root = speaks_of_root;
+    agent->speaks_of_root = true;
     if (model->observations)
         return finish(agent, lw_agent_start(agent, LW_VIEW(model->start), monitor));
     return finish(agent, lw_agent_begin(agent, state, monitor));
-}
-
-lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor) {
-    return agent_in_state(policy, state, true, seed, monitor);
-}
-
-lw_agent *lw_inner_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor) {
-    return agent_in_state(policy, state, false, seed, monitor);
 }
 
 static bool has_one_start(const lw_model *model) {

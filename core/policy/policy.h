@@ -204,9 +204,6 @@ bool lw_falls_short(const lw_policy *policy, int objective, double most, const l
 
 /* Makes the agent that lw_session_agent describes. Returns NULL if it cannot start. */
 lw_agent *lw_agent_for_root(lw_policy *policy, uint64_t seed, lw_monitor *monitor);
-/* As lw_agent_new, but the agent takes and gives the numbers of the policy's own model, which may be derived.
- */
-lw_agent *lw_inner_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor);
 /* Starts an episode at a belief over the policy's model. Fails if the policy cannot act from there. */
 bool lw_agent_start(lw_agent *agent, lw_distribution belief, lw_monitor *monitor);
 /* Draws from a distribution that is not empty. A `decisive` agent takes the likeliest entry. */

@@ -27,16 +27,26 @@ static lw_policy_reader *find_reader(const session *self, const char *path, lw_o
     return NULL;
 }
 
+/* Only a listed model has the added action "stay", because that rests on its end components. A file that was
+ * written for such a model shows it in its memories. */
+static bool prepare_for(session *self, const lw_text *text) {
+    lw_form form = lw_form_for_policies(self->planner);
+    if (strstr(text->bytes, "staying for ever"))
+        form = (lw_form){.listed = true};
+    return lw_planner_prepare(self->planner, form, 0, &self->monitor);
+}
+
 static bool run_import(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     const char *path = expand_path(&scratch, given->words[0]);
     const double began = lw_now();
+    lw_policy_reader *read = find_reader(self, path, given->options, &self->monitor);
+    lw_text text;
+    if (!read || !lw_text_read(&scratch, path, &text, &self->monitor) || !prepare_for(self, &text))
+        return false;
     lw_job job = lw_planner_job(self->planner, &self->monitor);
 
-    lw_text text;
-    lw_policy_reader *read = find_reader(self, path, given->options, &self->monitor);
-    lw_policy *policy =
-        read && lw_text_read(&scratch, path, &text, &self->monitor) ? read(&text, given->options, &job) : NULL;
+    lw_policy *policy = read(&text, given->options, &job);
     if (!policy)
         return false;
     for (int i = 0; i < job.model->objectives; i++)

@@ -35,6 +35,9 @@ TEST(every_kind_of_policy_reads_back) {
     round_trip(MAY_MISS "; objectives Pmax=? [F<=3 s=2]", "solve");
     round_trip(MAY_MISS "; objectives R{\"r\"}max=? [C<=2]; discount 0.9; threshold 1", "solve");
     round_trip("load rescue", "solve");
+    round_trip(MAY_MISS " list=no; objectives R{\"r\"}min=? [F s>1]", "solve");
+    round_trip("load tests/data/faults/own-stay.prism list=no; objectives Pmax=? [F s=1], Pmin=? [F s=2], r",
+               "solve");
 }
 
 TEST(safe_policies_of_random_models_read_back) {
