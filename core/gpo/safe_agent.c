@@ -64,13 +64,14 @@ static bool find_distribution(lw_agent *agent, lw_monitor *monitor) {
     agent->prediction.count = 0;
     if (planning->node >= 0)
         choices(&agent->pool, agent->policy, planning->node, -1, &agent->prediction);
-    if (agent->prediction.count)
+    if (agent->prediction.at && agent->prediction.count)
         return lw_pool_ok(&agent->pool, monitor);
     const int row = lw_favourite_row(policy, planning->tree.nodes.at[planning->root].support, false);
     if (row < 0)
         return lw_fail(monitor, "no action is safe from a dead end here; go 'back'");
-    LW_PUSH(&agent->pool, agent->prediction, (lw_entry){policy->game.rows.at[row].action, 1});
-    return lw_pool_ok(&agent->pool, monitor);
+    if (!LW_PUSH(&agent->pool, agent->prediction, (lw_entry){policy->game.rows.at[row].action, 1}))
+        return lw_no_memory(monitor);
+    return true;
 }
 
 static int act(lw_agent *agent, lw_monitor *monitor) {
