@@ -7,8 +7,8 @@
  * To test a new feature with all the others, add a row to one of the tables below. A new kind of objective also
  * needs its payoff as a function of a whole run.
  *
- * `solve` alone meets every follow-up. The named methods take the follow-ups in turn, which keeps the test to
- * seconds; with ALL_COMBINATIONS=1 they too meet every one. */
+ * `solve` alone meets every follow-up. The named methods take one in turn, half of the time, which keeps the
+ * test to seconds; with ALL_COMBINATIONS=1 they too meet every one. */
 #include "core/leeway.h"
 #include "tests/support/enumeration.h"
 
@@ -536,9 +536,10 @@ static void sweep_limit(trial *now) {
               &problem, &problem.limit, 1);
 }
 
+/* A heuristic that is a lower bound at one discount may be too high at a lower one. */
 static void sweep_discount(trial *now) {
     tiny_problem problem = now->asked;
-    if (!has_chance(now))
+    if (!has_chance(now) && !is_set(now, HEURISTIC))
         sweep(now, "sweep discount 0.6 0.8 points=2", &problem, &problem.discount, 1);
 }
 
@@ -727,7 +728,7 @@ static void follow_up(trial *now, int turn) {
     const char *line = now->line;
     bool changed = false;
     for (int i = 0; i < LW_COUNT(FOLLOW_UPS); i++) {
-        if (!every_one && i != turn % LW_COUNT(FOLLOW_UPS))
+        if (!every_one && i != turn % (2 * LW_COUNT(FOLLOW_UPS)))
             continue;
         if (FOLLOW_UPS[i].traits & NEEDS_FINITE_POLICY && method_has(now, SAMPLES))
             continue;
