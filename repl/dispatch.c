@@ -60,6 +60,7 @@ static bool invoke(session *self, const command *chosen, const tokens *all, json
             words[given.count++] = all->at[i].text;
     if (self->planner)
         self->planner->machine = self->machine;
+    self->monitor.began = lw_now();
     const bool model_out = strcmp(chosen->name, "export") == 0 && given.count &&
                            (strcmp(words[0], "model") == 0 || strstr(words[0], ".drn") ||
                             strstr(words[0], "mdp") || strstr(words[0], ".lp") || strstr(words[0], ".mps"));

@@ -16,6 +16,8 @@
 #include "core/gpo/safe.h"
 
 #include "core/gpo/frontier.h"
+#include "core/gpo/safe_front.h"
+#include "core/mdp/pricer.h"
 #include "core/mdp/solvers.h"
 #include "core/mdp/table.h"
 #include "core/policy/workspace.h"
@@ -87,16 +89,15 @@ static lw_model *pair_mdp(const solver *work, bool optimistic) {
     return lw_model_finish(mdp, true, work->untimed.monitor);
 }
 
-/* Solves one side by column generation, and replaces `found`. Returns false, with the reason in the untimed
- * monitor, if the solve fails for any reason other than infeasible limits. */
-static bool solve_side(solver *work, bool optimistic, side *found) {
+/* The job for one side's MDP. `problem` and `workspace` are room for it. The caller frees its model, which is NULL
+ * if memory has run out, and clears the workspace. */
+static lw_job side_job(const solver *work, bool optimistic, lw_problem *problem, lw_workspace *workspace) {
     const int chance = work->job->model->objectives;
-    lw_workspace workspace = {0};
-    lw_problem problem = *work->job->problem;
+    *problem = *work->job->problem;
     lw_job inner = work->untimed;
     inner.model = pair_mdp(work, optimistic);
-    inner.problem = &problem;
-    inner.workspace = &workspace;
+    inner.problem = problem;
+    inner.workspace = workspace;
     inner.options = (lw_solver_options){0};
     inner.first_only = chance == 1;
     inner.epsilon =
@@ -104,11 +105,21 @@ static bool solve_side(solver *work, bool optimistic, side *found) {
     if (work->graph.chance_constrained) {
         /* The chance objective ranks last, and costs minus the probability of keeping the threshold after the
          * start. So P(kept) >= 1 - risk becomes the limit cost <= risk - 1 + kept_at_once. */
-        problem.order[chance] = chance;
-        problem.slack[problem.order[chance - 1]] = 0;
-        problem.limited[chance] = true;
-        problem.limits[chance] = problem.risk - 1 + work->graph.kept_at_once;
+        problem->order[chance] = chance;
+        problem->slack[problem->order[chance - 1]] = 0;
+        problem->limited[chance] = true;
+        problem->limits[chance] = problem->risk - 1 + work->graph.kept_at_once;
     }
+    return inner;
+}
+
+/* Solves one side by column generation, and replaces `found`. Returns false, with the reason in the untimed
+ * monitor, if the solve fails for any reason other than infeasible limits. */
+static bool solve_side(solver *work, bool optimistic, side *found) {
+    const int chance = work->job->model->objectives;
+    lw_workspace workspace = {0};
+    lw_problem problem;
+    lw_job inner = side_job(work, optimistic, &problem, &workspace);
     lw_policy_free((lw_policy *)found->policy);
     lw_policy *policy = inner.model ? lw_mdp_cmmap(&inner) : NULL;
     found->feasible = policy != NULL;
@@ -394,23 +405,79 @@ static bool solve(solver *work) {
     return true;
 }
 
+/* Solves the worst-case game, and begins the graph. `untimed` is room for the solver's own monitor. */
+static bool begin(solver *work, const lw_job *job, lw_monitor *untimed) {
+    if (job->problem->risk > 0 && job->model->objectives == LW_MAX_OBJECTIVES)
+        return lw_fail(job->monitor, "a chance counts as an objective, and the limit is %d", LW_MAX_OBJECTIVES);
+    *untimed = (lw_monitor){.parent = job->monitor};
+    *work = (solver){.job = job, .reached = INFINITY, .untimed = *job};
+    work->untimed.monitor = untimed;
+    work->result = (lw_safe *)lw_guarantee_new(job, &lw_safe_kind, sizeof(lw_safe));
+    if (!work->result)
+        return false;
+    lw_pairs_begin(&work->graph, &work->result->guarantee);
+    return true;
+}
+
+/* Frees all but the result. */
+static void end(solver *work) {
+    lw_policy_free((lw_policy *)work->worst.policy);
+    lw_policy_free((lw_policy *)work->best.policy);
+    lw_pool_free(&work->graph.pool);
+}
+
 lw_policy *lw_solve_safe(const lw_job *job) {
-    lw_monitor untimed = {.parent = job->monitor};
-    if (job->problem->risk > 0 && job->model->objectives == LW_MAX_OBJECTIVES) {
-        lw_set_error(job->monitor, "a chance counts as an objective, and the limit is %d", LW_MAX_OBJECTIVES);
+    lw_monitor untimed;
+    solver work;
+    if (!begin(&work, job, &untimed))
         return NULL;
-    }
-    solver work = {.job = job,
-                   .reached = INFINITY,
-                   .untimed = *job,
-                   .result = (lw_safe *)lw_guarantee_new(job, &lw_safe_kind, sizeof(lw_safe))};
-    if (!work.result)
-        return NULL;
-    work.untimed.monitor = &untimed;
-    lw_pairs_begin(&work.graph, &work.result->guarantee);
     const bool made = solve(&work);
-    lw_policy_free((lw_policy *)work.worst.policy);
-    lw_policy_free((lw_policy *)work.best.policy);
-    lw_pool_free(&work.graph.pool);
+    end(&work);
     return lw_policy_finish(&work.result->guarantee.base, made, job->monitor);
+}
+
+/* Every policy of the pessimistic side is safe, so its front is one of safe policies. That is the whole front only
+ * if the graph has closed and the game is exact. */
+static bool find_front(lw_pool *pool, solver *work, lw_front *front) {
+    const int objectives = work->job->model->objectives;
+    lw_workspace workspace = {0};
+    lw_problem problem;
+    lw_job inner = side_job(work, false, &problem, &workspace);
+    if (!inner.model)
+        return lw_pass_error(work->job->monitor, work->untimed.monitor);
+    inner.monitor = work->job->monitor;
+    inner.first_only = true;
+    if (work->graph.chance_constrained)
+        front->ignored |= (uint64_t)1 << objectives;
+    lw_columns *columns = lw_mdp_columns(&inner);
+    const bool found = columns && lw_columns_front(pool, columns, front);
+    int kept = 0;
+    for (int at = 0; found && at < front->vertices.count; at++)
+        if (at % inner.model->objectives < objectives)
+            front->vertices.at[kept++] = front->vertices.at[at];
+    front->vertices.count = kept;
+    if (!is_closed(&work->graph) || !is_game_exact(work)) {
+        front->converged = false;
+        front->error = INFINITY;
+    }
+    lw_workspace_clear(&workspace);
+    lw_model_free(inner.model);
+    return found;
+}
+
+bool lw_safe_front(lw_pool *pool, const lw_job *job, lw_front *front) {
+    lw_monitor untimed;
+    solver work;
+    if (!begin(&work, job, &untimed))
+        return false;
+    /* Growing the graph gets half of the time, so that the front has the rest. */
+    const double deadline = job->monitor->deadline;
+    job->monitor->deadline = (lw_now() + deadline) / 2;
+    bool found = search(&work) || lw_pass_error(job->monitor, &untimed);
+    job->monitor->deadline = deadline;
+    if (found)
+        found = work.worst.feasible ? find_front(pool, &work, front) : refuse(&work);
+    end(&work);
+    lw_policy_free(&work.result->guarantee.base);
+    return found;
 }

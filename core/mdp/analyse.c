@@ -47,8 +47,8 @@ static bool refuse_lost_start(const lw_mdp *mdp, int state, lw_monitor *monitor)
             LW_NO_SOLUTION, monitor,
             "every policy from state '%s' may miss a target, or go on paying for ever, so a total is infinite; "
             "ask for a chance, as in "
-            "'objectives Pmax=? [F CONDITION]', bound the total with [C<=k], or set a discount below 1%s",
-            LW_NAME(model, LW_STATE, state), horizon);
+            "'objectives Pmax=? [F CONDITION]', bound the total with [C<=k]%s%s",
+            LW_NAME(model, LW_STATE, state), lw_discount_advice(model), horizon);
     return lw_fail_as(LW_NO_SOLUTION, monitor,
                       "with discount 1 a policy must reach a goal surely, and none does from state '%s'; %s, "
                       "or set a discount below 1%s",

@@ -6,9 +6,9 @@
 bool lw_fail_unbounded(const lw_model *model, int state, lw_monitor *monitor) {
     monitor->unbounded = true;
     return lw_fail_as(LW_NO_SOLUTION, monitor,
-                      "the optimum is unbounded: a loop through state '%s' gains for ever; set a discount "
-                      "below 1, or make the loop cost something",
-                      LW_NAME(model, LW_STATE, state));
+                      "the optimum is unbounded: a loop through state '%s' gains for ever; make the loop cost "
+                      "something, bound the total with [C<=k]%s",
+                      LW_NAME(model, LW_STATE, state), lw_discount_advice(model));
 }
 
 bool lw_mdp_repair(const lw_mdp *mdp, int *choice, const int *fallback, int *repaired, lw_monitor *monitor) {

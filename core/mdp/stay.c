@@ -8,15 +8,6 @@
 
 #include "core/graph/graph.h"
 
-bool lw_keep_end_components(const lw_model *model, uint8_t *rows, lw_monitor *monitor) {
-    LW_SCRATCH(scratch);
-    lw_end_components found;
-    if (!lw_find_end_components(&scratch, model, rows, &found, monitor))
-        return false;
-    LW_COPY(rows, found.rows, lw_model_rows(model));
-    return true;
-}
-
 int lw_gaining_state(const lw_model *model, const uint8_t *rows, int objective) {
     for (int state = 0; state < model->states; state++)
         LW_FOR_ROWS (row, model, state)

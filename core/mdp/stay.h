@@ -7,8 +7,6 @@
 /* Gives a listed MDP one more action, "stay", wherever a run can go on for ever at no cost. Returns the model
  * itself, held once more, if it needs none; and NULL, with the reason in the monitor, after a failure. */
 lw_model *lw_model_with_stays(lw_model *base, lw_monitor *monitor);
-/* Narrows `rows` to those of the end components that they make. Fails as lw_find_end_components does. */
-bool lw_keep_end_components(const lw_model *model, uint8_t *rows, lw_monitor *monitor);
 
 /* Returns a state that has one of `rows` on which the objective's cost is negative, or -1 if there is none. */
 int lw_gaining_state(const lw_model *model, const uint8_t *rows, int objective);

@@ -21,10 +21,6 @@ static bool read_pair(const lw_model *model, const char *word, lw_entry *entry, 
     const char *sign = strrchr(word, '=') ? strrchr(word, '=') : strrchr(word, ':');
     const bool paired = sign && lw_lookup(model, LW_STATE, lw_word_of(word)) < 0;
     const lw_word name = paired ? (lw_word){word, (int)(sign - word)} : lw_word_of(word);
-    if (model->generator.unlisted && lw_lookup(model, LW_STATE, name) < 0)
-        return lw_fail(monitor,
-                       "no state '%s' has been met yet; 'states' lists those that have, and 'step' meets more",
-                       word);
     int state = 0;
     double probability = NAN;
     if (!lw_expect_name(model, LW_STATE, name, &state, monitor))

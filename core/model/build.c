@@ -61,6 +61,7 @@ void lw_model_derive(lw_model *model, const lw_model *from) {
     for (int i = 0; i < from->objectives; i++) {
         lw_index_add_name(&model->pool, &model->names.objectives, lw_model_objective_name(from, i));
         model->sense[i] = from->sense[i];
+        model->chance[i] = from->chance[i];
     }
 }
 

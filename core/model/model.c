@@ -77,6 +77,17 @@ const int *lw_state_order(const lw_model *model, const lw_problem *problem, int 
     return own ? lw_index_key(&model->orders.distinct, model->orders.of_state[state]) : problem->order;
 }
 
+const char *lw_first_chance(const lw_model *model) {
+    for (int i = 0; i < model->objectives; i++)
+        if (model->chance[i])
+            return lw_model_objective_name(model, i);
+    return NULL;
+}
+
+const char *lw_discount_advice(const lw_model *model) {
+    return lw_first_chance(model) ? "" : ", or set a discount below 1";
+}
+
 void lw_apply_senses(const lw_model *model, const double *from, double *to) {
     for (int objective = 0; objective < model->objectives; objective++)
         to[objective] = model->sense[objective] * from[objective] + 0.0; /* adding 0 turns -0 into 0 */

@@ -18,6 +18,8 @@
 #include "core/pomdp/pbvi.h"
 #include "core/pomdp/solvers.h"
 
+#include <assert.h>
+
 enum { FIRST_POINTS = 64, MOST_POINTS = 1000000 };
 
 /* A round may leave an error of this many times what the last doubling of the points gained. */
@@ -262,9 +264,7 @@ static bool check_slack(const solver *work, lw_plan *plan) {
 /* Builds the blocks, the first bounds under `weights`, and the first points. */
 static bool prepare(solver *work, const double *weights) {
     const lw_job *job = work->job;
-    if (lw_must_end(job->problem))
-        return lw_fail(job->monitor,
-                       "lpbvi needs a discount below 1; set one, or use 'solve cmmap' or 'solve hsvi'");
+    assert(!lw_must_end(job->problem));
     if (!lw_job_blocks(work->pool, job, LW_FROM_START, true, &work->blocks))
         return false;
     if (!lw_initial_build(work->pool, &work->initial, &work->on_host, &work->blocks, weights))

@@ -1,14 +1,33 @@
 /* The Pareto front of a planner's model, and the policy at one of its vertices. */
+#include "core/gpo/safe_front.h"
 #include "core/mdp/solvers.h"
 #include "core/pomdp/solvers.h"
 #include "core/search/solvers.h"
 #include "core/solve/gate.h"
 
-/* A front has no order and no slack. It counts as keeping the slack only so that the gate does not warn of it.
- */
-static const lw_method FRONT[] = {
-    {"pareto", false, NULL, "", .keeps = LW_KEEPS_SLACK | LW_KEEPS_LIMITS, .anytime = true},
-    {"pareto", true, NULL, "", .keeps = LW_KEEPS_SLACK | LW_KEEPS_LIMITS, .anytime = true}};
+/* Without a discount no method keeps a threshold. The front is then found without it, and the gate warns. */
+static bool keeps_threshold(const lw_problem *problem) {
+    return problem->has_threshold && !lw_must_end(problem);
+}
+
+/* A front is no row of the table of methods, but passes the same gate. */
+static lw_method front_method(const lw_planner *planner) {
+    const bool safe = keeps_threshold(&planner->problem);
+    return (lw_method){.name = "pareto",
+                       .for_pomdp = planner->model->observations > 0,
+                       .options = "",
+                       .needs = safe ? LW_NEEDS_DISCOUNT : 0,
+                       .keeps = LW_KEEPS_LIMITS | (safe ? LW_KEEPS_THRESHOLD : 0),
+                       .anytime = true};
+}
+
+/* A front has all the trade-offs, so the slack and the states' own orders play no part in it. */
+static lw_problem without_ranking(const lw_planner *planner) {
+    lw_problem problem = planner->problem;
+    LW_ZERO(problem.slack, LW_MAX_OBJECTIVES);
+    problem.orders_by_state = false;
+    return problem;
+}
 
 static lw_columns *columns_for(const lw_job *job) {
     if (job->model->observations)
@@ -19,10 +38,17 @@ static lw_columns *columns_for(const lw_job *job) {
 bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_front *front,
                    lw_monitor *monitor) {
     const bool pomdp = planner->model->observations > 0;
+    const lw_method method = front_method(planner);
+    const lw_problem problem = without_ranking(planner);
     lw_admitted admitted;
-    if (!lw_admit(planner, &FRONT[pomdp], true, &planner->problem, options, &admitted, monitor))
+    if (!lw_admit(planner, &method, true, &problem, options, &admitted, monitor))
         return false;
     lw_job *job = &admitted.job;
+    if (keeps_threshold(&problem)) {
+        const bool safe = lw_safe_front(pool, job, front);
+        monitor->deadline = 0;
+        return safe;
+    }
     job->first_only = true; /* A slack of 0 would otherwise narrow the columns. */
     job->engine = lw_planner_engine(planner, pomdp ? 0 : lw_sweep_threads(job));
     if (planner->machine.device && !planner->card_lost && job->engine.device != planner->machine.device)
@@ -40,13 +66,14 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
 }
 
 lw_policy *lw_solve_for_vertex(lw_planner *planner, const double *costs, lw_monitor *monitor) {
-    lw_problem vertex = planner->problem;
-    vertex.has_threshold = vertex.orders_by_state = false;
+    lw_problem vertex = without_ranking(planner);
     for (int i = 0; i < planner->model->objectives; i++) {
         vertex.limited[i] = true;
         vertex.limits[i] = costs[i];
-        vertex.slack[i] = 0;
     }
+    vertex.has_threshold = keeps_threshold(&vertex);
+    if (vertex.has_threshold)
+        return lw_solve_problem(planner, &vertex, "safe", NULL, monitor);
     /* A POMDP's kept columns hold the vertex already, and proving it best again would take long. */
     lw_policy *policy = NULL;
     if (planner->model->observations)

@@ -10,14 +10,6 @@ static bool has_several_orders(const lw_model *model, const lw_problem *problem)
     return problem->orders_by_state && model->objectives > 1;
 }
 
-/* The name of the first objective that is a chance, or NULL. */
-static const char *first_chance(const lw_model *model) {
-    for (int i = 0; i < model->objectives; i++)
-        if (model->chance[i])
-            return lw_model_objective_name(model, i);
-    return NULL;
-}
-
 /* Heuristic search solves shortest-path problems: every run that counts ends at a goal. That holds for a model
  * with goals of its own, and for totals that all stop at a target or after some steps. */
 static bool all_runs_end_at_goals(const lw_model *model) {
@@ -85,7 +77,7 @@ static bool refuse_several_orders(const lw_method *method, const lw_problem *pro
 /* A chance needs discount 1, so a method that needs a lower one is refused first, with advice that holds. */
 static bool check_discount(const lw_method *method, const lw_model *model, const lw_problem *problem,
                            lw_monitor *monitor) {
-    const char *chance = first_chance(model);
+    const char *chance = lw_first_chance(model);
     const bool guarantees = method->keeps & LW_KEEPS_THRESHOLD;
     if (chance && method->needs & LW_NEEDS_DISCOUNT)
         return lw_fail(
@@ -145,7 +137,7 @@ static void warn_of_unkept(const lw_planner *planner, const lw_method *method, u
 static bool prepare_model(lw_planner *planner, const lw_method *method, const lw_problem *problem,
                           lw_solve_options *options, lw_monitor *monitor) {
     const bool unlisted = planner->request.root->generator.unlisted;
-    const bool can_search = !method->for_pomdp && (!method->solve || strstr(method->options, "using="));
+    const bool can_search = !method->for_pomdp && !(method->keeps & LW_KEEPS_THRESHOLD) && (!method->solve || strstr(method->options, "using="));
     if (can_search && !options->way_given && !options->solver.deterministic && searches_by_default(planner))
         options->solver.way = LW_BY_SEARCH;
     const bool searches = lw_way_searches(options->solver.way);

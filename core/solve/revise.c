@@ -82,7 +82,7 @@ lw_planner *lw_planner_reloaded(const lw_planner *old, lw_options changes, lw_mo
     LW_SCRATCH(scratch);
     lw_request request = old->request;
     if (!request.name) {
-        lw_set_error(monitor, "this model came from a program, so there is no file to read again");
+        lw_set_error(monitor, "this model came from arrays, so there is no file to read again");
         return NULL;
     }
     request.options = lw_options_changed(&scratch, request.options, changes);

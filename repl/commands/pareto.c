@@ -21,13 +21,15 @@ static bool find_front(session *self, const call *given, json_t *reply) {
     return true;
 }
 
-/* Is the session's front that of the present discount and limits? A change of the bans has dropped it already.
+/* Is the session's front that of the present discount, limits and threshold? A change of the bans has dropped it already.
  */
 static bool front_is_current(const session *self) {
     json_t *now = json_object();
     put_settings(self, now);
-    const bool current = get_number(self->front, "discount") == get_number(now, "discount") &&
-                         json_equal(json_object_get(self->front, "limit"), json_object_get(now, "limit"));
+    static const char *const SETTINGS[] = {"discount", "limit", "threshold", "threshold_objective", "threshold_chance"};
+    bool current = true;
+    for (int i = 0; i < LW_COUNT(SETTINGS); i++)
+        current &= json_equal(json_object_get(self->front, SETTINGS[i]), json_object_get(now, SETTINGS[i]));
     json_decref(now);
     return current;
 }
@@ -66,8 +68,11 @@ static void show_pareto(const printer *out, const json_t *reply) {
     }
     print(out, get_flag(reply, "converged") ? STRONG : CAUTION, "%d %s", count,
           count == 1 ? "vertex" : "vertices");
-    print(out, PLAIN, " in %s; at any weights, no policy beats them by more than %.2g\n",
-          short_seconds(get_number(reply, "seconds")).text, get_number(reply, "gap"));
+    print(out, PLAIN, " in %s; ", short_seconds(get_number(reply, "seconds")).text);
+    if (isfinite(get_number(reply, "gap")))
+        print(out, PLAIN, "at any weights, no policy beats them by more than %.2g\n", get_number(reply, "gap"));
+    else
+        print(out, PLAIN, "nothing proves that no policy beats them\n");
     table grid = {0};
     table_column(&grid, "vertex");
     table_objectives(&grid, reply);
@@ -87,7 +92,7 @@ const command pareto_command = {
     .need = NEEDS_MODEL,
     .most = 1,
     .summary = "list the front of best trade-offs, or adopt a vertex",
-    .details = "Every best trade-off that meets the limits is a mix of the vertices. It works until the front "
+    .details = "Every best trade-off that meets the limits and the threshold is a mix of the vertices. It works until the front "
                "is within epsilon, or for 30 s, and states the gap that is left. 'pareto "
                "N' makes vertex N the policy, and 'plot tradeoff' shows the front.",
     .example = "pareto time=5",
