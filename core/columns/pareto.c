@@ -374,7 +374,8 @@ static bool find_front_under_limits(lw_pool *pool, envelope hull, lw_front *fron
     monitor->unbounded = false;
     return lw_fail(monitor,
                    "a front under limits is not supported where a loop would gain for ever without them; "
-                   "find single points with 'solve cmdp'%s", lw_discount_advice(columns->job.model));
+                   "find single points with 'solve cmdp'%s",
+                   lw_discount_advice(limited.base.job->model));
 }
 
 bool lw_columns_front(lw_pool *pool, lw_columns *columns, lw_front *front) {

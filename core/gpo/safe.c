@@ -89,8 +89,8 @@ static lw_model *pair_mdp(const solver *work, bool optimistic) {
     return lw_model_finish(mdp, true, work->untimed.monitor);
 }
 
-/* The job for one side's MDP. `problem` and `workspace` are room for it. The caller frees its model, which is NULL
- * if memory has run out, and clears the workspace. */
+/* The job for one side's MDP. `problem` and `workspace` are room for it. The caller frees its model, which is
+ * NULL if memory has run out, and clears the workspace. */
 static lw_job side_job(const solver *work, bool optimistic, lw_problem *problem, lw_workspace *workspace) {
     const int chance = work->job->model->objectives;
     *problem = *work->job->problem;
@@ -436,8 +436,8 @@ lw_policy *lw_solve_safe(const lw_job *job) {
     return lw_policy_finish(&work.result->guarantee.base, made, job->monitor);
 }
 
-/* Every policy of the pessimistic side is safe, so its front is one of safe policies. That is the whole front only
- * if the graph has closed and the game is exact. */
+/* Every policy of the pessimistic side is safe, so its front is one of safe policies. That is the whole front
+ * only if the graph has closed and the game is exact. */
 static bool find_front(lw_pool *pool, solver *work, lw_front *front) {
     const int objectives = work->job->model->objectives;
     lw_workspace workspace = {0};

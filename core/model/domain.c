@@ -31,7 +31,14 @@ static bool add_sensor(lw_model *model, lw_monitor *monitor) {
     return true;
 }
 
-static const lw_generator_kind DOMAIN = {.expand = expand, .finish = add_sensor};
+static bool estimate(const lw_model *model, int state, double *costs) {
+    const lw_generator *generator = &model->generator;
+    if (generator->domain->estimate)
+        generator->domain->estimate(generator->world, lw_index_key(&model->names.states, state), costs);
+    return generator->domain->estimate != NULL;
+}
+
+static const lw_generator_kind DOMAIN = {.expand = expand, .estimate = estimate, .finish = add_sensor};
 
 void lw_model_begin_unlisted(lw_model *model, const void *start) {
     lw_generator_begin(model, &DOMAIN, NULL, true);

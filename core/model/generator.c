@@ -70,6 +70,11 @@ bool lw_model_expand(lw_model *model, int state, lw_monitor *monitor) {
     return expand_batch(model, &state, 1, monitor);
 }
 
+bool lw_estimate_paths(const lw_model *model, int state, double *costs) {
+    const lw_generator_kind *kind = model->generator.kind;
+    return kind && kind->estimate && kind->estimate(model, state, costs);
+}
+
 void lw_model_catch_up(lw_model *model) {
     const lw_model *base = model->derivation.base;
     if (!model->generator.unlisted || model->derivation.origin.count)

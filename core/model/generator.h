@@ -42,6 +42,8 @@ typedef struct {
     /* Gives rows to `count` states that have none, in the order given, and adds the states that they lead to.
      * Returns false at the first state that fails, with the reason in the monitor. */
     bool (*expand)(lw_model *model, const int *states, int count, lw_monitor *monitor);
+    /* Optional: as lw_estimate_paths. */
+    bool (*estimate)(const lw_model *model, int state, double *costs);
     /* Optional: adds what needs every state, such as the observations of a POMDP. */
     bool (*finish)(lw_model *model, lw_monitor *monitor);
     /* Optional: frees what the generator's `work` holds outside the model's pool. */
@@ -72,6 +74,9 @@ void lw_generator_begin(lw_model *model, const lw_generator_kind *kind, void *wo
 /* Makes sure that a state has its rows. That may add states and actions, and move the model's arrays. Returns
  * false, with the reason in the monitor, if the model has an error there; the state then stays without rows. */
 bool lw_model_expand(lw_model *model, int state, lw_monitor *monitor);
+/* Writes, for each objective, a consistent lower bound on any undiscounted path from a state to a goal. Returns
+ * false, and writes nothing, if the model is listed or its generator knows no such bounds. */
+bool lw_estimate_paths(const lw_model *model, int state, double *costs);
 /* Lets a model that numbers its states as its base does take over those that the base has met meanwhile. */
 void lw_model_catch_up(lw_model *model);
 /* Expands every state. Fails with LW_PAST_LIMIT past the generator's limit on states, past two thirds of the

@@ -257,8 +257,8 @@ bool lw_model_has_goals(const lw_model *model);
 const int *lw_state_order(const lw_model *model, const lw_problem *problem, int state);
 /* The name of the first objective that is a chance, or NULL. */
 const char *lw_first_chance(const lw_model *model);
-/* For the end of an error that a discount would cure: ", or set a discount below 1". It is empty if an objective is
- * a chance, since that advice would only lead to another error. */
+/* For the end of an error that a discount would cure: ", or set a discount below 1". It is empty if an
+ * objective is a chance, since that advice would only lead to another error. */
 const char *lw_discount_advice(const lw_model *model);
 /* Turns costs into the model's own senses, or back. */
 void lw_apply_senses(const lw_model *model, const double *from, double *to);

@@ -95,7 +95,9 @@ bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *numb
     if (name.length == 0)
         return lw_fail(monitor, "the %s is missing", what);
     if (kind == LW_STATE && model->generator.unlisted)
-        return lw_fail(monitor, "no state '%.*s' has been met yet; 'states' lists those that have, and 'step' meets more", LW_SHOW(name));
+        return lw_fail(
+            monitor, "no state '%.*s' has been met yet; 'states' lists those that have, and 'step' meets more",
+            LW_SHOW(name));
     if (!index_of(model, kind)->count)
         return lw_fail(monitor, "there is no %s '%.*s'; they are numbered from 0 to %d", what, LW_SHOW(name),
                        count - 1);

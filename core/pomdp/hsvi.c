@@ -281,7 +281,8 @@ bool lw_hsvi_result(lw_hsvi *search, lw_pool *pool, lw_ints *nodes) {
         return lw_fail_as(LW_NO_SOLUTION, search->job->monitor,
                           "with discount 1 a policy must reach a goal surely, and %s from what it observes; "
                           "plan N steps with 'solve vi horizon=N'%s",
-                          lw_is_never(lw_hsvi_start(search).bound) ? "none can" : "the search found none that does",
+                          lw_is_never(lw_hsvi_start(search).bound) ? "none can"
+                                                                   : "the search found none that does",
                           lw_discount_advice(search->job->model));
     for (int start = 0; start < lw_start_count(search->job->model); start++)
         LW_PUSH(pool, *nodes, search->visits.at[search->start_visits[start]].own.node);

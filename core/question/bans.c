@@ -104,7 +104,12 @@ static bool finish(lw_model *model, lw_monitor *monitor) {
     return lw_model_list(model->derivation.base, monitor);
 }
 
-static const lw_generator_kind FILTER = {.expand = expand, .finish = finish};
+/* Bans only take paths away, so the root's lower bounds still hold. */
+static bool estimate(const lw_model *model, int state, double *costs) {
+    return lw_estimate_paths(model->derivation.base, state, costs);
+}
+
+static const lw_generator_kind FILTER = {.expand = expand, .estimate = estimate, .finish = finish};
 
 lw_model *lw_filter_by_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor) {
     lw_model *model = lw_model_view(root, monitor);

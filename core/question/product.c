@@ -246,11 +246,27 @@ static bool add_sensor(lw_model *model, lw_monitor *monitor) {
     return true;
 }
 
+/* A plain total of one of the source's costs has that cost's lower bound. The other objectives get 0. */
+static bool estimate(const lw_model *model, int state, double *costs) {
+    const lw_model *source = model->derivation.base;
+    double known[LW_MAX_OBJECTIVES];
+    if (!lw_estimate_paths(source, model->derivation.origin.at[state], known))
+        return false;
+    for (int i = 0; i < model->objectives; i++) {
+        const lw_term *term = &model->derivation.question->property.terms.at[i];
+        const bool plain = !lw_term_remembers(term) && term->reward != LW_STEPS &&
+                           model->sense[i] == source->sense[term->reward];
+        costs[i] = plain ? known[term->reward] : 0;
+    }
+    return true;
+}
+
 static void release(void *work) {
     lw_pool_free(&((product *)work)->pool);
 }
 
-static const lw_generator_kind PRODUCT = {.expand = expand, .finish = add_sensor, .release = release};
+static const lw_generator_kind PRODUCT = {
+    .expand = expand, .estimate = estimate, .finish = add_sensor, .release = release};
 
 static bool add_start(product *work, lw_entry start) {
     lw_model *model = work->model;

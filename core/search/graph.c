@@ -32,7 +32,6 @@ bool lw_explicit_check_costs(lw_explicit_graph *graph, int state) {
 /* Gives a node to each state that the model has gained since the last call. */
 static bool add_nodes(lw_explicit_graph *graph) {
     const lw_model *model = graph->model;
-    const lw_domain *domain = model->generator.domain;
     const int64_t numbers = (int64_t)model->states * model->objectives;
     LW_RESERVE(&graph->pool, graph->nodes, model->states);
     LW_RESERVE(&graph->pool, graph->choice, model->states);
@@ -41,7 +40,7 @@ static bool add_nodes(lw_explicit_graph *graph) {
     if (!lw_pool_ok(&graph->pool, graph->monitor))
         return false;
     /* A domain estimates whole paths, and a discount would make those cheaper than it says. */
-    const bool estimates = domain && domain->estimate && graph->criterion != LW_DISCOUNTED;
+    const bool estimates = graph->criterion != LW_DISCOUNTED;
     for (int state = graph->nodes.count; state < model->states; state++) {
         const ptrdiff_t first = (ptrdiff_t)state * model->objectives;
         graph->nodes.at[state] = (lw_explicit_node){.exact = model->goal.at[state] ? UINT64_MAX : 0};
@@ -49,8 +48,7 @@ static bool add_nodes(lw_explicit_graph *graph) {
         LW_ZERO(graph->h_min.at + first, model->objectives);
         LW_ZERO(graph->bounds.at + first, model->objectives);
         if (estimates)
-            domain->estimate(model->generator.world, lw_index_key(&model->names.states, state),
-                             graph->h_min.at + first);
+            (void)lw_estimate_paths(model, state, graph->h_min.at + first);
     }
     graph->nodes.count = graph->choice.count = model->states;
     graph->h_min.count = graph->bounds.count = (int)numbers;

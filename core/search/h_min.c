@@ -231,8 +231,8 @@ static void search_backwards(lw_explicit_graph *graph, int objective) {
  * next search backwards settle many states. */
 static void widen(lw_explicit_graph *graph) {
     const lw_model *model = graph->model;
-    const lw_domain *domain = model->generator.domain;
-    if (!model->generator.unlisted || model->states < FEWEST_TO_WIDEN || (domain && domain->estimate))
+    double estimates[LW_MAX_OBJECTIVES];
+    if (!model->generator.unlisted || model->states < FEWEST_TO_WIDEN || lw_estimate_paths(model, 0, estimates))
         return;
     const int64_t enough = (int64_t)model->states * 5 / 4;
     for (int state = 0; state < model->states && model->states < enough; state++) {

@@ -84,6 +84,24 @@ lw_columns *lw_lssp_columns(const lw_job *job) {
     return lw_explicit_begin(&self->graph, job) ? &self->base : NULL;
 }
 
+bool lw_lssp_front(lw_pool *pool, const lw_job *job, lw_front *front) {
+    pricer *self = (pricer *)lw_lssp_columns(job);
+    if (!self)
+        return false;
+    if (!lw_columns_front(pool, &self->base, front)) {
+        lw_explicit_qualify_failure(&self->graph);
+        return false;
+    }
+    if (self->graph.too_high) {
+        front->error = INFINITY;
+        front->converged = false;
+    } else if (self->graph.assumed) {
+        lw_warn(job->monitor,
+                "that no policy beats this front rests on your heuristic, which nothing has proven");
+    }
+    return true;
+}
+
 static lw_policy *rank_and_mix(pricer *self, const lw_job *job) {
     lw_ranking ranking;
     if (!lw_columns_rank(&self->base, &ranking)) {

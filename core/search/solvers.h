@@ -2,12 +2,17 @@
 #ifndef LW_SEARCH_SOLVERS_H
 #define LW_SEARCH_SOLVERS_H
 
+#include "core/columns/pareto.h"
 #include "core/mdp/pricer.h"
 #include "core/search/graph.h"
 
 /* The columns that the job's workspace keeps, priced by LAO*. Returns NULL, with the reason in the monitor, if
  * search cannot take the model. */
 lw_columns *lw_lssp_columns(const lw_job *job);
+
+/* The Pareto front over those columns. A warning says if its error rests on the user's heuristic, and the error
+ * is infinite if that was found too high. It fails as lw_columns_front does. */
+bool lw_lssp_front(lw_pool *pool, const lw_job *job, lw_front *front);
 
 /* Four solvers of CM-Map. Each needs costs that are never negative, and without a discount also goals. Each
  * returns NULL, with the reason in the monitor, if the start is a dead end, if a limit cannot be met, or if it

@@ -29,10 +29,13 @@ static lw_problem without_ranking(const lw_planner *planner) {
     return problem;
 }
 
-static lw_columns *columns_for(const lw_job *job) {
-    if (job->model->observations)
-        return lw_pomdp_columns(job);
-    return lw_way_searches(job->options.way) ? lw_lssp_columns(job) : lw_mdp_columns(job);
+static bool front_of(lw_pool *pool, const lw_job *job, lw_front *front) {
+    if (keeps_threshold(job->problem))
+        return lw_safe_front(pool, job, front);
+    if (lw_way_searches(job->options.way))
+        return lw_lssp_front(pool, job, front);
+    lw_columns *columns = job->model->observations ? lw_pomdp_columns(job) : lw_mdp_columns(job);
+    return columns && lw_columns_front(pool, columns, front) && lw_check_gains_left_out(job, false);
 }
 
 bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_front *front,
@@ -44,20 +47,14 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
     if (!lw_admit(planner, &method, true, &problem, options, &admitted, monitor))
         return false;
     lw_job *job = &admitted.job;
-    if (keeps_threshold(&problem)) {
-        const bool safe = lw_safe_front(pool, job, front);
-        monitor->deadline = 0;
-        return safe;
-    }
     job->first_only = true; /* A slack of 0 would otherwise narrow the columns. */
-    job->engine = lw_planner_engine(planner, pomdp ? 0 : lw_sweep_threads(job));
+    job->engine = lw_planner_engine(planner, pomdp || keeps_threshold(&problem) ? 0 : lw_sweep_threads(job));
     if (planner->machine.device && !planner->card_lost && job->engine.device != planner->machine.device)
         lw_warn(monitor, "on this model pareto stays on the CPU");
-    lw_columns *columns = columns_for(job);
-    const bool found = columns && lw_columns_front(pool, columns, front);
+    const bool found = front_of(pool, job, front);
     monitor->deadline = 0;
     if (found)
-        return lw_way_searches(job->options.way) || lw_check_gains_left_out(job, false);
+        return true;
     lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
     if (!lw_planner_recover(planner, monitor))
         return false;

@@ -137,7 +137,8 @@ static void warn_of_unkept(const lw_planner *planner, const lw_method *method, u
 static bool prepare_model(lw_planner *planner, const lw_method *method, const lw_problem *problem,
                           lw_solve_options *options, lw_monitor *monitor) {
     const bool unlisted = planner->request.root->generator.unlisted;
-    const bool can_search = !method->for_pomdp && !(method->keeps & LW_KEEPS_THRESHOLD) && (!method->solve || strstr(method->options, "using="));
+    const bool can_search = !method->for_pomdp && !(method->keeps & LW_KEEPS_THRESHOLD) &&
+                            (!method->solve || strstr(method->options, "using="));
     if (can_search && !options->way_given && !options->solver.deterministic && searches_by_default(planner))
         options->solver.way = LW_BY_SEARCH;
     const bool searches = lw_way_searches(options->solver.way);

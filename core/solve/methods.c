@@ -33,7 +33,8 @@ static lw_policy *second_opinion(const lw_job *job, lw_policy *first) {
     }
     lw_policy_free(first);
     if (second)
-        lw_policy_note(second, "Rounding spoilt that way's answer, so this one is from column generation.");
+        lw_policy_note(second,
+                       "That way's answer did not stand up to a check, so this one is from column generation.");
     return second;
 }
 

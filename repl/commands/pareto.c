@@ -21,12 +21,14 @@ static bool find_front(session *self, const call *given, json_t *reply) {
     return true;
 }
 
-/* Is the session's front that of the present discount, limits and threshold? A change of the bans has dropped it already.
+/* Is the session's front that of the present discount, limits and threshold? A change of the bans has dropped
+ * it already.
  */
 static bool front_is_current(const session *self) {
     json_t *now = json_object();
     put_settings(self, now);
-    static const char *const SETTINGS[] = {"discount", "limit", "threshold", "threshold_objective", "threshold_chance"};
+    static const char *const SETTINGS[] = {"discount", "limit", "threshold", "threshold_objective",
+                                           "threshold_chance"};
     bool current = true;
     for (int i = 0; i < LW_COUNT(SETTINGS); i++)
         current &= json_equal(json_object_get(self->front, SETTINGS[i]), json_object_get(now, SETTINGS[i]));
@@ -85,16 +87,17 @@ static void show_pareto(const printer *out, const json_t *reply) {
         print(out, FAINT, "One in %d is shown; --json has them all.\n", stride);
 }
 
-const command pareto_command = {
-    .name = "pareto",
-    .usage = "[N] [time=S] [epsilon=E]",
-    .options = "time=S epsilon=E",
-    .need = NEEDS_MODEL,
-    .most = 1,
-    .summary = "list the front of best trade-offs, or adopt a vertex",
-    .details = "Every best trade-off that meets the limits and the threshold is a mix of the vertices. It works until the front "
-               "is within epsilon, or for 30 s, and states the gap that is left. 'pareto "
-               "N' makes vertex N the policy, and 'plot tradeoff' shows the front.",
-    .example = "pareto time=5",
-    .run = run_pareto,
-    .show = show_pareto};
+const command pareto_command = {.name = "pareto",
+                                .usage = "[N] [time=S] [epsilon=E]",
+                                .options = "time=S epsilon=E",
+                                .need = NEEDS_MODEL,
+                                .most = 1,
+                                .summary = "list the front of best trade-offs, or adopt a vertex",
+                                .details =
+                                    "Every best trade-off that meets the limits and the threshold is a mix of "
+                                    "the vertices. It works until the front "
+                                    "is within epsilon, or for 30 s, and states the gap that is left. 'pareto "
+                                    "N' makes vertex N the policy, and 'plot tradeoff' shows the front.",
+                                .example = "pareto time=5",
+                                .run = run_pareto,
+                                .show = show_pareto};
