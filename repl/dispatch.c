@@ -61,14 +61,6 @@ static bool invoke(session *self, const command *chosen, const tokens *all, json
     if (self->planner)
         self->planner->machine = self->machine;
     self->monitor.began = lw_now();
-    const bool model_out = strcmp(chosen->name, "export") == 0 && given.count &&
-                           (strcmp(words[0], "model") == 0 || strstr(words[0], ".drn") ||
-                            strstr(words[0], "mdp") || strstr(words[0], ".lp") || strstr(words[0], ".mps"));
-    if (self->planner && (model_out || strcmp(chosen->name, "import") == 0) &&
-        !lw_planner_prepare(self->planner,
-                            model_out ? (lw_form){.listed = true} : lw_form_for_policies(self->planner), 0,
-                            &self->monitor))
-        return false;
     return check_call(self, chosen, &given) && chosen->run(self, &given, reply);
 }
 

@@ -115,10 +115,6 @@ static inline lw_model *session_root(const session *self) {
     return self->planner->request.root;
 }
 
-static inline bool session_has_new_bans(const session *self) {
-    return false;
-}
-
 /* An array of texts, from a place on, as options. The texts stay where they are. NULL if memory has run out. */
 lw_options options_of(lw_pool *pool, const json_t *texts, size_t first);
 

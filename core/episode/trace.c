@@ -7,7 +7,7 @@
  * Sweeps go from the last situation to the first, which settles most chains in two. */
 #include "core/episode/trace.h"
 
-#include "core/episode/unfold.h"
+#include "core/controller/unfold.h"
 #include "core/language/expression.h"
 #include "core/mdp/chain.h"
 #include "core/model/names.h"

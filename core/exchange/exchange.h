@@ -55,10 +55,5 @@ bool lw_portable_names(lw_pool *pool, const lw_export *out, lw_kind kind, const 
 bool lw_check_dead_stops(const lw_export *out);
 /* Warns of the settings that no model file holds. */
 void lw_warn_of_settings(const lw_export *out);
-/* Nothing calls the next four, which portable.c defines. */
-bool lw_write_vectors(const lw_export *out);
-bool lw_write_policy_graph(const lw_export *out);
-bool lw_write_dot(const lw_export *out);
-bool lw_refuse_form(const lw_export *out);
 
 #endif

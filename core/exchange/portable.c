@@ -66,26 +66,6 @@ void lw_warn_of_settings(const lw_export *out) {
         lw_warn(out->monitor, "a model file cannot hold %s; 'save' keeps every setting", lost.text);
 }
 
-bool lw_refuse_form(const lw_export *out) {
-    return lw_fail(out->monitor, "this format cannot hold the policy: %s", out->policy->kind->formats);
-}
-
-static bool write_as(const lw_export *out, lw_export_form form) {
-    return (out->policy->kind->write[form] ? out->policy->kind->write[form] : lw_refuse_form)(out);
-}
-
-bool lw_write_dot(const lw_export *out) {
-    return write_as(out, LW_AS_DOT);
-}
-
-bool lw_write_policy_graph(const lw_export *out) {
-    return write_as(out, LW_AS_POLICY_GRAPH);
-}
-
-bool lw_write_vectors(const lw_export *out) {
-    return write_as(out, LW_AS_VECTORS);
-}
-
 bool lw_check_dead_stops(const lw_export *out) {
     const lw_model *model = out->planner->model;
     int state = 0;

@@ -84,9 +84,9 @@ lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_
     const int simulations = job->options.simulations ? job->options.simulations : USUAL_SIMULATIONS;
     const bool plain = job->options.plain;
     const lw_problem *problem = job->problem;
+    /* The gate refuses this with advice, so only a damaged session can come here with it. */
     if (lw_must_end(problem)) {
-        lw_set_error(job->monitor, "a guarantee needs a discount below 1, since the worst case of a run "
-                                   "that need not end has no bound; try 'discount 0.99'");
+        lw_set_error(job->monitor, "a guarantee needs a discount below 1");
         return NULL;
     }
     if (!lw_model_list(job->model, job->monitor))

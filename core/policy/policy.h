@@ -31,7 +31,6 @@ typedef struct {
     bool broken;
 } lw_threshold_status;
 
-struct lw_export;
 struct lw_plan;
 
 /* What a policy does where it is sure of the state, and what that earns. Empty and NAN where it cannot say. */
@@ -46,9 +45,6 @@ typedef enum {
     LW_WITH_VALUES, /* That, with the moves' costs where the policy knows them. */
     LW_WITH_ANCHORS /* That, with the nodes for beliefs that the start never leads to. */
 } lw_listing_extent;
-
-/* Only exchange/portable.c still names these. No kind fills the slots `write` and `formats`. */
-typedef enum { LW_AS_DOT, LW_AS_POLICY_GRAPH, LW_AS_VECTORS, LW_EXPORT_FORMS } lw_export_form;
 
 /* The kinds of policy. Saved sessions hold these numbers, so they never change. */
 enum {
@@ -119,9 +115,6 @@ typedef struct {
     void (*choices)(lw_pool *pool, const lw_policy *policy, int node, int state, lw_entries *actions);
     /* Returns the node that follows a step. */
     int (*next_node)(const lw_policy *policy, int node, int action, int observation);
-
-    bool (*write[LW_EXPORT_FORMS])(const struct lw_export *out);
-    const char *formats;
 } lw_policy_kind;
 
 /* Each kind's own struct begins with this. */

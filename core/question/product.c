@@ -23,7 +23,7 @@ typedef struct {
     const lw_model *root;
     lw_question *question;
     int terms;
-    bool cut;
+    lw_form form;
     lw_monitor *monitor;
 
     /* Most states of the source are met with only one record, so that pair is found without hashing. */
@@ -37,7 +37,7 @@ typedef struct {
 } product;
 
 static const int *values_of(const product *work, int record) {
-    return lw_index_key(&work->question->memories, record);
+    return lw_index_key(&work->question->records, record);
 }
 
 /* Has the start earned a chance that is still to be paid? */
@@ -54,7 +54,7 @@ static bool is_settled(const product *work, const int *values) {
 
 static bool is_pending(const product *work, const int *values) {
     for (int i = 0; i < work->terms; i++)
-        if (lw_memory_is_pending(&work->question->trackers[i], values[i]))
+        if (lw_memory_is_pending(&work->question->memories[i], values[i]))
             return true;
     return is_unpaid(work, values);
 }
@@ -62,7 +62,7 @@ static bool is_pending(const product *work, const int *values) {
 /* Running out of memory shows in the model's pool, and gives record 0. */
 static int number_record(product *work, const int *values) {
     const size_t bytes = (size_t)(work->terms + 1) * sizeof *values;
-    const int record = lw_index_add(&work->model->pool, &work->question->memories, values, bytes);
+    const int record = lw_index_add(&work->model->pool, &work->question->records, values, bytes);
     return LW_MAX(record, 0);
 }
 
@@ -70,7 +70,7 @@ static int number_record(product *work, const int *values) {
 static int state_of(product *work, int source_state, int record) {
     lw_model *model = work->model;
     const int first = work->first_of.at[source_state] - 1;
-    if (first >= 0 && work->question->memory_of.at[first] == record)
+    if (first >= 0 && work->question->record_of.at[first] == record)
         return first;
     if (first >= 0) {
         const int pair[] = {source_state, record};
@@ -78,13 +78,13 @@ static int state_of(product *work, int source_state, int record) {
         if (number >= 0 && number < work->later_state.count)
             return work->later_state.at[number];
     }
-    /* A goal of the source that is reached too early is a dead end: it has no rows, and is no goal. */
+    /* A goal of the source that is reached too early is no goal of the product, but a dead end. */
     const bool pending = is_pending(work, values_of(work, record));
     const bool goal = (work->source->goal.at[source_state] && !pending) ||
-                      (work->cut && is_settled(work, values_of(work, record)));
+                      (work->form.cut && is_settled(work, values_of(work, record)));
     const int state = lw_model_add_state(model, goal);
     LW_PUSH(&model->pool, model->derivation.origin, source_state);
-    LW_PUSH(&model->pool, work->question->memory_of, record);
+    LW_PUSH(&model->pool, work->question->record_of, record);
     LW_PUSH(&model->pool, work->pending, pending);
     model->derivation.pending = work->pending.at;
     if (model->pool.failed)
@@ -113,7 +113,7 @@ static int record_after(product *work, int record, const lw_transition *transiti
     int after[LW_MAX_OBJECTIVES + 1];
     bool changed = is_unpaid(work, before);
     for (int i = 0; i < work->terms; i++) {
-        lw_memory *memory = &work->question->trackers[i];
+        lw_memory *memory = &work->question->memories[i];
         after[i] = before[i];
         if (before[i] < 0 || !lw_term_remembers(memory->term))
             continue;
@@ -159,7 +159,7 @@ static void add_costs(product *work, int record, int action, const successor *ou
     for (int seen = 0; seen < vectors; seen++) {
         transition.seen = by_observation ? seen : -1;
         for (int i = 0; i < work->terms; i++) {
-            const lw_memory *memory = &work->question->trackers[i];
+            const lw_memory *memory = &work->question->memories[i];
             const double reward = memory->kind->reward(memory, before[i], after[i], &transition);
             work->costs.at[work->costs.count++] =
                 work->model->sense[i] * reward + 0.0; /* Adding 0 turns -0 into 0. */
@@ -171,7 +171,7 @@ static void add_costs(product *work, int record, int action, const successor *ou
 static bool add_row(product *work, int state, int action, int row) {
     lw_model *model = work->model;
     const lw_model *source = work->source;
-    const int from = model->derivation.origin.at[state], record = work->question->memory_of.at[state];
+    const int from = model->derivation.origin.at[state], record = work->question->record_of.at[state];
     lw_transition transition = {
         .row = row, .action = action, .seen = -1, .is_first = is_unpaid(work, values_of(work, record))};
     if (source != work->root && row >= 0) {
@@ -205,8 +205,10 @@ static bool expand_state(product *work, int state) {
     const int from = model->derivation.origin.at[state], first_row = lw_model_rows(model);
     if (!lw_model_expand(work->source, from, work->monitor) || !cover_source(work))
         return false;
-    /* A run that starts at a goal still takes one step, with which its chances are paid. */
-    if (work->source->goal.at[from] && is_unpaid(work, values_of(work, work->question->memory_of.at[state])))
+    /* A run at a goal of the source idles there for as long as it may not end. That is one step if the start
+     * has earned chances that must be paid, and for ever if it has missed the target of a total. */
+    const bool unpaid = is_unpaid(work, values_of(work, work->question->record_of.at[state]));
+    if (work->source->goal.at[from] && (unpaid || (work->pending.at[state] && !work->form.bare_dead_ends)))
         for (int action = 0; action < (model->observations ? model->actions : 1); action++)
             if (!add_row(work, state, action, -1))
                 return false;
@@ -272,7 +274,7 @@ static bool add_start(product *work, lw_entry start) {
     lw_model *model = work->model;
     int values[LW_MAX_OBJECTIVES + 1] = {0};
     for (int i = 0; i < work->terms; i++) {
-        lw_memory *memory = &work->question->trackers[i];
+        lw_memory *memory = &work->question->memories[i];
         values[i] = memory->kind->first(memory, lw_root_state(work->source, start.index), work->monitor);
         if (values[i] == LW_MEMORY_FAILED)
             return false;
@@ -297,7 +299,7 @@ static bool begin_product(lw_model *model, lw_question *question, lw_form form, 
                       .root = root,
                       .question = question,
                       .terms = model->objectives,
-                      .cut = form.cut,
+                      .form = form,
                       .monitor = monitor};
     lw_model_clear_states(model);
     /* How many actions an unlisted root has met depends on what else has used it, and the product must not. */
@@ -348,12 +350,12 @@ lw_model *lw_product(lw_model *source, const lw_property *property, lw_form form
     if (pool)
         lw_pool_merge(&model->pool, pool);
     lw_question *question = LW_NEW(&model->pool, lw_question, 1);
-    lw_memory *trackers = LW_NEW(&model->pool, lw_memory, property->terms.count);
+    lw_memory *memories = LW_NEW(&model->pool, lw_memory, property->terms.count);
     if (!lw_pool_ok(&model->pool, monitor))
         return lw_model_finish(model, false, monitor);
     for (int i = 0; i < property->terms.count; i++)
-        trackers[i] = lw_memory_for(&model->pool, lw_root_model(source), &property->terms.at[i]);
-    *question = (lw_question){.property = *property, .trackers = trackers, .model = model};
+        memories[i] = lw_memory_for(&model->pool, lw_root_model(source), &property->terms.at[i]);
+    *question = (lw_question){.property = *property, .memories = memories, .model = model};
     model->derivation.question = question;
     if (!lw_adopt_terms(model, monitor))
         return lw_model_finish(model, false, monitor);

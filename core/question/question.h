@@ -15,11 +15,11 @@
 typedef struct lw_question {
     const char *text; /* As `objectives` takes it, or NULL for the question of a `check`. */
     lw_property property;
-    lw_memory *trackers; /* One for each term of the property. */
+    lw_memory *memories; /* One for each term of the property. */
     /* The distinct things that a state can remember. Each is a value for every term, and then a flag that says
      * that the start has earned something which is not paid yet. */
-    lw_index memories;
-    lw_ints memory_of;     /* For each state of `model`, its record. It is empty if nothing is remembered. */
+    lw_index records;
+    lw_ints record_of;     /* For each state of `model`, its record. It is empty if nothing is remembered. */
     const lw_model *model; /* The product itself. */
 } lw_question;
 
@@ -27,6 +27,9 @@ typedef struct lw_question {
 typedef struct {
     bool listed; /* Every state has its rows. A POMDP is always listed. */
     bool cut;    /* A state in which every objective is settled is a goal, so nothing after it is generated. */
+    /* A goal that is reached before a total's target has no row, as in sessions of formats 1 to 3. Only their
+     * policies use this form, since the solvers expect such a dead end to loop. */
+    bool bare_dead_ends;
 } lw_form;
 
 typedef struct lw_derivation_recipe {

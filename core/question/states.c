@@ -4,16 +4,16 @@
 /* The number of a state's record in the question, or -1. */
 static int record_number(const lw_model *model, int state) {
     const lw_question *question = model->derivation.question;
-    if (!question || !question->memory_of.count)
+    if (!question || !question->record_of.count)
         return -1;
     for (; model != question->model; model = model->derivation.base)
         state = model->derivation.origin.count ? model->derivation.origin.at[state] : state;
-    return question->memory_of.at[state];
+    return question->record_of.at[state];
 }
 
 const int *lw_state_memory(const lw_model *model, int state) {
     const int number = record_number(model, state);
-    return number < 0 ? NULL : lw_index_key(&model->derivation.question->memories, number);
+    return number < 0 ? NULL : lw_index_key(&model->derivation.question->records, number);
 }
 
 /* The model that adds the action "stay" puts the states that it leads to after those of its base. */
@@ -34,7 +34,7 @@ lw_paragraph lw_describe_memory(const lw_model *model, int state) {
     lw_paragraph words = {""};
     const int *values = lw_state_memory(model, state);
     for (int i = 0; values && i < model->objectives; i++) {
-        const lw_memory *memory = &model->derivation.question->trackers[i];
+        const lw_memory *memory = &model->derivation.question->memories[i];
         if (!lw_term_remembers(memory->term))
             continue;
         begin_part(&words);
@@ -55,7 +55,7 @@ void lw_add_settled_chances(const lw_model *model, lw_distribution belief, doubl
         if (!values || values[model->objectives]) /* What is not paid yet is still among the costs to come. */
             continue;
         for (int i = 0; i < model->objectives; i++)
-            if (model->chance[i] && lw_chance_earned(model->derivation.question->trackers[i].term, values[i]))
+            if (model->chance[i] && lw_chance_earned(model->derivation.question->memories[i].term, values[i]))
                 costs[i] += model->sense[i] * entry->probability;
     }
 }
@@ -88,7 +88,7 @@ static void identify(const lw_model *model, int state, identity *own) {
     own->numbers[count++] = is_staying(model, state);
     own->numbers[count++] = values && values[model->objectives];
     for (int i = 0; values && i < model->objectives; i++)
-        if (lw_term_remembers(model->derivation.question->trackers[i].term))
+        if (lw_term_remembers(model->derivation.question->memories[i].term))
             own->numbers[count++] = values[i];
     own->bytes = count * sizeof(int);
 }

@@ -7,18 +7,9 @@ lw_features lw_features_of(const lw_model *model, int nodes) {
     const lw_question *question = model->derivation.question;
     const int variables = lw_root_model(model)->vocabulary.variables.count;
     lw_features features = {.model = model, .by_name = variables == 0, .of_state = LW_MAX(variables, 1)};
-    features.of_memory = question && question->memory_of.count ? model->objectives : 0;
+    features.of_memory = question && question->record_of.count ? model->objectives : 0;
     features.count = features.of_state + features.of_memory + (nodes > 1);
     return features;
-}
-
-/* What each objective remembers in a state. */
-static const int *memory_in(const lw_model *model, int state) {
-    const lw_question *question = model->derivation.question;
-    for (; model != question->model; model = model->derivation.base)
-        if (model->derivation.origin.count)
-            state = model->derivation.origin.at[state];
-    return lw_index_key(&question->memories, question->memory_of.at[state]);
 }
 
 void lw_read_features(const lw_features *features, int node, int state, int *values) {
@@ -27,7 +18,7 @@ void lw_read_features(const lw_features *features, int node, int state, int *val
     else
         lw_read_variables(features->model, state, values);
     if (features->of_memory)
-        LW_COPY(values + features->of_state, memory_in(features->model, state), features->of_memory);
+        LW_COPY(values + features->of_state, lw_state_memory(features->model, state), features->of_memory);
     if (features->count > features->of_state + features->of_memory)
         values[features->count - 1] = node;
 }

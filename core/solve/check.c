@@ -2,7 +2,7 @@
  * and whether a total is infinite, since no number of digits could. A solve gives the rest. */
 #include "core/solve/check.h"
 
-#include "core/episode/unfold.h"
+#include "core/controller/unfold.h"
 #include "core/graph/graph.h"
 
 #include <math.h>

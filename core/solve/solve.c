@@ -1,7 +1,7 @@
 /* What every solve has in common: the gate, the choice of device, another try where one is worth it, the
  * report. */
-#include "core/exchange/vectors.h"
 #include "core/mdp/solvers.h"
+#include "core/pomdp/blind.h"
 #include "core/solve/gate.h"
 
 static const double MDP_EPSILON = 1e-6, POMDP_EPSILON = 1e-4;

@@ -71,7 +71,9 @@ lw_model *lw_store_derived_model(lw_archive *archive, lw_planner *planner, lw_mo
     lw_derivation_recipe recipe = model ? *model->derivation.recipe : (lw_derivation_recipe){0};
     recipe.form.listed = lw_archive_flag(archive, recipe.form.listed);
     recipe.form.cut = lw_archive_flag(archive, recipe.form.cut);
+    recipe.form.bare_dead_ends = lw_archive_flag(archive, recipe.form.bare_dead_ends);
     const bool planners = lw_archive_flag(archive, model && is_cached(planner, model, recipe.form));
+    lw_archive_require(archive, !planners || !recipe.form.bare_dead_ends, "the form of the model");
     if (!planners) {
         recipe.specification = store_specification(archive, &scratch, &recipe.specification);
         lw_archive_require(archive,

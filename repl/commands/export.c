@@ -77,9 +77,9 @@ static bool run_export(session *self, const call *given, json_t *reply) {
         return lw_fail(&self->monitor, "a linear program needs an objective; 'objectives' sets one");
     if (given->options[0] && work.chosen->write != lw_write_program)
         return lw_fail(&self->monitor, "objective= is for .lp and .mps");
-    if (strcmp(work.chosen->what, "model") == 0 && session_has_new_bans(self))
-        lw_warn(&self->monitor,
-                "the bans have changed since the last solve, and the model is written as it was then");
+    if (strcmp(work.chosen->what, "model") == 0 &&
+        !lw_planner_prepare(self->planner, (lw_form){.listed = true}, 0, &self->monitor))
+        return false;
     if (strcmp(work.chosen->what, "policy") == 0) {
         if (!self->policy)
             return lw_fail(&self->monitor, "there is no policy yet; 'solve' makes one");

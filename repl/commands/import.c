@@ -53,7 +53,8 @@ static bool run_import(session *self, const call *given, json_t *reply) {
         policy->weights[i] = i == job.problem->order[0];
     policy->report.converged = true;
     lw_policy_publish(policy, LW_IMPORTED, lw_now() - began);
-    session_adopt_policy(self, policy);
+    if (!session_adopt_policy(self, policy))
+        return false;
     session_keep(&self->solved_with, NULL);
     self->progress.count = 0;
     put_text(reply, "file", path);

@@ -101,12 +101,13 @@ static bool run_rules(session *self, const call *given, json_t *reply) {
         if (self->policy->problem.has_threshold || lw_has_limits(&self->policy->problem))
             lw_warn(&self->monitor, "the rules need not keep the threshold or the limits");
     }
+    bool done = found;
     if (found && given->count) {
-        session_adopt_policy(self, rules.policy);
+        done = session_adopt_policy(self, rules.policy);
         rules.policy = NULL;
     }
     lw_rules_free(&rules);
-    return found;
+    return done;
 }
 
 static void show_rules(const printer *out, const json_t *reply) {

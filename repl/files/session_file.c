@@ -42,10 +42,27 @@ static void store_options(lw_archive *archive, session *self) {
         lw_archive_require(archive, strchr(text_of(json_array_get(self->solved_with, i)), '='), "an option");
 }
 
-/* Before format 4, the episode and both policies were all on the planner's one model. */
+/* Has the model a goal of the root at which a total's target is missed? */
+static bool has_dead_ends(const lw_model *model) {
+    for (int state = 0; model->derivation.pending && state < model->states; state++)
+        if (model->derivation.pending[state] && lw_root_model(model)->goal.at[lw_root_state(model, state)])
+            return true;
+    return false;
+}
+
+/* Before format 4, the episode and both policies were all on one model, in which those goals had no rows. */
+static lw_model *old_session_model(const lw_planner *planner, lw_monitor *monitor) {
+    const lw_request *request = &planner->request;
+    if (!has_dead_ends(planner->model))
+        return lw_model_hold(planner->model);
+    return lw_derive(request->root, &request->specification, (lw_form){.listed = true, .bare_dead_ends = true},
+                     0, monitor);
+}
+
 static void store_session_model(lw_archive *archive, session *self) {
     if (archive->version < 4) {
-        self->model = lw_model_hold(self->planner->model);
+        self->model = old_session_model(self->planner, archive->monitor);
+        lw_archive_check(archive, self->model != NULL);
     } else if (archive->file) {
         lw_model_free(lw_store_derived_model(archive, self->planner, self->model));
     } else {
