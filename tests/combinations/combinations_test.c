@@ -543,14 +543,14 @@ static void sweep_discount(trial *now) {
         sweep(now, "sweep discount 0.6 0.8 points=2", &problem, &problem.discount, 1);
 }
 
-/* Every vertex is attainable within the limit, and at any weights one of them is the best. Like a named
- * method, the front may leave out the threshold only with a warning. */
+/* Every vertex is attainable within the limit, and at any weights one of them is the best. Without a
+ * discount no method keeps a threshold, and the front then leaves it out with a warning. */
 static void find_front(trial *now) {
     static const double WEIGHTS[][MOST_TERMS] = {
         {1, 0.01, 0.01}, {0.6, 0.4, 0.1}, {0.3, 0.7, 0.5}, {0.01, 1, 0}};
     const json_t *reply = look_aside(now, "pareto");
     tiny_problem problem = now->asked;
-    if (get_flag(reply, "ok") && strstr(field(reply, "warnings"), "threshold"))
+    if (get_flag(reply, "ok") && problem.discount == 1 && strstr(field(reply, "warnings"), "threshold"))
         problem.threshold = INFINITY;
     trial alone = *now;
     alone.method = &METHODS[0];
