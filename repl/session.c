@@ -102,7 +102,7 @@ static bool still_applies(const lw_breakpoint *point, const lw_model *old, const
     if (lw_root_model(old) != lw_root_model(model))
         return false;
     if (point->kind == LW_AT_ACTION)
-        return point->subject < model->actions && !lw_is_stay(old, point->subject);
+        return !lw_is_stay(old, point->subject);
     return point->kind != LW_AT_REWARD ||
            lw_have_same_objectives(lw_specification_of(old), lw_specification_of(model));
 }

@@ -1,9 +1,8 @@
 /* A controller at work. The agent does not toss the first coin and keep the result. It keeps a distribution
  * over the nodes that it may be in, and conditions that on each action by Bayes' rule:
  *
- *     P(action)     = sum over nodes of  P(node) P(action | node, state)
- *     P(next node)  is proportional to the sum of  P(node) P(action | node, state)  over the nodes that link to
- * it
+ *     P(action)     = sum over nodes of P(node) P(action | node, state)
+ *     P(next node)  ~ the same sum, but only over the nodes that link to it
  *
  * The runs have the same distribution, and an agent that is told a history ends with the same memory. */
 #include "core/controller/fsc_policy.h"

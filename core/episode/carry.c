@@ -2,14 +2,6 @@
 
 #include "core/question/question.h"
 
-/* The one among these states of a model that stands for a state of the root, or -1. */
-static int standing_for(const lw_model *model, lw_distribution states, int root_state) {
-    LW_FOR_ENTRIES (entry, states)
-        if (lw_root_state(model, entry->index) == root_state)
-            return entry->index;
-    return -1;
-}
-
 /* Sets the belief that a step of the old episode set. The start is found by the user's states alone, so that it
  * carries over to other objectives too. */
 static bool carry_belief(const lw_episode *old, const lw_step *step, lw_episode *fresh) {
@@ -22,7 +14,7 @@ static bool carry_belief(const lw_episode *old, const lw_step *step, lw_episode 
     for (int i = 0; i < count; i++) {
         states[i] = belief[i].index;
         matches[i] =
-            standing_for(fresh->model, LW_VIEW(fresh->model->start), lw_root_state(old->model, states[i]));
+            lw_standing_for(fresh->model, LW_VIEW(fresh->model->start), lw_root_state(old->model, states[i]));
     }
     const bool comparable =
         lw_have_same_objectives(lw_specification_of(old->model), lw_specification_of(fresh->model));
@@ -48,7 +40,7 @@ static bool carry_step(const lw_episode *old, const lw_step *step, lw_episode *f
         const int row = lw_model_row(model, lw_episode_belief(fresh).at->index, action);
         seen = row < 0
                    ? -1
-                   : standing_for(model, lw_matrix_row(&model->edges, row), lw_root_state(old->model, seen));
+                   : lw_standing_for(model, lw_matrix_row(&model->edges, row), lw_root_state(old->model, seen));
     }
     return seen >= 0 && lw_episode_step(fresh, NULL, action, seen, &(lw_monitor){0});
 }
@@ -57,8 +49,12 @@ bool lw_episode_carry(const lw_episode *old, lw_model *model, lw_episode *fresh,
     *fresh = (lw_episode){.model = model, .random = old->random};
     for (const lw_step *step = old->steps.at; step < old->steps.at + old->steps.count; step++) {
         const bool carried = step->action < 0 ? carry_belief(old, step, fresh) : carry_step(old, step, fresh);
-        if (!carried)
-            break;
+        if (carried)
+            continue;
+        if (step > old->steps.at)
+            lw_warn(monitor, "the episode is back at step %d, since its next step is not part of the new model",
+                    fresh->steps.count - 1);
+        break;
     }
     return fresh->steps.count > 0 || lw_episode_reset(fresh, model, monitor);
 }

@@ -448,7 +448,7 @@ static bool find_front(lw_pool *pool, solver *work, lw_front *front) {
     inner.monitor = work->job->monitor;
     inner.first_only = true;
     if (work->graph.chance_constrained)
-        front->ignored |= (uint64_t)1 << objectives;
+        front->ignored |= lw_objective_bit(objectives);
     lw_columns *columns = lw_mdp_columns(&inner);
     const bool found = columns && lw_columns_front(pool, columns, front);
     int kept = 0;
@@ -459,6 +459,10 @@ static bool find_front(lw_pool *pool, solver *work, lw_front *front) {
     if (!is_closed(&work->graph) || !is_game_exact(work)) {
         front->converged = false;
         front->error = INFINITY;
+        lw_warn(work->job->monitor,
+                "every vertex keeps the threshold, but safe policies beyond them are not ruled out, since %s",
+                is_closed(&work->graph) ? "the worst case is only bounded"
+                                        : "runs can have too many remaining payoffs to list");
     }
     lw_workspace_clear(&workspace);
     lw_model_free(inner.model);
@@ -470,9 +474,9 @@ bool lw_safe_front(lw_pool *pool, const lw_job *job, lw_front *front) {
     solver work;
     if (!begin(&work, job, &untimed))
         return false;
-    /* Growing the graph gets half of the time, so that the front has the rest. */
+    /* Growing the graph serves only one point of the front, so it gets a tenth of the time. */
     const double deadline = job->monitor->deadline;
-    job->monitor->deadline = (lw_now() + deadline) / 2;
+    job->monitor->deadline = lw_now() + (deadline - lw_now()) / 10;
     bool found = search(&work) || lw_pass_error(job->monitor, &untimed);
     job->monitor->deadline = deadline;
     if (found)

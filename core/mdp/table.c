@@ -187,18 +187,26 @@ static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount
     return lw_policy_walk_value(&walk, engine, costs, monitor);
 }
 
-static bool decide(lw_policy *base, int state, lw_decision *decision, lw_monitor *monitor) {
-    lw_table_policy *policy = (lw_table_policy *)base;
-    const lw_model *model = base->model;
-    if (!lw_table_policy_values(policy, monitor))
-        return false;
+lw_name lw_table_actions_in(const lw_table_policy *policy, int state) {
+    const lw_model *model = policy->base.model;
+    lw_name actions = {""};
     lw_entry single, known = {state, 1};
-    const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
+    const lw_distribution rows =
+        state < policy->states ? lw_table_rows(&policy->table, state, &single) : (lw_distribution){0};
     LW_FOR_ENTRIES (row, rows)
-        lw_add_share(&decision->actions,
+        lw_add_share(&actions,
                      LW_LABEL(model, ((lw_distribution){&known, 1}), model->row_action.at[row->index]),
                      row->probability);
-    LW_COPY(decision->costs, policy->values + (ptrdiff_t)state * model->objectives, model->objectives);
+    return actions;
+}
+
+static bool decide(lw_policy *base, int state, lw_decision *decision, lw_monitor *monitor) {
+    lw_table_policy *policy = (lw_table_policy *)base;
+    const int objectives = base->model->objectives;
+    if (!lw_table_policy_values(policy, monitor))
+        return false;
+    decision->actions = lw_table_actions_in(policy, state);
+    LW_COPY(decision->costs, policy->values + (ptrdiff_t)state * objectives, objectives);
     return true;
 }
 

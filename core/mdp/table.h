@@ -44,5 +44,7 @@ bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor);
 void lw_table_advise_shares(const lw_table_policy *policy, int state, lw_advice *advice);
 /* Writes a row's value on each objective. lw_table_policy_values must have succeeded. */
 void lw_table_policy_row(const lw_table_policy *policy, int row, double *values);
+/* The names of the actions that the table takes in a state, with their shares. It is empty if it has none. */
+lw_name lw_table_actions_in(const lw_table_policy *policy, int state);
 
 #endif

@@ -88,8 +88,9 @@ void lw_model_catch_up(lw_model *model) {
 static const char *advice_on_size(const lw_model *model) {
     const lw_model *root = lw_root_model(model);
     if (root->generator.unlisted && root->generator.grows)
-        return "'solve' alone searches instead if the objectives are costs until a target, and a bound such as "
-               "F<=20 lists less";
+        return "ask for less, as with F<=20. Only search needs no listing, and it takes costs until a target, "
+               "with one "
+               "order and no threshold";
     if (model != root)
         return "lower the bounds in the question";
     if (root->vocabulary.scope && !root->observations)

@@ -112,6 +112,13 @@ int lw_root_state(const lw_model *model, int state) {
     return state;
 }
 
+int lw_standing_for(const lw_model *model, lw_distribution states, int root_state) {
+    LW_FOR_ENTRIES (entry, states)
+        if (lw_root_state(model, entry->index) == root_state)
+            return entry->index;
+    return -1;
+}
+
 /* Did this very model add the action to those of its base? */
 static bool adds_action(const lw_model *model, int action) {
     return model->derivation.stay_action.count && action == model->actions - 1;

@@ -269,6 +269,8 @@ lw_model *lw_model_hold(lw_model *model);
 lw_model *lw_root_model(const lw_model *model);
 int lw_root_state(const lw_model *model, int state);
 int lw_root_action(const lw_model *model, int state, int action);
+/* The one among these states that stands for a state of the root, or -1. */
+int lw_standing_for(const lw_model *model, lw_distribution states, int root_state);
 /* Is this the action "stay", which a derived model has added to the user's? */
 bool lw_is_stay(const lw_model *model, int action);
 /* Writes the values that the root's variables have in a state. */

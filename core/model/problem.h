@@ -4,6 +4,7 @@
 #define LW_PROBLEM_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 enum { LW_MAX_OBJECTIVES = 64 };
 
@@ -53,6 +54,11 @@ static inline lw_criterion lw_criterion_of(const lw_problem *problem) {
 /* Do only those policies count whose runs surely end? */
 static inline bool lw_must_end(const lw_problem *problem) {
     return lw_criterion_of(problem) != LW_DISCOUNTED;
+}
+
+/* The bit that stands for an objective in a set of them. */
+static inline uint64_t lw_objective_bit(int objective) {
+    return (uint64_t)1 << objective;
 }
 
 /* The local slack in force. By the LVI paper's Proposition 1, eta = (1 - discount) * slack keeps the slack. */

@@ -74,14 +74,6 @@ static bool has_begun(const lw_agent *agent, lw_monitor *monitor) {
     return agent->belief.count > 0 || lw_fail(monitor, "%s", SEVERAL_STARTS);
 }
 
-/* The one among these states that stands for a state of the root, or -1. */
-static int standing_for(const lw_model *model, lw_distribution states, int root_state) {
-    LW_FOR_ENTRIES (entry, states)
-        if (lw_root_state(model, entry->index) == root_state)
-            return entry->index;
-    return -1;
-}
-
 static bool is_renumbered(const lw_model *model) {
     return model->derivation.base && (model->derivation.origin.count || is_renumbered(model->derivation.base));
 }
@@ -91,7 +83,7 @@ static bool is_renumbered(const lw_model *model) {
 static int beginning_for(const lw_model *model, int root_state) {
     if (!is_renumbered(model))
         return root_state;
-    const int first = standing_for(model, LW_VIEW(model->start), root_state);
+    const int first = lw_standing_for(model, LW_VIEW(model->start), root_state);
     if (first >= 0 || model->derivation.question)
         return first;
     for (int state = 0; state < model->states; state++)
@@ -150,7 +142,7 @@ static bool translate(const lw_agent *agent, int *action, int *observation, lw_m
     const int row = lw_model_row(model, state, *action);
     if (model->observations || row < 0 || !is_renumbered(model))
         return true;
-    *observation = standing_for(model, lw_matrix_row(&model->edges, row), next);
+    *observation = lw_standing_for(model, lw_matrix_row(&model->edges, row), next);
     if (*observation < 0)
         return lw_fail(monitor, "state '%s' cannot follow that action here", LW_NAME(root, LW_STATE, next));
     return true;

@@ -35,7 +35,7 @@ static void say_allowed(lw_paragraph *words, const lw_policy *policy, const lw_a
         lw_say(words, "is allowed, but another is at least as good on the last objective, which chooses.");
     if (isnan(advice->values[0]))
         return;
-    lw_say(words, policy->kind->evaluate ? " It is worth " : " Its simulations' mean is ");
+    lw_say(words, !lw_decides_online(policy) ? " It is worth " : " Its simulations' mean is ");
     say_values(words, policy, advice->values);
 }
 

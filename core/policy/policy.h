@@ -138,6 +138,11 @@ struct lw_policy {
     LW_LIST(const char *) notes; /* What a reader of the report must know. */
 };
 
+/* Does the policy search anew at each step, as G-POMCP does? It then has no finite form, and no exact value. */
+static inline bool lw_decides_online(const lw_policy *policy) {
+    return !policy->kind->evaluate;
+}
+
 /* Is a run of the policy over in this state? */
 static inline bool lw_run_ends_in(const lw_policy *policy, int state) {
     return lw_state_is_final(policy->model, state) || (policy->ended && policy->ended[state]);

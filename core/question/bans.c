@@ -88,14 +88,15 @@ static bool expand(lw_model *model, const int *states, int count, lw_monitor *mo
     lw_model *root = self->root;
     for (int i = 0; i < count; i++) {
         const int state = states[i], first_row = lw_model_rows(model);
-        if (!lw_model_expand(root, state, monitor) || !find_banned_rows(self, state, monitor))
+        const bool expanded = lw_model_expand(root, state, monitor);
+        lw_model_catch_up(model);
+        if (!expanded || !find_banned_rows(self, state, monitor))
             return false;
         LW_FOR_ROWS (row, root, state)
             if (!self->banned.at[row - root->rows_of.at[state].begin])
                 lw_model_copy_row(model, row, root->row_action.at[row], NULL);
         lw_model_end_state(model, state, first_row);
     }
-    lw_model_catch_up(model);
     return true;
 }
 

@@ -3,8 +3,6 @@
 #include "core/model/names.h"
 #include "core/question/question.h"
 
-#include <math.h>
-
 typedef struct {
     lw_state_formula formulas[LW_MAX_OBJECTIVES]; /* An objective without one has a NULL expression. */
     lw_estimator *estimator;
@@ -26,9 +24,6 @@ static bool estimate(const lw_model *model, int state, double *costs, lw_monitor
             continue;
         if (self->formulas[i].expression && !lw_formula_value(&self->formulas[i], own, &bounds[i], monitor))
             return false;
-        if (isnan(bounds[i]))
-            return lw_fail(monitor, "the heuristic of '%s' is not a number in state '%s'",
-                           lw_model_objective_name(model, i), LW_NAME(model, LW_STATE, state));
         /* An objective that is settled costs nothing more, whatever the user's state is. */
         costs[i] = memory && memory[i] < 0 ? 0 : model->sense[i] * bounds[i];
     }
@@ -45,7 +40,7 @@ bool lw_apply_heuristics(lw_model *model, const lw_specification *specification,
     self->context = specification->context;
     model->heuristic = (lw_heuristic){.estimate = estimate, .context = self};
     for (int i = 0; self->estimator && i < model->objectives; i++)
-        model->heuristic.objectives |= (uint64_t)1 << i;
+        model->heuristic.objectives |= lw_objective_bit(i);
     for (int i = 0; i < specification->clauses.count; i++) {
         const lw_clause *clause = &specification->clauses.at[i];
         int objective = 0;
@@ -55,7 +50,7 @@ bool lw_apply_heuristics(lw_model *model, const lw_specification *specification,
             !lw_formula_read(&model->pool, model, clause->expression, LW_DOUBLE, &self->formulas[objective],
                              monitor))
             return false;
-        model->heuristic.objectives |= (uint64_t)1 << objective;
+        model->heuristic.objectives |= lw_objective_bit(objective);
     }
     return true;
 }

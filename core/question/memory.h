@@ -2,7 +2,7 @@
  *
  * The chance of `F<=9 "goal"` depends on more than the state: on whether the goal has been reached, and on how
  * many steps are left. A memory is a small automaton that keeps track of that in one number. It has a first
- * value, a step, a reward for each step, and a description in words. The product (product.c) knows only those,
+ * value, a step, a reward for each step, and a description in words. The product (product.c) moves by those,
  * so a new kind of objective is one more kind of memory. */
 #ifndef LW_QUESTION_MEMORY_H
 #define LW_QUESTION_MEMORY_H

@@ -23,7 +23,13 @@ typedef struct lw_question {
     const lw_model *model; /* The product itself. */
 } lw_question;
 
-/* What is needed of a derived model. */
+/* What is needed of a derived model. That depends on its use, and on whether the root is listed:
+ *
+ *     for              on a listed root      on an unlisted root
+ *     stepping         unlisted, whole       unlisted, whole
+ *     search           listed, cut           unlisted, cut
+ *     other methods    listed, whole         listed, cut
+ *     `check`          listed, cut           listed, cut */
 typedef struct {
     bool listed; /* Every state has its rows. A POMDP is always listed. */
     bool cut;    /* A state in which every objective is settled is a goal, so nothing after it is generated. */

@@ -15,8 +15,8 @@ typedef enum { LW_FORBID, LW_PIN, LW_ORDER, LW_HEURISTIC, LW_CLAUSE_KINDS } lw_c
 typedef struct {
     lw_clause_kind kind;
     /* The name of the action that is forbidden or pinned, or of the objective that the heuristic bounds. For an
-     * order it has the objectives' names, highest first, a line each; and if it is empty, the order is the
-     * common one. */
+     * order it has the objectives' names, highest first, a line each. An order with no names removes all the
+     * orders before it, and so those of the model's own file. */
     const char *subject;
     /* The condition under which the clause holds, which is empty if it always does; or the heuristic's formula.
      */

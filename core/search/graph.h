@@ -69,11 +69,6 @@ typedef struct {
     uint64_t too_high; /* A bit for each objective on which that heuristic was found too high. */
 } lw_explicit_graph;
 
-/* The bit that stands for an objective in the masks above. */
-static inline uint64_t lw_objective_bit(int objective) {
-    return (uint64_t)1 << objective;
-}
-
 /* ---- The graph and its backup (graph.c) ---- */
 
 /* Makes sure that the model has the state's rows, and that the graph has a node for every state of the model.

@@ -106,7 +106,16 @@ static void release(lw_policy *policy) {
     lw_pool_free(&((partial *)policy)->graph.pool);
 }
 
-const lw_policy_kind lw_partial_kind = {.explain = lw_explain_by_values,
+/* The search has proven values only for the start, so a state shows its actions alone. */
+static bool decide(lw_policy *policy, int state, lw_decision *decision, lw_monitor *monitor) {
+    decision->actions = lw_table_actions_in((const lw_table_policy *)policy, state);
+    for (int i = 0; i < policy->model->objectives; i++)
+        decision->costs[i] = NAN;
+    return true;
+}
+
+const lw_policy_kind lw_partial_kind = {.decide = decide,
+                                        .explain = lw_explain_by_values,
                                         .visits = lw_table_visits,
                                         .stored_as = LW_STORED_PARTIAL,
                                         .as_controller = lw_table_as_controller,

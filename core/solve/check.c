@@ -4,6 +4,8 @@
 
 #include "core/controller/unfold.h"
 #include "core/graph/graph.h"
+#include "core/model/names.h"
+#include "core/solve/gate.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -12,10 +14,10 @@
 static const double AS_EQUAL = 1e-9;
 
 typedef struct {
-    const lw_model
-        *model;          /* The product with the question's memory, which ends where the question is settled. */
-    lw_planner *planner; /* For that model. */
-    const lw_term *terms;
+    /* The product with the question's memory, which ends where the question is settled. */
+    const lw_model *model;
+    lw_planner *planner;  /* For that model. */
+    const lw_term *terms; /* Outside multi(...) there is only one. */
     lw_options options;
     lw_answer *answer;
     lw_monitor *monitor;
@@ -236,18 +238,41 @@ static lw_model *list_product(lw_model *subject, const lw_property *property, lw
     if (!model)
         return NULL;
     monitor->began = lw_now();
-    model->generator.deadline = isnan(seconds) ? 0 : monitor->began + fmax(seconds, LW_LEAST_LISTING_SECONDS);
+    model->generator.deadline = lw_listing_deadline(seconds);
     return lw_model_finish(model, lw_model_list(model, monitor), monitor);
 }
 
-/* Turns a single term into the optimum that decides it. `G c` is 1 less `F !c`, and a verdict asks for the
- * worst policy. A policy's chain has no choices, so either sense will do for it. */
+/* Turns a single term into the optimum that decides it. Two things can turn its sense round:
+ *
+ *     P>=0.9 [F c]   holds for all policies if it holds for the worst, so it asks for Pmin=? [F c]
+ *     Pmax=? [G c]   is 1 less Pmin=? [F !c]
+ *
+ * In P>=0.9 [G c] they cancel. A policy's chain has no choices, so either sense will do for it. */
 static void aim_at_optimum(lw_term *term) {
     if (!term->sense)
         term->sense = term->chance ? -1 : 1;
     else if (term->negated != term->bounded)
         term->sense = -term->sense;
     term->negated = false;
+}
+
+/* A policy on a model that is cut has nothing to say once its objectives are settled, although the user's model
+ * goes on. A question that is still open there would silently count nothing more. */
+static void warn_if_cut_short(const lw_model *model, lw_monitor *monitor) {
+    const lw_model *root = lw_root_model(model);
+    for (int state = 0; model->derivation.base != root && state < model->states; state++) {
+        const int own = lw_root_state(model, state);
+        const bool stopped = model->derivation.base->goal.at[model->derivation.origin.at[state]] &&
+                             !root->goal.at[own] && !lw_state_is_final(root, own);
+        if (stopped && lw_state_memory(model, state)[0] >= 0) {
+            lw_warn(
+                monitor,
+                "the policy stops in state '%s', where its own objectives are settled, so the answer counts "
+                "nothing after that",
+                LW_NAME(root, LW_STATE, own));
+            return;
+        }
+    }
 }
 
 static bool answer_on(lw_pool *pool, const lw_planner *planner, lw_model *model, const lw_term *asked,
@@ -281,6 +306,8 @@ bool lw_check(lw_pool *pool, const lw_planner *planner, lw_policy *policy, const
     if (!subject)
         return false;
     lw_model *model = list_product(subject, &read, options, monitor);
+    if (model)
+        warn_if_cut_short(model, monitor);
     *answer = (lw_answer){.value = NAN, .bound = NAN, .converged = true};
     checker work = {.terms = read.terms.at, .options = options, .answer = answer, .monitor = monitor};
     const bool answered = model && answer_on(pool, planner, model, read.multi ? NULL : &asked, &work);

@@ -33,7 +33,7 @@ bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *val
     if (lw_root_model(model) != lw_root_model(planner->model) ||
         !lw_have_same_objectives(lw_specification_of(model), &planner->request.specification))
         return lw_fail(monitor, "the policy is for another model");
-    if (!policy->kind->evaluate || policy->sampled)
+    if (lw_decides_online(policy) || policy->sampled)
         return sample_value(planner, policy, value, errors, monitor);
     double costs[LW_MAX_OBJECTIVES];
     const lw_engine engine = lw_planner_engine(planner, 0);

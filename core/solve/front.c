@@ -18,6 +18,7 @@ static lw_method front_method(const lw_planner *planner) {
                        .options = "",
                        .needs = safe ? LW_NEEDS_DISCOUNT : 0,
                        .keeps = LW_KEEPS_LIMITS | (safe ? LW_KEEPS_THRESHOLD : 0),
+                       .may_search = !safe && !planner->model->observations,
                        .anytime = true};
 }
 

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-static const double ANYTIME_SECONDS = 30;
+static const double ANYTIME_SECONDS = 30, LEAST_LISTING_SECONDS = 2;
 
 static bool has_several_orders(const lw_model *model, const lw_problem *problem) {
     return problem->orders_by_state && model->objectives > 1;
@@ -137,9 +137,8 @@ static void warn_of_unkept(const lw_planner *planner, const lw_method *method, u
 static bool prepare_model(lw_planner *planner, const lw_method *method, const lw_problem *problem,
                           lw_solve_options *options, lw_monitor *monitor) {
     const bool unlisted = planner->request.root->generator.unlisted;
-    const bool can_search = !method->for_pomdp && !(method->keeps & LW_KEEPS_THRESHOLD) &&
-                            (!method->solve || strstr(method->options, "using="));
-    if (can_search && !options->way_given && !options->solver.deterministic && searches_by_default(planner))
+    if (method->may_search && !options->way_given && !options->solver.deterministic &&
+        searches_by_default(planner))
         options->solver.way = LW_BY_SEARCH;
     const bool searches = lw_way_searches(options->solver.way);
     if (searches && lw_must_end(problem) && !all_runs_end_at_goals(planner->model))
@@ -148,10 +147,15 @@ static bool prepare_model(lw_planner *planner, const lw_method *method, const lw
                        "R{\"time\"}min=? [F \"goal\"]; 'solve' alone takes this question");
     if (!searches && planner->model->heuristic.objectives)
         lw_warn(monitor, "only search uses the heuristic, and this solve lists every state");
-    const double allowed = fmax(options->seconds, LW_LEAST_LISTING_SECONDS);
+    /* Search needs goals, and so a model that ends where the objectives are settled. For the other methods that
+     * cut is what keeps an unlisted root from being listed whole. question.h has the table. */
     const lw_form form = {.listed = !(searches && unlisted), .cut = searches || unlisted};
     monitor->began = lw_now();
-    return lw_planner_prepare(planner, form, isnan(options->seconds) ? 0 : lw_now() + allowed, monitor);
+    return lw_planner_prepare(planner, form, lw_listing_deadline(options->seconds), monitor);
+}
+
+double lw_listing_deadline(double seconds) {
+    return isnan(seconds) ? 0 : lw_now() + fmax(seconds, LEAST_LISTING_SECONDS);
 }
 
 bool lw_admit(lw_planner *planner, const lw_method *method, bool automatic, const lw_problem *problem,
@@ -163,8 +167,7 @@ bool lw_admit(lw_planner *planner, const lw_method *method, bool automatic, cons
         return false;
 
     unsigned keeps = method->keeps;
-    if (strstr(method->options, "limits=") &&
-        (read.limits == LW_YES || (read.limits == LW_UNKNOWN && automatic)))
+    if (method->limits_if_asked && (read.limits == LW_YES || (read.limits == LW_UNKNOWN && automatic)))
         keeps |= LW_KEEPS_LIMITS;
     warn_of_unkept(planner, method, keeps, problem, monitor);
     *admitted = (lw_admitted){.method = method, .problem = *problem, .job = lw_planner_job(planner, monitor)};

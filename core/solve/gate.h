@@ -25,4 +25,8 @@ const lw_method *lw_best_method(const lw_planner *planner, const lw_problem *pro
 bool lw_admit(lw_planner *planner, const lw_method *method, bool automatic, const lw_problem *problem,
               lw_options options, lw_admitted *admitted, lw_monitor *monitor);
 
+/* When listing must give up, under a time limit that is NAN if the user gave none. There is no answer without
+ * the model, so listing always gets two seconds, before the solve's own clock starts. */
+double lw_listing_deadline(double seconds);
+
 #endif

@@ -1,5 +1,9 @@
 #include "core/solve/least_change.h"
 
+#include "core/episode/carry.h"
+
+#include <assert.h>
+
 enum { MOST_ROUNDS = 12 };
 
 static const double SLOW_SECONDS = 3;
@@ -30,10 +34,15 @@ static bool loosen(lw_problem *problem, const lw_advice *advice, int steps) {
 static bool advise_anew(lw_planner *planner, const lw_policy *policy, const lw_episode *episode,
                         const lw_problem *problem, lw_options options, lw_advice *all, lw_monitor *monitor) {
     lw_policy *trial = lw_solve_beside(planner, policy, problem, lw_method_of(policy), options, monitor);
-    lw_episode copy = lw_episode_borrow(episode);
-    lw_agent *agent = trial ? lw_episode_agent(&copy, trial, monitor) : NULL;
+    if (!trial)
+        return false;
+    lw_episode copy;
+    lw_agent *agent = NULL;
+    if (lw_episode_carry(episode, trial->model, &copy, monitor))
+        agent = lw_episode_agent(&copy, trial, monitor);
+    assert(trial->model->actions <= policy->model->actions);
     const bool advised = agent && lw_agent_advise(agent, all, monitor);
-    lw_episode_forget_policy(&copy);
+    lw_episode_free(&copy);
     lw_policy_free(trial);
     return advised;
 }

@@ -32,7 +32,10 @@ typedef struct {
     unsigned needs, keeps;
     /* How many threads of a GPU it would keep busy. NULL if its work comes in pieces too small for one. */
     double (*threads)(const lw_job *job);
-    bool anytime; /* It gets a time limit if the user gives none. */
+    bool weighs;          /* It optimises a weighted sum, and does not rank the objectives. */
+    bool may_search;      /* It can work by heuristic search, and then needs no listed model. */
+    bool limits_if_asked; /* It keeps the limits if it is told to, or if the user has named no method. */
+    bool anytime;         /* It gets a time limit if the user gives none. */
 } lw_method;
 
 /* It ends with a row that has no name. */

@@ -81,7 +81,7 @@ lw_planner *lw_planner_new(lw_model *model, lw_monitor *monitor) {
     if (!model->derivation.recipe)
         return lw_planner_for(&(lw_request){.root = model}, monitor);
     const lw_request request = {.root = lw_root_model(model), .specification = *lw_specification_of(model)};
-    return planner_with(&request, model, monitor);
+    return planner_with(&request, model->derivation.recipe->form.bare_dead_ends ? NULL : model, monitor);
 }
 
 bool lw_planner_specify(lw_planner *planner, const lw_specification *specification, lw_monitor *monitor) {

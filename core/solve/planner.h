@@ -48,10 +48,6 @@ bool lw_planner_drop_clauses(lw_planner *planner, lw_clause_kind kind, lw_monito
 bool lw_set_order_where(lw_planner *planner, const int *objectives, int count, const char *condition,
                         lw_monitor *monitor);
 
-/* A solve with a short time limit should still give an answer on a model of ordinary size, and there is none
- * without the model. So listing may always take this long, before the solve's own clock starts. */
-#define LW_LEAST_LISTING_SECONDS 2.0
-
 /* Makes `planner->model` the derived model of that form. Listing gives up at `deadline`, unless that is 0. */
 bool lw_planner_prepare(lw_planner *planner, lw_form form, double deadline, lw_monitor *monitor);
 /* The form for a policy that no solver makes: listed if the user's model is, and otherwise as search has it. */
@@ -70,7 +66,7 @@ lw_job lw_planner_job(lw_planner *planner, lw_monitor *monitor);
 /* As lw_solve, but for any problem. The planner's own problem plays no part. */
 lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, const char *name,
                             lw_options options, lw_monitor *monitor);
-/* The same, on the very model of a policy, whose bans may no longer be the planner's. */
+/* The same, under the bans and orders of a policy, which may no longer be the planner's. */
 lw_policy *lw_solve_beside(lw_planner *planner, const lw_policy *policy, const lw_problem *problem,
                            const char *name, lw_options options, lw_monitor *monitor);
 

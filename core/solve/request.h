@@ -1,5 +1,6 @@
-/* The request: all that the user has said, and nothing that was worked out from it. Any derived model, and the
- * same problem on a model that has been read again, can be made from the request alone. */
+/* The request: what the user has said, and nothing that was worked out from it. Every derived model is made
+ * from the request alone. The values of the settings are in the planner's problem, and the request says which
+ * the user gave. */
 #ifndef LW_REQUEST_H
 #define LW_REQUEST_H
 

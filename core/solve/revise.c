@@ -13,7 +13,7 @@ static void carry_objective(const lw_planner *from, int was, lw_planner *to, int
     if (from->request.given.limits >> was & 1) {
         problem->limited[now] = old->limited[was];
         problem->limits[now] = turn * old->limits[was];
-        to->request.given.limits |= (uint64_t)1 << now;
+        to->request.given.limits |= lw_objective_bit(now);
     }
     if (old->has_threshold && old->threshold_objective == was) {
         problem->has_threshold = true;

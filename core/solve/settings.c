@@ -50,6 +50,12 @@ bool lw_set_order_where(lw_planner *planner, const int *objectives, int count, c
     }
     if (!lw_pool_ok(&scratch, monitor))
         return false;
+    const lw_model *root = planner->request.root;
+    const uint8_t *where = lw_condition_states(&scratch, root, condition, monitor);
+    if (!where)
+        return false;
+    if (!root->generator.unlisted && !memchr(where, true, (size_t)root->states))
+        lw_warn(monitor, "that condition holds in no state");
     /* The orders of the model's own file, which a plain `order` has put aside, must not come back. */
     const bool put_aside = planner->model->problem.orders_by_state && !planner->problem.orders_by_state;
     if (put_aside && !lw_planner_add_clause(planner, (lw_clause){LW_ORDER, "", ""}, monitor))
@@ -92,7 +98,7 @@ bool lw_set_limit(lw_planner *planner, int objective, const double *limit, lw_mo
         return lw_fail(monitor, "a limit needs one of the model's objectives, and a finite number");
     planner->problem.limited[objective] = limit != NULL;
     planner->problem.limits[objective] = limit ? planner->model->sense[objective] * *limit : 0;
-    planner->request.given.limits |= (uint64_t)1 << objective;
+    planner->request.given.limits |= lw_objective_bit(objective);
     return true;
 }
 

@@ -71,7 +71,7 @@ lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, cons
     if (!policy)
         return NULL;
     const bool single = job->model->objectives == 1;
-    const bool ranked = single || !strstr(method->options, "weights=");
+    const bool ranked = single || !method->weighs;
     /* Search has proven its bound without listing, and its costs cannot gain. */
     if (!policy->horizon && !lw_way_searches(job->options.way) && !lw_check_gains_left_out(job, ranked))
         return lw_policy_finish(policy, false, monitor);

@@ -84,7 +84,7 @@ static bool run_allowed(session *self, const call *given, json_t *reply) {
         if (advice[action].removed_by != LW_UNAVAILABLE)
             append(actions, advice_json(agent, action, &advice[action]));
     }
-    put_flag(reply, "sampled", !self->policy->kind->evaluate);
+    put_flag(reply, "sampled", lw_decides_online(self->policy));
     put_staleness(self, reply);
     return put_position(self, reply);
 }

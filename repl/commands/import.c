@@ -29,11 +29,27 @@ static lw_policy_reader *find_reader(const session *self, const char *path, lw_o
 
 /* Only a listed model has the added action "stay", because that rests on its end components. A file that was
  * written for such a model shows it in its memories. */
-static bool prepare_for(session *self, const lw_text *text) {
-    lw_form form = lw_form_for_policies(self->planner);
-    if (strstr(text->bytes, "staying for ever"))
-        form = (lw_form){.listed = true};
-    return lw_planner_prepare(self->planner, form, 0, &self->monitor);
+static lw_form form_for(const session *self, const lw_text *text) {
+    return strstr(text->bytes, "staying for ever") ? (lw_form){.listed = true}
+                                                   : lw_form_for_policies(self->planner);
+}
+
+/* A policy that was made before a ban may break it. It is then read for the model without bans, and is stale.
+ */
+static lw_policy *read_without_bans(session *self, lw_policy_reader *read, const lw_text *text,
+                                    lw_options options) {
+    const lw_request *request = &self->planner->request;
+    const lw_specification unbanned = {.objectives = request->specification.objectives};
+    lw_workspace workspace = {0};
+    lw_job job = lw_planner_job(self->planner, &self->monitor);
+    job.workspace = &workspace;
+    job.model = lw_derive(request->root, &unbanned, form_for(self, text), 0, &self->monitor);
+    lw_policy *policy = job.model ? read(text, options, &job) : NULL;
+    if (policy)
+        lw_warn(&self->monitor, "this policy breaks a ban; 'solve' makes one that does not");
+    lw_workspace_clear(&workspace);
+    lw_model_free(job.model);
+    return policy;
 }
 
 static bool run_import(session *self, const call *given, json_t *reply) {
@@ -42,11 +58,14 @@ static bool run_import(session *self, const call *given, json_t *reply) {
     const double began = lw_now();
     lw_policy_reader *read = find_reader(self, path, given->options, &self->monitor);
     lw_text text;
-    if (!read || !lw_text_read(&scratch, path, &text, &self->monitor) || !prepare_for(self, &text))
+    if (!read || !lw_text_read(&scratch, path, &text, &self->monitor) ||
+        !lw_planner_prepare(self->planner, form_for(self, &text), 0, &self->monitor))
         return false;
     lw_job job = lw_planner_job(self->planner, &self->monitor);
 
     lw_policy *policy = read(&text, given->options, &job);
+    if (!policy && lw_specification_has_bans(&self->planner->request.specification))
+        policy = read_without_bans(self, read, &text, given->options);
     if (!policy)
         return false;
     for (int i = 0; i < job.model->objectives; i++)

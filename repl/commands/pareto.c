@@ -51,9 +51,10 @@ static bool adopt_vertex(session *self, const call *given, json_t *reply) {
     lw_policy *policy = lw_solve_for_vertex(self->planner, costs, &self->monitor);
     if (!policy || !session_adopt_policy(self, policy))
         return false;
+    lw_policy_count(policy, "vertex", number);
+    session_keep(&self->solved_with, NULL);
     put_report(policy, reply);
     put_objectives(self, reply);
-    put_count(reply, "vertex", number);
     return true;
 }
 

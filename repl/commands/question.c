@@ -11,7 +11,8 @@ static void put_cleared(const lw_planner *planner, json_t *reply) {
     const struct {
         const char *name;
         bool in_force;
-    } settings[] = {{"slack", lw_has_slack(problem)},
+    } settings[] = {{"order", planner->request.given.order},
+                    {"slack", lw_has_slack(problem)},
                     {"eta", problem->eta_given},
                     {"limits", lw_has_limits(problem)},
                     {"threshold", problem->has_threshold},
@@ -31,7 +32,7 @@ static bool run_objectives(session *self, const call *given, json_t *reply) {
     const char *objectives = typed_from(&scratch, given, 0);
     if (!session_adopt_planner(self, lw_planner_with_objectives(self->planner, objectives, &self->monitor)))
         return false;
-    if (!lw_must_end(&self->planner->problem) && memchr(session_model(self)->chance, true, LW_MAX_OBJECTIVES))
+    if (!lw_must_end(&self->planner->problem) && lw_first_chance(session_model(self)))
         lw_warn(&self->monitor, "chances are never discounted; type 'discount 1' before you solve");
     return info_command.run(self, given, reply);
 }
@@ -138,11 +139,19 @@ static void put_changes(const json_t *before, json_t *reply) {
 static void solve_as_before(session *self, const json_t *report, const json_t *solved_with) {
     LW_SCRATCH(scratch);
     const char *method = get_text(report, "method");
+    if (!report)
+        return;
+    if (!lw_is_solver(method)) {
+        lw_warn(&self->monitor, "the policy came from '%s', and is not made again; 'solve' makes a new one",
+                method);
+        return;
+    }
+    const bool was_vertex = has(report, "vertex");
+    if (was_vertex)
+        lw_warn(&self->monitor, "the policy was a vertex of the old front; the new one is what 'solve' gives");
+    const bool named = !was_vertex && !get_flag(report, "automatic");
     json_t *unused = json_object();
-    if (report && lw_is_solver(method) &&
-        !solve_command.run(
-            self, &(call){!get_flag(report, "automatic"), &method, options_of(&scratch, solved_with, 0), ""},
-            unused))
+    if (!solve_command.run(self, &(call){named, &method, options_of(&scratch, solved_with, 0), ""}, unused))
         lw_warn(&self->monitor, "the model is read, but solving it failed: %s", self->monitor.error);
     json_decref(unused);
 }

@@ -98,7 +98,7 @@ static bool run_rules(session *self, const call *given, json_t *reply) {
         put_flag(reply, "adopted", given->count);
         put_objectives(self, reply);
         put_staleness(self, reply);
-        if (self->policy->problem.has_threshold || lw_has_limits(&self->policy->problem))
+        if (self->asked.has_threshold || lw_has_limits(&self->asked))
             lw_warn(&self->monitor, "the rules need not keep the threshold or the limits");
     }
     bool done = found;

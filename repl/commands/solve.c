@@ -53,8 +53,17 @@ static void put_ban_cost(session *self, const call *given, json_t *reply) {
     if (!planner)
         return;
     const char *method = given->count ? given->words[0] : NULL;
-    lw_policy *unbanned = lw_solve_problem(planner, &self->planner->problem, method, given->options, &quiet);
-    for (int i = 0; unbanned && unbanned->report.value && i < model->objectives; i++) {
+    /* Without its bans a model that is not listed may have no end, so that solve gets a time limit. */
+    LW_SCRATCH(scratch);
+    lw_paragraph time = {""};
+    lw_say(&time, "time=%g", 1 + 4 * self->policy->report.seconds);
+    const bool timed = planner->request.root->generator.unlisted;
+    lw_options options =
+        timed ? lw_options_changed(&scratch, given->options, (const char *const[]){time.text, NULL})
+              : given->options;
+    lw_policy *unbanned = lw_solve_problem(planner, &self->planner->problem, method, options, &quiet);
+    const bool known = unbanned && unbanned->report.value && (!timed || unbanned->report.converged);
+    for (int i = 0; known && i < model->objectives; i++) {
         const double with = optimum_of(&self->policy->report, i), without = optimum_of(&unbanned->report, i);
         const bool tied = fabs(with - without) <= lw_tie(model, i, with);
         append(list_in(reply, "ban_cost"), number_json(tied ? 0 : model->sense[i] * (with - without)));

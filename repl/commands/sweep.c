@@ -21,7 +21,8 @@ typedef struct {
     bool whole;    /* The setting is a constant that takes only whole numbers. */
     int objective; /* The one whose setting moves. With -1, every slack or eta does. */
     const char *method;
-    const char *options[3]; /* The options of each solve. */
+    const char *options[3]; /* The options of each solve: the sweep's own time and epsilon. */
+    lw_name texts[2];
 } range;
 
 static bool read_setting(session *self, const char *name, range *line) {
@@ -49,6 +50,8 @@ static bool read_setting(session *self, const char *name, range *line) {
 static bool read_objective(session *self, const char *name, range *line) {
     const lw_model *model = session_model(self);
     const lw_problem *problem = &self->planner->problem;
+    if (name && line->moved >= DISCOUNT)
+        lw_warn(&self->monitor, "objective= plays no part in a sweep of %s", line->name);
     if (name)
         return lw_expect_name(model, LW_OBJECTIVE, lw_word_of(name), &line->objective, &self->monitor);
     if (line->moved == THRESHOLD || line->moved == CHANCE)
@@ -84,13 +87,14 @@ static bool read_range(session *self, const call *given, range *line) {
         return false;
     if (line->moved == ETA && !line->method)
         line->method = session_model(self)->observations ? "lpbvi" : "lvi";
-    const char *time = lw_option_text(given->options, "time"),
-               *epsilon = lw_option_text(given->options, "epsilon");
     int count = 0;
-    if (time)
-        line->options[count++] = time - strlen("time=");
-    if (epsilon)
-        line->options[count] = epsilon - strlen("epsilon=");
+    for (const char *const *key = (const char *const[]){"time", "epsilon", NULL}; *key; key++)
+        if (lw_option_text(given->options, *key)) {
+            snprintf(line->texts[count].text, LW_NAME_SIZE, "%s=%s", *key,
+                     lw_option_text(given->options, *key));
+            line->options[count] = line->texts[count].text;
+            count++;
+        }
     return true;
 }
 
@@ -145,11 +149,11 @@ static void put_stair(lw_policy *policy, lw_monitor *monitor, json_t *point) {
 }
 
 /* Records why a point has no value, so that the sweep can go on. Returns false if the failure is not the
- * point's own: a wrong method or option fails everywhere, and only a change of the discount can make a method
- * unfit. */
+ * point's own. A wrong method or option fails everywhere, but another discount or constant can make the input
+ * wrong. */
 static bool note_failure(session *self, const range *line, double at, json_t *point) {
     const lw_monitor *monitor = &self->monitor;
-    if (lw_cancelled(monitor) || (monitor->status == LW_WRONG_INPUT && line->moved != DISCOUNT))
+    if (lw_cancelled(monitor) || (monitor->status == LW_WRONG_INPUT && line->moved < DISCOUNT))
         return false;
     put(point, "value", json_null());
     put(point, "feasible", monitor->status == LW_NO_SOLUTION ? json_false() : json_null());
@@ -162,7 +166,7 @@ static bool note_failure(session *self, const range *line, double at, json_t *po
 static bool solve_point(session *self, const call *given, const range *line, double at, json_t *point) {
     lw_planner *own = line->moved == CONSTANT ? planner_at(self, line, at) : NULL;
     if (line->moved == CONSTANT && !own)
-        return false;
+        return note_failure(self, line, at, point);
     const lw_problem problem = own ? own->problem : problem_at(self, line, at);
     const bool sampling = lw_option_text(given->options, "sims") && problem.risk == 0 &&
                           line->moved == THRESHOLD && !lw_option_text(given->options, "overlay");
@@ -173,11 +177,11 @@ static bool solve_point(session *self, const call *given, const range *line, dou
     if (!policy)
         return note_failure(self, line, at, point);
     put_report(policy, point);
-    if (line->moved == THRESHOLD && policy->kind->evaluate && problem.risk == 0)
+    if (line->moved == THRESHOLD && !lw_decides_online(policy) && problem.risk == 0)
         put_stair(policy, &self->monitor, point);
-    const bool sampled = !policy->kind->evaluate || line->moved == THRESHOLD;
+    const bool sampled = lw_decides_online(policy) || line->moved == THRESHOLD;
     const bool measured = !sampled || put_simulation(self, policy, &problem, given, point);
-    if (!policy->kind->evaluate)
+    if (lw_decides_online(policy))
         json_object_set(point, "value", json_object_get(point, "mean"));
     lw_policy_free(policy);
     return measured;
@@ -188,6 +192,7 @@ static double find_guarantee(session *self, const range *line) {
     lw_problem loosest =
         problem_at(self, line, session_model(self)->sense[line->objective] * LW_MAX_COST * LW_MAX_COST);
     loosest.risk = 0;
+    LW_ZERO(loosest.limited, LW_MAX_OBJECTIVES);
     lw_policy *policy = lw_solve_problem(self->planner, &loosest, "gpo", line->options, &self->monitor);
     const double guarantee = policy ? policy->report.guarantee : NAN;
     lw_policy_free(policy);

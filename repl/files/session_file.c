@@ -73,6 +73,8 @@ static void store_session_model(lw_archive *archive, session *self) {
 
 static void store_policies(lw_archive *archive, session *self) {
     self->policy = lw_store_policy(archive, self->planner, self->model, self->policy);
+    if (!archive->file)
+        self->asked = self->planner->problem;
     if (archive->version >= 4)
         lw_store_problem(archive, self->model, &self->asked);
     else if (self->policy)

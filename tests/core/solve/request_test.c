@@ -62,7 +62,7 @@ TEST(a_later_order_wins_and_a_plain_one_clears_them) {
     assert_int_equal(get_size(run("order time"), "in_force"), 0);
     assert_numbers(run("solve"), "value", "176.318 99.788909", 1e-4);
     assert_string_equal(field(run("order fatigue where tired; slack 1; objectives time, fatigue"), "cleared"),
-                        "[\"slack\",\"orders by state\"]");
+                        "[\"order\",\"slack\",\"orders by state\"]");
 }
 
 TEST(a_files_orders_do_not_come_back_after_a_plain_order) {
@@ -114,6 +114,28 @@ TEST(a_sweep_of_the_discount_passes_over_a_point_that_is_refused) {
     assert_holds(refusal("sweep discount 0.5 0.9 method=lpbv"), "no method");
 }
 
+TEST(a_question_that_outlasts_a_searched_policy_is_told_so) {
+    assert_holds(field(run(PRAIRIE TO_THE_WELL "solve; check P=? [F x=20]"), "warnings"),
+                 "counts nothing after");
+    assert_false(has(run("check P=? [F x=12]"), "warnings"));
+}
+
+TEST(a_policy_that_breaks_a_new_ban_imports_as_stale) {
+    const char *path = scratch_path("p.csv");
+    const json_t *reply = run("load mix; solve; export policy %s; forbid highway; import %s", path, path);
+    assert_numbers(reply, "value", "0.3 0.7", 1e-6);
+    assert_holds(field(reply, "warnings"), "breaks a ban");
+    assert_true(get_flag(run("info"), "stale"));
+    assert_false(get_flag(run("load courier; solve; save %s; open %s", path, path), "stale"));
+}
+
+TEST(reload_says_when_it_cannot_make_the_same_policy) {
+    assert_holds(field(run("load mix; solve; rules adopt; reload"), "warnings"), "not made again");
+    const json_t *reply = run(COMMUTE "order fatigue where tired; pareto; pareto 2; reload");
+    assert_holds(field(reply, "warnings"), "vertex");
+    assert_string_equal(get_text(reply, "method"), "lvi");
+}
+
 static void steps_to_the_well(void *context, int number, const void *state, double *costs) {
     int values[2];
     lw_read_variables(context, number, values);
@@ -140,7 +162,10 @@ TEST(an_older_session_keeps_the_bans_of_its_policy_apart_from_newer_ones) {
                         value);
 }
 
-RUN_TESTS(CASE(a_question_and_a_ban_derive_only_the_start), CASE(an_episode_goes_on_under_the_first_policy),
+RUN_TESTS(CASE(a_policy_that_breaks_a_new_ban_imports_as_stale),
+          CASE(reload_says_when_it_cannot_make_the_same_policy),
+          CASE(a_question_that_outlasts_a_searched_policy_is_told_so),
+          CASE(a_question_and_a_ban_derive_only_the_start), CASE(an_episode_goes_on_under_the_first_policy),
           CASE(check_lists_only_what_its_question_reaches),
           CASE(an_error_in_a_state_is_found_when_it_is_met_and_the_session_still_saves),
           CASE(deadlocks_and_the_start_are_labels_of_an_unlisted_model),
