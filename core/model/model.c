@@ -112,6 +112,15 @@ int lw_root_state(const lw_model *model, int state) {
     return state;
 }
 
+uint64_t lw_pending_objectives(const lw_model *model, int state) {
+    for (; model->derivation.base; model = model->derivation.base) {
+        if (model->derivation.record_of)
+            return model->derivation.pending_objectives[model->derivation.record_of[state]];
+        state = model->derivation.origin.count ? model->derivation.origin.at[state] : state;
+    }
+    return 0;
+}
+
 int lw_standing_for(const lw_model *model, lw_distribution states, int root_state) {
     LW_FOR_ENTRIES (entry, states)
         if (lw_root_state(model, entry->index) == root_state)

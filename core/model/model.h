@@ -97,6 +97,10 @@ typedef struct {
     lw_ints stay_action;
     /* If given, the states in which no run may end, since a target must still be reached. */
     const uint8_t *pending;
+    /* A product has, for each of its states, a record; and for each record a bit for each total whose target is
+     * still to be reached. Read them with lw_pending_objectives. Both are NULL in other models. */
+    const int *record_of;
+    const uint64_t *pending_objectives;
     /* What the objectives are, and what the states remember. May be NULL. */
     const struct lw_question *question;
     /* What the model was derived for, and in which form, so that it can be made again. May be NULL. */
@@ -269,6 +273,8 @@ lw_model *lw_model_hold(lw_model *model);
 lw_model *lw_root_model(const lw_model *model);
 int lw_root_state(const lw_model *model, int state);
 int lw_root_action(const lw_model *model, int state, int action);
+/* A bit for each total whose target is still to be reached in a state. */
+uint64_t lw_pending_objectives(const lw_model *model, int state);
 /* The one among these states that stands for a state of the root, or -1. */
 int lw_standing_for(const lw_model *model, lw_distribution states, int root_state);
 /* Is this the action "stay", which a derived model has added to the user's? */

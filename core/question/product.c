@@ -31,7 +31,8 @@ typedef struct {
     lw_index later;      /* The other pairs, as a state of the source and a record. */
     lw_ints later_state; /* For each of those, its state in the product. */
 
-    lw_flags pending; /* The model's `pending`, which lies in the model's pool. */
+    lw_flags pending;                    /* The model's `pending`, which lies in the model's pool. */
+    LW_LIST(uint64_t) pending_in_record; /* Its `pending_objectives`, likewise. */
     LW_LIST(successor) successors;
     lw_doubles costs;
 } product;
@@ -52,18 +53,23 @@ static bool is_settled(const product *work, const int *values) {
     return !is_unpaid(work, values);
 }
 
-static bool is_pending(const product *work, const int *values) {
+static uint64_t pending_objectives(const product *work, const int *values) {
+    uint64_t bits = 0;
     for (int i = 0; i < work->terms; i++)
         if (lw_memory_is_pending(&work->question->memories[i], values[i]))
-            return true;
-    return is_unpaid(work, values);
+            bits |= lw_objective_bit(i);
+    return bits;
 }
 
 /* Running out of memory shows in the model's pool, and gives record 0. */
 static int number_record(product *work, const int *values) {
     const size_t bytes = (size_t)(work->terms + 1) * sizeof *values;
     const int record = lw_index_add(&work->model->pool, &work->question->records, values, bytes);
-    return LW_MAX(record, 0);
+    if (record == work->pending_in_record.count) {
+        LW_PUSH(&work->model->pool, work->pending_in_record, pending_objectives(work, values));
+        work->model->derivation.pending_objectives = work->pending_in_record.at;
+    }
+    return work->model->pool.failed ? 0 : record;
 }
 
 /* The state for a pair, which is added if it is new. Running out of memory shows in the pools, and gives 0. */
@@ -79,7 +85,7 @@ static int state_of(product *work, int source_state, int record) {
             return work->later_state.at[number];
     }
     /* A goal of the source that is reached too early is no goal of the product, but a dead end. */
-    const bool pending = is_pending(work, values_of(work, record));
+    const bool pending = work->pending_in_record.at[record] || is_unpaid(work, values_of(work, record));
     const bool goal = (work->source->goal.at[source_state] && !pending) ||
                       (work->form.cut && is_settled(work, values_of(work, record)));
     const int state = lw_model_add_state(model, goal);
@@ -87,6 +93,7 @@ static int state_of(product *work, int source_state, int record) {
     LW_PUSH(&model->pool, work->question->record_of, record);
     LW_PUSH(&model->pool, work->pending, pending);
     model->derivation.pending = work->pending.at;
+    model->derivation.record_of = work->question->record_of.at;
     if (model->pool.failed)
         return 0;
     if (first < 0)
