@@ -27,6 +27,8 @@ static void release(void *data) {
         (void)cudaFree(card->arena);
     if (card->staging)
         (void)cudaFreeHost(card->staging);
+    if (card->stream)
+        (void)cudaStreamDestroy(card->stream);
     lw_pool_free(&card->pool);
 }
 
@@ -44,6 +46,8 @@ void lw_card_place(lw_card *card, void *pointer, const void *items, size_t bytes
 
 void lw_card_allocate(lw_card *card) {
     card->staging_bytes = LW_MIN(card->arena_bytes, MOST_STAGING);
+    if (is_sound(card))
+        check(card, "making a stream", cudaStreamCreateWithFlags(&card->stream, cudaStreamNonBlocking));
     if (is_sound(card))
         check(card, "allocating", cudaMalloc((void **)&card->arena, card->arena_bytes));
     if (is_sound(card))
@@ -65,7 +69,8 @@ double lw_card_padding(void) {
 
 /* It waits even after a failure, since the card may still be using the staging buffer. */
 static void wait_and_deliver(lw_card *card) {
-    check(card, "computing", cudaStreamSynchronize(cudaStreamPerThread));
+    if (card->stream)
+        check(card, "computing", cudaStreamSynchronize(card->stream));
     for (int at = 0; at < card->parcels.count && is_sound(card); at++)
         memcpy(card->parcels.at[at].to, card->staging + card->parcels.at[at].offset,
                card->parcels.at[at].bytes);
@@ -85,7 +90,7 @@ void lw_card_upload(lw_card *card, void *to, const void *from, size_t bytes) {
         memcpy(card->staging + card->staged, (const char *)from + done, part);
         check(card, "uploading",
               cudaMemcpyAsync((char *)to + done, card->staging + card->staged, part, cudaMemcpyHostToDevice,
-                              cudaStreamPerThread));
+                              card->stream));
     }
 }
 
@@ -94,13 +99,13 @@ void lw_card_download(lw_card *card, void *to, const void *from, size_t bytes) {
         LW_PUSH(&card->pool, card->parcels, (lw_card_parcel){(char *)to + done, card->staged, part});
         check(card, "downloading",
               cudaMemcpyAsync(card->staging + card->staged, (const char *)from + done, part,
-                              cudaMemcpyDeviceToHost, cudaStreamPerThread));
+                              cudaMemcpyDeviceToHost, card->stream));
     }
 }
 
 void lw_card_clear(lw_card *card, void *array, size_t bytes) {
     if (is_sound(card))
-        check(card, "clearing memory", cudaMemsetAsync(array, 0, bytes, cudaStreamPerThread));
+        check(card, "clearing memory", cudaMemsetAsync(array, 0, bytes, card->stream));
 }
 
 /* A grid may not be empty. It may have 2^31 - 1 blocks in a row, which no count of ints times a block reaches.
@@ -109,7 +114,7 @@ void lw_card_launch(lw_card *card, const void *kernel, int64_t threads, int rows
     const dim3 grid = {(unsigned)((threads + LW_BLOCK - 1) / LW_BLOCK), (unsigned)rows, 1},
                block = {LW_BLOCK, 1, 1};
     if (is_sound(card) && threads > 0)
-        check(card, "launching a kernel", cudaLaunchKernel(kernel, grid, block, &job, 0, cudaStreamPerThread));
+        check(card, "launching a kernel", cudaLaunchKernel(kernel, grid, block, &job, 0, card->stream));
 }
 
 /* A recording that has begun is ended whatever fails, or the stream would be of no use to the next solve. */
@@ -118,11 +123,11 @@ static void record(lw_card *card, int key, void (*queue)(lw_card *card, int key)
     cudaGraphExec_t graph = NULL;
     if (!is_sound(card) || !LW_RESERVE(&card->pool, card->routines, card->routines.count + 1))
         return;
-    check(card, "recording", cudaStreamBeginCapture(cudaStreamPerThread, cudaStreamCaptureModeThreadLocal));
+    check(card, "recording", cudaStreamBeginCapture(card->stream, cudaStreamCaptureModeThreadLocal));
     if (!is_sound(card))
         return;
     queue(card, key);
-    check(card, "recording", cudaStreamEndCapture(cudaStreamPerThread, &recorded));
+    check(card, "recording", cudaStreamEndCapture(card->stream, &recorded));
     if (is_sound(card))
         check(card, "recording", cudaGraphInstantiateWithFlags(&graph, recorded, 0));
     if (is_sound(card))
@@ -138,13 +143,20 @@ void lw_card_repeat(lw_card *card, int key, void (*queue)(lw_card *card, int key
     if (at == card->routines.count)
         record(card, key, queue);
     if (is_sound(card))
-        check(card, "launching a graph", cudaGraphLaunch(card->routines.at[at].graph, cudaStreamPerThread));
+        check(card, "launching a graph", cudaGraphLaunch(card->routines.at[at].graph, card->stream));
 }
 
+/* These are the errors of which CUDA's documentation says that the process must be relaunched, and
+ * cudaErrorECCUncorrectable. Those that some supported toolkits do not name are given by their numbers. */
 bool lw_card_is_lost(cudaError_t error) {
-    return error == cudaErrorECCUncorrectable || error == cudaErrorIllegalAddress ||
-           error == cudaErrorLaunchTimeout || error == cudaErrorAssert ||
-           (error >= cudaErrorHardwareStackError && error <= cudaErrorLaunchFailure);
+    enum { CONTAINED = 226, TENSOR_MEMORY_LEAK = 721, MPS_CLIENT_TERMINATED = 810, EXTERNAL_DEVICE = 911 };
+    static const int STICKY[] = {cudaErrorECCUncorrectable, CONTAINED,       cudaErrorIllegalAddress,
+                                 cudaErrorLaunchTimeout,    cudaErrorAssert, TENSOR_MEMORY_LEAK,
+                                 MPS_CLIENT_TERMINATED,     EXTERNAL_DEVICE};
+    for (int at = 0; at < LW_COUNT(STICKY); at++)
+        if ((int)error == STICKY[at])
+            return true;
+    return error >= cudaErrorHardwareStackError && error <= cudaErrorLaunchFailure;
 }
 
 bool lw_card_finish(lw_card *card, lw_monitor *monitor) {

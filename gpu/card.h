@@ -1,7 +1,10 @@
 /* Memory and launches on the card.
  *
  * As with a pool, the first failure is remembered and makes the later calls do nothing, so a function queues
- * all its work and checks once, in lw_card_finish. Work goes to the calling thread's own stream. */
+ * all its work and checks once, in lw_card_finish.
+ *
+ * Work goes to a non-blocking stream that belongs to the lw_card. Any other kind, cudaStreamPerThread among
+ * them, synchronises with the legacy stream. Another library's use of that would invalidate a recording. */
 #ifndef LW_GPU_CARD_H
 #define LW_GPU_CARD_H
 
@@ -32,6 +35,7 @@ typedef struct {
     lw_pool pool;
     cudaError_t error;
     const char *doing;
+    cudaStream_t stream; /* NULL until lw_card_allocate has made it. */
     LW_LIST(lw_card_array) arrays;
     LW_LIST(lw_card_parcel) parcels;
     LW_LIST(lw_card_routine) routines;
@@ -44,7 +48,7 @@ typedef struct {
 void *lw_card_keep(lw_kept *kept, size_t size, lw_monitor *monitor);
 /* Asks for an array, with a copy of the items, or zeroed if they are NULL. */
 void lw_card_place(lw_card *card, void *pointer, const void *items, size_t bytes);
-/* Makes the arena, and sets the pointers. The items must have lasted until now. */
+/* Makes the stream and the arena, and sets the pointers. The items must have lasted until now. */
 void lw_card_allocate(lw_card *card);
 
 /* The host's memory may change as soon as an upload returns. A download arrives in lw_card_finish. */

@@ -30,6 +30,17 @@ static bool find_device(lw_monitor *monitor) {
            lw_fail(monitor, "no GPU: %s (%s)", cudaGetErrorString(error), cudaGetErrorName(error));
 }
 
+/* A context that has been lost fails here. The stream is a new one, since the host may be using the others. */
+static cudaError_t try_a_stream(void) {
+    cudaStream_t stream = NULL;
+    const cudaError_t made = cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking);
+    if (made != cudaSuccess)
+        return made;
+    const cudaError_t waited = cudaStreamSynchronize(stream);
+    const cudaError_t destroyed = cudaStreamDestroy(stream);
+    return waited != cudaSuccess ? waited : destroyed;
+}
+
 const lw_device *lw_find_card(lw_name *description, lw_monitor *monitor) {
     if (!find_device(monitor))
         return NULL;
@@ -39,7 +50,7 @@ const lw_device *lw_find_card(lw_name *description, lw_monitor *monitor) {
     if (error == cudaSuccess) /* this fails on a card that is too old for the kernels */
         error = cudaFuncGetAttributes(&kernel, (const void *)lw_gpu_improve);
     if (error == cudaSuccess)
-        error = cudaStreamSynchronize(cudaStreamPerThread);
+        error = try_a_stream();
     if (error != cudaSuccess) {
         lw_set_error(monitor, "no GPU: the device %s: %s (%s)",
                      lw_card_is_lost(error) ? "has failed, and is unusable until Leeway is restarted"

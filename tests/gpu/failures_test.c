@@ -86,15 +86,19 @@ TEST(auto_picks_by_parallel_work_and_falls_back) {
     assert_string_equal(get_text(run("load tiger; solve lpbvi beliefs=50 horizon=2"), "device"), "cpu");
     assert_int_equal(launcher.calls, 0);
     assert_string_equal(get_text(run("solve lpbvi beliefs=20000 horizon=2"), "device"), "gpu");
-    assert_string_equal(load_uniform(100000, 1, "identity"), "gpu");
     mend();
-    run("solve cmmap using=search time=0.1");
+    assert_string_equal(load_uniform(100000, 4, "identity"), "cpu"); /* It is done before a context starts. */
+    assert_string_equal(get_text(run("solve vi"), "device"), "cpu");
     assert_int_equal(launcher.calls, 0);
-    fail_call(12, false);
+    assert_string_equal(get_text(run("discount 0.99; device auto"), "uses"), "gpu");
+    mend();
+    run("solve cmmap using=search");
+    assert_int_equal(launcher.calls, 0);
+    fail_call(15, false);
     const json_t *reply = run("solve vi");
     assert_string_equal(get_text(reply, "device"), "cpu");
     assert_holds(field(reply, "warnings"), "out of memory");
-    assert_numbers(reply, "value", "10", 1e-6);
+    assert_numbers(reply, "value", "900", 1e-6);
     assert_int_equal(launcher.held, 0);
 }
 
@@ -108,6 +112,32 @@ TEST(a_lost_card_is_named_and_left_alone) {
     assert_int_equal(launcher.calls, calls);
     assert_holds(refusal("device gpu"), "unusable until Leeway is restarted");
     mend();
+}
+
+TEST(each_error_that_needs_a_relaunch_loses_the_card) {
+    static const int STICKY[] = {214, 226, 700, 702, 710, 714, 715, 716, 717, 718, 719, 721, 810, 911};
+    for (int at = 0; at < LW_COUNT(STICKY); at++) {
+        mend();
+        run("device gpu; load mix");
+        fail_call(1, true);
+        launcher.fault = (cudaError_t)STICKY[at];
+        assert_holds(field(run("solve"), "warnings"),
+                     "unusable until Leeway is restarted; going on with the CPU");
+    }
+    mend();
+    assert_false(lw_card_is_lost((cudaError_t)720) || lw_card_is_lost(cudaErrorStreamCaptureInvalidated));
+}
+
+TEST(another_library_may_use_the_legacy_stream) {
+    mend();
+    launcher.legacy_stream_in_use = true;
+    cudaGraph_t graph = NULL;
+    assert_int_equal(cudaStreamBeginCapture(cudaStreamPerThread, cudaStreamCaptureModeThreadLocal),
+                     cudaSuccess);
+    assert_int_equal(cudaStreamEndCapture(cudaStreamPerThread, &graph), cudaErrorStreamCaptureInvalidated);
+    assert_string_equal(get_text(run("device gpu; load moods; solve lvi"), "device"), "gpu");
+    assert_string_equal(get_text(run("load tiger; solve lpbvi beliefs=3 horizon=9"), "device"), "gpu");
+    assert_true(launcher.graphs >= 2);
 }
 
 TEST(the_model_and_the_solution_stay_on_the_card) {
@@ -180,7 +210,8 @@ TEST(the_launcher_shows_races_and_lost_barriers) {
 
 RUN_TESTS(CASE(a_missing_card_has_a_reason), CASE(any_call_may_fail),
           CASE(auto_picks_by_parallel_work_and_falls_back), CASE(a_lost_card_is_named_and_left_alone),
-          CASE(the_model_and_the_solution_stay_on_the_card),
+          CASE(each_error_that_needs_a_relaunch_loses_the_card),
+          CASE(another_library_may_use_the_legacy_stream), CASE(the_model_and_the_solution_stay_on_the_card),
           CASE(nothing_that_grows_crosses_the_bus_in_a_point_based_sweep),
           CASE(methods_that_stay_on_the_cpu_say_so), CASE(a_cancelled_solve_keeps_a_true_value),
           CASE(the_launcher_shows_races_and_lost_barriers))

@@ -13,6 +13,8 @@ DECLARED(cudaMalloc, void **, size_t);
 DECLARED(cudaFree, void *);
 DECLARED(cudaMallocHost, void **, size_t);
 DECLARED(cudaFreeHost, void *);
+DECLARED(cudaStreamCreateWithFlags, cudaStream_t *, unsigned);
+DECLARED(cudaStreamDestroy, cudaStream_t);
 DECLARED(cudaStreamBeginCapture, cudaStream_t, enum cudaStreamCaptureMode);
 DECLARED(cudaStreamEndCapture, cudaStream_t, cudaGraph_t *);
 DECLARED(cudaGraphInstantiateWithFlags, cudaGraphExec_t *, cudaGraph_t, unsigned long long);
@@ -30,6 +32,11 @@ HOLDS(cudaErrorNoDevice == 100 && cudaErrorNoKernelImageForDevice == 209 && cuda
 HOLDS(cudaErrorECCUncorrectable == 214 && cudaErrorIllegalAddress == 700 && cudaErrorLaunchTimeout == 702);
 HOLDS(cudaErrorAssert == 710 && cudaErrorHardwareStackError == 714 && cudaErrorStreamCaptureUnsupported == 900);
 HOLDS(cudaStreamCaptureModeThreadLocal == 1 && cudaMemcpyHostToDevice == 1 && cudaMemcpyDeviceToHost == 2);
+HOLDS(cudaStreamNonBlocking == 1 && cudaErrorStreamCaptureInvalidated == 901);
+#if CUDART_VERSION >= 13000
+HOLDS(cudaErrorContained == 226 && cudaErrorTensorMemoryLeak == 721);
+HOLDS(cudaErrorMpsClientTerminated == 810 && cudaErrorExternalDevice == 911);
+#endif
 HOLDS(sizeof(dim3) == 3 * sizeof(unsigned) && sizeof((struct cudaDeviceProp){0}.name) == 256);
 HOLDS(sizeof(lw_gpu_size) == sizeof(double));
 /* The least limits of any architecture: a kernel's arguments, and a block's threads. */

@@ -10,10 +10,12 @@ typedef struct {
     int failing; /* the call that gets `fault`, counted from 1 */
     cudaError_t fault;
     bool sticky; /* all later calls get it too, as after a kernel's fault */
+    /* Another library keeps using the legacy stream, which invalidates a recording on any blocking one. */
+    bool legacy_stream_in_use;
     size_t uploaded, downloaded;
     size_t most_for_a_round; /* bytes that crossed the bus between two waits with a graph in between */
     int launches, graphs, waits, allocations; /* a graph's kernels are no launches */
-    int held;                                 /* blocks and graphs */
+    int held;                                 /* blocks, streams and graphs */
     bool launched[1 << 14];                   /* which of the first calls were launches, recorded or not */
     /* Seconds inside the runtime, which stand for the card's. The marks are on a clock that leaves them out. */
     double card_seconds, first_graph_at, last_graph_at;

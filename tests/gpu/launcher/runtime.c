@@ -34,8 +34,16 @@ struct CUgraph_st {
     tasks work;
 };
 
+/* Each stream has its own queue, so waiting for one does nothing for another's work. */
+struct CUstream_st {
+    struct CUgraph_st queue;
+    bool non_blocking;
+};
+
 static extent blocks[64];
-static struct CUgraph_st queue, *recording;
+static struct CUstream_st default_stream; /* It stands for the legacy stream and for the thread's own. */
+static int queued;                        /* The tasks that wait in all streams. */
+static struct CUgraph_st *recording;
 static size_t crossed; /* since the last wait */
 static bool ran_graph; /* likewise */
 
@@ -106,7 +114,7 @@ static cudaError_t take(void **block, size_t bytes, bool pinned) {
 
 /* It frees even when it reports a failure, so that a leak is always the caller's. */
 static cudaError_t give_back(void *block, bool pinned) {
-    for (extent *own = blocks; own < blocks + LW_COUNT(blocks) && !queue.work.count; own++)
+    for (extent *own = blocks; own < blocks + LW_COUNT(blocks) && !queued; own++)
         if (own->at == block && own->pinned == pinned) {
             free(block);
             own->at = NULL;
@@ -132,9 +140,33 @@ cudaError_t cudaFreeHost(void *block) {
     return give_back(block, true);
 }
 
-static cudaError_t enqueue(const task *work, int count) {
-    struct CUgraph_st *list = recording ? recording : &queue;
-    return LW_APPEND(&list->pool, list->work, work, count) ? cudaSuccess : cudaErrorMemoryAllocation;
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned flags) {
+    MAY_FAIL();
+    *stream = calloc(1, sizeof **stream);
+    if (!*stream)
+        return cudaErrorMemoryAllocation;
+    (*stream)->non_blocking = flags & cudaStreamNonBlocking;
+    launcher.held++;
+    return cudaSuccess;
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+    lw_pool_free(&stream->queue.pool);
+    free(stream);
+    launcher.held--;
+    return next_result();
+}
+
+static cudaStream_t stream_named(cudaStream_t stream) {
+    return !stream || stream == cudaStreamPerThread ? &default_stream : stream;
+}
+
+static cudaError_t enqueue(cudaStream_t stream, const task *work, int count) {
+    struct CUgraph_st *list = recording ? recording : &stream_named(stream)->queue;
+    if (!LW_APPEND(&list->pool, list->work, work, count))
+        return cudaErrorMemoryAllocation;
+    queued += recording ? 0 : count;
+    return cudaSuccess;
 }
 
 cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind,
@@ -145,12 +177,12 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, enum cudaM
         return cudaErrorInvalidValue;
     *(up ? &launcher.uploaded : &launcher.downloaded) += bytes;
     crossed += bytes;
-    return enqueue(&(task){.to = to, .from = from, .bytes = bytes}, 1);
+    return enqueue(stream, &(task){.to = to, .from = from, .bytes = bytes}, 1);
 }
 
 cudaError_t cudaMemsetAsync(void *block, int byte, size_t bytes, cudaStream_t stream) {
     MAY_FAIL();
-    return lies_in(false, block, bytes) && byte == 0 ? enqueue(&(task){.to = block, .bytes = bytes}, 1)
+    return lies_in(false, block, bytes) && byte == 0 ? enqueue(stream, &(task){.to = block, .bytes = bytes}, 1)
                                                      : cudaErrorInvalidValue;
 }
 
@@ -178,9 +210,11 @@ static void count_wait(double began) {
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
     const double began = lw_now();
     cudaError_t result = recording ? cudaErrorStreamCaptureUnsupported : next_result();
-    for (int at = 0; at < queue.work.count && result == cudaSuccess; at++)
-        result = carry_out(&queue.work.at[at]) ? cudaSuccess : cudaErrorLaunchFailure;
-    queue.work.count = 0;
+    tasks *work = &stream_named(stream)->queue.work;
+    for (int at = 0; at < work->count && result == cudaSuccess; at++)
+        result = carry_out(&work->at[at]) ? cudaSuccess : cudaErrorLaunchFailure;
+    queued -= work->count;
+    work->count = 0;
     count_wait(began);
     return result;
 }
@@ -223,7 +257,7 @@ cudaError_t cudaLaunchKernel(const void *kernel, dim3 grid, dim3 block, void **a
         if (KNOWN[i].kernel == kernel) {
             task own = {.thread = KNOWN[i].thread, .grid = grid, .block = block};
             memcpy(&own.job, arguments[0], KNOWN[i].size);
-            return enqueue(&own, 1);
+            return enqueue(stream, &own, 1);
         }
     return cudaErrorNoKernelImageForDevice;
 }
@@ -252,6 +286,11 @@ cudaError_t cudaStreamBeginCapture(cudaStream_t stream, enum cudaStreamCaptureMo
 cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t *graph) {
     *graph = recording;
     recording = NULL;
+    if (launcher.legacy_stream_in_use && !stream_named(stream)->non_blocking) {
+        (void)cudaGraphDestroy(*graph);
+        *graph = NULL;
+        return cudaErrorStreamCaptureInvalidated;
+    }
     return next_result();
 }
 
@@ -267,7 +306,7 @@ cudaError_t cudaGraphLaunch(cudaGraphExec_t ready, cudaStream_t stream) {
     MAY_FAIL();
     launcher.graphs++;
     ran_graph = true;
-    return enqueue(((cudaGraph_t)ready)->work.at, ((cudaGraph_t)ready)->work.count);
+    return enqueue(stream, ((cudaGraph_t)ready)->work.at, ((cudaGraph_t)ready)->work.count);
 }
 
 cudaError_t cudaGraphExecDestroy(cudaGraphExec_t ready) {
