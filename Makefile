@@ -7,7 +7,7 @@ MAKEFLAGS += --no-builtin-rules -j$(shell nproc 2>/dev/null || echo 2)
 
 PACKAGES = build-essential pkg-config libglpk-dev libsuitesparse-dev libreadline-dev libncurses-dev \
            libjansson-dev libcmocka-dev zlib1g-dev libarchive-dev liblz4-dev xz-utils libexpat1-dev tmux clang-format clang-tidy libomp-dev \
-           python3 python3-venv git parallel
+           python3 python3-venv git parallel locales
 
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
            -Wno-unused-parameter -Wno-psabi -Wno-missing-braces
@@ -71,8 +71,9 @@ $(BUILD)/libleeway.a: $(CORE) $(BUILD)/session.o $(GPU) $(GPU_STAMP)
 	@rm -f $@
 	@$(AR) rcs $@ $(CORE) $(BUILD)/session.o $(GPU)
 
+# The library is never unloaded, since a thread that has used it runs some of its code when it ends.
 $(BUILD)/libleeway.so: $(CORE) $(SESSION) $(GPU) $(GPU_STAMP)
-	@$(LINK) -shared -Wl,-soname,libleeway.so.0,--exclude-libs,ALL $(CORE) $(SESSION) $(GPU) $(CORE_LIBS) -o $@
+	@$(LINK) -shared -Wl,-soname,libleeway.so.0,--exclude-libs,ALL,-z,nodelete $(CORE) $(SESSION) $(GPU) $(CORE_LIBS) -o $@
 	@ln -sf libleeway.so $@.0
 
 $(BUILD)/leeway: $(BUILD)/tui/main.o $(APPLICATION) $(BUILD)/libleeway.a

@@ -2,6 +2,7 @@
  * the replies in their own way. */
 #include "repl/command.h"
 
+#include "core/base/locale.h"
 #include "core/base/text.h"
 
 #include <stdlib.h>
@@ -26,6 +27,7 @@ static void pass_progress(void *context, const lw_event *event) {
     owned_session *self = context;
     if (!self->listener || lw_now() < self->heard_at + SECONDS_BETWEEN_EVENTS)
         return;
+    LW_HOST_LOCALE();
     self->listener(self->context, event);
     self->heard_at = lw_now();
 }
@@ -47,6 +49,7 @@ void lw_session_free(lw_session *self) {
 }
 
 lw_status lw_session_run(lw_session *self, const char *commands) {
+    LW_PLAIN_NUMBERS();
     LW_SCRATCH(scratch);
     lw_text text = {"the commands", lw_pool_text(&scratch, commands), strlen(commands)};
     session_keep(&self->replies, json_array());
@@ -89,6 +92,7 @@ lw_policy *lw_session_policy(const lw_session *self) {
 }
 
 lw_agent *lw_session_agent(lw_session *self, uint64_t seed) {
+    LW_PLAIN_NUMBERS();
     if (self->policy)
         return lw_agent_for_root(self->policy, seed, &self->monitor);
     lw_set_error(&self->monitor, "there is no policy yet; run 'solve'");

@@ -1,6 +1,6 @@
 #include "tui/worker.h"
 
-#include "core/lp/lp.h"
+#include "core/base/threads.h"
 #include "repl/plot/plots.h"
 
 #include <signal.h>
@@ -129,7 +129,6 @@ static void *work(void *context) {
             hand_over(self, &self->ready.snapshot,
                       snapshot_of(self->session, self->filter, self->plot_options));
     }
-    lw_lp_leave_thread();
     return NULL;
 }
 
@@ -143,7 +142,7 @@ bool worker_start(worker *self, session *owned, int wake) {
     for (const int *fault = (const int[]){SIGSEGV, SIGBUS, SIGFPE, SIGABRT, 0}; *fault; fault++)
         sigdelset(&all, *fault);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    const bool started = pthread_create(&self->thread, NULL, work, self) == 0;
+    const bool started = lw_thread_start(&self->thread, work, self);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return started || lw_fail(&owned->monitor, "the dashboard could not start a thread");
 }

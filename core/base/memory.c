@@ -5,9 +5,10 @@
  * The shift makes the items of a large block begin on a cache line. */
 #include "core/base/memory.h"
 
+#include "core/base/cgroup.h"
+
 #include <limits.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -48,46 +49,20 @@ static char *memory_of(block *head) {
     return (char *)head - head->shift;
 }
 
-/* Returns the number after `label` at the start of a line of the file, or infinity if there is none. */
-static double number_in_file(const char *path, const char *label) {
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return INFINITY;
-    double found = INFINITY;
-    char line[128];
-    while (isinf(found) && fgets(line, sizeof line, file)) {
-        if (strncmp(line, label, strlen(label)) != 0)
-            continue;
-        char *end = NULL;
-        const unsigned long long number = strtoull(line + strlen(label), &end, 10);
-        if (end != line + strlen(label))
-            found = (double)number;
-    }
-    fclose(file);
-    return found;
-}
-
-/* What the container may still take, or infinity. */
-static double room_in_container(void) {
-    const double limit = number_in_file("/sys/fs/cgroup/memory.max", "");
-    const double used = number_in_file("/sys/fs/cgroup/memory.stat", "anon ");
-    return isinf(used) ? limit : limit - used;
-}
-
 /* What the process may still take under LEEWAY_MEMORY_MB, or infinity. */
 static double room_under_cap(void) {
     const char *setting = getenv("LEEWAY_MEMORY_MB");
     const double cap = setting ? 1e6 * (double)strtol(setting, NULL, 10) : 0;
     if (cap <= 0)
         return INFINITY;
-    const double held = 1024 * number_in_file("/proc/self/status", "RssAnon:");
+    const double held = 1024 * lw_number_in_file("/proc/self", "status", "RssAnon:");
     return isinf(held) ? cap : cap - held;
 }
 
 double lw_memory_available(void) {
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    bytes = fmin(bytes, 1024 * number_in_file("/proc/meminfo", "MemAvailable:"));
-    bytes = fmin(bytes, room_in_container());
+    bytes = fmin(bytes, 1024 * lw_number_in_file("/proc", "meminfo", "MemAvailable:"));
+    bytes = fmin(bytes, lw_cgroup_memory_left(""));
     bytes = fmin(bytes, room_under_cap());
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)

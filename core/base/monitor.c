@@ -1,5 +1,7 @@
 #include "core/base/monitor.h"
 
+#include "core/base/locale.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -10,13 +12,28 @@
 /* How long a stopped solve may go on, to make a whole answer of what it has. */
 static const double GRACE_SECONDS = 0.5;
 
+/* A monitor that the host has asked for. Its listener is the host's code, unlike those of other monitors. */
+typedef struct {
+    lw_monitor base;
+    lw_listener *listener;
+    void *context;
+} host_monitor;
+
+static void tell_host(void *context, const lw_event *event) {
+    LW_HOST_LOCALE();
+    const host_monitor *self = context;
+    self->listener(self->context, event);
+}
+
 lw_monitor *lw_monitor_new(lw_listener *listener, void *context) {
-    lw_monitor *monitor = calloc(1, sizeof *monitor);
-    if (monitor) {
-        monitor->listener = listener;
-        monitor->context = context;
-    }
-    return monitor;
+    host_monitor *self = calloc(1, sizeof *self);
+    if (!self)
+        return NULL;
+    self->base.listener = listener ? tell_host : NULL;
+    self->base.context = self;
+    self->listener = listener;
+    self->context = context;
+    return &self->base;
 }
 
 void lw_monitor_free(lw_monitor *monitor) {
@@ -48,6 +65,7 @@ double lw_now(void) {
 }
 
 void lw_set_error(lw_monitor *monitor, const char *format, ...) {
+    LW_PLAIN_NUMBERS();
     char text[LW_MESSAGE_SIZE]; /* An argument may be the old error, so it is not overwritten yet. */
     va_list arguments;
     va_start(arguments, format);
@@ -71,6 +89,7 @@ void lw_locate_error(lw_monitor *monitor, const char *file, int line) {
 }
 
 void lw_warn(lw_monitor *monitor, const char *format, ...) {
+    LW_PLAIN_NUMBERS();
     char text[LW_MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);

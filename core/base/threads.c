@@ -1,5 +1,7 @@
 #include "core/base/threads.h"
 
+#include "core/base/cgroup.h"
+
 #include <glob.h>
 #include <math.h>
 #include <omp.h>
@@ -19,17 +21,8 @@ static char *first_line(const char *path, char *line, int size) {
     return line;
 }
 
-/* The cores' worth of time that the container may use, or infinity. */
-static double quota_of_cores(void) {
-    char line[64], *rest = line;
-    first_line("/sys/fs/cgroup/cpu.max", line, sizeof line);
-    const double quota = (double)strtol(line, &rest, 10);
-    const double period = (double)strtol(rest, NULL, 10);
-    return quota > 0 && period > 0 ? quota / period : INFINITY;
-}
-
 int lw_usual_threads(void) {
-    return (int)fmax(fmin(fmin(omp_get_max_threads(), LW_MAX_THREADS), quota_of_cores()), 1);
+    return (int)fmax(fmin(fmin(omp_get_max_threads(), LW_MAX_THREADS), lw_cgroup_cores("")), 1);
 }
 
 /* Counts the machine's threads that want a core at this moment. That is the 3 in "0.20 0.18 0.12 3/80 11206".
@@ -66,6 +59,17 @@ int lw_threads_on_free_cores(int wanted) {
     if (free_cores < 1)
         return 1;
     return free_cores < wanted ? (int)free_cores : wanted;
+}
+
+bool lw_thread_start(pthread_t *thread, void *(*work)(void *context), void *context) {
+    pthread_attr_t settings;
+    if (pthread_attr_init(&settings) != 0)
+        return false;
+    int error = pthread_attr_setstacksize(&settings, LW_STACK_BYTES);
+    if (!error)
+        error = pthread_create(thread, &settings, work, context);
+    pthread_attr_destroy(&settings);
+    return !error;
 }
 
 static void *wait_for_the_others(void *gate) {

@@ -5,6 +5,7 @@
 
 #include <glpk.h>
 #include <math.h>
+#include <pthread.h>
 #include <setjmp.h>
 
 /* The arguments and the result of a call that GLPK may jump out of. */
@@ -26,10 +27,38 @@ static int silence(void *context, const char *text) {
     return 1;
 }
 
+/* GLPK keeps a state for each thread, and never frees it. This key's destructor does, when the thread ends. */
+static pthread_key_t state_key;
+static bool has_state_key;
+
+static void free_state(void *unused) {
+    glp_free_env();
+}
+
+static void make_state_key(void) {
+    has_state_key = pthread_key_create(&state_key, free_state) == 0;
+}
+
+/* Makes GLPK's state for this thread if there is none, and returns false if memory has run out. A state that
+ * the host has made is the host's to free. */
+static bool open_state(void) {
+    enum { MADE, ALREADY_THERE };
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    const int outcome = glp_init_env();
+    if (outcome != MADE)
+        return outcome == ALREADY_THERE;
+    pthread_once(&once, make_state_key);
+    if (has_state_key)
+        pthread_setspecific(state_key, &state_key); /* Any value but NULL has the destructor called. */
+    return true;
+}
+
 /* Does the work unless the problem has failed. After a fatal error GLPK's state is undefined, so all of it is
  * freed. */
 static void guarded(lw_lp *lp, void (*work)(lw_lp *, call *), call *arguments) {
     jmp_buf place;
+    if (!lp->failed && !open_state())
+        lp->failed = true;
     if (lp->failed)
         return;
     if (setjmp(place)) {
@@ -45,10 +74,6 @@ static void guarded(lw_lp *lp, void (*work)(lw_lp *, call *), call *arguments) {
     work(lp, arguments);
     glp_error_hook(NULL, NULL);
     glp_term_hook(NULL, NULL);
-}
-
-void lw_lp_leave_thread(void) {
-    glp_free_env();
 }
 
 void lw_lp_free(lw_lp *lp) {

@@ -40,8 +40,6 @@ typedef enum {
     LW_LP_STOPPED /* The monitor asked for a stop first. */
 } lw_lp_status;
 
-/* Frees what GLPK keeps for this thread. Call it before a thread that has solved a problem ends. */
-void lw_lp_leave_thread(void);
 /* Frees what the problem holds, and leaves it empty. */
 void lw_lp_free(lw_lp *lp);
 

@@ -1,12 +1,14 @@
 /* The program's command line: reads the flags, loads the model that is named, and runs commands from -c, -f,
  * standard input or the prompt. */
 #include "core/base/text.h"
+#include "core/base/threads.h"
 #include "repl/terminal/console.h"
 
 #include <getopt.h>
 #include <locale.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 /* Exit statuses, and a value that says that the program is not to exit yet. */
@@ -113,7 +115,7 @@ static bool run(session *self, const invocation *asked) {
     return true;
 }
 
-int program_main(int count, char **arguments, bool (*open_dashboard)(session *self)) {
+static int run_program(int count, char **arguments, bool (*open_dashboard)(session *self)) {
     setlocale(LC_CTYPE, "");  /* Only characters follow the locale. Numbers keep their decimal point. */
     signal(SIGXFSZ, SIG_IGN); /* A file past its size limit is then an error, like a full disk. */
     invocation asked = {0};
@@ -137,4 +139,38 @@ int program_main(int count, char **arguments, bool (*open_dashboard)(session *se
         return COMMAND_FAILED;
     }
     return status;
+}
+
+/* A call of run_program that another thread makes. */
+typedef struct {
+    int count;
+    char **arguments;
+    bool (*open_dashboard)(session *self);
+    sigset_t blocked; /* The signals that were blocked when the process began. */
+    int status;
+} moved_call;
+
+static void *run_moved_call(void *context) {
+    moved_call *moved = context;
+    pthread_sigmask(SIG_SETMASK, &moved->blocked, NULL);
+    moved->status = run_program(moved->count, moved->arguments, moved->open_dashboard);
+    return NULL;
+}
+
+/* If `ulimit -s` leaves the first thread too small a stack, the program runs on another. The first one then
+ * blocks all signals, so that they interrupt the thread that is reading the terminal. */
+int program_main(int count, char **arguments, bool (*open_dashboard)(session *self)) {
+    struct rlimit stack;
+    if (getrlimit(RLIMIT_STACK, &stack) != 0 || stack.rlim_cur >= LW_STACK_BYTES)
+        return run_program(count, arguments, open_dashboard);
+    moved_call moved = {.count = count, .arguments = arguments, .open_dashboard = open_dashboard};
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &moved.blocked);
+    pthread_t thread;
+    if (lw_thread_start(&thread, run_moved_call, &moved))
+        pthread_join(thread, NULL);
+    else
+        run_moved_call(&moved); /* The small stack is enough for all but deep models. */
+    return moved.status;
 }

@@ -49,4 +49,31 @@ TEST(a_session_tells_its_failures_apart) {
     lw_session_free(own);
 }
 
-RUN_TESTS(CASE(a_client_solves_and_acts), CASE(a_session_tells_its_failures_apart))
+/* A model with two states, whose guard is a sum that is nearly as deep as the language allows. */
+static const char *deep_model(void) {
+    enum { TERMS = 4990 };
+    char sum[2 * TERMS + 1] = {0};
+    for (int at = 0; at < 2 * TERMS; at++)
+        sum[at] = at % 2 ? '+' : 'x';
+    return write_file("deep.prism", format("mdp module m x : [0..1]; [go] %s0 = 0 -> (x'=1); endmodule", sum));
+}
+
+TEST(a_deep_expression_fits_under_a_small_stack_limit) {
+    int status = 0;
+    const char *reply = shell(&status, "ulimit -s 256; $LEEWAY --json -c 'load %s'", deep_model());
+    assert_int_equal(status, 0);
+    assert_holds(reply, "\"states\":2");
+}
+
+TEST(the_dashboard_has_a_stack_of_its_own_size) {
+    const char *path = deep_model();
+    terminal_start(120, 40, "sh -c 'ulimit -s 256; $LEEWAY --dashboard mix'");
+    terminal_wait("mix");
+    terminal_type(format(":load %s", path));
+    terminal_wait("2 states");
+    terminal_stop();
+}
+
+RUN_TESTS(CASE(a_deep_expression_fits_under_a_small_stack_limit),
+          CASE(the_dashboard_has_a_stack_of_its_own_size), CASE(a_client_solves_and_acts),
+          CASE(a_session_tells_its_failures_apart))
