@@ -42,7 +42,10 @@ class BuildWithLibrary(build_py):
             raise SystemExit(f"error: Leeway needs system libraries that are missing. On Debian: apt install {missing}")
         super().run()
         subprocess.run(["make", "-s", "BUILD=build/python", "CFLAGS=-O3", "build/python/libleeway.so"], cwd=ROOT, check=True)
-        shutil.copy(ROOT / "build/python/libleeway.so", Path(self.build_lib, "leeway"))
+        # After `pip install -e`, the package is imported from the checkout.
+        library = Path(ROOT / "python" if self.editable_mode else self.build_lib, "leeway", "libleeway.so")
+        library.unlink(missing_ok=True)  # a running program may have the old one mapped
+        shutil.copy(ROOT / "build/python/libleeway.so", library)
 
 
 class WithBinary(Distribution):

@@ -7,16 +7,18 @@ from collections.abc import Mapping
 from ctypes import c_int
 from typing import SupportsIndex
 
-from ._library import ACTION, OBSERVATION, STATE, Error, c, encode, error_in
+from ._library import ACTION, OBSERVATION, STATE, Error, Owner, c, encode, error_in
 
 Named = SupportsIndex | str
 
 
-class Agent:
+class Agent(Owner):
     """Plays the policy that the session had when this was made, whatever the session does next.
 
     Actions, states and observations are numbers, as in the model's arrays. Their names are taken too.
     """
+
+    _instead_of_a_copy = "ask the session for another agent"
 
     def __init__(self, handle: int, lock: threading.Lock, endings: Mapping[tuple[int, int, int], int]) -> None:
         self._handle, self._endings = handle, endings

@@ -2,6 +2,7 @@
 
 from ctypes import CDLL, CFUNCTYPE, POINTER, Structure, c_bool, c_char_p, c_double, c_int, c_size_t, c_uint64, c_void_p
 from pathlib import Path
+from typing import NoReturn
 
 # The Debian packages of the libraries that libleeway needs.
 PACKAGES = {
@@ -28,6 +29,16 @@ class Error(Exception):
 
 class ModelWarning(UserWarning):
     """One of a reply's "warnings"."""
+
+
+class Owner:
+    """Owns memory in the library. A copy would share that memory, and go on using it once it had been freed."""
+
+    _instead_of_a_copy: str
+
+    def __reduce__(self) -> NoReturn:
+        """copy.copy, copy.deepcopy and pickle all come here."""
+        raise TypeError(f"a leeway.{type(self).__name__} cannot be copied or pickled; {self._instead_of_a_copy}")
 
 
 class Event(Structure):
@@ -96,7 +107,7 @@ def load(path: Path) -> CDLL:
     return library
 
 
-c = load(Path(__file__).with_name("libleeway.so"))
+c = load(Path(__file__).resolve().with_name("libleeway.so"))
 
 
 def encode(text: str) -> bytes:

@@ -18,9 +18,12 @@ from typing import Any, NamedTuple
 
 from . import _arrays
 from ._agent import Agent, Named
-from ._library import Listener, ModelWarning, c, encode, error_in
+from ._library import Listener, ModelWarning, Owner, c, encode, error_in
 
 Reply = dict[str, Any]
+
+STACK_BYTES = 8 << 20  # as LW_STACK_BYTES in core/base/threads.h
+STACK_SIZE_LOCK = threading.Lock()
 
 
 class Progress(NamedTuple):
@@ -63,16 +66,28 @@ def show(progress: Progress) -> None:
     print(f"\r{progress.seconds:6.1f} s  {progress.stage}: {progress.value:.8g}{bound}".ljust(72), end="", file=sys.stderr, flush=True)
 
 
+def start_thread(work: Callable[[], None]) -> None:
+    """Gives it a stack that holds the deepest expression. Python has one size for all new threads, so that is put back."""
+    with STACK_SIZE_LOCK:
+        before = threading.stack_size(STACK_BYTES)
+        try:
+            threading.Thread(target=work, name="leeway").start()
+        finally:
+            threading.stack_size(before)
+
+
 def quote(word: object) -> str:
     return '"' + str(word).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
-class Session:
+class Session(Owner):
     """A model with its settings and its policy. It runs every command of the `leeway` program.
 
     `progress` is True for a line on stderr while a solver works, or a function that is given each Progress.
     One call runs at a time, so for solves side by side give each thread a session.
     """
+
+    _instead_of_a_copy = "run 'save FILE' in it, and 'open FILE' in a new one"
 
     def __init__(self, progress: Watcher = False) -> None:
         self.progress = progress
@@ -167,7 +182,7 @@ class Session:
             self._events.put(None)
 
         c.lw_monitor_resume(self._monitor)
-        threading.Thread(target=work, name="leeway").start()
+        start_thread(work)
         while not statuses or not self._events.empty():
             try:
                 if (event := self._events.get()) and watcher and not interruption:

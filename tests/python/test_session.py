@@ -1,10 +1,14 @@
 """Errors, interruptions, threads and lifetimes."""
 
+import copy
 import gc
 import os
+import pickle
 import re
 import runpy
 import signal
+import subprocess
+import sys
 import threading
 import time
 from pathlib import Path
@@ -19,9 +23,9 @@ R = np.array([[1.0, 0.0], [0.0, 2.0]])
 
 
 def changed(array, index, value):
-    copy = array.copy()
-    copy[index] = value
-    return copy
+    result = array.copy()
+    result[index] = value
+    return result
 
 
 @pytest.mark.parametrize(
@@ -146,3 +150,43 @@ def test_the_manual_runs(page, tmp_path, monkeypatch):
     assert blocks
     (tmp_path / "page.py").write_text("\n".join(blocks))
     runpy.run_path("page.py")
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickle.dumps])
+def test_sessions_and_agents_refuse_to_be_copied(duplicate):
+    session = leeway.Session()
+    session.run("load mix; solve")
+    for owner in (session, session.agent()):
+        with pytest.raises(TypeError, match=r"leeway\.(Session|Agent) cannot be copied or pickled"):
+            duplicate(owner)
+    assert session.run("solve")["converged"]
+
+
+def run_python(stack_limit, program, *arguments):
+    command = ["sh", "-c", f'ulimit -s {stack_limit} && exec "$@"', "sh", sys.executable, "-B", "-c", program, *arguments]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def test_solves_leak_nothing():
+    program = """
+import leeway, os
+def resident_after(solves):
+    for _ in range(solves):
+        session.run("load mix; slack 0.5; solve cmmap")
+    return int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+session = leeway.Session()
+before = resident_after(200)
+print((resident_after(1000) - before) / 1000)
+"""
+    assert float(run_python(8192, program)) < 1000  # GLPK's state for one thread is about 5,000 bytes
+
+
+def test_a_deep_expression_fits_whatever_the_stack_limit(tmp_path):
+    path = tmp_path / "deep.prism"
+    guard = "+".join(["x"] * 4990)
+    path.write_text(f"mdp module m x : [0..1]; [go] {guard} = 0 -> (x'=1); endmodule")
+    program = """
+import leeway, sys, threading
+print(leeway.Session().run("load " + sys.argv[1])["states"], threading.stack_size())
+"""
+    assert run_python(256, program, str(path)) == "2 0\n"
