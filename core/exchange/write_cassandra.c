@@ -1,6 +1,6 @@
 /* Writes a model in Cassandra's format, as .mdp or .pomdp. Leeway's own lines appear only where the model needs
  * them, so that other tools can read every model that the plain format can hold. */
-#include "core/exchange/exchange.h"
+#include "core/exchange/labels.h"
 
 typedef struct {
     FILE *file;
@@ -45,6 +45,8 @@ static void write_header(writer *out) {
     fprintf(out->file, "discount: %s\nvalues:", LW_DIGITS(out->problem->discount));
     for (int i = 0; i < model->objectives; i++)
         fputs(model->sense[i] > 0 ? " cost" : " reward", out->file);
+    if (!model->objectives) /* The format has no model without rewards, so they are all 0. */
+        fputs(" cost", out->file);
     for (lw_kind kind = LW_STATE; kind <= (model->observations ? LW_OBSERVATION : LW_ACTION); kind++) {
         fprintf(out->file, "%s%ss:", kind == LW_STATE ? "\n" : "", lw_kind_name(kind));
         declare(out, kind);
@@ -54,6 +56,8 @@ static void write_header(writer *out) {
         fprintf(out->file, "%s%s", state % 40 == 39 ? "\n  " : " ",
                 model->states > 1 ? LW_DIGITS(lw_probability_of(LW_VIEW(model->start), state)) : "1.0");
     fputc('\n', out->file);
+    if (!model->objectives)
+        return;
     if (model->objectives == 1) {
         fprintf(out->file, "# The objective is %s.\n", name(out, LW_OBJECTIVE, 0));
         return;
@@ -146,6 +150,33 @@ static void write_state(writer *out, int state) {
     }
 }
 
+/* Tests whether a reader gives a label its meaning without being told, so that the file can stay plain. */
+static bool goes_without_saying(const writer *out, const lw_label_lists *labels, int label) {
+    const lw_model *root = lw_root_model(out->model);
+    const char *own = lw_index_key(&labels->names, label);
+    const bool declared = labels->declared[label];
+    if (lw_index_find(&out->names[LW_STATE], own, strlen(own)) >= 0) /* A state's name is a label too. */
+        return !declared && out->model->states == root->states;
+    if (label == LW_INIT_LABEL)
+        return lw_init_marks_starts(labels, out->model);
+    if (label == LW_GOAL_LABEL && !declared)
+        return lw_goal_marks_goals(labels, out->model);
+    return !declared && !labels->states[label].count;
+}
+
+static void write_labels(writer *out, const lw_label_lists *labels, const lw_index *names) {
+    for (int label = 0; label < names->count; label++) {
+        if (goes_without_saying(out, labels, label))
+            continue;
+        extend(out, "label:");
+        fprintf(out->file, " %s :", (const char *)lw_index_key(names, label));
+        for (int i = 0; i < labels->states[label].count; i++)
+            fprintf(out->file, "%s%s", i % 8 == 7 ? "\n  " : " ",
+                    name(out, LW_STATE, labels->states[label].at[i]));
+        fputc('\n', out->file);
+    }
+}
+
 bool lw_write_cassandra(const lw_export *out) {
     LW_SCRATCH(scratch);
     lw_model *model = out->planner->model;
@@ -161,7 +192,14 @@ bool lw_write_cassandra(const lw_export *out) {
     for (lw_kind kind = LW_STATE; kind <= LW_OBJECTIVE; kind++)
         if (!lw_portable_names(&scratch, out, kind, ":#[]", &work.names[kind]))
             return false;
+    lw_label_lists labels;
+    lw_index label_names = {0};
+    if (!lw_list_labels(&scratch, out, &labels))
+        return false;
+    if (!lw_portable_labels(&scratch, out, &labels, ":#[]", false, &label_names))
+        return false;
     write_header(&work);
+    write_labels(&work, &labels, &label_names);
     for (int state = 0; state < model->states && !lw_cancelled(out->monitor); state++)
         write_state(&work, state);
     if (work.extensions.text[0])
@@ -170,6 +208,7 @@ bool lw_write_cassandra(const lw_export *out) {
     if (lw_start_count(model) > 1)
         lw_warn(out->monitor, "the format cannot hold what is seen before the first action, so there that "
                               "action is taken blindly; .drn can hold it");
+    lw_warn_of_question(out);
     lw_warn_of_settings(out);
     return true;
 }

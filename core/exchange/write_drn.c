@@ -3,13 +3,18 @@
  * In DRN a state fixes its observation, so a POMDP's state is written once for each thing that can be seen in
  * it. The file's header counts its states and choices, so the model is walked twice: once without a file, to
  * number and count them, and once to write. */
-#include "core/exchange/exchange.h"
+#include "core/exchange/labels.h"
 
 /* One of the file's states. A start has an observation past the model's own, since nothing has been observed.
  */
 typedef struct {
     int state, observation;
 } pair;
+
+/* One label in a state's chain of them. */
+typedef struct {
+    int label, next; /* The last has a `next` of -1. */
+} label_link;
 
 typedef struct {
     lw_pool *pool;
@@ -18,6 +23,10 @@ typedef struct {
     lw_index pairs;               /* The file's states, if the model is a POMDP. */
     lw_index actions, objectives; /* Names that the format can hold. */
     int64_t choices;              /* The actions so far, summed over the file's states. */
+    lw_index labels;              /* The labels' names in the file. */
+    int *first_label;             /* For each state of the model, where its chain of labels begins, or -1. */
+    LW_LIST(label_link) links;
+    lw_name goal_label; /* The label that marks the goals. */
 } writer;
 
 /* Returns the file's number for a state with an observation, which is added if it is new. */
@@ -31,10 +40,10 @@ static void write_action(writer *out, int action, const double *costs) {
     out->choices++;
     if (!out->file)
         return;
-    fprintf(out->file, "\taction %s [", (const char *)lw_index_key(&out->actions, action));
+    fprintf(out->file, "\taction %s", (const char *)lw_index_key(&out->actions, action));
     for (int i = 0; i < out->model->objectives; i++)
-        fprintf(out->file, "%s%s", i ? ", " : "", LW_DIGITS(out->model->sense[i] * costs[i]));
-    fputs("]\n", out->file);
+        fprintf(out->file, "%s%s", i ? ", " : " [", LW_DIGITS(out->model->sense[i] * costs[i]));
+    fputs(out->model->objectives ? "]\n" : "\n", out->file);
 }
 
 static void write_edge(const writer *out, int next, double probability) {
@@ -50,10 +59,14 @@ static void write_head(const writer *out, int number, pair own) {
     fprintf(out->file, "state %d", number);
     if (model->observations)
         fprintf(out->file, " {%d}", own.observation);
-    fputs(" [0", out->file);
-    for (int i = 1; i < model->objectives; i++)
-        fputs(", 0", out->file);
-    fprintf(out->file, "]%s%s\n", initial ? " init" : "", model->goal.at[own.state] ? " goal" : "");
+    for (int i = 0; i < model->objectives; i++)
+        fputs(i ? ", 0" : " [0", out->file);
+    fprintf(out->file, "%s%s", model->objectives ? "]" : "", initial ? " init" : "");
+    if (model->goal.at[own.state])
+        fprintf(out->file, " %s", out->goal_label.text);
+    for (int at = out->first_label[own.state]; at >= 0; at = out->links.at[at].next)
+        fprintf(out->file, " %s", (const char *)lw_index_key(&out->labels, out->links.at[at].label));
+    fputc('\n', out->file);
 }
 
 static void write_row(writer *out, int row) {
@@ -97,7 +110,7 @@ static int state_count(const writer *out) {
     return out->model->observations ? out->pairs.count : out->model->states;
 }
 
-static void say_what_is_lost(const lw_export *out) {
+static void say_what_is_lost(const lw_export *out, const char *goal_label) {
     const lw_model *model = out->planner->model;
     char senses[8 * LW_MAX_OBJECTIVES] = "";
     bool mixed = false;
@@ -107,15 +120,16 @@ static void say_what_is_lost(const lw_export *out) {
         snprintf(senses + strlen(senses), sizeof senses - strlen(senses), "%s%s", i ? "," : "",
                  model->sense[i] > 0 ? "cost" : "reward");
     lw_warn(out->monitor,
-            "DRN holds no names of states, senses or discount%s; load it with%s values=%s discount=%s",
-            model->objectives > 1 ? ", and no orders or slack" : "",
-            lw_model_has_goals(model) ? " goal=goal" : "", senses, LW_DIGITS(out->planner->problem.discount));
+            "DRN holds no names of states, senses or discount%s; load it with%s%s values=%s discount=%s",
+            model->objectives > 1 ? ", and no orders or slack" : "", lw_model_has_goals(model) ? " goal=" : "",
+            lw_model_has_goals(model) ? goal_label : "", senses, LW_DIGITS(out->planner->problem.discount));
     if (model->outcomes.of_edge.count)
         lw_warn(out->monitor, "DRN cannot hold rewards that depend on the outcome, so it has their averages; a "
                               "guarantee may differ");
     if (model->observations)
         lw_warn(out->monitor,
                 "in DRN a state fixes its observation, so each state is there once for each observation");
+    lw_warn_of_question(out);
     lw_warn_of_settings(out);
 }
 
@@ -131,6 +145,50 @@ static bool number_starts(writer *out, lw_monitor *monitor) {
         number_of(out, start.index, model->observations + seen_first);
     }
     return true;
+}
+
+/* Tests whether a POMDP can come back to a start. The file then has a second state for it, which is no start.
+ */
+static bool copies_a_start(const lw_model *model) {
+    for (int row = 0; model->observations && row < lw_model_rows(model); row++)
+        LW_FOR_EDGES (edge, model, row)
+            if (lw_entry_find(LW_VIEW(model->start), edge->index) >= 0)
+                return true;
+    return false;
+}
+
+/* Decides which labels each state gets. The file marks its starts "init", so a label of that name that holds
+ * elsewhere is renamed. It marks its goals "goal", unless that label means something else. */
+static bool choose_labels(writer *work, const lw_export *out) {
+    const lw_model *model = work->model;
+    lw_label_lists labels;
+    if (!lw_list_labels(work->pool, out, &labels))
+        return false;
+    const bool same_init = lw_init_marks_starts(&labels, model) && !copies_a_start(model);
+    const bool same_goal = lw_goal_marks_goals(&labels, model);
+    work->first_label = LW_NEW(work->pool, int, model->states);
+    if (!lw_portable_labels(work->pool, out, &labels, "\"[]{}/", !same_init, &work->labels))
+        return false;
+    char *marker = work->goal_label.text;
+    snprintf(marker, LW_NAME_SIZE, "%s", same_goal ? "goal" : "end");
+    for (int suffix = 2; !same_goal && lw_index_find(&work->labels, marker, strlen(marker)) >= 0; suffix++)
+        snprintf(marker, LW_NAME_SIZE, "end%d", suffix);
+    for (int state = 0; state < model->states; state++)
+        work->first_label[state] = -1;
+    lw_listing empty = {0};
+    for (int label = labels.names.count - 1; label >= 0; label--) {
+        const lw_ints *states = &labels.states[label];
+        if (labels.declared[label] && !states->count)
+            lw_listing_add(&empty, lw_index_key(&labels.names, label));
+        if ((label == LW_INIT_LABEL && same_init) || (label == LW_GOAL_LABEL && same_goal))
+            continue;
+        for (int i = 0; i < states->count; i++)
+            if (LW_PUSH(work->pool, work->links, (label_link){label, work->first_label[states->at[i]]}))
+                work->first_label[states->at[i]] = work->links.count - 1;
+    }
+    if (empty.text[0])
+        lw_warn(out->monitor, "DRN cannot hold a label that no state has, so it lacks %s", empty.text);
+    return lw_pool_ok(work->pool, out->monitor);
 }
 
 static void write_header(const writer *out) {
@@ -156,6 +214,8 @@ bool lw_write_drn(const lw_export *out) {
         return false;
     if (!number_starts(&work, out->monitor))
         return false;
+    if (!choose_labels(&work, out))
+        return false;
     for (int number = 0; number < state_count(&work) && !scratch.failed; number++)
         write_state(&work, number);
     work.file = out->file;
@@ -163,6 +223,6 @@ bool lw_write_drn(const lw_export *out) {
     for (int number = 0; number < state_count(&work) && !scratch.failed && !lw_cancelled(out->monitor);
          number++)
         write_state(&work, number);
-    say_what_is_lost(out);
+    say_what_is_lost(out, work.goal_label.text);
     return lw_pool_ok(&scratch, out->monitor);
 }

@@ -245,7 +245,8 @@ static bool parse_label(lw_parser *parser) {
     if (!name.length || name.length >= LW_NAME_SIZE || !lw_scan_mark(&parser->scanner, ':'))
         return lw_fail(parser->monitor, "write 'label: NAME : STATE...', with a name of at most %d bytes",
                        LW_NAME_SIZE - 1);
-    if (!parse_state_list(parser, &scratch, &states))
+    lw_model_label(parser->model, name, -1); /* A label may hold in no state. */
+    if (in_list(parser) && !parse_state_list(parser, &scratch, &states))
         return false;
     for (int i = 0; i < states.count; i++)
         lw_model_label(parser->model, name, states.at[i]);

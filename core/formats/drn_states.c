@@ -54,7 +54,7 @@ static bool read_index(lw_drn *file, const char *what, int count, int *number) {
 static bool read_rewards(reader *work, double *costs) {
     lw_drn *file = &work->file;
     int count = 0;
-    if (!lw_drn_mark(file, '['))
+    if (!lw_drn_mark(file, '[') || lw_drn_mark(file, ']'))
         return true;
     do {
         if (!read_number(file, lw_drn_word(file), "a reward", -LW_MAX_COST,
@@ -122,6 +122,9 @@ static bool read_labels(reader *work, bool *goal) {
         const lw_word label = read_label(file);
         if (!label.length)
             return lw_fail(file->monitor, "a label is expected, not '%.*s'", LW_SHOW(lw_drn_rest(file)));
+        if (label.length >= LW_NAME_SIZE)
+            return lw_fail(file->monitor, "the label '%.*s...' is longer than the limit of %d bytes",
+                           LW_SHOW(label), LW_NAME_SIZE - 1);
         lw_model_label(file->model, label, work->state);
         *goal |= lw_index_find(&work->goal_labels, label.at, (size_t)label.length) >= 0;
         initial |= lw_word_is(label, "init");
