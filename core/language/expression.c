@@ -3,7 +3,8 @@
  * does. */
 #include "core/language/expression.h"
 
-/* The precedences of the PRISM manual, from the loosest. CHOICE is that of `c ? a : b`. */
+/* The precedences of the PRISM manual, from the loosest. CHOICE is that of `c ? a : b`. The sign `%` is
+ * Storm's, and binds as it does there, like `^`. */
 enum {
     CHOICE,
     IMPLICATION,
@@ -37,6 +38,7 @@ static const struct {
                {"-", LW_MINUS, SUM},
                {"*", LW_TIMES, PRODUCT},
                {"/", LW_DIVIDE, PRODUCT},
+               {"%", LW_MOD, POWER},
                {"^", LW_POWER, POWER}};
 
 static const struct {
@@ -87,6 +89,47 @@ static int function_named(lw_token name) {
     return -1;
 }
 
+/* Fails the lexer unless a function takes so many arguments. */
+static void check_arguments(lw_lexer *lexer, lw_token name, int function, int count) {
+    if (FUNCTIONS[function].arguments && count != FUNCTIONS[function].arguments)
+        lw_refuse(lexer, name, "%s takes %s", FUNCTIONS[function].name,
+                  FUNCTIONS[function].arguments == 1 ? "one number" : "two numbers");
+}
+
+lw_operator lw_renamed_function(const lw_resolver *resolver, const lw_expression *call) {
+    int written = 0;
+    while (FUNCTIONS[written].op != call->op)
+        written++;
+    const lw_token old = {LW_NAME_TOKEN, lw_word_of(FUNCTIONS[written].name), call->token.text};
+    const lw_token name = lw_renamed(resolver->renaming, old);
+    if (lw_tokens_equal(name, old))
+        return call->op;
+    const int function = function_named(name);
+    if (function < 0) {
+        /* A lift's variable may be called `floor`, and the renaming is then meant for that. */
+        const lw_vocabulary *words = &resolver->model->vocabulary;
+        if (lw_index_find(&words->variable_names, old.word.at, (size_t)old.word.length) < 0 &&
+            lw_index_find(&words->variable_names, name.word.at, (size_t)name.word.length) < 0 &&
+            lw_scope_find(words->scope, name.word, false) < 0)
+            lw_refuse(resolver->lexer, name, "the function %s is renamed to '%.*s', which is no function",
+                      FUNCTIONS[written].name, LW_SHOW(name.word));
+        return call->op;
+    }
+    check_arguments(resolver->lexer, name, function, call->arguments);
+    if (!FUNCTIONS[function].arguments && call->arguments == 1)
+        lw_refuse(resolver->lexer, name, "%s takes two numbers or more", FUNCTIONS[function].name);
+    return resolver->lexer->failed ? call->op : FUNCTIONS[function].op;
+}
+
+/* Applies a function to one or two operands, in a call that has had `arguments` so far. */
+static const lw_expression *call_of(lw_lexer *lexer, lw_token first, int function, int arguments,
+                                    const lw_expression *a, const lw_expression *b) {
+    return lw_expression_new(lexer, (lw_expression){.op = FUNCTIONS[function].op,
+                                                    .arguments = arguments,
+                                                    .operands = {a, b},
+                                                    .token = lw_token_span(first, lexer->last)});
+}
+
 /* Parses a call whose first token has been taken. That is the function's name, or `func` in the older form
  * func(min, a, b). A call of min or max with many arguments becomes a chain of calls with two. */
 static const lw_expression *parse_call(lw_lexer *lexer, lw_token first) {
@@ -104,14 +147,14 @@ static const lw_expression *parse_call(lw_lexer *lexer, lw_token first) {
         lw_expect(lexer, ",");
     const lw_expression *result = parse_from(lexer, CHOICE);
     int count = 1;
-    for (; lw_accept(lexer, ","); count++)
-        result = combine(lexer, first, FUNCTIONS[function].op, result, parse_from(lexer, CHOICE));
+    while (lw_accept(lexer, ",")) {
+        const lw_expression *argument = parse_from(lexer, CHOICE);
+        count++;
+        result = call_of(lexer, first, function, count, result, argument);
+    }
     lw_expect(lexer, ")");
-    if (FUNCTIONS[function].arguments && count != FUNCTIONS[function].arguments)
-        lw_refuse(lexer, name, "%s takes %s", FUNCTIONS[function].name,
-                  FUNCTIONS[function].arguments == 1 ? "one number" : "two numbers");
-    return FUNCTIONS[function].arguments == 1 ? combine(lexer, first, FUNCTIONS[function].op, result, NULL)
-                                              : result;
+    check_arguments(lexer, name, function, count);
+    return FUNCTIONS[function].arguments == 1 ? call_of(lexer, first, function, count, result, NULL) : result;
 }
 
 static const lw_expression *parse_number(lw_lexer *lexer) {
@@ -170,6 +213,19 @@ static int infix_at(const lw_lexer *lexer, int precedence) {
     return -1;
 }
 
+/* Tests whether an expression that has just been read is `a OP b`, with no brackets around it. */
+static bool is_bare_infix(const lw_lexer *lexer, const lw_expression *expression, lw_operator op) {
+    const lw_word own = expression->token.word, last = lexer->last.word;
+    return expression->op == op && !expression->arguments && own.at + own.length == last.at + last.length;
+}
+
+/* Warns, once for a text, that its author may have meant another grouping. */
+static void warn_of_grouping(lw_lexer *lexer, lw_token token, const char *warning) {
+    if (lexer->monitor && !lexer->failed && !lexer->warned_of_grouping)
+        lw_warn_at(lexer->monitor, token, "%s; brackets say which you mean", warning);
+    lexer->warned_of_grouping = true;
+}
+
 /* Parses an expression whose operators have at least that precedence. `?` and `=>` group to the right, and all
  * others to the left. */
 static const lw_expression *parse_from(lw_lexer *lexer, int precedence) {
@@ -179,10 +235,18 @@ static const lw_expression *parse_from(lw_lexer *lexer, int precedence) {
         lw_refuse(lexer, first, "the nesting here is deeper than the limit of %d", LW_DEEPEST_NESTING);
     const lw_expression *left = lexer->failed ? &NOTHING : parse_operand(lexer);
     for (int infix = infix_at(lexer, precedence); infix >= 0; infix = infix_at(lexer, precedence)) {
-        lw_take(lexer);
-        const bool groups_right = INFIXES[infix].op == LW_IMPLIES;
+        const lw_operator op = INFIXES[infix].op;
+        if (op == LW_POWER && is_bare_infix(lexer, left, LW_POWER))
+            warn_of_grouping(
+                lexer, lexer->next,
+                "a^b^c is read as (a^b)^c, but PRISM's manual and its parser group it differently");
+        const lw_token sign = lw_take(lexer);
+        const bool groups_right = op == LW_IMPLIES;
         const lw_expression *right = parse_from(lexer, INFIXES[infix].precedence + (groups_right ? 0 : 1));
-        left = combine(lexer, first, INFIXES[infix].op, left, right);
+        if (INFIXES[infix].precedence == PRODUCT && is_bare_infix(lexer, right, LW_MOD))
+            warn_of_grouping(lexer, sign,
+                             "a*b%c is read as a*(b%c), as in Storm and unlike C, and so is a/b%c");
+        left = combine(lexer, first, op, left, right);
     }
     if (precedence == CHOICE && lw_accept(lexer, "?")) {
         lw_expression choice = {.op = LW_IF, .operands = {left, parse_from(lexer, CHOICE)}};

@@ -59,6 +59,7 @@ typedef struct lw_expression {
     lw_operator op;
     lw_type type;
     int variable;
+    int arguments; /* How many a call of a function was written with. It is 0 for any other expression. */
     double number; /* truth is 1 */
     const struct lw_expression *operands[3];
     const uint8_t *states;       /* of a label that is a list of them */
@@ -80,8 +81,11 @@ typedef struct {
     int state;
     const lw_expression *fault;
     const char *cause;
+    const lw_expression *infinite; /* The last division by zero, which is a fault unless it is absorbed. */
 } lw_valuation;
 
+/* Returns a resolved expression's value, which is finite. If something goes wrong, it notes the fault in `at`,
+ * and the value means nothing. */
 double lw_value_of(const lw_expression *expression, lw_valuation *at);
 
 /* ---- Names ---- */
@@ -89,7 +93,7 @@ double lw_value_of(const lw_expression *expression, lw_valuation *at);
 typedef struct {
     enum { LW_CONSTANT, LW_FORMULA, LW_LABEL_DEFINITION } kind;
     lw_token name;
-    lw_type type;              /* of a constant */
+    lw_type type;              /* of a constant or a label. Only an observable's label can be a number */
     const lw_expression *body; /* NULL for a constant that has no value yet */
 } lw_definition;
 
@@ -120,8 +124,13 @@ typedef struct lw_renaming {
 
 lw_token lw_renamed(const lw_renaming *renaming, lw_token name);
 
+/* Returns the operator of a parsed call, after the resolver's renaming, as in [floor=ceil]. Fails the lexer if
+ * the new name is no function, or one with other arguments. */
+struct lw_resolver;
+lw_operator lw_renamed_function(const struct lw_resolver *resolver, const lw_expression *call);
+
 /* Errors go to the lexer, and new expressions into its pool. A resolver is good for one renaming. */
-typedef struct {
+typedef struct lw_resolver {
     lw_lexer *lexer;
     const lw_model *model; /* with its variables, labels and scope */
     const lw_renaming *renaming;

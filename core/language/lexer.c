@@ -1,6 +1,8 @@
 /* Cuts a text in the PRISM language into tokens, and words errors that point at one of them. */
 #include "core/language/lexer.h"
 
+#include "core/model/model.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -58,6 +60,18 @@ void lw_mark_error(lw_monitor *monitor, lw_token token, const char *format, ...)
     va_start(arguments, format);
     mark_error(monitor, token, format, arguments);
     va_end(arguments);
+}
+
+void lw_warn_at(lw_monitor *monitor, lw_token token, const char *format, ...) {
+    char warning[LW_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(warning, sizeof warning, format, arguments);
+    va_end(arguments);
+    if (token.text->name)
+        lw_warn(monitor, "%s, line %d: %s", token.text->name, lw_token_line(token), warning);
+    else
+        lw_warn(monitor, "%s", warning);
 }
 
 void lw_refuse(lw_lexer *lexer, lw_token token, const char *format, ...) {
@@ -209,8 +223,9 @@ void lw_expect(lw_lexer *lexer, const char *text) {
 lw_token lw_expect_kind(lw_lexer *lexer, lw_token_kind kind, const char *what) {
     if (lexer->next.kind != kind)
         lw_refuse_next(lexer, what);
-    else if (lexer->next.word.length >= LW_LONGEST_NAME)
-        lw_refuse(lexer, lexer->next, "this name is longer than the limit of %d bytes", LW_LONGEST_NAME - 1);
+    else if (lexer->next.word.length > LW_LONGEST_NAME)
+        lw_refuse(lexer, lexer->next, "this name is longer than the limit of %d bytes", LW_LONGEST_NAME);
+    lexer->longest_name = LW_MAX(lexer->longest_name, lexer->next.word.length);
     return lw_take(lexer);
 }
 

@@ -5,9 +5,6 @@
 #include "core/base/text.h"
 #include "core/base/words.h"
 
-/* A name has fewer bytes than this. */
-enum { LW_LONGEST_NAME = 200 };
-
 typedef enum { LW_END, LW_NAME_TOKEN, LW_WHOLE, LW_REAL, LW_QUOTED, LW_SYMBOL } lw_token_kind;
 
 /* A token points into its text, which must outlast it. */
@@ -25,7 +22,9 @@ typedef struct {
     lw_token last;       /* The token that was taken last. */
     const char *rest;    /* The text after `next`. */
     int nesting;         /* How many expressions are open, one inside another. */
-    bool in_bound; /* A property's bound is being read, which a condition may follow with no sign between. */
+    bool in_bound;    /* A property's bound is being read, which a condition may follow with no sign between. */
+    int longest_name; /* The bytes of the longest name that lw_expect_kind has taken. */
+    bool warned_of_grouping; /* One warning about an operator that tools group differently is enough. */
     bool failed;
 } lw_lexer;
 
@@ -70,6 +69,9 @@ int lw_token_line(lw_token token);
  * token.
  */
 void lw_mark_error(lw_monitor *monitor, lw_token token, const char *format, ...) LW_PRINTF(3);
+
+/* Sends a warning that begins with the token's file and line, if it has a file. */
+void lw_warn_at(lw_monitor *monitor, lw_token token, const char *format, ...) LW_PRINTF(3);
 
 /* Fails the lexer with an error at a token, as lw_mark_error words it. Only the first error is kept. */
 void lw_refuse(lw_lexer *lexer, lw_token token, const char *format, ...) LW_PRINTF(3);

@@ -22,7 +22,7 @@ static const lw_expression *resolve_body(lw_resolver *resolver, const lw_definit
     if (definition->kind == LW_FORMULA)
         return lw_resolve_any(resolver, definition->body);
     if (definition->kind == LW_LABEL_DEFINITION)
-        return lw_resolve(resolver, definition->body, LW_BOOL);
+        return lw_resolve(resolver, definition->body, definition->type);
     /* A module's renaming does not reach into a constant's definition. */
     const lw_renaming *renaming = resolver->renaming;
     resolver->renaming = NULL;
@@ -151,6 +151,8 @@ static const lw_expression *fold(lw_resolver *resolver, lw_expression made) {
 
 static const lw_expression *resolve_operator(lw_resolver *resolver, const lw_expression *parsed) {
     lw_expression made = *parsed;
+    if (parsed->arguments && resolver->renaming)
+        made.op = lw_renamed_function(resolver, parsed);
     made.operands[0] = lw_resolve_any(resolver, parsed->operands[0]);
     for (int i = 1; i < LW_COUNT(made.operands) && parsed->operands[i]; i++) {
         const lw_expression *value = made.op == LW_EQUAL || made.op == LW_UNEQUAL

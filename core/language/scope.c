@@ -11,8 +11,10 @@ static lw_name key_of(lw_word name, bool label) {
 }
 
 int lw_scope_find(const lw_scope *scope, lw_word name, bool label) {
+    if (!scope || name.length > LW_LONGEST_NAME)
+        return -1;
     const lw_name key = key_of(name, label);
-    return scope ? lw_index_find(&scope->names, key.text, strlen(key.text)) : -1;
+    return lw_index_find(&scope->names, key.text, strlen(key.text));
 }
 
 void lw_define(lw_lexer *lexer, lw_scope *scope, lw_definition definition) {
@@ -42,7 +44,7 @@ bool lw_parse_definition(lw_lexer *lexer, lw_scope *scope) {
     if (lw_accept(lexer, "formula"))
         definition.kind = LW_FORMULA;
     else if (lw_accept(lexer, "label"))
-        definition.kind = LW_LABEL_DEFINITION;
+        definition = (lw_definition){.kind = LW_LABEL_DEFINITION, .type = LW_BOOL};
     else if (lw_accept(lexer, "const"))
         definition.type = parse_type(lexer);
     else if (!lw_accept(lexer, "rate") && !lw_accept(lexer, "prob"))

@@ -10,7 +10,9 @@
 #include "core/base/monitor.h"
 #include "core/base/words.h"
 
-enum { LW_NAME_SIZE = 256, LW_LARGEST_KEY = 256 };
+/* A name in the PRISM language has at most LW_LONGEST_NAME bytes. An lw_name has room for more, since names are
+ * joined, as in "east@drone:20", and numbered to keep them apart. */
+enum { LW_LONGEST_NAME = 1000, LW_NAME_SIZE = LW_LONGEST_NAME + 100, LW_LARGEST_KEY = 256 };
 
 /* The most states that a PRISM program, or a model with the memory of a question, may list. */
 enum { LW_MOST_LISTED_STATES = 50000000 };

@@ -231,27 +231,30 @@ static void compile_rewards(lw_program *program) {
         if (item.action >= 0 || !item.label.word.length)
             LW_PUSH(program->lexer.pool, program->guarded, item);
         else if (!program->lexer.failed)
-            lw_warn(program->lexer.monitor,
-                    "%s, line %d: no command has the label '%.*s', so this reward is never earned",
-                    program->model->name, lw_token_line(item.label), LW_SHOW(item.label.word));
+            lw_warn_at(program->lexer.monitor, item.label,
+                       "no command has the label '%.*s', so this reward is never earned",
+                       LW_SHOW(item.label.word));
     }
 }
 
-/* Resolves what the agent of a POMDP sees. An observable that is a condition can be used as a label too. */
+/* Resolves what the agent of a POMDP sees. In any type of model, a condition can name an observable in quotes,
+ * as it does a label. */
 static void compile_observables(lw_program *program) {
     lw_resolver resolver = resolver_for(program, NULL);
     for (int i = 0; i < program->observables.count; i++) {
         lw_observable *own = &program->observables.at[i];
         const lw_expression *written = own->value;
         own->value = lw_resolve_any(&resolver, written);
-        if (program->type != LW_PRISM_POMDP)
-            lw_refuse(&program->lexer, own->name, "only a pomdp has observables");
-        if (own->value->type == LW_BOOL && lw_scope_find(&program->scope, own->name.word, true) < 0) {
+        if (lw_scope_find(&program->scope, own->name.word, true) < 0) {
             lw_define(&program->lexer, &program->scope,
-                      (lw_definition){LW_LABEL_DEFINITION, own->name, LW_BOOL, written});
+                      (lw_definition){LW_LABEL_DEFINITION, own->name, own->value->type, written});
             resolver.known = NULL; /* The resolver's list has no room for the new definition. */
         }
     }
+    if (program->observables.count && program->type != LW_PRISM_POMDP && !program->lexer.failed)
+        lw_warn_at(
+            program->lexer.monitor, program->observables.at[0].name,
+            "the model is no pomdp, so its whole state is seen, and observables serve only in conditions");
 }
 
 static void compile_initial(lw_program *program) {

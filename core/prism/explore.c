@@ -2,7 +2,8 @@
  *
  * A command without a label is a choice by itself. One with a label is taken together with one command of that
  * label from every other module that has any, and the probabilities multiply. An update is kept as the bits
- * that it flips in the packed state, so the updates of several modules combine by XOR. */
+ * that it flips in the packed state, so the updates of several modules combine by XOR. That is sound
+ * because no two of them may set the same variable. */
 #include "core/prism/program.h"
 
 #include "core/model/names.h"
@@ -61,7 +62,7 @@ typedef struct {
 
 /* Records the first error in the state at hand. */
 LW_PRINTF(3) static void refuse(explorer *work, lw_token token, const char *format, ...) {
-    char cause[LW_NAME_SIZE];
+    char cause[LW_MESSAGE_SIZE / 2];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(cause, sizeof cause, format, arguments);
@@ -157,20 +158,51 @@ static void multiply(explorer *work, const int *commands, int count, const uint3
         refuse(work, work->program->guarded.at[*commands].token, "there are more than the limit of %d outcomes",
                MOST_OUTCOMES);
     for (ptrdiff_t outcome = outcomes.begin; outcome < outcomes.end && !work->failed; outcome++) {
-        uint32_t next[MOST_WORDS], both = 0;
-        for (int word = 0; word < words; word++) {
+        uint32_t next[MOST_WORDS];
+        for (int word = 0; word < words; word++)
             /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): `words` never changes */
-            both |= (key[word] ^ work->key[word]) & work->flips.at[outcome * words + word];
             next[word] = key[word] ^ work->flips.at[outcome * words + word];
-        }
-        if (both)
-            refuse(work, work->program->guarded.at[*commands].token,
-                   "two modules change one global variable at once");
-        else if (count > 1)
+        if (count > 1)
             multiply(work, commands + 1, count - 1, next, chance * work->chances.at[outcome]);
         else
             LW_PUSH(&work->pool, work->edges,
                     (lw_entry){lw_model_state_of(work->model, next), chance * work->chances.at[outcome]});
+    }
+}
+
+/* Marks the global variables that an update sets as those of the command at `place`, and refuses one that an
+ * earlier command of the choice has marked. An update with a probability of 0 sets nothing. */
+static void claim_globals(explorer *work, const lw_update *update, const int *commands, int place,
+                          int *setters) {
+    const lw_program *program = work->program;
+    for (int i = 0; i < update->assignments.count; i++) {
+        const lw_assignment *own = &update->assignments.at[i];
+        if (own->variable >= program->globals.count)
+            continue;
+        if (update->probability && value_of(work, update->probability) <= 0)
+            return;
+        const int earlier = setters[own->variable];
+        if (earlier >= 0 && earlier != place) {
+            const lw_guarded *first = &program->guarded.at[commands[earlier]];
+            const lw_guarded *second = &program->guarded.at[commands[place]];
+            refuse(work, own->name,
+                   "the modules '%.*s' (line %d) and '%.*s' both set the global variable '%.80s' in one step",
+                   LW_SHOW(program->modules.at[first->owner].name.word), first->line,
+                   LW_SHOW(program->modules.at[second->owner].name.word),
+                   (const char *)lw_index_key(&work->model->vocabulary.variable_names, own->variable));
+        }
+        setters[own->variable] = place;
+    }
+}
+
+/* Refuses commands that are taken together if two of them set one global variable, whatever the values. */
+static void check_globals(explorer *work, const int *commands, int count) {
+    int setters[LW_MAX_VARIABLES]; /* The globals are the first variables. */
+    memset(setters, -1, (size_t)work->program->globals.count * sizeof *setters);
+    for (int place = 0; place < count; place++) {
+        const lw_guarded *command = &work->program->guarded.at[commands[place]];
+        for (int i = 0; i < command->updates.count; i++)
+            claim_globals(work, &command->updates.at[i], commands, place, setters);
     }
 }
 
@@ -180,6 +212,8 @@ static void add_choice(explorer *work, const int *commands, int count) {
                    {work->edges.count, 0},
                    -1};
     LW_APPEND(&work->pool, work->joined, commands, count);
+    if (count > 1 && work->program->globals.count)
+        check_globals(work, commands, count);
     multiply(work, commands, count, work->key, 1);
     made.edges.end = work->edges.count;
     LW_PUSH(&work->pool, work->choices, made);
@@ -231,14 +265,22 @@ static void find_choices(explorer *work) {
 
 /* ---- Actions and observations ---- */
 
-/* A name that is taken gets a number. */
-static int add_distinct(lw_model *model, lw_index *names, const char *name) {
+/* Adds a name, cut to its room, and returns its number. A name that is taken gets a number after it. */
+static int add_distinct(const lw_program *program, lw_index *names, const char *name) {
+    lw_pool *pool = &program->model->pool;
     char other[LW_NAME_SIZE];
-    const int known = names->count;
-    snprintf(other, sizeof other, "%.200s", name);
-    while (lw_index_add_name(&model->pool, names, other) != known && !model->pool.failed)
-        snprintf(other + strlen(other), sizeof other - strlen(other), strlen(other) < 230 ? ".%d" : "+", known);
+    const int known = names->count, room = lw_name_room(program, 200);
+    snprintf(other, sizeof other, "%.*s", room, name);
+    while (lw_index_add_name(pool, names, other) != known && !pool->failed) {
+        const size_t used = strlen(other);
+        snprintf(other + used, sizeof other - used, (int)used < room + 30 ? ".%d" : "+", known);
+    }
     return known;
+}
+
+/* Returns how many bytes of a module's or an observable's name go into a name that is joined from several. */
+static int shown(const lw_program *program, lw_word name) {
+    return LW_MIN(name.length, lw_name_room(program, 80));
 }
 
 /* "east", "east@drone:20" or "drone:20". */
@@ -252,10 +294,11 @@ static int new_action(explorer *work, const choice *own, bool placed) {
                at > own->commands.begin ? "+"
                : own->label >= 0        ? "@"
                                         : "",
-               LW_SHOW(program->modules.at[command->owner].name.word), command->line);
+               shown(program, program->modules.at[command->owner].name.word),
+               program->modules.at[command->owner].name.word.at, command->line);
     }
     work->model->actions++;
-    return add_distinct(work->model, &work->model->names.actions, name.text);
+    return add_distinct(work->program, &work->model->names.actions, name.text);
 }
 
 /* In a POMDP, states that look the same must share their actions, whatever commands make them. */
@@ -300,12 +343,13 @@ static void observe(explorer *work) {
         return;
     for (int i = 0; i < program->observables.count; i++) {
         const double value = work->chances.at[i + 1];
-        lw_say(&name, "%s%.*s=%s", i ? "," : "", LW_SHOW(program->observables.at[i].name.word),
+        lw_say(&name, "%s%.*s=%s", i ? "," : "", shown(program, program->observables.at[i].name.word),
+               program->observables.at[i].name.word.at,
                program->observables.at[i].value->type != LW_BOOL ? LW_DIGITS(value)
                : value != 0                                      ? "true"
                                                                  : "false");
     }
-    add_distinct(work->model, &work->model->names.observations, *name.text ? name.text : "nothing");
+    add_distinct(work->program, &work->model->names.observations, *name.text ? name.text : "nothing");
     work->model->observations++;
 }
 
@@ -364,7 +408,8 @@ static void add_only_row(explorer *work, double *costs) {
     lw_model *model = work->model;
     int *action = &work->action_of_label.at[work->program->labels.count];
     if (*action < 0)
-        *action = add_distinct(model, &model->names.actions, model->provenance.is_chain ? "step" : "deadlock");
+        *action = add_distinct(work->program, &model->names.actions,
+                               model->provenance.is_chain ? "step" : "deadlock");
     model->actions = model->names.actions.count;
     for (int place = 0; place < work->choices.count; place++)
         add_rewards(work, &work->choices.at[place], 1.0 / work->choices.count, costs);

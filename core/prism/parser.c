@@ -230,6 +230,7 @@ static void parse_statement(lw_program *program) {
             lw_guess_offer(&guess, lw_word_of(STATEMENTS[i].keyword));
         if (!lw_accept(lexer, STATEMENTS[i].keyword))
             continue;
+        program->type_given |= !STATEMENTS[i].parse;
         if (STATEMENTS[i].refusal)
             lw_refuse(lexer, lexer->last,
                       "'%s' is not supported: Leeway reads mdp, pomdp and dtmc models, without %s",
@@ -254,4 +255,6 @@ void lw_program_parse(lw_program *program) {
             parse_statement(program);
     if (!program->modules.count)
         lw_refuse_next(lexer, "a module");
+    if (!program->type_given && program->observables.count)
+        program->type = LW_PRISM_POMDP;
 }

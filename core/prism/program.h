@@ -74,6 +74,7 @@ typedef struct {
     lw_lexer lexer;
     lw_scope scope;
     enum { LW_PRISM_MDP, LW_PRISM_POMDP, LW_PRISM_DTMC } type;
+    bool type_given; /* The file has a keyword for its type. */
     LW_LIST(lw_declaration) globals;
     LW_LIST(lw_module) modules;
     LW_LIST(lw_token) reward_names;
@@ -116,6 +117,13 @@ bool lw_program_start(lw_program *program, lw_monitor *monitor);
 void lw_program_pack(const lw_program *program, const int *values, uint32_t *key);
 void lw_program_unpack(const void *world, const void *key, int *values);
 void lw_program_name_state(const void *world, const void *key, lw_name *name);
+
+/* Returns where a name that is joined from the program's names is cut. That is `usual`, which keeps the names
+ * of states and actions in policy files as they are, unless the program has a name that would hardly fit. */
+static inline int lw_name_room(const lw_program *program, int usual) {
+    enum { LONG_NAME = 200 };
+    return program->lexer.longest_name < LONG_NAME ? usual : LW_LONGEST_NAME + 40;
+}
 
 static inline int lw_guard_words(const lw_program *program) {
     return program->guarded.count / 64 + 1;

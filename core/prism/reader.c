@@ -56,16 +56,50 @@ static bool read_properties(lw_program *program, lw_options options, lw_monitor 
         return false;
     lw_lexer lexer = lw_lexer_open(pool, keep_text(pool, text.name, text.bytes), monitor);
     lw_parse_property_file(&lexer, &program->scope);
-    for (int i = program->scope.properties.count - 1; i >= 0; i--) {
-        const lw_named_property *own = &program->scope.properties.at[i];
-        const lw_word word = own->name.word.length ? own->name.word : own->text.word;
-        char *question = own->asks ? LW_NEW(pool, char, word.length + 3) : NULL;
-        if (question)
-            sprintf(question, own->name.word.length ? "\"%.*s\"" : "%.*s", word.length, word.at);
-        program->model->provenance.first_question =
-            question ? question : program->model->provenance.first_question;
-    }
     return !lexer.failed;
+}
+
+/* Returns the text that asks for a property of the file: its name in quotes, or else the property itself. */
+static const lw_text *question_for(lw_pool *pool, const lw_named_property *property) {
+    LW_SCRATCH(scratch);
+    const bool named = property->name.word.length > 0;
+    const lw_word word = named ? property->name.word : property->text.word;
+    char *question = LW_NEW(&scratch, char, word.length + 3);
+    if (question)
+        sprintf(question, named ? "\"%.*s\"" : "%.*s", word.length, word.at);
+    pool->failed |= scratch.failed;
+    return keep_text(pool, NULL, question ? question : "");
+}
+
+/* Warns that a property cannot be read, with the first line of the reason. */
+static void warn_of_passing_over(const lw_named_property *property, lw_monitor *reason, lw_monitor *monitor) {
+    const lw_word word = property->name.word.length ? property->name.word : property->text.word;
+    const char *file = property->text.text->name;
+    if (strncmp(reason->error, file, strlen(file)) != 0)
+        lw_locate_error(reason, file, lw_token_line(property->text));
+    lw_warn(monitor, "%.*s; so load passes over '%.*s'", (int)strcspn(reason->error, "\n"), reason->error,
+            LW_SHOW(word));
+}
+
+/* Makes the first query of the property file that can be read the model's question. It needs the model's
+ * states, since a query may name a built-in label. */
+static bool choose_first_question(lw_program *program, lw_monitor *monitor) {
+    lw_model *model = program->model;
+    for (int i = 0; i < program->scope.properties.count && !model->provenance.first_question; i++) {
+        LW_SCRATCH(scratch);
+        const lw_named_property *own = &program->scope.properties.at[i];
+        const lw_text *question = question_for(&scratch, own);
+        lw_property property;
+        lw_monitor reason = {0};
+        const bool readable = lw_property_read(&scratch, model, question, true, &property, &reason);
+        if (!lw_pool_ok(&scratch, monitor) || !lw_may_go_on(monitor))
+            return false;
+        if (!readable)
+            warn_of_passing_over(own, &reason, monitor);
+        else if (own->asks)
+            model->provenance.first_question = lw_pool_text(&model->pool, question->bytes);
+    }
+    return true;
 }
 
 /* `list=` is an option, unless the model has a constant of that name. */
@@ -143,7 +177,9 @@ static bool read_file(const lw_text *text, lw_options options, lw_model *model, 
     model->generator.domain = &program->domain;
     model->generator.world = program;
     model->provenance.is_chain = program->type == LW_PRISM_DTMC;
-    return lw_program_generate(program, listed, monitor);
+    if (!lw_program_generate(program, listed, monitor))
+        return false;
+    return choose_first_question(program, monitor);
 }
 
 static bool recognises(const lw_text *text) {

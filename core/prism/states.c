@@ -25,8 +25,8 @@ void lw_program_unpack(const void *world, const void *key, int *values) {
 
 /* A name that is too long ends in the state's number, so that no two are the same. */
 void lw_program_name_state(const void *world, const void *key, lw_name *name) {
-    enum { ROOM = LW_NAME_SIZE - 16 };
     const lw_program *program = world;
+    const int room = lw_name_room(program, 240);
     const lw_model *model = program->model;
     int values[LW_MAX_VARIABLES], used = 0;
     lw_program_unpack(world, key, values);
@@ -40,7 +40,7 @@ void lw_program_name_state(const void *world, const void *key, lw_name *name) {
                      !model->vocabulary.variables.at[i].boolean ? value
                      : values[i]                                ? "true"
                                                                 : "false");
-        if (used + length > ROOM) {
+        if (used + length > room) {
             snprintf(name->text + used, sizeof name->text - (size_t)used, "...%d",
                      lw_index_find(&model->names.states, key, program->domain.key_size));
             return;

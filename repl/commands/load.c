@@ -6,7 +6,7 @@
 static void put_definition(const lw_model *root, const lw_definition *own, json_t *reply) {
     LW_SCRATCH(scratch);
     lw_lexer lexer = lw_lexer_open(&scratch, &(lw_text){NULL, "", 0}, &(lw_monitor){0});
-    if (own->kind == LW_LABEL_DEFINITION)
+    if (own->kind == LW_LABEL_DEFINITION && own->type == LW_BOOL)
         append(list_in(reply, "labels"), json_stringn(own->name.word.at, (size_t)own->name.word.length));
     if (own->kind != LW_CONSTANT || !own->body)
         return;

@@ -166,7 +166,7 @@ TEST(errors_name_the_line_the_text_and_the_state) {
     assert_holds(error_in("module m x : [0..N]; [] true -> (x' = x + 1); endmodule"), "x=2");
     assert_holds(error_in("module m x : [0..N]; [] true -> 0.5 : true + 0.4 : (x' = 1); endmodule"), "0.9");
     assert_holds(error_in("module m x : [0..N]; [] true -> 1.5 : true + -0.5 : (x' = 1); endmodule"), "-0.5");
-    assert_holds(error_in("module m x : [0..N]; [] 1 / x > 0 -> true; endmodule"), "zero");
+    assert_holds(error_in("module m x : [0..N]; [] 0 / x > 0 -> true; endmodule"), "zero");
     assert_holds(error_in("const int B = 2000000000 + 2000000000; module m x : [0..B]; endmodule"), "line 3");
     assert_holds(error_in("formula a = b; formula b = a; module m x : [0..N]; [] a -> true; endmodule"),
                  "circular");
