@@ -380,16 +380,18 @@ static bool refuse(const solver *work) {
         work->graph.chance_constrained
             ? work->graph.kept_at_once - work->worst.policy->base.value[work->job->model->objectives]
             : 1;
-    const bool proven = !work->best.policy || (!work->best.feasible && is_done(work));
+    const bool settled = !work->best.policy || (!work->best.feasible && is_done(work));
+    /* A game that is not exact may forbid safe actions, so what its graph lacks may still exist. */
+    const bool proven = settled && is_game_exact(work);
     if (best < 1 - work->job->problem->risk)
-        return lw_fail_as(LW_NO_SOLUTION, work->job->monitor,
+        return lw_fail_as(proven ? LW_NO_SOLUTION : LW_PAST_LIMIT, work->job->monitor,
                           "no policy %s the threshold with chance %.10g: the best chance%s is %.10g",
                           proven ? "keeps" : "was found that keeps", 1 - work->job->problem->risk,
-                          proven && !work->graph.policy->game.hidden ? "" : " that is proven", best);
+                          proven ? "" : " that is proven", best);
     if (proven) /* `solve_side` has left the reason in the monitor. */
         return false;
     return lw_fail_as(LW_PAST_LIMIT, work->job->monitor,
-                      "no safe policy that meets the limits was found; allow more time=");
+                      "no safe policy that meets the limits was found%s", settled ? " among those that can be proven safe" : "; allow more time=");
 }
 
 /* Searches, and turns the pessimistic side into the result. Returns false with the reason in the job's monitor.

@@ -15,20 +15,28 @@ static double safe_digits(const lw_game *game, double cost) {
     return lw_is_within_reach(game->model, game->objective, nearest, cost) ? nearest : nearest + unit;
 }
 
+/* Fails because every policy in the game can get stuck. Only a complete game proves that of the model. */
+static bool refuse_stuck(bool complete, lw_monitor *monitor) {
+    if (complete)
+        return lw_fail_as(LW_NO_SOLUTION, monitor,
+                          "nothing can be guaranteed: every policy can come to a belief whose states share no "
+                          "available action");
+    return lw_fail_as(LW_PAST_LIMIT, monitor,
+                      "a policy that always has an available action was not found, so nothing can be guaranteed "
+                      "yet; allow more time= or supports=");
+}
+
 static bool check_threshold(const lw_guarantee *policy, bool exact, lw_monitor *monitor) {
     const lw_model *model = policy->base.model;
     const double sense = model->sense[policy->game.objective];
     if (isinf(policy->guarantee))
-        return lw_fail_as(LW_NO_SOLUTION, monitor,
-                          "nothing can be guaranteed: every policy can come to a belief whose states share no "
-                          "available action%s",
-                          policy->game.complete ? "" : "; allow more time= or supports=");
+        return refuse_stuck(policy->game.complete, monitor);
     if (policy->base.problem.risk > 0 ||
         lw_is_within_reach(model, policy->game.objective, policy->remaining, policy->guarantee))
         return true;
     const char *why_inexact = policy->base.report.converged ? ", since rewards are hidden"
                                                             : ", within the limits on time= and supports=";
-    return lw_fail_as(LW_NO_SOLUTION, monitor,
+    return lw_fail_as(exact ? LW_NO_SOLUTION : LW_PAST_LIMIT, monitor,
                       "a threshold of %.10g cannot be %s: the best that can is %.10g%s",
                       sense * policy->remaining + 0.0, exact ? "guaranteed" : "proven",
                       sense * safe_digits(&policy->game, policy->guarantee) + 0.0, exact ? "" : why_inexact);

@@ -8,13 +8,31 @@
  *     solve them as an MDP, by LVI                                   (`belief_mdp`)
  *     make each belief a node of a controller                        (`copy_policy`)
  *
- * Close beliefs are merged, so the value reported is that of the controller, evaluated on the POMDP. */
+ * Where runs must end, actions that risk a lost support (supports.h) are left out. Among merged beliefs they could
+ * seem to end. Close beliefs are merged, so the value reported is that of the controller, evaluated on the POMDP. */
 /* clang-format on */
 #include "core/mdp/solvers.h"
 #include "core/mdp/stay.h"
 #include "core/pomdp/solvers.h"
+#include "core/pomdp/supports.h"
 
 enum { MOST_BELIEFS = 300000, MOST_ENTRIES = 20000000 };
+
+/* Returns whether a belief of the graph has a lost support. */
+static bool is_lost(const lw_belief_graph *graph, const lw_supports *supports, int belief) {
+    return lw_belief_is_lost(supports, graph->beliefs.block.at[belief], lw_belief_at(&graph->beliefs, belief));
+}
+
+/* Returns whether an action is offered at a point, and leads to no lost support. */
+static bool is_usable(const lw_belief_graph *graph, const lw_supports *supports, int point, int action) {
+    if (!lw_block_move(graph->blocks, lw_point_block(graph, point), action)->offered)
+        return false;
+    const lw_distribution successors = lw_belief_graph_successors(graph, point, action);
+    LW_FOR_ENTRIES (next, successors)
+        if (next->index >= 0 && is_lost(graph, supports, next->index))
+            return false;
+    return !is_lost(graph, supports, graph->points.at[point]);
+}
 
 /* Makes every reachable belief a point, so that points and beliefs have the same numbers. Fails at the limits
  * on size and time. */
@@ -53,7 +71,7 @@ static void add_row(lw_model *mdp, const lw_belief_graph *graph, int point, int 
 
 /* Returns the MDP whose states are the points and one goal. Returns NULL, with the reason in the job's monitor,
  * if memory runs out, or if at discount 1 a run may stay among the beliefs for ever. */
-static lw_model *belief_mdp(const lw_belief_graph *graph, const lw_job *job) {
+static lw_model *belief_mdp(const lw_belief_graph *graph, const lw_supports *supports, const lw_job *job) {
     lw_model *mdp = lw_model_new(job->model->name, job->monitor);
     if (!mdp)
         return NULL;
@@ -73,10 +91,10 @@ static lw_model *belief_mdp(const lw_belief_graph *graph, const lw_job *job) {
     for (int point = 0; point < points && !mdp->pool.failed; point++) {
         const int first_row = lw_model_rows(mdp);
         for (int action = 0; action < mdp->actions; action++)
-            if (lw_block_move(graph->blocks, lw_point_block(graph, point), action)->offered)
+            if (is_usable(graph, supports, point, action))
                 add_row(mdp, graph, point, action);
         lw_model_end_state(mdp, point, first_row);
-        /* Only actions that are not offered lead to a point without actions, so calling it a goal is harmless.
+        /* Only actions that are not usable lead to a point without actions, so calling it a goal is harmless.
          */
         mdp->goal.at[point] = !lw_row_count(mdp, point);
     }
@@ -118,6 +136,13 @@ static void copy_point(lw_plan *plan, const lw_belief_graph *graph, const lw_tab
     }
 }
 
+/* Fails because no policy on the merged beliefs ends surely, which proves nothing about the POMDP. */
+static bool refuse_merged(lw_monitor *monitor) {
+    monitor->unbounded = false;
+    return lw_fail_as(LW_PAST_LIMIT, monitor,
+                      "a policy whose runs surely end was not found among lvi's beliefs; use 'solve cmmap'");
+}
+
 /* Turns the MDP's policy into the plan's controller, evaluates that, and copies the report. */
 static bool copy_policy(lw_pool *pool, lw_plan *plan, const lw_belief_graph *graph,
                         const lw_table_policy *solved, lw_monitor *monitor) {
@@ -130,6 +155,9 @@ static bool copy_policy(lw_pool *pool, lw_plan *plan, const lw_belief_graph *gra
         copy_point(plan, graph, solved, point, any_in_block);
     if (!lw_plan_measure(plan, monitor))
         return false;
+    for (int i = 0; i < plan->base.model->objectives; i++)
+        if (isinf(plan->base.value[i]))
+            return refuse_merged(monitor);
     const int first = plan->base.problem.order[0];
     plan->base.bound[first] = fmin(solved->base.bound[first], plan->base.value[first]);
     plan->base.report.converged = solved->base.report.converged;
@@ -146,18 +174,26 @@ static bool solve(lw_plan *plan, const lw_job *job) {
     lw_belief_graph graph;
     if (!lw_belief_graph_new(&scratch, &graph, &plan->blocks))
         return lw_no_memory(monitor);
+    lw_supports supports = {0};
+    if (lw_must_end(job->problem) && !lw_supports_build(&scratch, &supports, &plan->blocks, LW_TRUE_SUPPORTS, monitor))
+        return false;
+    for (int start = 0; start < lw_start_count(job->model); start++)
+        if (is_lost(&graph, &supports, graph.points.at[graph.start_points[start]]))
+            return lw_refuse_endless(job->model, true, monitor);
     if (!list_beliefs(&scratch, &graph, job))
         return false;
     lw_workspace workspace = {0};
     lw_job inner = *job;
     inner.workspace = &workspace;
-    inner.model = belief_mdp(&graph, job);
+    inner.model = belief_mdp(&graph, &supports, job);
     if (!inner.model)
         return false;
     lw_policy *solved = lw_mdp_lvi(&inner);
     bool made = false;
     if (solved)
         made = copy_policy(&scratch, plan, &graph, (const lw_table_policy *)solved, monitor);
+    else if (monitor->status == LW_NO_SOLUTION)
+        made = refuse_merged(monitor);
     else
         lw_locate_error(monitor, "among the reachable beliefs, numbered from 0 at the start", 0);
     lw_policy_free(solved);

@@ -19,6 +19,9 @@
 /* A round visits at most this many new beliefs, and one more for every few that it has. */
 enum { FEW_TIPS = 16, VISITS_FOR_A_TIP = 4 };
 
+/* A probability under this many times the beliefs' resolution is faint. */
+static const double FAINT = 1e6;
+
 typedef struct {
     lw_hsvi *search;
     lw_model *mdp;
@@ -41,6 +44,24 @@ static int visit_after(const envelope *part, int branch, int place) {
     return visit < part->visits ? visit : -1;
 }
 
+/* Returns whether a run may stay, and a state's probability is so small that the MDP must let it. A probability
+ * that dwindles for ever is merged into a loop at last, and on that loop it would cost or be pending for ever.
+ * Overlooking it only lowers the bound. */
+static bool is_faint(const lw_hsvi *search, const lw_entry *entry) {
+    return search->blocks->criterion == LW_TOTAL_REWARD && entry->probability < FAINT * search->beliefs.resolution;
+}
+
+/* Returns whether a visit's belief holds a pending state that is not faint. */
+static bool is_pending(const lw_hsvi *search, int visit) {
+    const uint8_t *pending = search->blocks->model->derivation.pending;
+    const int *states = lw_block_states(search->blocks, search->beliefs.block.at[visit]);
+    const lw_distribution belief = lw_belief_at(&search->beliefs, visit);
+    LW_FOR_ENTRIES (entry, belief)
+        if (pending && pending[states[entry->index]] && !is_faint(search, entry))
+            return true;
+    return false;
+}
+
 /* Appends the row of one action at a visit, whose successors must be in the search's `after`. */
 static void add_row(envelope *part, int visit, int action) {
     const lw_hsvi *search = part->search;
@@ -48,7 +69,11 @@ static void add_row(envelope *part, int visit, int action) {
     const int block = search->beliefs.block.at[visit], first = lw_block_branches(blocks, block).begin;
     const lw_move *move = lw_block_move(blocks, block, action);
     const lw_distribution belief = lw_belief_at(&search->beliefs, visit);
-    double cost = lw_expectation(belief, search->initial.costs + move->first_row);
+    double cost = 0;
+    LW_FOR_ENTRIES (entry, belief) {
+        const double own = search->initial.costs[move->first_row + entry->index];
+        cost += own > 0 && is_faint(search, entry) ? 0 : entry->probability * own;
+    }
     LW_FOR_ENTRIES (entry, belief)
         LW_FOR_EDGES (edge, blocks->model, blocks->rows.at[move->first_row + entry->index])
             lw_model_add_edge(part->mdp, part->visits,
@@ -95,7 +120,7 @@ static bool build(envelope *part) {
     uint8_t *pending = LW_NEW(&mdp->pool, uint8_t, mdp->states);
     const lw_blocks *blocks = part->search->blocks;
     for (int visit = 0; pending && visit < part->visits; visit++)
-        pending[visit] = lw_belief_is_pending(blocks, &part->search->beliefs, visit);
+        pending[visit] = is_pending(part->search, visit);
     if (pending)
         pending[part->visits + 1] = true;
     mdp->derivation.pending = pending;
@@ -175,7 +200,11 @@ bool lw_hsvi_solve_envelope(lw_hsvi *search) {
     const lw_engine engine = lw_host_engine(search->job->engine);
     lw_mdp mdp = {0};
     const bool solved = solve(&part, &mdp, &engine);
+    /* Merged beliefs can make a loop that seems to earn for ever. That gives no bound, and proves nothing. */
+    const bool earns = !solved && monitor->status == LW_NO_SOLUTION;
+    if (earns)
+        monitor->unbounded = false;
     lw_mdp_close(&mdp);
     lw_model_free(part.mdp);
-    return solved || lw_should_stop(monitor);
+    return solved || earns || lw_should_stop(monitor);
 }

@@ -24,6 +24,8 @@ void lw_hsvi_free(lw_hsvi *search) {
 static lw_estimate first_estimate(lw_hsvi *search, int block, lw_distribution belief) {
     int action = 0;
     search->work += 8.0 * belief.count * search->blocks->model->actions;
+    if (lw_belief_is_lost(&search->supports, block, belief))
+        return (lw_estimate){.node = -1, .visit = -1, .value = INFINITY, .bound = LW_NEVER};
     return (lw_estimate){.node = -1,
                          .visit = -1,
                          .value = INFINITY,
@@ -40,29 +42,18 @@ int lw_hsvi_visit(lw_hsvi *search, int block, lw_distribution belief) {
     return lw_pool_ok(&search->pool, search->job->monitor) ? visit : -1;
 }
 
-/* Returns whether some vector of the set costs no more than this one in every state. */
-static bool is_dominated(const lw_alpha_set *alpha_set, const double *vector) {
-    for (int place = 0; place < alpha_set->count; place++) {
-        int i = 0;
-        while (i < alpha_set->size && lw_alpha_set_vector(alpha_set, place)[i * LW_TILE] <= vector[i])
-            i++;
-        if (i == alpha_set->size)
-            return true;
-    }
-    return false;
-}
-
 /* Begins the controller with the simple policies of initial.h, and the vector sets with those not dominated. */
 static bool add_simple_vectors(lw_hsvi *search) {
     const lw_controller *simple = &search->initial.controller;
     LW_APPEND(&search->pool, search->controller.nodes, simple->nodes.at, simple->nodes.count);
     LW_APPEND(&search->pool, search->controller.links, simple->links.at, simple->links.count);
+    search->first_plans = simple->nodes.count;
     for (int node = 0; node < simple->nodes.count; node++) {
         LW_PUSH(&search->pool, search->place, -1);
         if (search->pool.failed)
             break;
         const double *vector = lw_node_vector(&search->initial.evaluation, node, 0);
-        if (is_dominated(&search->alpha_sets[simple->nodes.at[node].block], vector))
+        if (lw_hsvi_is_dominated(&search->alpha_sets[simple->nodes.at[node].block], vector))
             continue;
         if (!lw_hsvi_add_vector(search, node, vector, -1))
             return false;
@@ -99,7 +90,7 @@ bool lw_hsvi_open(lw_hsvi *search, const lw_job *job, const lw_blocks *blocks, c
         if (search->start_visits[start] < 0)
             return false;
     }
-    if (!add_simple_vectors(search))
+    if (!add_simple_vectors(search) || !lw_hsvi_add_first_plans(search))
         return false;
     lw_hsvi_refresh_starts(search);
     return true;
@@ -278,12 +269,7 @@ bool lw_hsvi_update(lw_hsvi *search, int visit, int *optimistic) {
 bool lw_hsvi_result(lw_hsvi *search, lw_pool *pool, lw_ints *nodes) {
     lw_hsvi_refresh_starts(search);
     if (lw_is_never(lw_hsvi_start(search).value))
-        return lw_fail_as(LW_NO_SOLUTION, search->job->monitor,
-                          "with discount 1 a policy must reach a goal surely, and %s from what it observes; "
-                          "plan N steps with 'solve vi horizon=N'%s",
-                          lw_is_never(lw_hsvi_start(search).bound) ? "none can"
-                                                                   : "the search found none that does",
-                          lw_discount_advice(search->job->model));
+        return lw_refuse_endless(search->job->model, lw_is_never(lw_hsvi_start(search).bound), search->job->monitor);
     for (int start = 0; start < lw_start_count(search->job->model); start++)
         LW_PUSH(pool, *nodes, search->visits.at[search->start_visits[start]].own.node);
     for (int block = 0; block < search->blocks->sets.count; block++)

@@ -8,6 +8,7 @@
  * as the fast informed bound (initial.h), and rises by sawtooth interpolation between searched beliefs.
  *
  *     hsvi.c       the search's state, and the Bellman backup at one belief
+ *     first_plans.c  plans that surely end, from which to start where the discount is 1
  *     trials.c     which beliefs are backed up, and when the search stops
  *     vectors.c    the alpha vectors: look-up and pruning
  *     improve.c    policy iteration on the vectors' controller
@@ -22,6 +23,7 @@
 
 #include "core/pomdp/beliefs.h"
 #include "core/pomdp/initial.h"
+#include "core/pomdp/supports.h"
 
 /* A new vector is kept only if it gains this share of tolerance * (1 - discount), one step's part of the error.
  */
@@ -73,6 +75,8 @@ typedef struct {
     double weights[LW_MAX_OBJECTIVES]; /* The search minimises this weighted sum of the objectives. */
     double tolerance;                  /* The gap between value and bound at which it has converged. */
     lw_initial_bounds initial;
+    lw_supports supports; /* All zeros, unless the discount is 1 and the simple policies may not end. */
+    int first_plans; /* The vectors of the nodes before this one are never pruned. */
 
     lw_beliefs beliefs;
     LW_LIST(lw_visit) visits;
@@ -125,11 +129,18 @@ typedef struct {
 /* Runs trials until the bounds meet or the goal says to stop. Stopping early is no failure. */
 bool lw_hsvi_run(lw_hsvi *search, lw_hsvi_goal *goal);
 
-/* Appends to `nodes` the best node for each start, and then every node whose vector is in use. It fails with
- * LW_NO_SOLUTION if runs must end and no plan has been found that surely does. */
+/* Appends to `nodes` the best node for each start, and then every node whose vector is in use. If runs must end and
+ * no plan surely does, it fails as `lw_refuse_endless` does. */
 bool lw_hsvi_result(lw_hsvi *search, lw_pool *pool, lw_ints *nodes);
 
-/* ---- The value: vectors.c and improve.c ---- */
+/* ---- The value: vectors.c, first_plans.c and improve.c ---- */
+
+/* Where runs must end, adds plans that surely do, or proves that a start has none. The search must have its simple
+ * policies and its starts, and nothing else. Finding neither is no failure. */
+bool lw_hsvi_add_first_plans(lw_hsvi *search);
+
+/* Returns whether some vector of the set costs no more than this one in every state. */
+bool lw_hsvi_is_dominated(const lw_alpha_set *alpha_set, const double *vector);
 
 /* Adds the vector of a controller's node, which must be later than every node that has a vector in its block.
  */
@@ -153,6 +164,10 @@ bool lw_hsvi_prune(lw_hsvi *search, int block);
 /* Does the same, but only if the block's set has grown by half since it was last pruned. */
 bool lw_hsvi_prune_if_due(lw_hsvi *search, int block);
 
+/* Prunes the vectors, and fills an empty controller with a node for each, block by block. Each takes its vector's
+ * action, and links only to others of them. */
+bool lw_hsvi_make_twins(lw_hsvi *search, lw_pool *pool, lw_controller *twins);
+
 /* Takes one step of policy iteration, if that is likely to cost at most `most_work`. `done` says whether it
  * did. */
 bool lw_hsvi_close_loops(lw_hsvi *search, double most_work, bool *done);
@@ -164,6 +179,10 @@ bool lw_sawtooth_open(lw_hsvi *search);
 
 /* Brings the bound in a belief's estimate up to date with the corners and the teeth. */
 void lw_sawtooth_refresh(lw_hsvi *search, int block, lw_distribution belief, lw_estimate *estimate);
+
+/* Returns the visit of the tooth that raises the bound most at a belief, with the share of the belief that it
+ * makes up. The visit is -1 if no tooth raises it. */
+lw_entry lw_sawtooth_best_tooth(lw_hsvi *search, int block, lw_distribution belief);
 
 /* Records a proven bound at a visit, if it is higher than the one known. */
 bool lw_sawtooth_raise(lw_hsvi *search, int visit, double bound);

@@ -66,7 +66,7 @@ static double work_to_close(const lw_hsvi *search) {
 
 /* Appends all twins to the search's controller, since they link to each other, and adds the vectors of those
  * that gain. */
-static bool adopt_twins(lw_hsvi *search, const lw_evaluation *evaluation, const int *first_twin) {
+static bool adopt_twins(lw_hsvi *search, const lw_evaluation *evaluation) {
     const lw_controller *twins = evaluation->controller;
     const int base = search->controller.nodes.count;
     for (const lw_node *twin = twins->nodes.at; twin < twins->nodes.at + twins->nodes.count; twin++) {
@@ -77,9 +77,10 @@ static bool adopt_twins(lw_hsvi *search, const lw_evaluation *evaluation, const 
         for (int i = 0; i < lw_node_branches(search->blocks, twin); i++)
             links[i] = base + twins->links.at[twin->first_link + i];
     }
-    for (int twin = 0; twin < twins->nodes.count; twin++) {
-        const int block = twins->nodes.at[twin].block,
-                  witness = search->bounds[block].labels.at[twin - first_twin[block]].witness;
+    for (int twin = 0, place = 0; twin < twins->nodes.count; twin++) {
+        const int block = twins->nodes.at[twin].block;
+        place = twin > 0 && twins->nodes.at[twin - 1].block == block ? place + 1 : 0;
+        const int witness = search->bounds[block].labels.at[place].witness;
         const double *vector = lw_node_vector(evaluation, twin, 0);
         if (witness < 0)
             continue;
@@ -91,13 +92,9 @@ static bool adopt_twins(lw_hsvi *search, const lw_evaluation *evaluation, const 
     return true;
 }
 
-bool lw_hsvi_close_loops(lw_hsvi *search, double most_work, bool *done) {
-    LW_SCRATCH(scratch);
+bool lw_hsvi_make_twins(lw_hsvi *search, lw_pool *pool, lw_controller *twins) {
     const int blocks = search->blocks->sets.count;
-    *done = search->blocks->rows.count && work_to_close(search) <= most_work;
-    if (!*done)
-        return true;
-    int *first_twin = LW_NEW(&scratch, int, blocks + 1);
+    int *first_twin = LW_NEW(pool, int, blocks + 1);
     if (!first_twin)
         return lw_no_memory(search->job->monitor);
     for (int block = 0; block < blocks; block++) {
@@ -105,11 +102,21 @@ bool lw_hsvi_close_loops(lw_hsvi *search, double most_work, bool *done) {
             return false;
         first_twin[block + 1] = first_twin[block] + search->alpha_sets[block].count;
     }
-    lw_controller twins = {0};
     for (int block = 0; block < blocks; block++)
         for (int place = 0; place < search->alpha_sets[block].count; place++)
-            if (!add_twin(search, &scratch, &twins, first_twin, search->bounds[block].labels.at[place]))
+            if (!add_twin(search, pool, twins, first_twin, search->bounds[block].labels.at[place]))
                 return false;
+    return true;
+}
+
+bool lw_hsvi_close_loops(lw_hsvi *search, double most_work, bool *done) {
+    LW_SCRATCH(scratch);
+    *done = search->blocks->rows.count && work_to_close(search) <= most_work;
+    if (!*done)
+        return true;
+    lw_controller twins = {0};
+    if (!lw_hsvi_make_twins(search, &scratch, &twins))
+        return false;
     lw_evaluation evaluation = {.blocks = search->blocks,
                                 .controller = &twins,
                                 .discount = search->blocks->discount,
@@ -117,5 +124,5 @@ bool lw_hsvi_close_loops(lw_hsvi *search, double most_work, bool *done) {
                                 .enough = search->tolerance / 100};
     if (!lw_controller_evaluate(&scratch, &evaluation, &search->job->engine, search->job->monitor))
         return false;
-    return adopt_twins(search, &evaluation, first_twin);
+    return adopt_twins(search, &evaluation);
 }

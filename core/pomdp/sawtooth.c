@@ -34,7 +34,7 @@ bool lw_sawtooth_open(lw_hsvi *search) {
  * tend to be the highest, so they are tried first, and a tooth is abandoned once its share is too small to win.
  * */
 static double best_gain(lw_hsvi *search, const lw_block_bounds *bounds, int first, lw_distribution belief,
-                        double gain) {
+                        double gain, lw_entry *best) {
     double *dense = search->dense;
     int64_t work = belief.count;
     LW_FOR_ENTRIES (entry, belief)
@@ -49,6 +49,8 @@ static double best_gain(lw_hsvi *search, const lw_block_bounds *bounds, int firs
         for (int i = 0; known.at && i < known.count && share > needed; i++, work++)
             if (dense[known.at[i].index] < share * known.at[i].probability)
                 share = dense[known.at[i].index] / known.at[i].probability;
+        if (best && share * tooth->gain > gain)
+            *best = (lw_entry){tooth->visit, share};
         gain = LW_MAX(gain, share * tooth->gain);
         work += 8;
     }
@@ -69,8 +71,14 @@ void lw_sawtooth_refresh(lw_hsvi *search, int block, lw_distribution belief, lw_
         estimate->bound = fmax(estimate->bound, search->visits.at[estimate->visit].own.bound);
     if (first < bounds->teeth.count && !lw_is_never(estimate->bound))
         estimate->bound =
-            fmax(estimate->bound, plane + best_gain(search, bounds, first, belief, estimate->bound - plane));
+            fmax(estimate->bound, plane + best_gain(search, bounds, first, belief, estimate->bound - plane, NULL));
     estimate->teeth_checked = search->teeth;
+}
+
+lw_entry lw_sawtooth_best_tooth(lw_hsvi *search, int block, lw_distribution belief) {
+    lw_entry best = {-1, 0};
+    best_gain(search, &search->bounds[block], 0, belief, 0, &best);
+    return best;
 }
 
 /* Returns how far a visit's bound lies above the plane through the corners. */
@@ -87,7 +95,7 @@ static void prune(lw_hsvi *search, lw_block_bounds *bounds) {
         const double own = tooth->gain, nearly = own * (1 - 1e-12);
         tooth->gain = 0; /* The tooth must not cover itself. */
         if (own > 0 &&
-            best_gain(search, bounds, i, lw_belief_at(&search->beliefs, tooth->visit), nearly) <= nearly)
+            best_gain(search, bounds, i, lw_belief_at(&search->beliefs, tooth->visit), nearly, NULL) <= nearly)
             tooth->gain = own;
     }
     int kept = 0;

@@ -12,6 +12,17 @@ enum { FEW_VECTORS = LW_TILE };
 /* Pruning may cost a visit this share of what one step contributes to the gap at the start. */
 static const double PRUNING_SHARE = 0.01;
 
+bool lw_hsvi_is_dominated(const lw_alpha_set *alpha_set, const double *vector) {
+    for (int place = 0; place < alpha_set->count; place++) {
+        int i = 0;
+        while (i < alpha_set->size && lw_alpha_set_vector(alpha_set, place)[i * LW_TILE] <= vector[i])
+            i++;
+        if (i == alpha_set->size)
+            return true;
+    }
+    return false;
+}
+
 bool lw_hsvi_add_vector(lw_hsvi *search, int node, const double *vector, int witness) {
     const int block = search->controller.nodes.at[node].block;
     lw_block_bounds *bounds = &search->bounds[block];
@@ -107,8 +118,8 @@ bool lw_hsvi_prune(lw_hsvi *search, int block) {
         return false;
     for (int place = 0; place < count; place++) {
         const int node = bounds->labels.at[place].node;
-        /* The simple policies stay for the beliefs that no visit is near. */
-        const bool stays = witnesses[place] >= 0 || node < search->initial.controller.nodes.count;
+        /* The first plans stay for the beliefs that no visit is near. */
+        const bool stays = witnesses[place] >= 0 || node < search->first_plans;
         search->place.at[node] = stays ? kept : -1;
         if (!stays)
             continue;
