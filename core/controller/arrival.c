@@ -17,7 +17,8 @@ static uint8_t *states_that_arrive(lw_pool *pool, const lw_unfolding *runs, cons
     if (pool->failed || !lw_matrix_transpose(pool, &runs->moves, situations, &reversed))
         return NULL;
     for (int number = 0; number < situations; number++)
-        arrives[number] = lw_situation_at(runs, number).action < 0 && mdp->hops[lw_situation_at(runs, number).state] >= 0;
+        arrives[number] =
+            lw_situation_at(runs, number).action < 0 && mdp->hops[lw_situation_at(runs, number).state] >= 0;
     if (!lw_matrix_spread(&reversed, arrives))
         return NULL;
     for (int number = 0; number < situations; number++)

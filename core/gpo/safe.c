@@ -390,8 +390,8 @@ static bool refuse(const solver *work) {
                           proven ? "" : " that is proven", best);
     if (proven) /* `solve_side` has left the reason in the monitor. */
         return false;
-    return lw_fail_as(LW_PAST_LIMIT, work->job->monitor,
-                      "no safe policy that meets the limits was found%s", settled ? " among those that can be proven safe" : "; allow more time=");
+    return lw_fail_as(LW_PAST_LIMIT, work->job->monitor, "no safe policy that meets the limits was found%s",
+                      settled ? " among those that can be proven safe" : "; allow more time=");
 }
 
 /* Searches, and turns the pessimistic side into the result. Returns false with the reason in the job's monitor.

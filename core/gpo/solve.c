@@ -21,9 +21,10 @@ static bool refuse_stuck(bool complete, lw_monitor *monitor) {
         return lw_fail_as(LW_NO_SOLUTION, monitor,
                           "nothing can be guaranteed: every policy can come to a belief whose states share no "
                           "available action");
-    return lw_fail_as(LW_PAST_LIMIT, monitor,
-                      "a policy that always has an available action was not found, so nothing can be guaranteed "
-                      "yet; allow more time= or supports=");
+    return lw_fail_as(
+        LW_PAST_LIMIT, monitor,
+        "a policy that always has an available action was not found, so nothing can be guaranteed "
+        "yet; allow more time= or supports=");
 }
 
 static bool check_threshold(const lw_guarantee *policy, bool exact, lw_monitor *monitor) {

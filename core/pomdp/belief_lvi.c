@@ -175,7 +175,8 @@ static bool solve(lw_plan *plan, const lw_job *job) {
     if (!lw_belief_graph_new(&scratch, &graph, &plan->blocks))
         return lw_no_memory(monitor);
     lw_supports supports = {0};
-    if (lw_must_end(job->problem) && !lw_supports_build(&scratch, &supports, &plan->blocks, LW_TRUE_SUPPORTS, monitor))
+    if (lw_must_end(job->problem) &&
+        !lw_supports_build(&scratch, &supports, &plan->blocks, LW_TRUE_SUPPORTS, monitor))
         return false;
     for (int start = 0; start < lw_start_count(job->model); start++)
         if (is_lost(&graph, &supports, graph.points.at[graph.start_points[start]]))

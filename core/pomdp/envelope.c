@@ -7,6 +7,7 @@
  *     make an MDP whose states are the visits; a branch that leaves them ends the run, and pays its bound
  *     solve it, and raise each visit's bound to its value                             (`raise_bounds`)
  *     follow its policy, and visit the beliefs at which it leaves, the tips           (`visit_tips`)
+ *     without a discount, solve it again with those branches split among the visits   (`leave`)
  *
  * The MDP charges no more than the POMDP for leaving, so its optimum is a bound. Its policies must end where the
  * POMDP's must, so no free loop can hold its values down. */
@@ -28,6 +29,7 @@ typedef struct {
     /* The number of visits when the MDP was made, which are its first states. State `visits` is the goal, and
      * state `visits + 1` is a dead end. */
     int visits;
+    bool splits; /* Whether a branch that leaves the visits is split among them. See `leave`. */
 } envelope;
 
 /* Returns the state in which a run ends when it leaves the envelope for a belief with this bound. */
@@ -48,7 +50,8 @@ static int visit_after(const envelope *part, int branch, int place) {
  * that dwindles for ever is merged into a loop at last, and on that loop it would cost or be pending for ever.
  * Overlooking it only lowers the bound. */
 static bool is_faint(const lw_hsvi *search, const lw_entry *entry) {
-    return search->blocks->criterion == LW_TOTAL_REWARD && entry->probability < FAINT * search->beliefs.resolution;
+    return search->blocks->criterion == LW_TOTAL_REWARD &&
+           entry->probability < FAINT * search->beliefs.resolution;
 }
 
 /* Returns whether a visit's belief holds a pending state that is not faint. */
@@ -60,6 +63,40 @@ static bool is_pending(const lw_hsvi *search, int visit) {
         if (pending && pending[states[entry->index]] && !is_faint(search, entry))
             return true;
     return false;
+}
+
+/* Adds the edges of a branch that leaves the envelope, and returns what it pays given that it occurs.
+ *
+ * Paying its bound is sound, but on a free loop that bound only echoes the visits around it. So where the
+ * sawtooth gives the bound, the branch is split as the sawtooth splits it: a share goes on at the tooth's
+ * visit, and each other state goes on at its corner. That tells the agent something for nothing, so it is still
+ * a bound. */
+static double leave(envelope *part, int branch, int place, double bound) {
+    lw_hsvi *search = part->search;
+    const int block = search->blocks->branches.at[branch].block;
+    const lw_distribution belief = search->after.beliefs[place];
+    const double chance = search->after.probability[place], *corners = search->bounds[block].corners;
+    const lw_entry tooth = part->splits ? lw_sawtooth_best_tooth(search, block, belief) : (lw_entry){-1, 0};
+    if (tooth.index < 0) {
+        lw_model_add_edge(part->mdp, part->visits, chance);
+        return bound;
+    }
+    const lw_distribution known = lw_belief_at(&search->beliefs, tooth.index);
+    double paid = 0;
+    lw_model_add_edge(part->mdp, tooth.index, chance * tooth.probability);
+    for (int i = 0, at = 0; i < belief.count; i++) {
+        const lw_entry certain = {belief.at[i].index, 1};
+        double rest = belief.at[i].probability;
+        if (at < known.count && known.at[at].index == certain.index)
+            rest -= tooth.probability * known.at[at++].probability;
+        if (rest <= LW_SWITCH_MARGIN * belief.at[i].probability)
+            continue;
+        const int corner = lw_beliefs_find(&search->beliefs, block, (lw_distribution){&certain, 1});
+        const int next = corner >= 0 ? corner : exit_state(part, corners[certain.index]);
+        lw_model_add_edge(part->mdp, next, chance * rest);
+        paid += next == part->visits ? rest * corners[certain.index] : 0;
+    }
+    return paid;
 }
 
 /* Appends the row of one action at a visit, whose successors must be in the search's `after`. */
@@ -82,9 +119,10 @@ static void add_row(envelope *part, int visit, int action) {
         const double chance = search->after.probability[branch - first],
                      bound = search->visits.at[visit].branches[branch - first].bound;
         const int next = chance > 0 ? visit_after(part, branch, branch - first) : -1;
-        lw_model_add_edge(part->mdp, next >= 0 ? next : exit_state(part, bound), chance);
-        if (next < 0 && chance > 0 && !lw_is_never(bound))
-            cost += blocks->discount * chance * bound;
+        if (next >= 0 || chance == 0 || lw_is_never(bound))
+            lw_model_add_edge(part->mdp, next >= 0 ? next : exit_state(part, bound), chance);
+        else
+            cost += blocks->discount * chance * leave(part, branch, branch - first, bound);
     }
     lw_model_end_row(part->mdp, action, &cost);
 }
@@ -191,12 +229,14 @@ static bool solve(envelope *part, lw_mdp *mdp, const lw_engine *engine) {
         return false;
     if (request.converged && !raise_bounds(part, mdp, solution.values, request.error))
         return false;
+    if (part->splits)
+        return true;
     return visit_tips(part, solution.choice);
 }
 
-bool lw_hsvi_solve_envelope(lw_hsvi *search) {
+static bool solve_envelope(lw_hsvi *search, bool splits) {
     lw_monitor *monitor = search->job->monitor;
-    envelope part = {search, lw_model_new(search->job->model->name, monitor), search->visits.count};
+    envelope part = {search, lw_model_new(search->job->model->name, monitor), search->visits.count, splits};
     const lw_engine engine = lw_host_engine(search->job->engine);
     lw_mdp mdp = {0};
     const bool solved = solve(&part, &mdp, &engine);
@@ -207,4 +247,13 @@ bool lw_hsvi_solve_envelope(lw_hsvi *search) {
     lw_mdp_close(&mdp);
     lw_model_free(part.mdp);
     return solved || earns || lw_should_stop(monitor);
+}
+
+bool lw_hsvi_solve_envelope(lw_hsvi *search) {
+    if (!solve_envelope(search, false))
+        return false;
+    /* Neither bound is always the higher. With a discount no loop holds the first one down for ever. */
+    if (search->blocks->criterion == LW_DISCOUNTED || lw_should_stop(search->job->monitor))
+        return true;
+    return solve_envelope(search, true);
 }

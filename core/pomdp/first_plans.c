@@ -135,7 +135,8 @@ static bool add_discounted(lw_hsvi *search, double horizon, double work) {
     return added;
 }
 
-/* Brings the starts up to date, and returns whether it is still open if a policy ends surely from all of them. */
+/* Brings the starts up to date, and returns whether it is still open if a policy ends surely from all of them.
+ */
 static bool is_open(lw_hsvi *search) {
     lw_hsvi_refresh_starts(search);
     const lw_estimate start = lw_hsvi_start(search);

@@ -269,7 +269,8 @@ bool lw_hsvi_update(lw_hsvi *search, int visit, int *optimistic) {
 bool lw_hsvi_result(lw_hsvi *search, lw_pool *pool, lw_ints *nodes) {
     lw_hsvi_refresh_starts(search);
     if (lw_is_never(lw_hsvi_start(search).value))
-        return lw_refuse_endless(search->job->model, lw_is_never(lw_hsvi_start(search).bound), search->job->monitor);
+        return lw_refuse_endless(search->job->model, lw_is_never(lw_hsvi_start(search).bound),
+                                 search->job->monitor);
     for (int start = 0; start < lw_start_count(search->job->model); start++)
         LW_PUSH(pool, *nodes, search->visits.at[search->start_visits[start]].own.node);
     for (int block = 0; block < search->blocks->sets.count; block++)

@@ -76,7 +76,7 @@ typedef struct {
     double tolerance;                  /* The gap between value and bound at which it has converged. */
     lw_initial_bounds initial;
     lw_supports supports; /* All zeros, unless the discount is 1 and the simple policies may not end. */
-    int first_plans; /* The vectors of the nodes before this one are never pruned. */
+    int first_plans;      /* The vectors of the nodes before this one are never pruned. */
 
     lw_beliefs beliefs;
     LW_LIST(lw_visit) visits;
@@ -129,14 +129,14 @@ typedef struct {
 /* Runs trials until the bounds meet or the goal says to stop. Stopping early is no failure. */
 bool lw_hsvi_run(lw_hsvi *search, lw_hsvi_goal *goal);
 
-/* Appends to `nodes` the best node for each start, and then every node whose vector is in use. If runs must end and
- * no plan surely does, it fails as `lw_refuse_endless` does. */
+/* Appends to `nodes` the best node for each start, and then every node whose vector is in use. If runs must end
+ * and no plan surely does, it fails as `lw_refuse_endless` does. */
 bool lw_hsvi_result(lw_hsvi *search, lw_pool *pool, lw_ints *nodes);
 
 /* ---- The value: vectors.c, first_plans.c and improve.c ---- */
 
-/* Where runs must end, adds plans that surely do, or proves that a start has none. The search must have its simple
- * policies and its starts, and nothing else. Finding neither is no failure. */
+/* Where runs must end, adds plans that surely do, or proves that a start has none. The search must have its
+ * simple policies and its starts, and nothing else. Finding neither is no failure. */
 bool lw_hsvi_add_first_plans(lw_hsvi *search);
 
 /* Returns whether some vector of the set costs no more than this one in every state. */
@@ -164,8 +164,8 @@ bool lw_hsvi_prune(lw_hsvi *search, int block);
 /* Does the same, but only if the block's set has grown by half since it was last pruned. */
 bool lw_hsvi_prune_if_due(lw_hsvi *search, int block);
 
-/* Prunes the vectors, and fills an empty controller with a node for each, block by block. Each takes its vector's
- * action, and links only to others of them. */
+/* Prunes the vectors, and fills an empty controller with a node for each, block by block. Each takes its
+ * vector's action, and links only to others of them. */
 bool lw_hsvi_make_twins(lw_hsvi *search, lw_pool *pool, lw_controller *twins);
 
 /* Takes one step of policy iteration, if that is likely to cost at most `most_work`. `done` says whether it

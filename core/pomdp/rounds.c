@@ -57,7 +57,8 @@ static int action_of(const lw_supports *supports, int support, int lead) {
     return lead < 0 ? supports->resting[support] : supports->steps.at[supports->toward[lead]].action;
 }
 
-/* Writes to `next` the key of the node after a branch. It takes the branch's steps from the front of `steps`. */
+/* Writes to `next` the key of the node after a branch. It takes the branch's steps from the front of `steps`.
+ */
 static void move_guesses(planner *work, int lead, int branch, lw_span *steps) {
     const lw_supports *supports = work->supports;
     const int *distance = supports->distance;

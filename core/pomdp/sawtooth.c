@@ -70,8 +70,8 @@ void lw_sawtooth_refresh(lw_hsvi *search, int block, lw_distribution belief, lw_
     if (estimate->visit >= 0)
         estimate->bound = fmax(estimate->bound, search->visits.at[estimate->visit].own.bound);
     if (first < bounds->teeth.count && !lw_is_never(estimate->bound))
-        estimate->bound =
-            fmax(estimate->bound, plane + best_gain(search, bounds, first, belief, estimate->bound - plane, NULL));
+        estimate->bound = fmax(estimate->bound,
+                               plane + best_gain(search, bounds, first, belief, estimate->bound - plane, NULL));
     estimate->teeth_checked = search->teeth;
 }
 

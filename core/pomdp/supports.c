@@ -53,8 +53,8 @@ static void follow_branch(lister *work, int support, int action, int branch) {
         LW_FOR_ENTRIES (edge, edges)
             if (work->position[edge->index] >= 0 && supports->steps.count <= LW_MOST_PAIR_STEPS)
                 LW_PUSH(work->pool, supports->steps,
-                        (lw_pair_step){pair, supports->first_pair.at[next] + work->position[edge->index], action,
-                                       branch});
+                        (lw_pair_step){pair, supports->first_pair.at[next] + work->position[edge->index],
+                                       action, branch});
     }
     LW_FOR_SPAN (at, own->emissions)
         work->position[blocks->emissions.at[at].arrival] = -1;
@@ -102,11 +102,12 @@ static void list_supports(lister *work, const lw_monitor *monitor) {
     }
 }
 
-bool lw_supports_build(lw_pool *pool, lw_supports *supports, const lw_blocks *blocks, lw_support_kind kind, lw_monitor *monitor) {
+bool lw_supports_build(lw_pool *pool, lw_supports *supports, const lw_blocks *blocks, lw_support_kind kind,
+                       lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     *supports = (lw_supports){.blocks = blocks, .key = LW_NEW(pool, int, blocks->widest + 1)};
-    lister work = {pool, supports, kind, 
-                   LW_NEW(&scratch, int, blocks->widest), LW_NEW(&scratch, uint8_t, blocks->widest)};
+    lister work = {pool, supports, kind, LW_NEW(&scratch, int, blocks->widest),
+                   LW_NEW(&scratch, uint8_t, blocks->widest)};
     LW_PUSH(pool, supports->first_pair, 0);
     LW_PUSH(pool, supports->first_step, 0);
     if (!lw_pool_ok(&scratch, monitor) || !lw_pool_ok(pool, monitor))
@@ -137,8 +138,9 @@ bool lw_refuse_endless(const lw_model *model, bool proven, lw_monitor *monitor) 
                           "with discount 1 a policy must %s surely, and none can from what it observes; plan N "
                           "steps with 'solve vi horizon=N'%s",
                           duty, lw_discount_advice(model));
-    return lw_fail_as(LW_PAST_LIMIT, monitor,
-                      "with discount 1 a policy must %s surely, and one that does was not found, although it may "
-                      "exist; allow more time=, or plan N steps with 'solve vi horizon=N'%s",
-                      duty, lw_discount_advice(model));
+    return lw_fail_as(
+        LW_PAST_LIMIT, monitor,
+        "with discount 1 a policy must %s surely, and one that does was not found, although it may "
+        "exist; allow more time=, or plan N steps with 'solve vi horizon=N'%s",
+        duty, lw_discount_advice(model));
 }

@@ -1,9 +1,9 @@
 /* Can a POMDP's runs be made to end with probability 1?
  *
- * That depends only on a belief's support, the states that it holds possible. But supports alone cannot tell it,
- * since a support can lead to the goal while one of its states never does. So the graph here is that of pairs:
- * a support, and the true state within it. supports.c lists it, almost_sure.c decides it, and rounds.c turns the answer into
- * a controller. */
+ * That depends only on a belief's support, the states that it holds possible. But supports alone cannot tell
+ * it, since a support can lead to the goal while one of its states never does. So the graph here is that of
+ * pairs: a support, and the true state within it. supports.c lists it, almost_sure.c decides it, and rounds.c
+ * turns the answer into a controller. */
 #ifndef LW_SUPPORTS_H
 #define LW_SUPPORTS_H
 
@@ -28,23 +28,24 @@ typedef struct {
 
 typedef struct {
     const lw_blocks *blocks;
-    lw_index sets;      /* Each support's key: its block, and then its places in the block, sorted. */
-    lw_ints first_pair; /* For each support, the number of the pair of its first place. One more ends the last. */
-    lw_ints support_of; /* For each pair. */
-    int listed;         /* The supports before this one have their steps. */
-    lw_ints first_next; /* For each listed support, where its part of `next` begins. */
-    lw_ints next;       /* For each branch of the support's block, the support that follows, or -1. */
+    lw_index sets; /* Each support's key: its block, and then its places in the block, sorted. */
+    lw_ints
+        first_pair; /* For each support, the number of the pair of its first place. One more ends the last. */
+    lw_ints support_of;          /* For each pair. */
+    int listed;                  /* The supports before this one have their steps. */
+    lw_ints first_next;          /* For each listed support, where its part of `next` begins. */
+    lw_ints next;                /* For each branch of the support's block, the support that follows, or -1. */
     LW_LIST(lw_pair_step) steps; /* Sorted by support, then by action, then by branch. */
-    lw_ints first_step;          /* For each listed support and action, where its steps begin, and then the end. */
-    int *key; /* Room for the key of one support. */
+    lw_ints first_step; /* For each listed support and action, where its steps begin, and then the end. */
+    int *key;           /* Room for the key of one support. */
 
     /* The decision. */
-    uint8_t *lost;  /* For each support, whether no policy ends surely from it. */
-    uint8_t *safe;  /* For each support and action, whether it is offered and leads to no lost support. */
-    int *distance;  /* For each pair, the fewest safe steps in which it can end or rest, or -1. */
-    int *toward;    /* For each pair at a distance above 0, the step that begins such a path. */
-    int *resting;   /* For each support, an action under which all of it goes on resting, or -1. */
-    bool decided;   /* Set if every support is listed and time has not run out. */
+    uint8_t *lost; /* For each support, whether no policy ends surely from it. */
+    uint8_t *safe; /* For each support and action, whether it is offered and leads to no lost support. */
+    int *distance; /* For each pair, the fewest safe steps in which it can end or rest, or -1. */
+    int *toward;   /* For each pair at a distance above 0, the step that begins such a path. */
+    int *resting;  /* For each support, an action under which all of it goes on resting, or -1. */
+    bool decided;  /* Set if every support is listed and time has not run out. */
 } lw_supports;
 
 /* How closely supports follow what the agent knows. */
@@ -57,7 +58,8 @@ typedef enum {
 
 /* Lists the supports that the starts lead to, within the limits and the monitor's time, and decides them with
  * LW_REST_SEEING. The blocks' discount must be 1. Returns false, with the reason in the monitor, on failure. */
-bool lw_supports_build(lw_pool *pool, lw_supports *supports, const lw_blocks *blocks, lw_support_kind kind, lw_monitor *monitor);
+bool lw_supports_build(lw_pool *pool, lw_supports *supports, const lw_blocks *blocks, lw_support_kind kind,
+                       lw_monitor *monitor);
 
 /* Decides the listed supports anew. The arrays of the earlier decision stay valid. Fails as the above does. */
 bool lw_supports_decide(lw_pool *pool, lw_supports *supports, lw_rest rest, lw_monitor *monitor);
@@ -70,8 +72,8 @@ bool lw_refuse_endless(const lw_model *model, bool proven, lw_monitor *monitor);
 
 /* Appends to a controller the nodes of a policy that ends surely from every support that is not lost, and to
  * `roots` the node at which to begin in each. The supports must be `decided`. Observations that cannot occur
- * lead to node `block`, so the controller must begin with one node for each block. If the policy is too large it
- * appends nothing. Returns false if memory runs out. */
+ * lead to node `block`, so the controller must begin with one node for each block. If the policy is too large
+ * it appends nothing. Returns false if memory runs out. */
 bool lw_add_rounds(lw_pool *pool, lw_controller *controller, const lw_supports *supports, lw_ints *roots);
 
 /* Returns the block of a support. */

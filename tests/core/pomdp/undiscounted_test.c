@@ -38,9 +38,10 @@ static const char *write_model(const tiny *model) {
             costs = format("%s[a%d] s=%d : %d;\n", costs, action, state, model->cost[state][action]);
         }
     }
-    return write_file("tiny.prism", format("pomdp\nobservable \"seen\" = %s;\nobservable \"done\" = s=%d;\nmodule m\n"
-                                           "s : [0..%d];\n%s[a0] s=%d -> true;\nendmodule\nrewards\n%sendrewards\n",
-                                           seen, STATES, STATES, moves, STATES, costs));
+    return write_file("tiny.prism",
+                      format("pomdp\nobservable \"seen\" = %s;\nobservable \"done\" = s=%d;\nmodule m\n"
+                             "s : [0..%d];\n%s[a0] s=%d -> true;\nendmodule\nrewards\n%sendrewards\n",
+                             seen, STATES, STATES, moves, STATES, costs));
 }
 
 /* Returns the support, as a set of bits, after an action and an observation. */
@@ -129,13 +130,14 @@ static double best_controller(const tiny *model, question asked) {
 
 /* Solves one question, and compares the outcome with the controllers. Returns whether there was a policy. */
 static bool compare(const tiny *model, question asked, const char *method, int seed) {
-    static const char *const objectives[] = {"Rmin=? [F s=4]", "Rmin=? [C]", "Pmax=? [F s=4]", "Pmin=? [F s=4]"};
+    static const char *const objectives[] = {"Rmin=? [F s=4]", "Rmin=? [C]", "Pmax=? [F s=4]",
+                                             "Pmin=? [F s=4]"};
     run("load %s; objectives %s", write_model(model), objectives[asked]);
     session *self = test_session();
     const double best = best_controller(model, asked);
     const bool must_solve = isfinite(best) || can_arrive_surely(model);
-    lw_policy *policy =
-        lw_solve(self->planner, method, (const char *const[]){"epsilon=0.01", "time=0.2", NULL}, &self->monitor);
+    lw_policy *policy = lw_solve(self->planner, method, (const char *const[]){"epsilon=0.01", "time=0.2", NULL},
+                                 &self->monitor);
     if (!policy) {
         expect(!must_solve, "seed %d, %s: %s", seed, objectives[asked], self->monitor.error);
         expect(asked != UNTIL_GOAL || self->monitor.status == LW_NO_SOLUTION, "seed %d: %s", seed,
@@ -146,10 +148,9 @@ static bool compare(const tiny *model, question asked, const char *method, int s
     const double value = sense * policy->value[0], bound = sense * policy->bound[0];
     const bool converged = policy->report.converged;
     lw_policy_free(policy);
-    expect((must_solve || asked != UNTIL_GOAL) && isfinite(value) && bound <= value + 1e-6 && bound <= best + 1e-6 &&
-               (!converged || value <= best + 0.011),
+    expect((must_solve || asked != UNTIL_GOAL) && isfinite(value) && bound <= value + 1e-6 &&
+               bound <= best + 1e-6 && (!converged || value <= best + 0.011),
            "seed %d, %s: value %g, bound %g, controller %g", seed, objectives[asked], value, bound, best);
-if (!converged) printf("OPEN %d %s %g %g %g\n", seed, objectives[asked], value, bound, best);
     return true;
 }
 
@@ -171,8 +172,9 @@ TEST(a_controller_that_must_cycle_is_found) {
     assert_near(json_number_value(json_object_get(checked, "result")), 5.807, 0.005);
     assert_numbers(run("load tests/data/faults/latch.pomdp; solve hsvi"), "value", "5.807", 0.005);
     assert_numbers(run("solve cmmap"), "value", "5.807", 0.005);
-    assert_numbers(run("load tests/data/faults/seen-loop.prism; objectives Pmax=? [F s=3], Tmin=? [F s=3]; solve"),
-                   "value", "1 13", 1e-3);
+    assert_numbers(
+        run("load tests/data/faults/seen-loop.prism; objectives Pmax=? [F s=3], Tmin=? [F s=3]; solve"),
+        "value", "1 13", 1e-3);
     assert_numbers(run("solve lvi"), "value", "1 13", 1e-3);
 }
 
