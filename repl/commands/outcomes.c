@@ -130,8 +130,12 @@ static bool run_trace(session *self, const call *given, json_t *reply) {
         return false;
     const char *condition = worst ? NULL : typed_from(&scratch, given, 0);
     lw_traced_run found;
-    if (!lw_trace_run(&self->episode, self->policy, condition, objective, &found, &self->monitor))
+    if (!lw_trace_run_at(&self->episode, self->policy, condition, objective, problem->discount, &found,
+                         &self->monitor))
         return false;
+    if (isinf(found.cost))
+        lw_warn(&self->monitor, "this run misses the target of '%s', so that total is infinite",
+                LW_NAME(model, LW_OBJECTIVE, objective));
     put_number(reply, "probability", found.probability);
     put_count(reply, "steps", self->episode.steps.count - 1);
     put(reply, "payoff", payoff_json(model, objective, found.cost));
