@@ -25,6 +25,48 @@ lw_fsc_policy *lw_fsc_policy_new(const lw_job *job) {
     return lw_policy_new(job, &lw_fsc_kind, sizeof(lw_fsc_policy));
 }
 
+lw_policy *lw_fsc_policy_like(lw_policy *policy, const lw_job *job) {
+    lw_fsc_policy *copy = lw_fsc_policy_new(job);
+    if (!copy)
+        return NULL;
+    lw_policy *base = &copy->base;
+    base->horizon = policy->horizon;
+    if (policy->ended && !policy->model->generator.unlisted)
+        base->ended = LW_CLONE(&base->pool, uint8_t, policy->ended, policy->model->states);
+    bool made = lw_list_policy(&base->pool, policy, LW_AS_IT_RUNS, &copy->fsc, job->monitor);
+    /* The listing's costs lie in the other policy, which may be freed first. */
+    for (int i = 0; i < copy->fsc.moves.count; i++)
+        copy->fsc.moves.at[i].costs = NULL;
+    if (made)
+        made = lw_evaluate_by_unfolding(base, &base->engine, base->problem.discount, base->value, job->monitor);
+    return lw_policy_finish(base, made, job->monitor);
+}
+
+lw_policy *lw_with_true_totals(lw_policy *policy, const lw_job *job) {
+    if (!policy || policy->kind->stored_as != LW_STORED_PLAN || !policy->model->derivation.pending)
+        return policy;
+    int lost = 0;
+    for (int i = 0; i < policy->model->objectives; i++)
+        lost += isinf(policy->value[i]) != 0;
+    if (lost < 2)
+        return policy;
+    lw_policy *copy = lw_fsc_policy_like(policy, job);
+    lw_policy_free(policy);
+    return copy;
+}
+
+void lw_report_lost_totals(lw_policy *policy, lw_monitor *monitor) {
+    for (int i = 0; i < policy->model->objectives && !policy->sampled; i++) {
+        if (isfinite(policy->value[i]))
+            continue;
+        lw_warn(monitor,
+                "'%s' has no finite value: the policy may miss its target or never reach a goal, and there is "
+                "no discount",
+                LW_NAME(policy->model, LW_OBJECTIVE, i));
+        policy->report.slack_kept = LW_NO;
+    }
+}
+
 static lw_distribution first_nodes(const lw_policy *policy, int place, lw_entry *single) {
     return lw_fsc_first_nodes(fsc_of(policy), policy->model, place, single);
 }

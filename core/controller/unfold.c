@@ -209,16 +209,9 @@ const double *lw_unfolded_visits(lw_pool *pool, const lw_unfolding *runs, double
 static bool find_value(const lw_unfolding *runs, const lw_engine *engine, double discount, double *costs,
                        lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    const uint8_t *pending = runs->policy->model->derivation.pending;
-    uint8_t *own_pending = LW_NEW(&scratch, uint8_t, runs->situations.count);
-    if (!own_pending)
-        return lw_no_memory(monitor);
-    for (int number = 0; pending && number < runs->situations.count; number++)
-        own_pending[number] = pending[lw_situation_at(runs, number).state];
     lw_model *chain = lw_unfolded_model(runs, monitor);
     if (!chain)
         return false;
-    chain->derivation.pending = pending ? own_pending : NULL;
     lw_walk walk;
     bool found = walk_chain(&scratch, chain, discount, &walk, monitor);
     if (found)

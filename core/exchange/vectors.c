@@ -2,6 +2,7 @@
  * one more objective that measures how much lies beyond those. */
 #include "core/exchange/vectors.h"
 
+#include "core/controller/unfold.h"
 #include "core/mdp/chain.h"
 #include "core/model/belief.h"
 #include "core/pomdp/beliefs.h"
@@ -170,8 +171,8 @@ static bool explore(explorer *walk, lw_monitor *monitor) {
     return lw_pool_ok(&walk->pool, monitor);
 }
 
-static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
-                     lw_monitor *monitor) {
+static bool evaluate_on_beliefs(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
+                                lw_monitor *monitor) {
     const lw_model *model = policy->model;
     explorer walk = {.policy = (const lw_vector_policy *)policy,
                      .discount = discount,
@@ -194,6 +195,28 @@ static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount
     }
     lw_pool_free(&walk.pool);
     return solved;
+}
+
+/* A chain of beliefs cannot tell whether a run misses the target of a total, so that takes the true states. */
+static bool evaluate(lw_policy *policy, const lw_engine *engine, double discount, double *costs,
+                     lw_monitor *monitor) {
+    if (!evaluate_on_beliefs(policy, engine, discount, costs, monitor))
+        return false;
+    const lw_model *model = policy->model;
+    uint64_t pending = 0;
+    LW_FOR_ENTRIES (start, model->start)
+        pending |= lw_pending_objectives(model, start->index);
+    if (discount < 1 || !pending)
+        return true;
+    lw_monitor quiet = {.parent = monitor};
+    if (lw_evaluate_by_unfolding(policy, engine, discount, costs, &quiet)) {
+        policy->sampled = false;
+        return true;
+    }
+    if (quiet.status != LW_PAST_LIMIT)
+        return lw_pass_error(monitor, &quiet);
+    lw_warn(monitor, "the vectors reach too many beliefs to tell whether they may miss the target of a total");
+    return true;
 }
 
 bool lw_vector_policy_measure(lw_vector_policy *policy, lw_monitor *monitor) {

@@ -1,5 +1,6 @@
 #include "core/mdp/table.h"
 
+#include "core/graph/graph.h"
 #include "core/model/names.h"
 
 lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const int *choice) {
@@ -53,21 +54,41 @@ void lw_table_policy_mix(lw_table_policy *policy, lw_entries flows) {
     }
 }
 
+/* Warns of the first of these states from which a goal can be reached. `hops` cannot tell that alone, since
+ * with a discount it also counts the way to a trap. Returns false if memory has run out. */
+static bool warn_of_first(const lw_mdp *mdp, const int *circling, int count, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = mdp->model;
+    const uint8_t *could_arrive = lw_reach_backward(&scratch, model, NULL, model->goal.at, monitor);
+    if (!could_arrive)
+        return false;
+    for (int i = 0; i < count; i++)
+        if (could_arrive[circling[i]]) {
+            lw_warn(monitor,
+                    "the policy never reaches a goal from state '%s', although it could: at discount %g "
+                    "circling can be cheaper; 'discount 1' counts only policies that arrive",
+                    LW_NAME(model, LW_STATE, circling[i]), mdp->discount);
+            break;
+        }
+    return true;
+}
+
 bool lw_warn_if_circling(const lw_mdp *mdp, int state, lw_monitor *monitor) {
-    if (mdp->hops[state] > 0)
-        lw_warn(monitor,
-                "the policy never reaches a goal from state '%s', although it could: at discount %g circling "
-                "is cheaper; 'discount 1' makes it arrive",
-                LW_NAME(mdp->model, LW_STATE, state), mdp->discount);
-    return mdp->hops[state] > 0;
+    if (mdp->hops[state] <= 0)
+        return false;
+    (void)warn_of_first(mdp, &state, 1, monitor);
+    return true;
 }
 
 static bool warn_of_circling(lw_pool *pool, const lw_walk *walk, const lw_mdp *mdp, lw_monitor *monitor) {
     const int *loop = lw_walk_loops(pool, walk);
+    lw_ints circling = {0};
     for (int node = 0; loop && node < walk->states.count; node++)
-        if (loop[node] >= 0 && lw_warn_if_circling(mdp, walk->states.at[node], monitor))
-            break;
-    return loop || lw_no_memory(monitor);
+        if (loop[node] >= 0 && mdp->hops[walk->states.at[node]] > 0)
+            LW_PUSH(pool, circling, walk->states.at[node]);
+    if (!loop || pool->failed)
+        return lw_no_memory(monitor);
+    return !circling.count || warn_of_first(mdp, circling.at, circling.count, monitor);
 }
 
 bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_monitor *monitor) {
@@ -83,41 +104,82 @@ bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_moni
     return warn_of_circling(&scratch, &walk, mdp, monitor);
 }
 
+/* Without a discount, is some total's target still to be reached in a state of the walk? */
+static bool may_miss_a_target(const lw_walk *walk) {
+    for (int node = 0; walk->discount == 1 && node < walk->states.count; node++)
+        if (lw_pending_objectives(walk->model, walk->states.at[node]))
+            return true;
+    return false;
+}
+
+/* Returns for each node a bit for each total whose target a run from there may miss, or NULL if memory has run
+ * out. A run misses the targets that are pending where it gets no further: at a stop, or in a closed loop. */
+static const uint64_t *find_missed_targets(lw_pool *pool, const lw_walk *walk) {
+    const lw_matrix *moves = &walk->chain.moves;
+    const int nodes = walk->states.count;
+    int *component = LW_NEW(pool, int, nodes), *order = LW_NEW(pool, int, nodes);
+    uint8_t *closed = LW_NEW(pool, uint8_t, nodes);
+    uint64_t *of_component = LW_NEW(pool, uint64_t, nodes), *missed = LW_NEW(pool, uint64_t, nodes);
+    if (pool->failed || lw_matrix_components(moves, component, order) < 0)
+        return NULL;
+    lw_mark_closed(moves, component, closed);
+    for (int at = 0; at < nodes; at++) {
+        const int node = order[at], own = component[node];
+        if (closed[own] || !lw_matrix_row(moves, node).count)
+            of_component[own] |= lw_pending_objectives(walk->model, walk->states.at[node]);
+        LW_FOR_ENTRIES (move, lw_matrix_row(moves, node))
+            of_component[own] |= of_component[component[move->index]];
+    }
+    for (int node = 0; node < nodes; node++)
+        missed[node] = of_component[component[node]];
+    return missed;
+}
+
+static void lose_totals(const lw_model *model, uint64_t missed, double *costs) {
+    for (int i = 0; i < model->objectives; i++)
+        if (missed & lw_objective_bit(i))
+            costs[i] = INFINITY;
+}
+
 bool lw_policy_walk_value(const lw_walk *walk, const lw_engine *engine, double *costs, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    const lw_model *model = walk->model;
     if (!lw_walk_value(walk, engine, costs, monitor))
         return false;
-    if (!model->derivation.pending || walk->discount < 1)
+    if (!may_miss_a_target(walk))
         return true;
-    const int *loop = lw_walk_loops(&scratch, walk);
-    if (!loop)
+    const uint64_t *missed = find_missed_targets(&scratch, walk);
+    if (!missed)
         return lw_no_memory(monitor);
-    bool misses = false;
-    for (int node = 0; node < walk->states.count; node++) {
-        const bool gets_no_further = loop[node] >= 0 || !lw_matrix_row(&walk->chain.moves, node).count;
-        misses |= gets_no_further && model->derivation.pending[walk->states.at[node]];
-    }
-    for (int i = 0; misses && i < model->objectives; i++)
-        if (!model->chance[i])
-            costs[i] = INFINITY;
+    for (int root = 0; root < walk->roots.count; root++)
+        lose_totals(walk->model, missed[root], costs);
     return true;
 }
 
-bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor) {
+/* Writes to `values` what the table earns from each state, in the pool. Fails if the chain cannot be solved. */
+static bool find_own_values(lw_pool *pool, const lw_table_policy *policy, double **values,
+                            lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    lw_policy *base = &policy->base;
+    const lw_policy *base = &policy->base;
+    const lw_model *model = base->model;
     lw_walk walk = {
-        .model = base->model, .table = &policy->table, .discount = base->problem.discount, .everywhere = true};
+        .model = model, .table = &policy->table, .discount = base->problem.discount, .everywhere = true};
     lw_chain_values found;
-    if (policy->values)
-        return true;
     if (!lw_walk_build(&scratch, &walk, monitor) ||
         !lw_chain_solve(&scratch, &base->engine, &walk.chain, LW_CLOSE, &found, monitor))
         return false;
-    policy->values =
-        LW_CLONE(&base->pool, double, found.values, (int64_t)base->model->states * base->model->objectives);
-    return lw_pool_ok(&base->pool, monitor);
+    if (may_miss_a_target(&walk)) {
+        const uint64_t *missed = find_missed_targets(&scratch, &walk);
+        if (!missed)
+            return lw_no_memory(monitor);
+        for (ptrdiff_t state = 0; state < model->states; state++)
+            lose_totals(model, missed[state], found.values + state * model->objectives);
+    }
+    *values = LW_CLONE(pool, double, found.values, (int64_t)model->states * model->objectives);
+    return lw_pool_ok(pool, monitor);
+}
+
+bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor) {
+    return policy->values || find_own_values(&policy->base.pool, policy, &policy->values, monitor);
 }
 
 bool lw_table_visits(lw_pool *pool, const lw_policy *base, double discount, lw_entries *visits,
@@ -234,16 +296,19 @@ bool lw_table_as_controller(lw_pool *pool, lw_policy *base, lw_listing_extent ex
                             lw_monitor *monitor) {
     lw_table_policy *policy = (lw_table_policy *)base;
     const lw_model *model = base->model;
-    /* LVI's values are those of its levels, and not what the policy earns. */
-    const bool valued = extent == LW_WITH_VALUES && base->kind->row_values && !policy->by_levels;
+    const bool valued = extent == LW_WITH_VALUES && base->kind->row_values;
     if (valued && !lw_table_policy_values(policy, monitor))
+        return false;
+    double *values = policy->values;
+    /* LVI's values are those of its levels, and not what the policy earns. */
+    if (valued && policy->by_levels && !find_own_values(pool, policy, &values, monitor))
         return false;
     fsc->randomised = true;
     LW_PUSH(pool, fsc->entrances, (lw_fsc_entrance){0, LW_ANY, 1});
     for (int state = 0; state < policy->states; state++) {
         lw_entry single;
         const lw_distribution rows = lw_table_rows(&policy->table, state, &single);
-        const double *costs = valued ? policy->values + (ptrdiff_t)state * model->objectives : NULL;
+        const double *costs = valued ? values + (ptrdiff_t)state * model->objectives : NULL;
         LW_FOR_ENTRIES (row, rows)
             LW_PUSH(pool, fsc->moves,
                     (lw_fsc_move){0, state, model->row_action.at[row->index], row->probability, costs});

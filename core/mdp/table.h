@@ -25,8 +25,8 @@ lw_table_policy *lw_table_policy_new(const lw_job *job, const lw_mdp *mdp, const
 void lw_table_policy_mix(lw_table_policy *policy, lw_entries flows);
 /* Evaluates the policy, and warns if it circles where it could reach a goal. */
 bool lw_table_policy_measure(lw_table_policy *policy, const lw_mdp *mdp, lw_monitor *monitor);
-/* The value of a walk whose policy may come from no solver. If a run can miss the target of a total, the policy
- * counts as one that never arrives, and every total is infinite. Fails if the chain cannot be solved. */
+/* The value of a walk whose policy may come from no solver. A total whose target a run can miss is
+ * infinite, and the other objectives keep their values. Fails if the chain cannot be solved. */
 bool lw_policy_walk_value(const lw_walk *walk, const lw_engine *engine, double *costs, lw_monitor *monitor);
 /* Operations that a table shares with a search's partial one. Without a discount, a loop that is never left has
  * only its entries counted as visits. */
@@ -35,8 +35,8 @@ bool lw_table_visits(lw_pool *pool, const lw_policy *base, double discount, lw_e
 void lw_table_choices(lw_pool *pool, const lw_policy *base, int node, int state, lw_entries *actions);
 bool lw_table_as_controller(lw_pool *pool, lw_policy *base, lw_listing_extent extent, lw_fsc *fsc,
                             lw_monitor *monitor);
-/* Takes a state on a loop that a policy never leaves. Warns, and returns true, if a goal is within its reach.
- */
+/* Takes a state on a loop that a policy never leaves. Warns if a goal is within its reach. Returns true
+ * if it searched the model for one, which a caller should let happen only once. */
 bool lw_warn_if_circling(const lw_mdp *mdp, int state, lw_monitor *monitor);
 /* Computes `values` unless they are there. Fails if the chain cannot be solved. */
 bool lw_table_policy_values(lw_table_policy *policy, lw_monitor *monitor);

@@ -1,3 +1,4 @@
+#include "core/controller/fsc_policy.h"
 #include "repl/commands/commands.h"
 #include "repl/files/files.h"
 
@@ -44,7 +45,7 @@ static lw_policy *read_without_bans(session *self, lw_policy_reader *read, const
     lw_job job = lw_planner_job(self->planner, &self->monitor);
     job.workspace = &workspace;
     job.model = lw_derive(request->root, &unbanned, form_for(self, text), 0, &self->monitor);
-    lw_policy *policy = job.model ? read(text, options, &job) : NULL;
+    lw_policy *policy = job.model ? lw_with_true_totals(read(text, options, &job), &job) : NULL;
     if (policy)
         lw_warn(&self->monitor, "this policy breaks a ban; 'solve' makes one that does not");
     lw_workspace_clear(&workspace);
@@ -63,7 +64,7 @@ static bool run_import(session *self, const call *given, json_t *reply) {
         return false;
     lw_job job = lw_planner_job(self->planner, &self->monitor);
 
-    lw_policy *policy = read(&text, given->options, &job);
+    lw_policy *policy = lw_with_true_totals(read(&text, given->options, &job), &job);
     if (!policy && lw_specification_has_bans(&self->planner->request.specification))
         policy = read_without_bans(self, read, &text, given->options);
     if (!policy)
@@ -71,6 +72,7 @@ static bool run_import(session *self, const call *given, json_t *reply) {
     for (int i = 0; i < job.model->objectives; i++)
         policy->weights[i] = i == job.problem->order[0];
     policy->report.converged = true;
+    lw_report_lost_totals(policy, &self->monitor);
     lw_policy_publish(policy, LW_IMPORTED, lw_now() - began);
     if (!session_adopt_policy(self, policy))
         return false;
