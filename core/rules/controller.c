@@ -7,6 +7,7 @@
  *              give the nodes of the heaviest conflict a class of their own
  *
  * It stops at the size that was asked for, or when no conflict is left; then nothing has been lost. */
+#include "core/controller/fsc_policy.h"
 #include "core/controller/unfold.h"
 #include "core/model/names.h"
 #include "core/pomdp/plan.h"
@@ -125,10 +126,35 @@ static habit find_prevailing(lw_pool *pool, const merger *work, tally *prevailin
     return conflict;
 }
 
-static void write_rules(const merger *work, const int *actions, const tally *prevailing, lw_rules *rules) {
+/* Lists each class with each action that the plan of the classes takes in it, by running the two together. */
+static lw_index find_taken(lw_pool *pool, const lw_plan *plan, const lw_fsc *fsc, const int *actions) {
+    lw_index met = {0}, taken = {0};
+    for (int start = 0; start < lw_start_count(plan->base.model); start++) {
+        const int pair[] = {lw_matrix_row(&fsc->roots, start).at->index, plan->roots[start].at->index};
+        lw_index_add(pool, &met, pair, sizeof pair);
+    }
+    for (int number = 0; number < met.count; number++) {
+        const int *own = lw_index_key(&met, number);
+        const int rule = own[0];
+        const lw_node *node = &plan->controller.nodes.at[own[1]];
+        lw_index_add(pool, &taken, (const int[]){rule, node->action}, 2 * sizeof(int));
+        const lw_span branches = lw_block_move(&plan->blocks, node->block, node->action)->branches;
+        LW_FOR_SPAN (branch, branches) {
+            const int pair[] = {
+                lw_fsc_next(fsc, rule, actions[rule], plan->blocks.branches.at[branch].observation),
+                plan->controller.links.at[node->first_link + branch - branches.begin]};
+            if (pair[1] >= 0)
+                lw_index_add(pool, &met, pair, sizeof pair);
+        }
+    }
+    return taken;
+}
+
+static void write_rules(const merger *work, const int *actions, const lw_index *taken, const tally *prevailing,
+                        lw_rules *rules) {
     const lw_model *model = work->task->policy->model;
     for (int node = 0; node < work->classes; node++)
-        lw_add_rule(rules, LW_NAME(model, LW_ACTION, actions[node]));
+        lw_add_action_rule(rules, model, taken, node, actions[node]);
     for (int number = 0; number < prevailing->flows.count; number++) {
         const habit own = habit_at(prevailing, number);
         if (own.from == START)
@@ -165,8 +191,12 @@ static void try_controller(lw_pool *pool, const merger *work, const tally *preva
     }
     if (!lw_fsc_index(pool, &fsc, job.model, &quiet))
         return;
-    if (lw_offer_rules(work->task, lw_plan_from_fsc(&fsc, true, &job), work->classes, rules))
-        write_rules(work, actions, prevailing, rules);
+    lw_policy *plan = lw_plan_from_fsc(&fsc, true, &job);
+    if (!plan)
+        return;
+    const lw_index taken = find_taken(pool, (const lw_plan *)plan, &fsc, actions);
+    if (lw_offer_rules(work->task, lw_with_true_totals(plan, &job), work->classes, rules))
+        write_rules(work, actions, &taken, prevailing, rules);
 }
 
 /* Gives the nodes of a conflict a new class. Returns false if that leaves their old class empty. */

@@ -147,13 +147,13 @@ int lw_fit_tree(lw_pool *pool, const lw_samples *samples, int most_leaves, bool 
     return prune(tree->at, 0);
 }
 
-int lw_tree_action(const lw_decision_tree *tree, const lw_features *features, int node, int state) {
+int lw_tree_leaf(const lw_decision_tree *tree, const lw_features *features, int node, int state) {
     int values[LW_MAX_FEATURES];
     lw_read_features(features, node, state, values);
     const lw_tree_branch *at = tree->at;
     while (at->yes)
         at = tree->at + at->yes + !passes(features, at, values);
-    return at->action;
+    return (int)(at - tree->at);
 }
 
 bool lw_tree_tests(const lw_decision_tree *tree, int branch, int feature) {

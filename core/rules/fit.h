@@ -24,8 +24,8 @@ typedef struct {
 /* Replaces the tree by one of at most that many leaves, and returns their number. Fitting `softly` also rewards
  * a test that only prepares the next. Running out of memory shows in the pool. */
 int lw_fit_tree(lw_pool *pool, const lw_samples *samples, int most_leaves, bool softly, lw_decision_tree *tree);
-/* The action that the tree takes in a node and a state. */
-int lw_tree_action(const lw_decision_tree *tree, const lw_features *features, int node, int state);
+/* The number of the leaf that applies in a node and a state. */
+int lw_tree_leaf(const lw_decision_tree *tree, const lw_features *features, int node, int state);
 /* Does the part of the tree under a branch test that feature? */
 bool lw_tree_tests(const lw_decision_tree *tree, int branch, int feature);
 

@@ -1,7 +1,12 @@
 /* What trees and small controllers share: how near a candidate comes to the policy, and keeping the nearest. */
 #include "core/rules/rules.h"
 
+#include "core/controller/fsc_policy.h"
+#include "core/model/names.h"
 #include "core/model/scale.h"
+
+/* A rule names at most this many actions. */
+enum { MOST_NAMED = 6 };
 
 /* An objective that may give nothing up counts this many times those below it. */
 static const double STRICT = 100;
@@ -65,27 +70,80 @@ void lw_link_rules(lw_rules *rules, int from, int to, const char *label) {
     LW_PUSH(&rules->pool, rules->links, (lw_rule_link){from, to, kept});
 }
 
+void lw_add_action_rule(lw_rules *rules, const lw_model *model, const lw_index *taken, int rule, int wanted) {
+    lw_paragraph text = {""};
+    int named = 0;
+    for (int place = -1; place < model->actions && named <= MOST_NAMED; place++) {
+        const int key[] = {rule, place < 0 ? wanted : place};
+        if (place == wanted || lw_index_find(taken, key, sizeof key) < 0)
+            continue;
+        lw_say(&text, "%s%s", named ? ", or else " : "",
+               named < MOST_NAMED ? LW_NAME(model, LW_ACTION, key[1]) : "the first available action");
+        named++;
+    }
+    lw_add_rule(rules, named ? text.text : LW_NAME(model, LW_ACTION, wanted));
+}
+
+/* Finds what the policy earns at the job's discount. Fails if it cannot be evaluated. */
+static bool measure_policy(lw_imitation *task) {
+    lw_policy *policy = task->policy;
+    const double discount = task->job->problem->discount;
+    lw_apply_senses(policy->model, policy->value, task->costs);
+    if (discount == policy->problem.discount || lw_decides_online(policy))
+        return true;
+    return policy->kind->evaluate(policy, &policy->engine, discount, task->costs, task->job->monitor);
+}
+
+/* Takes the rules that the policy was made from, with a policy of their own for the job. */
+static bool recall(const lw_imitation *task, lw_rules *rules) {
+    rules->policy = lw_fsc_policy_like(task->policy, task->job);
+    rules->size = lw_size_of_own_rules(task->policy);
+    lw_recall_rules(task->policy, rules);
+    return rules->policy != NULL;
+}
+
+static bool search(const lw_imitation *task, lw_rules *rules) {
+    const int own_size = lw_size_of_own_rules(task->policy);
+    if (own_size > 0 && own_size <= task->most)
+        return recall(task, rules);
+    return rules->is_tree ? lw_grow_tree(task, rules) : lw_shrink_controller(task, rules);
+}
+
+/* The policy's optima say nothing of another discount, so there the verdict stays open. */
+static void judge(const lw_imitation *task, lw_policy *candidate) {
+    const lw_policy *policy = task->policy;
+    double reached[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
+    lw_apply_senses(policy->model, policy->report.optimum ? policy->optimum : policy->value, reached);
+    lw_apply_senses(policy->model, policy->report.optimum ? policy->bound : policy->value, bound);
+    if (candidate->problem.discount != policy->problem.discount)
+        candidate->report.slack_kept = LW_UNKNOWN;
+    else if (lw_size_of_own_rules(policy) > 0 && lw_size_of_own_rules(policy) <= task->most)
+        candidate->report.slack_kept = policy->report.slack_kept;
+    else
+        lw_judge_slack(candidate, reached, bound, task->job);
+    lw_report_lost_totals(candidate, task->job->monitor);
+}
+
 bool lw_find_rules(lw_policy *policy, int most, const lw_job *job, lw_rules *rules) {
     const lw_model *model = policy->model;
     const double began = lw_now();
     lw_imitation task = {.policy = policy, .most = most, .job = job};
-    double reached[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
-    lw_apply_senses(model, policy->value, task.costs);
-    lw_apply_senses(model, policy->report.optimum ? policy->optimum : policy->value, reached);
-    lw_apply_senses(model, policy->report.optimum ? policy->bound : policy->value, bound);
+    if (!measure_policy(&task))
+        return false;
+    lw_apply_senses(model, task.costs, rules->imitated);
     find_weights(&task);
     rules->is_tree = !model->observations;
-    const bool found = rules->is_tree ? lw_grow_tree(&task, rules) : lw_shrink_controller(&task, rules);
-    if (!found || !lw_pool_ok(&rules->pool, job->monitor))
+    if (!search(&task, rules) || !lw_pool_ok(&rules->pool, job->monitor))
         return false;
     if (!rules->policy)
         return lw_fail_as(LW_NO_SOLUTION, job->monitor,
                           "no rules of that size take only available actions; try a larger size=");
-    lw_judge_slack(rules->policy, reached, bound, job);
+    judge(&task, rules->policy);
+    lw_note_rules(rules);
     LW_COPY(rules->policy->weights, task.weights, model->objectives);
     rules->policy->report.converged = true;
     lw_policy_publish(rules->policy, LW_RULES, lw_now() - began);
-    return true;
+    return lw_pool_ok(&rules->policy->pool, job->monitor);
 }
 
 void lw_rules_free(lw_rules *rules) {

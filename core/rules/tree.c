@@ -9,7 +9,10 @@
  *
  * It stops after a fixed number of rounds. A policy that does not cover every state has no Q, so each action
  * that it does not take loses the same. If the policy is a controller, a sample is a node with a state. A tree
- * that tests the node keeps the controller's links as its memory. */
+ * that tests the node keeps the controller's links as its memory.
+ *
+ * Where a leaf's action is not available, the first available one stands in. That loses a little, so that spare
+ * leaves are used to tell such states apart, and a leaf that still has stand-ins names them. */
 #include "core/controller/fsc_policy.h"
 #include "core/controller/unfold.h"
 #include "core/mdp/solvers.h"
@@ -23,6 +26,10 @@ enum { MOST_ROUNDS = 40, WORK_FOR_ROUNDS = 4000000, MOST_SAMPLES = 50000, MOST_N
 enum { SPARE_STATES = 20000, STRAYING_FACTOR = 4 };
 /* In the weights' units: the loss of an action that never ends, and of any that is not the policy's own. */
 static const double RUINOUS = 1e3, DIFFERENT = 1e-4;
+/* An action that is not available loses this much more than the one that stands in for it. */
+static const double UNAVAILABLE = 1e-7;
+/* The visits to a state without a choice count for this share, so that those with one are kept first. */
+static const double FORCED_SHARE = 1e-3;
 static const double NEARLY_ONE = 0.9999;
 /* A tree's own visits count for this share of the policy's. */
 static const double STRAYING_SHARE = 0.25;
@@ -41,6 +48,7 @@ typedef struct {
     lw_index pairs;
     lw_entries samples; /* Pairs, with their visits. */
     lw_decision_tree tree;
+    lw_index taken; /* Each leaf of that tree, with each action that is taken under it. */
 } grower;
 
 /* Where an action is not available, the first that is stands in. Returns -1 if the state has no rows. */
@@ -51,13 +59,36 @@ static int row_for(const lw_model *model, int state, int action) {
     return lw_row_count(model, state) > 0 ? model->rows_of.at[state].begin : -1;
 }
 
+/* Does it matter what a rule says in this state? A question's memory may go on counting after a run's end. */
+static bool needs_a_rule(const grower *work, int state) {
+    const lw_model *model = work->model;
+    if (lw_row_count(model, state) <= 0 || lw_run_ends_in(work->task->policy, state))
+        return false;
+    if (lw_row_count(model, state) > 1)
+        return true;
+    return !lw_is_stay(model, model->row_action.at[model->rows_of.at[state].begin]) &&
+           !lw_state_is_final(lw_root_model(model), lw_root_state(model, state));
+}
+
+/* Returns the row that the tree takes, or -1 if the state has none, and records its action under the leaf. */
+static int choose_row(grower *work, pair own) {
+    const int leaf = lw_tree_leaf(&work->tree, &work->features, own.node, own.state);
+    const int row = row_for(work->model, own.state, work->tree.at[leaf].action);
+    if (own.node >= 0 && needs_a_rule(work, own.state)) {
+        const int key[] = {leaf, work->model->row_action.at[row]};
+        lw_index_add(&work->pool, &work->taken, key, sizeof key);
+    }
+    return row;
+}
+
 /* ---- Samples ---- */
 
-/* Adds a pair's visits, if the policy has a choice to make there and says which. */
+/* Adds a pair's visits, if a rule is needed there and the policy says what to do. */
 static void add_visits(grower *work, pair own, double visits, double share) {
-    if (own.node < 0 || lw_row_count(work->model, own.state) <= 1 ||
-        lw_run_ends_in(work->task->policy, own.state))
+    if (own.node < 0 || !needs_a_rule(work, own.state))
         return;
+    if (lw_row_count(work->model, own.state) == 1)
+        share *= FORCED_SHARE;
     const lw_span moves = lw_fsc_moves(&work->listing.fsc, own.node, own.state);
     if (moves.begin == moves.end)
         return;
@@ -151,8 +182,11 @@ static bool measure_samples(lw_pool *pool, const grower *work, lw_samples *sampl
             double regret = 0;
             if (!find_regret(work, own.state, row, &regret))
                 return false;
-            const double disagreement = 1 - chance_of(work, own, work->model->row_action.at[row]);
-            samples->losses[number * actions + action] = sample.amount * (regret + DIFFERENT * disagreement);
+            const int taken = work->model->row_action.at[row];
+            double loss = taken == action ? 0 : UNAVAILABLE;
+            if (lw_row_count(work->model, own.state) > 1)
+                loss += regret + DIFFERENT * (1 - chance_of(work, own, taken));
+            samples->losses[number * actions + action] = sample.amount * loss;
         }
     }
     return true;
@@ -160,20 +194,19 @@ static bool measure_samples(lw_pool *pool, const grower *work, lw_samples *sampl
 
 /* ---- The tree as a policy ---- */
 
-static lw_policy *as_table(const grower *work) {
+static lw_policy *as_table(grower *work) {
     const lw_mdp *mdp = lw_job_mdp(work->task->job);
     lw_table_policy *policy = mdp ? lw_table_policy_new(work->task->job, mdp, mdp->exit) : NULL;
     if (!policy)
         return NULL;
     for (int state = 0; state < work->model->states; state++)
-        policy->table.choice[state] =
-            row_for(work->model, state, lw_tree_action(&work->tree, &work->features, 0, state));
+        policy->table.choice[state] = choose_row(work, (pair){0, state});
     return &policy->base;
 }
 
 /* Gives the tree's controller its moves in the pairs that it reaches. `strayed` says that those are too many.
  */
-static bool add_moves(const grower *work, lw_fsc_policy *policy, bool *strayed) {
+static bool add_moves(grower *work, lw_fsc_policy *policy, bool *strayed) {
     LW_SCRATCH(scratch);
     lw_model *model = work->model;
     lw_fsc *fsc = &policy->fsc;
@@ -187,8 +220,7 @@ static bool add_moves(const grower *work, lw_fsc_policy *policy, bool *strayed) 
         const pair own = *(const pair *)lw_index_key(&met, number);
         if (!lw_model_expand(model, own.state, work->monitor))
             return false;
-        const int row =
-            row_for(model, own.state, lw_tree_action(&work->tree, &work->features, own.node, own.state));
+        const int row = choose_row(work, own);
         if (row < 0 || own.node < 0)
             continue;
         const int action = model->row_action.at[row];
@@ -202,7 +234,7 @@ static bool add_moves(const grower *work, lw_fsc_policy *policy, bool *strayed) 
 }
 
 /* Returns NULL after an error, or if the tree has `strayed`. */
-static lw_policy *as_controller(const grower *work, bool tests_node, bool *strayed) {
+static lw_policy *as_controller(grower *work, bool tests_node, bool *strayed) {
     const lw_fsc *original = &work->listing.fsc;
     lw_fsc_policy *policy = lw_fsc_policy_new(work->task->job);
     if (!policy)
@@ -228,12 +260,13 @@ static lw_policy *as_controller(const grower *work, bool tests_node, bool *stray
 static void write_rules(const grower *work, int number, int from, const char *label, lw_rules *rules) {
     const lw_tree_branch *own = &work->tree.at[number];
     const int node = rules->nodes.count;
-    lw_paragraph text = {""};
-    if (own->yes)
+    if (own->yes) {
+        lw_paragraph text = {""};
         lw_say_test(&text, &work->features, own->feature, own->level);
-    else
-        lw_say(&text, "%s", LW_NAME(lw_root_model(work->model), LW_ACTION, own->action));
-    lw_add_rule(rules, text.text);
+        lw_add_rule(rules, text.text);
+    } else {
+        lw_add_action_rule(rules, lw_root_model(work->model), &work->taken, number, own->action);
+    }
     lw_link_rules(rules, from, node, label);
     if (own->yes) {
         write_rules(work, own->yes, node, "yes", rules);
@@ -249,6 +282,7 @@ static bool try_tree(grower *work, bool softly, lw_rules *rules) {
     if (!measure_samples(&scratch, work, &samples))
         return false;
     work->tree = (lw_decision_tree){0};
+    work->taken = (lw_index){0};
     const int leaves = lw_fit_tree(&scratch, &samples, work->task->most, softly, &work->tree);
     if (!lw_pool_ok(&scratch, work->monitor))
         return false;
@@ -272,6 +306,15 @@ static bool try_tree(grower *work, bool softly, lw_rules *rules) {
     return true;
 }
 
+/* An unlisted model grows as trees stray in it. Its present size must not count, or a second search for the
+ * same rules could find others. */
+static int count_rounds(const grower *work) {
+    const int64_t rows = work->model->generator.unlisted
+                             ? SPARE_STATES + STRAYING_FACTOR * (int64_t)work->listing.fsc.moves.count
+                             : lw_model_rows(work->model);
+    return (int)LW_MIN(MOST_ROUNDS, 2 + WORK_FOR_ROUNDS / (rows + 1));
+}
+
 static bool grow(grower *work, lw_rules *rules) {
     lw_policy *policy = work->task->policy;
     lw_policy *listing = &work->listing.base;
@@ -288,13 +331,15 @@ static bool grow(grower *work, lw_rules *rules) {
     work->features = lw_features_of(work->model, work->listing.fsc.nodes);
     if (!add_samples(work, policy->kind->next_node ? listing : policy, 1))
         return false;
-    for (int round = 0; round < LW_MIN(MOST_ROUNDS, 2 + WORK_FOR_ROUNDS / (lw_model_rows(work->model) + 1));
-         round++) {
+    const int rounds = count_rounds(work);
+    for (int round = 0; round < rounds; round++) {
         if (!try_tree(work, round % 2, rules))
             return false;
         if (lw_cancelled(work->monitor))
             break;
     }
+    if (!lw_pool_ok(&work->pool, work->monitor))
+        return false;
     if (!rules->policy)
         return lw_fail_as(
             LW_PAST_LIMIT, work->monitor,

@@ -5,6 +5,11 @@
 
 enum { USUAL_SIZE = 12, LARGEST_SIZE = 200 };
 
+/* The size that was last asked for. If none was, a policy that is itself rules keeps its own. */
+static int last_size(const session *self) {
+    return self->rules_size ? self->rules_size : LW_MAX(USUAL_SIZE, lw_size_of_own_rules(self->policy));
+}
+
 static bool find_rules(session *self, lw_rules *rules) {
     lw_job job = lw_planner_job(self->planner, &self->monitor);
     lw_workspace own = {0};
@@ -12,9 +17,10 @@ static bool find_rules(session *self, lw_rules *rules) {
     if (job.model != self->policy->model)
         job.workspace = &own;
     job.model = self->policy->model;
-    job.problem = &self->policy->problem;
-    const bool found =
-        lw_find_rules(self->policy, self->rules_size ? self->rules_size : USUAL_SIZE, &job, rules);
+    lw_problem problem = self->policy->problem;
+    problem.discount = self->planner->problem.discount;
+    job.problem = &problem;
+    const bool found = lw_find_rules(self->policy, last_size(self), &job, rules);
     lw_workspace_clear(&own);
     return found;
 }
@@ -40,7 +46,7 @@ static void add_tree_lines(const lw_rules *rules, int node, int depth, const cha
     append(lines, text_json(line.text));
     if (yes >= 0 && !brief)
         add_tree_lines(rules, yes, depth + 1, "", lines);
-    if (yes >= 0)
+    if (yes >= 0 && side_of(rules, node, "no") >= 0)
         add_tree_lines(rules, side_of(rules, node, "no"), depth, "else ", lines);
 }
 
@@ -85,16 +91,17 @@ static bool run_rules(session *self, const call *given, json_t *reply) {
     lw_rules rules = {0};
     if (given->count && !lw_word_is(lw_word_of(given->words[0]), "adopt"))
         return lw_fail(&self->monitor, "it reads 'rules [size=N]' or 'rules adopt'");
-    int size = given->count && self->rules_size ? self->rules_size : USUAL_SIZE;
+    int size = given->count ? last_size(self) : LW_MAX(USUAL_SIZE, lw_size_of_own_rules(self->policy));
     if (!lw_option_count(given->options, "size", 1, LARGEST_SIZE, &size, &self->monitor))
         return false;
     self->rules_size = size;
     const bool found = find_rules(self, &rules);
     if (found) {
         put_report(rules.policy, reply);
+        json_object_del(reply, "notes"); /* They hold the rules, which the lines show better. */
         put_count(reply, "size", rules.size);
         put(reply, "lines", lines_of(&rules));
-        put(reply, "policy", numbers_json(self->policy->report.value, session_model(self)->objectives));
+        put(reply, "policy", numbers_json(rules.imitated, session_model(self)->objectives));
         put_flag(reply, "adopted", given->count);
         put_objectives(self, reply);
         put_staleness(self, reply);
@@ -130,10 +137,9 @@ const command rules_command = {
     .most = 1,
     .summary = "show the policy in a few rules",
     .details = "For an MDP a decision tree of at most N leaves, 12 by default, which may test the memory. For "
-               "a POMDP a controller of at "
-               "most N nodes, which stays in its node on any other observation. Where an action is not "
-               "available, the first available one is taken. The rules are evaluated as a policy of their own. "
-               "'export rules FILE' writes them as .txt or .dot.",
+               "a POMDP a controller of at most N nodes, which stays in its node on any other observation. "
+               "'a, or else b' takes b where a is not available. The rules are evaluated as a policy of their "
+               "own, at the present discount. 'export rules FILE' writes them as .txt or .dot.",
     .example = "rules size=6",
     .run = run_rules,
     .show = show_rules};
