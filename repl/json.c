@@ -39,9 +39,15 @@ json_t *numbers_json(const double *numbers, int count) {
     return array;
 }
 
-json_t *costs_json(const lw_model *model, const double *costs) {
+json_t *step_costs_json(const lw_model *model, const double *costs) {
     double values[LW_MAX_OBJECTIVES];
     lw_apply_senses(model, costs, values);
+    return numbers_json(values, model->objectives);
+}
+
+json_t *costs_json(const lw_model *model, const double *costs) {
+    double values[LW_MAX_OBJECTIVES];
+    lw_values_for_user(model, costs, values);
     return numbers_json(values, model->objectives);
 }
 

@@ -19,6 +19,8 @@ json_t *number_json(double number);
 json_t *numbers_json(const double *numbers, int count);
 /* Returns an array with the cost of each objective, turned to the model's own senses. */
 json_t *costs_json(const lw_model *model, const double *costs);
+/* The same for the costs of one step, by which a chance may also fall. */
+json_t *step_costs_json(const lw_model *model, const double *costs);
 /* Returns the name of a state, action, observation or objective. A negative number gives null. */
 json_t *name_json(const lw_model *model, lw_kind kind, int number);
 /* Returns an object from names to probabilities. Entries that share a name are summed. */

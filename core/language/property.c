@@ -205,7 +205,7 @@ static void read_operator(reader *in, lw_term *term) {
         lw_refuse(lexer, word, "the model has no rewards; Tmin=? [F ...] counts steps");
     if (word.word.length == 1 && is_any(lexer->next, "min max"))
         word = lw_take(lexer);
-    term->sense = sense_of(word);
+    term->sense = term->optimum = sense_of(word);
     read_question(in, term);
     lw_expect(lexer, "[");
     refuse_ltl(in);

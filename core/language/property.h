@@ -25,6 +25,7 @@ typedef struct {
     int spent;                   /* What it spends: an objective, or LW_STEPS. */
 
     int sense;    /* It is 1 for min, -1 for max, and 0 to ask for the policy's own value. */
+    int optimum;  /* The same for the min or max as it is written, or 0. It stays when there is a bound. */
     bool bounded; /* The term compares its value with `bound`, and `sense` says which side is good. */
     bool strict;  /* The comparison is < or >. */
     double bound;

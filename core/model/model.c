@@ -1,6 +1,7 @@
 /* Questions about a model that is built, and its lifetime. */
 #include "core/model/model.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 int lw_model_states(const lw_model *model) {
@@ -91,6 +92,13 @@ const char *lw_discount_advice(const lw_model *model) {
 void lw_apply_senses(const lw_model *model, const double *from, double *to) {
     for (int objective = 0; objective < model->objectives; objective++)
         to[objective] = model->sense[objective] * from[objective] + 0.0; /* adding 0 turns -0 into 0 */
+}
+
+void lw_values_for_user(const lw_model *model, const double *costs, double *values) {
+    lw_apply_senses(model, costs, values);
+    for (int i = 0; i < model->objectives; i++)
+        if (model->chance[i] && isfinite(values[i]))
+            values[i] = fmin(fmax(values[i], 0), 1);
 }
 
 lw_distribution lw_first_belief(const lw_model *model, const lw_entry *known) {

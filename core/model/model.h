@@ -101,6 +101,9 @@ typedef struct {
      * still to be reached. Read them with lw_pending_objectives. Both are NULL in other models. */
     const int *record_of;
     const uint64_t *pending_objectives;
+    /* If the model pays its chances at other steps than its base does, a bit for each that is paid in each
+     * state. */
+    const uint64_t *earned;
     /* What the objectives are, and what the states remember. May be NULL. */
     const struct lw_question *question;
     /* What the model was derived for, and in which form, so that it can be made again. May be NULL. */
@@ -266,6 +269,9 @@ const char *lw_first_chance(const lw_model *model);
 const char *lw_discount_advice(const lw_model *model);
 /* Turns costs into the model's own senses, or back. */
 void lw_apply_senses(const lw_model *model, const double *from, double *to);
+/* The same for the costs of whole runs, as a user is shown them: a chance that rounding or a loose bound has
+ * taken past 0 or 1 is put back. */
+void lw_values_for_user(const lw_model *model, const double *costs, double *values);
 /* Counts one more holder of the model, and returns it. Each holder ends with lw_model_free. */
 lw_model *lw_model_hold(lw_model *model);
 

@@ -15,6 +15,7 @@ lw_model *lw_model_view(lw_model *base, lw_monitor *monitor) {
     model->derivation.origin = (lw_ints){0};
     model->derivation.recipe = NULL;
     model->derivation.record_of = NULL;
+    model->derivation.earned = NULL;
     model->derivation.pending_objectives = NULL;
     model->generator = (lw_generator){.domain = base->generator.domain, .world = base->generator.world};
     if (base->generator.unlisted) { /* The base's keys will move, so they are read only there. */

@@ -74,7 +74,7 @@ static const double *publish(const lw_model *model, double *costs) {
     bool known = false;
     for (int i = 0; i < model->objectives; i++)
         known |= !isnan(costs[i]);
-    lw_apply_senses(model, costs, costs);
+    lw_values_for_user(model, costs, costs);
     return known ? costs : NULL;
 }
 

@@ -7,6 +7,10 @@ const lw_specification *lw_specification_of(const lw_model *model) {
     return model->derivation.recipe ? &model->derivation.recipe->specification : &NOTHING;
 }
 
+lw_form lw_form_of(const lw_model *model) {
+    return model->derivation.recipe ? model->derivation.recipe->form : (lw_form){0};
+}
+
 static lw_model *with_objectives(lw_model *source, const char *objectives, lw_form form, lw_monitor *monitor) {
     LW_SCRATCH(words);
     const lw_model *root = lw_root_model(source);
@@ -60,6 +64,9 @@ static bool add_stages(lw_model **model, const lw_specification *specification, 
             return false;
     }
     if (form.listed && !list_by(*model, deadline, monitor))
+        return false;
+    if (form.listed && !form.before_format_4 &&
+        !advance(model, lw_model_with_exact_chances(*model, form.sure, monitor)))
         return false;
     if (form.listed && !root->observations && !advance(model, lw_model_with_stays(*model, monitor)))
         return false;

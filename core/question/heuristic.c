@@ -13,8 +13,7 @@ static bool estimate(const lw_model *model, int state, double *costs, lw_monitor
     const heuristics *self = model->heuristic.context;
     const lw_model *root = lw_root_model(model);
     const int own = lw_root_state(model, state);
-    double bounds[LW_MAX_OBJECTIVES];
-    LW_ZERO(bounds, model->objectives);
+    double bounds[LW_MAX_OBJECTIVES] = {0};
     if (self->estimator)
         self->estimator(self->context, own,
                         root->generator.domain ? lw_index_key(&root->names.states, own) : NULL, bounds);

@@ -215,7 +215,7 @@ static bool expand_state(product *work, int state) {
     /* A run at a goal of the source idles there for as long as it may not end. That is one step if the start
      * has earned chances that must be paid, and for ever if it has missed the target of a total. */
     const bool unpaid = is_unpaid(work, values_of(work, work->question->record_of.at[state]));
-    if (work->source->goal.at[from] && (unpaid || (work->pending.at[state] && !work->form.bare_dead_ends)))
+    if (work->source->goal.at[from] && (unpaid || (work->pending.at[state] && !work->form.before_format_4)))
         for (int action = 0; action < (model->observations ? model->actions : 1); action++)
             if (!add_row(work, state, action, -1))
                 return false;

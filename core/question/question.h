@@ -33,9 +33,11 @@ typedef struct lw_question {
 typedef struct {
     bool listed; /* Every state has its rows. A POMDP is always listed. */
     bool cut;    /* A state in which every objective is settled is a goal, so nothing after it is generated. */
-    /* A goal that is reached before a total's target has no row, as in sessions of formats 1 to 3. Only their
-     * policies use this form, since the solvers expect such a dead end to loop. */
-    bool bare_dead_ends;
+    uint64_t sure; /* The chances that every run must meet, or for a least chance miss. Only a listed model has
+                      any. */
+    /* The model is as sessions of formats 1 to 3 knew it, and only their policies use it. A goal that is
+     * reached before a total's target has no row, and the stage of chances.c is left out. */
+    bool before_format_4;
 } lw_form;
 
 typedef struct lw_derivation_recipe {
@@ -50,6 +52,8 @@ lw_model *lw_derive(lw_model *root, const lw_specification *specification, lw_fo
                     lw_monitor *monitor);
 /* What a model was derived for. For a root that is nothing. */
 const lw_specification *lw_specification_of(const lw_model *model);
+/* The form that a model was derived in. For a root it is all zeros. */
+lw_form lw_form_of(const lw_model *model);
 
 /* ---- The stages, one by one. Each returns NULL or false with the reason in the monitor. ---- */
 
@@ -67,6 +71,10 @@ lw_model *lw_product(lw_model *source, const lw_property *property, lw_form form
 /* Names the objectives of a new product, and sets the order, the limits and the criterion that they suggest. */
 bool lw_adopt_terms(lw_model *product, lw_monitor *monitor);
 
+/* A listed product with its small chances free of subtraction, and the `sure` ones kept on the graph. It is the
+ * model itself, held once more, if that changes nothing. */
+lw_model *lw_model_with_exact_chances(lw_model *product, uint64_t sure, lw_monitor *monitor);
+
 /* Gives a derived model the orders and the heuristics of a specification. Only a listed one keeps the orders.
  */
 bool lw_apply_orders(lw_model *model, const lw_specification *specification, lw_monitor *monitor);
@@ -78,6 +86,8 @@ bool lw_apply_heuristics(lw_model *model, const lw_specification *specification,
 const int *lw_state_memory(const lw_model *model, int state);
 /* The same in words: "delivered: not yet; 7 steps left". It is empty if nothing is remembered. */
 lw_paragraph lw_describe_memory(const lw_model *model, int state);
+/* A bit for each chance that the steps up to a state have been paid for. */
+uint64_t lw_earned_chances(const lw_model *model, int state);
 /* Adds what a belief has already made sure of to the costs of each chance, so that the chance is shown whole.
  */
 void lw_add_settled_chances(const lw_model *model, lw_distribution belief, double *costs);

@@ -49,13 +49,28 @@ lw_paragraph lw_describe_memory(const lw_model *model, int state) {
     return words;
 }
 
+uint64_t lw_earned_chances(const lw_model *model, int state) {
+    const int *values = lw_state_memory(model, state);
+    if (!values || values[model->objectives]) /* What is not paid yet is still among the costs to come. */
+        return 0;
+    const lw_question *question = model->derivation.question;
+    for (; model != question->model; model = model->derivation.base) {
+        if (model->derivation.earned)
+            return model->derivation.earned[state];
+        state = model->derivation.origin.count ? model->derivation.origin.at[state] : state;
+    }
+    uint64_t earned = 0;
+    for (int i = 0; i < model->objectives; i++)
+        if (model->chance[i] && lw_chance_earned(question->memories[i].term, values[i]))
+            earned |= lw_objective_bit(i);
+    return earned;
+}
+
 void lw_add_settled_chances(const lw_model *model, lw_distribution belief, double *costs) {
     LW_FOR_ENTRIES (entry, belief) {
-        const int *values = lw_state_memory(model, entry->index);
-        if (!values || values[model->objectives]) /* What is not paid yet is still among the costs to come. */
-            continue;
+        const uint64_t earned = lw_earned_chances(model, entry->index);
         for (int i = 0; i < model->objectives; i++)
-            if (model->chance[i] && lw_chance_earned(model->derivation.question->memories[i].term, values[i]))
+            if (earned & lw_objective_bit(i))
                 costs[i] += model->sense[i] * entry->probability;
     }
 }

@@ -9,6 +9,7 @@ typedef struct {
     double value; /* What a policy reaches, or NAN. */
     double bound; /* What no policy can pass, or NAN. */
     lw_verdict verdict;
+    bool about_the_best; /* The verdict is on the best policy, as that of Pmax>=0.9 is, and not on the worst. */
     bool converged;
     int queries;    /* The terms of a multi(...) that ask for an optimum. */
     lw_front front; /* Each vertex has a number for each of those, in its own sense. */

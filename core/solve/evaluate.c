@@ -1,5 +1,6 @@
 /* What a policy earns: exactly where it has a finite form, and otherwise by playing it. */
 #include "core/episode/simulate.h"
+#include "core/solve/chance.h"
 #include "core/solve/planner.h"
 
 #include <math.h>
@@ -41,7 +42,8 @@ bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *val
         return false;
     if (policy->sampled) /* The evaluation has found too many beliefs to list. */
         return sample_value(planner, policy, value, errors, monitor);
-    lw_apply_senses(model, costs, value);
+    lw_values_for_user(model, costs, value);
+    lw_sharpen_chances(policy, value, monitor);
     for (int i = 0; i < model->objectives; i++)
         errors[i] = NAN;
     return true;

@@ -56,6 +56,7 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
     monitor->deadline = 0;
     if (found)
         return true;
+    lw_explain_failure(&admitted);
     lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
     if (!lw_planner_recover(planner, monitor))
         return false;

@@ -4,7 +4,10 @@
 
 #include <math.h>
 
-static const double ANYTIME_SECONDS = 30, LEAST_LISTING_SECONDS = 2;
+static const double ANYTIME_SECONDS = 30;
+/* There is no answer without the model, so under any time limit listing may take this long. The solve's own
+ * clock starts after it. */
+static const double LEAST_LISTING_SECONDS = 1;
 
 static bool has_several_orders(const lw_model *model, const lw_problem *problem) {
     return problem->orders_by_state && model->objectives > 1;
@@ -133,6 +136,15 @@ static void warn_of_unkept(const lw_planner *planner, const lw_method *method, u
         lw_warn(monitor, "%s uses no slack%s", method->name, advice);
 }
 
+/* The chances whose limit is exactly 1, or for a least chance exactly 0. */
+static uint64_t sure_chances(const lw_model *model, const lw_problem *problem) {
+    uint64_t sure = 0;
+    for (int i = 0; i < model->objectives; i++)
+        if (model->chance[i] && problem->limited[i] && problem->limits[i] == fmin(model->sense[i], 0))
+            sure |= lw_objective_bit(i);
+    return sure;
+}
+
 /* Decides whether the method searches, and derives the model that it needs. */
 static bool prepare_model(lw_planner *planner, const lw_method *method, const lw_problem *problem,
                           lw_solve_options *options, lw_monitor *monitor) {
@@ -149,31 +161,38 @@ static bool prepare_model(lw_planner *planner, const lw_method *method, const lw
         lw_warn(monitor, "only search uses the heuristic, and this solve lists every state");
     /* Search needs goals, and so a model that ends where the objectives are settled. For the other methods that
      * cut is what keeps an unlisted root from being listed whole. question.h has the table. */
-    const lw_form form = {.listed = !(searches && unlisted), .cut = searches || unlisted};
+    const lw_form form = {.listed = !(searches && unlisted),
+                          .cut = searches || unlisted,
+                          .sure = sure_chances(planner->model, problem)};
     monitor->began = lw_now();
-    return lw_planner_prepare(planner, form, lw_listing_deadline(options->seconds), monitor);
-}
-
-double lw_listing_deadline(double seconds) {
-    return isnan(seconds) ? 0 : lw_now() + fmax(seconds, LEAST_LISTING_SECONDS);
+    const double deadline =
+        isnan(options->seconds) ? 0 : lw_now() + fmax(options->seconds, LEAST_LISTING_SECONDS);
+    return lw_planner_prepare(planner, form, deadline, monitor);
 }
 
 bool lw_admit(lw_planner *planner, const lw_method *method, bool automatic, const lw_problem *problem,
               lw_options options, lw_admitted *admitted, lw_monitor *monitor) {
     lw_solve_options read;
     if (!check_needs(method, planner->model, problem, monitor) ||
-        !lw_read_solve_options(method, planner->model->objectives, options, &read, monitor) ||
-        !prepare_model(planner, method, problem, &read, monitor))
+        !lw_read_solve_options(method, planner->model->objectives, options, &read, monitor))
         return false;
-
     unsigned keeps = method->keeps;
     if (method->limits_if_asked && (read.limits == LW_YES || (read.limits == LW_UNKNOWN && automatic)))
         keeps |= LW_KEEPS_LIMITS;
-    warn_of_unkept(planner, method, keeps, problem, monitor);
-    *admitted = (lw_admitted){.method = method, .problem = *problem, .job = lw_planner_job(planner, monitor)};
+    *admitted = (lw_admitted){.method = method, .problem = *problem};
     if (!(keeps & LW_KEEPS_LIMITS))
         LW_ZERO(admitted->problem.limited, LW_MAX_OBJECTIVES);
+    if (!prepare_model(planner, method, &admitted->problem, &read, monitor))
+        return false;
+    warn_of_unkept(planner, method, keeps, problem, monitor);
 
+    /* The model itself now keeps the sure limits. As numbers they would only sit on the edge of what can be
+     * met. */
+    admitted->sure = sure_chances(planner->model, &admitted->problem);
+    for (int i = 0; i < planner->model->objectives; i++)
+        admitted->problem.limited[i] &= !(admitted->sure & lw_objective_bit(i));
+
+    admitted->job = lw_planner_job(planner, monitor);
     lw_job *job = &admitted->job;
     job->problem = &admitted->problem;
     job->options = read.solver;
@@ -185,4 +204,21 @@ bool lw_admit(lw_planner *planner, const lw_method *method, bool automatic, cons
     monitor->began = lw_now();
     monitor->deadline = monitor->began + read.seconds;
     return true;
+}
+
+void lw_explain_failure(const lw_admitted *admitted) {
+    const lw_model *model = admitted->job.model;
+    lw_monitor *monitor = admitted->job.monitor;
+    if (!admitted->sure || monitor->status != LW_NO_SOLUTION || monitor->unbounded)
+        return;
+    lw_listing limits = {0};
+    for (int i = 0; i < model->objectives; i++) {
+        lw_paragraph limit = {""};
+        lw_say(&limit, "%d on '%s'", model->sense[i] < 0, lw_model_objective_name(model, i));
+        if (admitted->sure & lw_objective_bit(i))
+            lw_listing_add(&limits, limit.text);
+    }
+    (void)lw_fail_as(LW_NO_SOLUTION, monitor,
+                     "the limit of %s cannot be met%s: every policy with finite totals has a run that fails it",
+                     limits.text, lw_has_limits(&admitted->problem) ? " together with the other limits" : "");
 }

@@ -13,6 +13,7 @@
 typedef struct {
     const lw_method *method;
     lw_problem problem; /* The problem that was asked, less the limits if the method does not keep them. */
+    uint64_t sure; /* The chances whose limits of 1 or 0 the model keeps, and which are not in `problem`. */
     lw_job job;
 } lw_admitted;
 
@@ -25,8 +26,7 @@ const lw_method *lw_best_method(const lw_planner *planner, const lw_problem *pro
 bool lw_admit(lw_planner *planner, const lw_method *method, bool automatic, const lw_problem *problem,
               lw_options options, lw_admitted *admitted, lw_monitor *monitor);
 
-/* When listing must give up, under a time limit that is NAN if the user gave none. There is no answer without
- * the model, so listing always gets two seconds, before the solve's own clock starts. */
-double lw_listing_deadline(double seconds);
+/* Rewords the error of a method that has found no solution, if the cause may be a limit that it never saw. */
+void lw_explain_failure(const lw_admitted *admitted);
 
 #endif

@@ -24,23 +24,27 @@ void lw_planner_free(lw_planner *planner) {
 /* Forms that give the same model share a place. A POMDP is always listed, and only objectives can be cut. */
 static lw_form usual_form(const lw_request *request, lw_form form) {
     return (lw_form){.listed = form.listed || request->root->observations > 0,
-                     .cut = form.cut && request->specification.objectives};
+                     .cut = form.cut && request->specification.objectives,
+                     .sure = form.sure};
 }
 
 /* Takes over a derived model, and makes it the present one. */
 static void install(lw_planner *planner, lw_form form, lw_model *model) {
     form = usual_form(&planner->request, form);
-    planner->derived[form.listed][form.cut] = model;
+    lw_model **place = &planner->derived[form.listed][form.cut];
     if (planner->model != model)
         lw_workspace_clear(&planner->workspace);
-    planner->model = model;
+    lw_model_free(*place);
+    planner->model = *place = model;
 }
 
 bool lw_planner_prepare(lw_planner *planner, lw_form form, double deadline, lw_monitor *monitor) {
     const lw_request *request = &planner->request;
     form = usual_form(request, form);
     lw_model *model = planner->derived[form.listed][form.cut];
-    if (!model)
+    if (model && lw_form_of(model).sure == form.sure)
+        lw_model_hold(model);
+    else
         model = lw_derive(request->root, &request->specification, form, deadline, monitor);
     if (model)
         install(planner, form, model);
@@ -62,7 +66,7 @@ static lw_planner *planner_with(const lw_request *request, lw_model *model, lw_m
     planner->machine = lw_default_machine();
     lw_request_copy(&planner->request, request);
     if (model)
-        install(planner, model->derivation.recipe->form, lw_model_hold(model));
+        install(planner, lw_form_of(model), lw_model_hold(model));
     if (!lw_pool_ok(&planner->request.pool, monitor) ||
         (!model && !lw_planner_prepare(planner, (lw_form){0}, 0, monitor))) {
         lw_planner_free(planner);
@@ -81,7 +85,7 @@ lw_planner *lw_planner_new(lw_model *model, lw_monitor *monitor) {
     if (!model->derivation.recipe)
         return lw_planner_for(&(lw_request){.root = model}, monitor);
     const lw_request request = {.root = lw_root_model(model), .specification = *lw_specification_of(model)};
-    return planner_with(&request, model->derivation.recipe->form.bare_dead_ends ? NULL : model, monitor);
+    return planner_with(&request, lw_form_of(model).before_format_4 ? NULL : model, monitor);
 }
 
 bool lw_planner_specify(lw_planner *planner, const lw_specification *specification, lw_monitor *monitor) {

@@ -2,9 +2,12 @@
  * report. */
 #include "core/mdp/solvers.h"
 #include "core/pomdp/blind.h"
+#include "core/solve/chance.h"
 #include "core/solve/gate.h"
 
 static const double MDP_EPSILON = 1e-6, POMDP_EPSILON = 1e-4;
+/* What rounding may leave of a sum of chances near 1 that should cancel. */
+static const double CANCELLED = 1e-14;
 enum { HIGHEST_PRECISION_LEVEL = 2 };
 
 lw_job lw_planner_job(lw_planner *planner, lw_monitor *monitor) {
@@ -53,9 +56,26 @@ static lw_policy *run_method(lw_planner *planner, const lw_method *method, lw_jo
 
 /* Limits without slack make a constrained MDP, whose ties the lower objectives break. */
 static const char *name_in_report(const lw_admitted *admitted, bool automatic) {
-    const bool constrained = lw_has_limits(&admitted->problem) && !lw_has_slack(&admitted->problem) &&
+    const bool constrained = (admitted->sure || lw_has_limits(&admitted->problem)) &&
+                             !lw_has_slack(&admitted->problem) &&
                              !(admitted->method->keeps & LW_KEEPS_THRESHOLD);
     return automatic && constrained ? "cmdp" : admitted->method->name;
+}
+
+/* Where a small chance was a difference, the policy's own is computed anew, and the bound allows for the
+ * rounding. */
+static void sharpen_report(lw_policy *policy, lw_monitor *monitor) {
+    const lw_model *model = policy->model;
+    double rounded[LW_MAX_OBJECTIVES];
+    LW_COPY(rounded, policy->value, model->objectives);
+    lw_sharpen_chances(policy, policy->value, monitor);
+    for (int i = 0; i < model->objectives; i++) {
+        if (lw_chance_cancels(model, i, policy->optimum[i]) &&
+            fabs(policy->optimum[i] - rounded[i]) <= CANCELLED)
+            policy->optimum[i] = policy->value[i];
+        if (lw_chance_cancels(model, i, policy->bound[i]))
+            policy->bound[i] = fmax(policy->bound[i] - model->sense[i] * CANCELLED, 0);
+    }
 }
 
 lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, const char *name,
@@ -68,8 +88,10 @@ lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, cons
         return NULL;
     lw_job *job = &admitted.job;
     lw_policy *policy = run_method(planner, method, job);
-    if (!policy)
+    if (!policy) {
+        lw_explain_failure(&admitted);
         return NULL;
+    }
     const bool single = job->model->objectives == 1;
     const bool ranked = single || !method->weighs;
     /* Search has proven its bound without listing, and its costs cannot gain. */
@@ -79,6 +101,7 @@ lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, cons
         lw_judge_slack(policy, policy->value, policy->bound, job);
     policy->automatic = automatic;
     lw_policy_publish(policy, name_in_report(&admitted, automatic), lw_now() - monitor->began);
+    sharpen_report(policy, monitor);
     return policy;
 }
 

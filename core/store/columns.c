@@ -92,8 +92,8 @@ void lw_store_columns(lw_archive *archive, lw_planner *planner) {
     if (!count)
         return;
     if (archive->version >= 4) {
-        const lw_form form = {.listed = true,
-                              .cut = lw_archive_flag(archive, planner->model == planner->derived[1][1])};
+        lw_form form = lw_store_form(archive, planner->model, lw_form_of(planner->model));
+        form.listed = true;
         if (!archive->file && !archive->failed)
             lw_archive_check(archive, lw_planner_prepare(planner, form, 0, archive->monitor));
     }

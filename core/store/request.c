@@ -14,7 +14,7 @@ static lw_specification store_specification(lw_archive *archive, lw_pool *pool, 
     own.objectives = store_optional_text(archive, pool, given->objectives);
     const int count = lw_archive_int(archive, given->clauses.count, 0, LW_MOST_CLAUSES);
     for (int i = 0; i < count && !archive->failed; i++) {
-        lw_clause clause = archive->file ? given->clauses.at[i] : (lw_clause){0};
+        lw_clause clause = i < given->clauses.count ? given->clauses.at[i] : (lw_clause){0};
         lw_archive_key(archive, "clause");
         clause.kind = (lw_clause_kind)lw_archive_int(archive, (int)clause.kind, 0, LW_CLAUSE_KINDS - 1);
         clause.subject = lw_archive_text(archive, pool, clause.subject);
@@ -58,6 +58,17 @@ static void store_growth(lw_archive *archive, lw_model *model) {
     lw_store_expansions(archive, model);
 }
 
+lw_form lw_store_form(lw_archive *archive, const lw_model *model, lw_form form) {
+    form.listed = lw_archive_flag(archive, form.listed);
+    form.cut = lw_archive_flag(archive, form.cut);
+    form.before_format_4 = lw_archive_flag(archive, form.before_format_4);
+    form.sure = lw_archive_bits(archive, form.sure);
+    for (int i = 0; i < LW_MAX_OBJECTIVES; i++)
+        if (!lw_archive_require(archive, model->chance[i] || !(form.sure & lw_objective_bit(i)), "a chance"))
+            form.sure = 0;
+    return form;
+}
+
 static bool is_cached(const lw_planner *planner, const lw_model *model, lw_form form) {
     return planner->derived[form.listed][form.cut] == model;
 }
@@ -69,11 +80,9 @@ lw_model *lw_store_derived_model(lw_archive *archive, lw_planner *planner, lw_mo
     if (!lw_archive_flag(archive, model && model != root))
         return archive->failed ? NULL : lw_model_hold(root);
     lw_derivation_recipe recipe = model ? *model->derivation.recipe : (lw_derivation_recipe){0};
-    recipe.form.listed = lw_archive_flag(archive, recipe.form.listed);
-    recipe.form.cut = lw_archive_flag(archive, recipe.form.cut);
-    recipe.form.bare_dead_ends = lw_archive_flag(archive, recipe.form.bare_dead_ends);
+    recipe.form = lw_store_form(archive, planner->model, recipe.form);
     const bool planners = lw_archive_flag(archive, model && is_cached(planner, model, recipe.form));
-    lw_archive_require(archive, !planners || !recipe.form.bare_dead_ends, "the form of the model");
+    lw_archive_require(archive, !planners || !recipe.form.before_format_4, "the form of the model");
     if (!planners) {
         recipe.specification = store_specification(archive, &scratch, &recipe.specification);
         lw_archive_require(archive,

@@ -17,6 +17,8 @@ lw_model *lw_store_model(lw_archive *archive, lw_model *model, lw_model_maker *m
 void lw_store_expansions(lw_archive *archive, lw_model *model);
 /* All of a request but its root. What is opened lies in the pool. */
 void lw_store_request(lw_archive *archive, lw_pool *pool, lw_request *request);
+/* The form of a model with the objectives of `model`. */
+lw_form lw_store_form(lw_archive *archive, const lw_model *model, lw_form form);
 /* A model that is derived from the planner's root, or when opening NULL. It returns the model held once more,
  * or NULL after a failure. */
 lw_model *lw_store_derived_model(lw_archive *archive, lw_planner *planner, lw_model *model);

@@ -77,6 +77,8 @@ static bool run_check(session *self, const call *given, json_t *reply) {
     put(reply, "bound", result_json(answer.bound));
     for (int at = 0; at < answer.front.vertices.count; at += answer.queries)
         append(list_in(reply, "vertices"), numbers_json(answer.front.vertices.at + at, answer.queries));
+    if (answer.kind == LW_A_VERDICT)
+        put_text(reply, "policy", answer.about_the_best ? "best" : "worst");
     put_flag(reply, "converged", answer.converged);
     put_number(reply, "seconds", lw_now() - began);
     return true;
@@ -99,7 +101,7 @@ static void show_check(const printer *out, const json_t *reply) {
               : json_is_false(result) ? "false"
                                       : "unknown");
     if (!json_is_number(result) && !isnan(get_number(reply, "value")))
-        print(out, PLAIN, ": the worst policy has %.10g", get_number(reply, "value"));
+        print(out, PLAIN, ": the %s policy has %.10g", get_text(reply, "policy"), get_number(reply, "value"));
     if (fabs(get_number(reply, "bound") - get_number(reply, "value")) > 1e-9 * fabs(get_number(reply, "value")))
         print(out, PLAIN, ", and no policy passes %.10g", get_number(reply, "bound"));
     print(out, FAINT, " (%s)\n", short_seconds(get_number(reply, "seconds")).text);

@@ -17,7 +17,7 @@ void put_timeline(session *self, int first, json_t *reply) {
             continue;
         lw_episode_costs(episode, at, costs);
         put(row, "observation", name_json(model, lw_seen_kind(model), step->observation));
-        put(row, "reward", costs_json(model, costs));
+        put(row, "reward", step_costs_json(model, costs));
         if (self->planner->problem.has_threshold)
             put(row, "remaining",
                 payoff_json(model, self->planner->problem.threshold_objective,

@@ -58,7 +58,7 @@ static json_t *step_json(const lw_guarantee *policy, const lw_trace *trace, cons
     put(row, "state", name_json(model, LW_STATE, step->state));
     put(row, "action", label_json(&policy->game, step->support, step->action));
     put(row, "observation", name_json(model, lw_seen_kind(model), step->observation));
-    put(row, "reward", costs_json(model, step->costs));
+    put(row, "reward", step_costs_json(model, step->costs));
     put(row, "backed_up", costs_json(model, step->backed_up));
     for (int arm = step->arms.begin; arm < step->arms.end; arm++)
         append(arms, arm_json(policy, step->support, &trace->arms.at[arm]));

@@ -46,7 +46,7 @@ static bool run_step(session *self, const call *given, json_t *reply) {
     lw_episode_costs(episode, episode->steps.count - 1, costs);
     put_text(reply, "action", LW_LABEL(model, prior, step->action));
     put(reply, "observation", name_json(model, lw_seen_kind(model), step->observation));
-    put(reply, "reward", costs_json(model, costs));
+    put(reply, "reward", step_costs_json(model, costs));
     if (action == LW_DRAW)
         put_staleness(self, reply);
     if (!put_position(self, reply))

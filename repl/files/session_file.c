@@ -42,20 +42,24 @@ static void store_options(lw_archive *archive, session *self) {
         lw_archive_require(archive, strchr(text_of(json_array_get(self->solved_with, i)), '='), "an option");
 }
 
-/* Has the model a goal of the root at which a total's target is missed? */
-static bool has_dead_ends(const lw_model *model) {
+/* Was the model another before format 4? It was if it pays a chance at other steps, or has a goal of the root
+ * at which a total's target is missed. */
+static bool has_changed(const lw_model *model) {
+    for (const lw_model *stage = model; stage; stage = stage->derivation.base)
+        if (stage->derivation.earned)
+            return true;
     for (int state = 0; model->derivation.pending && state < model->states; state++)
         if (model->derivation.pending[state] && lw_root_model(model)->goal.at[lw_root_state(model, state)])
             return true;
     return false;
 }
 
-/* Before format 4, the episode and both policies were all on one model, in which those goals had no rows. */
+/* Before format 4, the episode and both policies were all on one model. */
 static lw_model *old_session_model(const lw_planner *planner, lw_monitor *monitor) {
     const lw_request *request = &planner->request;
-    if (!has_dead_ends(planner->model))
+    if (!has_changed(planner->model))
         return lw_model_hold(planner->model);
-    return lw_derive(request->root, &request->specification, (lw_form){.listed = true, .bare_dead_ends = true},
+    return lw_derive(request->root, &request->specification, (lw_form){.listed = true, .before_format_4 = true},
                      0, monitor);
 }
 
@@ -89,6 +93,13 @@ static void store_policies(lw_archive *archive, session *self) {
     lw_model_free(model);
 }
 
+/* The columns of a model that has changed since are of no use, but must be read to get past them. */
+static void skip_old_columns(lw_archive *archive, session *self) {
+    lw_planner old = {.problem = self->planner->problem, .machine = self->machine, .model = self->model};
+    lw_store_columns(archive, &old);
+    lw_workspace_clear(&old.workspace);
+}
+
 /* All but the model and the request. */
 static bool store(lw_archive *archive, session *self) {
     lw_store_problem(archive, self->planner->model, &self->planner->problem);
@@ -106,7 +117,10 @@ static bool store(lw_archive *archive, session *self) {
     store_reply(archive, "payoffs", &self->payoffs);
     self->swept_threshold = lw_archive_flag(archive, self->swept_threshold);
     store_reply(archive, "front", &self->front);
-    lw_store_columns(archive, self->planner);
+    if (archive->version == 3 && self->model != self->planner->model)
+        skip_old_columns(archive, self);
+    else
+        lw_store_columns(archive, self->planner);
     return lw_archive_close(archive);
 }
 
