@@ -26,6 +26,12 @@ double lw_slack_limit(const lw_job *job, int objective, double optimum) {
     return optimum + fmax(job->problem->slack[objective], room);
 }
 
+double lw_level_aim(const lw_job *job, int objective, double value) {
+    const lw_scale scale = lw_objective_scale(job->model, objective);
+    const double aim = lw_aim(job, scale, value), six_digits = lw_aimed_share(job) * lw_size_of(scale, value);
+    return six_digits > 0 ? fmin(aim, six_digits) : aim;
+}
+
 int lw_narrowable_levels(const lw_job *job) {
     if (lw_has_limits(job->problem) || job->first_only)
         return 0;
@@ -73,8 +79,13 @@ static bool reach_limit(const lw_job *job, lw_level_solver *solve, void *solver,
     if (!minimise(solve, solver, level, objective))
         return false;
     level->limits[objective] = fmax(limit, level->value + lw_tie(model, objective, level->value));
-    if (level->value <= level->enough + lw_aim(job, lw_objective_scale(model, objective), limit))
+    if (level->value <= level->enough + lw_level_aim(job, objective, limit)) {
+        if (level->bound > level->enough)
+            lw_warn(job->monitor,
+                    "the limit on '%s' cannot quite be met, so it was eased by %.2g, which is within epsilon",
+                    lw_model_objective_name(model, objective), level->value - limit);
         return true;
+    }
     const bool disproven = level->bound > limit;
     return lw_fail_as(disproven ? LW_NO_SOLUTION : LW_PAST_LIMIT, job->monitor,
                       "the limit of %.10g on '%s' %s: the best%s is %.10g", sense * limit + 0.0,
@@ -117,6 +128,9 @@ static bool solve_level(const lw_job *job, lw_level_solver *solve, void *solver,
     ranking->bound[objective] = isfinite(level->bound) ? level->bound : NAN;
     if (level->narrowed)
         return true;
+    if (job->problem->slack[objective] == 0 && level->weights[objective] > 0 && lw_level_is_closed(job, level))
+        for (int i = 0; i < job->model->objectives; i++)
+            level->rates[objective][i] = level->weights[i] / level->weights[objective];
     const double reachable_limit = fmax(own_limit, level->value + lw_tie(job->model, objective, level->value));
     level->limits[objective] = fmin(reachable_limit, lw_slack_limit(job, objective, level->value));
     return true;
@@ -177,6 +191,11 @@ void lw_ranking_report(const lw_ranking *ranking, const lw_job *job, lw_policy *
     LW_COPY(policy->weights, ranking->last.weights, objectives);
     const int open = first_open_objective(ranking, job, policy);
     policy->falls_short |= contradicts(ranking, job, policy);
+    /* A value may pass its bound by rounding. One that passes it by more has shown that it is no bound. */
+    for (int i = 0; i < objectives; i++)
+        if (policy->value[i] < policy->bound[i])
+            policy->bound[i] =
+                is_within_epsilon(job, i, policy->bound[i], policy->value[i]) ? policy->value[i] : NAN;
 
     policy->report.converged = open < 0 && !policy->falls_short;
     if (!job->first_only)

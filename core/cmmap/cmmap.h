@@ -21,6 +21,10 @@ typedef struct {
     /* The weights at which that policy is best: 1 for the objective and the duals for the limits, scaled to a
      * sum of 1. */
     double weights[LW_MAX_OBJECTIVES];
+
+    /* A slack of 0 makes a limit of an optimum, which moves with the limits above it. For such an objective j,
+     * rates[j][k] is the dual of limit k at j's level, and rates[j][j] is 1. All other rows are 0. */
+    double rates[LW_MAX_OBJECTIVES][LW_MAX_OBJECTIVES];
 } lw_level;
 
 /* Fills in a level's answer, and remembers its policy. The policy of the level before meets this one's limits.
@@ -47,6 +51,9 @@ bool lw_reach_limits(const lw_job *job, lw_level_solver *solve, void *solver, in
 
 /* Returns the most that an objective may cost, given its optimum: that plus its slack, or plus its rounding. */
 double lw_slack_limit(const lw_job *job, int objective, double optimum);
+/* Returns the gap to aim for at a value of the objective. It is lw_aim's, but asks for six digits even of a
+ * value far under the smallest cost, such as a tiny chance. */
+double lw_level_aim(const lw_job *job, int objective, double value);
 /* Returns how many levels from the top have no slack, and may therefore be narrowed to their optimal actions.
  */
 int lw_narrowable_levels(const lw_job *job);

@@ -46,13 +46,21 @@ bool lw_columns_price(lw_columns *columns, lw_pricing *request) {
     return lw_pool_ok(pool, columns->job->monitor);
 }
 
+/* Returns the share of a proof's weight on a limit that comes with its weights on the slacks of 0. */
+static double tied_share(const lw_level *level, const double *weights, int objectives, int limit) {
+    double tied = 0;
+    for (int i = 0; i < objectives; i++)
+        tied += weights[i] * level->rates[i][limit];
+    return fmin(tied / weights[limit], 1);
+}
+
 /* Returns the best bound that the kept proofs give for a level. A proof says that w . V >= b for every policy.
  * A policy within the limits has V_j <= limit_j, so for the level's objective i
  *
  *     V_i >= (b - sum over j != i of w_j limit_j) / w_i.
  *
- * A proof with weight on an objective that has no limit says nothing here. Its sum is NAN, which fmax passes
- * over. */
+ * A proof with weight on an objective that has no limit says nothing here. Its sum is minus infinity or NAN,
+ * which fmax passes over. */
 static double best_bound(const lw_columns *columns, const lw_level *level) {
     const int objectives = columns->job->model->objectives;
     double best = -INFINITY;
@@ -61,7 +69,8 @@ static double best_bound(const lw_columns *columns, const lw_level *level) {
         double rest = weights[objectives];
         for (int i = 0; i < objectives; i++)
             if (i != level->objective && weights[i] > 0)
-                rest -= weights[i] * lw_rounded_limit(level->limits[i]);
+                rest -= weights[i] * lw_rounded_limit(columns->job->model, i, level->limits[i],
+                                                      tied_share(level, weights, objectives, i));
         if (weights[level->objective] > 0)
             best = fmax(best, rest / weights[level->objective]);
     }
@@ -90,7 +99,7 @@ static bool weigh_idle_limits(const lw_columns *columns, const lw_level *level, 
 
 /* Returns the gap that the level aims for. The other half is left for the evaluation of the final policy. */
 static double aim_of(const lw_columns *columns, const lw_level *level) {
-    return lw_aim(columns->job, lw_objective_scale(columns->job->model, level->objective), level->value) / 2;
+    return lw_level_aim(columns->job, level->objective, level->value) / 2;
 }
 
 /* Solves the master, and gives the level its value, bound and weights. Returns false if the known columns
@@ -131,8 +140,12 @@ static bool improve(lw_columns *columns, const lw_level *level, double *idle_sha
     }
     if (!lw_columns_price(columns, &request))
         return false;
-    const bool gained = columns->plans.count > known &&
-                        !(lw_dot(request.weights, request.costs, objectives) >= request.to_beat);
+    /* A value of 0 gives the tolerance no scale, so any gain on it counts, even that of a tiny chance. */
+    const double cost = lw_dot(request.weights, request.costs, objectives);
+    const bool beaten =
+        !(cost >= request.to_beat) ||
+        (level->value == 0 && cost < lw_dot(request.weights, columns->mixture.costs, objectives));
+    const bool gained = columns->plans.count > known && beaten;
     *stalled = (!gained && !steered) || request.last;
     return true;
 }

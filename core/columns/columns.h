@@ -74,10 +74,16 @@ static inline const double *lw_column_costs(const lw_columns *columns, int colum
     return columns->costs.at + (ptrdiff_t)column * columns->job->model->objectives;
 }
 
-/* Returns a limit as it enters a Lagrangian bound. A limit is known only to its rounding, which a huge dual
- * would magnify into a gap that nothing can close. */
-static inline double lw_rounded_limit(double limit) {
-    return limit - LW_ROUNDING * fabs(limit);
+/* Returns a limit as it enters a Lagrangian bound. That bound is the difference between a proof and the priced
+ * limits, and a huge dual magnifies the rounding of both. So the limit is widened by that rounding, which can
+ * only lower the bound.
+ *
+ * `tied` is the share of the limit's weight that only serves to keep a slack of 0. That share asks for the
+ * policies that tie with an optimum, wherever rounding has put it. It is narrowed a little instead, since it
+ * would otherwise leave a gap that nothing can close. */
+static inline double lw_rounded_limit(const lw_model *model, int objective, double limit, double tied) {
+    const double widening = 8 * LW_ROUNDING * lw_size_of(lw_objective_scale(model, objective), limit);
+    return limit + (1 - tied) * widening - tied * LW_ROUNDING * fabs(limit);
 }
 
 /* Finds the mixture of the known columns that costs least on one objective. `limits` has an entry for each

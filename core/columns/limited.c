@@ -22,7 +22,8 @@ static bool price_inner(lw_limited_pricer *self, const lw_mixture *mixture, lw_p
     for (int i = 0; i < objectives; i++)
         if (mixture->duals[i] > 0) {
             dual_sum += mixture->duals[i];
-            priced_limits += mixture->duals[i] * lw_rounded_limit(self->limits[i]);
+            priced_limits +=
+                mixture->duals[i] * lw_rounded_limit(self->inner->job->model, i, self->limits[i], 0);
         }
     /* The master's weights are w + lambda divided by this, so that they sum to 1. */
     const double scale = 1 + dual_sum;

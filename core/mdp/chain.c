@@ -32,6 +32,9 @@ enum {
 
 /* A start that is worth less than this share of the smallest cost sets the scale instead. */
 static const double FAINT_START = 0.01;
+/* A residual leaves out rounding, which each step adds to. Past so many steps, sweeps therefore prove nothing.
+ */
+static const double MOST_SWEPT_STEPS = 1e11;
 /* What even an overdue solve may spend on a close value. */
 static const double LEAST_SECONDS = 0.25;
 
@@ -162,7 +165,11 @@ static bool is_within(const solver *work, double tolerance, double steps, bool f
     for (int i = 0; i < work->chain->objectives; i++) {
         const double start =
             fetched ? fabs(work->values[(ptrdiff_t)work->place[0] * work->system.width + i]) : 0;
-        const double scale = start > 0 ? fmin(work->finest[i], start / FAINT_START) : work->finest[i];
+        /* A value of 0 may be a tiny chance that the sweeps have not brought to the first node yet. */
+        const bool awaited =
+            fetched && work->chain->undiscounted && lw_matrix_row(&work->chain->moves, 0).count > 0;
+        const double scale =
+            start > 0 || awaited ? fmin(work->finest[i], start / FAINT_START) : work->finest[i];
         if (error_for_a_step(work, i) * steps > fmax(tolerance * scale, work->chain->enough))
             return false;
     }
@@ -197,8 +204,10 @@ static bool iterate(lw_pool *pool, solver *work, lw_engine engine, double tolera
             return false;
         const bool overdue = lw_is_overdue(monitor) && lw_now() > began + LEAST_SECONDS;
         /* The test for one step comes first, since finding the most steps takes a pass over the nodes. */
-        const bool near = *steps_residual <= 0.5 && (overdue || is_within(work, tolerance, 1, false));
-        const bool within = near && is_within(work, tolerance, most_steps(work), true);
+        const bool small = *steps_residual <= 0.5 && (overdue || is_within(work, tolerance, 1, false));
+        const double steps = small ? most_steps(work) : INFINITY;
+        const bool near = steps <= MOST_SWEPT_STEPS;
+        const bool within = near && is_within(work, tolerance, steps, true);
         if (within || (near && overdue)) {
             if (!within)
                 lw_warn(monitor, "there was no time left to evaluate the policy closely, so its value is a "

@@ -155,6 +155,14 @@ static void reduce_row(factors *work, int own, lw_span span) {
     lw_matrix_end_row(work->pool, &work->upper);
 }
 
+/* Divides by a place's pivot. One that has underflowed is far less than DBL_MIN, for all that is known, so a
+ * sum that has not underflowed with it overflows. */
+static double over_pivot(const factors *work, int place, double sum) {
+    if (work->pivot[place] == DBL_MIN && fabs(sum) > DBL_MIN / DBL_EPSILON)
+        return copysign(INFINITY, sum);
+    return sum / work->pivot[place];
+}
+
 /* Solves for values. `side` comes with each place's cost, and leaves with its value. */
 static void solve_forwards(const factors *work, double *side) {
     for (lw_span span = {0, 0}; span.end < work->nodes;) {
@@ -166,7 +174,8 @@ static void solve_forwards(const factors *work, double *side) {
             side[own] += lw_expectation(lw_matrix_row(&work->lower, own), side);
         }
         for (int own = span.end - 1; own >= span.begin; own--)
-            side[own] = (side[own] + lw_expectation(lw_matrix_row(&work->upper, own), side)) / work->pivot[own];
+            side[own] =
+                over_pivot(work, own, side[own] + lw_expectation(lw_matrix_row(&work->upper, own), side));
     }
 }
 

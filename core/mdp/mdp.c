@@ -2,6 +2,7 @@
  *
  *     V(s) = min over allowed a of  weights . cost(s, a) + discount * sum of P(t | s, a) V(t)
  *
+ *     `hasten` a first policy that takes astronomically long
  *     `iterate`:
  *         sweep the chosen rows a few times, and then all allowed rows once
  *         now and then `evaluate` the choices exactly, since sweeps may converge slowly
@@ -40,6 +41,8 @@ static const double FINEST_SHARE = 1e-13;
 static const double HARMLESS_SHARE = 1e-10;
 /* This share of the smallest cost stands in for a value of 0, where a relative error is asked for. */
 static const double NOTHING = 1e-6;
+/* A first policy that takes more steps than this is not worth starting from. */
+static const double ASTRONOMICAL = 1e20;
 /* The tolerance of an evaluation that only has to give sweeps a start. */
 static const double ROUGHLY = 0.1;
 
@@ -120,9 +123,39 @@ typedef struct {
     double steps;      /* The most expected steps that the last evaluated policy takes from any state. */
     double horizon;    /* The most expected steps that a better policy could take. */
     double hidden;     /* How much of a better policy's gain at the start rounding could hide. */
-    double total;      /* The sum of the values at the last exact evaluation. */
-    int futile;        /* The number of exact evaluations that did not lower that sum. */
+    double *lowest;    /* For each state, its lowest value in any evaluation. NULL before the first. */
+    int futile;        /* The number of evaluations that lowered none of those. */
+    bool overflowed;   /* In the last evaluation, the steps from the start were too many for a double. */
+    lw_pool *pool;
 } solve;
+
+/* Gives the solution an evaluation's values, and notes whether that was a gain. Each state is judged alone,
+ * since a sum would let huge values drown the gains of small ones. */
+static bool take_values(solve *work, const lw_chain_values *found) {
+    const lw_model *model = work->mdp->model;
+    const bool first = !work->lowest;
+    if (first)
+        work->lowest = LW_NEW(work->pool, double, model->states);
+    if (!work->lowest)
+        return lw_no_memory(work->monitor);
+    bool gained = false;
+    work->steps = 0;
+    for (int state = 0; state < model->states; state++) {
+        const double steps = found->steps[state] < LW_OVERFLOW ? found->steps[state] : LW_OVERFLOW;
+        work->steps = LW_MAX(work->steps, steps);
+        if (work->solution->choice[state] < 0)
+            continue;
+        const double value = lw_held_in_range(found->values[state] + found->error * steps);
+        work->solution->values[state] = value;
+        if (first || value < work->lowest[state] - LW_SWITCH_MARGIN * lw_size_of(work->scale, value)) {
+            work->lowest[state] = value;
+            gained = true;
+        }
+    }
+    work->futile += !gained;
+    work->overflowed = !isfinite(lw_expectation(LW_VIEW(model->start), found->steps));
+    return true;
+}
 
 /* Evaluates the choices on their chain. The values are raised by their possible error, so that from then on
  * they only fall, and no free loop can look like a gain. */
@@ -145,17 +178,22 @@ static bool evaluate(solve *work, double tolerance) {
     const double quick = QUICK_ELIMINATION * (double)moves;
     const bool was_quick = found.operations > 0 && found.operations <= quick && moves > LW_SMALL_MODEL;
     mdp->elimination_limit = was_quick ? quick : 0;
-    double total = 0;
-    for (int state = 0; state < mdp->model->states; state++)
-        if (solution->choice[state] >= 0) {
-            solution->values[state] = found.values[state] + found.error * found.steps[state];
-            total += solution->values[state];
-        }
-
-    work->steps = lw_spread_of(found.steps, mdp->model->states);
-    work->futile += !(total < work->total - LW_SWITCH_MARGIN * fabs(total));
-    work->total = total;
+    if (!take_values(work, &found))
+        return false;
     return lw_mdp_weigh(work->mdp, solution, false, work->monitor);
+}
+
+/* Gives sweeps values to start from, which are those of the choices, or of quicker ones if need be. */
+static bool evaluate_first_policy(solve *work) {
+    if (!evaluate(work, ROUGHLY))
+        return false;
+    if (work->steps <= ASTRONOMICAL)
+        return true;
+    if (!lw_mdp_hasten(work->mdp, work->solution, work->monitor))
+        return false;
+    if (work->proper)
+        LW_COPY(work->proper, work->solution->choice, work->mdp->model->states);
+    return evaluate(work, ROUGHLY);
 }
 
 /* A loop that gains for ever is an error if the start leads to it. Otherwise the solve goes on without the
@@ -184,7 +222,7 @@ static bool check_paying_loop(solve *work, int loop) {
             solution->choice[state] = work->proper[state] = -1;
             LW_ZERO(solution->allowed + model->rows_of.at[state].begin, lw_row_count(model, state));
         }
-    work->total = INFINITY;
+    work->futile = 0;
     return true;
 }
 
@@ -298,32 +336,36 @@ static bool iterate(solve *work) {
 static bool refine(solve *work) {
     lw_mdp *mdp = work->mdp;
     const double start = lw_expectation(LW_VIEW(mdp->model->start), work->solution->values);
-    const double harmless = fmax(wanted_error(work, start), HARMLESS_SHARE * lw_size_of(work->scale, start));
+    const bool magnified = work->request->magnified;
+    const double harmless =
+        fmax(wanted_error(work, start), magnified ? 0 : HARMLESS_SHARE * lw_size_of(work->scale, start));
     const bool thorough = mdp->model->edges.entries.count <= LW_SMALL_MODEL || mdp->precision_level > 0;
     bool unsettled = work->request->converged && (thorough || work->hidden > harmless);
     double left = work->hidden;
+    lw_refinement found = {0};
     for (int round = 0; unsettled && round < MOST_REFINEMENTS && !lw_should_stop(work->monitor); round++) {
-        int switched = 0;
-        double gain = 0;
         mdp->resident = NULL;
-        if (!lw_mdp_refine(mdp, work->solution, &switched, &gain, work->monitor))
+        if (!lw_mdp_refine(mdp, work->solution, &found, work->monitor))
             return false;
-        unsettled = switched > 0;
+        unsettled = found.switched > 0;
         if (unsettled && !keep_arriving(work))
             return false;
         mdp->refined = !unsettled;
         if (thorough && round < PATIENT_REFINEMENTS)
             continue;
         /* Where most actions are tied, switching among them need never end. */
-        left = fmin(left, gain * work->horizon);
+        left = fmin(left, found.gain * work->horizon);
         if (left <= LEFT_SHARE * harmless)
             break;
     }
-    if (mdp->refined) {
-        work->request->error = 0;
-    } else if (left > harmless) {
-        work->request->error += left;
+    if (found.blind) {
+        work->request->error = INFINITY;
         work->request->converged = false;
+    } else if (mdp->refined) {
+        work->request->error = 0;
+    } else if (left > harmless || magnified) {
+        work->request->error += left;
+        work->request->converged &= left <= harmless;
     }
     mdp->rounding_error = 2 * work->request->error + work->hidden + LW_TIE_TOLERANCE(work->scale.cancelling);
     if (!unsettled)
@@ -349,6 +391,29 @@ static bool solve_in_one_pass(solve *work) {
     return true;
 }
 
+/* Fails unless doubles can hold the value of the choices at the start. If their steps have overflowed, then the
+ * chance of leaving some loop has underflowed, and only a run that meets no cost still has a known value. */
+static bool check_range(const solve *work) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = work->mdp->model;
+    bool known =
+        fabs(lw_expectation(LW_VIEW(model->start), work->solution->values)) < LW_OVERFLOW * LW_ROUNDING;
+    if (known && work->overflowed) {
+        lw_walk walk = {.model = model,
+                        .table = &(lw_table){.choice = work->solution->choice},
+                        .discount = work->mdp->discount,
+                        .weights = work->request->weights};
+        if (!lw_walk_build(&scratch, &walk, work->monitor))
+            return false;
+        known = lw_spread_of(walk.chain.costs.at, walk.chain.costs.count) == 0;
+    }
+    if (known)
+        return true;
+    return lw_fail_as(LW_PAST_LIMIT, work->monitor,
+                      "the best policy that was found takes so many steps that its value cannot be computed; "
+                      "bound the steps, or set a discount below 1");
+}
+
 bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     solve work = {.mdp = mdp,
@@ -356,7 +421,7 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
                   .solution = solution,
                   .monitor = monitor,
                   .scale = lw_weighted_scale(mdp->model, request->weights),
-                  .total = INFINITY};
+                  .pool = &scratch};
     request->endless = -1;
     request->error = INFINITY;
     mdp->refined = false;
@@ -371,9 +436,9 @@ bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_m
         work.proper = LW_CLONE(&scratch, int, solution->choice, mdp->model->states);
     if (!lw_pool_ok(&scratch, monitor))
         return false;
-    if (!start.ready && !evaluate(&work, ROUGHLY))
+    if (!start.ready && !evaluate_first_policy(&work))
         return false;
-    if (!iterate(&work))
+    if (!iterate(&work) || !check_range(&work))
         return false;
     return refine(&work);
 }

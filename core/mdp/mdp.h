@@ -12,6 +12,9 @@
 /* From this size on, a pass over the states is worth threads. */
 enum { LW_MANY_STATES = 10000 };
 
+/* A value of this size stands for one that has overflowed. */
+#define LW_OVERFLOW 1e300
+
 typedef struct {
     lw_pool pool;
     const lw_model *model;
@@ -83,6 +86,7 @@ typedef struct {
     const char *stage;     /* The name under which progress is reported, or NULL for no reports. */
     double sense;          /* Progress reports multiply values by this, so that rewards show as rewards. */
     bool untouched;        /* The caller has not changed the solution since it was last solved. */
+    bool magnified;        /* The caller will multiply `error` by a dual, so it must count even rounding. */
 
     /* The answer. */
     double error;   /* No policy is better than the values by more than this, in any state. */
@@ -92,7 +96,8 @@ typedef struct {
 
 /* Improves the solution for the request's weights, over the rows that the solution allows. Without a discount
  * its choices must surely reach an end, and they still do afterwards. A solve that is stopped succeeds without
- * having converged. Fails with LW_NO_SOLUTION if the start leads to a loop that gains for ever. */
+ * having converged. Fails with LW_NO_SOLUTION if the start leads to a loop that gains for ever, and
+ * with LW_PAST_LIMIT if the best policy that it finds takes too long for doubles to hold its value. */
 bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor);
 /* After lw_mdp_solve, forbids the rows that lose more than `eta` against the best at its weights. */
 bool lw_mdp_restrict(lw_mdp *mdp, double eta, lw_solution *solution, lw_monitor *monitor);
@@ -117,10 +122,25 @@ typedef struct {
  * `untouched` is as in lw_weighted. */
 bool lw_mdp_start(lw_mdp *mdp, lw_solution *solution, bool untouched, lw_outset *start, lw_monitor *monitor);
 
+/* Without a discount, changes choices that take astronomically long to arrive into quicker ones, where allowed
+ * rows can. The choices must surely arrive, and they still do afterwards. The values are left as they were. */
+bool lw_mdp_hasten(lw_mdp *mdp, lw_solution *solution, lw_monitor *monitor);
+
+/* Returns a value, or a huge one in its place if it has overflowed, so that sweeps can still compare rows. */
+static inline double lw_held_in_range(double value) {
+    return fmax(fmin(value, LW_OVERFLOW), -LW_OVERFLOW);
+}
+
+/* What one round of lw_mdp_refine found. */
+typedef struct {
+    int switched; /* The number of states whose choice changed. */
+    double gain;  /* The most by which one step could be improved. */
+    bool blind;   /* Runs are so long that rounding could hide a gain as large as a value. */
+} lw_refinement;
+
 /* Does one round of a policy iteration that sees gains far under the rounding of a value. It leaves the values
- * and the corrections of the choices that it was given. `switched` counts the states whose choice changed, and
- * `gain` is the most by which one step could be improved. */
-bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, double *gain, lw_monitor *monitor);
+ * and the corrections of the choices that it was given. */
+bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, lw_refinement *result, lw_monitor *monitor);
 /* Does the work of lw_mdp_restrict with those corrections. The last round must have switched nothing. */
 void lw_mdp_restrict_finely(const lw_mdp *mdp, double eta, lw_solution *solution);
 

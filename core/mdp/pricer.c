@@ -65,6 +65,7 @@ static bool price(lw_columns *columns, lw_pricing *request) {
     const lw_model *model = self->mdp->model;
     lw_weighted weighted = {
         .weights = request->weights, .tolerance = request->tolerance / 2, .to_beat = request->to_beat};
+    weighted.magnified = lw_sole_objective(request->weights, model->objectives) < 0;
     for (;;) {
         if (!solve(self, &weighted) || !take_column(self, request))
             return false;

@@ -49,8 +49,8 @@ static advantage advantage_of(const lw_mdp *mdp, const double *values, int state
 }
 
 /* Solves the choices' chain twice: with their costs for the values, and with their advantages for the
- * corrections. */
-static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_monitor *monitor) {
+ * corrections. `steps` gets each state's expected steps. */
+static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, double *steps, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const int states = mdp->model->states;
     lw_walk walk = {.model = mdp->model,
@@ -64,7 +64,9 @@ static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_mon
     if (!lw_walk_build(&scratch, &walk, monitor) ||
         !lw_chain_solve(&scratch, &mdp->engine, &walk.chain, 0, &found, monitor))
         return false;
-    LW_COPY(solution->values, found.values, states);
+    for (int state = 0; state < states; state++)
+        solution->values[state] = lw_held_in_range(found.values[state]);
+    LW_COPY(steps, found.steps, states);
     LW_ZERO(mdp->corrections, states);
     for (int state = 0; state < states; state++) {
         const int row = solution->choice[state];
@@ -74,22 +76,27 @@ static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, lw_mon
     if (!lw_chain_solve(&scratch, &mdp->engine, &walk.chain, LW_CLOSE, &found, monitor))
         return false;
     /* In runs of 1e20 steps and more, the advantages' own rounding adds up to nonsense. */
-    if (lw_spread_of(found.values, states) <= LW_CLOSE * lw_spread_of(solution->values, states))
+    const double most = LW_CLOSE * lw_spread_of(solution->values, states);
+    bool sensible = true;
+    for (int state = 0; state < states; state++)
+        sensible &= fabs(found.values[state]) <= most;
+    if (sensible)
         LW_COPY(mdp->corrections, found.values, states);
     return true;
 }
 
-bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, double *gain, lw_monitor *monitor) {
+bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, lw_refinement *result, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
     const lw_model *model = mdp->model;
+    double *steps = LW_NEW(&scratch, double, model->states);
     const double cancelling = lw_weighted_scale(model, mdp->weights).cancelling;
     if (!mdp->corrections)
         mdp->corrections = LW_NEW(&mdp->pool, double, model->states);
-    if (!mdp->corrections)
+    if (!mdp->corrections || !steps)
         return lw_no_memory(monitor);
-    if (!evaluate_with_corrections(mdp, solution, monitor))
+    if (!evaluate_with_corrections(mdp, solution, steps, monitor))
         return false;
-    *switched = 0;
-    *gain = 0;
+    *result = (lw_refinement){0};
     for (int state = 0; state < model->states; state++) {
         const int before = solution->choice[state];
         double least = 0;
@@ -98,13 +105,17 @@ bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, int *switched, double *ga
                 continue;
             const advantage own = advantage_of(mdp, solution->values, state, row, cancelling);
             const double rounding = LW_ROUNDING * own.terms + CORRECTED_ROUNDING * own.moved;
+            /* In so long a run, the cost of a step is under the rounding, and a tie means nothing. */
+            if (own.amount < rounding && steps[state] * CORRECTED_ROUNDING > 1 &&
+                cautious_cost(mdp, before) > 0)
+                result->blind = true;
             if (own.amount < fmin(least, -rounding)) {
                 least = own.amount;
                 solution->choice[state] = row;
             }
         }
-        *gain = fmax(*gain, -least);
-        *switched += solution->choice[state] != before;
+        result->gain = fmax(result->gain, -least);
+        result->switched += solution->choice[state] != before;
     }
     return true;
 }
