@@ -2,6 +2,9 @@
 
 #include <stdio.h>
 
+/* A longer name is cut. Actions are called by these names, so saved scripts depend on the length. */
+enum { LONGEST_STREET_NAME = 128 };
+
 static const double TIRING = 0.1, SENSOR_RIGHT = 0.75, INTERSECTION_SECONDS = 5, LEAST_FATIGUE = 0.01;
 
 enum { TIME, FATIGUE };
@@ -52,7 +55,7 @@ static void sense(const void *world, const void *key, int action, lw_model *mode
 int lw_trip_street(const lw_trip *trip, int segment, lw_name *name) {
     const char *street = lw_index_key(&trip->streets.names, trip->streets.segments.at[segment].name);
     int length = 0;
-    for (uint32_t code = 0; *street && length < LW_NAME_SIZE / 2;) {
+    for (uint32_t code = 0; *street && length < LONGEST_STREET_NAME;) {
         const int bytes = lw_utf8_next(street, &code);
         const bool plain = bytes && ((code > 0xa0 && lw_text_keeps(code)) || (code >= '0' && code <= '9') ||
                                      ((code | 0x20) >= 'a' && (code | 0x20) <= 'z'));
