@@ -100,9 +100,11 @@ def test_ctrl_c_stops_a_solve_while_other_threads_run():
 
 def test_progress_can_stop_a_solve_or_be_shown(capsys):
     session = leeway.Session(progress=True)
-    assert not session.run(ENDLESS, progress=lambda _: session.cancel())["converged"]
+    load, solve = ENDLESS.split(";")
+    session.run(load, progress=False)  # a slow load reports progress too, and a cancelled load has no answer
+    assert not session.run(solve, progress=lambda _: session.cancel())["converged"]
     with pytest.raises(ZeroDivisionError):
-        session.run(ENDLESS, progress=lambda _: 1 / 0)
+        session.run(solve, progress=lambda _: 1 / 0)
     session.run("solve hsvi time=0.3")
     assert "bound" in capsys.readouterr().err
 
