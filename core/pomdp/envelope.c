@@ -30,6 +30,11 @@ typedef struct {
      * state `visits + 1` is a dead end. */
     int visits;
     bool splits; /* Whether a branch that leaves the visits is split among them. See `leave`. */
+    /* The first few corners that a split has needed, and that are no visits yet. */
+    struct {
+        int block, place;
+    } wanted[FEW_TIPS];
+    int wants;
 } envelope;
 
 /* Returns the state in which a run ends when it leaves the envelope for a belief with this bound. */
@@ -65,6 +70,29 @@ static bool is_pending(const lw_hsvi *search, int visit) {
     return false;
 }
 
+/* Notes that a corner should become a visit, if there is room. */
+static void want_corner(envelope *part, int block, int place) {
+    for (int i = 0; i < part->wants; i++)
+        if (part->wanted[i].block == block && part->wanted[i].place == place)
+            return;
+    if (part->wants == FEW_TIPS)
+        return;
+    part->wanted[part->wants].block = block;
+    part->wanted[part->wants].place = place;
+    part->wants++;
+}
+
+/* Visits and backs up the corners that were wanted. A belief may near one for ever, and never reach it. */
+static bool visit_corners(const envelope *part) {
+    for (int i = 0; i < part->wants; i++) {
+        const lw_entry certain = {part->wanted[i].place, 1};
+        const int visit = lw_hsvi_visit(part->search, part->wanted[i].block, (lw_distribution){&certain, 1});
+        if (visit < 0 || !lw_hsvi_update(part->search, visit, &(int){0}))
+            return false;
+    }
+    return true;
+}
+
 /* Adds the edges of a branch that leaves the envelope, and returns what it pays given that it occurs.
  *
  * Paying its bound is sound, but on a free loop that bound only echoes the visits around it. So where the
@@ -92,11 +120,40 @@ static double leave(envelope *part, int branch, int place, double bound) {
         if (rest <= LW_SWITCH_MARGIN * belief.at[i].probability)
             continue;
         const int corner = lw_beliefs_find(&search->beliefs, block, (lw_distribution){&certain, 1});
+        if (corner < 0)
+            want_corner(part, block, certain.index);
         const int next = corner >= 0 ? corner : exit_state(part, corners[certain.index]);
         lw_model_add_edge(part->mdp, next, chance * rest);
         paid += next == part->visits ? rest * corners[certain.index] : 0;
     }
     return paid;
+}
+
+/* Returns whether an action at a visit has an outcome that is possible but faint. The visit's successors must
+ * be in `after`. */
+static bool has_faint_outcome(const lw_hsvi *search, int visit, const lw_move *move) {
+    const lw_blocks *blocks = search->blocks;
+    const int first = lw_block_branches(blocks, search->beliefs.block.at[visit]).begin;
+    const double faint = FAINT * search->beliefs.resolution;
+    const lw_distribution belief = lw_belief_at(&search->beliefs, visit);
+    double ending = 0;
+    LW_FOR_ENTRIES (entry, belief)
+        LW_FOR_EDGES (edge, blocks->model, blocks->rows.at[move->first_row + entry->index])
+            ending += blocks->ended[edge->index] * entry->probability * edge->probability;
+    bool found = ending > 0 && ending < faint;
+    LW_FOR_SPAN (branch, move->branches)
+        found |=
+            search->after.probability[branch - first] > 0 && search->after.probability[branch - first] < faint;
+    return found;
+}
+
+/* Returns whether merging a belief into a visit multiplies one of its probabilities noticeably. */
+static bool is_inflated(const lw_hsvi *search, lw_distribution belief, int visit) {
+    const lw_distribution known = lw_belief_at(&search->beliefs, visit);
+    for (int i = 0; i < LW_MIN(belief.count, known.count); i++)
+        if (known.at[i].probability > belief.at[i].probability * (1 + 1 / FAINT))
+            return true;
+    return false;
 }
 
 /* Appends the row of one action at a visit, whose successors must be in the search's `after`. */
@@ -106,6 +163,8 @@ static void add_row(envelope *part, int visit, int action) {
     const int block = search->beliefs.block.at[visit], first = lw_block_branches(blocks, block).begin;
     const lw_move *move = lw_block_move(blocks, block, action);
     const lw_distribution belief = lw_belief_at(&search->beliefs, visit);
+    /* A merge that refills a faint state would let a whole loop drain away through that state's outcome. */
+    const bool may_drain = blocks->criterion != LW_DISCOUNTED && has_faint_outcome(search, visit, move);
     double cost = 0;
     LW_FOR_ENTRIES (entry, belief) {
         const double own = search->initial.costs[move->first_row + entry->index];
@@ -118,7 +177,9 @@ static void add_row(envelope *part, int visit, int action) {
     LW_FOR_SPAN (branch, move->branches) {
         const double chance = search->after.probability[branch - first],
                      bound = search->visits.at[visit].branches[branch - first].bound;
-        const int next = chance > 0 ? visit_after(part, branch, branch - first) : -1;
+        int next = chance > 0 ? visit_after(part, branch, branch - first) : -1;
+        if (next >= 0 && may_drain && is_inflated(search, search->after.beliefs[branch - first], next))
+            next = -1;
         if (next >= 0 || chance == 0 || lw_is_never(bound))
             lw_model_add_edge(part->mdp, next >= 0 ? next : exit_state(part, bound), chance);
         else
@@ -230,13 +291,16 @@ static bool solve(envelope *part, lw_mdp *mdp, const lw_engine *engine) {
     if (request.converged && !raise_bounds(part, mdp, solution.values, request.error))
         return false;
     if (part->splits)
-        return true;
+        return visit_corners(part);
     return visit_tips(part, solution.choice);
 }
 
 static bool solve_envelope(lw_hsvi *search, bool splits) {
     lw_monitor *monitor = search->job->monitor;
-    envelope part = {search, lw_model_new(search->job->model->name, monitor), search->visits.count, splits};
+    envelope part = {.search = search,
+                     .mdp = lw_model_new(search->job->model->name, monitor),
+                     .visits = search->visits.count,
+                     .splits = splits};
     const lw_engine engine = lw_host_engine(search->job->engine);
     lw_mdp mdp = {0};
     const bool solved = solve(&part, &mdp, &engine);

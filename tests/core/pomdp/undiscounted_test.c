@@ -178,9 +178,15 @@ TEST(a_controller_that_must_cycle_is_found) {
     assert_numbers(run("solve lvi"), "value", "1 13", 1e-3);
 }
 
+TEST(the_bound_closes_where_a_probability_dwindles_for_ever) {
+    const json_t *reply = run("load tests/data/faults/dwindling.prism; objectives Pmin=? [F s=4]; solve");
+    assert_numbers(reply, "bound", "1", 1e-3);
+}
+
 TEST(a_policy_that_arrives_is_not_said_to_circle) {
     assert_null(json_object_get(run("load tests/data/faults/relay.pomdp; solve"), "warnings"));
 }
 
-RUN_TESTS(CASE(a_controller_that_must_cycle_is_found), CASE(a_policy_that_arrives_is_not_said_to_circle),
+RUN_TESTS(CASE(the_bound_closes_where_a_probability_dwindles_for_ever),
+          CASE(a_controller_that_must_cycle_is_found), CASE(a_policy_that_arrives_is_not_said_to_circle),
           CASE(random_models_agree_with_enumerated_controllers))
