@@ -1,6 +1,7 @@
 /* Monte Carlo simulation of a policy. Threads share out the episodes and write each payoff to its own place,
  * and the statistics are then summed in the order of the episodes, so they do not depend on the threads. */
 #include "core/episode/simulate.h"
+#include "core/base/locale.h"
 #include "core/base/threads.h"
 #include "core/mdp/chain.h"
 
@@ -118,6 +119,7 @@ static bool play(batch *work, int run, lw_agent *agent, lw_monitor *monitor) {
 
 /* Each thread has an agent and a monitor of its own. Only the caller's thread speaks to the listener. */
 static void play_share(batch *work) {
+    LW_PLAIN_NUMBERS();
     lw_agent agent = {.policy = work->policy,
                       .blind = !work->policy->kind->needs_belief,
                       .simulations = work->simulation->simulations};

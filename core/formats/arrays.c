@@ -1,5 +1,6 @@
 /* A model from a caller's arrays. It is checked as a file is, and an error names the index where it would name
  * the line. */
+#include "core/base/locale.h"
 #include "core/formats/formats.h"
 
 #include <math.h>
@@ -265,6 +266,7 @@ static bool build_model(builder *build) {
 }
 
 lw_model *lw_model_from_arrays(const lw_arrays *arrays, lw_monitor *monitor) {
+    LW_PLAIN_NUMBERS();
     LW_SCRATCH(scratch);
     builder build = {.pool = &scratch, .given = arrays, .monitor = monitor, .checker = {.file = "the arrays"}};
     if (!check_sizes(arrays, monitor))

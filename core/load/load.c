@@ -1,5 +1,6 @@
 #include "core/load/load.h"
 
+#include "core/base/locale.h"
 #include "core/prism/program.h"
 #include "core/question/question.h"
 
@@ -42,6 +43,7 @@ lw_model *lw_model_parse(const lw_text *text, const lw_format *extra, lw_options
 }
 
 lw_model *lw_model_read(const char *path, const char *const *options, lw_monitor *monitor) {
+    LW_PLAIN_NUMBERS();
     LW_SCRATCH(scratch);
     lw_text text;
     if (!lw_text_read(&scratch, path, &text, monitor))

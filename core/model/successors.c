@@ -1,4 +1,5 @@
 /* A model that a user of the library gives by a successor function. */
+#include "core/base/locale.h"
 #include "core/model/model.h"
 
 #include <math.h>
@@ -13,10 +14,12 @@ typedef struct {
 } rules;
 
 static bool is_goal(const void *world, const void *key) {
+    LW_HOST_LOCALE();
     return ((const rules *)world)->is_goal(((const rules *)world)->context, key);
 }
 
 static void expand(const void *world, const void *key, lw_model *model) {
+    LW_HOST_LOCALE();
     rules *own = (rules *)world;
     own->first_row = lw_model_rows(model);
     own->expand(own->context, key, model);

@@ -3,6 +3,7 @@
  * An agent keeps the belief, and leaves the rest of its memory to its policy's kind. Inside, it uses the
  * numbers of the policy's model, which may be derived. The library's callers know only the model that they
  * loaded, which is the root, so their agents translate each state and action on the way in and out. */
+#include "core/base/locale.h"
 #include "core/model/belief.h"
 #include "core/model/names.h"
 #include "core/policy/policy.h"
@@ -42,6 +43,7 @@ static lw_agent *finish(lw_agent *agent, bool started) {
 
 /* In a POMDP the agent starts with the whole start as its belief, whatever the state. */
 lw_agent *lw_agent_new(lw_policy *policy, int state, uint64_t seed, lw_monitor *monitor) {
+    LW_PLAIN_NUMBERS();
     const lw_model *model = policy->model;
     if (!model->observations && state < 0) {
         lw_set_error(monitor, "there is no state %d", state);
@@ -93,6 +95,7 @@ static int beginning_for(const lw_model *model, int root_state) {
 }
 
 bool lw_agent_begin(lw_agent *agent, int state, lw_monitor *monitor) {
+    LW_PLAIN_NUMBERS();
     const lw_model *model = agent->policy->model;
     if (state == -1 && !has_one_start(model))
         return lw_fail(monitor, "%s", SEVERAL_STARTS);
@@ -176,6 +179,7 @@ static const lw_model *spoken_of(const lw_agent *agent) {
 }
 
 int lw_agent_number(const lw_agent *agent, lw_kind kind, const char *name, lw_monitor *monitor) {
+    LW_PLAIN_NUMBERS();
     const lw_model *model = spoken_of(agent);
     int number = -1;
     if (kind == LW_OBSERVATION)
@@ -184,6 +188,7 @@ int lw_agent_number(const lw_agent *agent, lw_kind kind, const char *name, lw_mo
 }
 
 const char *lw_agent_name(lw_agent *agent, lw_kind kind, int number) {
+    LW_PLAIN_NUMBERS();
     const lw_model *model = spoken_of(agent);
     kind = kind == LW_OBSERVATION ? lw_seen_kind(model) : kind;
     if (!agent->name)

@@ -1,6 +1,6 @@
 /* The user's heuristics, as a derived model offers them to search. The user speaks of the states of the root.
  */
-#include "core/model/names.h"
+#include "core/base/locale.h"
 #include "core/question/question.h"
 
 typedef struct {
@@ -14,9 +14,11 @@ static bool estimate(const lw_model *model, int state, double *costs, lw_monitor
     const lw_model *root = lw_root_model(model);
     const int own = lw_root_state(model, state);
     double bounds[LW_MAX_OBJECTIVES] = {0};
-    if (self->estimator)
+    if (self->estimator) {
+        LW_HOST_LOCALE();
         self->estimator(self->context, own,
                         root->generator.domain ? lw_index_key(&root->names.states, own) : NULL, bounds);
+    }
     const int *memory = lw_state_memory(model, state);
     for (int i = 0; i < model->objectives; i++) {
         if (!(model->heuristic.objectives >> i & 1))

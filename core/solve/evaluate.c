@@ -1,4 +1,5 @@
 /* What a policy earns: exactly where it has a finite form, and otherwise by playing it. */
+#include "core/base/locale.h"
 #include "core/episode/simulate.h"
 #include "core/solve/chance.h"
 #include "core/solve/planner.h"
@@ -24,6 +25,7 @@ static bool sample_value(const lw_planner *planner, lw_policy *policy, double *v
 }
 
 bool lw_evaluate(lw_planner *planner, lw_policy *policy, double *value, lw_monitor *monitor) {
+    LW_PLAIN_NUMBERS();
     double errors[LW_MAX_OBJECTIVES];
     return lw_evaluate_with_errors(planner, policy, value, errors, monitor);
 }

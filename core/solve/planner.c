@@ -1,6 +1,8 @@
 /* Making a planner, and changing its request. */
 #include "core/solve/planner.h"
 
+#include "core/base/locale.h"
+
 #include <stdlib.h>
 
 static void drop_models(lw_planner *planner) {
@@ -82,6 +84,7 @@ lw_planner *lw_planner_for(const lw_request *request, lw_monitor *monitor) {
 
 /* A derived model that has no recipe, such as the product of a `check`, is taken as it is. */
 lw_planner *lw_planner_new(lw_model *model, lw_monitor *monitor) {
+    LW_PLAIN_NUMBERS();
     if (!model->derivation.recipe)
         return lw_planner_for(&(lw_request){.root = model}, monitor);
     const lw_request request = {.root = lw_root_model(model), .specification = *lw_specification_of(model)};
@@ -138,6 +141,7 @@ bool lw_planner_drop_clauses(lw_planner *planner, lw_clause_kind kind, lw_monito
 }
 
 bool lw_set_heuristic(lw_planner *planner, lw_estimator *estimator, void *context, lw_monitor *monitor) {
+    LW_PLAIN_NUMBERS();
     lw_specification changed = planner->request.specification;
     changed.estimator = estimator;
     changed.context = estimator ? context : NULL;

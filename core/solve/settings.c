@@ -1,5 +1,6 @@
 /* The settings that are numbers. Each setter checks its value, and notes in the request that the user gave it.
  */
+#include "core/base/locale.h"
 #include "core/solve/planner.h"
 
 #include <math.h>
@@ -26,6 +27,7 @@ static bool complete_order(const lw_planner *planner, const int *objectives, int
 }
 
 bool lw_set_order(lw_planner *planner, const int *objectives, int count, lw_monitor *monitor) {
+    LW_PLAIN_NUMBERS();
     int order[LW_MAX_OBJECTIVES];
     if (!complete_order(planner, objectives, count, order, monitor) ||
         !lw_planner_drop_clauses(planner, LW_ORDER, monitor))

@@ -1,5 +1,6 @@
 /* What every solve has in common: the gate, the choice of device, another try where one is worth it, the
  * report. */
+#include "core/base/locale.h"
 #include "core/mdp/solvers.h"
 #include "core/pomdp/blind.h"
 #include "core/solve/chance.h"
@@ -106,6 +107,7 @@ lw_policy *lw_solve_problem(lw_planner *planner, const lw_problem *problem, cons
 }
 
 lw_policy *lw_solve(lw_planner *planner, const char *name, const char *const *options, lw_monitor *monitor) {
+    LW_PLAIN_NUMBERS();
     return lw_solve_problem(planner, &planner->problem, name, options, monitor);
 }
 

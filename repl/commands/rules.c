@@ -98,7 +98,6 @@ static bool run_rules(session *self, const call *given, json_t *reply) {
     const bool found = find_rules(self, &rules);
     if (found) {
         put_report(rules.policy, reply);
-        json_object_del(reply, "notes"); /* They hold the rules, which the lines show better. */
         put_count(reply, "size", rules.size);
         put(reply, "lines", lines_of(&rules));
         put(reply, "policy", numbers_json(rules.imitated, session_model(self)->objectives));

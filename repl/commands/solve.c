@@ -20,7 +20,8 @@ void put_report(const lw_policy *policy, json_t *reply) {
     if (!isnan(policy->weights[0]))
         put(reply, "weights", numbers_json(policy->weights, objectives));
     put_facts(reply, &policy->facts);
-    for (int i = 0; i < policy->notes.count; i++)
+    /* The notes of adopted rules are the rules themselves, which the command `rules` shows. */
+    for (int i = 0; i < policy->notes.count && strcmp(report->method, LW_RULES) != 0; i++)
         append(list_in(reply, "notes"), text_json(policy->notes.at[i]));
 }
 
@@ -166,6 +167,9 @@ static bool run_evaluate(session *self, const call *given, json_t *reply) {
                     "'%s' has no finite value: the policy may never reach a goal, and there is no discount",
                     LW_NAME(model, LW_OBJECTIVE, i));
     put(reply, "value", numbers_json(value, model->objectives));
+    for (int i = 0; i < model->objectives; i++)
+        if (isinf(value[i]))
+            put_flag(reply, "slack_kept", false);
     if (!isnan(errors[0]))
         put(reply, "stderr", numbers_json(errors, model->objectives));
     put_objectives(self, reply);
