@@ -1,6 +1,7 @@
 /* The user's heuristics, as a derived model offers them to search. The user speaks of the states of the root.
  */
 #include "core/base/locale.h"
+#include "core/model/names.h"
 #include "core/question/question.h"
 
 typedef struct {

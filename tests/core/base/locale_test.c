@@ -34,7 +34,9 @@ static void check_nesting(void) {
 
 static void check_direct_calls(void) {
     lw_monitor *monitor = lw_monitor_new(NULL, NULL);
-    lw_model *model = lw_model_read("models/samples/mix.mdp", NULL, monitor);
+    lw_model *model = lw_model_read("models/samples/mix.mdp",
+                                    (const char *const[]){"discount=0.987654321987654321", NULL}, monitor);
+    assert_near(model->problem.discount, 0.987654321987654321, 0);
     lw_planner *planner = lw_planner_new(model, monitor);
     assert_false(lw_set_discount(planner, 1.5, monitor));
     assert_holds(lw_monitor_error(monitor), "not 1.5");
