@@ -27,15 +27,11 @@ static copies find_copies(lw_pool *pool, const lw_model *model) {
     return found;
 }
 
-static int by_number(const void *a, const void *b) {
-    return *(const int *)a - *(const int *)b;
-}
-
 /* A file may name a state twice, and in any order. */
 static void sort_without_repeats(lw_ints *states) {
     if (states->count < 2)
         return;
-    qsort(states->at, (size_t)states->count, sizeof(int), by_number);
+    qsort(states->at, (size_t)states->count, sizeof(int), lw_by_number);
     int kept = 1;
     for (int i = 1; i < states->count; i++)
         if (states->at[i] != states->at[kept - 1])

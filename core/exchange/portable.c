@@ -43,8 +43,8 @@ bool lw_portable_names(lw_pool *pool, const lw_export *out, lw_kind kind, const 
                        lw_index *names) {
     const lw_model *model = out->planner->model;
     const int count = lw_kind_count(model, kind);
-    lw_index originals = {
-        0}; /* A changed name must not take another thing's. It is filled at the first change. */
+    /* A changed name must not take another thing's. This is filled at the first change. */
+    lw_index originals = {0};
     for (int number = 0; number < count && !pool->failed; number++) {
         const lw_name own = lw_name_of(model, kind, number);
         lw_name name = cleaned(own.text, is_misleading(own.text, number), forbidden);

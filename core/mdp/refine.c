@@ -85,6 +85,17 @@ static bool evaluate_with_corrections(lw_mdp *mdp, lw_solution *solution, double
     return true;
 }
 
+/* Has the row a transition so rare that a clear change of value along it is lost in the rounding? A policy that
+ * took the row again and again could collect that change in full. */
+static bool hides_a_gain(const lw_mdp *mdp, const double *values, int state, int row, double rounding) {
+    LW_FOR_EDGES (edge, mdp->model, row) {
+        const double gain = values[state] - values[edge->index];
+        if (gain > LW_CLOSE * fabs(values[state]) && edge->probability * gain < rounding)
+            return true;
+    }
+    return false;
+}
+
 bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, lw_refinement *result, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     const lw_model *model = mdp->model;
@@ -108,6 +119,9 @@ bool lw_mdp_refine(lw_mdp *mdp, lw_solution *solution, lw_refinement *result, lw
             /* In so long a run, the cost of a step is under the rounding, and a tie means nothing. */
             if (own.amount < rounding && steps[state] * CORRECTED_ROUNDING > 1 &&
                 cautious_cost(mdp, before) > 0)
+                result->blind = true;
+            if (mdp->discount == 1 && fabs(own.amount) < rounding &&
+                hides_a_gain(mdp, solution->values, state, row, rounding))
                 result->blind = true;
             if (own.amount < fmin(least, -rounding)) {
                 least = own.amount;

@@ -306,8 +306,10 @@ static bool solve_envelope(lw_hsvi *search, bool splits) {
     const bool solved = solve(&part, &mdp, &engine);
     /* Merged beliefs can make a loop that seems to earn for ever. That gives no bound, and proves nothing. */
     const bool earns = !solved && monitor->status == LW_NO_SOLUTION;
-    if (earns)
+    if (earns) {
         monitor->unbounded = false;
+        monitor->status = LW_OK;
+    }
     lw_mdp_close(&mdp);
     lw_model_free(part.mdp);
     return solved || earns || lw_should_stop(monitor);

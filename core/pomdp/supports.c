@@ -141,6 +141,6 @@ bool lw_refuse_endless(const lw_model *model, bool proven, lw_monitor *monitor) 
     return lw_fail_as(
         LW_PAST_LIMIT, monitor,
         "with discount 1 a policy must %s surely, and one that does was not found, although it may "
-        "exist; allow more time=, or plan N steps with 'solve vi horizon=N'%s",
+        "exist; allow more time= if that ran out, or plan N steps with 'solve vi horizon=N'%s",
         duty, lw_discount_advice(model));
 }

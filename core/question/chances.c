@@ -6,10 +6,12 @@
  * is computed as 1 - (1 - 1e-20), which is 0. But every run ends in an end component, so any potential that is
  * right there gives the same chance. This stage takes
  *
- *     phi(state) = 1  if the verdict is true, and the state is in an end component or can never lose that
- * verdict
+ *     phi(state) = 1  if the verdict is true, and cannot be lost or has held since an end component
  *
- * A run then earns its 1 only when it has got somewhere safe, and nothing is subtracted unless it leaves again.
+ * A run then earns its 1 only when it has got somewhere safe, and nothing is subtracted unless it loses the
+ * verdict after that. The potential must not drop on merely leaving the end component: a run that left and came
+ * back 1e15 times would add up as many roundings. For that case, and for POMDPs, solve/policy_chance.c computes
+ * the finished policy's chance anew.
  *
  * SURE CHANCES. No number of digits can show that a limit of exactly 1 or 0 is met. So a state whose verdict is
  * the wrong one becomes pending: no run may end there. The solvers then drop, on the graph, every action that
@@ -24,6 +26,7 @@ typedef struct {
     uint64_t reshaped; /* The chances that get the new potential. */
     uint64_t *earned;  /* For each state, a bit for each chance whose potential is 1 there. */
     uint8_t *pending;
+    uint8_t *ends;                /* The states that become goals. */
     lw_end_components components; /* They are found when they are first needed. */
 } stage;
 
@@ -31,32 +34,55 @@ static bool verdict_in(const stage *work, int objective, int state) {
     return lw_chance_earned(&work->terms[objective], lw_state_memory(work->product, state)[objective]);
 }
 
-/* A `check` of one least chance needs no policy that stays where the verdict is true and could still be lost,
- * since trying to lose it is never worse. Ruling those out leaves nothing at all to subtract. */
-static bool wants_only_the_least(const lw_model *product) {
-    return !product->derivation.question->text && product->objectives == 1 && product->sense[0] > 0;
+/* A `check` of one chance needs only the optimum, and no policy. That lets it avoid subtraction altogether. */
+static bool wants_only_the_optimum(const lw_model *product) {
+    return !product->derivation.question->text && product->objectives == 1;
 }
 
+/* The states with a true verdict that lie in an end component. Unless only the optimum is wanted, those that
+ * follow them while the verdict holds count too. NULL after a failure. */
+static uint8_t *find_safe_states(stage *work, const uint8_t *lost, lw_monitor *monitor) {
+    const lw_model *product = work->product;
+    if (!work->components.of_state &&
+        !lw_find_end_components(work->scratch, product, NULL, &work->components, monitor))
+        return NULL;
+    uint8_t *safe = LW_NEW(work->scratch, uint8_t, product->states);
+    uint8_t *rows = LW_NEW(work->scratch, uint8_t, lw_model_rows(product));
+    if (!lw_pool_ok(work->scratch, monitor))
+        return NULL;
+    for (int state = 0; state < product->states; state++) {
+        safe[state] = !lost[state] && work->components.of_state[state] >= 0;
+        LW_FOR_ROWS (row, product, state)
+            rows[row] = !lost[state];
+    }
+    return wants_only_the_optimum(product) ? safe
+                                           : lw_reach_forward(work->scratch, product, rows, safe, monitor);
+}
+
+/* Only states whose verdict is true and can still be lost are in question. For the optimum alone, the most
+ * chance ends a run that is safe, since staying is as good as anything. The least chance lets no run end there,
+ * since trying to lose the verdict is never worse. */
 static bool reshape(stage *work, int objective, lw_monitor *monitor) {
     const lw_model *product = work->product;
-    const bool least = wants_only_the_least(product);
+    const bool only_optimum = wants_only_the_optimum(product),
+               only_least = only_optimum && product->sense[0] > 0;
     uint8_t *lost = LW_NEW(work->scratch, uint8_t, product->states);
     if (!lost)
         return lw_no_memory(monitor);
     for (int state = 0; state < product->states; state++)
         lost[state] = !verdict_in(work, objective, state);
     const uint8_t *may_lose = lw_reach_backward(work->scratch, product, NULL, lost, monitor);
-    if (!may_lose)
-        return false;
-    if (!least && !work->components.of_state &&
-        !lw_find_end_components(work->scratch, product, NULL, &work->components, monitor))
+    const uint8_t *safe = may_lose && !only_least ? find_safe_states(work, lost, monitor) : NULL;
+    if (!may_lose || (!only_least && !safe))
         return false;
     for (int state = 0; state < product->states; state++) {
         if (lost[state] || !may_lose[state])
             continue;
-        if (least || work->components.of_state[state] < 0)
+        if (safe && safe[state])
+            work->ends[state] = only_optimum;
+        else
             work->earned[state] &= ~lw_objective_bit(objective);
-        work->pending[state] |= least;
+        work->pending[state] |= only_least;
     }
     return true;
 }
@@ -109,12 +135,14 @@ static void add_rows(const stage *work, lw_model *model) {
         const int first_row = lw_model_rows(model);
         const bool dead_end = product->goal.at[state] && work->pending[state];
         model->goal.at[state] &= !dead_end;
+        model->goal.at[state] |= work->ends[state];
         for (int action = 0; dead_end && action < (model->observations ? model->actions : 1); action++) {
             lw_model_add_edge(model, state, 1);
             lw_model_end_row(model, action, FREE);
         }
-        LW_FOR_ROWS (row, product, state)
-            copy_row(work, model, state, row, &costs);
+        if (!work->ends[state])
+            LW_FOR_ROWS (row, product, state)
+                copy_row(work, model, state, row, &costs);
         lw_model_end_state(model, state, first_row);
     }
 }
@@ -135,7 +163,8 @@ lw_model *lw_model_with_exact_chances(lw_model *product, uint64_t sure, lw_monit
         return NULL;
     work.earned = LW_NEW(&model->pool, uint64_t, product->states);
     work.pending = LW_CLONE(&model->pool, uint8_t, product->derivation.pending, product->states);
-    if (!lw_pool_ok(&model->pool, monitor) || !analyse(&work, sure, monitor))
+    work.ends = LW_NEW(&scratch, uint8_t, product->states);
+    if (!lw_pool_ok(&scratch, monitor) || !lw_pool_ok(&model->pool, monitor) || !analyse(&work, sure, monitor))
         return lw_model_finish(model, false, monitor);
     add_rows(&work, model);
     model->derivation.earned = work.earned;

@@ -136,8 +136,9 @@ bool lw_find_rules(lw_policy *policy, int most, const lw_job *job, lw_rules *rul
     if (!search(&task, rules) || !lw_pool_ok(&rules->pool, job->monitor))
         return false;
     if (!rules->policy)
-        return lw_fail_as(LW_NO_SOLUTION, job->monitor,
-                          "no rules of that size take only available actions; try a larger size=");
+        return lw_fail_as(
+            LW_PAST_LIMIT, job->monitor,
+            "no rules of that size were found that take only available actions; try a larger size=");
     judge(&task, rules->policy);
     lw_note_rules(rules);
     LW_COPY(rules->policy->weights, task.weights, model->objectives);

@@ -5,13 +5,17 @@
 
 #include <math.h>
 
-static bool check_terms(const lw_checker *work) {
+enum { MOST_ROUNDS = 4 };
+/* What `>0` asks for: a value that is positive, and that sums of doubles can still hold. */
+static const double LEAST_MARGIN = 1e-280;
+
+static bool check_terms(const lw_checker *work, bool has_query) {
     for (int i = 0; i < work->model->objectives; i++) {
         const lw_term *term = &work->terms[i];
         if (!term->sense)
             return lw_fail(work->monitor, "inside multi a query needs min or max");
-        if (term->strict)
-            lw_warn(work->monitor, "inside multi, < and > are read as <= and >=");
+        if (term->strict && has_query)
+            lw_warn(work->monitor, "beside a query inside multi, < and > are read as <= and >=");
         if (term->bounded && term->optimum == -term->sense)
             lw_warn(work->monitor,
                     "inside multi a bound is a limit on one policy, so its min or max plays no part");
@@ -68,8 +72,56 @@ static bool find_front(lw_pool *pool, const lw_checker *work, lw_planner *planne
     return true;
 }
 
+/* By how much a policy misses the limits, beyond what counts as equal. It is 0 if the policy meets them. */
+static double excess_of(const lw_policy *policy, const lw_problem *problem) {
+    const lw_model *model = policy->model;
+    double excess = 0;
+    for (int i = 0; i < model->objectives; i++) {
+        const double over = model->sense[i] * policy->value[i] - problem->limits[i];
+        /* A limit of 0 has no digits to be equal in, so there the objective's own rounding counts. */
+        const double tie =
+            problem->limits[i] != 0 ? LW_AS_EQUAL * fabs(problem->limits[i]) : lw_tie(model, i, 0);
+        if (problem->limited[i] && over > tie)
+            excess = fmax(excess, over);
+    }
+    return excess;
+}
+
+/* A solve eases a limit that it misses by less than epsilon. That would be no proof that the limit can be met,
+ * so it is repeated more finely, until the policy meets the limits or they are shown to be out of reach. */
+static lw_policy *solve_within_limits(lw_pool *pool, const lw_checker *work, lw_planner *planner) {
+    double epsilon = work->epsilon;
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+        lw_policy *policy = lw_solve(planner, "cmdp", lw_checker_options(pool, work, epsilon), work->monitor);
+        const double excess = policy ? excess_of(policy, &planner->problem) : 0;
+        if (excess == 0)
+            return policy;
+        lw_policy_free(policy);
+        epsilon = excess / 8;
+    }
+    (void)lw_fail_as(LW_PAST_LIMIT, work->monitor,
+                     "the bounds are too near to what can be reached to tell whether they can be met");
+    return NULL;
+}
+
+/* Moves each strict bound inwards by a little more than counts as equal. Says whether one of them is `P<1`, of
+ * which a policy can fall short by less than any such margin. */
+static bool tighten_strict_bounds(const lw_checker *work, lw_problem *problem) {
+    bool under_one = false;
+    for (int i = 0; i < work->model->objectives; i++) {
+        const lw_term *term = &work->terms[i];
+        if (term->strict)
+            problem->limits[i] -= term->bound != 0 ? 4 * LW_AS_EQUAL * fabs(term->bound) : LEAST_MARGIN;
+        under_one |= term->strict && term->chance && term->bound == 1 && term->sense > 0;
+    }
+    return under_one;
+}
+
 static bool find_best(lw_pool *pool, const lw_checker *work, lw_planner *planner, lw_answer *answer) {
-    lw_policy *policy = lw_solve(planner, "cmdp", lw_checker_options(pool, work, work->epsilon), work->monitor);
+    const bool under_one = !answer->queries && tighten_strict_bounds(work, &planner->problem);
+    lw_policy *policy = solve_within_limits(pool, work, planner);
+    if (!policy && under_one && work->monitor->status == LW_NO_SOLUTION)
+        work->monitor->status = LW_PAST_LIMIT;
     if (!policy)
         return false;
     const lw_report *report = &policy->report;
@@ -90,7 +142,7 @@ bool lw_answer_multi(lw_pool *pool, const lw_checker *work, lw_answer *answer) {
     *answer = (lw_answer){.value = NAN, .bound = NAN, .converged = true};
     for (int i = 0; i < work->model->objectives; i++)
         answer->queries += !work->terms[i].bounded;
-    lw_planner *planner = check_terms(work) ? lw_checker_planner(work) : NULL;
+    lw_planner *planner = check_terms(work, answer->queries > 0) ? lw_checker_planner(work) : NULL;
     if (!planner)
         return false;
     monitor->unbounded = false;
@@ -102,11 +154,13 @@ bool lw_answer_multi(lw_pool *pool, const lw_checker *work, lw_answer *answer) {
     const bool has_bounds = answer->queries < work->model->objectives;
     const bool impossible =
         monitor->status == LW_NO_SOLUTION && !monitor->unbounded && (has_bounds || answer->queries < 2);
-    const bool undecided = monitor->status == LW_PAST_LIMIT && !answer->queries && work->model->observations;
+    const bool undecided = monitor->status == LW_PAST_LIMIT && !answer->queries;
     if (!impossible && !undecided)
         return false;
     answer->kind = LW_A_VERDICT;
     answer->verdict = impossible ? LW_NO : LW_UNKNOWN;
     answer->converged = impossible;
+    if (undecided)
+        lw_warn(monitor, "%s", monitor->error);
     return warn_of_infinite_totals(work);
 }

@@ -3,18 +3,15 @@
  * A solve gives two numbers: a value that some policy reaches, and a bound that none can pass. The optimum lies
  * between them. So a verdict is true if both meet the term's bound, and false if neither does. Otherwise the
  * solve is repeated more finely, until they agree or the time is up. */
-#include "core/solve/chance.h"
 #include "core/solve/checker.h"
+#include "core/solve/policy_chance.h"
 
 #include <float.h>
 #include <math.h>
 
-/* A value this near to a verdict's bound, as a share of it, counts as equal. */
-static const double AS_EQUAL = 1e-9;
 /* A POMDP's first solve for a verdict leaves this share of the bound as a gap, which is often enough to decide.
  */
 static const double FIRST_GAP = 0.05;
-static const double VERDICT_SECONDS = 30;
 
 /* Does a chance have to be exactly 0 or 1, so that no value counts as equal to the bound but the bound itself?
  */
@@ -22,16 +19,19 @@ static bool is_qualitative(const lw_term *term) {
     return term->chance && (term->bound == 0 || term->bound == 1);
 }
 
-static bool meets(const lw_term *term, double value) {
+/* `term->sense` says which side of the bound is good. An `exact` value, from the graph, needs no room for
+ * rounding. */
+static bool meets(const lw_term *term, double value, bool exact) {
     const double room = term->sense * (term->bound - value);
-    const double tie = is_qualitative(term) ? 0 : AS_EQUAL * fabs(term->bound);
+    const double tie = exact || is_qualitative(term) ? 0 : LW_AS_EQUAL * fabs(term->bound);
     return term->strict ? room > tie : room >= -tie;
 }
 
+/* The verdict for an optimum that lies between two figures. */
 static lw_verdict judge(const lw_term *term, double value, double bound) {
-    if (isnan(value) || isnan(bound) || meets(term, value) != meets(term, bound))
+    if (isnan(value) || isnan(bound) || meets(term, value, false) != meets(term, bound, false))
         return LW_UNKNOWN;
-    return meets(term, value) ? LW_YES : LW_NO;
+    return meets(term, value, false) ? LW_YES : LW_NO;
 }
 
 /* The nearest number that is neither 0 nor 1, for a chance that is known to be neither. */
@@ -53,9 +53,11 @@ static bool judge_solved(const lw_checker *work, lw_policy *policy, lw_answer *a
         if (!lw_chance_of_verdict(policy, 0, asked->bound == 0, &otherwise, work->monitor))
             return false;
         value = otherwise == 0 ? asked->bound : strictly_between(value);
-        if (bound > 1 - AS_EQUAL)
-            bound = work->terms->sense < 0 ? 1 : 1 - AS_EQUAL;
-        bound = work->terms->sense < 0 ? fmax(bound, value) : fmin(bound, value);
+        /* A bound near 1 is loosened by its rounding: an upper one to 1, and a lower one to just under it. */
+        const bool is_upper = work->terms->sense < 0;
+        if (bound > 1 - LW_AS_EQUAL)
+            bound = is_upper ? 1 : 1 - LW_AS_EQUAL;
+        bound = is_upper ? fmax(bound, value) : fmin(bound, value);
     }
     answer->verdict = judge(asked, value, bound);
     return true;
@@ -75,7 +77,7 @@ static lw_answer exactly(const lw_checker *work, double value) {
     return (lw_answer){.kind = work->asked.bounded ? LW_A_VERDICT : LW_A_NUMBER,
                        .value = value,
                        .bound = value,
-                       .verdict = judge(&work->asked, value, value),
+                       .verdict = meets(&work->asked, value, true) ? LW_YES : LW_NO,
                        .converged = true};
 }
 
@@ -89,7 +91,7 @@ static lw_policy *solve(const lw_checker *work, lw_planner *planner, double epsi
 static bool solve_once(const lw_checker *work, lw_planner *planner, double epsilon, lw_answer *answer) {
     lw_policy *policy = solve(work, planner, epsilon);
     if (!policy) {
-        if (work->monitor->status != LW_NO_SOLUTION || work->terms->chance)
+        if (work->monitor->status != LW_NO_SOLUTION || work->terms->chance || work->discount < 1)
             return false;
         *answer = exactly(work, infinite_total(work));
         return true;
@@ -111,22 +113,50 @@ static double first_epsilon(const lw_checker *work) {
         return work->epsilon;
     if (work->model->observations)
         return FIRST_GAP * fabs(asked->bound);
-    return is_qualitative(asked) ? NAN : AS_EQUAL * fabs(asked->bound) / 10;
+    return is_qualitative(asked) ? NAN : LW_AS_EQUAL * fabs(asked->bound) / 10;
+}
+
+/* Is the verdict on whether some policy of a POMDP attains a chance of exactly 1, or exactly 0? */
+static bool asks_for_a_sure_policy(const lw_checker *work) {
+    return work->model->observations && is_qualitative(&work->asked) &&
+           work->asked.bound == (work->terms->sense < 0 ? 1 : 0);
+}
+
+/* No bounds could decide that, but the graph of the supports does, which keeps a limit of 1 or 0. */
+static bool look_for_a_sure_policy(const lw_checker *work, lw_planner *planner, lw_answer *answer) {
+    LW_SCRATCH(scratch);
+    const double extreme = work->asked.bound;
+    lw_set_limit(planner, 0, &extreme, work->monitor);
+    lw_policy *policy = lw_solve(planner, "cmdp", lw_checker_options(&scratch, work, NAN), work->monitor);
+    const lw_status status = policy ? LW_OK : work->monitor->status;
+    lw_policy_free(policy);
+    *answer = exactly(work, status == LW_OK ? extreme : 0.5);
+    if (status != LW_OK)
+        answer->value = answer->bound = NAN;
+    if (status == LW_PAST_LIMIT) {
+        answer->verdict = LW_UNKNOWN;
+        answer->converged = false;
+    }
+    return status == LW_OK || status == LW_NO_SOLUTION || status == LW_PAST_LIMIT;
 }
 
 static bool solve_until_decided(const lw_checker *given, lw_planner *planner, lw_answer *answer) {
     lw_checker work = *given;
     if (isnan(work.deadline) && work.model->observations)
-        work.deadline = lw_now() + VERDICT_SECONDS;
+        work.deadline = lw_now() + LW_ANYTIME_SECONDS;
+    if (asks_for_a_sure_policy(&work))
+        return look_for_a_sure_policy(&work, planner, answer);
     if (!solve_once(&work, planner, first_epsilon(&work), answer))
         return false;
     while (answer->verdict == LW_UNKNOWN && answer->converged && !(lw_now() >= work.deadline)) {
         const double gap = fabs(answer->value - answer->bound);
-        if (!(gap > AS_EQUAL * fabs(answer->value) / 10))
+        if (!(gap > LW_AS_EQUAL * fabs(answer->value) / 10))
             break;
         lw_answer finer;
-        if (!solve_once(&work, planner, gap / 8, &finer))
+        if (!solve_once(&work, planner, gap / 8, &finer)) {
+            answer->converged = false;
             return work.monitor->status == LW_PAST_LIMIT;
+        }
         /* A solve that ran out of time may know less than the one before it. */
         if (finer.verdict == LW_UNKNOWN && !(fabs(finer.value - finer.bound) < gap / 2)) {
             answer->converged = false;
@@ -193,7 +223,7 @@ static bool sift_by_policy(const lw_checker *work, lw_policy *policy, lw_answer 
         lw_answer one = {.value = model->sense[0] * decision.costs[0], .converged = true};
         one.bound = one.value - model->sense[0] * shortfall;
         if (is_qualitative(&work->asked))
-            one.verdict = judge(&work->asked, 0.5, 0.5);
+            one.verdict = judge(&work->asked, strictly_between(one.value), strictly_between(one.value));
         else
             one.verdict = judge(&work->asked, one.value, one.bound);
         if (one.verdict == LW_UNKNOWN)

@@ -4,6 +4,9 @@
 
 #include "core/solve/check.h"
 
+/* A solved value this near to a verdict's bound, as a share of that bound, counts as equal to it. */
+#define LW_AS_EQUAL 1e-9
+
 typedef struct {
     /* The product with the question's memory, which ends where the question is settled. */
     lw_model *model;

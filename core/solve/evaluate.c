@@ -1,8 +1,9 @@
 /* What a policy earns: exactly where it has a finite form, and otherwise by playing it. */
 #include "core/base/locale.h"
+#include "core/controller/unfold.h"
 #include "core/episode/simulate.h"
-#include "core/solve/chance.h"
 #include "core/solve/planner.h"
+#include "core/solve/policy_chance.h"
 
 #include <math.h>
 
@@ -41,6 +42,13 @@ bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *val
     double costs[LW_MAX_OBJECTIVES];
     const lw_engine engine = lw_planner_engine(planner, 0);
     if (!policy->kind->evaluate(policy, &engine, planner->problem.discount, costs, monitor))
+        return false;
+    /* A POMDP's plan knows only that some target is missed. Its runs tell which totals that makes infinite. */
+    int infinite = 0;
+    for (int i = 0; i < model->objectives; i++)
+        infinite += isinf(costs[i]) != 0;
+    if (infinite > 1 && model->observations && model->derivation.pending && !policy->sampled &&
+        !lw_evaluate_by_unfolding(policy, &engine, planner->problem.discount, costs, monitor))
         return false;
     if (policy->sampled) /* The evaluation has found too many beliefs to list. */
         return sample_value(planner, policy, value, errors, monitor);

@@ -4,7 +4,6 @@
 
 #include <math.h>
 
-static const double ANYTIME_SECONDS = 30;
 /* There is no answer without the model, so under any time limit listing may take this long. The solve's own
  * clock starts after it. */
 static const double LEAST_LISTING_SECONDS = 1;
@@ -200,7 +199,7 @@ bool lw_admit(lw_planner *planner, const lw_method *method, bool automatic, cons
     if (job->epsilon_given)
         job->epsilon = read.epsilon;
     if (isnan(read.seconds))
-        read.seconds = method->anytime || read.solver.deterministic ? ANYTIME_SECONDS : INFINITY;
+        read.seconds = method->anytime || read.solver.deterministic ? LW_ANYTIME_SECONDS : INFINITY;
     monitor->began = lw_now();
     monitor->deadline = monitor->began + read.seconds;
     return true;
@@ -211,6 +210,12 @@ void lw_explain_failure(const lw_admitted *admitted) {
     lw_monitor *monitor = admitted->job.monitor;
     if (!admitted->sure || monitor->status != LW_NO_SOLUTION || monitor->unbounded)
         return;
+    if (strstr(monitor->error,
+               "cannot be met")) { /* Another limit fails, and the solver has said by how much. */
+        (void)lw_fail_as(LW_NO_SOLUTION, monitor, "%s, among the policies that keep the limits of 0 or 1",
+                         monitor->error);
+        return;
+    }
     lw_listing limits = {0};
     for (int i = 0; i < model->objectives; i++) {
         lw_paragraph limit = {""};

@@ -7,6 +7,9 @@
 
 typedef lw_policy *lw_solver(const lw_job *job);
 
+/* The time limit of an anytime method, if the user gives none. */
+#define LW_ANYTIME_SECONDS 30.0
+
 /* What a method cannot do without. */
 enum {
     LW_NEEDS_ONE_ORDER = 1, /* It cannot follow orders that depend on the state. */

@@ -3,11 +3,12 @@
 #include "core/base/locale.h"
 #include "core/mdp/solvers.h"
 #include "core/pomdp/blind.h"
-#include "core/solve/chance.h"
 #include "core/solve/gate.h"
+#include "core/solve/policy_chance.h"
 
 static const double MDP_EPSILON = 1e-6, POMDP_EPSILON = 1e-4;
-/* What rounding may leave of a sum of chances near 1 that should cancel. */
+/* What rounding may leave of a sum of chances that should cancel: some tens of roundings of its terms, which
+ * are 1 in size. The error of the solve itself is in the bound already. */
 static const double CANCELLED = 1e-14;
 enum { HIGHEST_PRECISION_LEVEL = 2 };
 

@@ -83,6 +83,21 @@ TEST(a_limit_of_0_or_1_is_decided_on_the_graph) {
     assert_holds(refusal("forbid slow; limit p 1; solve"), "cannot be met");
 }
 
+TEST(multi_is_true_only_if_a_policy_meets_its_bounds) {
+    run("load %s", write_file("coin.prism", COIN));
+    assert_string_equal(verdict("check multi(P>=0.7500001 [F s=1], R<=9 [C])"), "false");
+    assert_string_equal(verdict("check multi(P>=0.75 [F s=1], R<=9 [C])"), "true");
+    assert_string_equal(verdict("check multi(P>0.75 [F s=1], R<=9 [C])"), "false");
+    assert_string_equal(verdict("check multi(P>0.5 [F s=1], R<2.1 [C])"), "true");
+    assert_string_equal(verdict("check multi(P>0.5 [F s=1], R<2 [C])"), "false");
+    assert_string_equal(verdict("check multi(P>0 [F false], R<=9 [C])"), "false");
+    assert_string_equal(verdict("check multi(R<=9 [C], P>0 [F s=2])"), "true");
+    assert_string_equal(verdict("check P>0.9999999999 [F s>0]"), "true");
+    run("load %s",
+        write_file("blind.prism", format("pomdp observables s endobservables %s", COIN + strlen("mdp"))));
+    assert_string_equal(verdict("check multi(P>=0.75005 [F s=1], R<=9 [C])"), "false");
+}
+
 TEST(multi_says_when_it_leaves_out_infinite_totals) {
     const char *path =
         write_file("inf.prism", "mdp module m s : [0..2]; [a] s=0 -> (s'=1); [b] s=0 -> (s'=2);\n"
@@ -96,7 +111,8 @@ TEST(a_verdict_on_a_pomdp_tightens_its_bounds) {
     assert_string_equal(verdict(FAULT("doors") "check P<=0.99995 [F \"won\"]"), "false");
     assert_string_equal(verdict("check Pmax>=0.99999 [F \"won\"]"), "true");
     assert_string_equal(verdict("check Pmin<=0 [F \"won\"]"), "true");
-    assert_string_not_equal(verdict("check Pmax>=1 [F \"won\"] time=0.2"), "true");
+    assert_string_equal(verdict("check Pmax>=1 [F \"won\"]"), "false");
+    assert_string_equal(verdict("check Pmax>=1 [F s>=2]"), "true");
 }
 
 /* Each of four steps keeps the run safe with chance 1e-5 by `a`, and 1e-6 by `b`. */
@@ -136,6 +152,34 @@ TEST(a_tiny_chance_past_a_safe_loop_is_never_given_a_false_bound) {
     assert_true(get_number_at(solved, "value", 0) >= 0.999e-24 && get_number_at(solved, "bound", 0) >= 1e-20);
 }
 
+/* From s=0 one can wait, or go round a loop that leaks into s=2 six times as often as into s=3. */
+TEST(a_loop_that_rarely_leaks_adds_up_no_rounding) {
+    static const double LEAKS[] = {1e-12, 1e-15, 1e-18};
+    for (int i = 0; i < LW_COUNT(LEAKS); i++) {
+        run("load %s", write_file("leak.prism",
+                                  format("mdp const double e = %g; module m s : [0..3]; [wait] s=0 -> true;\n"
+                                         "[go] s=0 -> (s'=1); [] s=1 -> 6*e:(s'=2) + e:(s'=3) + 1-7*e:(s'=0); "
+                                         "[] s>1 -> true; endmodule",
+                                         LEAKS[i])));
+        assert_digits(get_number(run("check Pmin=? [G s!=2]"), "result"), 1.0 / 7);
+        assert_digits(get_number_at(run("objectives Pmin=? [G s!=2]; solve"), "value", 0), 1.0 / 7);
+        assert_near(get_number_at(run("objectives Pmax=? [G s!=2]; solve"), "value", 0), 1, 0);
+    }
+    run("load %s", ledge("mdp", "[again] s=4 -> (s'=0);"));
+    assert_digits(get_number(run("check Pmax=? [G s!=5]"), "result"), 1e-20);
+}
+
+/* Circling between 0 and 2 for 1e30 steps ends in s=3 only half of the time, which no one step shows. */
+TEST(a_gain_that_rounding_hides_gives_no_false_verdict) {
+    run("load %s", write_file("hidden.prism", "mdp module m s : [0..4];\n"
+                                              "[a] s=0 -> 4e-30:(s'=4) + 0.5:(s'=0) + (0.5-4e-30):(s'=2); [b] "
+                                              "s=0 -> 3e-30:(s'=4) + 0.5:(s'=2) + (0.5-3e-30):(s'=3);\n"
+                                              "[a] s=2 -> 4e-30:(s'=3) + 0.5:(s'=2) + (0.5-4e-30):(s'=0); [b] "
+                                              "s=2 -> 4e-30:(s'=4) + (1-4e-30):(s'=3);\n"
+                                              "[] s>2 -> true; endmodule"));
+    assert_string_not_equal(verdict("check Pmin>=0.9 [F s=3]"), "true");
+}
+
 TEST(listing_a_questions_memory_stops_at_the_time_limit) {
     const char *path = write_file(
         "long.prism", "mdp module m s : [0..999]; [] true -> 0.5:(s'=mod(s+1, 1000)) + 0.5:(s'=0); endmodule");
@@ -149,7 +193,10 @@ TEST(a_session_of_format_3_keeps_its_policy_for_staying_safe) {
         assert_near(get_number_at(fresh, "value", i), get_number_at(old, "value", i), 1e-5);
 }
 
-RUN_TESTS(CASE(min_and_max_before_a_bound_choose_the_policy),
+RUN_TESTS(CASE(a_gain_that_rounding_hides_gives_no_false_verdict),
+          CASE(a_loop_that_rarely_leaks_adds_up_no_rounding),
+          CASE(multi_is_true_only_if_a_policy_meets_its_bounds),
+          CASE(min_and_max_before_a_bound_choose_the_policy),
           CASE(a_verdict_holds_from_every_initial_state_and_a_number_is_their_mean),
           CASE(a_limit_of_0_or_1_is_decided_on_the_graph), CASE(multi_says_when_it_leaves_out_infinite_totals),
           CASE(a_verdict_on_a_pomdp_tightens_its_bounds), CASE(a_tiny_chance_of_staying_safe_keeps_its_digits),

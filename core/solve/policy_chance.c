@@ -1,7 +1,7 @@
 /* A run of a Markov chain ends in a closed class, in which the verdict no longer changes. So the chance of a
  * verdict is that of reaching the states from which it can never change, and that is a sum of terms that are
  * not negative. */
-#include "core/solve/chance.h"
+#include "core/solve/policy_chance.h"
 
 #include "core/controller/unfold.h"
 #include "core/graph/graph.h"
