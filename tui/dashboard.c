@@ -66,6 +66,7 @@ static void run_frames(dashboard *self) {
     while (!self->leaving) {
         LW_SCRATCH(scratch);
         take_news(self);
+        editor_follow(self);
         self->frame = screen_canvas(&scratch);
         draw_dashboard(self);
         /* All the keys that have come are taken before the next frame, so that drawing never falls behind them.
@@ -95,6 +96,7 @@ bool dashboard_open(session *owned) {
     }
     screen_close();
     close_sheet(self);
+    editor_close(self);
     news_free(&self->latest);
     owned->listeners = outside.listeners;
     owned->open_dashboard = outside.open_dashboard;

@@ -3,10 +3,12 @@
 #define TUI_DASHBOARD_H
 
 #include "repl/plot/plots.h"
-#include "tui/screen.h"
+#include "tui/editor.h"
+#include "tui/sheet.h"
+#include "tui/sliders.h"
 #include "tui/worker.h"
 
-enum { MOST_TARGETS = 256, SLIDER_STEPS = 50 };
+enum { MOST_TARGETS = 256 };
 
 /* A place on the screen that a click acts on. */
 typedef struct {
@@ -15,35 +17,19 @@ typedef struct {
     int number;
 } target;
 
-/* Text over the panes. With `choices`, each line stands for a command. */
-typedef struct {
-    char title[LINE_SIZE];
-    json_t *lines, *choices;
-    int top, selected, height;
-} overlay;
-
-/* The sliders are the slack of each objective but the last, and then the threshold. */
-typedef struct {
-    char model[LINE_SIZE]; /* that the scales are for */
-    int selected;
-    double amounts[LW_MAX_OBJECTIVES], steps[LW_MAX_OBJECTIVES]; /* by rank */
-    double threshold, guarantee;                                 /* NAN if there is none, or it is not known */
-    char promised[LW_NAME_SIZE];                                 /* the objective of those */
-    bool eta;                                                    /* the amounts are eta, not slack */
-} sliders;
-
-typedef struct {
+struct dashboard {
     worker work;
     news latest;
     sliders knobs;
     overlay sheet;
+    editor source_file;
     int view; /* in plot_kinds */
     bool zoomed, typing, leaving;
     char last_command[LINE_SIZE];
     canvas frame;
     target targets[MOST_TARGETS];
     int target_count;
-} dashboard;
+};
 
 bool dashboard_open(session *self);
 
@@ -53,6 +39,8 @@ void send_command(dashboard *self, job_kind kind, const char *format, ...) LW_PR
 /* A name as one word of a command. */
 lw_listing quoted(const char *name);
 
+/* Shows the view of that name: a plot, "source" or "states". */
+void show_view(dashboard *self, const char *name);
 void draw_dashboard(dashboard *self);
 /* Makes part of a row of a pane clickable. */
 void add_target(dashboard *self, canvas pane, int x, int y, int width, int kind, int number);
@@ -60,30 +48,10 @@ void add_target(dashboard *self, canvas pane, int x, int y, int width, int kind,
 canvas open_pane(canvas whole, const char *format, ...) LW_PRINTF(2);
 /* Returns the row after the text. */
 int draw_wrapped(canvas pane, int y, tone shade, const char *text);
-int settings_height(const dashboard *self);
-void draw_settings(dashboard *self, canvas whole);
 void draw_actions(dashboard *self, canvas whole);
 void draw_timeline(const dashboard *self, canvas whole);
 
 void press(dashboard *self, keystroke key);
-void show_picker(dashboard *self);
-void open_sheet(dashboard *self, const char *title, json_t *lines, json_t *choices);
-void close_sheet(dashboard *self);
-/* False if the key closed the sheet, and is still to be acted on. */
-bool press_on_sheet(dashboard *self, keystroke key);
-void draw_sheet(dashboard *self, canvas body);
-
-/* Takes the sliders' places from the session, unless a move is still on its way there. */
-void sliders_follow(dashboard *self);
-int slider_count(const dashboard *self);
-bool slider_is_threshold(const dashboard *self, int slider);
-/* From 0 to SLIDER_STEPS, or past it. */
-double slider_place(const dashboard *self, int slider);
-void slider_move_to(dashboard *self, int slider, double place);
-void sliders_move_all(dashboard *self, int steps);
-/* The loosest threshold on the slider, and the right end of a slack's. */
-double slider_far_end(const dashboard *self, int slider);
-
 /* Readline, fed by the dashboard's keys. */
 void command_line_open(dashboard *self, const char *text);
 void command_line_press(dashboard *self, keystroke key);

@@ -1,15 +1,19 @@
 /* The keys. Each runs a command, which the last line then shows. */
 #include "tui/dashboard.h"
 
-static void show_view(dashboard *self, int number) {
+static void show_view_number(dashboard *self, int number) {
     self->view = (number + plot_kind_count) % plot_kind_count;
     snprintf(self->last_command, sizeof self->last_command, "plot %s", plot_kinds[self->view].name);
 }
 
+void show_view(dashboard *self, const char *name) {
+    self->view = find_plot(name);
+}
+
 static void change_view(dashboard *self, int key) {
-    show_view(self, key == '\t' || key == 'v' ? self->view + 1
-                    : key == BACK_TAB_KEY     ? self->view - 1
-                                              : key - '1');
+    show_view_number(self, key == '\t' || key == 'v' ? self->view + 1
+                           : key == BACK_TAB_KEY     ? self->view - 1
+                                                     : key - '1');
 }
 
 static void choose_slider(dashboard *self, int key) {
@@ -57,25 +61,6 @@ static void raise_last(dashboard *self, int key) {
                  quoted(get_text_at(info, "order", get_size(info, "order") - 1)).text, method_to_repeat(self));
 }
 
-static void trace_curve(dashboard *self, int key) {
-    const int slider = self->knobs.selected;
-    const json_t *info = part_of(self, "info");
-    const bool threshold = slider_is_threshold(self, slider);
-    if (threshold && isnan(self->knobs.guarantee)) {
-        send_command(self, KEYED, "solve %s", guarantee_method(self));
-        return;
-    }
-    self->view = find_plot(threshold ? "payoffs" : "tradeoff");
-    if (threshold)
-        send_command(self, KEYED, "sweep threshold %.4g %.14g runs=200 %s", slider_far_end(self, slider),
-                     self->knobs.guarantee,
-                     strcmp(guarantee_method(self), "gpo") == 0 ? "sims=300" : "points=26 time=0.5");
-    else
-        send_command(self, KEYED, "sweep %s 0 %g objective=%s%s", self->knobs.eta ? "eta" : "slack",
-                     slider_far_end(self, slider), quoted(get_text_at(info, "order", slider)).text,
-                     get_count(info, "observations") ? " time=1" : "");
-}
-
 static void grow_tree(dashboard *self, int key) {
     self->view = find_plot("tree");
     send_command(self, KEYED, key == '.' ? "search 1" : "search 1000");
@@ -87,18 +72,6 @@ static void pick_lesson(dashboard *self, int key) {
         append(choices, json_sprintf("lesson %zu", i + 1));
     open_sheet(self, "Choose a lesson; at the prompt it also waits for your predictions",
                json_deep_copy(part_of(self, "lessons")), choices);
-}
-
-void show_picker(dashboard *self) {
-    json_t *lines = json_array(), *choices = json_array();
-    for (size_t i = 0; i < json_array_size(part_of(self, "models")); i++) {
-        const json_t *model = json_array_get(part_of(self, "models"), i);
-        append(lines, json_sprintf("%-10s %s", get_text(model, "name"), get_text(model, "summary")));
-        append(choices, json_sprintf("load %s; solve", get_text(model, "name")));
-    }
-    append(lines, json_string("a file..."));
-    append(choices, json_string("load "));
-    open_sheet(self, "Choose a model", lines, choices);
 }
 
 static void pick_model(dashboard *self, int key) {
@@ -151,7 +124,7 @@ static const binding BINDINGS[] = {
      "move it, and solve; H and L move ten times as far",
      .act = slide},
     {{'+', '=', '-'}, "+ -", "move every slack together", .act = slide_all},
-    {{'t'}, "t", "sweep it, and plot the curve", .act = trace_curve},
+    {{'t'}, "t", "sweep it, and plot the curve", .act = sweep_slider},
     {{'s'}, "s", "solve again", .act = solve_again},
     {{'m'}, "m", "solve by another method", .act = pick_method},
     {{'o'}, "o", "put the last objective first", .act = raise_last},
@@ -198,7 +171,7 @@ static void point(dashboard *self, keystroke key) {
                                ? (double)(key.x - spot->x) * SLIDER_STEPS / LW_MAX(spot->width - 1, 1)
                                : slider_place(self, spot->number) + (key.code == WHEEL_UP_KEY ? 1 : -1));
         else if (key.code == CLICK_KEY && spot->kind == A_VIEW)
-            show_view(self, spot->number);
+            show_view_number(self, spot->number);
         else if (key.code == CLICK_KEY && spot->kind == AN_ACTION)
             send_command(
                 self, KEYED, "step %s",

@@ -125,3 +125,22 @@ void sliders_move_all(dashboard *self, int steps) {
         slider_move_to(self, 0, slider_place(self, 0) + steps);
     knobs->selected = selected;
 }
+
+void sweep_slider(dashboard *self, int key) {
+    const int slider = self->knobs.selected;
+    const json_t *info = part_of(self, "info");
+    const bool threshold = slider_is_threshold(self, slider);
+    if (threshold && isnan(self->knobs.guarantee)) {
+        send_command(self, KEYED, "solve %s", guarantee_method(self));
+        return;
+    }
+    show_view(self, threshold ? "payoffs" : "tradeoff");
+    if (threshold)
+        send_command(self, KEYED, "sweep threshold %.4g %.14g runs=200 %s", slider_far_end(self, slider),
+                     self->knobs.guarantee,
+                     strcmp(guarantee_method(self), "gpo") == 0 ? "sims=300" : "points=26 time=0.5");
+    else
+        send_command(self, KEYED, "sweep %s 0 %g objective=%s%s", self->knobs.eta ? "eta" : "slack",
+                     slider_far_end(self, slider), quoted(get_text_at(info, "order", slider)).text,
+                     get_count(info, "observations") ? " time=1" : "");
+}
