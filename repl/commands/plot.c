@@ -88,7 +88,9 @@ const command plot_command = {
         "alpha vectors of one objective= between two states=, or each action's loss. belief is the prior and "
         "the posterior. convergence is the last solve's value and bound. tradeoff and payoffs are the last "
         "sweeps of slack and of the threshold. x= and y= name the trade-off's objectives, and x=slack or x=eta "
-        "plots against what was swept. tree is G-POMCP's, to depth=.",
+        "plots against what was swept. tree is G-POMCP's, to depth=. graph is the states or beliefs within "
+        "depth= steps of this one (1 unless given), with their actions, costs and chances, in about 400 rows "
+        "at most.",
     .example = "plot world",
     .run = run_plot,
     .show = show_plot};

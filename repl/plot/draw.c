@@ -251,7 +251,8 @@ static tone tone_of_line(const char *line) {
 static void draw_lines(canvas view, const json_t *figure) {
     for (int i = 0; i < LW_MIN(get_size(figure, "lines"), view.height); i++) {
         const char *line = get_text_at(figure, "lines", i);
-        canvas_text(view, 0, i, tone_of_line(line), "%s", line);
+        const tone shade = has(figure, "tones") ? (tone)get_number_at(figure, "tones", i) : tone_of_line(line);
+        canvas_text(view, 0, i, shade, "%s", line);
     }
 }
 

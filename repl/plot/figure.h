@@ -4,7 +4,14 @@
  *   series  lines and points, with `x` and `y` to name the axes, or with `map` set and no axes
  *   bars    rows of a label and a number for each of `names`
  *   cells   a grid, as rows of characters, with a `heat` from 0 to 1 for each and a `key`
- *   lines   text, for which an SVG may have series instead
+ *   lines   text, for which an SVG may have series or nodes instead
+ *
+ * Beside its lines a figure may have `tones`, with a tone for each, and `commands`, with the command that acts
+ * on each, or null. `is_table` says that the lines are the table of states, for want of a picture.
+ *
+ * `nodes` is a tree in which a subtree follows its root. Each has a `level`, a `text`, a `note` and a `kind`:
+ * an "action", which may be `chosen`; a "state", which has the text of its `arrow` and may be a `goal` or a
+ * `repeat`; or "more", which stands for what is left out.
  *
  * Only writing SVG can fail. If memory runs out elsewhere, a part of the figure is missing. */
 #ifndef REPL_FIGURE_H

@@ -18,6 +18,7 @@ plotter plot_convergence; /* The last solve's value and bound over time. */
 plotter plot_tradeoff;    /* The last sweep's curve, and the Pareto front. */
 plotter plot_payoffs;     /* The last sweep of the threshold. */
 plotter plot_tree;        /* G-POMCP's search tree. */
+plotter plot_graph;       /* The states or beliefs around the present one, with their actions. */
 
 /* One kind of `plot`, which is also a view of the dashboard. */
 typedef struct {
@@ -56,6 +57,9 @@ void put_lines(json_t *figure, const command *shown_by, const json_t *reply);
 /* Returns bars of what each action loses to the best one here. It needs a policy, and fails as a plotter does.
  */
 json_t *losses_figure(session *self);
+
+/* Sums a distribution over the loaded model's states, which know of no memory. They come in rising order. */
+lw_entries in_root(lw_pool *pool, const lw_model *model, lw_distribution given);
 
 /* Returns the figure of a scene that has been painted. */
 json_t *scene_figure(const lw_model *model, const lw_scene *scene);

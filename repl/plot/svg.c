@@ -1,11 +1,11 @@
 /* Writes figures as SVG. The colours are Okabe and Ito's, which stay apart for colour-blind readers and in
  * grey. */
-#include "repl/plot/figure.h"
+#include "repl/plot/svg.h"
 
 #include <math.h>
 
-/* Lengths in pixels. TOP is the room for the title, and CHARACTER the width of an average letter. */
-enum { WIDTH = 680, MARGIN = 24, TOP = 44, LINE_HEIGHT = 18, CHARACTER = 7 };
+/* The width in pixels of every figure but a graph. */
+enum { WIDTH = 680 };
 
 static const char *const PALETTE[COLOURS] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
 static const char *const DASHES[COLOURS] = {"none", "8 3", "2 3", "8 3 2 3", "12 4", "4 4"};
@@ -31,7 +31,7 @@ static void write_glyph(FILE *file, glyph shown) {
         fputs(shown.text, file);
 }
 
-static void write_text(FILE *file, double x, double y, const char *attributes, const char *text) {
+void svg_text(FILE *file, double x, double y, const char *attributes, const char *text) {
     fprintf(file, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
     for (; *text; text += glyph_at(text).bytes)
         write_glyph(file, glyph_at(text));
@@ -45,14 +45,14 @@ static void write_box(FILE *file, double x, double y, double width, double heigh
             x, y, width, height, fill, opacity);
 }
 
-/* Opens the document, with a white ground and the title. */
-static void begin(FILE *file, const json_t *figure, double height) {
-    fprintf(file,
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%.0f\" viewBox=\"0 0 %d %.0f\" "
-            "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12\">\n",
-            WIDTH, height, WIDTH, height);
-    write_box(file, 0, 0, WIDTH, height, "white", 1);
-    write_text(file, MARGIN, 26, "font-size=\"14\" font-weight=\"bold\"", get_text(figure, "title"));
+void svg_begin(FILE *file, const json_t *figure, double width, double height) {
+    fprintf(
+        file,
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%.0f\" height=\"%.0f\" viewBox=\"0 0 %.0f %.0f\" "
+        "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12\">\n",
+        width, height, width, height);
+    write_box(file, 0, 0, width, height, "white", 1);
+    svg_text(file, MARGIN, 26, "font-size=\"14\" font-weight=\"bold\"", get_text(figure, "title"));
 }
 
 static double across(const plane *area, double x) {
@@ -86,8 +86,8 @@ static void write_point(FILE *file, const json_t *series, double x, double y) {
     fprintf(file, "<circle cx=\"%.2f\" cy=\"%.2f\" r=\"%d\" fill=\"%s\" stroke=\"%s\"/>\n", x, y, radius,
             PALETTE[get_count(series, "colour") % COLOURS], mark ? "black" : "none");
     if (lettered)
-        write_text(file, x, y + 4, "text-anchor=\"middle\" fill=\"white\" font-size=\"11\"",
-                   get_text(series, "letter"));
+        svg_text(file, x, y + 4, "text-anchor=\"middle\" fill=\"white\" font-size=\"11\"",
+                 get_text(series, "letter"));
 }
 
 static bool is_dotted(const json_t *series) {
@@ -133,21 +133,19 @@ static void write_axes(const plane *area, const json_t *figure) {
         const double at = (double)tick * area->x.step;
         fprintf(file, "<path d=\"M%.2f %.2fV%.2f\" stroke=\"#e8e8e8\"/>\n", across(area, at), area->top,
                 bottom);
-        write_text(file, across(area, at), bottom + 16, "text-anchor=\"middle\"", tick_text(area->x, at).text);
+        svg_text(file, across(area, at), bottom + 16, "text-anchor=\"middle\"", tick_text(area->x, at).text);
     }
     FOR_TICKS (tick, area->y) {
         const double at = (double)tick * area->y.step;
         fprintf(file, "<path d=\"M%.2f %.2fh%.2f\" stroke=\"#e8e8e8\"/>\n", area->left, down(area, at),
                 area->width);
-        write_text(file, area->left - 6, down(area, at) + 4, "text-anchor=\"end\"",
-                   tick_text(area->y, at).text);
+        svg_text(file, area->left - 6, down(area, at) + 4, "text-anchor=\"end\"", tick_text(area->y, at).text);
     }
     fprintf(file, "<path d=\"M%.2f %.2fV%.2fh%.2f\" fill=\"none\" stroke=\"black\"/>\n", area->left, area->top,
             bottom, area->width);
-    write_text(file, area->left + area->width / 2, bottom + 36, "text-anchor=\"middle\"",
-               get_text(figure, "x"));
-    write_text(file, -(area->top + area->height / 2), 20, "text-anchor=\"middle\" transform=\"rotate(-90)\"",
-               get_text(figure, "y"));
+    svg_text(file, area->left + area->width / 2, bottom + 36, "text-anchor=\"middle\"", get_text(figure, "x"));
+    svg_text(file, -(area->top + area->height / 2), 20, "text-anchor=\"middle\" transform=\"rotate(-90)\"",
+             get_text(figure, "y"));
 }
 
 /* Writes a sample of a series, and its label beside it. */
@@ -159,7 +157,7 @@ static void write_legend_entry(FILE *file, const json_t *series, double x, doubl
                 series_style(series) == BAND ? "m0 -5h24v10h-24z" : "h24");
         write_style(file, series);
     }
-    write_text(file, x + 30, y, "", get_text(series, "label"));
+    svg_text(file, x + 30, y, "", get_text(series, "label"));
 }
 
 /* Writes the legend, and returns its height. With no file it only measures. */
@@ -190,7 +188,7 @@ static void write_chart(FILE *file, const json_t *figure) {
     plane area = {
         file,  figure_axis(figure, "x", 9), figure_axis(figure, "y", 8), left, TOP, WIDTH - MARGIN - left,
         height};
-    begin(file, figure, legend + write_legend(NULL, figure, legend));
+    svg_begin(file, figure, WIDTH, legend + write_legend(NULL, figure, legend));
     if (get_flag(figure, "map"))
         keep_shape(&area.x, &area.y, area.width, area.height);
     if (!bare)
@@ -207,8 +205,8 @@ static void write_chart(FILE *file, const json_t *figure) {
         const double x = across(&area, get_number(label, "x"));
         const double room = CHARACTER * text_width(get_text(label, "text"));
         const bool fits = x + 5 + room <= WIDTH; /* Otherwise the label goes to the left of its point. */
-        write_text(file, fits ? x + 5 : x - 5, down(&area, get_number(label, "y")) + (fits ? -4 : 4),
-                   fits ? "font-size=\"10\"" : "font-size=\"10\" text-anchor=\"end\"", get_text(label, "text"));
+        svg_text(file, fits ? x + 5 : x - 5, down(&area, get_number(label, "y")) + (fits ? -4 : 4),
+                 fits ? "font-size=\"10\"" : "font-size=\"10\" text-anchor=\"end\"", get_text(label, "text"));
     }
     write_legend(file, figure, legend);
 }
@@ -221,20 +219,19 @@ static void write_bars(FILE *file, const json_t *figure) {
             LW_MAX(left, MARGIN + 12 + CHARACTER * text_width(get_text(get_item(figure, "bars", i), "label"))),
             WIDTH / 2);
     const double width = (double)(WIDTH - MARGIN - left) / LW_MAX(names, 1), most = figure_most(figure);
-    begin(file, figure, TOP + (count + 2) * LINE_HEIGHT);
+    svg_begin(file, figure, WIDTH, TOP + (count + 2) * LINE_HEIGHT);
     for (int column = 0; column < names; column++)
-        write_text(file, left + column * width, TOP + 8, "font-style=\"italic\"",
-                   get_text_at(figure, "names", column));
+        svg_text(file, left + column * width, TOP + 8, "font-style=\"italic\"",
+                 get_text_at(figure, "names", column));
     for (int i = 0; i < count; i++) {
         const double y = TOP + (i + 1) * LINE_HEIGHT;
-        write_text(file, left - 8, y + 10, "text-anchor=\"end\"",
-                   get_text(get_item(figure, "bars", i), "label"));
+        svg_text(file, left - 8, y + 10, "text-anchor=\"end\"", get_text(get_item(figure, "bars", i), "label"));
         for (int column = 0; column < names; column++) {
             const double number = get_number_at(get_item(figure, "bars", i), "numbers", column);
             const double length = fmax(fabs(number) / most * (width - 50), 0.5);
             write_box(file, left + column * width, y, length, LINE_HEIGHT - 5, PALETTE[column % COLOURS], 1);
-            write_text(file, left + column * width + length + 4, y + 10, "font-size=\"10\"",
-                       fitted_number(number, 6).text);
+            svg_text(file, left + column * width + length + 4, y + 10, "font-size=\"10\"",
+                     fitted_number(number, 6).text);
         }
     }
 }
@@ -245,7 +242,7 @@ static void write_cells(FILE *file, const json_t *figure) {
     const double bottom = TOP + side * height;
     char size[64];
     snprintf(size, sizeof size, "text-anchor=\"middle\" font-weight=\"bold\" font-size=\"%.1f\"", 0.7 * side);
-    begin(file, figure, bottom + 2.5 * LINE_HEIGHT);
+    svg_begin(file, figure, WIDTH, bottom + 2.5 * LINE_HEIGHT);
     fputs("<g shape-rendering=\"crispEdges\">\n", file);
     write_box(file, MARGIN, TOP, side * width, side * height, "#f7f7f7", 1);
     for (int y = 0; y < height; y++)
@@ -259,24 +256,26 @@ static void write_cells(FILE *file, const json_t *figure) {
                 write_box(file, MARGIN + x * side, TOP + y * side, side, side, PALETTE[*cell == '.'],
                           0.85 * sqrt(fmin(heat, 1)));
             if (!strchr("#. ", *cell))
-                write_text(file, MARGIN + (x + 0.5) * side, TOP + (y + 0.75) * side, size, cell);
+                svg_text(file, MARGIN + (x + 0.5) * side, TOP + (y + 0.75) * side, size, cell);
         }
     fputs("</g>\n", file);
-    write_text(file, MARGIN, bottom + 1.4 * LINE_HEIGHT, "", get_text(figure, "caption"));
+    svg_text(file, MARGIN, bottom + 1.4 * LINE_HEIGHT, "", get_text(figure, "caption"));
 }
 
 bool figure_write_svg(FILE *file, const void *figure, lw_monitor *monitor) {
-    if (has(figure, "cells")) {
+    if (has(figure, "nodes")) {
+        svg_graph(file, figure);
+    } else if (has(figure, "cells")) {
         write_cells(file, figure);
     } else if (has(figure, "bars")) {
         write_bars(file, figure);
     } else if (has(figure, "series")) {
         write_chart(file, figure);
     } else {
-        begin(file, figure, TOP + (get_size(figure, "lines") + 1) * LINE_HEIGHT);
+        svg_begin(file, figure, WIDTH, TOP + (get_size(figure, "lines") + 1) * LINE_HEIGHT);
         for (int i = 0; i < get_size(figure, "lines"); i++)
-            write_text(file, MARGIN, TOP + 8 + i * LINE_HEIGHT,
-                       "font-family=\"monospace\" xml:space=\"preserve\"", get_text_at(figure, "lines", i));
+            svg_text(file, MARGIN, TOP + 8 + i * LINE_HEIGHT,
+                     "font-family=\"monospace\" xml:space=\"preserve\"", get_text_at(figure, "lines", i));
     }
     fputs("</svg>\n", file);
     return true;

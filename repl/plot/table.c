@@ -9,6 +9,7 @@ const plot_kind plot_kinds[] = {
     {"tradeoff", "trade-off", plot_tradeoff, 5},
     {"payoffs", "payoffs", plot_payoffs, 4},
     {"tree", "tree", plot_tree, 6},
+    {"graph", "graph", plot_graph, 0},
 };
 
 const int plot_kind_count = LW_COUNT(plot_kinds);

@@ -105,18 +105,18 @@ static json_t *table_figure(session *self, const char *filter) {
     if (states_command.run(self, &(call){filter != NULL, &filter, NULL, ""}, reply)) {
         figure = filter ? figure_new("States that hold '%s'", filter) : figure_new("States");
         put_lines(figure, &states_command, reply);
+        put_flag(figure, "is_table", true);
     }
     json_decref(reply);
     return figure;
 }
 
-/* Sums a distribution over the loaded model's states, since the domains paint those and know of no memory. */
-static lw_distribution in_root(lw_pool *pool, const lw_model *model, lw_distribution given) {
+lw_entries in_root(lw_pool *pool, const lw_model *model, lw_distribution given) {
     lw_entries own = {0};
     LW_FOR_ENTRIES (entry, given)
         LW_PUSH(pool, own, (lw_entry){lw_root_state(model, entry->index), entry->probability});
     own.count = lw_entries_merge(own.at, own.count);
-    return LW_VIEW(own);
+    return own;
 }
 
 static bool suggests_grid(const lw_model *root) {
@@ -149,8 +149,9 @@ static json_t *domain_figure(session *self) {
     lw_entries visits = {0};
     if (!find_visits(&scratch, self, &visits))
         return NULL;
-    const lw_sitting sitting = {&scratch, root, in_root(&scratch, model, lw_episode_belief(&self->episode)),
-                                in_root(&scratch, model, LW_VIEW(visits))};
+    const lw_entries belief = in_root(&scratch, model, lw_episode_belief(&self->episode));
+    visits = in_root(&scratch, model, LW_VIEW(visits));
+    const lw_sitting sitting = {&scratch, root, LW_VIEW(belief), LW_VIEW(visits)};
     lw_scene scene;
     if (!lw_scene_paint(&sitting, &scene))
         return table_figure(self, NULL);
