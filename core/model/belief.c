@@ -27,6 +27,25 @@ bool lw_expect_unfinished(const lw_model *model, lw_distribution belief, lw_moni
     return lw_fail(monitor, "the episode has reached a goal; 'back' undoes a step and 'reset' starts again");
 }
 
+bool lw_belief_marginals(lw_pool *pool, const lw_model *model, lw_distribution belief, lw_entries *marginals) {
+    const int variables = lw_root_model(model)->vocabulary.variables.count;
+    int values[LW_MAX_VARIABLES];
+    LW_FOR_ENTRIES (entry, belief) {
+        lw_read_variables(model, entry->index, values);
+        for (int i = 0; i < variables; i++) {
+            /* Neighbouring states mostly agree, so adding to the last entry keeps the lists short. */
+            lw_entries *own = &marginals[i];
+            if (own->count > 0 && own->at[own->count - 1].index == values[i])
+                own->at[own->count - 1].probability += entry->probability;
+            else if (!LW_PUSH(pool, *own, (lw_entry){values[i], entry->probability}))
+                return false;
+        }
+    }
+    for (int i = 0; i < variables; i++)
+        marginals[i].count = lw_entries_merge(marginals[i].at, marginals[i].count);
+    return true;
+}
+
 /* Refuses an action that some state of the belief lacks, and lists those that all of them have. */
 static bool expect_available(const lw_model *model, lw_distribution belief, int action, lw_monitor *monitor) {
     if (action < 0 || action >= model->actions)

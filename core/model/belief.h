@@ -22,6 +22,10 @@ bool lw_belief_is_final(const lw_model *model, lw_distribution belief);
 /* Returns false, with the reason in the monitor, if the belief holds only goals. */
 bool lw_expect_unfinished(const lw_model *model, lw_distribution belief, lw_monitor *monitor);
 
+/* Fills an empty list for each of the root's variables with its marginal: the values that the variable may
+ * have, in ascending order, with their probabilities. Returns false if memory runs out. */
+bool lw_belief_marginals(lw_pool *pool, const lw_model *model, lw_distribution belief, lw_entries *marginals);
+
 /* Reads a belief from the user's words into an empty list. They are `uniform`, or a probability for every
  * state, or states with an optional `=P`; those without one share what is left. Fails if a name is unknown, the
  * probabilities do not sum to 1 within 0.01, or an MDP is given more than one state. */

@@ -59,32 +59,13 @@ void show_threshold_status(const printer *out, const json_t *reply) {
     print(out, PLAIN, "\n");
 }
 
-/* Puts the state's variables, and what the question remembers there. In a POMDP, whatever the possible states
- * do not agree on is null. */
-static void put_variables(const lw_model *model, lw_distribution belief, json_t *reply) {
-    const lw_model *root = lw_root_model(model);
-    json_t *variables = put(reply, "variables", json_object());
-    int first[LW_MAX_VARIABLES], values[LW_MAX_VARIABLES];
-    bool differs[LW_MAX_VARIABLES] = {false};
-    lw_paragraph memory = lw_describe_memory(model, belief.at->index);
-    lw_read_variables(model, belief.at->index, first);
-    LW_FOR_ENTRIES (entry, belief) {
-        lw_read_variables(model, entry->index, values);
-        for (int i = 0; i < root->vocabulary.variables.count; i++)
-            differs[i] |= values[i] != first[i];
-        if (*memory.text && strcmp(memory.text, lw_describe_memory(model, entry->index).text) != 0)
-            *memory.text = 0;
-    }
-    for (int i = 0; i < root->vocabulary.variables.count; i++) {
-        const char *name = lw_index_key(&root->vocabulary.variable_names, i);
-        if (differs[i])
-            put(variables, name, json_null());
-        else if (root->vocabulary.variables.at[i].boolean)
-            put_flag(variables, name, first[i]);
-        else
-            put_count(variables, name, first[i]);
-    }
-    put_text(reply, "memory", *memory.text ? memory.text : NULL);
+/* Puts what the question remembers. In a POMDP it is null unless the possible states agree. */
+static void put_memory(const lw_model *model, lw_distribution belief, json_t *reply) {
+    const lw_paragraph memory = lw_describe_memory(model, belief.at->index);
+    bool agreed = *memory.text != 0;
+    for (int i = 1; agreed && i < belief.count; i++)
+        agreed = strcmp(memory.text, lw_describe_memory(model, belief.at[i].index).text) == 0;
+    put_text(reply, "memory", agreed ? memory.text : NULL);
 }
 
 bool put_position(session *self, json_t *reply) {
@@ -95,7 +76,9 @@ bool put_position(session *self, json_t *reply) {
     put(reply, "belief", distribution_json(model, LW_STATE, belief));
     put(reply, "state", name_json(model, LW_STATE, model->observations ? -1 : belief.at->index));
     put(reply, "total", costs_json(model, total));
-    put_variables(model, belief, reply);
+    if (!put_variables(self, reply))
+        return false;
+    put_memory(model, belief, reply);
     put_threshold_status(self, reply);
     put_flag(reply, "ended", lw_belief_is_final(model, belief));
     put_objectives(self, reply);
@@ -166,5 +149,6 @@ void show_position(const printer *out, const json_t *reply) {
     if (!has(reply, "state"))
         show_distributions(out, reply, json_object_get(reply, "belief"), "state|belief",
                            (const char *const[]){"belief", NULL});
+    show_marginals(out, reply);
     show_ending(out, reply);
 }
