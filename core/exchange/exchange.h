@@ -25,6 +25,13 @@ bool lw_write_cassandra(const lw_export *out);
 bool lw_write_drn(const lw_export *out);
 /* The papers' linear program, as .lp or .mps. */
 bool lw_write_program(const lw_export *out);
+/* Writes the model as a Graphviz graph. It fails past the limits on states and on outcomes. */
+bool lw_write_model_dot(const lw_export *out);
+/* Fails if the model has too many states for that graph. It expands only enough of them to tell, so it can come
+ * before the listing of a model that may have no end. */
+bool lw_expect_drawable(lw_model *model, lw_monitor *monitor);
+/* Writes a user's text so that it stays text inside the quotes of a Graphviz label. */
+void lw_write_dot_text(FILE *file, const char *text);
 
 /* Each of these writes `out->policy`, and fails if its format cannot hold that policy. */
 

@@ -4,7 +4,7 @@
 enum { MANY_NODES = 2000 };
 
 /* Graphviz reads backslashes and HTML's entities inside a label. */
-static void write_label(FILE *file, const char *text) {
+void lw_write_dot_text(FILE *file, const char *text) {
     uint32_t code = 0;
     for (int bytes = 0; *text; text += LW_MAX(bytes, 1)) {
         bytes = lw_utf8_next(text, &code);
@@ -19,7 +19,7 @@ static void write_label(FILE *file, const char *text) {
 
 static void write_node(FILE *file, int node, const char *label, bool goal) {
     fprintf(file, "  n%d [label=\"", node);
-    write_label(file, label);
+    lw_write_dot_text(file, label);
     fprintf(file, "\"%s];\n", goal ? ", peripheries=2" : "");
 }
 
@@ -27,7 +27,7 @@ static void write_node(FILE *file, int node, const char *label, bool goal) {
 static void write_edge(FILE *file, int from, int to, const char *label, double probability) {
     fprintf(file, from < 0 ? "  start" : "  n%d", from);
     fprintf(file, " -> n%d [label=\"", to);
-    write_label(file, label);
+    lw_write_dot_text(file, label);
     if (probability < 1)
         fprintf(file, " %.3g", probability);
     fputs("\"];\n", file);

@@ -21,6 +21,8 @@ static const exporter EXPORTERS[] = {
     {"policy", ".pg", lw_write_controller_pg},
     {"policy", ".dot", lw_write_controller_dot},
     {"policy", ".gv", lw_write_controller_dot},
+    {"model", ".dot", lw_write_model_dot},
+    {"model", ".gv", lw_write_model_dot},
     {"policy", ".geojson", write_routes},
     {"sweep", ".csv", write_sweep},
     {"sweep", ".json", write_sweep},
@@ -77,6 +79,8 @@ static bool run_export(session *self, const call *given, json_t *reply) {
         return lw_fail(&self->monitor, "a linear program needs an objective; 'objectives' sets one");
     if (given->options[0] && work.chosen->write != lw_write_program)
         return lw_fail(&self->monitor, "objective= is for .lp and .mps");
+    if (work.chosen->write == lw_write_model_dot && !lw_expect_drawable(self->planner->model, &self->monitor))
+        return false;
     if (strcmp(work.chosen->what, "model") == 0 &&
         !lw_planner_prepare(self->planner, (lw_form){.listed = true}, 0, &self->monitor))
         return false;
@@ -106,7 +110,8 @@ const command export_command = {
     .details = "The extension says which format. A model is .mdp, .pomdp or .drn, and its linear program .lp "
                "or .mps, for the last objective or the one named. A policy is .csv, .json, .alpha, .pg, "
                ".policy, .dot, or for a street map .geojson. The last sweep, the front and the episode are "
-               ".csv or .json. Rules are .txt or .dot. Add .gz to pack any of them.",
+               ".csv or .json. Rules are .txt or .dot. 'export model FILE.dot' draws a model of up to 2000 "
+               "states for Graphviz. Add .gz to pack any of them.",
     .example = "export sweep curve.csv",
     .run = run_export,
     .show = show_written};
