@@ -140,6 +140,11 @@ bool lw_racetrack_paint(const lw_sitting *sitting, lw_scene *scene) {
     const car *now = lw_sitter(sitting, sitting->belief.at);
     if (lw_on_track(track, now->x, now->y))
         scene->cells[(track->height - 1 - now->y) * track->width + now->x] = '@';
+    if (!sitting->visits.count) {
+        scene->key = ";S start;G goal;dots: unsafe;@ car";
+        scene->caption = "Tan: unsafe cells. S start, G goal, @ car.";
+        return true;
+    }
     scene->key = "path;!xX path on unsafe;@ car";
     scene->caption =
         "Blue: how often the policy passes. Orange: the same, on the tan unsafe cells. S start, G goal, @ car.";

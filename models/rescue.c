@@ -143,6 +143,11 @@ bool lw_rescue_paint(const lw_sitting *sitting, lw_scene *scene) {
             scene->heat[at] +=
                 ((const vehicle *)lw_sitter(sitting, entry))->cell == cell ? entry->probability / 2 : 0;
     }
+    if (!sitting->visits.count) {
+        scene->key = ";? unknown;S survivor;G base;@ vehicle";
+        scene->caption = "? may hold a survivor, S does, G base, @ vehicle.";
+        return true;
+    }
     scene->key = "path;? unknown;S survivor;G base;@ vehicle";
     scene->caption = "Blue: how often the policy passes. ? may hold a survivor, S does, G base, @ vehicle.";
     return true;

@@ -9,7 +9,7 @@ typedef struct {
     int width, height;
     char *cells;         /* row by row, from the top */
     double *heat;        /* for each cell, from 0 to 1 */
-    const char *key;     /* for a terminal, in parts that ';' separates. The first says what the heat means */
+    const char *key;     /* for a terminal, in parts that ';' separates. The first names the heat, if any */
     const char *caption; /* for a figure in colour */
 } lw_scene;
 

@@ -84,7 +84,8 @@ const command plot_command = {
     .summary = "draw a plot here, or as an SVG figure",
     .details =
         "world is the track, map, maze or rocks, or else the table of states (find= filters it); x= and y= put "
-        "it on the grid of two variables. values is the "
+        "it on the grid of two variables, with the model's labels; a large grid shows only the surroundings. "
+        "values is the "
         "alpha vectors of one objective= between two states=, or each action's loss. belief is the prior and "
         "the posterior. convergence is the last solve's value and bound. tradeoff and payoffs are the last "
         "sweeps of slack and of the threshold. x= and y= name the trade-off's objectives, and x=slack or x=eta "

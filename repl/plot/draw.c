@@ -272,10 +272,8 @@ void figure_draw(canvas view, const json_t *figure) {
 int figure_height(const json_t *figure, int width) {
     if (has(figure, "lines"))
         return get_size(figure, "lines");
-    if (has(figure, "cells")) {
-        const int key_rows = text_width(get_text(figure, "key")) + 12 > width ? 2 : 1;
-        return LW_MIN(get_size(figure, "cells"), 60) + key_rows;
-    }
+    if (has(figure, "cells"))
+        return LW_MIN(get_size(figure, "cells"), 60) + count_key_rows(figure, width);
     if (has(figure, "bars"))
         return get_size(figure, "bars") + 1;
     return get_flag(figure, "map") ? 26 : 20;

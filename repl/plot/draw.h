@@ -7,4 +7,7 @@
 /* Draws a figure of `cells`, scaled to fit, with its key below. The view must not be empty. */
 void draw_cells(canvas view, const json_t *figure);
 
+/* Returns the rows that the key of a figure of `cells` takes at that width. */
+int count_key_rows(const json_t *figure, int width);
+
 #endif

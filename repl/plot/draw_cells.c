@@ -12,6 +12,7 @@ enum { LIGHT_SHADE = 0x2591, MIDDLE_DOT = 0xb7 };
 typedef struct {
     char letter;
     double heat;
+    int legend; /* The place among the figure's legends of the label that holds here, or -1. */
 } cell;
 
 static int grid_width(const json_t *figure) {
@@ -37,16 +38,21 @@ static double importance_of(cell own) {
 /* Returns the most important cell of a square whose side is `scale`. */
 static cell chief_cell(const json_t *figure, int column, int row, int scale) {
     const int width = grid_width(figure), height = get_size(figure, "cells");
-    cell chief = {' ', 0};
+    cell chief = {' ', 0, -1};
     double most = -1;
-    for (int y = row * scale; y < LW_MIN((row + 1) * scale, height); y++)
+    const json_t *heat = json_object_get(figure, "heat");
+    for (int y = row * scale; y < LW_MIN((row + 1) * scale, height); y++) {
+        const char *letters = get_text_at(figure, "cells", y);
         for (int x = column * scale; x < LW_MIN((column + 1) * scale, width); x++) {
-            const cell own = {get_text_at(figure, "cells", y)[x], get_number_at(figure, "heat", y * width + x)};
+            const cell own = {letters[x],
+                              number_of(json_array_get(heat, (size_t)y * (size_t)width + (size_t)x)), -1};
             if (importance_of(own) > most) {
                 most = importance_of(own);
                 chief = own;
+                chief.legend = figure_legend_at(figure, x, y);
             }
         }
+    }
     return chief;
 }
 
@@ -64,7 +70,18 @@ static void draw_unsafe(canvas tile, int x, int y, int level) {
         canvas_put(tile, x, y, CAUTION, MIDDLE_DOT, '.');
 }
 
-/* A letter stands in the middle of its tile, and heat is a short row of dots around it. */
+static tone tone_of_legend(int legend) {
+    return (tone)(FIRST_COLOUR + legend_colour(legend));
+}
+
+static tone tone_of_letter(cell shown) {
+    if (shown.legend >= 0 && shown.letter != '@')
+        return tone_of_legend(shown.legend);
+    return shown.letter == 'G' ? GOOD : STRONG;
+}
+
+/* A letter stands in the middle of its tile, and heat is a short row of dots around it. A label fills the rest
+ * of the tile with dots of its colour. */
 static void draw_tile(canvas tile, cell shown) {
     static const uint32_t DOTS[] = {0, 0x2218, 0x2022, 0x25cf};
     static const char PLAIN_DOTS[] = " ,oO";
@@ -81,23 +98,50 @@ static void draw_tile(canvas tile, cell shown) {
             else if (level > 0 && near_middle && (shown.letter == ' ' || !middle))
                 canvas_put(tile, x, y, FIRST_COLOUR, DOTS[level], PLAIN_DOTS[level]);
             else if (middle)
-                canvas_put(tile, x, y, shown.letter == 'G' ? GOOD : STRONG, (uint32_t)shown.letter,
-                           shown.letter);
+                canvas_put(tile, x, y, tone_of_letter(shown), (uint32_t)shown.letter, shown.letter);
+            else if (shown.legend >= 0)
+                canvas_put(tile, x, y, tone_of_legend(shown.legend), MIDDLE_DOT, '.');
         }
 }
 
-/* Draws the dots of heat and then the figure's key, which may wrap at its semicolons. */
-static void draw_key(canvas view, int y, const json_t *figure) {
-    int x =
-        1 + canvas_text(view, 0, y, FIRST_COLOUR, view.ascii ? ",oO" : "\xe2\x88\x98\xe2\x80\xa2\xe2\x97\x8f");
-    const char *key = get_text(figure, "key");
-    for (lw_word part; lw_next_word(&key, ';', &part);) {
-        if (x + part.length > view.width) {
-            x = 0;
-            y++;
-        }
-        x = canvas_text(view, x, y, FAINT, "%.*s", part.length, part.at) + 2;
+/* Where the next part of a key goes. */
+typedef struct {
+    canvas view;
+    int width, x, y;
+} key_cursor;
+
+static void draw_key_part(key_cursor *at, tone shade, const char *text) {
+    if (at->x > 0 && at->x + text_width(text) > at->width) {
+        at->x = 0;
+        at->y++;
     }
+    canvas_text(at->view, at->x, at->y, shade, "%s", text);
+    at->x += text_width(text) + 2;
+}
+
+/* Draws the legends and the parts of the key, wrapped to the width, and returns the number of rows. On an empty
+ * view it only counts them. The key's first part says what the dots of heat mean, and is empty without heat. */
+static int draw_key(canvas view, int width, const json_t *figure) {
+    key_cursor at = {view, width, 0, 0};
+    const char *key = get_text(figure, "key");
+    if (*key != ';') {
+        canvas_text(view, 0, 0, FIRST_COLOUR, view.ascii ? ",oO" : "\xe2\x88\x98\xe2\x80\xa2\xe2\x97\x8f");
+        at.x = 4;
+    }
+    bool first = true;
+    for (lw_word part; lw_next_word(&key, ';', &part); first = false) {
+        lw_paragraph text = {""};
+        lw_say(&text, "%.*s", part.length, part.at);
+        if (part.length)
+            draw_key_part(&at, FAINT, text.text);
+        for (int i = 0; first && i < get_size(figure, "legends"); i++)
+            draw_key_part(&at, tone_of_legend(i), get_text_at(figure, "legends", i));
+    }
+    return at.y + 1;
+}
+
+int count_key_rows(const json_t *figure, int width) {
+    return draw_key((canvas){0}, width, figure);
 }
 
 static int divide_up(int number, int divisor) {
@@ -106,16 +150,17 @@ static int divide_up(int number, int divisor) {
 
 void draw_cells(canvas view, const json_t *figure) {
     const int width = grid_width(figure), height = get_size(figure, "cells");
-    const int room = LW_MAX(view.height - 1, 1); /* The last row is the key's. */
+    const int key_rows = LW_MAX(LW_MIN(count_key_rows(figure, view.width), view.height / 4), 1);
+    const int room = LW_MAX(view.height - key_rows, 1);
     const int scale = LW_MAX(divide_up(width, view.width), divide_up(height, room));
     const int rows = divide_up(height, scale), columns = divide_up(width, scale);
     /* A character is about twice as tall as it is wide, so a square tile has twice as many columns as rows. */
-    const int fitting = LW_MIN((view.width / columns + 1) / 2, (room - 1) / rows);
+    const int fitting = LW_MIN((view.width / columns + 1) / 2, room / rows);
     const int tall = LW_MAX(LW_MIN(fitting, LARGEST_TILE), 1);
     const int wide = LW_MIN(view.width / columns, 2 * tall);
     for (int row = 0; row < rows; row++)
         for (int column = 0; column < columns; column++)
             draw_tile(canvas_part(view, column * wide, row * tall, wide, tall),
                       chief_cell(figure, column, row, scale));
-    draw_key(view, rows * tall, figure);
+    draw_key(canvas_part(view, 0, rows * tall, view.width, view.height), view.width, figure);
 }

@@ -42,6 +42,13 @@ double figure_most(const json_t *figure) {
     return most;
 }
 
+int figure_legend_at(const json_t *figure, int x, int y) {
+    for (int i = 0; y < get_size(figure, "regions") && i < get_size(figure, "legends"); i++)
+        if (get_text_at(figure, "legends", i)[0] == get_text_at(figure, "regions", y)[x])
+            return i;
+    return -1;
+}
+
 double round_step(double size) {
     static const double ROUND[] = {1, 2, 5};
     const double unit = pow(10, floor(log10(size)));

@@ -6,6 +6,9 @@
  *   cells   a grid, as rows of characters, with a `heat` from 0 to 1 for each and a `key`
  *   lines   text, for which an SVG may have series or nodes instead
  *
+ * Beside its cells a figure may have `regions`, which are rows with the letter of each cell's label or a space,
+ * and `legends`, each of which is such a letter and the label's name.
+ *
  * Beside its lines a figure may have `tones`, with a tone for each, and `commands`, with the command that acts
  * on each, or null. `is_table` says that the lines are the table of states, for want of a picture.
  *
@@ -89,6 +92,15 @@ static inline double axis_share(axis along, double at) {
 
 /* Returns the number that a bar of full length stands for. It is positive. */
 double figure_most(const json_t *figure);
+
+/* Returns the place among the figure's `legends` of a cell's label, or -1 if it has none. */
+int figure_legend_at(const json_t *figure, int x, int y);
+
+/* Returns the colour of the legend at that place. It is never the first, which shows heat. */
+static inline int legend_colour(int legend) {
+    static const int ORDER[] = {2, 1, 3, 4, 5};
+    return ORDER[legend % LW_COUNT(ORDER)];
+}
 
 /* ---- Drawing a figure. ---- */
 

@@ -1,70 +1,178 @@
-/* Draws any model on the grid of two of its variables. A cell stands for all the states that it holds, and its
- * arrow is the likeliest move of the one that is visited most. Of an unlisted model, the grid holds the states
- * that have been met so far. */
-#include "models/scene.h"
-#include "repl/json.h"
-#include "repl/plot/figure.h"
+/* Paints a model on the grid of two of its variables. The ground and the labels are those of the loaded model,
+ * so a model that a question derives from it need not be listed. Of an unlisted model, the grid holds the
+ * states that have been met so far. */
+#include "repl/plot/grid.h"
+
+#include "repl/plot/labels.h"
 #include "repl/plot/plots.h"
 
-#include <math.h>
+/* The window of a nearby grid reaches this many cells across and up, and holds at most so many states. */
+static const int REACH[2] = {18, 8};
+enum { MOST_NEARBY_STATES = 4000 };
 
-enum { MOST_CELLS = 250000 };
-
-typedef struct {
-    const lw_model *model;
-    int variables[2];    /* The variable that runs across, and the one that runs up. */
-    int low[2], high[2]; /* The least and the greatest value of each. */
-    lw_scene scene;
-} grid;
-
-/* Returns a state's place in the scene, whose rows run from the top while the second variable grows upwards. */
-static int cell_of(const grid *map, int state) {
+static void read_place(const grid *map, const lw_model *model, int state, int *place) {
     int values[LW_MAX_VARIABLES];
-    lw_read_variables(map->model, state, values);
-    return (map->high[1] - values[map->variables[1]]) * map->scene.width + values[map->variables[0]] -
-           map->low[0];
+    lw_read_variables(model, state, values);
+    place[0] = values[map->variables[0]];
+    place[1] = values[map->variables[1]];
 }
 
-static void find_ranges(grid *map) {
-    for (int state = 0; state < map->model->states; state++) {
-        int values[LW_MAX_VARIABLES];
-        lw_read_variables(map->model, state, values);
-        for (int i = 0; i < 2; i++) {
-            map->low[i] = state ? LW_MIN(map->low[i], values[map->variables[i]]) : values[map->variables[i]];
-            map->high[i] = state ? LW_MAX(map->high[i], values[map->variables[i]]) : values[map->variables[i]];
-        }
+/* Returns a state's cell, or -1 if it lies outside. Rows run from the top, while the second variable grows
+ * upwards. */
+static int cell_of(const grid *map, const lw_model *model, int state) {
+    int place[2];
+    read_place(map, model, state, place);
+    for (int i = 0; i < 2; i++)
+        if (place[i] < map->low[i] || place[i] > map->high[i])
+            return -1;
+    return (map->high[1] - place[1]) * map->scene.width + (place[0] - map->low[0]);
+}
+
+/* Widens the grid to hold a place, or shrinks it to that place if it is the first. */
+static void cover(grid *map, const int *place, bool first) {
+    for (int i = 0; i < 2; i++) {
+        map->low[i] = first ? place[i] : LW_MIN(map->low[i], place[i]);
+        map->high[i] = first ? place[i] : LW_MAX(map->high[i], place[i]);
     }
 }
 
-/* Returns the direction of the likeliest outcome of the policy's likeliest action, or 'o' if it stays or ends.
- */
-static char arrow_of(lw_pool *pool, const grid *map, const lw_policy *policy, int state) {
+bool measure_grid(const lw_model *root, int most_cells, grid *map) {
+    for (int state = 0; state < root->states; state++) {
+        int place[2];
+        read_place(map, root, state, place);
+        cover(map, place, state == 0);
+        if ((1.0 + map->high[0] - map->low[0]) * (1.0 + map->high[1] - map->low[1]) > most_cells)
+            return false;
+    }
+    return true;
+}
+
+/* ---- The ground and its labels. ---- */
+
+/* The labels of the states in one cell, as a bit for each. */
+typedef struct {
+    bool occupied;
+    uint64_t always, sometimes;
+} cell_labels;
+
+/* Returns a capital that no other label has: one from the name if it can. It is 0 if all are taken. */
+static char free_letter(const grid *map, const char *name) {
+    lw_paragraph choices = {""};
+    lw_say(&choices, "%.100sABCDEFGHIJKLMNOPQRSTUVWXYZ", name);
+    for (const char *at = choices.text; *at; at++) {
+        const int letter = *at >= 'a' && *at <= 'z' ? *at - 'a' + 'A' : *at;
+        bool usable =
+            letter >= 'A' && letter <= 'Z' && letter != 'O' && letter != 'V'; /* These look like moves. */
+        for (int i = 0; i < map->legends.count; i++)
+            usable = usable && map->legends.at[i][0] != letter;
+        if (usable)
+            return (char)letter;
+    }
+    return 0;
+}
+
+/* Gives a label the cells in which it holds in every state. If there are none, it gets those in which it holds
+ * in some state, provided that they are few: a label such as "the battery is flat" says nothing about places.
+ * A cell that several labels claim goes to the first. */
+static void paint_label(lw_pool *pool, const cell_labels *cells, int label, const char *name, grid *map) {
+    const int count = map->scene.width * map->scene.height;
+    int occupied = 0, always = 0, sometimes = 0, painted = 0;
+    for (int cell = 0; cell < count; cell++) {
+        occupied += cells[cell].occupied;
+        always += (int)(cells[cell].always >> label & 1);
+        sometimes += (int)(cells[cell].sometimes >> label & 1);
+    }
+    const char letter = free_letter(map, name);
+    if (!letter || always == occupied || (!always && 4 * sometimes > occupied))
+        return;
+    for (int cell = 0; cell < count; cell++) {
+        const uint64_t holding = always ? cells[cell].always : cells[cell].sometimes;
+        if (!(holding >> label & 1) || map->regions[cell] != ' ')
+            continue;
+        map->regions[cell] = map->scene.cells[cell] = letter;
+        painted++;
+    }
+    lw_paragraph legend = {""};
+    lw_say(&legend, "%c %s%s", letter, name, always ? "" : " (in some states)");
+    const char *kept = painted ? lw_pool_text(pool, legend.text) : NULL;
+    if (kept)
+        LW_PUSH(pool, map->legends, kept);
+}
+
+/* Makes the scene, with walls in the cells that hold none of these states of the root. The states must be in
+ * rising order and inside the grid. Returns false if memory has run out. */
+static bool paint_ground(lw_pool *pool, const lw_model *root, lw_distribution states, grid *map) {
+    LW_SCRATCH(scratch);
+    const int width = map->high[0] - map->low[0] + 1, height = map->high[1] - map->low[1] + 1;
+    const state_labels labels = find_labels(&scratch, root, states);
+    cell_labels *cells = LW_NEW(&scratch, cell_labels, width * height);
+    map->regions = LW_NEW(pool, char, width *height);
+    pool->failed |= scratch.failed;
+    if (!lw_scene_begin(&(lw_sitting){.pool = pool}, &map->scene, width, height))
+        return false;
+    for (int i = 0; i < states.count; i++) {
+        cell_labels *own = &cells[cell_of(map, root, states.at[i].index)];
+        own->always = own->occupied ? own->always & labels.holding[i] : labels.holding[i];
+        own->sometimes |= labels.holding[i];
+        own->occupied = true;
+    }
+    for (int cell = 0; cell < width * height; cell++) {
+        map->scene.cells[cell] = cells[cell].occupied ? ' ' : '#';
+        map->regions[cell] = ' ';
+    }
+    for (int label = 0; label < labels.count; label++)
+        paint_label(pool, cells, label, labels.names[label], map);
+    return !pool->failed;
+}
+
+/* ---- The policy. ---- */
+
+/* Returns the direction of the likeliest outcome of the policy's likeliest action. It is 'o' if that stays or
+ * the run has ended, and 0 if the policy has no action there. */
+static char arrow_of(const grid *map, const lw_policy *policy, int state) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = policy->model;
     lw_entries actions = {0};
-    policy->kind->choices(pool, policy, 0, state, &actions);
-    if (!actions.count || lw_state_is_final(map->model, state))
+    if (lw_run_ends_in(policy, state))
         return 'o';
+    policy->kind->choices(&scratch, policy, 0, state, &actions);
+    if (!actions.count)
+        return 0;
     lw_entries_rank(actions.at, actions.count);
-    const lw_distribution edges =
-        lw_matrix_row(&map->model->edges, lw_model_row(map->model, state, actions.at->index));
+    const lw_distribution edges = lw_matrix_row(&model->edges, lw_model_row(model, state, actions.at->index));
     const lw_entry *likeliest = edges.at;
     LW_FOR_ENTRIES (edge, edges)
         likeliest = edge->probability > likeliest->probability ? edge : likeliest;
-    const int from = cell_of(map, state), to = cell_of(map, likeliest->index), width = map->scene.width;
-    const int right = to % width - from % width, down = to / width - from / width;
-    if (from == to)
+    int from[2], to[2];
+    read_place(map, model, state, from);
+    read_place(map, model, likeliest->index, to);
+    const double right = (double)to[0] - from[0], up = (double)to[1] - from[1];
+    if (right == 0 && up == 0)
         return 'o';
-    if (abs(right) >= abs(down))
+    if (fabs(right) >= fabs(up))
         return right > 0 ? '>' : '<';
-    return down > 0 ? 'v' : '^';
+    return up > 0 ? '^' : 'v';
 }
 
-/* Shades each cell by its visits, as a share of the most visited cell's, and gives it an arrow. */
-static void paint_visits(const lw_sitting *sitting, const lw_policy *policy, grid *map) {
+/* A move covers a label's letter, since the cell keeps the label's colour. Staying does not. */
+static void paint_arrow(grid *map, int cell, char arrow) {
+    const bool labelled = map->regions[cell] != ' ';
+    if (arrow && arrow != 'o')
+        map->scene.cells[cell] = arrow;
+    else if (labelled || !arrow)
+        map->scene.cells[cell] = map->regions[cell];
+    else
+        map->scene.cells[cell] = 'o';
+}
+
+/* Shades each cell by its visits, as a share of the most visited cell's. Its arrow is that of the state that is
+ * visited most. */
+static void paint_visits(lw_pool *pool, const lw_policy *policy, lw_distribution visits, grid *map) {
     const int cells = map->scene.width * map->scene.height;
-    double *most = LW_NEW(sitting->pool, double, cells); /* For each cell, the most visits of one state. */
+    double *most = LW_NEW(pool, double, cells); /* For each cell, the most visits of one state. */
     double hottest = 0;
-    LW_FOR_ENTRIES (visit, sitting->visits) {
-        const int cell = cell_of(map, visit->index);
+    LW_FOR_ENTRIES (visit, visits) {
+        const int cell = cell_of(map, policy->model, visit->index);
         /* A run that has ended would stay for ever and outshine all else, so it counts as barely a visit. */
         const bool ended = policy->ended && policy->ended[visit->index];
         const double amount = ended ? 1e-300 : visit->amount;
@@ -72,49 +180,121 @@ static void paint_visits(const lw_sitting *sitting, const lw_policy *policy, gri
         hottest = fmax(hottest, map->scene.heat[cell]);
         if (most && amount > most[cell]) {
             most[cell] = amount;
-            map->scene.cells[cell] = (char)(ended ? 'o' : arrow_of(sitting->pool, map, policy, visit->index));
+            paint_arrow(map, cell, arrow_of(map, policy, visit->index));
         }
     }
     for (int cell = 0; hottest > 0 && cell < cells; cell++)
         map->scene.heat[cell] /= hottest;
 }
 
-static void paint(const lw_sitting *sitting, const lw_policy *policy, grid *map) {
-    memset(map->scene.cells, '#', (size_t)map->scene.width * (size_t)map->scene.height);
-    for (int state = 0; state < map->model->states; state++)
-        map->scene.cells[cell_of(map, state)] = ' ';
-    paint_visits(sitting, policy, map);
-    LW_FOR_ENTRIES (entry, sitting->belief)
-        map->scene.cells[cell_of(map, entry->index)] = '@';
+void paint_whole_grid(lw_pool *pool, const session *self, lw_distribution visits, grid *map) {
+    LW_SCRATCH(scratch);
+    const lw_model *root = session_root(self);
+    lw_entry *all = LW_NEW(&scratch, lw_entry, root->states);
+    for (int state = 0; all && state < root->states; state++)
+        all[state].index = state;
+    pool->failed |= scratch.failed;
+    if (!all || !paint_ground(pool, root, (lw_distribution){all, root->states}, map))
+        return;
+    paint_visits(pool, self->policy, visits, map);
+    map->scene.key = visits.count ? "visits;arrows: the policy;o stays or ends" : "";
+    map->scene.caption =
+        visits.count ? "Shade: expected visits. Arrows: the policy's likeliest move. o: it stays or ends. "
+                     : "";
 }
 
-json_t *grid_figure(session *self, const lw_sitting *sitting, const char *x, const char *y) {
+/* ---- The surroundings of the present state. ---- */
+
+static bool is_within_reach(const int *centre, const int *place) {
+    return fabs((double)place[0] - centre[0]) <= REACH[0] && fabs((double)place[1] - centre[1]) <= REACH[1];
+}
+
+/* Returns the states that a search finds in the window around `start`, the nearest first, and fits the grid to
+ * them. It follows only rows that the model has already. */
+static lw_entries search_window(lw_pool *pool, const lw_model *model, int start, grid *map) {
+    lw_index met = {0};
+    lw_entries found = {0};
+    int centre[2];
+    read_place(map, model, start, centre);
+    cover(map, centre, true);
+    lw_index_add(pool, &met, &start, sizeof start);
+    LW_PUSH(pool, found, (lw_entry){start, 1});
+    for (int i = 0; i < found.count && met.count < MOST_NEARBY_STATES; i++) {
+        const lw_distribution edges = lw_state_edges(model, found.at[i].index);
+        for (int at = 0; at < edges.count && met.count < MOST_NEARBY_STATES; at++) {
+            const int next = edges.at[at].index, known = met.count;
+            int place[2];
+            if (lw_index_add(pool, &met, &next, sizeof next) < known)
+                continue;
+            read_place(map, model, next, place);
+            if (!is_within_reach(centre, place))
+                continue;
+            cover(map, place, false);
+            LW_PUSH(pool, found, (lw_entry){next, 1});
+        }
+    }
+    return found;
+}
+
+void paint_nearby_grid(lw_pool *pool, const session *self, grid *map) {
+    const lw_policy *policy = self->policy;
     const lw_model *root = session_root(self);
-    grid map = {.model = sitting->model};
-    const char *const names[] = {x, y};
+    const bool has_arrows = policy && policy->kind->visits; /* Only such a policy acts on the state alone. */
+    const lw_model *model = has_arrows ? policy->model : root;
+    const int now = lw_episode_belief(&self->episode).at->index;
+    const lw_entries found =
+        search_window(pool, model, has_arrows ? now : lw_root_state(session_model(self), now), map);
+    const lw_entries states = in_root(pool, model, LW_VIEW(found));
+    map->nearby = true;
+    if (pool->failed || !paint_ground(pool, root, LW_VIEW(states), map))
+        return;
+    /* The nearest state of a cell is painted last, so that its arrow stays. */
+    for (int i = found.count - 1; has_arrows && i >= 0; i--)
+        paint_arrow(map, cell_of(map, model, found.at[i].index), arrow_of(map, policy, found.at[i].index));
+    map->scene.key = has_arrows ? ";arrows: the policy;o stays or ends" : "";
+    map->scene.caption = has_arrows ? "Arrows: the policy's likeliest move. o: it stays or ends. " : "";
+}
+
+/* ---- The figure. ---- */
+
+static void put_key(json_t *figure, const lw_model *root, const grid *map) {
+    const char *walls = "never", *dark = "no state";
+    if (map->nearby) {
+        walls = "not found nearby";
+        dark = "no state found from here";
+    } else if (root->generator.unlisted) {
+        walls = "not met";
+        dark = "no state met so far";
+    }
+    put_format(figure, "key", "%s;@ now;# %s", map->scene.key, walls);
+    put_format(figure, "caption", "%s@: now. Dark: %s.", map->scene.caption, dark);
+    for (int i = 0; i < map->legends.count; i++)
+        append(list_in(figure, "legends"), text_json(map->legends.at[i]));
+    for (int y = 0; map->legends.count && y < map->scene.height; y++)
+        append(list_in(figure, "regions"),
+               json_stringn(map->regions + y * map->scene.width, (size_t)map->scene.width));
+}
+
+json_t *grid_figure(const session *self, const grid *map) {
+    LW_SCRATCH(scratch);
+    const lw_model *root = session_root(self);
+    lw_scene scene = map->scene;
+    scene.cells = LW_CLONE(&scratch, char, scene.cells, scene.width *scene.height);
+    if (!scene.cells)
+        return NULL;
+    LW_FOR_ENTRIES (entry, lw_episode_belief(&self->episode)) {
+        const int cell = cell_of(map, session_model(self), entry->index);
+        if (cell >= 0)
+            scene.cells[cell] = '@';
+    }
+    json_t *figure = scene_figure(root, &scene);
+    put_key(figure, root, map);
+    lw_paragraph title = {""};
     for (int i = 0; i < 2; i++) {
-        map.variables[i] = lw_index_find(&root->vocabulary.variable_names, names[i], strlen(names[i]));
-        if (map.variables[i] < 0)
-            return no_figure(self, "there is no variable '%s'; 'info' lists them", names[i]);
+        const int variable = map->variables[i];
+        lw_say(&title, "%s %d to %d %s", (const char *)lw_index_key(&root->vocabulary.variable_names, variable),
+               map->low[i], map->high[i], i == 0 ? "across, " : "up");
     }
-    find_ranges(&map);
-    const double width = 1.0 + map.high[0] - map.low[0], height = 1.0 + map.high[1] - map.low[1];
-    if (width * height > MOST_CELLS)
-        return no_figure(self, "that grid has more than the limit of %d cells", MOST_CELLS);
-    if (!lw_scene_begin(sitting, &map.scene, (int)width, (int)height))
-        return no_figure(self, "out of memory");
-    paint(sitting, self->policy, &map);
-    if (map.model->generator.unlisted) {
-        map.scene.key = "visits; arrows: the policy; o stays or ends; @ now; # not met";
-        map.scene.caption = "Shade: expected visits. Arrows: the policy's likeliest move. o: it stays or ends. "
-                            "Dark: no state met so far.";
-    } else {
-        map.scene.key = "visits; arrows: the policy; o stays or ends; @ now; # never";
-        map.scene.caption =
-            "Shade: expected visits. Arrows: the policy's likeliest move. o: it stays or ends. Dark: no state.";
-    }
-    json_t *figure = scene_figure(root, &map.scene);
-    put_format(figure, "title", "%s %d to %d across, %s %d to %d up", x, map.low[0], map.high[0], y, map.low[1],
-               map.high[1]);
+    put_format(figure, "title", "%s%s", title.text, map->nearby ? ", near the present state" : "");
     return figure;
 }

@@ -64,8 +64,4 @@ lw_entries in_root(lw_pool *pool, const lw_model *model, lw_distribution given);
 /* Returns the figure of a scene that has been painted. */
 json_t *scene_figure(const lw_model *model, const lw_scene *scene);
 
-/* Returns the model on the grid of the variables named x and y. Returns NULL, with the reason in the monitor,
- * if one of them does not exist or the grid is too large. */
-json_t *grid_figure(session *self, const lw_sitting *sitting, const char *x, const char *y);
-
 #endif

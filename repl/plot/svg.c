@@ -10,6 +10,9 @@ enum { WIDTH = 680 };
 static const char *const PALETTE[COLOURS] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
 static const char *const DASHES[COLOURS] = {"none", "8 3", "2 3", "8 3 2 3", "12 4", "4 4"};
 
+/* The opacity of a label's colour on a grid, which leaves letters readable. */
+static const double TINT = 0.4;
+
 /* The rectangle inside the axes, and the ranges that it shows. */
 typedef struct {
     FILE *file;
@@ -242,7 +245,7 @@ static void write_cells(FILE *file, const json_t *figure) {
     const double bottom = TOP + side * height;
     char size[64];
     snprintf(size, sizeof size, "text-anchor=\"middle\" font-weight=\"bold\" font-size=\"%.1f\"", 0.7 * side);
-    svg_begin(file, figure, WIDTH, bottom + 2.5 * LINE_HEIGHT);
+    svg_begin(file, figure, WIDTH, bottom + (2.5 + get_size(figure, "legends")) * LINE_HEIGHT);
     fputs("<g shape-rendering=\"crispEdges\">\n", file);
     write_box(file, MARGIN, TOP, side * width, side * height, "#f7f7f7", 1);
     for (int y = 0; y < height; y++)
@@ -252,6 +255,10 @@ static void write_cells(FILE *file, const json_t *figure) {
             if (*cell == '#' || *cell == '.')
                 write_box(file, MARGIN + x * side, TOP + y * side, side, side,
                           *cell == '#' ? "#666666" : "#fbe3b5", 1);
+            const int legend = figure_legend_at(figure, x, y);
+            if (legend >= 0)
+                write_box(file, MARGIN + x * side, TOP + y * side, side, side, PALETTE[legend_colour(legend)],
+                          TINT);
             if (heat > 0.004 && *cell != '#')
                 write_box(file, MARGIN + x * side, TOP + y * side, side, side, PALETTE[*cell == '.'],
                           0.85 * sqrt(fmin(heat, 1)));
@@ -260,6 +267,11 @@ static void write_cells(FILE *file, const json_t *figure) {
         }
     fputs("</g>\n", file);
     svg_text(file, MARGIN, bottom + 1.4 * LINE_HEIGHT, "", get_text(figure, "caption"));
+    for (int i = 0; i < get_size(figure, "legends"); i++) {
+        const double y = bottom + (2.4 + i) * LINE_HEIGHT;
+        write_box(file, MARGIN, y - 11, 13, 13, PALETTE[legend_colour(i)], TINT);
+        svg_text(file, MARGIN + 20, y, "", get_text_at(figure, "legends", i));
+    }
 }
 
 bool figure_write_svg(FILE *file, const void *figure, lw_monitor *monitor) {

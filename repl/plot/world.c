@@ -2,13 +2,56 @@
 #include "core/mdp/table.h"
 #include "models/driving.h"
 #include "models/scene.h"
-#include "repl/commands/position.h"
+#include "repl/plot/grid.h"
 #include "repl/plot/plots.h"
 
 /* Visits shade the world at a discount that only a policy that circles for ever feels. */
 static const double NEARLY_ONE = 1 - 1e-6;
-/* A model with variables x and y is drawn on their grid, unless it has this many states. */
-enum { MOST_UNASKED = 200000 };
+/* A grid shows only the surroundings of the present state if it has more cells than this. The lower limits are
+ * for the grid of x and y, which is drawn without being asked for. */
+enum { MOST_CELLS = 250000, MOST_UNASKED_CELLS = 40000, MOST_UNASKED_STATES = 200000 };
+
+/* What depends only on the model and the policy. The dashboard draws the world after every key, so this is kept
+ * from one figure to the next. It holds both, so that new ones cannot lie at their addresses. */
+typedef struct {
+    lw_model *model;
+    lw_policy *policy;
+    lw_pool pool;
+    bool has_visits;
+    lw_entries visits, root_visits; /* The policy's, to the states of its model and of the loaded model. */
+    json_t *streets;                /* The series of a map's streets, which figures share and never change. */
+
+    lw_pool grid_pool;
+    grid map;       /* It has no cells if the whole grid has too many. */
+    int most_cells; /* The limit under which the grid was measured, or 0 if it has not been. */
+    int states;     /* The states that the loaded model had met by then. */
+} world_cache;
+
+static void release_cache(void *data) {
+    world_cache *cache = data;
+    json_decref(cache->streets);
+    lw_policy_free(cache->policy);
+    lw_model_free(cache->model);
+    lw_pool_free(&cache->pool);
+    lw_pool_free(&cache->grid_pool);
+    *cache = (world_cache){0};
+}
+
+/* Returns what is kept for the session's model and policy, or NULL if memory has run out. */
+static world_cache *cache_for(session *self, lw_kept *kept) {
+    world_cache *cache = lw_keep(kept, sizeof *cache, release_cache);
+    if (!cache)
+        return NULL;
+    const bool failed = cache->pool.failed || cache->grid_pool.failed;
+    if (cache->model == session_model(self) && cache->policy == self->policy && !failed)
+        return cache;
+    release_cache(cache);
+    cache->model = lw_model_hold(session_model(self));
+    cache->policy = self->policy;
+    if (cache->policy)
+        cache->policy->holders++;
+    return cache;
+}
 
 json_t *scene_figure(const lw_model *model, const lw_scene *scene) {
     json_t *figure = figure_new("%s", model->name);
@@ -79,21 +122,32 @@ static void add_mark(json_t *figure, const lw_streets *streets, const char *labe
     add_place(mark, streets, streets->intersections.at[intersection]);
 }
 
-static json_t *map_figure(session *self, const lw_trip *trip) {
-    const lw_model *model = session_model(self);
-    const lw_streets *streets = &trip->streets;
-    json_t *figure = figure_new("%s: %s", model->name, self->policy ? "the likeliest route" : "the streets");
-    json_t *roads = series_new(figure, "streets", BACKGROUND, 0);
-    put_flag(figure, "map", true);
+static void add_streets(json_t *figure, world_cache *cache, const lw_streets *streets) {
+    if (cache->streets) {
+        append(list_in(figure, "series"), json_incref(cache->streets));
+        return;
+    }
+    cache->streets = json_incref(series_new(figure, "streets", BACKGROUND, 0));
     for (int segment = 0; segment < streets->segments.count; segment++)
-        add_segment(roads, streets, segment);
-    if (self->policy && !add_routes(self, figure, trip)) {
+        add_segment(cache->streets, streets, segment);
+}
+
+static json_t *map_figure(session *self, world_cache *cache, const lw_trip *trip) {
+    const lw_model *model = session_model(self), *root = session_root(self);
+    const lw_streets *streets = &trip->streets;
+    const bool has_route =
+        self->policy && lw_trip_of(model); /* A question's memory leaves the model no trip. */
+    json_t *figure = figure_new("%s: %s", model->name, has_route ? "the likeliest route" : "the streets");
+    put_flag(figure, "map", true);
+    add_streets(figure, cache, streets);
+    if (has_route && !add_routes(self, figure, trip)) {
         json_decref(figure);
         return NULL;
     }
     add_mark(figure, streets, "start", "S", trip->from);
     add_mark(figure, streets, "goal", "G", trip->to);
-    const lw_driver *driver = lw_index_key(&model->names.states, lw_episode_belief(&self->episode).at->index);
+    const int now = lw_root_state(model, lw_episode_belief(&self->episode).at->index);
+    const lw_driver *driver = lw_index_key(&root->names.states, now);
     if (driver->segment >= 0)
         add_mark(figure, streets, "car", "@", streets->segments.at[driver->segment].to);
     return figure;
@@ -121,55 +175,102 @@ lw_entries in_root(lw_pool *pool, const lw_model *model, lw_distribution given) 
 
 static bool suggests_grid(const lw_model *root) {
     const lw_index *variables = &root->vocabulary.variable_names;
-    return root->vocabulary.scope && root->states < MOST_UNASKED && lw_index_find(variables, "x", 1) >= 0 &&
+    return root->vocabulary.scope && lw_index_find(variables, "x", 1) >= 0 &&
            lw_index_find(variables, "y", 1) >= 0;
 }
 
-/* Finds how often the policy visits each state. The list stays empty if there is no policy that can say. */
-static bool find_visits(lw_pool *pool, session *self, lw_entries *visits) {
-    if (!self->policy || !self->policy->kind->visits)
+/* Finds how often the policy visits each state. The lists stay empty if there is no policy that can say. */
+static bool find_visits(session *self, world_cache *cache) {
+    const lw_policy *policy = self->policy;
+    if (cache->has_visits || !policy || !policy->kind->visits)
         return true;
-    return self->policy->kind->visits(pool, self->policy, NEARLY_ONE, visits, &self->monitor);
+    cache->visits.count = 0;
+    if (!policy->kind->visits(&cache->pool, policy, NEARLY_ONE, &cache->visits, &self->monitor))
+        return false;
+    cache->root_visits = in_root(&cache->pool, policy->model, LW_VIEW(cache->visits));
+    cache->has_visits = true;
+    return lw_pool_ok(&cache->pool, &self->monitor);
 }
 
-static json_t *variables_figure(session *self, const char *x, const char *y) {
+/* Brings the cache's whole grid up to date, for the variables of a blank one. */
+static bool update_grid(session *self, world_cache *cache, const grid *blank, int most_cells) {
+    const lw_model *root = session_root(self);
+    if (cache->most_cells == most_cells && cache->states == root->states &&
+        memcmp(cache->map.variables, blank->variables, sizeof blank->variables) == 0)
+        return true;
+    lw_pool_free(&cache->grid_pool);
+    cache->map = *blank;
+    cache->most_cells = 0;
+    if (measure_grid(root, most_cells, &cache->map)) {
+        if (!find_visits(self, cache))
+            return false;
+        paint_whole_grid(&cache->grid_pool, self, LW_VIEW(cache->visits), &cache->map);
+    }
+    cache->most_cells = most_cells;
+    cache->states = root->states;
+    return lw_pool_ok(&cache->grid_pool, &self->monitor);
+}
+
+/* Draws the grid of the variables with these names, each of which may be NULL for "x" or "y". */
+static json_t *variables_figure(session *self, world_cache *cache, const char *x, const char *y) {
     LW_SCRATCH(scratch);
-    lw_entries visits = {0};
-    if (!list_if_loaded_listed(self) || !find_visits(&scratch, self, &visits))
+    const lw_model *root = session_root(self);
+    const char *const names[] = {x ? x : "x", y ? y : "y"};
+    grid map = {0};
+    for (int i = 0; i < 2; i++) {
+        map.variables[i] = lw_index_find(&root->vocabulary.variable_names, names[i], strlen(names[i]));
+        if (map.variables[i] < 0)
+            return no_figure(self, "there is no variable '%s'; 'info' lists them", names[i]);
+    }
+    const bool asked = x || y, may_be_whole = asked || root->states < MOST_UNASKED_STATES;
+    if (may_be_whole && !update_grid(self, cache, &map, asked ? MOST_CELLS : MOST_UNASKED_CELLS))
         return NULL;
-    const lw_sitting sitting = {&scratch, session_model(self), lw_episode_belief(&self->episode),
-                                LW_VIEW(visits)};
-    return grid_figure(self, &sitting, x, y);
+    if (may_be_whole && cache->map.scene.cells)
+        map = cache->map;
+    else
+        paint_nearby_grid(&scratch, self, &map);
+    json_t *figure = scratch.failed ? NULL : grid_figure(self, &map);
+    return figure ? figure : no_figure(self, "out of memory");
 }
 
 /* Lets a built-in domain paint itself. One that has no picture gets the table of states. */
-static json_t *domain_figure(session *self) {
+static json_t *domain_figure(session *self, world_cache *cache) {
     LW_SCRATCH(scratch);
-    const lw_model *model = session_model(self), *root = session_root(self);
-    lw_entries visits = {0};
-    if (!find_visits(&scratch, self, &visits))
+    const lw_model *root = session_root(self);
+    if (!find_visits(self, cache))
         return NULL;
-    const lw_entries belief = in_root(&scratch, model, lw_episode_belief(&self->episode));
-    visits = in_root(&scratch, model, LW_VIEW(visits));
-    const lw_sitting sitting = {&scratch, root, LW_VIEW(belief), LW_VIEW(visits)};
+    const lw_entries belief = in_root(&scratch, session_model(self), lw_episode_belief(&self->episode));
+    if (!lw_pool_ok(&scratch, &self->monitor))
+        return NULL;
+    const lw_sitting sitting = {&scratch, root, LW_VIEW(belief), LW_VIEW(cache->root_visits)};
     lw_scene scene;
     if (!lw_scene_paint(&sitting, &scene))
         return table_figure(self, NULL);
     return scene_figure(root, &scene);
 }
 
-json_t *plot_world(session *self, lw_options options) {
-    const lw_model *model = session_model(self), *root = session_root(self);
+static json_t *world_figure(session *self, lw_options options, lw_kept *kept) {
+    const lw_model *root = session_root(self);
     const char *filter = lw_option_text(options, "find");
     const char *x = lw_option_text(options, "x"), *y = lw_option_text(options, "y");
+    world_cache *cache = cache_for(self, kept);
+    if (!cache)
+        return no_figure(self, "out of memory");
     if (filter)
         return table_figure(self, filter);
     if (x || y || suggests_grid(root))
-        return variables_figure(self, x ? x : "x", y ? y : "y");
+        return variables_figure(self, cache, x, y);
     const bool built_in = root->generator.domain && !root->vocabulary.scope;
     if (!built_in)
         return table_figure(self, NULL);
-    if (model->generator.domain && lw_trip_of(model))
-        return map_figure(self, lw_trip_of(model));
-    return domain_figure(self);
+    if (lw_trip_of(root))
+        return map_figure(self, cache, lw_trip_of(root));
+    return domain_figure(self, cache);
+}
+
+json_t *plot_world(session *self, lw_options options) {
+    lw_kept kept = {0};
+    json_t *figure = world_figure(self, options, &kept);
+    lw_kept_drop(&kept);
+    return figure;
 }
