@@ -1,13 +1,19 @@
 /* Runs a policy step by step, and tests each step against the user's breakpoints. */
 #include "core/episode/breakpoints.h"
+#include "core/episode/available.h"
 #include "core/language/expression.h"
 
-/* Returns the number of actions that slack and threshold leave, or -1 after an error. Where the episode has
- * ended there is nothing to count, and the result is too large to look like a shrinking. */
-static int count_allowed(lw_episode *episode, lw_policy *policy, lw_monitor *monitor) {
+/* Returns the number of actions that slack and threshold leave, or with no policy the bans, or -1 after an
+ * error. Where the episode has ended there is nothing to count, and the result is too large to look like a
+ * shrinking. */
+static int count_allowed(lw_episode *episode, lw_policy *policy, lw_model *bans, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    if (lw_belief_is_final(episode->model, lw_episode_belief(episode)))
+    if (lw_episode_has_ended(episode))
         return INT32_MAX;
+    if (!policy) {
+        lw_ints available = {0};
+        return lw_available_actions(&scratch, episode, bans, &available, monitor) ? available.count : -1;
+    }
     lw_agent *agent = lw_episode_agent(episode, policy, monitor);
     if (!agent)
         return -1;
@@ -92,28 +98,38 @@ static bool waits_for_shrinking(const lw_breakpoints *breakpoints) {
     return false;
 }
 
-bool lw_episode_run(lw_episode *episode, lw_policy *policy, const lw_breakpoints *breakpoints, int most,
-                    int *hit, lw_monitor *monitor) {
+static bool take_step(lw_episode *episode, lw_policy *policy, lw_model *bans, lw_monitor *monitor) {
+    if (policy)
+        return lw_episode_step(episode, policy, LW_DRAW, LW_DRAW, monitor);
+    const int action = lw_draw_available(episode, bans, monitor);
+    if (action < 0)
+        return false;
+    return lw_episode_step(episode, NULL, action, LW_DRAW, monitor);
+}
+
+bool lw_episode_run(lw_episode *episode, lw_policy *policy, lw_model *bans, const lw_breakpoints *breakpoints,
+                    int most, int *hit, lw_monitor *monitor) {
     *hit = -1;
-    if (policy->horizon) {
+    const int horizon = policy ? policy->horizon : 0;
+    if (horizon) {
         double total[LW_MAX_OBJECTIVES];
-        const int steps_left = policy->horizon - lw_episode_total(episode, 1, total);
+        const int steps_left = horizon - lw_episode_total(episode, 1, total);
         most = LW_MIN(most, LW_MAX(steps_left, 1));
     }
     /* Advice can be costly, so the allowed actions are counted only if a breakpoint needs them. */
     const bool counting = waits_for_shrinking(breakpoints);
-    int allowed = counting ? count_allowed(episode, policy, monitor) : 0;
+    int allowed = counting ? count_allowed(episode, policy, bans, monitor) : 0;
     if (allowed < 0)
         return false;
     for (int taken = 0; taken < most && *hit < 0 && !lw_cancelled(monitor); taken++) {
         /* The first step is always tried, so that a run from a goal gets the step's own error. */
-        if (taken > 0 && lw_belief_is_final(episode->model, lw_episode_belief(episode)))
+        if (taken > 0 && lw_episode_has_ended(episode))
             break;
-        if (!lw_episode_step(episode, policy, LW_DRAW, LW_DRAW, monitor))
+        if (!take_step(episode, policy, bans, monitor))
             return false;
         const int allowed_before = allowed;
-        if (counting && taken + 1 != policy->horizon)
-            allowed = count_allowed(episode, policy, monitor);
+        if (counting && taken + 1 != horizon)
+            allowed = count_allowed(episode, policy, bans, monitor);
         if (allowed < 0)
             return false;
         if (!find_hit(episode, breakpoints, allowed < allowed_before, hit, monitor))

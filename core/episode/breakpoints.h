@@ -32,8 +32,10 @@ typedef struct {
 
 /* Steps by the policy until the episode ends, `most` steps are taken, the user interrupts, or a step meets a
  * breakpoint. `hit` gets the place of the first breakpoint that was met, or -1. Returns false if a step fails
- * or a condition cannot be evaluated; the steps taken until then stay in the episode. */
-bool lw_episode_run(lw_episode *episode, lw_policy *policy, const lw_breakpoints *breakpoints, int most,
-                    int *hit, lw_monitor *monitor);
+ * or a condition cannot be evaluated; the steps taken until then stay in the episode.
+ *
+ * If the policy is NULL, each action is drawn by lw_draw_available under `bans`. */
+bool lw_episode_run(lw_episode *episode, lw_policy *policy, lw_model *bans, const lw_breakpoints *breakpoints,
+                    int most, int *hit, lw_monitor *monitor);
 
 #endif

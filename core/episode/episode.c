@@ -1,5 +1,6 @@
 /* Keeps the steps of an episode, and a policy's agent that has been told of them. */
 #include "core/episode/episode.h"
+#include "core/question/question.h"
 
 #include <assert.h>
 
@@ -54,6 +55,39 @@ bool lw_episode_reset(lw_episode *episode, lw_model *model, lw_monitor *monitor)
     return true;
 }
 
+/* Tests whether no objective can change after a state, and all that each has earned has been paid. */
+static bool is_settled(const lw_model *model, int state) {
+    const int *values = lw_state_memory(model, state);
+    if (!values || values[model->objectives])
+        return false;
+    const uint64_t paid = lw_earned_chances(model, state);
+    for (int i = 0; i < model->objectives; i++) {
+        const lw_term *term = model->derivation.question->memories[i].term;
+        if (!lw_term_remembers(term) || values[i] >= 0)
+            return false;
+        if (model->chance[i] && lw_chance_earned(term, values[i]) != ((paid & lw_objective_bit(i)) != 0))
+            return false;
+    }
+    return true;
+}
+
+bool lw_episode_has_ended(const lw_episode *episode) {
+    LW_FOR_ENTRIES (entry, lw_episode_belief(episode))
+        if (!lw_state_is_final(episode->model, entry->index) && !is_settled(episode->model, entry->index))
+            return false;
+    return true;
+}
+
+bool lw_expect_more_to_count(const lw_episode *episode, lw_monitor *monitor) {
+    const lw_distribution belief = lw_episode_belief(episode);
+    if (!lw_expect_unfinished(episode->model, belief, monitor))
+        return false;
+    if (lw_episode_has_ended(episode) && !lw_belief_is_final(episode->model, belief))
+        return lw_fail(monitor, "the episode has ended, since nothing is left to count; 'step ACTION' goes on "
+                                "all the same, 'back' undoes a step and 'reset' starts again");
+    return true;
+}
+
 /* Returns the last entry up to `step` at which the belief was set. The episode's start is always one. */
 static int last_set_belief(const lw_episode *episode, int step) {
     assert(episode->steps.at[0].action < 0);
@@ -91,6 +125,8 @@ lw_agent *lw_episode_agent(lw_episode *episode, lw_policy *policy, lw_monitor *m
 
 /* Returns the action that the policy takes now, or -1 after an error. */
 static int draw_action(lw_episode *episode, lw_policy *policy, lw_monitor *monitor) {
+    if (!lw_expect_more_to_count(episode, monitor))
+        return -1;
     lw_agent *agent = lw_episode_agent(episode, policy, monitor);
     if (!agent)
         return -1;

@@ -51,13 +51,21 @@ static inline lw_distribution lw_episode_belief(const lw_episode *episode) {
     return LW_VIEW(episode->steps.at[episode->steps.count - 1].belief);
 }
 
+/* Tests whether the episode is over: in each possible state it has reached a goal, or is stuck at no cost, or
+ * every objective is settled, as `C<=3` is after three steps. */
+bool lw_episode_has_ended(const lw_episode *episode);
+
+/* Returns false, with the reason in the monitor, if no action should be drawn any more, because the episode has
+ * reached a goal or the model could go on but every objective is settled. */
+bool lw_expect_more_to_count(const lw_episode *episode, lw_monitor *monitor);
+
 /* Returns the policy's agent as it is after the steps so far. The episode owns the agent. Returns NULL, with
  * the reason in the monitor, if the policy cannot follow those steps. */
 lw_agent *lw_episode_agent(lw_episode *episode, lw_policy *policy, lw_monitor *monitor);
 
 /* Takes one step. The action and the observation may each be LW_DRAW, and the policy may be NULL if the action
  * is given. Returns false, and adds no step, if the episode has reached a goal, the action is not available or
- * the observation is impossible. */
+ * the observation is impossible. Once nothing is left to count, the action must be given. */
 bool lw_episode_step(lw_episode *episode, lw_policy *policy, int action, int observation, lw_monitor *monitor);
 
 /* Lets the episode go on from a copy of the belief, which must not be empty. This can be undone like a step.

@@ -1,5 +1,5 @@
 /* A policy's advice, in words. Each sentence follows the action's name. */
-#include "core/policy/policy.h"
+#include "core/policy/explain.h"
 
 #include "core/model/names.h"
 
@@ -39,65 +39,117 @@ static void say_allowed(lw_paragraph *words, const lw_policy *policy, const lw_a
     say_values(words, policy, advice->values);
 }
 
-/* What taking the action once would change on each objective: first the gains, or else the losses. */
-static int say_changes(lw_paragraph *words, const lw_policy *policy, const double *own, const double *taken,
-                       bool gains, const char *before) {
+/* Writes what taking the action once would add to each cost, against the policy's own choice. A change that is
+ * only rounding is 0. Returns false if the values are not known. */
+static bool find_changes(const lw_policy *policy, const lw_advice *all, int action, double *changes) {
     const lw_model *model = policy->model;
+    double taken[LW_MAX_OBJECTIVES] = {0};
+    for (int other = 0; other < model->actions; other++)
+        for (int i = 0; all[other].probability > 0 && i < model->objectives; i++)
+            taken[i] += all[other].probability * all[other].values[i];
+    for (int i = 0; i < model->objectives; i++) {
+        const double change = all[action].values[i] - taken[i];
+        const double least_shown = SHOWN_SHARE * (fabs(taken[i]) + lw_objective_scale(model, i).finest);
+        changes[i] = fabs(change) > least_shown ? change : 0;
+    }
+    return !isnan(all[action].values[0] + taken[0]);
+}
+
+lw_paragraph lw_describe_changes(const lw_policy *policy, const lw_advice *all, int action) {
+    const lw_model *model = policy->model;
+    lw_paragraph words = {""};
+    double changes[LW_MAX_OBJECTIVES];
+    if (!find_changes(policy, all, action, changes))
+        return words;
+    for (int rank = 0; rank < model->objectives; rank++) {
+        const int i = policy->problem.order[rank];
+        if (changes[i] != 0)
+            lw_say(&words, "%s%+.4g %s", *words.text ? ", " : "", model->sense[i] * changes[i],
+                   LW_NAME(model, LW_OBJECTIVE, i));
+    }
+    return words;
+}
+
+/* Says the gains among the changes, or else the losses, and returns how many there are. */
+static int say_changes(lw_paragraph *words, const lw_policy *policy, const double *changes, bool gains,
+                       const char *before) {
+    const lw_model *model = policy->model;
+    const char *of_cost = gains ? "save " : "add ", *of_reward = gains ? "gain " : "lose ", *last_verb = NULL;
     int said = 0;
     for (int rank = 0; rank < model->objectives; rank++) {
         const int i = policy->problem.order[rank];
-        const double change = own[i] - taken[i];
-        if ((change < 0) != gains ||
-            !(fabs(change) > SHOWN_SHARE * (fabs(taken[i]) + lw_objective_scale(model, i).finest)))
+        if (changes[i] == 0 || (changes[i] < 0) != gains)
             continue;
-        const char *of_cost = gains ? "save" : "add", *of_reward = gains ? "gain" : "lose";
         const char *verb = model->sense[i] > 0 ? of_cost : of_reward;
-        lw_say(words, "%s%s %.4g %s", said++ ? ", " : before, verb, fabs(change),
+        lw_say(words, "%s%s%.4g %s", said ? " and " : before, verb == last_verb ? "" : verb, fabs(changes[i]),
                LW_NAME(model, LW_OBJECTIVE, i));
+        last_verb = verb;
+        said++;
     }
     return said;
 }
 
-/* The weights are rates of exchange, against the lowest objective that has one. */
-static void say_rates(lw_paragraph *words, const lw_policy *policy) {
+/* Tests whether a solver has passed over changes that hold a gain. Nothing is known of an imported policy's
+ * reasons. */
+static bool forgoes_a_gain(const lw_policy *policy, const double *changes) {
+    for (int i = 0; i < policy->model->objectives; i++)
+        if (changes[i] < 0)
+            return !lw_is_imported(policy);
+    return false;
+}
+
+/* Returns the highest objective that the changes worsen if it has no slack to give, and otherwise -1. */
+static int strict_objective(const lw_policy *policy, const double *changes) {
+    int rank = 0;
+    while (rank < policy->model->objectives - 1 && !(changes[policy->problem.order[rank]] > 0))
+        rank++;
+    const int objective = policy->problem.order[rank];
+    const bool strict =
+        policy->report.optimum && policy->problem.slack[objective] == 0 && policy->weights[objective] == 0;
+    return strict ? objective : -1;
+}
+
+bool lw_is_refused_by_rates(const lw_policy *policy, const lw_advice *all, int action) {
+    const int remover = all[action].removed_by;
+    double changes[LW_MAX_OBJECTIVES];
+    if (all[action].probability != 0 || (remover != LW_BY_WEIGHTS && remover != LW_NOT_REMOVED))
+        return false;
+    if (!find_changes(policy, all, action, changes))
+        return false;
+    return forgoes_a_gain(policy, changes) && strict_objective(policy, changes) < 0;
+}
+
+/* The rates are against the lowest objective that has a weight. */
+lw_paragraph lw_describe_rates(const lw_policy *policy) {
     const lw_model *model = policy->model;
     const int *order = policy->problem.order;
-    int last = model->objectives - 1, said = 0;
+    lw_paragraph words = {""};
+    int last = model->objectives - 1;
     while (last > 0 && !(policy->weights[order[last]] > 0))
         last--;
     for (int rank = 0; rank < last; rank++)
         if (policy->weights[order[rank]] > 0)
-            lw_say(words, "%s1 %s is worth %.4g %s", said++ ? ", and " : " Here ",
-                   LW_NAME(model, LW_OBJECTIVE, order[rank]),
+            lw_say(&words, "%s 1 in '%s' only to %s at least %.4g in '%s'",
+                   *words.text ? ", and" : "At these settings the policy gives up",
+                   LW_NAME(model, LW_OBJECTIVE, order[rank]), model->sense[order[last]] > 0 ? "save" : "gain",
                    policy->weights[order[rank]] / policy->weights[order[last]],
                    LW_NAME(model, LW_OBJECTIVE, order[last]));
-    lw_say(words, "%s", said ? "." : "");
+    lw_say(&words, "%s", *words.text ? "." : "");
+    return words;
 }
 
 void lw_explain_trade(lw_paragraph *words, const lw_policy *policy, const lw_advice *all, int action) {
-    double taken[LW_MAX_OBJECTIVES] = {0};
-    for (int other = 0; other < policy->model->actions; other++)
-        for (int i = 0; all[other].probability > 0 && i < policy->model->objectives; i++)
-            taken[i] += all[other].probability * all[other].values[i];
-    if (isnan(all[action].values[0] + taken[0])) {
+    double changes[LW_MAX_OBJECTIVES];
+    if (!find_changes(policy, all, action, changes)) {
         lw_say(words, "is not what the policy takes.");
         return;
     }
-    const int gains = say_changes(words, policy, all[action].values, taken, true, "would ");
-    const int losses =
-        say_changes(words, policy, all[action].values, taken, false, gains ? ", and " : "would ");
+    const int gains = say_changes(words, policy, changes, true, "would ");
+    const int losses = say_changes(words, policy, changes, false, gains ? ", and " : "would ");
     lw_say(words, gains + losses ? "." : "is not taken, although it is just as good.");
-    if (lw_is_imported(policy) || !gains)
-        return;
-    int highest = 0; /* of the objectives that it worsens */
-    while (highest < policy->model->objectives - 1 &&
-           !(all[action].values[policy->problem.order[highest]] > taken[policy->problem.order[highest]]))
-        highest++;
-    const int objective = policy->problem.order[highest];
-    if (policy->report.optimum && policy->problem.slack[objective] == 0 && policy->weights[objective] == 0)
-        lw_say(words, " There is no slack on %s.", LW_NAME(policy->model, LW_OBJECTIVE, objective));
-    else
-        say_rates(words, policy);
+    const int strict = strict_objective(policy, changes);
+    if (forgoes_a_gain(policy, changes) && strict >= 0)
+        lw_say(words, " There is no slack on %s.", LW_NAME(policy->model, LW_OBJECTIVE, strict));
 }
 
 void lw_explain_by_values(const lw_agent *agent, const lw_advice *all, int action, lw_paragraph *words) {

@@ -3,7 +3,7 @@
 #include "core/episode/trace.h"
 #include "core/model/belief.h"
 #include "core/question/question.h"
-#include "repl/commands/commands.h"
+#include "repl/commands/position.h"
 
 enum {
     MOST_VALUED = 40, /* Only this many of the likeliest outcomes are given a value. */
@@ -50,17 +50,19 @@ static void find_costs_after(session *self, int action, int seen, double *costs)
     lw_episode_forget_policy(&copy);
 }
 
-/* Describes one outcome of an action. Its values count this step and the policy's steps from there on. */
+/* Describes one outcome of an action. Its values count this step and the policy's steps from there on, and its
+ * reward counts this step alone. */
 static json_t *outcome_json(session *self, int action, lw_entry seen) {
     const lw_model *model = session_model(self);
     double costs[LW_MAX_OBJECTIVES], after[LW_MAX_OBJECTIVES] = {0};
     lw_belief_costs(model, lw_episode_belief(&self->episode), action, seen.index, costs, NULL);
+    json_t *reward = step_costs_json(model, costs);
     find_costs_after(self, action, seen.index, after);
     /* A probability that this step settles is already part of the value after it. */
     for (int i = 0; i < model->objectives; i++)
         costs[i] = model->chance[i] ? after[i] : costs[i] + self->planner->problem.discount * after[i];
-    return json_pack("{so sf so}", "outcome", name_json(model, lw_seen_kind(model), seen.index), "probability",
-                     seen.probability, "values", costs_json(model, costs));
+    return json_pack("{so sf so so}", "outcome", name_json(model, lw_seen_kind(model), seen.index),
+                     "probability", seen.probability, "values", costs_json(model, costs), "reward", reward);
 }
 
 /* Takes the action that the user named, or else the policy's likeliest. */
@@ -68,9 +70,6 @@ static bool choose_action(session *self, const call *given, int *action) {
     if (given->count)
         return lw_expect_action(session_model(self), lw_episode_belief(&self->episode),
                                 lw_word_of(given->words[0]), action, &self->monitor);
-    if (!self->policy)
-        return lw_fail(&self->monitor,
-                       "there is no policy to choose an action; 'solve' first, or name one: outcomes ACTION");
     lw_agent *agent = lw_episode_agent(&self->episode, self->policy, &self->monitor);
     if (!agent)
         return false;
@@ -80,14 +79,11 @@ static bool choose_action(session *self, const call *given, int *action) {
     return *action >= 0;
 }
 
-static bool run_outcomes(session *self, const call *given, json_t *reply) {
+static bool put_outcomes(session *self, int action, json_t *reply) {
     LW_SCRATCH(scratch);
     const lw_model *model = session_model(self);
     const lw_distribution belief = lw_episode_belief(&self->episode);
     lw_entries prediction = {0}, outlook = {0};
-    int action = 0;
-    if (!choose_action(self, given, &action))
-        return false;
     if (!lw_belief_predict(&scratch, model, belief, action, &prediction, &self->monitor))
         return false;
     if (!lw_belief_outlook(&scratch, model, LW_VIEW(prediction), action, &outlook))
@@ -97,26 +93,61 @@ static bool run_outcomes(session *self, const call *given, json_t *reply) {
     put(reply, "outcomes", distribution_json(model, lw_seen_kind(model), LW_VIEW(outlook)));
     for (int i = 0; i < LW_MIN(outlook.count, MOST_VALUED); i++)
         append(list_in(reply, "worth"), outcome_json(self, action, outlook.at[i]));
-    put_objectives(self, reply);
     return true;
 }
 
-static void show_outcomes(const printer *out, const json_t *reply) {
-    const int hidden = (int)json_object_size(json_object_get(reply, "outcomes")) - get_size(reply, "worth");
+/* With no policy to choose one, `actions` gets the outcomes of each available action. */
+static bool put_all_outcomes(session *self, json_t *reply) {
+    LW_SCRATCH(scratch);
+    lw_ints available = {0};
+    if (!lw_expect_unfinished(session_model(self), lw_episode_belief(&self->episode), &self->monitor))
+        return false;
+    if (!find_available(&scratch, self, &available))
+        return false;
+    json_t *actions = list_in(reply, "actions");
+    for (int i = 0; i < available.count; i++)
+        if (!put_outcomes(self, available.at[i], append(actions, json_object())))
+            return false;
+    return true;
+}
+
+static bool run_outcomes(session *self, const call *given, json_t *reply) {
+    put_objectives(self, reply);
+    put_flag(reply, "immediate", !self->policy);
+    if (!given->count && !self->policy)
+        return put_all_outcomes(self, reply);
+    int action = 0;
+    if (!choose_action(self, given, &action))
+        return false;
+    return put_outcomes(self, action, reply);
+}
+
+/* Prints the outcomes of one action, which is the reply itself or one of its `actions`. */
+static void show_action(const printer *out, const json_t *reply, const json_t *action) {
+    const int hidden = (int)json_object_size(json_object_get(action, "outcomes")) - get_size(action, "worth");
+    const bool immediate = get_flag(reply, "immediate");
     table grid = {0};
-    print(out, STRONG, "After %s", get_text(reply, "action"));
-    print(out, PLAIN, "; the values count this step, and the policy's from there\n");
+    print(out, STRONG, "After %s", get_text(action, "action"));
+    print(out, PLAIN, "; the values count this step%s\n",
+          immediate ? " alone" : ", and the policy's from there");
     table_head(&grid, "outcome|probability");
     table_objectives(&grid, reply);
-    for (int i = 0; i < get_size(reply, "worth"); i++) {
-        const json_t *row = get_item(reply, "worth", i);
+    for (int i = 0; i < get_size(action, "worth"); i++) {
+        const json_t *row = get_item(action, "worth", i);
         table_text(&grid, PLAIN, "%s", get_text(row, "outcome"));
         table_number(&grid, PLAIN, get_number(row, "probability"));
-        table_values(&grid, PLAIN, reply, json_object_get(row, "values"));
+        table_values(&grid, PLAIN, reply, json_object_get(row, immediate ? "reward" : "values"));
     }
     table_print(&grid, out);
     if (hidden > 0)
         print(out, FAINT, "  and %d less likely\n", hidden);
+}
+
+static void show_outcomes(const printer *out, const json_t *reply) {
+    if (has(reply, "action"))
+        show_action(out, reply, reply);
+    for (int i = 0; i < get_size(reply, "actions"); i++)
+        show_action(out, reply, get_item(reply, "actions", i));
 }
 
 static bool run_trace(session *self, const call *given, json_t *reply) {
@@ -147,9 +178,16 @@ static bool run_trace(session *self, const call *given, json_t *reply) {
 }
 
 static void show_trace(const printer *out, const json_t *reply) {
-    print(out, STRONG, "This run has probability %.4g, and %s %s%s.\n", get_number(reply, "probability"),
-          get_text(reply, "objective"), NUMBER(get_number(reply, "payoff")),
-          get_flag(reply, "endless") ? " if it goes round like this for ever" : "");
+    const char *objective = get_text(reply, "objective");
+    const double payoff = get_number(reply, "payoff");
+    const bool is_chance = json_is_true(get_item(reply, "chances", objective_place(reply, objective)));
+    print(out, STRONG, "This run has probability %.4g. ", get_number(reply, "probability"));
+    if (is_chance && (payoff == 0 || payoff == 1))
+        print(out, STRONG, "Up to its last step it %s '%s'", payoff == 1 ? "satisfies" : "does not satisfy",
+              objective);
+    else
+        print(out, STRONG, "Its total of '%s' is %s", objective, isnan(payoff) ? "infinite" : NUMBER(payoff));
+    print(out, STRONG, "%s.\n", get_flag(reply, "endless") ? " if it goes round like this for ever" : "");
     run_command.show(out, reply);
     print(out, FAINT, "It is now the episode: 'back' and 'why' walk it.\n");
 }
@@ -161,7 +199,7 @@ const command outcomes_command = {
     .most = 1,
     .summary = "show where an action leads from here",
     .details = "Lists the next states, or in a POMDP the observations, with their probabilities and what each "
-               "is worth. Alone it takes the policy's likeliest action.",
+               "is worth. Alone it takes the policy's likeliest action, or with no policy every available one.",
     .example = "outcomes",
     .run = run_outcomes,
     .show = show_outcomes};

@@ -11,6 +11,30 @@ bool list_if_loaded_listed(session *self) {
     return lw_model_list(session_model(self), &self->monitor);
 }
 
+bool find_new_bans(session *self, lw_model **bans) {
+    const lw_specification *asked = &self->planner->request.specification;
+    *bans = NULL;
+    if (self->policy || !lw_specification_has_bans(asked) ||
+        lw_specification_equal(asked, lw_specification_of(session_model(self))))
+        return true;
+    *bans = lw_filter_by_bans(session_root(self), asked, &self->monitor);
+    return *bans != NULL;
+}
+
+bool find_available(lw_pool *pool, session *self, lw_ints *actions) {
+    lw_model *bans = NULL;
+    if (!find_new_bans(self, &bans))
+        return false;
+    const bool found = lw_available_actions(pool, &self->episode, bans, actions, &self->monitor);
+    lw_model_free(bans);
+    return found;
+}
+
+void show_if_random(const printer *out, const json_t *reply) {
+    if (get_flag(reply, "random"))
+        print(out, CAUTION, "There is no policy yet, so actions are chosen at random; 'solve' makes one.\n");
+}
+
 /* Finds where the threshold stands. The agent of a policy with a guarantee knows what remains to the last
  * digit. For any other policy it is worked out from the episode. Returns false if there is no threshold. */
 static bool find_threshold_status(session *self, lw_threshold_status *status) {
@@ -80,7 +104,7 @@ bool put_position(session *self, json_t *reply) {
         return false;
     put_memory(model, belief, reply);
     put_threshold_status(self, reply);
-    put_flag(reply, "ended", lw_belief_is_final(model, belief));
+    put_flag(reply, "ended", lw_episode_has_ended(&self->episode));
     put_objectives(self, reply);
     return true;
 }

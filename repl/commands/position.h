@@ -2,6 +2,7 @@
 #ifndef REPL_POSITION_H
 #define REPL_POSITION_H
 
+#include "core/episode/available.h"
 #include "repl/commands/commands.h"
 
 /* Lists the session's model if the loaded model is listed, for a command that speaks of all its states. A model
@@ -17,6 +18,27 @@ void show_distributions(const printer *out, const json_t *reply, const json_t *r
 
 /* Prints the last lines of a position: the memory, what remains of the threshold, and whether it has ended. */
 void show_ending(const printer *out, const json_t *reply);
+
+/* ---- Acting with no policy ---- */
+
+/* Sets `bans` as available.h takes them, for the caller to free. It is NULL if the session's model already has
+ * the bans, or if there is a policy, which keeps to its own. Returns false if the bans cannot be read. */
+bool find_new_bans(session *self, lw_model **bans);
+
+/* As lw_available_actions, under those bans. */
+bool find_available(lw_pool *pool, session *self, lw_ints *actions);
+
+/* Says that actions were chosen at random, if the reply's `random` is set. */
+void show_if_random(const printer *out, const json_t *reply);
+
+/* ---- Rows of actions (allowed.c) ---- */
+
+/* Describes an action that is one of `count` available ones. Its `values` are those of the next step alone. */
+json_t *available_json(const session *self, int action, int count);
+
+/* Adds to an action's row its `verdict`, which is "chosen", "not chosen", "allowed" or "removed", and unless it
+ * is chosen or allowed the `reason`. `all` has the policy's advice on every action. */
+void put_verdict(json_t *row, const lw_policy *policy, const lw_advice *all, int action);
 
 /* ---- Variables (variable_rows.c) ---- */
 

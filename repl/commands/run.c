@@ -84,7 +84,13 @@ static bool run_run(session *self, const call *given, json_t *reply) {
     if (given->count && !lw_expect_count(lw_word_of(given->words[0]), "the number of steps", 1, MOST_STEPS,
                                          &most, &self->monitor))
         return false;
-    if (!lw_episode_run(&self->episode, self->policy, &self->breakpoints, most, &hit, &self->monitor)) {
+    lw_model *bans = NULL;
+    if (!find_new_bans(self, &bans))
+        return false;
+    const bool ran =
+        lw_episode_run(&self->episode, self->policy, bans, &self->breakpoints, most, &hit, &self->monitor);
+    lw_model_free(bans);
+    if (!ran) {
         /* A command that fails leaves the session as it was. */
         lw_episode_back(&self->episode, self->episode.steps.count - before, &self->monitor);
         return false;
@@ -92,6 +98,7 @@ static bool run_run(session *self, const call *given, json_t *reply) {
     put_count(reply, "steps", self->episode.steps.count - before);
     put_text(reply, "breakpoint", hit < 0 ? NULL : self->breakpoints.at[hit].text.text);
     put_timeline(self, LW_MAX(before, self->episode.steps.count - STEPS_SHOWN), reply);
+    put_flag(reply, "random", !self->policy);
     put_staleness(self, reply);
     return put_position(self, reply);
 }
@@ -122,6 +129,7 @@ static void show_timeline(const printer *out, const json_t *reply) {
 }
 
 static void show_run(const printer *out, const json_t *reply) {
+    show_if_random(out, reply);
     show_timeline(out, reply);
     if (has(reply, "breakpoint"))
         print(out, CAUTION, "Stopped at the breakpoint '%s'.\n", get_text(reply, "breakpoint"));
@@ -131,10 +139,11 @@ static void show_run(const printer *out, const json_t *reply) {
 const command run_command = {.name = "run",
                              .alias = "continue c",
                              .usage = "[N]",
-                             .need = NEEDS_POLICY,
+                             .need = NEEDS_MODEL,
                              .most = 1,
                              .summary = "step until a breakpoint or the end",
-                             .details = "Takes at most N steps, 1000 by default, and shows the last twenty.",
+                             .details = "Takes at most N steps, 1000 by default, and shows the last twenty. "
+                                        "With no policy it takes available actions at random.",
                              .example = "run",
                              .run = run_run,
                              .show = show_run};

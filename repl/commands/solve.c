@@ -2,6 +2,24 @@
 #include "core/model/scale.h"
 #include "repl/commands/commands.h"
 
+/* Says whether the slack is kept. With orders by state, slack is measured from the values of lvi's levels, and
+ * those may be far from what an objective could reach alone. */
+static const char *verdict_text(const lw_policy *policy) {
+    if (policy->report.slack_kept == LW_UNKNOWN)
+        return "The bounds cannot tell whether the slack is kept.";
+    if (policy->report.slack_kept == LW_NO)
+        return "The slack is not kept: the policy gives up more than it allows.";
+    if (policy->problem.orders_by_state)
+        return "Each objective is within its slack of the best that the states' orders leave it, not of its "
+               "own optimum.";
+    return "The slack is kept.";
+}
+
+/* Tests whether a report is that of objectives in an order, rather than of one or of a weighted sum. */
+static bool is_ranked(const json_t *report) {
+    return get_size(report, "value") > 1 && (has(report, "optimum") || !has(report, "weights"));
+}
+
 void put_report(const lw_policy *policy, json_t *reply) {
     const lw_report *report = &policy->report;
     const int objectives = policy->model->objectives;
@@ -19,6 +37,8 @@ void put_report(const lw_policy *policy, json_t *reply) {
     put_number(reply, "seconds", report->seconds);
     if (!isnan(policy->weights[0]))
         put(reply, "weights", numbers_json(policy->weights, objectives));
+    if (is_ranked(reply) && strcmp(report->method, "cmdp") != 0)
+        put_text(reply, "verdict_text", verdict_text(policy));
     put_facts(reply, &policy->facts);
     /* The notes of adopted rules are the rules themselves, which the command `rules` shows. */
     for (int i = 0; i < policy->notes.count && strcmp(report->method, LW_RULES) != 0; i++)
@@ -91,12 +111,10 @@ static bool run_solve(session *self, const call *given, json_t *reply) {
 }
 
 static void show_verdict(const printer *out, const json_t *reply) {
-    if (!has(reply, "slack_kept"))
-        print(out, CAUTION, "The bounds cannot tell whether the slack is kept.\n");
-    else if (get_flag(reply, "slack_kept"))
-        print(out, GOOD, "The slack is kept.\n");
-    else
-        print(out, BAD, "The slack is not kept: the policy gives up more than it allows.\n");
+    tone shade = CAUTION;
+    if (has(reply, "slack_kept"))
+        shade = get_flag(reply, "slack_kept") ? GOOD : BAD;
+    print(out, shade, "%s\n", get_text(reply, "verdict_text"));
 }
 
 static void show_guarantee(const printer *out, const json_t *reply) {
@@ -137,8 +155,6 @@ static void show_values(const printer *out, const json_t *reply, bool ranked) {
 
 static void show_solve(const printer *out, const json_t *reply) {
     const char *method = get_text(reply, "method");
-    const bool several = get_size(reply, "objectives") > 1,
-               ranked = several && has(reply, "value") && (has(reply, "optimum") || !has(reply, "weights"));
     print(out, get_flag(reply, "converged") ? STRONG : CAUTION, "%s %s", method,
           get_flag(reply, "converged") ? "converged" : "stopped before it converged");
     print(out, PLAIN, " after %s on %s\n", short_seconds(get_number(reply, "seconds")).text,
@@ -146,11 +162,11 @@ static void show_solve(const printer *out, const json_t *reply) {
     if (has(reply, "guarantee"))
         show_guarantee(out, reply);
     if (has(reply, "value"))
-        show_values(out, reply, ranked);
+        show_values(out, reply, is_ranked(reply));
     if (has(reply, "generated"))
         print(out, PLAIN, "The search generated %d states, and its heuristic looked at %d more.\n",
               get_count(reply, "generated"), get_count(reply, "heuristic_states"));
-    if (ranked && strcmp(method, "cmdp") != 0)
+    if (has(reply, "verdict_text"))
         show_verdict(out, reply);
     for (int i = 0; i < get_size(reply, "notes"); i++)
         print_wrapped(out, 0, get_text_at(reply, "notes", i));

@@ -25,6 +25,16 @@ static bool put_update(session *self, json_t *reply) {
     return true;
 }
 
+/* Draws one of the available actions. Returns false, with the reason in the monitor, if there is none. */
+static bool choose_at_random(session *self, int *action) {
+    lw_model *bans = NULL;
+    if (!find_new_bans(self, &bans))
+        return false;
+    *action = lw_draw_available(&self->episode, bans, &self->monitor);
+    lw_model_free(bans);
+    return *action >= 0;
+}
+
 static bool run_step(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_model(self);
     lw_episode *episode = &self->episode;
@@ -36,9 +46,9 @@ static bool run_step(session *self, const call *given, json_t *reply) {
     if (given->count > 1 &&
         !lw_expect_seen(model, prior, action, lw_word_of(given->words[1]), &observation, &self->monitor))
         return false;
-    if (action == LW_DRAW && !self->policy)
-        return lw_fail(&self->monitor,
-                       "there is no policy to choose an action; 'solve' first, or name one: step ACTION");
+    const bool at_random = action == LW_DRAW && !self->policy;
+    if (at_random && !choose_at_random(self, &action))
+        return false;
     if (!lw_episode_step(episode, self->policy, action, observation, &self->monitor))
         return false;
     const lw_step *step = &episode->steps.at[episode->steps.count - 1];
@@ -47,6 +57,7 @@ static bool run_step(session *self, const call *given, json_t *reply) {
     put_text(reply, "action", LW_LABEL(model, prior, step->action));
     put(reply, "observation", name_json(model, lw_seen_kind(model), step->observation));
     put(reply, "reward", step_costs_json(model, costs));
+    put_flag(reply, "random", at_random);
     if (action == LW_DRAW)
         put_staleness(self, reply);
     if (!put_position(self, reply))
@@ -68,6 +79,7 @@ static void show_update(const printer *out, const json_t *reply) {
 }
 
 static void show_step(const printer *out, const json_t *reply) {
+    show_if_random(out, reply);
     print(out, STRONG, "step %d: %s", get_count(reply, "time"), get_text(reply, "action"));
     print(out, PLAIN, ", %s %s", has(reply, "state") ? "to" : "observed", get_text(reply, "observation"));
     print(out, FAINT, " (probability %.4g)\n", get_number(reply, "probability"));
@@ -142,6 +154,7 @@ const command step_command = {.name = "step",
                               .summary = "take one step of the episode",
                               .details =
                                   "Takes the policy's action or yours, and draws the outcome or takes yours. "
+                                  "With no policy it takes one of the available actions at random. "
                                   "In an MDP the outcome is the next state. In a POMDP it shows Bayes' rule at "
                                   "work, and the reward is the expected one, given what was observed.",
                               .example = "step",
@@ -173,7 +186,8 @@ const command belief_command = {
     .most = ANY_COUNT,
     .summary = "show or set the belief, or in an MDP the state",
     .details = "Give one state, several equally likely states, STATE=P pairs, a probability for every state, "
-               "or uniform. The episode goes on from there, and 'back' undoes it.",
+               "or uniform. The episode goes on from there, and 'back' undoes it. A belief is shown by state, "
+               "and by variable if the model has any.",
     .example = "belief",
     .run = run_belief,
     .show = show_position};
