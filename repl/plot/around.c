@@ -87,6 +87,11 @@ static lw_distribution policy_choices(lw_pool *pool, const growth *work, int nod
     return LW_VIEW(choices);
 }
 
+/* Returns the probability that the policy takes an action. Without a policy there are no choices. */
+static double share_of(lw_distribution choices, int action) {
+    return choices.at ? lw_probability_of(choices, action) : 0;
+}
+
 /* Writes an action's expected costs. Taking a step rules the goals out, and they have no rows. */
 static void expect_costs(const lw_model *model, lw_distribution belief, int action, double *costs) {
     double total = 0;
@@ -168,7 +173,7 @@ static bool open_node(growth *work, int node) {
     const int first_arm = tree->arms.count;
     LW_FOR_ROWS (row, work->model, state) {
         const int action = work->model->row_action.at[row], twin = twin_of(work->model, state, action);
-        const double share = lw_probability_of(choices, action), twin_share = lw_probability_of(choices, twin);
+        const double share = share_of(choices, action), twin_share = share_of(choices, twin);
         const bool yields = twin >= 0 && (twin_share > share || (twin_share == share && twin < action));
         if (yields || lw_barring_state(work->model, belief, action) >= 0)
             continue;
