@@ -1,10 +1,14 @@
 /* Grows the tree of the states around the present one. See around.h. */
 #include "repl/plot/around.h"
 
+#include "core/episode/available.h"
+#include "repl/commands/position.h"
+
 typedef struct {
     lw_pool *pool;
     session *self;
     lw_model *model;
+    lw_model *bans; /* Those that the model does not have yet, or NULL. */
     around_tree *tree;
     lw_index beliefs;   /* The distinct beliefs so far. */
     lw_ints first_node; /* For each of those, the first node that has it. */
@@ -92,17 +96,10 @@ static double share_of(lw_distribution choices, int action) {
     return choices.at ? lw_probability_of(choices, action) : 0;
 }
 
-/* Writes an action's expected costs. Taking a step rules the goals out, and they have no rows. */
-static void expect_costs(const lw_model *model, lw_distribution belief, int action, double *costs) {
-    double total = 0;
-    LW_FOR_ENTRIES (entry, belief) {
-        const int row = lw_model_row(model, entry->index, action);
-        if (row < 0)
-            continue;
-        total += entry->probability;
-        for (int i = 0; i < model->objectives; i++)
-            costs[i] += entry->probability / total * (lw_row_costs(model, row)[i] - costs[i]);
-    }
+/* Returns an episode that stands at a node's belief, to ask what can be done there. `step` is room for it. */
+static lw_episode episode_at(const growth *work, lw_distribution belief, lw_step *step) {
+    *step = (lw_step){.action = -1, .belief = {.at = (lw_entry *)belief.at, .count = belief.count}};
+    return (lw_episode){.model = work->model, .steps = {.at = step, .count = 1}};
 }
 
 /* Adds an action of a node, with a node for each of its likeliest outcomes. */
@@ -121,7 +118,8 @@ static bool add_arm(growth *work, int node, int action, double share) {
     const int shown = LW_MIN(outlook.count, MOST_GRAPH_OUTCOMES);
     around_arm arm = {.node = node, .action = action, .share = share, .hidden = outlook.count - shown};
     arm.outcomes = (lw_span){tree->nodes.count, tree->nodes.count + shown};
-    expect_costs(work->model, from.belief, action, arm.costs);
+    const lw_episode here = episode_at(work, from.belief, &(lw_step){0});
+    lw_immediate_costs(&here, action, arm.costs);
     for (int i = shown; i < outlook.count; i++)
         arm.hidden_chance += outlook.at[i].probability;
     if (!LW_PUSH(work->pool, tree->arms, arm))
@@ -144,51 +142,51 @@ static bool add_arm(growth *work, int node, int action, double share) {
     return true;
 }
 
-/* Returns the action that is the same to a user as this one, or -1. A derived model's action "stay" is one of
- * the state's own actions under another number. */
-static int twin_of(const lw_model *model, int state, int action) {
-    const int own = model->derivation.stay_action.count ? model->derivation.stay_action.at[state] : -1;
-    if (own < 0 || lw_model_row(model, state, own) < 0 || lw_model_row(model, state, model->actions - 1) < 0)
-        return -1;
-    if (action == own)
-        return model->actions - 1;
-    return lw_is_stay(model, action) ? own : -1;
+/* Returns the probability that the policy takes an action, and sets the action to the number under which it is
+ * likelier. A derived model's action "stay" is one of the state's own actions under another number. */
+static double share_with_twin(const lw_model *model, int state, lw_distribution choices, int *action) {
+    const double own = share_of(choices, *action);
+    if (!model->derivation.stay_action.count || model->derivation.stay_action.at[state] != *action)
+        return own;
+    const double stay = share_of(choices, model->actions - 1);
+    if (stay > own)
+        *action = model->actions - 1;
+    return own + stay;
 }
 
-/* Gives a node its available actions, as far as there is room. */
+/* Gives a node its available actions, as far as there is room. The policy's own always have room. */
 static bool open_node(growth *work, int node) {
     LW_SCRATCH(scratch);
     around_tree *tree = work->tree;
+    lw_monitor *monitor = &work->self->monitor;
     const lw_distribution belief = tree->nodes.at[node].belief;
-    int state = -1; /* A state of the belief that is no goal. Every available action is among its rows. */
-    LW_FOR_ENTRIES (entry, belief) {
-        if (!lw_model_expand(work->model, entry->index, &work->self->monitor))
+    LW_FOR_ENTRIES (entry, belief)
+        if (!lw_model_expand(work->model, entry->index, monitor))
             return false;
-        if (!work->model->goal.at[entry->index])
-            state = entry->index;
-    }
-    if (state < 0)
+    const lw_episode here = episode_at(work, belief, &(lw_step){0});
+    lw_ints actions = {0};
+    if (!lw_available_actions(&scratch, &here, work->bans, &actions, monitor))
+        return false;
+    if (!actions.count)
         return true;
     const lw_distribution choices = policy_choices(&scratch, work, node);
     const int first_arm = tree->arms.count;
-    LW_FOR_ROWS (row, work->model, state) {
-        const int action = work->model->row_action.at[row], twin = twin_of(work->model, state, action);
-        const double share = share_of(choices, action), twin_share = share_of(choices, twin);
-        const bool yields = twin >= 0 && (twin_share > share || (twin_share == share && twin < action));
-        if (yields || lw_barring_state(work->model, belief, action) >= 0)
-            continue;
+    for (int i = 0; i < actions.count; i++) {
+        int action = actions.at[i];
+        const double share = share_with_twin(work->model, belief.at->index, choices, &action);
         if (is_full(tree) && share == 0)
             tree->nodes.at[node].cut = true;
-        else if (!add_arm(work, node, action, share + twin_share))
+        else if (!add_arm(work, node, action, share))
             return false;
     }
     tree->nodes.at[node].arms = (lw_span){first_arm, tree->arms.count};
     return true;
 }
 
-bool look_around(lw_pool *pool, session *self, int depth, around_tree *tree) {
-    growth work = {.pool = pool, .self = self, .model = session_model(self), .tree = tree};
-    if (!add_node(&work, (around_node){.belief = lw_episode_belief(&self->episode), .arm = -1, .chance = 1}))
+static bool grow(growth *work, int depth) {
+    around_tree *tree = work->tree;
+    const around_node root = {.belief = lw_episode_belief(&work->self->episode), .arm = -1, .chance = 1};
+    if (!add_node(work, root))
         return false;
     for (int node = 0; node < tree->nodes.count && tree->nodes.at[node].depth < depth; node++) {
         around_node *own = &tree->nodes.at[node];
@@ -196,8 +194,17 @@ bool look_around(lw_pool *pool, session *self, int depth, around_tree *tree) {
             continue;
         if (is_full(tree))
             own->cut = true;
-        else if (!lw_may_go_on(&self->monitor) || !open_node(&work, node))
+        else if (!lw_may_go_on(&work->self->monitor) || !open_node(work, node))
             return false;
     }
     return true;
+}
+
+bool look_around(lw_pool *pool, session *self, int depth, around_tree *tree) {
+    growth work = {.pool = pool, .self = self, .model = session_model(self), .tree = tree};
+    if (!find_new_bans(self, &work.bans))
+        return false;
+    const bool grown = grow(&work, depth);
+    lw_model_free(work.bans);
+    return grown;
 }

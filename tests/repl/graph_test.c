@@ -37,6 +37,9 @@ TEST(a_graph_names_what_changes) {
     assert_near(get_number_at(figure, "tones", 3), GOOD, 0);
     assert_holds(get_text_at(figure, "lines", 4), "19 steps left");
     assert_holds(refusal("plot graph depth=0"), "depth");
+    figure = figure_of("load courier; forbid east where x=0 & y<2; plot graph depth=2");
+    assert_null(strstr(all_lines(figure, "lines"), "east"));
+    assert_holds(all_lines(figure, "lines"), "- down");
 }
 
 TEST(a_graph_of_beliefs_follows_the_policy) {
