@@ -18,7 +18,8 @@ const lw_built_in lw_built_ins[] = {
     {"moods", "an order that depends on the state, which no weights can express",
      .sample = "samples/moods.mdp"},
     {"courier", "a drone in gusty streets, in the PRISM language: arrive, then quietly",
-     .sample = "samples/courier.prism"},
+     .sample = "samples/courier.prism",
+     .question = "objectives arrives: Pmax=? [F \"delivered\"], noise; slack 0.05"},
     {"tiger", "listen, or open one of two doors: the classic POMDP", .sample = "samples/tiger.pomdp"},
     {"tiger2", "the tiger with two objectives: danger, then delay", .sample = "samples/tiger2.pomdp"},
     {"town", "semi-autonomous driving in a made-up town: time, and fatigue",
@@ -39,14 +40,14 @@ const lw_built_in lw_built_ins[] = {
     {0},
 };
 
-static const char *embedded_text(const char *name) {
+const char *lw_embedded_text(const char *name) {
     const lw_embedded *file = lw_embedded_files;
     while (file->name && strcmp(file->name, name) != 0)
         file++;
     return file->text;
 }
 
-static const lw_built_in *built_in_named(const char *name) {
+const lw_built_in *lw_built_in_named(const char *name) {
     const lw_built_in *entry = lw_built_ins;
     while (entry->name && !lw_word_is(lw_word_of(name), entry->name))
         entry++;
@@ -76,7 +77,7 @@ bool lw_recipe_file(lw_pool *pool, const lw_model *model, const char *path, lw_t
 
 /* Reads nothing from the disk. `file` belongs to the pool, and has no bytes if the model needs none. */
 static lw_model *make(lw_pool *pool, const char *name, lw_options options, lw_text *file, lw_monitor *monitor) {
-    const lw_built_in *entry = built_in_named(name);
+    const lw_built_in *entry = lw_built_in_named(name);
     const bool generated = entry && entry->generate;
     if (!generated && !file->bytes) {
         lw_set_error(monitor, "there is no built-in model '%s'", name);
@@ -115,7 +116,7 @@ static lw_options with_default(lw_pool *pool, const char *option, lw_options opt
 /* A map's recipe names its rules. One that does not is of session format 1, which knew only the simple ones. */
 static lw_model *make_by_rules(lw_pool *pool, const char *name, lw_options options, lw_text *file,
                                const char *rules, lw_monitor *monitor) {
-    if (file->bytes && (strcmp(name, "engine") == 0 || (!built_in_named(name) && lw_is_map(file))) &&
+    if (file->bytes && (strcmp(name, "engine") == 0 || (!lw_built_in_named(name) && lw_is_map(file))) &&
         !lw_option_text(options, "rules"))
         options = with_default(pool, rules, options);
     return lw_pool_ok(pool, monitor) ? make(pool, name, options, file, monitor) : NULL;
@@ -129,15 +130,22 @@ lw_model *lw_catalog_remake(const lw_recipe *recipe, lw_monitor *monitor) {
     return make_by_rules(&scratch, recipe->name, recipe->options, &file, "rules=simple", monitor);
 }
 
+const char *lw_catalog_path(const char *name, lw_options options) {
+    const lw_built_in *entry = lw_built_in_named(name);
+    if (!entry)
+        return name;
+    return entry->file_option ? lw_option_text(options, entry->file_option) : NULL;
+}
+
 static bool find_file(lw_pool *pool, const char *name, lw_options options, lw_text *file, lw_monitor *monitor) {
-    const lw_built_in *entry = built_in_named(name);
+    const lw_built_in *entry = lw_built_in_named(name);
     if (entry && entry->sample) {
-        const char *text = embedded_text(entry->sample);
+        const char *text = lw_embedded_text(entry->sample);
         *file = (lw_text){entry->name, lw_pool_text(pool, text), strlen(text)};
         return lw_pool_ok(pool, monitor);
     }
     if (entry) {
-        const char *path = entry->file_option ? lw_option_text(options, entry->file_option) : NULL;
+        const char *path = lw_catalog_path(name, options);
         return !path || lw_bytes_read(pool, path, file, monitor);
     }
     lw_guess guess = {.typed = lw_word_of(name)};
@@ -165,7 +173,7 @@ static bool embed_properties(lw_pool *pool, lw_options *options, lw_monitor *mon
 lw_model *lw_catalog_load(const char *name, lw_options options, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_text file = {0};
-    name = built_in_named(name) ? built_in_named(name)->name : name;
+    name = lw_built_in_named(name) ? lw_built_in_named(name)->name : name;
     const lw_format *format = lw_format_named(name, NULL);
     return find_file(&scratch, name, options, &file, monitor) &&
                    ((format && !format->any_options) || embed_properties(&scratch, &options, monitor))
@@ -173,8 +181,16 @@ lw_model *lw_catalog_load(const char *name, lw_options options, lw_monitor *moni
                : NULL;
 }
 
+static bool is_map_path(const char *path) {
+    return lw_has_extension(path, ".osm") || lw_has_extension(path, ".pbf");
+}
+
+bool lw_is_model_path(const char *path) {
+    return is_map_path(path) || lw_format_named(path, &lw_track_format);
+}
+
 const char *lw_file_options(const char *path) {
-    if (lw_has_extension(path, ".osm") || lw_has_extension(path, ".pbf"))
+    if (is_map_path(path))
         return LW_DRIVING_OPTIONS;
     const lw_format *format = lw_format_named(path, &lw_track_format);
     return (format ? format : &lw_cassandra_format)->options;

@@ -2,6 +2,7 @@
 #ifndef TUI_EDITOR_H
 #define TUI_EDITOR_H
 
+#include "tui/file_watch.h"
 #include "tui/screen.h"
 #include "tui/worker.h"
 
@@ -13,12 +14,29 @@ typedef struct {
     json_t *broken_lines;
     int error_line;
     char error[LINE_SIZE];
+
+    char file[PATH_MAX],
+        property_file[PATH_MAX]; /* Those that are watched. They are empty if there are none. */
+    file_watch watch;
+    double reload_at;   /* When a file that was saved will have been left alone for long enough, or 0. */
+    bool reloading;     /* The reload after a save is waiting or running. */
+    bool reload_failed; /* That reload has reported an error. */
+    bool opens_copy;    /* A copy of a sample is being loaded, and is then opened in the editor. */
+    bool was_solved;    /* This file has had a policy, so each new version of it gets one. */
+    bool solve_wanted;  /* The model that is being read is solved as soon as it is on the screen. */
+    int wanted_line;    /* The line at which that copy is opened. */
 } editor;
 
-/* Opens the model's file in the user's editor, at a line that counts from 1. */
+/* Opens the model's file in the user's editor, at a line that counts from 1. For a built-in sample it offers a
+ * copy. If there is no file or no editor, the status line says so. */
 void editor_open(dashboard *self, int line);
 /* Is called before each frame. It reloads the model if its file has changed. */
 void editor_follow(dashboard *self);
 void editor_close(dashboard *self);
+
+/* Sends commands that load a model. If they succeed, the model is drawn and then solved. */
+void load_then_solve(dashboard *self, const char *commands);
+/* Puts a message on the status line. */
+void tell_user(dashboard *self, bool error, const char *format, ...) LW_PRINTF(3);
 
 #endif

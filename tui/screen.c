@@ -4,10 +4,13 @@
 #include <curses.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
 #include <signal.h>
+#include <spawn.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 /* Those before SIGSEGV are only noted, and then dealt with between frames. */
@@ -19,6 +22,8 @@ static SCREEN *terminal;
 static int wake_pipe[2];
 static struct sigaction before[LW_COUNT(SIGNALS)];
 static bool coloured;
+static int watched = -1;
+static double alarm_time;
 
 static void note_signal(int number) {
     const int error = errno;
@@ -156,6 +161,36 @@ static keystroke translate(wint_t key) {
     return (keystroke){.code = RESIZE_KEY}; /* which only draws again */
 }
 
+void screen_wake_on(int descriptor, double alarm) {
+    watched = descriptor;
+    alarm_time = alarm;
+}
+
+/* Unlike SIG_IGN, a handler is not passed on to a program that is started. */
+static void overlook_signal(int number) {
+}
+
+int screen_hand_over(const char *const *arguments) {
+    /* The keys that interrupt and quit are meant for the program, and Ctrl-Z stops both. */
+    static const int TYPED_SIGNALS[] = {SIGINT, SIGQUIT, SIGTSTP};
+    struct sigaction own[LW_COUNT(TYPED_SIGNALS)];
+    endwin();
+    for (int i = 0; i < LW_COUNT(TYPED_SIGNALS); i++)
+        sigaction(TYPED_SIGNALS[i],
+                  &(struct sigaction){.sa_handler = TYPED_SIGNALS[i] == SIGTSTP ? SIG_DFL : overlook_signal},
+                  &own[i]);
+    pid_t child = 0;
+    int status = -1;
+    if (posix_spawn(&child, arguments[0], NULL, NULL, (char *const *)arguments, environ) == 0)
+        while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+            continue;
+    for (int i = 0; i < LW_COUNT(TYPED_SIGNALS); i++)
+        sigaction(TYPED_SIGNALS[i], &own[i], NULL);
+    refresh();
+    note_signal(SIGWINCH); /* The size may have changed meanwhile. */
+    return status != -1 && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+}
+
 keystroke screen_wait(bool patient) {
     for (bool woken = false;;) {
         for (char byte = 0; read(wake_pipe[0], &byte, 1) == 1; woken = true)
@@ -168,8 +203,12 @@ keystroke screen_wait(bool patient) {
         if (woken || !patient)
             return (keystroke){0};
         struct pollfd sources[] = {{.fd = STDIN_FILENO, .events = POLLIN},
-                                   {.fd = wake_pipe[0], .events = POLLIN}};
-        if (poll(sources, 2, -1) > 0 && (sources[0].revents & (POLLHUP | POLLERR | POLLNVAL)))
+                                   {.fd = wake_pipe[0], .events = POLLIN},
+                                   {.fd = watched, .events = POLLIN}};
+        const int milliseconds = alarm_time > 0 ? (int)ceil(1e3 * fmax(alarm_time - lw_now(), 0)) : -1;
+        const int ready = poll(sources, LW_COUNT(sources), milliseconds);
+        if (ready > 0 && (sources[0].revents & (POLLHUP | POLLERR | POLLNVAL)))
             return (keystroke){.code = HANG_UP_KEY};
+        woken = ready == 0 || sources[2].revents;
     }
 }

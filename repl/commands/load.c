@@ -3,6 +3,8 @@
 #include "models/catalog.h"
 #include "repl/commands/commands.h"
 
+#include <ctype.h>
+
 static void put_definition(const lw_model *root, const lw_definition *own, json_t *reply) {
     LW_SCRATCH(scratch);
     lw_lexer lexer = lw_lexer_open(&scratch, &(lw_text){NULL, "", 0}, &(lw_monitor){0});
@@ -32,6 +34,57 @@ static void put_vocabulary(const lw_model *root, json_t *reply) {
         append(labels, text_json(lw_index_key(&root->vocabulary.label_names, i)));
 }
 
+/* Tests whether a constant is defined by others, as in `q = 1 - p`. */
+static bool is_derived(const lw_scope *scope, const lw_definition *own) {
+    const lw_word text = own->body->token.word;
+    for (int from = 0, to = 0; from < text.length; from = to + 1) {
+        to = from;
+        while (to < text.length && (isalnum((unsigned char)text.at[to]) || text.at[to] == '_'))
+            to++;
+        const int found = to > from ? lw_scope_find(scope, (lw_word){text.at + from, to - from}, false) : -1;
+        if (found >= 0 && &scope->definitions.at[found] != own)
+            return true;
+    }
+    return false;
+}
+
+/* Tests whether an option sets the constant, as NAME=VALUE or in const=A=1,B=2. */
+static bool is_given(lw_options options, const char *name) {
+    for (; options && *options; options++) {
+        const char *rest = *options;
+        if (strncmp(rest, "const=", strlen("const=")) == 0)
+            rest += strlen("const=");
+        for (lw_word pair; lw_next_word(&rest, ',', &pair);)
+            if (strncmp(pair.at, name, strlen(name)) == 0 && pair.at[strlen(name)] == '=')
+                return true;
+    }
+    return false;
+}
+
+/* The parameters are the real constants that can be changed on their own. The reply has the constants already.
+ */
+static void put_parameters(const lw_request *request, json_t *reply) {
+    const lw_scope *scope = request->root->vocabulary.scope;
+    json_t *parameters = list_in(reply, "parameters");
+    for (int i = 0; request->name && scope && i < scope->definitions.count; i++) {
+        const lw_definition *own = &scope->definitions.at[i];
+        if (own->kind != LW_CONSTANT || own->type == LW_INT || own->type == LW_BOOL || !own->body ||
+            is_derived(scope, own))
+            continue;
+        lw_paragraph name = {""};
+        lw_say(&name, "%.*s", own->name.word.length, own->name.word.at);
+        const double value = get_number(json_object_get(reply, "constants"), name.text);
+        if (isfinite(value))
+            append(parameters, json_pack("{ss sf sb}", "name", name.text, "value", value, "given",
+                                         is_given(request->options, name.text)));
+    }
+}
+
+static void put_files(const lw_request *request, json_t *reply) {
+    put_text(reply, "file", request->name ? lw_catalog_path(request->name, request->options) : NULL);
+    put_text(reply, "property_file", lw_option_text(request->options, "props"));
+}
+
 static void show_vocabulary(const printer *out, const json_t *reply) {
     static const char *const KEYS[] = {"variables", "labels", "constants"};
     for (int i = 0; i < LW_COUNT(KEYS); i++) {
@@ -55,6 +108,8 @@ static void show_vocabulary(const printer *out, const json_t *reply) {
 static bool run_info(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_root(self);
     put_vocabulary(model, reply);
+    put_parameters(&self->planner->request, reply);
+    put_files(&self->planner->request, reply);
     put_text(reply, "question", self->planner->request.specification.objectives);
     put_text(reply, "model", model->name);
     put_text(reply, "kind", model->observations ? "pomdp" : "mdp");
@@ -137,8 +192,8 @@ static bool run_load(session *self, const call *given, json_t *reply) {
     if (given->count == 0) {
         json_t *models = put(reply, "models", json_array());
         for (const lw_built_in *entry = lw_built_ins; entry->name; entry++)
-            append(models, json_pack("{ss ss ss*}", "name", entry->name, "summary", entry->summary, "options",
-                                     entry->options));
+            append(models, json_pack("{ss ss ss* ss*}", "name", entry->name, "summary", entry->summary,
+                                     "options", entry->options, "question", entry->question));
         return !given->options[0] ||
                lw_fail(&self->monitor,
                        "name the model before its options; put a path that holds '=' in quotes");

@@ -153,7 +153,9 @@ static void solve_as_before(session *self, const json_t *report, const json_t *s
         lw_warn(&self->monitor, "the policy was a vertex of the old front; the new one is what 'solve' gives");
     const bool named = !was_vertex && !get_flag(report, "automatic");
     json_t *unused = json_object();
-    if (!solve_command.run(self, &(call){named, &method, options_of(&scratch, solved_with, 0), ""}, unused))
+    const bool solved =
+        solve_command.run(self, &(call){named, &method, options_of(&scratch, solved_with, 0), ""}, unused);
+    if (!solved && !lw_cancelled(&self->monitor))
         lw_warn(&self->monitor, "the model is read, but solving it failed: %s", self->monitor.error);
     json_decref(unused);
 }

@@ -15,6 +15,8 @@ const json_t *reply_of(measurement taken, int place);
 double milliseconds(measurement taken, int place);
 /* Adds a row for the real dashboard on a model with several objectives. */
 void bench_dashboard(table *grid, const char *model);
+/* Adds a row for the real dashboard on a PRISM grid of a million states, which it writes itself. */
+void bench_large_dashboard(table *grid);
 
 /* Prints its own table. It starts OpenMP in this process, so nothing may be measured after it. */
 void bench_kernels(const char *path);

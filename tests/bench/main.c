@@ -15,6 +15,7 @@ typedef enum {
     EXACT,
     GAMES,
     KEYS,
+    LARGE_KEYS,
     HEURISTIC,
     CARD,
     READING,
@@ -207,6 +208,10 @@ static const struct {
                {"scale:", SCALE, bench_scale}};
 
 static void bench(table *grids, const char *model) {
+    if (strcmp(model, "dashboard") == 0) {
+        bench_large_dashboard(&grids[LARGE_KEYS]);
+        return;
+    }
     for (int i = 0; i < LW_COUNT(SPECIAL); i++)
         if (strncmp(model, SPECIAL[i].prefix, strlen(SPECIAL[i].prefix)) == 0) {
             model += strlen(SPECIAL[i].prefix);
@@ -238,6 +243,8 @@ int main(int count, char **arguments) {
     }
     for (int i = 0; i < (count > 1 ? count - 1 : LW_COUNT(BUILT_IN)); i++)
         bench(grids, models[i]);
+    if (count == 1)
+        bench(grids, "dashboard");
     for (int i = 0; i < KINDS; i++) {
         print(&out, PLAIN, "%s", grids[i].columns ? "\n" : "");
         table_print(&grids[i], &out);

@@ -61,6 +61,8 @@ const char *shell(int *status, const char *pattern, ...) LW_PRINTF(2);
 void terminal_start(int columns, int rows, const char *shell_command);
 /* Arguments for tmux's send-keys. */
 void terminal_keys(const char *keys);
+/* Clicks where a text begins on the screen, once it is there. */
+void terminal_click(const char *text);
 void terminal_type(const char *line);
 /* Waits until the screen holds the text, or no longer does, and returns the screen. */
 const char *terminal_wait(const char *text);

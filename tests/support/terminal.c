@@ -52,6 +52,18 @@ const char *terminal_wait_gone(const char *text) {
     return wait_until(text, false);
 }
 
+/* It needs TERM=screen, under which a click is reported in the old form of three bytes. */
+void terminal_click(const char *text) {
+    const char *screen = terminal_wait(text), *found = strstr(screen, text);
+    int x = 0, y = 0;
+    for (const char *at = screen; at < found; at++) {
+        const bool begins_character = (*at & 0xc0) != 0x80;
+        y += *at == '\n';
+        x = *at == '\n' ? 0 : x + begins_character;
+    }
+    terminal_keys(format("-H 1b 5b 4d 20 %x %x", 33 + x, 33 + y));
+}
+
 void terminal_stop(void) {
     if (started) {
         started = false;
