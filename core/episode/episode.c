@@ -55,8 +55,7 @@ bool lw_episode_reset(lw_episode *episode, lw_model *model, lw_monitor *monitor)
     return true;
 }
 
-/* Tests whether no objective can change after a state, and all that each has earned has been paid. */
-static bool is_settled(const lw_model *model, int state) {
+bool lw_state_is_settled(const lw_model *model, int state) {
     const int *values = lw_state_memory(model, state);
     if (!values || values[model->objectives])
         return false;
@@ -73,7 +72,7 @@ static bool is_settled(const lw_model *model, int state) {
 
 bool lw_episode_has_ended(const lw_episode *episode) {
     LW_FOR_ENTRIES (entry, lw_episode_belief(episode))
-        if (!lw_state_is_final(episode->model, entry->index) && !is_settled(episode->model, entry->index))
+        if (!lw_state_is_final(episode->model, entry->index) && !lw_state_is_settled(episode->model, entry->index))
             return false;
     return true;
 }

@@ -51,6 +51,9 @@ static inline lw_distribution lw_episode_belief(const lw_episode *episode) {
     return LW_VIEW(episode->steps.at[episode->steps.count - 1].belief);
 }
 
+/* Tests whether no objective can change after a state, and all that each has earned has been paid. */
+bool lw_state_is_settled(const lw_model *model, int state);
+
 /* Tests whether the episode is over: in each possible state it has reached a goal, or is stuck at no cost, or
  * every objective is settled, as `C<=3` is after three steps. */
 bool lw_episode_has_ended(const lw_episode *episode);

@@ -3,6 +3,7 @@
 #include "core/episode/simulate.h"
 #include "core/base/locale.h"
 #include "core/base/threads.h"
+#include "core/episode/episode.h"
 #include "core/mdp/chain.h"
 
 #include <omp.h>
@@ -47,8 +48,12 @@ static int horizon_of(const lw_model *model, double discount) {
     return (int)fmin(fmax(steps, 1), INT32_MAX);
 }
 
+static bool has_nothing_left(const lw_policy *policy, int state) {
+    return lw_run_ends_in(policy, state) || lw_state_is_settled(policy->model, state);
+}
+
 static bool ends_in(const batch *work, int state) {
-    return state < work->known_states ? work->final[state] : lw_run_ends_in(work->policy, state);
+    return state < work->known_states ? work->final[state] : has_nothing_left(work->policy, state);
 }
 
 /* Takes one step from the true state, adds its costs times `weight`, and tells the agent what it observes.
@@ -202,7 +207,7 @@ bool lw_simulate(lw_pool *pool, lw_policy *policy, lw_simulation *simulation, lw
     if (policy->horizon)
         work.horizon = LW_MIN(work.horizon, policy->horizon);
     for (int state = 0; state < work.known_states; state++)
-        work.final[state] = lw_run_ends_in(policy, state);
+        work.final[state] = has_nothing_left(policy, state);
     monitor->began = lw_now();
     /* A step may expand an unlisted model and extend its policy, so only one thread may play there. */
 #pragma omp parallel num_threads(lw_startable_threads(unlisted ? 1 : simulation->threads))

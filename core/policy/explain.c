@@ -75,13 +75,16 @@ static int say_changes(lw_paragraph *words, const lw_policy *policy, const doubl
                        const char *before) {
     const lw_model *model = policy->model;
     const char *of_cost = gains ? "save " : "add ", *of_reward = gains ? "gain " : "lose ", *last_verb = NULL;
-    int said = 0;
+    int said = 0, count = 0;
+    for (int i = 0; i < model->objectives; i++)
+        count += changes[i] != 0 && (changes[i] < 0) == gains;
     for (int rank = 0; rank < model->objectives; rank++) {
         const int i = policy->problem.order[rank];
         if (changes[i] == 0 || (changes[i] < 0) != gains)
             continue;
         const char *verb = model->sense[i] > 0 ? of_cost : of_reward;
-        lw_say(words, "%s%s%.4g %s", said ? " and " : before, verb == last_verb ? "" : verb, fabs(changes[i]),
+        const char *between = said + 1 == count ? " and " : ", ";
+        lw_say(words, "%s%s%.4g %s", said ? between : before, verb == last_verb ? "" : verb, fabs(changes[i]),
                LW_NAME(model, LW_OBJECTIVE, i));
         last_verb = verb;
         said++;

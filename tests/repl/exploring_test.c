@@ -51,8 +51,9 @@ TEST(an_episode_ends_when_nothing_is_left_to_count) {
         assert_holds(refusal("run"), "nothing is left to count");
         assert_int_equal(get_count(run("step inc"), "time"), 4);
     }
-    assert_near(get_number(run("simulate"), "mean_steps"), 3, 0);
+    assert_near(get_number(run("simulate"), "steps"), 3, 0);
     assert_int_equal(get_count(run("objectives R{\"work\"}min=? [C<=3], work; reset; run 9"), "steps"), 9);
+    assert_near(get_number(run("load tiger; objectives Rmax=? [C<=3]; solve; simulate"), "steps"), 3, 0);
 }
 
 TEST(variables_show_what_the_last_step_changed) {
