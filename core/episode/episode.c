@@ -72,7 +72,8 @@ bool lw_state_is_settled(const lw_model *model, int state) {
 
 bool lw_episode_has_ended(const lw_episode *episode) {
     LW_FOR_ENTRIES (entry, lw_episode_belief(episode))
-        if (!lw_state_is_final(episode->model, entry->index) && !lw_state_is_settled(episode->model, entry->index))
+        if (!lw_state_is_final(episode->model, entry->index) &&
+            !lw_state_is_settled(episode->model, entry->index))
             return false;
     return true;
 }
@@ -81,7 +82,9 @@ bool lw_expect_more_to_count(const lw_episode *episode, lw_monitor *monitor) {
     const lw_distribution belief = lw_episode_belief(episode);
     if (!lw_expect_unfinished(episode->model, belief, monitor))
         return false;
-    if (lw_episode_has_ended(episode) && !lw_belief_is_final(episode->model, belief))
+    if (lw_first_chance(episode->model) || lw_belief_is_final(episode->model, belief))
+        return true;
+    if (lw_episode_has_ended(episode))
         return lw_fail(monitor, "the episode has ended, since nothing is left to count; 'step ACTION' goes on "
                                 "all the same, 'back' undoes a step and 'reset' starts again");
     return true;

@@ -58,8 +58,9 @@ bool lw_state_is_settled(const lw_model *model, int state);
  * every objective is settled, as `C<=3` is after three steps. */
 bool lw_episode_has_ended(const lw_episode *episode);
 
-/* Returns false, with the reason in the monitor, if no action should be drawn any more, because the episode has
- * reached a goal or the model could go on but every objective is settled. */
+/* Returns false, with the reason in the monitor, if no action should be drawn any more: the episode has reached
+ * a goal, or the model could go on but every objective is a total that has been counted. Where a chance is
+ * settled one may still draw, to see what the policy does after it has met or missed its target. */
 bool lw_expect_more_to_count(const lw_episode *episode, lw_monitor *monitor);
 
 /* Returns the policy's agent as it is after the steps so far. The episode owns the agent. Returns NULL, with
