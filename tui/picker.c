@@ -11,6 +11,17 @@
 
 enum { NAME_COLUMNS = 44 };
 
+/* A command is read as UTF-8, so it cannot name a file whose name is not. */
+static bool can_be_typed(const char *path) {
+    uint32_t code = 0;
+    for (int size = 0; *path; path += size) {
+        size = lw_utf8_next(path, &code);
+        if (!size || !lw_text_keeps(code))
+            return false;
+    }
+    return true;
+}
+
 /* A path under the working folder is given from there, so that the session's history stays short. It keeps its
  * "./", without which it could be the name of a built-in model. */
 static void load_file(dashboard *self, const char *path) {
@@ -27,6 +38,8 @@ static void load_file(dashboard *self, const char *path) {
     snprintf(line + used, sizeof line - used, "\"");
     if (*rest)
         tell_user(self, true, "the path is too long for the dashboard; load it at the prompt");
+    else if (!can_be_typed(line))
+        tell_user(self, true, "this file's path is not plain UTF-8 text; rename it to load it");
     else
         load_then_solve(self, line);
 }

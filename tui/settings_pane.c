@@ -66,7 +66,8 @@ static tone judge_policy(const json_t *info, lw_paragraph *words) {
         lw_say(words, "%s; best %s", promise, NUMBER(get_number(policy, "guarantee")));
         return GOOD;
     }
-    if (has(policy, "verdict_text")) {
+    /* With one order, the short verdicts below say the same, and also whether the policy is optimal. */
+    if (has(policy, "verdict_text") && get_flag(info, "orders_by_state")) {
         lw_say(words, "%s%s", get_flag(policy, "converged") ? "" : "Not converged. ",
                get_text(policy, "verdict_text"));
         return broken ? BAD : PLAIN;

@@ -80,6 +80,10 @@ bool press_on_sheet(dashboard *self, keystroke key) {
 }
 
 void draw_sheet(dashboard *self, canvas body) {
+    /* A message of several rows reaches up over the foot of the panes, where it would hide the last lines. */
+    const int message_rows =
+        draw_wrapped((canvas){.width = body.width}, 0, PLAIN, get_text(self->latest.message, "text"));
+    body.height = LW_MAX(body.height - (message_rows - 1), 2);
     overlay *sheet = &self->sheet;
     const int count = (int)json_array_size(sheet->lines);
     sheet->height = LW_MAX(LW_MIN(count, body.height - 1), 1);

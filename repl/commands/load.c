@@ -34,9 +34,10 @@ static void put_vocabulary(const lw_model *root, json_t *reply) {
         append(labels, text_json(lw_index_key(&root->vocabulary.label_names, i)));
 }
 
-/* Tests whether a constant is defined by others, as in `q = 1 - p`. */
+/* Tests whether a constant is defined by others, as in `q = 1 - p`. Its body is a number by now, so this reads
+ * its declaration. */
 static bool is_derived(const lw_scope *scope, const lw_definition *own) {
-    const lw_word text = own->body->token.word;
+    const lw_word text = {own->name.word.at, (int)strcspn(own->name.word.at, ";")};
     for (int from = 0, to = 0; from < text.length; from = to + 1) {
         to = from;
         while (to < text.length && (isalnum((unsigned char)text.at[to]) || text.at[to] == '_'))

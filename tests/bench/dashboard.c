@@ -154,7 +154,8 @@ static void measure_large(table *grid, const char *path) {
     time_screen_keys(terminal, keys);
     time_steps(terminal, steps);
     const double idle = use_in_a_second(child, terminal);
-    await(terminal, ":solve\r", "solving");
+    if (write(terminal, "s", 1) == 1)
+        drain(terminal, 0.2);
     time_screen_keys(terminal, busy_keys);
     /* If the solve is over already, not all of those keys were pressed during it. */
     const bool was_solving = use_in_a_second(child, terminal) > 100;

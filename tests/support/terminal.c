@@ -61,7 +61,7 @@ void terminal_click(const char *text) {
         y += *at == '\n';
         x = *at == '\n' ? 0 : x + begins_character;
     }
-    terminal_keys(format("-H 1b 5b 4d 20 %x %x", 33 + x, 33 + y));
+    terminal_keys(format("-H 1b 5b 4d 20 %x %x 1b 5b 4d 23 %x %x", 33 + x, 33 + y, 33 + x, 33 + y));
 }
 
 void terminal_stop(void) {

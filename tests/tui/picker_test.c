@@ -19,8 +19,9 @@ TEST(a_click_on_the_courier_asks_its_question) {
 
 TEST(the_browser_shows_folders_and_models_and_odd_names_stay_text) {
     assert_int_equal(mkdir(scratch_path("inner"), 0700), 0);
+    write_file("latin\xff.mdp", read_file("models/samples/mix.mdp"));
     write_file("notes.txt", "no model");
-    write_file("inner/a \"b\"; quit #=\033[31m\xff.mdp", read_file("models/samples/mix.mdp"));
+    write_file("inner/a \"b\"; quit #=\033[31m.mdp", read_file("models/samples/mix.mdp"));
     start();
     terminal_click("a file...");
     assert_null(strstr(terminal_wait("inner/"), "notes.txt"));
@@ -31,6 +32,8 @@ TEST(the_browser_shows_folders_and_models_and_odd_names_stay_text) {
     terminal_wait("quit #=");
     terminal_keys("Enter");
     terminal_wait("optimal");
+    terminal_keys("p End Up Enter End Enter");
+    terminal_wait("rename it");
 }
 
 TEST(a_long_folder_scrolls_and_a_bad_file_is_not_solved) {
