@@ -34,7 +34,8 @@ static void walk_without_a_policy(void) {
     assert_int_equal(get_size(run("break when x > 3; break action west"), "breakpoints"), 2);
     assert_holds(refusal("belief x=50,y=0"), "'x=50,y=0' has been met yet");
     assert_holds(refusal("break state x=50,y=0"), "'break when CONDITION'");
-    assert_holds(refusal("step"), "'solve'");
+    assert_true(get_flag(run("step"), "random"));
+    run("back");
     assert_holds(refusal("plot values"), "'solve'");
 }
 
