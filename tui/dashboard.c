@@ -19,18 +19,43 @@ void send_command(dashboard *self, job_kind kind, const char *format, ...) {
     self->latest.busy = true;
 }
 
-lw_listing quoted(const char *name) {
-    lw_listing word = {0};
-    const bool plain = !strpbrk(name, " \t\"'\\;#=");
-    size_t used = !plain;
-    word.text[0] = '"';
-    for (; *name && used + 4 < sizeof word.text; name++) {
-        if (*name == '"' || *name == '\\')
-            word.text[used++] = '\\';
-        word.text[used++] = *name;
-    }
-    word.text[used] = plain ? 0 : '"';
-    return word;
+void show_view(dashboard *self, const char *name) {
+    self->view = LW_MAX(find_view(name), 0);
+}
+
+/* Returns the first row that the worker should send of a long list: the same as before while all the rows in
+ * sight are there, and else one that puts them in the middle. */
+static int first_row_wanted(const dashboard *self, int pane, int sent) {
+    const pane_state *state = &self->panes[pane];
+    if (!state->height || (state->top >= sent && state->top + state->rows <= sent + ROWS_SENT))
+        return sent;
+    return LW_MAX(state->top - LW_MAX(ROWS_SENT - state->rows, 0) / 2, 0);
+}
+
+/* Tells the worker what the last frame had in sight, and asks for a snapshot if the last one was made for
+ * something else. */
+static void share_sight(dashboard *self) {
+    const sight sent = self->latest.made_for;
+    const bool chooses = self->panes[ACTIONS_PANE].height && has(part_of(self, "actions"), "rows");
+    const sight wanted = {.view = self->view,
+                          .views_beside = self->large ? VIEWS_BESIDE : 0,
+                          .action = chooses ? self->panes[ACTIONS_PANE].selected : sent.action,
+                          .first_step = first_row_wanted(self, TIMELINE_PANE, sent.first_step),
+                          .first_state = first_row_wanted(self, FIRST_VIEW + STATES_VIEW, sent.first_state)};
+    worker_look(&self->work, wanted);
+    if (!self->latest.busy && part_of(self, "info") && memcmp(&wanted, &sent, sizeof sent) != 0)
+        worker_send(&self->work, "", KEYED, self->frame.width - 2);
+}
+
+/* Keeps the source pane's list in step with the file's error. */
+static void follow_broken_file(dashboard *self) {
+    const editor *file = &self->source_file;
+    if (json_object_get(self->broken_source, "lines") == file->broken_lines)
+        return;
+    session_keep(&self->broken_source,
+                 file->broken_lines ? broken_source_list(file->broken_lines, file->error_line, file->error)
+                                    : NULL);
+    put(self->broken_source, "lines", json_incref(file->broken_lines));
 }
 
 static void take_news(dashboard *self) {
@@ -38,16 +63,16 @@ static void take_news(dashboard *self) {
     const bool first = !kept->snapshot && fresh.snapshot;
     if (fresh.snapshot) {
         session_keep(&kept->snapshot, fresh.snapshot);
+        kept->made_for = fresh.made_for;
         session_keep(&kept->info, NULL);
         session_keep(&kept->convergence, NULL);
     }
-    json_t **const places[] = {&kept->info, &kept->convergence, &kept->message}, *const values[] = {
-                                                                                     fresh.info,
-                                                                                     fresh.convergence,
-                                                                                     fresh.message};
-    for (int i = 0; i < LW_COUNT(places); i++)
-        if (values[i])
-            session_keep(places[i], values[i]);
+    if (fresh.info)
+        session_keep(&kept->info, fresh.info);
+    if (fresh.convergence)
+        session_keep(&kept->convergence, fresh.convergence);
+    if (fresh.message)
+        session_keep(&kept->message, fresh.message);
     memcpy(kept->progress, fresh.progress, sizeof kept->progress);
     kept->busy = fresh.busy;
     self->leaving |= fresh.quit;
@@ -67,11 +92,14 @@ static void run_frames(dashboard *self) {
         LW_SCRATCH(scratch);
         take_news(self);
         editor_follow(self);
+        follow_broken_file(self);
         self->frame = screen_canvas(&scratch);
+        self->redraw = false;
         draw_dashboard(self);
-        /* All the keys that have come are taken before the next frame, so that drawing never falls behind them.
-         */
-        for (keystroke key = screen_wait(!self->leaving); key.code && !self->leaving; key = screen_wait(false))
+        share_sight(self);
+        /* All the keys that have come are taken before the next frame, so that drawing never falls behind. */
+        const bool patient = !self->leaving && !self->redraw;
+        for (keystroke key = screen_wait(patient); key.code && !self->leaving; key = screen_wait(false))
             press(self, key);
     }
 }
@@ -98,6 +126,7 @@ bool dashboard_open(session *owned) {
     close_sheet(self);
     editor_close(self);
     news_free(&self->latest);
+    json_decref(self->broken_source);
     owned->listeners = outside.listeners;
     owned->open_dashboard = outside.open_dashboard;
     owned->script = outside.script;

@@ -1,19 +1,24 @@
-/* The dashboard: views of the session, which it changes only by commands. */
+/* The dashboard: views of the session, which it changes only by commands.
+ *
+ * Two threads share the work. The worker owns the session, runs the commands, and after each makes a snapshot
+ * (worker.h, snapshot.h). The screen's thread takes the keys (keys.c) and draws the latest snapshot (frame.c,
+ * layout.c, panes.h), so it answers even while a solve runs. */
 #ifndef TUI_DASHBOARD_H
 #define TUI_DASHBOARD_H
 
-#include "repl/plot/plots.h"
 #include "tui/editor.h"
+#include "tui/lists.h"
+#include "tui/panes.h"
 #include "tui/sheet.h"
 #include "tui/sliders.h"
 #include "tui/worker.h"
 
-enum { MOST_TARGETS = 256 };
+enum { MOST_TARGETS = 1024, LARGE_WIDTH = 136 };
 
 /* A place on the screen that a click acts on. */
 typedef struct {
     int x, y, width;
-    enum { A_SLIDER, AN_ACTION, A_VIEW, A_CHOICE } kind;
+    enum { A_SLIDER, A_ROW, A_VIEW } kind;
     int number;
 } target;
 
@@ -23,7 +28,12 @@ struct dashboard {
     sliders knobs;
     overlay sheet;
     editor source_file;
-    int view; /* in plot_kinds */
+    json_t *broken_source; /* The list that the source pane shows while the model's file has an error. */
+    int view;              /* The chosen view (views.h). */
+    int focus;             /* The pane that has the focus. */
+    pane_state panes[MOST_PANES];
+    bool large;  /* The last frame had room for views beside the chosen one. */
+    bool redraw; /* The last frame was outdated by its own drawing. */
     bool zoomed, typing, leaving;
     char last_command[LINE_SIZE];
     canvas frame;
@@ -31,25 +41,23 @@ struct dashboard {
     int target_count;
 };
 
+/* Runs the dashboard on a session until the user leaves. Returns false if there is no terminal for it. */
 bool dashboard_open(session *self);
 
-/* One of the snapshot's parts. */
+/* Returns one of the snapshot's parts, or NULL. */
 const json_t *part_of(const dashboard *self, const char *name);
 void send_command(dashboard *self, job_kind kind, const char *format, ...) LW_PRINTF(3);
-/* A name as one word of a command. */
-lw_listing quoted(const char *name);
-
 /* Shows the view of that name: a plot, "source" or "states". */
 void show_view(dashboard *self, const char *name);
+
+/* Draws a frame and shows it. */
 void draw_dashboard(dashboard *self);
+/* Arranges the panes in the body of a frame, and draws them. */
+void draw_panes(dashboard *self, canvas body);
+/* Cuts rows off the top of a canvas, and returns them. */
+canvas take_rows(canvas *column, int rows);
 /* Makes part of a row of a pane clickable. */
 void add_target(dashboard *self, canvas pane, int x, int y, int width, int kind, int number);
-/* Draws a pane's title, and returns the room under it. */
-canvas open_pane(canvas whole, const char *format, ...) LW_PRINTF(2);
-/* Returns the row after the text. */
-int draw_wrapped(canvas pane, int y, tone shade, const char *text);
-void draw_actions(dashboard *self, canvas whole);
-void draw_timeline(const dashboard *self, canvas whole);
 
 void press(dashboard *self, keystroke key);
 /* Readline, fed by the dashboard's keys. */

@@ -1,24 +1,60 @@
 /* The keys. Each runs a command, which the last line then shows. */
 #include "tui/dashboard.h"
 
+enum { WHEEL_ROWS = 3 };
+
+/* Shows a view, and on the command's line how to get the same at the prompt. */
 static void show_view_number(dashboard *self, int number) {
-    self->view = (number + plot_kind_count) % plot_kind_count;
-    snprintf(self->last_command, sizeof self->last_command, "plot %s", plot_kinds[self->view].name);
+    self->view = (number + VIEW_COUNT) % VIEW_COUNT;
+    if (self->view < plot_kind_count)
+        snprintf(self->last_command, sizeof self->last_command, "plot %s", view_name(self->view));
+    else
+        snprintf(self->last_command, sizeof self->last_command, self->view == SOURCE_VIEW ? "list" : "states");
+    if (self->focus >= FIRST_VIEW)
+        self->focus = pane_of_view(self, self->view);
 }
 
-void show_view(dashboard *self, const char *name) {
-    self->view = find_plot(name);
+/* Shows a view that is there to be scrolled, and so gives it the focus. */
+static void enter_view(dashboard *self, int view) {
+    show_view_number(self, view);
+    self->focus = pane_of_view(self, self->view);
 }
 
 static void change_view(dashboard *self, int key) {
-    show_view_number(self, key == '\t' || key == 'v' ? self->view + 1
-                           : key == BACK_TAB_KEY     ? self->view - 1
-                                                     : key - '1');
+    show_view_number(self, self->view + (key == BACK_TAB_KEY ? -1 : 1));
 }
 
-static void choose_slider(dashboard *self, int key) {
-    const int count = LW_MAX(slider_count(self), 1);
-    self->knobs.selected = (self->knobs.selected + count + (key == UP_KEY || key == 'k' ? -1 : 1)) % count;
+static void choose_view(dashboard *self, int view) {
+    if (view >= find_view("graph"))
+        enter_view(self, view);
+    else
+        show_view_number(self, view);
+}
+
+static void change_focus(dashboard *self, int key) {
+    move_focus(self, key == '[' ? -1 : 1);
+}
+
+static void move_selection(dashboard *self, int key) {
+    const int page = LW_MAX(self->panes[self->focus].rows - 1, 1);
+    const int rows = key == HOME_KEY || key == END_KEY            ? INT32_MAX
+                     : key == PAGE_UP_KEY || key == PAGE_DOWN_KEY ? page
+                                                                  : 1;
+    const bool up = key == UP_KEY || key == 'k' || key == PAGE_UP_KEY || key == HOME_KEY;
+    kind_of(self, self->focus)->move(self, self->focus, up ? -rows : rows, false);
+}
+
+static void enter(dashboard *self, int key) {
+    if (kind_of(self, self->focus)->enter)
+        kind_of(self, self->focus)->enter(self, self->focus);
+}
+
+/* Opens the editor at the selected line of the source if that is in sight, and else at the marked one. */
+static void edit(dashboard *self, int key) {
+    const int pane = FIRST_VIEW + SOURCE_VIEW;
+    const int row =
+        self->panes[pane].height ? self->panes[pane].selected : get_count(pane_content(self, pane), "follow");
+    editor_open(self, LW_MAX(row, 0) + 1);
 }
 
 static void slide(dashboard *self, int key) {
@@ -62,7 +98,7 @@ static void raise_last(dashboard *self, int key) {
 }
 
 static void grow_tree(dashboard *self, int key) {
-    self->view = find_plot("tree");
+    show_view(self, "tree");
     send_command(self, KEYED, key == '.' ? "search 1" : "search 1000");
 }
 
@@ -80,7 +116,7 @@ static void pick_model(dashboard *self, int key) {
 
 static void start_typing(dashboard *self, int key) {
     if (key == '/')
-        self->view = find_plot("world");
+        enter_view(self, STATES_VIEW);
     static const char KEYS[] = ":/BWPTF", *const OPENINGS[] = {"",       "states ",       "break ",
                                                                "why ",   "check P=? [F ", "trace ",
                                                                "forbid "};
@@ -102,8 +138,10 @@ static void leave(dashboard *self, int key) {
 static void cancel(dashboard *self, int key) {
     if (self->latest.busy)
         worker_cancel(&self->work);
+    else if (key == INTERRUPT_KEY)
+        self->leaving = true;
     else
-        self->leaving = key == INTERRUPT_KEY;
+        self->focus = SETTINGS_PANE;
     session_keep(&self->latest.message, NULL);
 }
 
@@ -112,19 +150,28 @@ static void show_keys(dashboard *self, int key);
 typedef struct {
     int keys[8];
     const char *label, *help;
-    const char *line; /* the command, unless `act` makes it */
+    const char *line; /* The command, unless `act` makes it. */
     job_kind kind;
     void (*act)(dashboard *self, int key);
 } binding;
 
 static const binding BINDINGS[] = {
-    {{UP_KEY, DOWN_KEY, 'k', 'j'}, "up down k j", "choose a slider", .act = choose_slider},
+    {{'f', ']', '['}, "f ] [", "give the focus to the next pane, or the one before", .act = change_focus},
+    {{UP_KEY, DOWN_KEY, 'k', 'j'},
+     "up down k j",
+     "choose a slider, or a row of the list in focus",
+     .act = move_selection},
+    {{PAGE_UP_KEY, PAGE_DOWN_KEY, HOME_KEY, END_KEY},
+     "page home end",
+     "move further in that list",
+     .act = move_selection},
+    {{'\n', '\r'}, "enter, a click", "act on the row, as the last line says", .act = enter},
     {{LEFT_KEY, RIGHT_KEY, 'h', 'l', 'H', 'L'},
      "left right h l",
-     "move it, and solve; H and L move ten times as far",
+     "move the slider, and solve; H and L move ten times as far",
      .act = slide},
     {{'+', '=', '-'}, "+ -", "move every slack together", .act = slide_all},
-    {{'t'}, "t", "sweep it, and plot the curve", .act = sweep_slider},
+    {{'t'}, "t", "sweep the slider, and plot the curve", .act = sweep_slider},
     {{'s'}, "s", "solve again", .act = solve_again},
     {{'m'}, "m", "solve by another method", .act = pick_method},
     {{'o'}, "o", "put the last objective first", .act = raise_last},
@@ -140,16 +187,19 @@ static const binding BINDINGS[] = {
     {{'S'}, "S", "simulate whole episodes", .line = "simulate", .kind = TYPED},
     {{'.', '>'}, ". >", "run one G-POMCP simulation, or a thousand", .act = grow_tree},
     {{'\t', BACK_TAB_KEY, 'v'}, "tab v digits", "change the view", .act = change_view},
-
-    {{'z'}, "z", "zoom the view", .act = zoom},
+    {{'z'}, "z", "zoom the view, or the list in focus", .act = zoom},
     {{':', '/', 'B', 'W'},
      ": / B W",
      "type a command; find states; set a breakpoint; ask about an action",
      .act = start_typing},
+    {{'E'}, "E", "edit the model's file; saving it reloads and solves", .act = edit},
     {{'R'}, "R", "read the model's file again, and solve", .line = "reload", .kind = TYPED},
     {{'p'}, "p", "pick a model", .act = pick_model},
     {{'e'}, "e", "pick a lesson", .act = pick_lesson},
-    {{ESCAPE_KEY, INTERRUPT_KEY}, "esc ctrl-c", "stop a solve, and keep its best answer", .act = cancel},
+    {{ESCAPE_KEY, INTERRUPT_KEY},
+     "esc ctrl-c",
+     "stop a solve, and keep its best answer; else focus the settings",
+     .act = cancel},
     {{'?'}, "?", "these keys; ':history FILE' saves their commands as a script", .act = show_keys},
     {{'q', HANG_UP_KEY}, "q", "leave", .act = leave},
 };
@@ -161,22 +211,39 @@ static void show_keys(dashboard *self, int key) {
     open_sheet(self, "Keys", lines, NULL);
 }
 
-static void point(dashboard *self, keystroke key) {
-    for (const target *spot = self->targets; spot < self->targets + self->target_count; spot++) {
-        if (key.y != spot->y || key.x < spot->x || key.x >= spot->x + spot->width)
-            continue;
-        if (spot->kind == A_SLIDER)
-            slider_move_to(self, spot->number,
-                           key.code == CLICK_KEY
-                               ? (double)(key.x - spot->x) * SLIDER_STEPS / LW_MAX(spot->width - 1, 1)
-                               : slider_place(self, spot->number) + (key.code == WHEEL_UP_KEY ? 1 : -1));
-        else if (key.code == CLICK_KEY && spot->kind == A_VIEW)
-            show_view_number(self, spot->number);
-        else if (key.code == CLICK_KEY && spot->kind == AN_ACTION)
-            send_command(
-                self, KEYED, "step %s",
-                quoted(get_text(get_item(part_of(self, "actions"), "actions", spot->number), "action")).text);
+static const target *target_at(const dashboard *self, keystroke key) {
+    for (const target *spot = self->targets; spot < self->targets + self->target_count; spot++)
+        if (key.y == spot->y && key.x >= spot->x && key.x < spot->x + spot->width)
+            return spot;
+    return NULL;
+}
+
+static void click(dashboard *self, keystroke key) {
+    const target *spot = target_at(self, key);
+    const int pane = pane_at(self, key.x, key.y);
+    if (pane >= 0)
+        self->focus = pane;
+    if (!spot)
+        return;
+    if (spot->kind == A_SLIDER) {
+        slider_move_to(self, spot->number,
+                       (double)(key.x - spot->x) * SLIDER_STEPS / LW_MAX(spot->width - 1, 1));
+    } else if (spot->kind == A_VIEW) {
+        choose_view(self, spot->number);
+    } else if (spot->kind == A_ROW && pane >= 0) {
+        self->panes[pane].selected = spot->number;
+        enter(self, key.code);
     }
+}
+
+/* The wheel moves the slider or the list that is under it, wherever the focus is. */
+static void turn_wheel(dashboard *self, keystroke key) {
+    const target *spot = target_at(self, key);
+    const int pane = pane_at(self, key.x, key.y), direction = key.code == WHEEL_UP_KEY ? -1 : 1;
+    if (spot && spot->kind == A_SLIDER)
+        slider_move_to(self, spot->number, slider_place(self, spot->number) - direction);
+    else if (pane == SETTINGS_PANE || (pane >= 0 && kind_of(self, pane) == &list_pane))
+        kind_of(self, pane)->move(self, pane, direction * WHEEL_ROWS, true);
 }
 
 void press(dashboard *self, keystroke key) {
@@ -188,10 +255,12 @@ void press(dashboard *self, keystroke key) {
     }
     if (self->sheet.lines && press_on_sheet(self, key))
         return;
-    if (key.code >= CLICK_KEY && key.code <= WHEEL_DOWN_KEY)
-        point(self, key);
-    if (key.code >= '1' && key.code < '1' + plot_kind_count)
-        change_view(self, key.code);
+    if (key.code == CLICK_KEY)
+        click(self, key);
+    if (key.code == WHEEL_UP_KEY || key.code == WHEEL_DOWN_KEY)
+        turn_wheel(self, key);
+    if (key.code >= '0' && key.code <= '9' && (key.code - '1' + 10) % 10 < VIEW_COUNT)
+        choose_view(self, (key.code - '1' + 10) % 10);
     for (const binding *own = BINDINGS; own < BINDINGS + LW_COUNT(BINDINGS); own++)
         for (const int *code = own->keys; *code; code++)
             if (*code == key.code && own->act)

@@ -1,60 +1,101 @@
-/* Where the panes go. A small screen has one view beside them, and a large one has three. */
-#include "repl/plot/figure.h"
+/* Where the panes go. Each says how many rows it can use, and the rows are shared out by that. There are three
+ * arrangements:
+ *
+ *   beside:              stacked, for a view     large, from 136 by 38:
+ *                        of long lines:
+ *   settings | view      settings  | actions     settings  | view
+ *   actions  |           ---- view ----          actions   | other views
+ *   timeline | ...       variables | timeline    ...       | timeline
+ */
 #include "tui/dashboard.h"
 
-#include <stdarg.h>
+enum { LARGE_HEIGHT = 34, LARGE_COLUMN = 56, MOST_IN_BAND = 2, MOST_BANDS = 8 };
+/* From this width a view of long lines has room beside the other panes. */
+enum { ROOMY_WIDTH = 120 };
 
-enum { LEAST_WIDTH = 60, LEAST_HEIGHT = 16, LARGE_WIDTH = 136, LARGE_HEIGHT = 38 };
+/* Panes side by side, of the same height. */
+typedef struct {
+    int panes[MOST_IN_BAND], count;
+    pane_need need;
+    int rows;
+} band;
 
-void add_target(dashboard *self, canvas pane, int x, int y, int width, int kind, int number) {
-    if (!pane.cells || y >= pane.height || self->target_count == MOST_TARGETS)
-        return;
-    const int offset = (int)(pane.cells - self->frame.cells);
-    self->targets[self->target_count++] =
-        (target){offset % pane.stride + x, offset / pane.stride + y, width, (unsigned)kind, number};
+/* Bands from top to bottom. */
+typedef struct {
+    int width;
+    band bands[MOST_BANDS];
+    int count;
+} stack;
+
+static pane_need need_of(const dashboard *self, int pane, int width) {
+    return pane < 0 ? (pane_need){0} : kind_of(self, pane)->measure(self, pane, width);
 }
 
-canvas open_pane(canvas whole, const char *format, ...) {
-    char title[LINE_SIZE];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(title, sizeof title, format, arguments);
-    va_end(arguments);
-    for (int x = 0; x < whole.width; x++)
-        canvas_put(whole, x, 0, FAINT, 0x2500, '-');
-    canvas_text(whole, 1, 0, STRONG, " %s ", title);
-    return canvas_part(whole, 0, 1, whole.width, whole.height);
-}
-
-int draw_wrapped(canvas pane, int y, tone shade, const char *text) {
-    int x = 1;
-    for (lw_word word; lw_next_word(&text, ' ', &word);) {
-        if (x > 1 && x + word.length >= pane.width) {
-            x = 1;
-            y++;
-        }
-        x = canvas_text(pane, x, y, shade, "%.*s", word.length, word.at) + 1;
+/* Adds a band of one pane, or of two if the second is not -1. A pane with nothing to show is left out. */
+static void add_band(const dashboard *self, stack *column, int first, int second) {
+    band added = {0};
+    const int panes[MOST_IN_BAND] = {first, second};
+    for (int i = 0; i < MOST_IN_BAND; i++)
+        if (need_of(self, panes[i], column->width).least > 0)
+            added.panes[added.count++] = panes[i];
+    for (int i = 0; i < added.count; i++) {
+        const pane_need own = need_of(self, added.panes[i], column->width / added.count);
+        added.need = (pane_need){LW_MAX(added.need.least, own.least), LW_MAX(added.need.most, own.most),
+                                 added.need.elastic || own.elastic};
     }
-    return y + 1;
+    if (added.count > 0 && column->count < MOST_BANDS)
+        column->bands[column->count++] = added;
 }
 
-static void draw_view(const dashboard *self, canvas whole, const char *name) {
-    const json_t *figure = part_of(self, name);
-    const canvas pane = open_pane(whole, "%s", has(figure, "title") ? get_text(figure, "title") : name);
-    if (!has(figure, "missing"))
-        figure_draw(canvas_part(pane, 1, 0, pane.width, pane.height), figure);
-    else if (draw_wrapped(pane, 1, FAINT, get_text(figure, "missing")) &&
-             strstr(get_text(figure, "missing"), "'sweep"))
-        canvas_text(pane, 1, 0, PLAIN, "t sweeps the chosen slider.");
+static bool holds(const band *row, int pane) {
+    return row->panes[0] == pane || (row->count > 1 && row->panes[1] == pane);
 }
 
-/* Cuts rows off the top of a column. */
-static canvas take_rows(canvas *column, int rows) {
+/* Returns the band that gets the next row: of those that are cut, the one with the fewest. The chosen view,
+ * the actions and the pane in focus count their rows at half, and so grow twice as fast. Returns NULL if no
+ * band can use the row. */
+static band *neediest(const dashboard *self, stack *column, bool beyond_need) {
+    band *found = NULL;
+    int found_rows = 0;
+    for (band *row = column->bands; row < column->bands + column->count; row++) {
+        const bool favoured =
+            holds(row, pane_of_view(self, self->view)) || holds(row, ACTIONS_PANE) || holds(row, self->focus);
+        const int rows = favoured ? row->rows : 2 * row->rows;
+        const bool wants = beyond_need ? row->need.elastic : row->rows < row->need.most;
+        if (wants && row->rows > 0 && (!found || rows < found_rows)) {
+            found = row;
+            found_rows = rows;
+        }
+    }
+    return found;
+}
+
+/* Gives each band its least, from the top, and then hands out the rest one row at a time. The settings leave
+ * a title and a row to each band below them. */
+static void share_rows(const dashboard *self, stack *column, int rows) {
+    for (int i = 0; i < column->count; i++) {
+        band *row = &column->bands[i];
+        const int reserved = 2 * (column->count - 1 - i);
+        row->rows = LW_MIN(row->need.least, LW_MAX(rows - reserved, LW_MIN(rows, 2)));
+        rows -= row->rows;
+    }
+    for (; rows > 0; rows--) {
+        band *next = neediest(self, column, false);
+        if (!next)
+            next = neediest(self, column, true);
+        if (!next) /* Nothing is cut, so the last band has the blank rows. */
+            next = &column->bands[LW_MAX(column->count - 1, 0)];
+        next->rows++;
+    }
+}
+
+canvas take_rows(canvas *column, int rows) {
     const canvas taken = canvas_part(*column, 0, 0, column->width, rows);
     *column = canvas_part(*column, 0, LW_MAX(rows, 0), column->width, column->height);
     return taken;
 }
 
+/* Cuts columns off the left of a canvas, and draws a line after them. */
 static canvas take_columns(canvas *body, int width) {
     const canvas taken = canvas_part(*body, 0, 0, width, body->height);
     for (int y = 0; y < body->height; y++)
@@ -63,121 +104,105 @@ static canvas take_columns(canvas *body, int width) {
     return taken;
 }
 
-static void draw_debugger(dashboard *self, canvas column) {
-    const json_t *info = part_of(self, "info");
-    draw_settings(self, take_rows(&column, LW_MIN(settings_height(self), column.height / 2)));
-    const int least_timeline = 3,
-              bars = get_count(info, "observations")
-                         ? LW_MIN(LW_MAX(get_count(info, "states"), 2), LW_MAX(column.height / 4 - 1, 2)) + 2
-                         : 0;
-    draw_actions(self, take_rows(&column, LW_MIN(LW_MAX(get_count(info, "actions"), 2) + 2,
-                                                 column.height - bars - least_timeline)));
-    if (bars)
-        draw_view(self, take_rows(&column, bars), "belief");
-    draw_timeline(self, column);
-}
-
-/* The first views that have something to show, beside the chosen one. */
-static void draw_large(const dashboard *self, canvas body) {
-    const char *shown[3] = {plot_kinds[self->view].name};
-    int count = 1;
-    for (int wish = plot_kind_count; wish > 0; wish--)
-        for (int i = 0; i < plot_kind_count && count < LW_COUNT(shown); i++)
-            if (plot_kinds[i].wish == wish && i != self->view &&
-                !has(part_of(self, plot_kinds[i].name), "missing"))
-                shown[count++] = plot_kinds[i].name;
-    draw_view(self, take_rows(&body, count > 1 ? body.height / 2 : body.height), shown[0]);
-    if (count > 2)
-        draw_view(self, take_columns(&body, body.width / 2), shown[1]);
-    if (count > 1)
-        draw_view(self, body, shown[count - 1]);
-}
-
-static void draw_title(dashboard *self, canvas line) {
-    const json_t *info = part_of(self, "info");
-    const char *model = get_text(info, "model");
-    int tabs = 0;
-    for (int i = 0; i < plot_kind_count; i++)
-        tabs += 2 + (line.width >= LARGE_WIDTH || i == self->view ? 1 + (int)strlen(plot_kinds[i].label) : 0);
-    const canvas name = canvas_part(line, 0, 0, line.width - tabs - 3, 1);
-    const int end = canvas_text(name, 1, 0, STRONG, "Leeway");
-    if (info)
-        canvas_text(name, end + 2, 0, PLAIN, "%s: %s, %s states",
-                    strrchr(model, '/') ? strrchr(model, '/') + 1 : model,
-                    get_count(info, "observations") ? "POMDP" : "MDP",
-                    has(info, "states") ? NUMBER(get_number(info, "states")) : "unlisted");
-    for (int i = 0, x = line.width - tabs - 2; info && i < plot_kind_count; i++) {
-        const bool named = line.width >= LARGE_WIDTH || i == self->view;
-        const int from = x;
-        x = canvas_text(line, x, 0, i == self->view ? STRONG : PLAIN, i == self->view ? "[%d%s%s]" : " %d%s%s",
-                        i + 1, named ? " " : "", named ? plot_kinds[i].label : "");
-        add_target(self, line, from, 0, x - from, A_VIEW, i);
+static void draw_stack(dashboard *self, stack *column, canvas room) {
+    share_rows(self, column, room.height);
+    for (const band *row = column->bands; row < column->bands + column->count; row++) {
+        canvas strip = take_rows(&room, row->rows);
+        /* The variables are narrow, and leave the more to the timeline. */
+        const int width = row->panes[0] == VARIABLES_PANE ? strip.width / 3 : strip.width / 2;
+        if (row->count > 1)
+            draw_pane(self, row->panes[0], take_columns(&strip, width));
+        draw_pane(self, row->panes[row->count - 1], strip);
     }
-    canvas_invert(line, 0);
 }
 
-static void draw_status(const dashboard *self, canvas hints, canvas line) {
-    const json_t *message = self->latest.message, *policy = json_object_get(part_of(self, "info"), "policy");
-    if (*self->latest.progress)
-        canvas_text(hints, 0, 0, CAUTION, "%s  (esc stops)", self->latest.progress);
-    else if (message)
-        canvas_text(hints, 0, 0,
-                    get_flag(message, "error")   ? BAD
-                    : get_flag(message, "plain") ? PLAIN
-                                                 : CAUTION,
-                    "%s%s", get_flag(message, "error") ? "error: " : "", get_text(message, "text"));
+static int rows_wished(const stack *column) {
+    int rows = 0;
+    for (int i = 0; i < column->count; i++)
+        rows += column->bands[i].need.most;
+    return rows;
+}
+
+static bool has_long_lines(int pane) {
+    return pane == FIRST_VIEW + SOURCE_VIEW || pane == FIRST_VIEW + STATES_VIEW;
+}
+
+/* Returns the pane of a POMDP's belief, or -1 for an MDP or if the view shows it already. */
+static int belief_pane(const dashboard *self) {
+    const int view = find_view("belief");
+    return get_count(part_of(self, "info"), "observations") && self->view != view ? FIRST_VIEW + view : -1;
+}
+
+static void draw_beside(dashboard *self, canvas body) {
+    stack left = {.width = LW_MIN(LW_MAX(body.width - 37, 36), 52)};
+    stack right = {.width = body.width - left.width - 1};
+    add_band(self, &left, SETTINGS_PANE, -1);
+    add_band(self, &left, ACTIONS_PANE, -1);
+    add_band(self, &right, pane_of_view(self, self->view), -1);
+    /* These go to whichever side has more rows to spare. A long timeline does not drive them away. */
+    const int floating[] = {belief_pane(self), VARIABLES_PANE, OUTCOMES_PANE};
+    const int timeline = need_of(self, TIMELINE_PANE, left.width).least;
+    for (int i = 0; i < LW_COUNT(floating); i++)
+        add_band(self, rows_wished(&left) + timeline <= rows_wished(&right) ? &left : &right, floating[i], -1);
+    add_band(self, &left, TIMELINE_PANE, -1);
+    draw_stack(self, &left, take_columns(&body, left.width));
+    draw_stack(self, &right, body);
+}
+
+static void draw_stacked(dashboard *self, canvas body) {
+    stack column = {.width = body.width};
+    const bool variables = need_of(self, VARIABLES_PANE, body.width).least > 0;
+    add_band(self, &column, SETTINGS_PANE, ACTIONS_PANE);
+    add_band(self, &column, pane_of_view(self, self->view), -1);
+    add_band(self, &column, variables ? VARIABLES_PANE : belief_pane(self), TIMELINE_PANE);
+    draw_stack(self, &column, body);
+}
+
+/* Adds the chosen view and those that the worker has put beside it. A view of long lines has a band to itself,
+ * and the others pair up, but for the chosen one if there are three. */
+static void add_views(const dashboard *self, stack *column) {
+    int narrow[1 + VIEWS_BESIDE] = {-1, -1, -1}, wide[1 + VIEWS_BESIDE], narrows = 0, wides = 0;
+    const json_t *beside = part_of(self, "beside");
+    const int chosen = pane_of_view(self, self->view);
+    for (int i = -1; i < LW_MIN((int)json_array_size(beside), VIEWS_BESIDE); i++) {
+        const int pane = i < 0 ? chosen : pane_of_view(self, (int)number_of(json_array_get(beside, (size_t)i)));
+        if (i >= 0 && pane == chosen) /* The snapshot was made for another view. */
+            continue;
+        if (has_long_lines(pane))
+            wide[wides++] = pane;
+        else
+            narrow[narrows++] = pane;
+    }
+    const bool alone = !has_long_lines(chosen) && wides == 0;
+    if (alone || has_long_lines(chosen))
+        add_band(self, column, chosen, -1);
+    add_band(self, column, narrow[alone], narrow[alone + 1]);
+    for (int i = has_long_lines(chosen); i < wides; i++)
+        add_band(self, column, wide[i], -1);
+}
+
+static void draw_large(dashboard *self, canvas body) {
+    stack left = {.width = LARGE_COLUMN}, right = {.width = body.width - LARGE_COLUMN - 1};
+    const int panes[] = {SETTINGS_PANE, ACTIONS_PANE, OUTCOMES_PANE, VARIABLES_PANE, belief_pane(self)};
+    for (int i = 0; i < LW_COUNT(panes); i++)
+        add_band(self, &left, panes[i], -1);
+    add_views(self, &right);
+    /* A timeline with many variables needs the width of the right, and any other fills the left. */
+    const bool wide = get_size(pane_content(self, TIMELINE_PANE), "columns") > 9;
+    add_band(self, wide ? &right : &left, TIMELINE_PANE, -1);
+    draw_stack(self, &left, take_columns(&body, left.width));
+    draw_stack(self, &right, body);
+}
+
+void draw_panes(dashboard *self, canvas body) {
+    const int view = pane_of_view(self, self->view);
+    self->large = body.width >= LARGE_WIDTH && body.height >= LARGE_HEIGHT && !self->zoomed;
+    if (self->zoomed)
+        draw_pane(self, self->focus == SETTINGS_PANE ? view : self->focus, body);
+    else if (self->large)
+        draw_large(self, body);
+    else if (has_long_lines(view) && body.width < ROOMY_WIDTH)
+        draw_stacked(self, body);
     else
-        canvas_text(hints, 0, 0, FAINT, "%s",
-                    self->sheet.choices ? "up and down choose  enter takes  esc closes"
-                    : self->sheet.lines
-                        ? "up and down scroll  esc closes"
-                        : "arrows +- slide  space steps  w why  tab view  : command  ? keys  q leaves");
-    canvas_text(line, 0, 0, FIRST_COLOUR, "> %s", self->last_command);
-    if (self->latest.busy)
-        canvas_text(line, line.width - 9, 0, CAUTION, " working ");
-    else if (policy && strstr(self->last_command, "solve"))
-        canvas_text(line, line.width - 10, 0, FAINT, " %8s ",
-                    short_seconds(get_number(policy, "seconds")).text);
-}
-
-/* A message that is too long for its line goes over the foot of the panes. */
-static void draw_long_message(const dashboard *self, canvas frame) {
-    const char *text = get_text(self->latest.message, "text");
-    if (self->typing || *self->latest.progress || text_width(text) + 8 <= frame.width)
-        return;
-    const int rows = draw_wrapped((canvas){.width = frame.width}, 0, PLAIN, text);
-    const canvas foot = canvas_part(frame, 0, frame.height - 1 - rows, frame.width, rows);
-    for (int y = 0; y < foot.height; y++)
-        canvas_text(foot, 0, y, PLAIN, "%*s", foot.width, "");
-    draw_wrapped(foot, 0, get_flag(self->latest.message, "error") ? BAD : CAUTION, text);
-}
-
-void draw_dashboard(dashboard *self) {
-    canvas rest = self->frame;
-    self->target_count = 0;
-    if (rest.width < LEAST_WIDTH || rest.height < LEAST_HEIGHT) {
-        draw_wrapped(rest, 0, PLAIN, "The dashboard needs 60 columns and 16 rows. q leaves.");
-        screen_show(self->frame, -1, 0);
-        return;
-    }
-    draw_title(self, take_rows(&rest, 1));
-    const canvas whole = take_rows(&rest, rest.height - 2), hints = take_rows(&rest, 1);
-    const bool large = whole.width >= LARGE_WIDTH && whole.height >= LARGE_HEIGHT - 3 && !self->zoomed;
-    canvas body = whole;
-    if (!part_of(self, "position")) {
-        draw_wrapped(body, 1, FAINT,
-                     self->latest.busy ? ""
-                                       : "There is no model yet: p picks one, and ':load FILE' opens yours.");
-    } else {
-        if (!self->zoomed)
-            draw_debugger(self, take_columns(&body, large ? 60 : LW_MIN(LW_MAX(body.width - 36, 36), 52)));
-        large ? draw_large(self, body) : draw_view(self, body, plot_kinds[self->view].name);
-    }
-    if (self->sheet.lines)
-        draw_sheet(self, whole);
-    const int cursor = self->typing ? command_line_draw(hints, rest) : -1;
-    if (!self->typing)
-        draw_status(self, hints, rest);
-    draw_long_message(self, self->frame);
-    screen_show(self->frame, cursor, self->frame.height - 1);
+        draw_beside(self, body);
 }

@@ -1,39 +1,161 @@
-#include "repl/plot/plots.h"
-#include "tui/worker.h"
+#include "tui/snapshot.h"
 
-enum { TIMELINE_STEPS = 60 };
+#include "tui/lists.h"
 
-/* A pane with nothing to show gets the reason. */
+/* Up to this many states every view is made, even those out of sight, so that they can be shown during a solve.
+ */
+enum { FEW_STATES = 5000 };
+/* How much the source wishes to go beside the chosen view, on the scale of plot_kind. */
+enum { SOURCE_WISH = 6, MOST_WISH = 9 };
+enum { TEXT_COLUMNS = 100 };
+
+void viewing_follow(viewing *self, const command *done, const json_t *reply) {
+    if (done == &load_command)
+        self->filter[0] = self->plot_options[0] = 0;
+    if (done == &states_command) {
+        self->is_condition = has(reply, "where");
+        snprintf(self->filter, sizeof self->filter, "%s",
+                 get_text(reply, self->is_condition ? "where" : "find"));
+    }
+    if (done == &plot_command && has(reply, "options"))
+        snprintf(self->plot_options, sizeof self->plot_options, "%s%s", get_text(reply, "kind"),
+                 get_text(reply, "options"));
+}
+
+/* Returns a part that has only the reason why it is empty. */
+static json_t *missing(const session *self) {
+    return json_pack("{so}", "missing", text_json(self->monitor.error));
+}
+
+/* Returns the reply to a command, or one part of it. */
 static json_t *answer_to(session *self, const char *line, const char *part) {
     const json_t *reply = session_ask(self, line);
     if (!reply)
-        return json_pack("{so}", "missing", text_json(self->monitor.error));
+        return missing(self);
     return json_incref(part ? json_object_get(reply, part) : (json_t *)reply);
 }
 
-json_t *snapshot_of(session *self, const char *filter, const char *plot_options) {
+/* ---- The episode ---- */
+
+static void put_actions(session *self, sight *wanted, json_t *snapshot) {
+    json_t *allowed = answer_to(self, "allowed", NULL);
+    put(snapshot, "actions", actions_list(allowed));
+    if (wanted->action < 0 || wanted->action >= get_size(allowed, "actions"))
+        wanted->action = likeliest_action(allowed);
+    const json_t *chosen = get_item(allowed, "actions", wanted->action);
+    const json_t *around = chosen ? session_ask(self, "plot graph depth=1") : NULL;
+    if (around)
+        put(snapshot, "outcomes", outcomes_list(json_object_get(around, "figure"), get_text(chosen, "action")));
+    json_decref(allowed);
+}
+
+static void put_episode(session *self, sight *wanted, json_t *snapshot) {
+    json_t *position = json_object();
+    if (wanted->first_step < 0 || wanted->first_step >= self->episode.steps.count)
+        wanted->first_step = LW_MAX(self->episode.steps.count - ROWS_SENT, 0);
+    put_position(self, position);
+    put_timeline_rows(self, wanted->first_step, ROWS_SENT, position);
+    put(snapshot, "variables", variables_list(position));
+    put(snapshot, "timeline", timeline_list(position));
+    json_decref(position);
+}
+
+/* ---- The views ---- */
+
+static json_t *states_view(session *self, viewing *kept, sight *wanted) {
+    json_t *page = json_object();
+    put_flag(page, "hidden", session_model(self)->observations > 0);
+    const bool made = put_state_rows(self, &kept->states, kept->filter, kept->is_condition, wanted->first_state,
+                                     ROWS_SENT, page);
+    json_t *list = made ? states_list(page, kept->filter, kept->is_condition) : missing(self);
+    wanted->first_state = get_count(page, "first");
+    json_decref(page);
+    return list;
+}
+
+/* A model with no program has the text of `list` instead, which is this state's rows. */
+static json_t *source_view(session *self) {
+    const json_t *listed = session_ask(self, "list");
+    if (!listed)
+        return missing(self);
+    if (has(listed, "source"))
+        return source_list(listed);
+    json_t *figure = figure_new("The model's rows here");
+    put(figure, "lines", shown_lines(find_command("list", &self->monitor), listed, TEXT_COLUMNS));
+    json_t *list = lines_list(figure);
+    json_decref(figure);
+    put_flag(list, "no_program", true);
+    return list;
+}
+
+static json_t *plot_view(session *self, const viewing *kept, const char *name) {
+    char line[2 * LINE_SIZE];
+    snprintf(line, sizeof line, "plot %s",
+             strncmp(kept->plot_options, name, strlen(name)) == 0 ? kept->plot_options : name);
+    json_t *figure = answer_to(self, line, "figure");
+    if (!has(figure, "lines") || get_flag(figure, "is_table"))
+        return figure;
+    json_t *list = lines_list(figure);
+    json_decref(figure);
+    return list;
+}
+
+/* Returns the snapshot's part for a view, and makes it first if it is not there. */
+static const json_t *put_view(session *self, viewing *kept, sight *wanted, int view, json_t *snapshot) {
+    const char *name = view_name(view);
+    if (has(snapshot, name))
+        return json_object_get(snapshot, name);
+    const json_t *made = put(snapshot, name,
+                             view == STATES_VIEW   ? states_view(self, kept, wanted)
+                             : view == SOURCE_VIEW ? source_view(self)
+                                                   : plot_view(self, kept, name));
+    if (get_flag(made, "is_table"))
+        put(snapshot, view_name(STATES_VIEW), states_view(self, kept, wanted));
+    return made;
+}
+
+/* Lists under `beside` the views that wish most to be shown and have something to show. */
+static void put_views_beside(session *self, viewing *kept, sight *wanted, json_t *snapshot) {
+    json_t *beside = list_in(snapshot, "beside");
+    for (int wish = MOST_WISH; wish > 0; wish--) {
+        for (int view = 0; view <= SOURCE_VIEW && (int)json_array_size(beside) < wanted->views_beside; view++) {
+            /* A POMDP's belief has a pane of its own, and an MDP's says nothing. */
+            if (view == wanted->view || view == find_view("belief") ||
+                wish != (view == SOURCE_VIEW ? SOURCE_WISH : plot_kinds[view].wish))
+                continue;
+            const json_t *made = put_view(self, kept, wanted, view, snapshot);
+            const bool repeats = get_flag(made, "is_table") && wanted->view == STATES_VIEW;
+            if (!has(made, "missing") && !get_flag(made, "no_program") && !repeats)
+                append(beside, json_integer(view));
+        }
+    }
+}
+
+static void put_views(session *self, viewing *kept, sight *wanted, json_t *snapshot) {
+    const lw_model *root = session_root(self);
+    const bool small = !root->generator.unlisted && root->states <= FEW_STATES;
+    for (int view = 0; view < VIEW_COUNT; view++) {
+        /* The editor is opened at the source's marked line, and a POMDP's belief is always in sight. */
+        const bool needed = view == SOURCE_VIEW || (root->observations && view == find_view("belief"));
+        if (small || needed || view == wanted->view)
+            put_view(self, kept, wanted, view, snapshot);
+    }
+    put_views_beside(self, kept, wanted, snapshot);
+}
+
+json_t *snapshot_of(session *self, viewing *kept, sight *wanted) {
     json_t *snapshot = json_object();
-    put(snapshot, "models", answer_to(self, "load", "models"));
     put(snapshot, "lessons", answer_to(self, "lesson", "lessons"));
     put(snapshot, "device", answer_to(self, "device", NULL));
     if (!self->planner)
         return snapshot;
     put(snapshot, "info", answer_to(self, "info", NULL));
-    put(snapshot, "actions", answer_to(self, "allowed", NULL));
-    json_t *position = put(snapshot, "position", json_object());
-    put_position(self, position);
-    put_timeline(self, self->episode.steps.count - TIMELINE_STEPS, position);
     for (const lw_method *method = lw_methods; method->name; method++)
         if (method->for_pomdp == (session_model(self)->observations > 0))
             append(list_in(snapshot, "methods"),
                    json_pack("{ss ss}", "name", method->name, "summary", method->summary));
-    for (int kind = 0; kind < plot_kind_count; kind++) {
-        const char *name = plot_kinds[kind].name;
-        char line[2 * LINE_SIZE];
-        snprintf(line, sizeof line, "plot %s%s%s%s",
-                 strncmp(plot_options, name, strlen(name)) == 0 ? plot_options : name,
-                 *filter ? " find=\"" : "", filter, *filter ? "\"" : "");
-        put(snapshot, name, answer_to(self, line, "figure"));
-    }
+    put_actions(self, wanted, snapshot);
+    put_episode(self, wanted, snapshot);
+    put_views(self, kept, wanted, snapshot);
     return snapshot;
 }

@@ -10,18 +10,14 @@ static const double SECONDS_BETWEEN_REPORTS = 0.1;
 
 static void wake_screen(const worker *self) {
     if (write(self->wake, "w", 1) < 0)
-        return; /* the pipe is full, so the screen will wake anyway */
+        return; /* The pipe is full, so the screen will wake anyway. */
 }
 
 static void hand_over(worker *self, json_t **place, json_t *value) {
-    json_t *own = json_deep_copy(value); /* it may share parts with the session's replies */
+    json_t *own = json_deep_copy(value); /* It may share parts with the session's replies. */
     json_decref(value);
     pthread_mutex_lock(&self->lock);
     session_keep(place, own);
-    if (place == &self->ready.snapshot) { /* it outdates these */
-        session_keep(&self->ready.info, NULL);
-        session_keep(&self->ready.convergence, NULL);
-    }
     pthread_mutex_unlock(&self->lock);
     wake_screen(self);
 }
@@ -46,17 +42,6 @@ static void tell(worker *self, const char *text, bool error) {
               json_pack("{so sb}", "text", json_stringn(text, strcspn(text, "\n")), "error", error));
 }
 
-/* The panes keep showing what the last `states` and `plot` asked for. */
-static void follow_wishes(worker *self, const command *done, const json_t *reply) {
-    if (done == &load_command)
-        self->filter[0] = self->plot_options[0] = 0;
-    if (done == &states_command)
-        snprintf(self->filter, sizeof self->filter, "%s", get_text(reply, "find"));
-    if (done == &plot_command && has(reply, "options"))
-        snprintf(self->plot_options, sizeof self->plot_options, "%s%s", get_text(reply, "kind"),
-                 get_text(reply, "options"));
-}
-
 static void hear_reply(void *context, const command *done, const json_t *reply) {
     worker *self = context;
     pthread_mutex_lock(&self->lock);
@@ -72,7 +57,7 @@ static void hear_reply(void *context, const command *done, const json_t *reply) 
             append(self->output, json_stringn(line.at, (size_t)line.length));
         return;
     }
-    follow_wishes(self, done, reply);
+    viewing_follow(&self->kept, done, reply);
     json_t *lines = self->running.kind == TYPED ? shown_lines(done, reply, columns) : NULL;
     json_array_extend(self->output, lines);
     json_decref(lines);
@@ -109,6 +94,29 @@ static bool take_job(worker *self) {
     return going;
 }
 
+static void send_snapshot(worker *self) {
+    pthread_mutex_lock(&self->lock);
+    const bool stopping = self->stopping;
+    sight wanted = self->wanted;
+    /* A slider does not cancel a snapshot, or a held key would freeze the panes. */
+    self->running.kind = KEYED;
+    lw_monitor_resume(&self->session->monitor);
+    pthread_mutex_unlock(&self->lock);
+    if (stopping)
+        return;
+    if (*self->running.line) /* The command may have moved the present, and the lists go with it. */
+        wanted.action = wanted.first_step = wanted.first_state = -1;
+    json_t *shared = snapshot_of(self->session, &self->kept, &wanted), *own = json_deep_copy(shared);
+    json_decref(shared);
+    pthread_mutex_lock(&self->lock);
+    session_keep(&self->ready.snapshot, own);
+    self->ready.made_for = wanted;
+    session_keep(&self->ready.info, NULL);
+    session_keep(&self->ready.convergence, NULL);
+    pthread_mutex_unlock(&self->lock);
+    wake_screen(self);
+}
+
 static void *work(void *context) {
     worker *self = context;
     while (take_job(self)) {
@@ -119,25 +127,21 @@ static void *work(void *context) {
             hand_over(self, &self->ready.output, self->output);
         else
             json_decref(self->output);
-        pthread_mutex_lock(&self->lock);
-        const bool stopping = self->stopping;
-        self->running.kind =
-            KEYED; /* a slider does not cancel a snapshot, or a held key would freeze the panes */
-        lw_monitor_resume(&self->session->monitor);
-        pthread_mutex_unlock(&self->lock);
-        if (!stopping)
-            hand_over(self, &self->ready.snapshot,
-                      snapshot_of(self->session, self->filter, self->plot_options));
+        send_snapshot(self);
     }
+    state_cache_free(&self->kept.states);
     return NULL;
 }
 
 bool worker_start(worker *self, session *owned, int wake) {
-    *self = (worker){
-        .session = owned, .wake = wake, .lock = PTHREAD_MUTEX_INITIALIZER, .called = PTHREAD_COND_INITIALIZER};
+    *self = (worker){.session = owned,
+                     .wake = wake,
+                     .wanted = {.action = -1, .first_step = -1, .first_state = -1},
+                     .lock = PTHREAD_MUTEX_INITIALIZER,
+                     .called = PTHREAD_COND_INITIALIZER};
     owned->listeners =
         (audience){.context = self, .reply = hear_reply, .progress = hear_progress, .announce = announce};
-    sigset_t all, before; /* signals are the screen's business */
+    sigset_t all, before; /* Signals are the screen's business. */
     sigfillset(&all);
     for (const int *fault = (const int[]){SIGSEGV, SIGBUS, SIGFPE, SIGABRT, 0}; *fault; fault++)
         sigdelset(&all, *fault);
@@ -173,6 +177,12 @@ void worker_send(worker *self, const char *line, job_kind kind, int columns) {
     }
     self->columns = columns;
     pthread_cond_signal(&self->called);
+    pthread_mutex_unlock(&self->lock);
+}
+
+void worker_look(worker *self, sight wanted) {
+    pthread_mutex_lock(&self->lock);
+    self->wanted = wanted;
     pthread_mutex_unlock(&self->lock);
 }
 

@@ -3,16 +3,16 @@
 #ifndef TUI_WORKER_H
 #define TUI_WORKER_H
 
-#include "repl/command.h"
+#include "tui/snapshot.h"
 
 #include <pthread.h>
 
-enum { LINE_SIZE = 2048, MOST_WAITING = 16 };
+enum { MOST_WAITING = 16 };
 
 typedef enum {
-    TYPED,  /* its output is shown */
-    KEYED,  /* it is dropped if the same is already waiting, so a held key never queues */
-    SLIDING /* it replaces the last of its kind, waiting or running */
+    TYPED,  /* Its output is shown. */
+    KEYED,  /* It is dropped if the same is already waiting, so a held key never queues. */
+    SLIDING /* It replaces the last of its kind, waiting or running. */
 } job_kind;
 
 typedef struct {
@@ -22,11 +22,12 @@ typedef struct {
 
 /* What the worker has for the screen. Whoever takes it owns its JSON; what has not changed is NULL. */
 typedef struct {
-    json_t *snapshot;    /* replies and figures, by pane */
-    json_t *info;        /* newer than the snapshot's, and sent as soon as a solve ends */
-    json_t *convergence; /* the figure, while a solve runs */
-    json_t *output;      /* lines */
-    json_t *message;     /* `text`, and `error` */
+    json_t *snapshot;
+    sight made_for;      /* What that snapshot was made for. */
+    json_t *info;        /* It is newer than the snapshot's, since it is sent as soon as a solve ends. */
+    json_t *convergence; /* The figure, while a solve runs. */
+    json_t *output;      /* The lines that a command has printed. */
+    json_t *message;     /* It has a `text`, and may be flagged as an `error` or as `plain`. */
     char progress[256];
     bool busy, quit;
 } news;
@@ -34,32 +35,32 @@ typedef struct {
 typedef struct {
     session *session;
     pthread_t thread;
-    int wake; /* a byte written here wakes the screen */
+    int wake; /* A byte that is written here wakes the screen. */
 
-    pthread_mutex_t lock; /* over all below */
+    pthread_mutex_t lock; /* It guards all of this group. */
     pthread_cond_t called;
     job waiting[MOST_WAITING], running;
     int count;
     bool working, superseded, stopping;
     int columns;
+    sight wanted;
     news ready;
 
     /* The worker's own. */
     json_t *output;
     double reported_at;
-    char filter[LW_NAME_SIZE], plot_options[LINE_SIZE];
+    viewing kept;
 } worker;
 
 bool worker_start(worker *self, session *owned, int wake);
 void worker_stop(worker *self);
 /* An empty line only asks for a new snapshot. */
 void worker_send(worker *self, const char *line, job_kind kind, int columns);
+/* Says what the next snapshots are for. */
+void worker_look(worker *self, sight wanted);
 /* Stops what runs, and drops what waits. */
 void worker_cancel(worker *self);
 news worker_news(worker *self);
 void news_free(news *old);
-
-/* Every pane's data. It changes nothing that a later command could see. */
-json_t *snapshot_of(session *self, const char *filter, const char *plot_options);
 
 #endif

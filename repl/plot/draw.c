@@ -240,8 +240,11 @@ static void draw_bars(canvas view, const json_t *figure) {
         canvas_text(view, 0, view.height - 1, FAINT, "and %d more", count - shown);
 }
 
-/* In the text of a search tree, 'x' marks a pruned action and '*' the best. */
-static tone tone_of_line(const char *line) {
+tone figure_line_tone(const json_t *figure, int place) {
+    if (has(figure, "tones"))
+        return (tone)get_number_at(figure, "tones", place);
+    /* In the text of a search tree, 'x' marks a pruned action and '*' the best. */
+    const char *line = get_text_at(figure, "lines", place);
     const char *mark = line + strspn(line, " ");
     if (strncmp(mark, "x ", 2) == 0)
         return FAINT;
@@ -249,11 +252,8 @@ static tone tone_of_line(const char *line) {
 }
 
 static void draw_lines(canvas view, const json_t *figure) {
-    for (int i = 0; i < LW_MIN(get_size(figure, "lines"), view.height); i++) {
-        const char *line = get_text_at(figure, "lines", i);
-        const tone shade = has(figure, "tones") ? (tone)get_number_at(figure, "tones", i) : tone_of_line(line);
-        canvas_text(view, 0, i, shade, "%s", line);
-    }
+    for (int i = 0; i < LW_MIN(get_size(figure, "lines"), view.height); i++)
+        canvas_text(view, 0, i, figure_line_tone(figure, i), "%s", get_text_at(figure, "lines", i));
 }
 
 void figure_draw(canvas view, const json_t *figure) {

@@ -104,6 +104,9 @@ static inline int legend_colour(int legend) {
 
 /* ---- Drawing a figure. ---- */
 
+/* Returns the tone of one of a figure's `lines`. */
+tone figure_line_tone(const json_t *figure, int place);
+
 /* Draws all of the figure but its title. */
 void figure_draw(canvas view, const json_t *figure);
 

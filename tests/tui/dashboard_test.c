@@ -17,7 +17,7 @@ static void start(int size, const char *commands) {
 TEST(a_slider_solves_an_mdp_and_steps_can_be_undone) {
     for (int size = 0; size < 2; size++) {
         start(size, "load mix; solve");
-        assert_holds(terminal_wait("optimal; the slack is kept"), "Actions: 2 of 2 allowed");
+        assert_holds(terminal_wait("optimal; the slack is kept"), "Actions: 2 of 2 chosen");
         terminal_keys("L Right");
         terminal_wait("> slack 0.52; solve time=0; solve");
         terminal_wait("0.48");
@@ -37,7 +37,7 @@ TEST(a_pomdp_shows_its_belief_and_its_vectors) {
         terminal_keys("2 : s t e Tab l Tab h Tab l Tab Enter");
         terminal_wait("step 1: listen, observed hear-left");
         terminal_keys("Escape");
-        assert_holds(terminal_wait_gone("observed"), "Alpha vectors");
+        assert_holds(terminal_wait_gone("observed hear-left"), "Alpha vectors");
         terminal_wait("0.85");
         terminal_keys("w");
         terminal_wait("open-right was removed by danger");
@@ -96,7 +96,7 @@ TEST(it_starts_with_a_picker_and_follows_the_mouse_and_the_size) {
     const char *screen = terminal_wait("Actions: 1 of 2");
     for (const char *at = screen; *at; at++)
         assert_true((unsigned char)*at < 0x80);
-    terminal_keys("-H 1b 5b 4d 20 24 2a"); /* a click on row 10, which is the first action's */
+    terminal_click("direct");
     terminal_wait("> step direct");
     terminal_command("resize-window -x 40 -y 10");
     terminal_wait("needs 60 columns");
