@@ -10,6 +10,8 @@
 #include "tui/dashboard.h"
 
 enum { LARGE_HEIGHT = 34, LARGE_COLUMN = 56, MOST_IN_BAND = 2, MOST_BANDS = 8 };
+/* The actions keep this many rows beyond their least before another pane may join them. */
+enum { SPARE_FOR_ACTIONS = 2 };
 /* From this width a view of long lines has room beside the other panes. */
 enum { ROOMY_WIDTH = 120 };
 
@@ -116,11 +118,13 @@ static void draw_stack(dashboard *self, stack *column, canvas room) {
     }
 }
 
-static int rows_wished(const stack *column) {
-    int rows = 0;
-    for (int i = 0; i < column->count; i++)
-        rows += column->bands[i].need.most;
-    return rows;
+static pane_need total_need(const stack *column) {
+    pane_need total = {0};
+    for (int i = 0; i < column->count; i++) {
+        total.least += column->bands[i].need.least;
+        total.most += column->bands[i].need.most;
+    }
+    return total;
 }
 
 static bool has_long_lines(int pane) {
@@ -133,17 +137,33 @@ static int belief_pane(const dashboard *self) {
     return get_count(part_of(self, "info"), "observations") && self->view != view ? FIRST_VIEW + view : -1;
 }
 
+/* Puts a pane on the side that has more rows to spare. It is left out if it would squeeze the others too far.
+ * `reserved` rows on the left are kept for the timeline. */
+static void add_floating(const dashboard *self, stack *left, stack *right, int pane, int height, int reserved) {
+    const pane_need on_left = total_need(left), on_right = total_need(right);
+    const int least = need_of(self, pane, right->width).least;
+    const bool fits_left = on_left.least + reserved + least + SPARE_FOR_ACTIONS <= height;
+    const bool fits_right = on_right.least + least <= height;
+    if (fits_left && (!fits_right || on_left.most + reserved <= on_right.most))
+        add_band(self, left, pane, -1);
+    else if (fits_right)
+        add_band(self, right, pane, -1);
+}
+
 static void draw_beside(dashboard *self, canvas body) {
     stack left = {.width = LW_MIN(LW_MAX(body.width - 37, 36), 52)};
     stack right = {.width = body.width - left.width - 1};
+    const int view = pane_of_view(self, self->view);
     add_band(self, &left, SETTINGS_PANE, -1);
     add_band(self, &left, ACTIONS_PANE, -1);
-    add_band(self, &right, pane_of_view(self, self->view), -1);
-    /* These go to whichever side has more rows to spare. A long timeline does not drive them away. */
+    add_band(self, &right, view, -1);
+    /* A grid that loses one row is drawn at half its size, so it gives up none. */
+    if (has(pane_content(self, view), "cells"))
+        right.bands[0].need.least = LW_MIN(right.bands[0].need.most, body.height);
     const int floating[] = {belief_pane(self), VARIABLES_PANE, OUTCOMES_PANE};
-    const int timeline = need_of(self, TIMELINE_PANE, left.width).least;
     for (int i = 0; i < LW_COUNT(floating); i++)
-        add_band(self, rows_wished(&left) + timeline <= rows_wished(&right) ? &left : &right, floating[i], -1);
+        add_floating(self, &left, &right, floating[i], body.height,
+                     need_of(self, TIMELINE_PANE, left.width).least);
     add_band(self, &left, TIMELINE_PANE, -1);
     draw_stack(self, &left, take_columns(&body, left.width));
     draw_stack(self, &right, body);

@@ -18,6 +18,14 @@ static lw_entries rank_states(lw_pool *pool, lw_distribution prior, lw_distribut
     return states;
 }
 
+/* Returns the number of states that either belief holds. */
+static int count_states(lw_distribution prior, lw_distribution belief) {
+    int count = belief.count;
+    LW_FOR_ENTRIES (entry, prior)
+        count += lw_probability_of(belief, entry->index) == 0;
+    return count;
+}
+
 json_t *plot_belief(session *self, lw_options options) {
     LW_SCRATCH(scratch);
     const lw_step *last = &self->episode.steps.at[self->episode.steps.count - 1];
@@ -25,12 +33,14 @@ json_t *plot_belief(session *self, lw_options options) {
     const lw_distribution belief = LW_VIEW(last->belief);
     const lw_distribution prior = stepped ? LW_VIEW(last[-1].belief) : belief;
     lw_entries states = rank_states(&scratch, prior, belief);
+    const int all = count_states(prior, belief);
     states.count = lw_entries_merge(states.at, LW_MIN(states.count, MOST_BARS));
     if (states.count > FEW_STATES)
         lw_entries_rank(states.at, states.count);
 
     json_t *figure = figure_new("Belief: support of %d state%s", belief.count, belief.count == 1 ? "" : "s");
     put(figure, "names", stepped ? json_pack("[ss]", "prior", "posterior") : json_pack("[s]", "probability"));
+    put_count(figure, "bars_left_out", all - states.count);
     put_number(figure, "most", belief.count <= FEW_STATES ? 1 : 0);
     LW_FOR_ENTRIES (state, states) {
         const double chances[] = {lw_probability_of(prior, state->index),

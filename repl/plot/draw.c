@@ -216,8 +216,9 @@ static void draw_chart(canvas view, const json_t *figure) {
 /* Draws a row for each label, with a column of bars for each name. */
 static void draw_bars(canvas view, const json_t *figure) {
     const int names = get_size(figure, "names");
-    const int count = get_size(figure, "bars");
-    const int shown = count < view.height ? count : view.height - 2;
+    const int count = get_size(figure, "bars") + get_count(figure, "bars_left_out");
+    const int shown =
+        LW_MAX(LW_MIN(count < view.height ? count : view.height - 2, get_size(figure, "bars")), 0);
     int left = 0;
     for (int i = 0; i < shown; i++)
         left = LW_MIN(LW_MAX(left, text_width(get_text(get_item(figure, "bars", i), "label")) + 1),
@@ -237,7 +238,7 @@ static void draw_bars(canvas view, const json_t *figure) {
         }
     }
     if (shown < count)
-        canvas_text(view, 0, view.height - 1, FAINT, "and %d more", count - shown);
+        canvas_text(view, 0, LW_MIN(shown + 1, view.height - 1), FAINT, "and %d more", count - shown);
 }
 
 tone figure_line_tone(const json_t *figure, int place) {
@@ -275,6 +276,6 @@ int figure_height(const json_t *figure, int width) {
     if (has(figure, "cells"))
         return LW_MIN(get_size(figure, "cells"), 60) + count_key_rows(figure, width);
     if (has(figure, "bars"))
-        return get_size(figure, "bars") + 1;
+        return 1 + get_size(figure, "bars") + (get_count(figure, "bars_left_out") > 0);
     return get_flag(figure, "map") ? 26 : 20;
 }

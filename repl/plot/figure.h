@@ -2,7 +2,7 @@
  * a canvas or as SVG. It has a `title`, and one of:
  *
  *   series  lines and points, with `x` and `y` to name the axes, or with `map` set and no axes
- *   bars    rows of a label and a number for each of `names`
+ *   bars    rows of a label and a number for each of `names`; `bars_left_out` counts those past a limit
  *   cells   a grid, as rows of characters, with a `heat` from 0 to 1 for each and a `key`
  *   lines   text, for which an SVG may have series or nodes instead
  *
