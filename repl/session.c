@@ -1,6 +1,7 @@
 #include "repl/session.h"
 
 #include "core/episode/carry.h"
+#include "core/language/condition.h"
 
 #include <stdio.h>
 
@@ -86,6 +87,7 @@ void session_end(session *self) {
     lw_model_free(self->model);
     self->model = NULL;
     self->breakpoints.count = 0;
+    session_keep(&self->displays, NULL);
     session_keep(&self->transcript, NULL);
     session_keep(&self->answer, NULL);
     session_keep(&self->replies, NULL);
@@ -160,6 +162,17 @@ bool session_adopt_policy(session *self, lw_policy *policy) {
     return true;
 }
 
+/* Drops the displays that speak of something that the model no longer has. */
+static void prune_displays(session *self) {
+    for (size_t i = json_array_size(self->displays); i-- > 0;) {
+        LW_SCRATCH(scratch);
+        lw_state_formula formula;
+        const char *text = text_of(json_array_get(self->displays, i));
+        if (!lw_formula_read_any(&scratch, self->model, text, &formula, &(lw_monitor){0}))
+            json_array_remove(self->displays, i);
+    }
+}
+
 bool session_adopt_planner(session *self, lw_planner *planner) {
     if (!planner || !move_to(self, planner->model)) {
         lw_planner_free(planner);
@@ -168,6 +181,7 @@ bool session_adopt_planner(session *self, lw_planner *planner) {
     drop_planner(self);
     self->planner = planner;
     self->asked = planner->problem;
+    prune_displays(self);
     return true;
 }
 
@@ -178,8 +192,10 @@ bool session_adopt_model(session *self, lw_model *root, const char *name, lw_opt
                                 .specification.objectives = root->provenance.first_question};
     const bool adopted = session_adopt_planner(self, lw_planner_for(&request, &self->monitor));
     lw_model_free(root);
-    if (adopted)
+    if (adopted) {
         self->breakpoints.count = 0;
+        session_keep(&self->displays, NULL);
+    }
     return adopted;
 }
 
@@ -213,6 +229,7 @@ void session_exchange(session *self, session *other) {
     SWAP(solved_with);
     SWAP(episode);
     SWAP(breakpoints);
+    SWAP(displays);
     SWAP(progress);
     SWAP(tradeoff);
     SWAP(payoffs);

@@ -23,7 +23,7 @@ typedef struct {
 /* What stands for a file's name where the model came from arrays. */
 #define ARRAYS_SOURCE "<arrays>"
 
-enum { MOST_PROGRESS_POINTS = 512 };
+enum { MOST_PROGRESS_POINTS = 512, MOST_DISPLAYS = 32 };
 
 /* The last solve's progress, in its last stage that had any. When it fills, every other point is dropped. */
 typedef struct {
@@ -46,6 +46,7 @@ struct lw_session {
     lw_model *model;
     lw_episode episode;
     lw_breakpoints breakpoints;
+    json_t *displays; /* The texts of the expressions that are shown after each step, or NULL. */
 
     lw_policy *policy;
     lw_problem asked; /* The settings as they were when that policy came. It is stale if they have changed. */
@@ -81,8 +82,8 @@ void session_end(session *self);
 /* Starts afresh with a model that was just read, and keeps only the machine. `name` is NULL if the model cannot
  * be read again. */
 bool session_adopt_model(session *self, lw_model *root, const char *name, lw_options options);
-/* The policies go, and what still applies of the episode and the breakpoints stays. A NULL planner is a
- * failure. */
+/* The policies go, and what still applies of the episode, the breakpoints and the displays stays. A NULL
+ * planner is a failure. */
 bool session_adopt_planner(session *self, lw_planner *planner);
 /* The episode moves over to the policy's model. */
 bool session_adopt_policy(session *self, lw_policy *policy);

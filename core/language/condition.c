@@ -113,8 +113,9 @@ lw_state_formula lw_formula_on(lw_model *root, const lw_expression *expression) 
                                   expression ? extras_read(expression, root->vocabulary.variables.count) : 0};
 }
 
-bool lw_formula_read(lw_pool *pool, const lw_model *model, const char *text, lw_type wanted,
-                     lw_state_formula *formula, lw_monitor *monitor) {
+/* `wanted` is NULL if any type will do. */
+static bool read_formula(lw_pool *pool, const lw_model *model, const char *text, const lw_type *wanted,
+                         lw_state_formula *formula, lw_monitor *monitor) {
     lw_model *root = lw_root_model(model);
     const lw_text own = {NULL, lw_pool_text(pool, text), strlen(text)};
     const lw_text *kept = LW_CLONE(pool, lw_text, &own, 1);
@@ -123,12 +124,25 @@ bool lw_formula_read(lw_pool *pool, const lw_model *model, const char *text, lw_
     lw_lexer lexer = lw_lexer_open(pool, kept, monitor);
     const lw_expression *parsed = lw_parse_expression(&lexer);
     if (lexer.next.kind != LW_END)
-        lw_refuse_next(&lexer, wanted == LW_BOOL ? "the end of the condition" : "the end of the expression");
-    const lw_expression *resolved = lw_resolve(&(lw_resolver){.lexer = &lexer, .model = root}, parsed, wanted);
+        lw_refuse_next(&lexer,
+                       wanted && *wanted == LW_BOOL ? "the end of the condition" : "the end of the expression");
+    lw_resolver resolver = {.lexer = &lexer, .model = root};
+    const lw_expression *resolved =
+        wanted ? lw_resolve(&resolver, parsed, *wanted) : lw_resolve_any(&resolver, parsed);
     if (lexer.failed)
         return false;
     *formula = lw_formula_on(root, resolved);
     return true;
+}
+
+bool lw_formula_read(lw_pool *pool, const lw_model *model, const char *text, lw_type wanted,
+                     lw_state_formula *formula, lw_monitor *monitor) {
+    return read_formula(pool, model, text, &wanted, formula, monitor);
+}
+
+bool lw_formula_read_any(lw_pool *pool, const lw_model *model, const char *text, lw_state_formula *formula,
+                         lw_monitor *monitor) {
+    return read_formula(pool, model, text, NULL, formula, monitor);
 }
 
 static bool read_extras(const lw_state_formula *formula, int state, int *extras, lw_monitor *monitor) {

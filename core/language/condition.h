@@ -18,6 +18,9 @@ lw_state_formula lw_formula_on(lw_model *root, const lw_expression *expression);
  * pool. Returns false, with the reason in the monitor, if the text is wrong. */
 bool lw_formula_read(lw_pool *pool, const lw_model *model, const char *text, lw_type wanted,
                      lw_state_formula *formula, lw_monitor *monitor);
+/* The same for an expression of any type. */
+bool lw_formula_read_any(lw_pool *pool, const lw_model *model, const char *text, lw_state_formula *formula,
+                         lw_monitor *monitor);
 /* The value in one of the root's states. It fails on a division by zero and the like. To tell "deadlock" it
  * expands the state, which may move the root's arrays. */
 bool lw_formula_value(const lw_state_formula *formula, int state, double *value, lw_monitor *monitor);

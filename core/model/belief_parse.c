@@ -21,9 +21,10 @@ static bool read_pair(const lw_model *model, const char *word, lw_entry *entry, 
     const char *sign = strrchr(word, '=') ? strrchr(word, '=') : strrchr(word, ':');
     const bool paired = sign && lw_lookup(model, LW_STATE, lw_word_of(word)) < 0;
     const lw_word name = paired ? (lw_word){word, (int)(sign - word)} : lw_word_of(word);
-    /* A state that has not been met may have a name that only looks like a pair, so the error quotes it whole.
-     */
-    if (model->generator.unlisted && lw_lookup(model, LW_STATE, name) < 0)
+    /* A state that has not been met, or is named by its variables, may have a name that only looks like a pair,
+     * so the error quotes it whole. */
+    const bool whole = model->generator.unlisted || lw_names_variables(lw_root_model(model), lw_word_of(word));
+    if (whole && lw_lookup(model, LW_STATE, name) < 0)
         return lw_expect_name(model, LW_STATE, lw_word_of(word), &(int){0}, monitor);
     int state = 0;
     double probability = NAN;

@@ -10,6 +10,8 @@
 #include "core/base/monitor.h"
 #include "core/base/words.h"
 
+#include <stdatomic.h>
+
 /* A name in the PRISM language has at most LW_LONGEST_NAME bytes. An lw_name has room for more, since names are
  * joined, as in "east@drone:20", and numbered to keep them apart. */
 enum { LW_LONGEST_NAME = 1000, LW_NAME_SIZE = LW_LONGEST_NAME + 100, LW_LARGEST_KEY = 256 };
@@ -38,6 +40,14 @@ typedef struct {
     void (*read_variables)(const void *world, const void *key, int *values);
     /* Optional: does an expanded state loop only because the rules give it no action? */
     bool (*is_deadlock)(const void *world, int state);
+    /* Optional: writes the key of the state whose variables have these values. False if one is out of range. */
+    bool (*pack)(const void *world, const int *values, void *key);
+    /* Optional: the name of a variable's value, which is empty if it has none. */
+    lw_word (*name_value)(const void *world, int variable, int value);
+    /* Optional: the reverse. False if the variable has no value of that name. */
+    bool (*find_value)(const void *world, int variable, lw_word name, int *value);
+    /* Optional: false if the rules alone show that a variable has one value in all states. */
+    bool (*may_change)(const void *world, int variable);
 } lw_domain;
 
 typedef struct {
@@ -68,6 +78,10 @@ typedef struct {
     bool grows;
     lw_ints expansions;
     int first_actions; /* The actions that were known before any state was expanded. */
+
+    /* What lw_variable_changes has found in a listed model: a bit for each variable. */
+    atomic_bool surveyed;
+    _Atomic uint64_t changing[16];
 } lw_generator;
 
 /* Makes a model a generator. Its states so far, except the goals, are left to be expanded. With `grows` it may

@@ -61,6 +61,19 @@ static int search_by_naming(const lw_model *model, lw_word name) {
     return -1;
 }
 
+static int find_state(const lw_model *root, lw_word name) {
+    const lw_domain *domain = root->generator.domain;
+    int state = domain ? -1 : lw_index_find(&root->names.states, name.at, (size_t)name.length);
+    if (state < 0 && lw_names_variables(root, name))
+        state = lw_state_by_variables(root, name, &(lw_paragraph){""});
+    if (state >= 0 || !domain)
+        return state;
+    /* A domain that packs keys names its states by their variables, unless it has none or cuts a name short. */
+    const bool by_variables =
+        domain->pack && root->vocabulary.variables.count && !memmem(name.at, (size_t)name.length, "...", 3);
+    return by_variables ? -1 : search_by_naming(root, name);
+}
+
 /* The first of a derived model's states that stands for one of the root's. */
 static int first_standing_for(const lw_model *model, int root_state) {
     for (int state = 0; root_state >= 0 && state < model->states; state++)
@@ -75,9 +88,8 @@ int lw_lookup(const lw_model *model, lw_kind kind, lw_word name) {
     if (kind == LW_ACTION && model->derivation.stay_action.count &&
         lw_word_is(name, name_of_stay(lw_root_model(model)).text))
         return model->actions - 1;
-    const int found = kind == LW_STATE && model->generator.domain
-                          ? search_by_naming(model, name)
-                          : lw_index_find(index_of(model, kind), name.at, (size_t)name.length);
+    const int found = kind == LW_STATE ? find_state(model, name)
+                                       : lw_index_find(index_of(model, kind), name.at, (size_t)name.length);
     /* A root that is unlisted may have met actions that a model derived from it has not. */
     if (kind == LW_ACTION && (found >= model->actions || lw_is_stay(model, found)))
         return -1;
@@ -98,6 +110,12 @@ bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *numb
         return lw_fail(
             monitor, "no state '%.*s' has been met yet; 'states' lists those that have, and 'step' meets more",
             LW_SHOW(name));
+    if (kind == LW_STATE && lw_names_variables(lw_root_model(model), name)) {
+        lw_paragraph reason = {""};
+        if (lw_state_by_variables(lw_root_model(model), name, &reason) >= 0)
+            lw_say(&reason, "the question never comes to it");
+        return lw_fail(monitor, "there is no state '%.*s'; %s", LW_SHOW(name), reason.text);
+    }
     if (!index_of(model, kind)->count)
         return lw_fail(monitor, "there is no %s '%.*s'; they are numbered from 0 to %d", what, LW_SHOW(name),
                        count - 1);

@@ -20,7 +20,19 @@ lw_name lw_action_label(const lw_model *model, lw_distribution belief, int actio
 bool lw_expect_action(const lw_model *model, lw_distribution belief, lw_word name, int *action,
                       lw_monitor *monitor);
 
-/* By name, or else by number. -1 if there is none. */
+/* Returns a variable's value as a person reads it: true or false, the name that a factored model gives it, the
+ * constant that stands for it where a program's constants form an enumeration, or else its digits. */
+lw_name lw_value_name(const lw_model *model, int variable, int value);
+/* Returns false if a variable is known to have one value in all states. The first call on a listed model may
+ * read every state, and later calls read none. */
+bool lw_variable_changes(const lw_model *model, int variable);
+/* Tests whether a name begins with one of the root's variables and '='. */
+bool lw_names_variables(const lw_model *root, lw_word name);
+/* Returns the root's state that a name such as "y=1,mode=IDLE" describes, with every variable once and in any
+ * order. Otherwise returns -1, and adds the cause to `reason`. */
+int lw_state_by_variables(const lw_model *root, lw_word name, lw_paragraph *reason);
+
+/* By name, a state also by its variables, or else by number. -1 if there is none. */
 int lw_lookup(const lw_model *model, lw_kind kind, lw_word name);
 /* The same, with an error that suggests a name. */
 bool lw_expect_name(const lw_model *model, lw_kind kind, lw_word name, int *number, lw_monitor *monitor);

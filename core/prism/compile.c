@@ -373,6 +373,23 @@ static void check_definitions(lw_program *program, bool constants) {
     }
 }
 
+/* Copies `guarded` into `whole`, before tables take the place of its parts. */
+static void keep_whole(lw_program *program) {
+    lw_pool *pool = program->lexer.pool;
+    for (int number = 0; number < program->guarded.count; number++) {
+        const lw_guarded *own = &program->guarded.at[number];
+        lw_guarded copy = *own;
+        LW_ZERO(&copy.updates, 1);
+        for (int at = 0; at < own->updates.count; at++) {
+            const lw_update *original = &own->updates.at[at];
+            lw_update update = {.probability = original->probability};
+            LW_APPEND(pool, update.assignments, original->assignments.at, original->assignments.count);
+            LW_PUSH(pool, copy.updates, update);
+        }
+        LW_PUSH(pool, program->whole, copy);
+    }
+}
+
 void lw_program_compile(lw_program *program) {
     check_definitions(program, true);
     declare_variables(program);
@@ -384,6 +401,9 @@ void lw_program_compile(lw_program *program) {
     compile_rewards(program);
     compile_observables(program);
     compile_initial(program);
-    if (!program->lexer.failed && !program->lexer.pool->failed)
-        index_guards(program);
+    if (program->lexer.failed || program->lexer.pool->failed)
+        return;
+    keep_whole(program);
+    lw_program_find_enumerations(program);
+    index_guards(program);
 }

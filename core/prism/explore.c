@@ -88,9 +88,7 @@ static void find_enabled(explorer *work) {
     LW_COPY(work->bits, program->possible, words);
     for (const lw_guard_table *table = program->tables.at;
          table && table < program->tables.at + program->tables.count; table++) {
-        const uint64_t *row =
-            table->bits +
-            (ptrdiff_t)(work->values[table->variable] - program->fields.at[table->variable].low) * words;
+        const uint64_t *row = lw_guard_row(program, table, work->values);
         for (int word = 0; word < words; word++)
             work->bits[word] &= row[word];
     }
@@ -283,9 +281,25 @@ static int shown(const lw_program *program, lw_word name) {
     return LW_MIN(name.length, lw_name_room(program, 80));
 }
 
-/* "east", "east@drone:20" or "drone:20". */
-static int new_action(explorer *work, const choice *own, bool placed) {
+/* Notes which commands the next action stands for. `place` is as new_action takes it. */
+static void note_origin(explorer *work, const choice *own, int place) {
+    lw_program *program = work->program;
+    lw_action_origin origin = {.kind = LW_BY_LABEL, .label = own->label, .place = place};
+    if (place >= 0) {
+        const int first = program->origin_commands.count, count = own->commands.end - own->commands.begin;
+        origin.kind = program->type == LW_PRISM_POMDP ? LW_BY_PLACE : LW_BY_COMMANDS;
+        origin.commands = (lw_span){first, first + count};
+        LW_APPEND(&work->model->pool, program->origin_commands, work->joined.at + own->commands.begin, count);
+    }
+    LW_PUSH(&work->model->pool, program->origins, origin);
+}
+
+/* Adds an action such as "east", "east@drone:20" or "drone:20". `place` is the choice's place among those with
+ * its label, or -1 if the label alone tells it. */
+static int new_action(explorer *work, const choice *own, int place) {
     const lw_program *program = work->program;
+    const bool placed = place >= 0;
+    note_origin(work, own, place);
     lw_paragraph name = {""};
     lw_say(&name, "%s", own->label >= 0 ? (const char *)lw_index_key(&program->labels, own->label) : "");
     for (int at = own->commands.begin; placed && at < own->commands.end; at++) {
@@ -313,7 +327,7 @@ static int action_of(explorer *work, int place) {
     if (own->label >= 0 && !same) {
         int *action = &work->action_of_label.at[own->label];
         if (*action < 0)
-            *action = new_action(work, own, false);
+            *action = new_action(work, own, -1);
         return *action;
     }
     const int seen[] = {work->observation_of.count ? work->observation_of.at[work->state] : 0, own->label,
@@ -323,7 +337,7 @@ static int action_of(explorer *work, int place) {
                         : lw_index_add(&work->pool, &work->action_keys, work->joined.at + own->commands.begin,
                                        (size_t)(own->commands.end - own->commands.begin) * sizeof(int));
     if (key == work->action_of_key.count)
-        LW_PUSH(&work->pool, work->action_of_key, new_action(work, own, true));
+        LW_PUSH(&work->pool, work->action_of_key, new_action(work, own, before));
     return work->pool.failed ? 0 : work->action_of_key.at[key];
 }
 
@@ -407,9 +421,11 @@ static void note_deadlock(explorer *work) {
 static void add_only_row(explorer *work, double *costs) {
     lw_model *model = work->model;
     int *action = &work->action_of_label.at[work->program->labels.count];
-    if (*action < 0)
+    if (*action < 0) {
         *action = add_distinct(work->program, &model->names.actions,
                                model->provenance.is_chain ? "step" : "deadlock");
+        LW_PUSH(&model->pool, work->program->origins, (lw_action_origin){.kind = LW_BY_ALL});
+    }
     model->actions = model->names.actions.count;
     for (int place = 0; place < work->choices.count; place++)
         add_rewards(work, &work->choices.at[place], 1.0 / work->choices.count, costs);
@@ -492,7 +508,7 @@ static const lw_generator_kind PROGRAM = {.expand = expand, .finish = finish, .r
 /* A model that is not listed declares its labels as actions at once, so that a ban can name any of them. */
 static void declare_labels(explorer *work) {
     for (int label = 0; label < work->program->labels.count && !work->model->provenance.is_chain; label++)
-        work->action_of_label.at[label] = new_action(work, &(choice){.label = label}, false);
+        work->action_of_label.at[label] = new_action(work, &(choice){.label = label}, -1);
 }
 
 bool lw_program_generate(lw_program *program, bool listed, lw_monitor *monitor) {

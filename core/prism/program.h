@@ -69,6 +69,26 @@ typedef struct {
     uint64_t *bits;
 } lw_guard_table;
 
+/* Which commands an action stands for. */
+typedef struct {
+    enum {
+        LW_BY_LABEL,    /* The only choice with its label. */
+        LW_BY_COMMANDS, /* Certain commands, in an MDP. */
+        LW_BY_PLACE,    /* The choice at some place among those with its label, in a POMDP. */
+        LW_BY_ALL       /* Every choice of a chain, or none at a deadlock. */
+    } kind;
+    int label, place;
+    lw_span commands; /* In the program's `origin_commands`. */
+} lw_action_origin;
+
+/* A constant that stands for one value of a variable. */
+typedef struct {
+    int value;
+    lw_word name;
+} lw_named_value;
+
+typedef LW_LIST(lw_named_value) lw_enumeration;
+
 typedef struct {
     lw_model *model;
     lw_lexer lexer;
@@ -93,7 +113,24 @@ typedef struct {
     uint64_t *possible;  /* the guards that are not simply false */
     lw_flags deadlocked; /* For the states up to the last deadlock that was met, whether each is one. */
     lw_domain domain;
+
+    /* What lets a person look at the program, also once it is listed. */
+    lw_guarded_list whole;             /* As `guarded`, but with whole guards and no tables. */
+    LW_LIST(lw_action_origin) origins; /* For each action. */
+    lw_ints origin_commands;
+    lw_enumeration *enumerations; /* For each variable. Most are empty. */
+    uint8_t *assigned;            /* For each variable, whether some update sets it. */
 } lw_program;
+
+/* Returns the program of a model's root, or NULL if it has none. */
+const lw_program *lw_program_of(const lw_model *model);
+/* Fills `enumerations` and `assigned` from `whole`. Running out of memory shows in the lexer's pool. */
+void lw_program_find_enumerations(lw_program *program);
+/* The domain's `name_value`, `find_value`, `may_change` and `pack`. */
+lw_word lw_program_name_value(const void *world, int variable, int value);
+bool lw_program_find_value(const void *world, int variable, lw_word name, int *value);
+bool lw_program_may_change(const void *world, int variable);
+bool lw_program_pack_checked(const void *world, const int *values, void *key);
 
 /* The first two leave their errors in the lexer. */
 void lw_program_parse(lw_program *program);
@@ -127,6 +164,13 @@ static inline int lw_name_room(const lw_program *program, int usual) {
 
 static inline int lw_guard_words(const lw_program *program) {
     return program->guarded.count / 64 + 1;
+}
+
+/* Returns a table's row for the value that its variable has among these. */
+static inline const uint64_t *lw_guard_row(const lw_program *program, const lw_guard_table *table,
+                                           const int *values) {
+    const ptrdiff_t row = values[table->variable] - program->fields.at[table->variable].low;
+    return table->bits + row * lw_guard_words(program);
 }
 
 #endif

@@ -151,6 +151,11 @@ static bool is_goal(const void *world, const void *key) {
     return false;
 }
 
+const lw_program *lw_program_of(const lw_model *model) {
+    const lw_generator *generator = &lw_root_model(model)->generator;
+    return generator->domain && generator->domain->is_goal == is_goal ? generator->world : NULL;
+}
+
 static bool read_file(const lw_text *text, lw_options options, lw_model *model, lw_monitor *monitor) {
     lw_program *program = LW_NEW(&model->pool, lw_program, 1);
     if (!program)
@@ -173,7 +178,11 @@ static bool read_file(const lw_text *text, lw_options options, lw_model *model, 
                                   .is_goal = is_goal,
                                   .name_state = lw_program_name_state,
                                   .read_variables = lw_program_unpack,
-                                  .is_deadlock = lw_program_is_deadlock};
+                                  .is_deadlock = lw_program_is_deadlock,
+                                  .pack = lw_program_pack_checked,
+                                  .name_value = lw_program_name_value,
+                                  .find_value = lw_program_find_value,
+                                  .may_change = lw_program_may_change};
     model->generator.domain = &program->domain;
     model->generator.world = program;
     model->provenance.is_chain = program->type == LW_PRISM_DTMC;

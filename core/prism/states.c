@@ -14,6 +14,15 @@ void lw_program_pack(const lw_program *program, const int *values, uint32_t *key
     }
 }
 
+bool lw_program_pack_checked(const void *world, const int *values, void *key) {
+    const lw_program *program = world;
+    for (int i = 0; i < program->fields.count; i++)
+        if (values[i] < program->fields.at[i].low || values[i] > program->fields.at[i].high)
+            return false;
+    lw_program_pack(program, values, key);
+    return true;
+}
+
 void lw_program_unpack(const void *world, const void *key, int *values) {
     const lw_program *program = world;
     for (int i = 0; i < program->fields.count; i++) {

@@ -3,6 +3,8 @@
 #include "core/model/names.h"
 #include "core/question/question.h"
 
+#include <stdio.h>
+
 lw_features lw_features_of(const lw_model *model, int nodes) {
     const lw_question *question = model->derivation.question;
     const int variables = lw_root_model(model)->vocabulary.variables.count;
@@ -37,6 +39,16 @@ static void say_memory_test(lw_paragraph *words, const lw_model *model, int obje
                name, level);
 }
 
+/* A test must read as a condition. A program's constant may follow "<=" there, and a factored model's name for
+ * a value may not. */
+static lw_name level_name(const lw_model *root, int variable, int level) {
+    if (root->vocabulary.scope)
+        return lw_value_name(root, variable, level);
+    lw_name digits;
+    snprintf(digits.text, sizeof digits.text, "%d", level);
+    return digits;
+}
+
 void lw_say_test(lw_paragraph *words, const lw_features *features, int feature, int level) {
     const lw_model *root = lw_root_model(features->model);
     if (feature >= features->of_state + features->of_memory) {
@@ -50,6 +62,6 @@ void lw_say_test(lw_paragraph *words, const lw_features *features, int feature, 
         if (root->vocabulary.variables.at[feature].boolean)
             lw_say(words, "!%s", name);
         else
-            lw_say(words, "%s <= %d", name, level);
+            lw_say(words, "%s <= %s", name, level_name(root, feature, level).text);
     }
 }

@@ -15,6 +15,7 @@ extern const command solve_command, evaluate_command, simulate_command, sweep_co
 extern const command step_command, back_command, reset_command, belief_command, allowed_command;
 extern const command search_command, tree_command;
 extern const command run_command, break_command, why_command, compare_command, states_command, plot_command;
+extern const command list_command, lint_command, print_command, display_command;
 extern const command lesson_command, narrate_command, pause_command, history_command, dashboard_command;
 extern const command help_command, source_command, echo_command, quit_command;
 
@@ -40,6 +41,10 @@ void show_position(const printer *out, const json_t *reply);
 /* The episode's steps from `first` on. */
 void put_timeline(session *self, int first, json_t *reply);
 void show_threshold_status(const printer *out, const json_t *reply);
+/* Puts `displays`, which has the `expression`, `result` and `text` of each that `display` keeps on show. One
+ * that cannot be evaluated here has a null result, and the cause as its text. */
+void put_displays(session *self, json_t *reply);
+void show_displays(const printer *out, const json_t *reply);
 /* Where the episode stands. */
 bool put_position(session *self, json_t *reply);
 
