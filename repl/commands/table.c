@@ -5,7 +5,7 @@
 const command_group command_groups[] = {
     {"Models and files", COMMANDS(&load_command, &reload_command, &info_command, &save_command, &open_command,
                                   &export_command, &import_command)},
-    {"Looking at a model", COMMANDS(&list_command, &print_command, &display_command)},
+    {"Looking at a model", COMMANDS(&list_command, &print_command, &display_command, &lint_command)},
     {"Settings", COMMANDS(&objectives_command, &discount_command, &order_command, &slack_command, &eta_command,
                           &limit_command, &threshold_command, &forbid_command, &pin_command, &heuristic_command,
                           &device_command, &threads_command, &seed_command)},

@@ -42,6 +42,12 @@ static void store_options(lw_archive *archive, session *self) {
         lw_archive_require(archive, strchr(text_of(json_array_get(self->solved_with, i)), '='), "an option");
 }
 
+static void store_displays(lw_archive *archive, session *self) {
+    store_reply(archive, "displays", &self->displays);
+    const bool fits = json_is_array(self->displays) && json_array_size(self->displays) <= MOST_DISPLAYS;
+    lw_archive_require(archive, !self->displays || fits, "the displays");
+}
+
 /* Was the model another before format 4? It was if it pays a chance at other steps, or has a goal of the root
  * at which a total's target is missed. */
 static bool has_changed(const lw_model *model) {
@@ -111,6 +117,8 @@ static bool store(lw_archive *archive, session *self) {
     store_policies(archive, self);
     lw_store_episode(archive, &self->episode);
     lw_store_breakpoints(archive, self->model, &self->breakpoints);
+    if (archive->version >= 4)
+        store_displays(archive, self);
     store_progress(archive, &self->progress);
     store_options(archive, self);
     store_reply(archive, "tradeoff", &self->tradeoff);
