@@ -17,7 +17,8 @@ TEST(list_marks_commands_and_explains_guards) {
     assert_string_equal(field(reply, "enabled"), "[4]");
     assert_string_equal(field(reply, "taken"), "[3]");
     assert_holds(get_text(reply, "why"), "'storey < 2' is false, with storey=2");
-    assert_holds(get_text(run("load courier; forbid up where y=0; list 19"), "why"), "a ban rules out up");
+    assert_holds(get_text(run("load courier; forbid up where y=0; solve; list 19"), "why"),
+                 "a ban rules out up");
     assert_int_equal(get_size(run("load tiger; list"), "rows"), 6);
 }
 
