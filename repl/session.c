@@ -76,6 +76,7 @@ static void drop_planner(session *self) {
     lw_planner_free(self->unbanned);
     self->policy = self->previous = self->alone = NULL;
     self->planner = self->unbanned = NULL;
+    lw_kept_drop(&self->plot_cache);
     self->progress.count = 0;
     session_forget_curves(self);
     session_keep(&self->solved_with, NULL);
@@ -230,6 +231,7 @@ void session_exchange(session *self, session *other) {
     SWAP(episode);
     SWAP(breakpoints);
     SWAP(displays);
+    SWAP(plot_cache);
     SWAP(progress);
     SWAP(tradeoff);
     SWAP(payoffs);

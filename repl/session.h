@@ -53,6 +53,7 @@ struct lw_session {
     json_t *solved_with; /* The options of the last solve. */
     lw_policy *previous; /* The last policy for other settings, or by another method. */
     lw_policy *alone;    /* The best policy for the first objective alone, for the plot of the slack band. */
+    lw_kept plot_cache;  /* What the figure of the world need not work out again at each step. */
     progress_log progress;
     bool solving;   /* A `solve` is running, so its progress goes into the log. */
     int rules_size; /* The size that `rules` was last asked for, or 0. */

@@ -81,7 +81,7 @@ static json_t *source_view(session *self) {
     if (has(listed, "source"))
         return source_list(listed);
     json_t *figure = figure_new("The model's rows here");
-    put(figure, "lines", shown_lines(find_command("list", &self->monitor), listed, TEXT_COLUMNS));
+    put(figure, "lines", shown_lines(&list_command, listed, TEXT_COLUMNS));
     json_t *list = lines_list(figure);
     json_decref(figure);
     put_flag(list, "no_program", true);

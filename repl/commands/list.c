@@ -2,6 +2,7 @@
 #include "core/prism/inspect.h"
 #include "models/catalog.h"
 #include "repl/commands/list_rows.h"
+#include "repl/commands/position.h"
 
 #include <sys/stat.h>
 
@@ -51,12 +52,15 @@ static void mark_state(marker *work, const lw_entry *entry, const uint8_t *avail
     }
 }
 
-static void mark_available(marker *work) {
+/* Takes the actions that are available under the bans in force. */
+static void mark_available(marker *work, const lw_ints *actions) {
     const lw_model *model = work->self->model;
     const lw_distribution belief = lw_episode_belief(&work->self->episode);
     uint8_t *available = LW_NEW(work->pool, uint8_t, model->actions);
-    for (int action = 0; available && action < model->actions; action++)
-        available[action] = lw_barring_state(model, belief, action) < 0;
+    if (!available)
+        return;
+    for (int i = 0; i < actions->count; i++)
+        available[actions->at[i]] = true;
     LW_FOR_ENTRIES (entry, belief)
         if (lw_inspect(work->pool, &work->at, lw_root_state(model, entry->index)))
             mark_state(work, entry, available);
@@ -162,8 +166,9 @@ static void say_bar(lw_paragraph *words, const session *self, int action) {
     if (state >= 0 && lw_model_row(root, lw_root_state(model, state), action) < 0)
         lw_say(words, "%s is not available in %.200s, which is possible too", name.text,
                LW_NAME(model, LW_STATE, state));
-    else if (state < 0 || !lw_row_count(model, state) ||
-             lw_is_stay(model, model->row_action.at[model->rows_of.at[state].begin]))
+    else if (state < 0 ? lw_episode_has_ended(&self->episode)
+                       : !lw_row_count(model, state) ||
+                             lw_is_stay(model, model->row_action.at[model->rows_of.at[state].begin]))
         lw_say(words, "the question is settled here, so the episode has ended");
     else
         lw_say(words, "a ban rules out %s here", name.text);
@@ -214,11 +219,12 @@ static bool put_program(session *self, const lw_program *program, const char *li
     int line = 0;
     if (line_given && !lw_expect_count(lw_word_of(line_given), "the line", 1, lines, &line, &self->monitor))
         return false;
-    if (!lw_pool_ok(&scratch, &self->monitor))
+    lw_ints available = {0};
+    if (!find_available(&scratch, self, &available) || !lw_pool_ok(&scratch, &self->monitor))
         return false;
     for (int i = 0; i < program->commands; i++)
         work.marks[i] = (mark){.action = -1, .barred = -1};
-    mark_available(&work);
+    mark_available(&work, &available);
     mark_taken(&work);
     put_marks(&work, lines, reply);
     if (line)

@@ -103,6 +103,7 @@ bool put_position(session *self, json_t *reply) {
     if (!put_variables(self, reply))
         return false;
     put_memory(model, belief, reply);
+    put_displays(self, reply);
     put_threshold_status(self, reply);
     put_flag(reply, "ended", lw_episode_has_ended(&self->episode));
     put_objectives(self, reply);
@@ -162,6 +163,7 @@ void show_distributions(const printer *out, const json_t *reply, const json_t *r
 void show_ending(const printer *out, const json_t *reply) {
     if (has(reply, "memory"))
         print(out, FAINT, "  %s\n", get_text(reply, "memory"));
+    show_displays(out, reply);
     show_threshold_status(out, reply);
     if (get_flag(reply, "ended"))
         print(out, GOOD, "The episode has ended.\n");

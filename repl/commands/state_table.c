@@ -18,28 +18,14 @@ static lw_model *tabled_model(const session *self) {
     return model->generator.unlisted && !root->generator.unlisted && !self->policy ? root : model;
 }
 
-/* Marks the variables that have more than one value. In an unlisted model any of them may yet change. */
-static void find_changing(const lw_model *root, bool *changes) {
-    const int variables = root->vocabulary.variables.count;
-    int first[LW_MAX_VARIABLES], values[LW_MAX_VARIABLES], found = 0;
-    lw_read_variables(root, 0, first);
-    for (int state = 0; state < root->states && found < variables; state++) {
-        lw_read_variables(root, state, values);
-        for (int i = 0; i < variables; i++)
-            if (!changes[i] && (root->generator.unlisted || values[i] != first[i])) {
-                changes[i] = true;
-                found++;
-            }
-    }
-}
-
 /* Makes the cache one for this model and filter, and keeps as much of it as still applies. */
 static bool aim_cache(state_cache *cache, lw_model *model, const char *filter, bool is_condition,
                       lw_monitor *monitor) {
     if (cache->model != model) {
         state_cache_free(cache);
         cache->model = lw_model_hold(model);
-        find_changing(lw_root_model(model), cache->changes);
+        for (int i = 0; i < lw_root_model(model)->vocabulary.variables.count; i++)
+            cache->changes[i] = lw_variable_changes(model, i);
     }
     if (cache->filter && strcmp(cache->filter, filter) == 0 && cache->is_condition == is_condition)
         return true;

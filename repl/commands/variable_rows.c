@@ -14,18 +14,6 @@ static const char *variable_name(const lw_model *model, int variable) {
     return lw_index_key(&lw_root_model(model)->vocabulary.variable_names, variable);
 }
 
-static lw_name value_name(const lw_model *model, int variable, int value) {
-    const lw_state_variable *own = &lw_root_model(model)->vocabulary.variables.at[variable];
-    lw_name name;
-    if (own->boolean)
-        snprintf(name.text, sizeof name.text, "%s", value ? "true" : "false");
-    else if (value >= 0 && value < own->values.count)
-        snprintf(name.text, sizeof name.text, "%s", (const char *)lw_index_key(&own->values, value));
-    else
-        snprintf(name.text, sizeof name.text, "%d", value);
-    return name;
-}
-
 /* Returns each variable's marginal after a step, with the likeliest value first, or NULL if memory runs out. */
 static lw_entries *marginals_after(lw_pool *pool, const lw_episode *episode, int step) {
     const int variables = variable_count(episode->model);
@@ -42,7 +30,7 @@ static lw_entries *marginals_after(lw_pool *pool, const lw_episode *episode, int
 static lw_paragraph describe(const lw_model *model, int variable, lw_entries marginal) {
     lw_paragraph words = {""};
     for (int i = 0; i < LW_MIN(marginal.count, MOST_VALUES_SAID); i++) {
-        lw_say(&words, "%s%s", i ? ", " : "", value_name(model, variable, marginal.at[i].index).text);
+        lw_say(&words, "%s%s", i ? ", " : "", lw_value_name(model, variable, marginal.at[i].index).text);
         if (marginal.count > 1)
             lw_say(&words, " (%.4g)", marginal.at[i].probability);
     }
@@ -61,7 +49,7 @@ static json_t *row_json(const lw_model *model, int variable, lw_entries before, 
     put_text(row, "before", changed ? old.text : NULL);
     for (int i = 0; now.count > 1 && i < now.count; i++) {
         json_t *share = append(list_in(row, "marginal"), json_object());
-        put_text(share, "text", value_name(model, variable, now.at[i].index).text);
+        put_text(share, "text", lw_value_name(model, variable, now.at[i].index).text);
         put_number(share, "probability", now.at[i].probability);
     }
     return row;
@@ -117,7 +105,7 @@ void put_cells(const lw_model *model, const bool *shown, int state, json_t *row)
     json_t *cells = put(row, "cells", json_array());
     for (int i = 0; i < variable_count(model); i++)
         if (shown[i])
-            append(cells, text_json(value_name(model, i, values[i]).text));
+            append(cells, text_json(lw_value_name(model, i, values[i]).text));
 }
 
 bool has_long_names(const json_t *rows, const char *key) {

@@ -62,18 +62,6 @@ static const lw_entry *likeliest_values(lw_pool *pool, const lw_model *model, lw
     return likeliest;
 }
 
-static lw_name value_name(const lw_model *root, int variable, int value) {
-    const lw_state_variable *own = &root->vocabulary.variables.at[variable];
-    lw_name name;
-    if (own->boolean)
-        snprintf(name.text, sizeof name.text, "%s", value ? "true" : "false");
-    else if (value >= 0 && value < own->values.count)
-        snprintf(name.text, sizeof name.text, "%s", (const char *)lw_index_key(&own->values, value));
-    else
-        snprintf(name.text, sizeof name.text, "%d", value);
-    return name;
-}
-
 /* Names the variables that differ from `before`, or all if that is NULL. */
 static void say_variables(lw_paragraph *words, const lw_model *root, const lw_entry *now,
                           const lw_entry *before) {
@@ -83,7 +71,7 @@ static void say_variables(lw_paragraph *words, const lw_model *root, const lw_en
             continue;
         lw_say(words, "%s%s=%s", separator(words, ", "),
                (const char *)lw_index_key(&root->vocabulary.variable_names, i),
-               value_name(root, i, now[i].index).text);
+               lw_value_name(root, i, now[i].index).text);
         say_share(words, now[i].probability);
     }
 }

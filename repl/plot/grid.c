@@ -292,8 +292,9 @@ json_t *grid_figure(const session *self, const grid *map) {
     lw_paragraph title = {""};
     for (int i = 0; i < 2; i++) {
         const int variable = map->variables[i];
-        lw_say(&title, "%s %d to %d %s", (const char *)lw_index_key(&root->vocabulary.variable_names, variable),
-               map->low[i], map->high[i], i == 0 ? "across, " : "up");
+        lw_say(&title, "%s %s to %s %s", (const char *)lw_index_key(&root->vocabulary.variable_names, variable),
+               lw_value_name(root, variable, map->low[i]).text,
+               lw_value_name(root, variable, map->high[i]).text, i == 0 ? "across, " : "up");
     }
     put_format(figure, "title", "%s%s", title.text, map->nearby ? ", near the present state" : "");
     return figure;

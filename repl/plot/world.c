@@ -269,8 +269,5 @@ static json_t *world_figure(session *self, lw_options options, lw_kept *kept) {
 }
 
 json_t *plot_world(session *self, lw_options options) {
-    lw_kept kept = {0};
-    json_t *figure = world_figure(self, options, &kept);
-    lw_kept_drop(&kept);
-    return figure;
+    return world_figure(self, options, &self->plot_cache);
 }
