@@ -54,6 +54,8 @@ struct lw_session {
     lw_policy *previous; /* The last policy for other settings, or by another method. */
     lw_policy *alone;    /* The best policy for the first objective alone, for the plot of the slack band. */
     lw_kept plot_cache;  /* What the figure of the world need not work out again at each step. */
+    struct film *film;   /* The frames of the last `watch`, or NULL. */
+    struct lesson_run *lesson; /* The lesson that is waiting for the student, or NULL. */
     progress_log progress;
     bool solving;   /* A `solve` is running, so its progress goes into the log. */
     int rules_size; /* The size that `rules` was last asked for, or 0. */

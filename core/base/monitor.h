@@ -13,9 +13,20 @@
 
 enum { LW_MESSAGE_SIZE = 1024 };
 
+/* A moment in a method's work, for whoever watches it. Each method's header has the type of its `detail`. All
+ * that a frame points to is the solver's own, and lasts only until the watcher returns. */
+typedef struct {
+    const char *method; /* The part of the solver that sends it, since one method may call another. */
+    double estimate;    /* The method's own figure for the start, as a cost. */
+    const void *detail;
+} lw_frame;
+
 struct lw_monitor {
-    lw_listener *listener;       /* Receives warnings and progress. It may be NULL. */
-    void *context;               /* The listener's first argument. */
+    lw_listener *listener; /* Receives warnings and progress. It may be NULL. */
+    void *context;         /* The listener's first argument. */
+    /* Receives frames. If it is set, a method runs as its paper states it, without the usual shortcuts. */
+    void (*watcher)(void *context, const lw_frame *frame);
+    void *watcher_context;
     atomic_int cancels;          /* How often the user has cancelled. Any thread may raise it. */
     _Atomic double cancelled_at; /* The time of the first cancel, on lw_now's clock. */
     const lw_monitor *parent;    /* A monitor whose cancels count here too, or NULL. */
@@ -68,6 +79,13 @@ static inline bool lw_pool_ok(const lw_pool *pool, lw_monitor *monitor) {
 void lw_warn(lw_monitor *monitor, const char *format, ...) LW_PRINTF(2);
 /* Tells the listener what is being worked on, the value reached and its bound. Either number may be NAN. */
 void lw_progress(lw_monitor *monitor, const char *stage, double value, double bound);
+
+/* Hands a frame to the watcher, if there is one. */
+static inline void lw_show_frame(const lw_monitor *monitor, const char *method, double estimate,
+                                 const void *detail) {
+    if (monitor->watcher)
+        monitor->watcher(monitor->watcher_context, &(lw_frame){method, estimate, detail});
+}
 
 /* Returns true if the user has cancelled this monitor or its parent. */
 bool lw_cancelled(const lw_monitor *monitor);
