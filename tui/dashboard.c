@@ -12,11 +12,15 @@ const json_t *part_of(const dashboard *self, const char *name) {
 void send_command(dashboard *self, job_kind kind, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(self->last_command, sizeof self->last_command, format, arguments);
+    const int length = vsnprintf(self->last_command, sizeof self->last_command, format, arguments);
     va_end(arguments);
+    if (length >= LINE_SIZE) {
+        tell_user(self, true, "that command is too long for the dashboard, and was not run");
+        return;
+    }
     session_keep(&self->latest.message, NULL);
     worker_send(&self->work, self->last_command, kind, self->frame.width - 2);
-    self->latest.busy = true;
+    self->latest.busy = self->latest.commanded = true;
 }
 
 void show_view(dashboard *self, const char *name) {
@@ -27,7 +31,8 @@ void show_view(dashboard *self, const char *name) {
  * sight are there, and else one that puts them in the middle. */
 static int first_row_wanted(const dashboard *self, int pane, int sent) {
     const pane_state *state = &self->panes[pane];
-    if (!state->height || (state->top >= sent && state->top + state->rows <= sent + ROWS_SENT))
+    if (!state->height || kind_of(self, pane) != &list_pane ||
+        (state->top >= sent && state->top + state->rows <= sent + ROWS_SENT))
         return sent;
     return LW_MAX(state->top - LW_MAX(ROWS_SENT - state->rows, 0) / 2, 0);
 }
@@ -75,6 +80,9 @@ static void take_news(dashboard *self) {
         session_keep(&kept->message, fresh.message);
     memcpy(kept->progress, fresh.progress, sizeof kept->progress);
     kept->busy = fresh.busy;
+    kept->commanded = fresh.commanded;
+    if (*fresh.view)
+        show_view(self, fresh.view);
     self->leaving |= fresh.quit;
     if (json_array_size(fresh.output) > 1)
         open_sheet(self, self->last_command, json_incref(fresh.output), NULL);

@@ -90,7 +90,7 @@ void editor_open(dashboard *self, int line) {
                    self->source_file.error_line ? self->source_file.error_line : line);
     } else if (entry && entry->sample) {
         self->source_file.wanted_line = line;
-        open_sheet(self, "This model is built in, so only a copy can be edited",
+        open_sheet(self, "Edit a copy of this sample? It keeps only the question, the order and the slack",
                    json_pack("[o]", json_sprintf("write ./%s, load it, and open it in the editor",
                                                  strrchr(entry->sample, '/') + 1)),
                    json_pack("[s]", entry->name));
@@ -216,6 +216,11 @@ void editor_follow(dashboard *self) {
     }
     screen_wake_on(source->watch.open ? source->watch.descriptor : -1,
                    self->latest.busy ? 0 : source->reload_at);
+}
+
+void editor_reload(dashboard *self) {
+    self->source_file.reloading = *self->source_file.file != 0;
+    send_command(self, TYPED, "reload");
 }
 
 void editor_close(dashboard *self) {

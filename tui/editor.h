@@ -8,6 +8,9 @@
 
 typedef struct dashboard dashboard;
 
+/* The loop has three stages. A save sets `reload_at`. When that time has come, `reloading` holds until the
+ * command has ended, and then either the error is shown or, if the file `was_solved`, `solve_wanted` is set.
+ * The picker and the copy of a sample begin at that last stage. */
 typedef struct {
     /* If the file on the disk cannot be read as a model: its lines, and the error with its line, from 1 or 0.
      */
@@ -32,6 +35,8 @@ typedef struct {
 void editor_open(dashboard *self, int line);
 /* Is called before each frame. It reloads the model if its file has changed. */
 void editor_follow(dashboard *self);
+/* Reads the model again, as if its file had been saved. */
+void editor_reload(dashboard *self);
 void editor_close(dashboard *self);
 
 /* Sends commands that load a model. If they succeed, the model is drawn and then solved. */

@@ -60,20 +60,12 @@ json_t *actions_list(const json_t *allowed) {
 
 /* ---- The outcomes of one action ---- */
 
-/* Tests whether a node of the graph is that action. Its text may also have the policy's mark and share. */
-static bool is_action(const json_t *node, const char *action) {
-    const char *text = get_text(node, "text") + (get_flag(node, "chosen") ? strlen("* ") : 0);
-    if (strcmp(get_text(node, "kind"), "action") != 0 || strncmp(text, action, strlen(action)) != 0)
-        return false;
-    const char *rest = text + strlen(action);
-    return !*rest || strncmp(rest, " (", 2) == 0;
-}
-
 json_t *outcomes_list(const json_t *graph, const char *action) {
     json_t *list = list_new("forces it", "After %s", action);
     list_column(list, "", false, 0);
     int at = 0;
-    while (at < get_size(graph, "nodes") && !is_action(get_item(graph, "nodes", at), action))
+    while (at < get_size(graph, "nodes") &&
+           strcmp(get_text(get_item(graph, "nodes", at), "action"), action) != 0)
         at++;
     for (at++; get_count(get_item(graph, "nodes", at), "level") > 1; at++) {
         const char *line = get_text_at(graph, "lines", at);
@@ -184,8 +176,9 @@ static void put_totals(json_t *list, const json_t *position) {
 }
 
 json_t *timeline_list(const json_t *position) {
-    json_t *list = list_new("goes back there", "Timeline: step %d%s", get_count(position, "time"),
-                            get_flag(position, "ended") ? ", ended" : "");
+    json_t *list =
+        list_new("goes back there", "Timeline: step %d%s", get_count(position, "timeline_length") - 1,
+                 get_flag(position, "ended") ? ", ended" : "");
     list_column(list, "", true, 0);
     list_column(list, "action", false, 0);
     if (names_what_is_seen(position))

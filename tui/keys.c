@@ -25,7 +25,7 @@ static void change_view(dashboard *self, int key) {
 }
 
 static void choose_view(dashboard *self, int view) {
-    if (view >= find_view("graph"))
+    if (view == find_view("graph") || view == SOURCE_VIEW || view == STATES_VIEW)
         enter_view(self, view);
     else
         show_view_number(self, view);
@@ -36,7 +36,7 @@ static void change_focus(dashboard *self, int key) {
 }
 
 static void move_selection(dashboard *self, int key) {
-    const int page = LW_MAX(self->panes[self->focus].rows - 1, 1);
+    const int page = LW_MAX(self->panes[self->focus].rows - 1, 2);
     const int rows = key == HOME_KEY || key == END_KEY            ? INT32_MAX
                      : key == PAGE_UP_KEY || key == PAGE_DOWN_KEY ? page
                                                                   : 1;
@@ -55,6 +55,10 @@ static void edit(dashboard *self, int key) {
     const int row =
         self->panes[pane].height ? self->panes[pane].selected : get_count(pane_content(self, pane), "follow");
     editor_open(self, LW_MAX(row, 0) + 1);
+}
+
+static void reload(dashboard *self, int key) {
+    editor_reload(self);
 }
 
 static void slide(dashboard *self, int key) {
@@ -176,8 +180,8 @@ static const binding BINDINGS[] = {
     {{'m'}, "m", "solve by another method", .act = pick_method},
     {{'o'}, "o", "put the last objective first", .act = raise_last},
     {{'d'}, "d", "change the device", .act = next_device},
-    {{' ', 'n'}, "space n", "step; a click on an action takes that one", .line = "step", .kind = KEYED},
-    {{'b', ERASE_KEY}, "b", "go back a step", .line = "back", .kind = KEYED},
+    {{' ', 'n'}, "space n", "step; a click on an action takes that one", .line = "step", .kind = COUNTED},
+    {{'b', ERASE_KEY}, "b", "go back a step", .line = "back", .kind = COUNTED},
     {{'r'}, "r", "start the episode again", .line = "reset", .kind = KEYED},
     {{'c'}, "c", "run to a breakpoint, or to the end", .line = "run", .kind = KEYED},
     {{'w'}, "w", "say why", .line = "why", .kind = TYPED},
@@ -193,7 +197,7 @@ static const binding BINDINGS[] = {
      "type a command; find states; set a breakpoint; ask about an action",
      .act = start_typing},
     {{'E'}, "E", "edit the model's file; saving it reloads and solves", .act = edit},
-    {{'R'}, "R", "read the model's file again, and solve", .line = "reload", .kind = TYPED},
+    {{'R'}, "R", "read the model's file again, and solve", .act = reload},
     {{'p'}, "p", "pick a model", .act = pick_model},
     {{'e'}, "e", "pick a lesson", .act = pick_lesson},
     {{ESCAPE_KEY, INTERRUPT_KEY},

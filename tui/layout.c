@@ -196,7 +196,8 @@ static void add_views(const dashboard *self, stack *column) {
     const bool alone = !has_long_lines(chosen) && wides == 0;
     if (alone || has_long_lines(chosen))
         add_band(self, column, chosen, -1);
-    add_band(self, column, narrow[alone], narrow[alone + 1]);
+    const int *pair = alone ? narrow + 1 : narrow;
+    add_band(self, column, pair[0], pair[1]);
     for (int i = has_long_lines(chosen); i < wides; i++)
         add_band(self, column, wide[i], -1);
 }

@@ -238,8 +238,10 @@ static void enter_row(dashboard *self, int pane) {
     const char *line = get_text(row_at(pane_content(self, pane), self->panes[pane].selected), "command");
     /* These two panes ask something, and so have an answer to show. The others move the episode. */
     const bool asks = pane == VARIABLES_PANE || pane == FIRST_VIEW + SOURCE_VIEW;
-    /* The timeline's commands count back from the end that is drawn, which a running command may move. */
-    if (*line && !(pane == TIMELINE_PANE && self->latest.busy))
+    /* These rows lead on from the position that is drawn, which a running command may be changing. */
+    const bool relative =
+        pane == TIMELINE_PANE || pane == OUTCOMES_PANE || pane == FIRST_VIEW + find_view("graph");
+    if (*line && !(relative && self->latest.commanded))
         send_command(self, asks ? TYPED : KEYED, "%s", line);
 }
 

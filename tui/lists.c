@@ -62,20 +62,3 @@ void row_values(json_t *row, const json_t *reply, const json_t *values) {
 void row_stress(json_t *row) {
     append(list_in(row, "changed"), json_integer(get_size(row, "cells") - 1));
 }
-
-lw_listing quoted(const char *name) {
-    lw_listing word = {0};
-    if (!strpbrk(name, " \t\"'\\;#=")) {
-        snprintf(word.text, sizeof word.text, "%s", name);
-        return word;
-    }
-    size_t used = 0;
-    word.text[used++] = '"';
-    for (; *name && used + 4 < sizeof word.text; name++) {
-        if (*name == '"' || *name == '\\')
-            word.text[used++] = '\\';
-        word.text[used++] = *name;
-    }
-    word.text[used] = '"';
-    return word;
-}

@@ -18,6 +18,7 @@
 
 #include "repl/command.h"
 #include "repl/printer.h"
+#include "repl/quote.h"
 
 /* The sign before a row. A row that is both present and taken has BOTH_MARKS. */
 typedef enum { NO_MARK, PRESENT_MARK, REMOVED_MARK, TAKEN_MARK, BOTH_MARKS, ERROR_MARK } row_mark;
@@ -46,9 +47,6 @@ void row_number(json_t *row, double number);
 void row_values(json_t *row, const json_t *reply, const json_t *values);
 /* Stresses the last cell. */
 void row_stress(json_t *row);
-
-/* Returns a name as one word of a command. */
-lw_listing quoted(const char *name);
 
 /* ---- The lists of the episode (episode_lists.c), each from the reply that is named. ---- */
 

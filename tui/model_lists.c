@@ -85,7 +85,10 @@ json_t *broken_source_list(const json_t *lines, int line, const char *error) {
 static void add_state(json_t *list, const json_t *page, const json_t *state, bool named) {
     const double belief = get_number(state, "belief");
     json_t *row = list_row(list, belief > 0 ? GOOD : PLAIN, belief > 0 ? PRESENT_MARK : NO_MARK);
-    put(row, "command", json_sprintf("belief %s", quoted(get_text(state, "state")).text));
+    const bool remembers = has(state, "memory");
+    put(row, "command",
+        json_sprintf("belief %s%s%s", quoted(get_text(state, "state")).text, remembers ? " remembering " : "",
+                     remembers ? quoted(get_text(state, "memory")).text : ""));
     if (named)
         row_text(row, get_text(state, "state"));
     for (int i = 0; i < get_size(page, "columns"); i++)

@@ -41,7 +41,10 @@ static void draw_settings_pane(dashboard *self, int pane, canvas whole) {
 
 static void choose_slider(dashboard *self, int pane, int rows, bool look) {
     const int count = LW_MAX(slider_count(self), 1);
-    self->knobs.selected = (self->knobs.selected + count + (rows < 0 ? -1 : 1)) % count;
+    if (look || abs(rows) == 1)
+        self->knobs.selected = (self->knobs.selected + count + (rows < 0 ? -1 : 1)) % count;
+    else
+        self->knobs.selected = rows < 0 ? 0 : count - 1;
 }
 
 static lw_paragraph settings_keys(const dashboard *self, int pane) {

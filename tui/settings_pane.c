@@ -49,7 +49,7 @@ static bool is_proven_best(const json_t *policy) {
     const double value = get_number_at(policy, "value", 0);
     return get_size(policy, "value") > 1
                ? has(policy, "optimum")
-               : fabs(value - get_number_at(policy, "bound", 0)) <= 1e-4 * (1 + fabs(value));
+               : fabs(value - get_number_at(policy, "bound", 0)) <= 1e-4 * fabs(value);
 }
 
 static tone judge_policy(const json_t *info, lw_paragraph *words) {

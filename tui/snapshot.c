@@ -24,7 +24,9 @@ void viewing_follow(viewing *self, const command *done, const json_t *reply) {
 
 /* Returns a part that has only the reason why it is empty. */
 static json_t *missing(const session *self) {
-    return json_pack("{so}", "missing", text_json(self->monitor.error));
+    json_t *part = json_object();
+    put_format(part, "missing", "%.*s", (int)strcspn(self->monitor.error, "\n"), self->monitor.error);
+    return part;
 }
 
 /* Returns the reply to a command, or one part of it. */
@@ -68,7 +70,11 @@ static json_t *states_view(session *self, viewing *kept, sight *wanted) {
     const bool made = put_state_rows(self, &kept->states, kept->filter, kept->is_condition, wanted->first_state,
                                      ROWS_SENT, page);
     json_t *list = made ? states_list(page, kept->filter, kept->is_condition) : missing(self);
-    wanted->first_state = get_count(page, "first");
+    if (made)
+        wanted->first_state = get_count(page, "first");
+    else if (*kept->filter)
+        put_format(list, "missing", "The search for '%s' fails: %s. An empty search shows all states.",
+                   kept->filter, get_text(list, "missing"));
     json_decref(page);
     return list;
 }

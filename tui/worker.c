@@ -6,7 +6,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-static const double SECONDS_BETWEEN_REPORTS = 0.1;
+static const double SECONDS_BETWEEN_REPORTS = 0.1, SECONDS_BETWEEN_KEYS = 0.03;
 
 static void wake_screen(const worker *self) {
     if (write(self->wake, "w", 1) < 0)
@@ -42,6 +42,13 @@ static void tell(worker *self, const char *text, bool error) {
               json_pack("{so sb}", "text", json_stringn(text, strcspn(text, "\n")), "error", error));
 }
 
+static void ask_for_view(worker *self, const char *name) {
+    pthread_mutex_lock(&self->lock);
+    snprintf(self->ready.view, sizeof self->ready.view, "%s", name);
+    self->wanted.view = find_view(name) >= 0 ? find_view(name) : self->wanted.view;
+    pthread_mutex_unlock(&self->lock);
+}
+
 static void hear_reply(void *context, const command *done, const json_t *reply) {
     worker *self = context;
     pthread_mutex_lock(&self->lock);
@@ -58,7 +65,11 @@ static void hear_reply(void *context, const command *done, const json_t *reply) 
         return;
     }
     viewing_follow(&self->kept, done, reply);
-    json_t *lines = self->running.kind == TYPED ? shown_lines(done, reply, columns) : NULL;
+    /* A plot has a view, in which it stays live. */
+    const bool viewed = done == &plot_command && !has(reply, "file");
+    if (viewed)
+        ask_for_view(self, get_text(reply, "kind"));
+    json_t *lines = self->running.kind == TYPED && !viewed ? shown_lines(done, reply, columns) : NULL;
     json_array_extend(self->output, lines);
     json_decref(lines);
     if (has(reply, "warnings") || has(reply, "breakpoint"))
@@ -75,6 +86,8 @@ static void announce(void *context, const char *line) {
 /* Waits for a job. False when it is time to stop. */
 static bool take_job(worker *self) {
     pthread_mutex_lock(&self->lock);
+    if (self->running.kind == COUNTED)
+        self->slow = lw_now() - self->began > SECONDS_BETWEEN_KEYS;
     self->working = false;
     self->ready.progress[0] = 0;
     self->ready.quit = self->session->quit;
@@ -87,6 +100,7 @@ static bool take_job(worker *self) {
         self->count--;
         LW_COPY(self->waiting, self->waiting + 1, self->count);
         self->superseded = false;
+        self->began = lw_now();
         lw_monitor_resume(&self->session->monitor);
     }
     const bool going = self->working;
@@ -99,7 +113,8 @@ static void send_snapshot(worker *self) {
     const bool stopping = self->stopping;
     sight wanted = self->wanted;
     /* A slider does not cancel a snapshot, or a held key would freeze the panes. */
-    self->running.kind = KEYED;
+    if (self->running.kind == SLIDING)
+        self->running.kind = KEYED;
     lw_monitor_resume(&self->session->monitor);
     pthread_mutex_unlock(&self->lock);
     if (stopping)
@@ -165,7 +180,8 @@ void worker_stop(worker *self) {
 void worker_send(worker *self, const char *line, job_kind kind, int columns) {
     pthread_mutex_lock(&self->lock);
     const job *last = self->count ? &self->waiting[self->count - 1] : NULL;
-    if (last && kind != TYPED && last->kind == kind && (kind == SLIDING || strcmp(last->line, line) == 0))
+    const bool merges = kind != TYPED && (kind != COUNTED || self->slow);
+    if (last && merges && last->kind == kind && (kind == SLIDING || strcmp(last->line, line) == 0))
         self->count--;
     if (kind == SLIDING && self->working && self->running.kind == SLIDING && !self->superseded) {
         self->superseded = true;
@@ -197,6 +213,10 @@ news worker_news(worker *self) {
     pthread_mutex_lock(&self->lock);
     news taken = self->ready;
     taken.busy = self->working || self->count > 0;
+    taken.commanded = self->working && *self->running.line;
+    for (int i = 0; i < self->count; i++)
+        taken.commanded |= *self->waiting[i].line != 0;
+    self->ready.view[0] = 0;
     self->ready.snapshot = self->ready.info = self->ready.convergence = self->ready.output =
         self->ready.message = NULL;
     pthread_mutex_unlock(&self->lock);

@@ -10,9 +10,10 @@
 enum { MOST_WAITING = 16 };
 
 typedef enum {
-    TYPED,  /* Its output is shown. */
-    KEYED,  /* It is dropped if the same is already waiting, so a held key never queues. */
-    SLIDING /* It replaces the last of its kind, waiting or running. */
+    TYPED,   /* Its output is shown. */
+    KEYED,   /* It is dropped if the same is already waiting, so a held key never queues. */
+    COUNTED, /* Each press counts while commands are quick. While they are slow, it is as KEYED. */
+    SLIDING  /* It replaces the last of its kind, waiting or running. */
 } job_kind;
 
 typedef struct {
@@ -29,6 +30,8 @@ typedef struct {
     json_t *output;      /* The lines that a command has printed. */
     json_t *message;     /* It has a `text`, and may be flagged as an `error` or as `plain`. */
     char progress[256];
+    char view[32];  /* The view that a command has asked for, or "". */
+    bool commanded; /* A command waits or runs, and not just a snapshot. */
     bool busy, quit;
 } news;
 
@@ -42,13 +45,14 @@ typedef struct {
     job waiting[MOST_WAITING], running;
     int count;
     bool working, superseded, stopping;
+    bool slow; /* The last COUNTED job took longer than a held key takes to repeat. */
     int columns;
     sight wanted;
     news ready;
 
     /* The worker's own. */
     json_t *output;
-    double reported_at;
+    double began, reported_at;
     viewing kept;
 } worker;
 

@@ -90,7 +90,9 @@ static bool run_states(session *self, const call *given, json_t *reply) {
 static void show_rows(const printer *out, const json_t *reply) {
     const int columns = get_size(reply, "columns");
     const bool named = !columns || !has_long_names(json_object_get(reply, "states"), "state");
-    const bool remembers = has(get_item(reply, "states", 0), "memory");
+    bool remembers = false;
+    for (int i = 0; i < get_size(reply, "states"); i++)
+        remembers |= has(get_item(reply, "states", i), "memory");
     const bool decided = get_flag(reply, "decided");
     table grid = {0};
     if (named)
@@ -124,6 +126,8 @@ static void show_states(const printer *out, const json_t *reply) {
     const int next = get_count(reply, "first") + shown;
     if (!matches) {
         print(out, PLAIN, "No state%s matches.\n", get_flag(reply, "partial") ? " that has been met" : "");
+        if (strcmp(get_text(reply, "find"), "where") == 0)
+            print(out, FAINT, "A condition follows that word, as in: states where x>3\n");
         return;
     }
     if (!shown) {

@@ -130,16 +130,40 @@ static bool add_memory(session *self, lw_entries *belief) {
     return true;
 }
 
+/* Moves each state of a belief to the one whose memory reads as `states` shows it. */
+static bool set_memory(session *self, lw_entries *belief, const char *memory) {
+    const lw_model *model = session_model(self);
+    for (int i = 0; i < belief->count; i++) {
+        const int root = lw_root_state(model, belief->at[i].index);
+        int state = 0;
+        while (state < model->states && (lw_root_state(model, state) != root ||
+                                         strcmp(lw_describe_memory(model, state).text, memory) != 0))
+            state++;
+        if (state == model->states)
+            return lw_fail(&self->monitor,
+                           "no known run comes to '%s' remembering '%s'; 'states' shows the memories",
+                           lw_name_of(session_root(self), LW_STATE, root).text, memory);
+        belief->at[i].index = state;
+    }
+    belief->count = lw_entries_merge(belief->at, belief->count);
+    return true;
+}
+
 static bool run_belief(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     if (!given->count)
         return put_position(self, reply);
     lw_entries belief = {0};
-    if (!lw_belief_parse(&scratch, session_root(self), given->words, given->count, &belief, &self->monitor))
+    const bool remembers = given->count > 2 && strcmp(given->words[given->count - 2], "remembering") == 0 &&
+                           session_model(self) != session_root(self);
+    if (!lw_belief_parse(&scratch, session_root(self), given->words, given->count - 2 * remembers, &belief,
+                         &self->monitor))
         return false;
     if (!list_if_loaded_listed(self))
         return false;
     if (!add_memory(self, &belief))
+        return false;
+    if (remembers && !set_memory(self, &belief, given->words[given->count - 1]))
         return false;
     if (!lw_episode_set_belief(&self->episode, LW_VIEW(belief), &self->monitor))
         return false;
@@ -181,13 +205,14 @@ const command reset_command = {.name = "reset",
 
 const command belief_command = {
     .name = "belief",
-    .usage = "[uniform|STATE...]",
+    .usage = "[uniform|STATE... [remembering MEMORY]]",
     .need = NEEDS_MODEL,
     .most = ANY_COUNT,
     .summary = "show or set the belief, or in an MDP the state",
     .details = "Give one state, several equally likely states, STATE=P pairs, a probability for every state, "
                "or uniform. The episode goes on from there, and 'back' undoes it. A belief is shown by state, "
-               "and by variable if the model has any.",
+               "and by variable if the model has any. What the question remembers stays as it is, unless you "
+               "give it as 'states' shows it.",
     .example = "belief",
     .run = run_belief,
     .show = show_position};

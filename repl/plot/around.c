@@ -19,7 +19,8 @@ static bool is_full(const around_tree *tree) {
 }
 
 /* Numbers a belief. Two ways to the same belief round differently, so only the leading digits of each
- * probability count. */
+ * probability count. It is first nudged up, so that a round number such as 0.5 is not on the edge of a digit.
+ */
 static int number_belief(growth *work, lw_distribution belief) {
     LW_SCRATCH(scratch);
     lw_ints key = {0};

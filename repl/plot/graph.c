@@ -4,6 +4,7 @@
 #include "repl/plot/around.h"
 #include "repl/plot/labels.h"
 #include "repl/plot/plots.h"
+#include "repl/quote.h"
 
 enum { DEEPEST_GRAPH = 32, MOST_STATES_NAMED = 3 };
 
@@ -182,19 +183,10 @@ static lw_paragraph remark_on(const wording *work, int node) {
 
 typedef LW_LIST(char) letters;
 
-/* Adds a space and a name, so that the prompt reads it as one word that is no option. */
 static void type_word(lw_pool *pool, letters *line, const char *name) {
-    bool plain = *name != 0;
-    for (const char *at = name; *at; at++)
-        plain = plain && (unsigned char)*at > ' ' && (unsigned char)*at < 0x7f && !strchr("\"'\\;#", *at);
-    LW_APPEND(pool, *line, " \"", plain ? 1 : 2);
-    for (const char *at = name; *at; at++) {
-        if (*at == '"' || *at == '\\')
-            LW_PUSH(pool, *line, '\\');
-        LW_PUSH(pool, *line, *at);
-    }
-    if (!plain)
-        LW_PUSH(pool, *line, '"');
+    const lw_paragraph word = quoted(name);
+    LW_PUSH(pool, *line, ' ');
+    LW_APPEND(pool, *line, word.text, (int)strlen(word.text));
 }
 
 /* Adds the steps from the root through an arm, and on to one of its nodes unless `node` is -1. */
@@ -258,7 +250,9 @@ static void add_action_row(const wording *work, int arm) {
     lw_say(&line, "%*s%s%s%s%s", 4 * from->depth + 2, "", own->share > 0 ? "" : "- ", name.text,
            separator(&costs, "  "), costs.text);
     add_line(work, &line, own->share > 0 ? GOOD : STRONG, arm, -1);
-    put_flag(add_drawn(work, "action", 2 * from->depth + 1, name.text, costs.text), "chosen", own->share > 0);
+    json_t *drawn = add_drawn(work, "action", 2 * from->depth + 1, name.text, costs.text);
+    put_text(drawn, "action", LW_LABEL(work->model, from->belief, own->action));
+    put_flag(drawn, "chosen", own->share > 0);
 }
 
 static void add_state_row(const wording *work, int node, const char *name) {

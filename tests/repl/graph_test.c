@@ -31,7 +31,7 @@ TEST(a_graph_names_what_changes) {
                                                     "    0.2   y=1, battery=12\n");
     assert_true(json_is_null(get_item(figure, "commands", 0)));
     assert_string_equal(get_text_at(figure, "commands", 3), "step up");
-    assert_string_equal(get_text_at(figure, "commands", 5), "step up x=0,y=1,battery=12");
+    assert_string_equal(get_text_at(figure, "commands", 5), "step up \"x=0,y=1,battery=12\"");
     figure = figure_of("objectives Pmax=? [F<=20 \"delivered\"]; solve; plot graph");
     assert_string_equal(get_text_at(figure, "lines", 3), "  * up");
     assert_near(get_number_at(figure, "tones", 3), GOOD, 0);

@@ -106,6 +106,24 @@ TEST(a_long_episode_scrolls_back_to_its_start) {
     leave();
 }
 
+TEST(keys_that_come_together_each_take_a_step) {
+    start_walk(80, 24);
+    terminal_keys("Space Space Space Space b");
+    terminal_wait("> back");
+    terminal_wait("Timeline: step 3");
+    leave();
+}
+
+TEST(a_row_of_the_states_keeps_its_memory) {
+    start(80, 24, format("load \"%s\"; objectives Pmax=? [F<=3 at=2]; solve", write_file("walk.prism", WALK)));
+    terminal_type("/where at=1 & gear=LOW");
+    terminal_wait("States where");
+    terminal_click("1 step left");
+    terminal_wait("> belief");
+    assert_holds(terminal_wait("Timeline: step 1"), "0.75");
+    leave();
+}
+
 TEST(the_graph_is_walked_by_clicks) {
     start_walk(80, 24);
     terminal_click("graph");
@@ -127,9 +145,9 @@ TEST(displays_and_marginals_are_among_the_variables) {
 }
 
 TEST(a_belief_counts_all_the_states_that_it_leaves_out) {
-    start(80, 24, "load hallway");
+    start(80, 24, "load hallway; belief uniform");
     terminal_keys("3 z");
-    assert_holds(terminal_wait("and 39 more"), "support of 56 states");
+    assert_holds(terminal_wait("and 127 more"), "support of 144 states");
     leave();
 }
 
@@ -138,5 +156,6 @@ RUN_TESTS(CASE(a_small_screen_names_every_view_and_objective),
           CASE(the_source_marks_what_is_enabled_and_explains_a_guard),
           CASE(the_table_of_states_scrolls_past_what_was_sent),
           CASE(the_wheel_scrolls_a_list_that_has_no_focus), CASE(a_long_episode_scrolls_back_to_its_start),
-          CASE(the_graph_is_walked_by_clicks), CASE(displays_and_marginals_are_among_the_variables),
+          CASE(the_graph_is_walked_by_clicks), CASE(keys_that_come_together_each_take_a_step),
+          CASE(a_row_of_the_states_keeps_its_memory), CASE(displays_and_marginals_are_among_the_variables),
           CASE(a_belief_counts_all_the_states_that_it_leaves_out))
