@@ -2,6 +2,7 @@
 
 #include "core/episode/carry.h"
 #include "core/language/condition.h"
+#include "repl/watch/watch.h"
 
 #include <stdio.h>
 
@@ -77,6 +78,8 @@ static void drop_planner(session *self) {
     self->policy = self->previous = self->alone = NULL;
     self->planner = self->unbanned = NULL;
     lw_kept_drop(&self->plot_cache);
+    film_free(self->film);
+    self->film = NULL;
     self->progress.count = 0;
     session_forget_curves(self);
     session_keep(&self->solved_with, NULL);
@@ -232,6 +235,7 @@ void session_exchange(session *self, session *other) {
     SWAP(breakpoints);
     SWAP(displays);
     SWAP(plot_cache);
+    SWAP(film);
     SWAP(progress);
     SWAP(tradeoff);
     SWAP(payoffs);

@@ -14,6 +14,7 @@ extern const command device_command, threads_command, seed_command;
 extern const command solve_command, evaluate_command, simulate_command, sweep_command, pareto_command;
 extern const command step_command, back_command, reset_command, belief_command, allowed_command;
 extern const command search_command, tree_command;
+extern const command watch_command, frame_command;
 extern const command run_command, break_command, why_command, compare_command, states_command, plot_command;
 extern const command list_command, lint_command, print_command, display_command;
 extern const command lesson_command, narrate_command, pause_command, history_command, dashboard_command;

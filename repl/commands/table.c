@@ -10,7 +10,7 @@ const command_group command_groups[] = {
                           &limit_command, &threshold_command, &forbid_command, &pin_command, &heuristic_command,
                           &device_command, &threads_command, &seed_command)},
     {"Solving", COMMANDS(&solve_command, &check_command, &evaluate_command, &simulate_command, &sweep_command,
-                         &pareto_command)},
+                         &pareto_command, &watch_command, &frame_command)},
     {"Stepping", COMMANDS(&step_command, &back_command, &reset_command, &belief_command, &allowed_command,
                           &search_command, &tree_command)},
     {"Debugging",

@@ -1,0 +1,22 @@
+/* The methods that can be watched. */
+#include "repl/watch/film.h"
+
+const watchable *const watchables[] = {
+    NULL,
+};
+
+const watchable *find_watchable(const char *name, bool for_pomdp, lw_monitor *monitor) {
+    lw_guess guess = {.typed = lw_word_of(name)};
+    lw_listing offered = {0};
+    for (const watchable *const *method = watchables; *method; method++) {
+        if ((*method)->for_pomdp != for_pomdp)
+            continue;
+        if (lw_word_is(guess.typed, (*method)->name))
+            return *method;
+        lw_guess_offer(&guess, lw_word_of((*method)->name));
+        lw_listing_add(&offered, (*method)->name);
+    }
+    lw_set_error(monitor, "'%s' cannot be watched on %s (these can: %s)%s", name,
+                 for_pomdp ? "a POMDP" : "an MDP", offered.text, guess.hint);
+    return NULL;
+}
