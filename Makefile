@@ -23,7 +23,8 @@ TEST_LIBS = $(shell pkg-config --libs cmocka) $(PROGRAM_LIBS)
 
 sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
-EMBEDDED = $(sort $(wildcard models/*/*.mdp models/*/*.pomdp models/*/*.prism models/*/*.track models/*/*.lw))
+EMBEDDED = $(sort $(wildcard models/*/*.mdp models/*/*.pomdp models/*/*.prism models/*/*.track models/*/*.lw)) \
+    docs/glossary.md
 CORE = $(call objects,$(call sources,core))
 # These need a terminal, and stay out of the library.
 TERMINAL = $(wildcard repl/terminal/*.c) $(filter-out tui/main.c,$(call sources,tui))
