@@ -1,6 +1,8 @@
 /* From a line of text to replies. */
 #include "repl/command.h"
 
+#include "repl/lesson/lesson.h"
+
 #include <stdlib.h>
 
 enum { MOST_RECORDED = 100000 };
@@ -151,7 +153,10 @@ bool session_run_words(session *self, const tokens *words) {
     if (self->narrating && !chosen->narrates && self->listeners.announce)
         self->listeners.announce(self->listeners.context, line);
     self->warnings = json_array();
-    const bool ok = deliver(self, chosen, reply, invoke(self, chosen, words, reply));
+    const bool ok = invoke(self, chosen, words, reply);
+    if (ok)
+        lesson_hear(self, chosen, line, reply);
+    deliver(self, chosen, reply, ok);
     json_decref(self->warnings);
     self->warnings = outer;
     if (ok && !chosen->unrecorded && json_array_size(self->transcript) < MOST_RECORDED)
@@ -159,17 +164,62 @@ bool session_run_words(session *self, const tokens *words) {
     return ok;
 }
 
-bool session_run(session *self, const char *line) {
-    for (bool interrupted = false; *line && !self->quit; interrupted = lw_cancelled(&self->monitor)) {
-        LW_SCRATCH(scratch);
-        tokens words = {0};
-        if (!split_command(&scratch, &line, &words, &self->monitor) ||
-            (interrupted && words.count && !lw_fail_as(LW_CANCELLED, &self->monitor, "interrupted")))
-            return session_refuse(self, words.count ? words.at[0].text : "");
-        if (words.count && !session_run_words(self, &words))
+/* Runs the next command of a line, and moves the line past it. */
+static bool run_next(session *self, const char **line, bool interrupted) {
+    LW_SCRATCH(scratch);
+    tokens words = {0};
+    if (!split_command(&scratch, line, &words, &self->monitor) ||
+        (interrupted && words.count && !lw_fail_as(LW_CANCELLED, &self->monitor, "interrupted")))
+        return session_refuse(self, words.count ? words.at[0].text : "");
+    if (words.count == 1 && lesson_takes_as_answer(self, words.at[0].text)) {
+        token answer[] = {{"answer", false, lw_word_of("answer")}, words.at[0]};
+        return session_run_words(self, &(tokens){.at = answer, .count = LW_COUNT(answer)});
+    }
+    return !words.count || session_run_words(self, &words);
+}
+
+/* Runs a line's commands until one fails or a lesson waits. The line is left where that lesson will go on. */
+static bool run_commands(session *self, const char **line) {
+    bool interrupted = false;
+    while (**line && !self->quit && !lesson_is_leaving(self)) {
+        const char *begun = *line;
+        if (!run_next(self, line, interrupted)) {
+            if (!lesson_is_leaving(self) && lesson_wait_after_failure(self))
+                *line = begun;
             return false;
+        }
+        if (!self->script && !lesson_resume(self))
+            return false;
+        interrupted = lw_cancelled(&self->monitor);
     }
     return true;
+}
+
+bool session_run(session *self, const char *line) {
+    const bool is_students = !self->script && *line;
+    const bool ran = run_commands(self, &line);
+    const bool went_on = !is_students || lesson_check_task(self);
+    return ran && went_on;
+}
+
+/* Runs one line of a script, and saves the script's place if a lesson then waits. */
+static bool run_script_line(session *self, lw_word line, const char *later_lines) {
+    LW_SCRATCH(scratch);
+    char *own = LW_NEW(&scratch, char, (int64_t)line.length + 1);
+    if (!lw_pool_ok(&scratch, &self->monitor))
+        return session_refuse(self, "");
+    LW_COPY(own, line.at, line.length);
+    const char *rest = own;
+    bool ok = lw_may_go_on(&self->monitor);
+    if (ok) {
+        ok = run_commands(self, &rest);
+    } else {
+        session_refuse(self, "");
+        lesson_wait_after_failure(self);
+    }
+    if (lesson_is_leaving(self))
+        lesson_save_place(self, rest, later_lines ? later_lines : "");
+    return ok;
 }
 
 bool session_run_script(session *self, const char *name, int first_line, const char *text) {
@@ -179,16 +229,9 @@ bool session_run_script(session *self, const char *name, int first_line, const c
     self->script = name;
     self->line = first_line - 1;
     bool ok = true;
-    for (lw_word line; ok && !self->quit && lw_next_word(&text, '\n', &line);) {
-        LW_SCRATCH(scratch);
-        char *own = LW_NEW(&scratch, char, (int64_t)line.length + 1);
+    for (lw_word line; ok && !self->quit && !lesson_is_leaving(self) && lw_next_word(&text, '\n', &line);) {
         self->line++;
-        if (own)
-            LW_COPY(own, line.at, line.length);
-        if (lw_pool_ok(&scratch, &self->monitor) && lw_may_go_on(&self->monitor))
-            ok = session_run(self, own);
-        else
-            ok = session_refuse(self, "");
+        ok = run_script_line(self, line, text);
     }
     self->script = outer;
     self->line = outer_line;

@@ -2,6 +2,7 @@
 
 #include "core/episode/carry.h"
 #include "core/language/condition.h"
+#include "repl/lesson/lesson.h"
 #include "repl/watch/watch.h"
 
 #include <stdio.h>
@@ -86,6 +87,7 @@ static void drop_planner(session *self) {
 }
 
 void session_end(session *self) {
+    lesson_stop(self);
     drop_planner(self);
     lw_episode_free(&self->episode);
     lw_model_free(self->model);

@@ -1,6 +1,7 @@
 #include "tui/worker.h"
 
 #include "core/base/threads.h"
+#include "repl/lesson/lesson.h"
 #include "repl/plot/plots.h"
 
 #include <signal.h>
@@ -156,6 +157,7 @@ bool worker_start(worker *self, session *owned, int wake) {
                      .called = PTHREAD_COND_INITIALIZER};
     owned->listeners =
         (audience){.context = self, .reply = hear_reply, .progress = hear_progress, .announce = announce};
+    owned->listeners.wait = student_will_go_on;
     sigset_t all, before; /* Signals are the screen's business. */
     sigfillset(&all);
     for (const int *fault = (const int[]){SIGSEGV, SIGBUS, SIGFPE, SIGABRT, 0}; *fault; fault++)

@@ -18,6 +18,8 @@ extern const command watch_command, frame_command;
 extern const command run_command, break_command, why_command, compare_command, states_command, plot_command;
 extern const command list_command, lint_command, print_command, display_command;
 extern const command lesson_command, narrate_command, pause_command, history_command, dashboard_command;
+extern const command go_command, ask_command, answer_command, reveal_command, task_command, hint_command,
+    assert_command;
 extern const command help_command, source_command, echo_command, quit_command;
 
 /* `objectives`, `senses`, and `order`, which names them from the highest. */

@@ -1,8 +1,9 @@
-/* The commands that run scripts and steer the session itself: source, echo, pause, history, dashboard and quit.
+/* The commands that run scripts and steer the session itself: source, echo, history, dashboard and quit.
  */
 #include "core/base/output.h"
 #include "core/base/text.h"
 #include "repl/commands/commands.h"
+#include "repl/lesson/lesson.h"
 
 enum { DEEPEST_SCRIPT = 16 };
 
@@ -15,7 +16,7 @@ static bool run_source(session *self, const call *given, json_t *reply) {
     if (!lw_text_read(&scratch, expand_path(&scratch, given->words[0]), &text, &self->monitor))
         return false;
     self->depth++;
-    const bool ran = session_run_script(self, text.name, 1, text.bytes);
+    const bool ran = lesson_play(self, text.name, text.bytes, false);
     self->depth--;
     put_text(reply, "file", text.name);
     return ran;
@@ -37,12 +38,6 @@ static bool run_echo(session *self, const call *given, json_t *reply) {
 
 static void show_echo(const printer *out, const json_t *reply) {
     print_wrapped(out, 0, get_text(reply, "text"));
-}
-
-static bool run_pause(session *self, const call *given, json_t *reply) {
-    if (self->listeners.wait)
-        self->listeners.wait(self->listeners.context);
-    return true;
 }
 
 static bool write_transcript(FILE *file, const void *transcript, lw_monitor *monitor) {
@@ -105,15 +100,6 @@ const command quit_command = {.name = "quit",
                               .example = "quit",
                               .unrecorded = true,
                               .run = run_quit};
-
-const command pause_command = {.name = "pause",
-                               .usage = "",
-                               .summary = "wait for Enter",
-                               .details = "For lessons. It waits only on a terminal.",
-                               .example = "pause",
-                               .narrates = true,
-                               .unrecorded = true,
-                               .run = run_pause};
 
 const command history_command = {.name = "history",
                                  .usage = "[FILE]",

@@ -16,7 +16,8 @@ const command_group command_groups[] = {
     {"Debugging",
      COMMANDS(&run_command, &break_command, &why_command, &outcomes_command, &trace_command, &rules_command,
               &compare_command, &states_command, &plot_command, &dashboard_command)},
-    {"The program", COMMANDS(&help_command, &lesson_command, &history_command, &narrate_command, &pause_command,
-                             &source_command, &echo_command, &quit_command)},
+    {"Lessons", COMMANDS(&lesson_command, &go_command, &answer_command, &hint_command, &narrate_command,
+                         &pause_command, &ask_command, &reveal_command, &task_command, &assert_command)},
+    {"The program", COMMANDS(&help_command, &history_command, &source_command, &echo_command, &quit_command)},
     {0},
 };

@@ -1,6 +1,7 @@
 /* The interactive prompt. Readline's callback interface lets Ctrl-C clear a line without a jump out of a
  * handler. */
 #include "core/base/text.h"
+#include "repl/lesson/lesson.h"
 #include "repl/terminal/console.h"
 
 #include <errno.h>
@@ -94,6 +95,7 @@ void run_prompt(session *self) {
     const printer out = printer_for(stdout);
     rl_persistent_signal_handlers = 1;
     rl_catch_signals = 1;
+    self->listeners.wait = student_will_go_on;
     complete_from(self);
     load_history();
     print(&out, FAINT, "Leeway %s. Try 'load racetrack', then 'solve'; 'help' lists the commands.\n",
@@ -103,7 +105,8 @@ void run_prompt(session *self) {
         if (!line)
             break;
         remember_line(line);
-        lw_session_run(self, line);
+        const bool is_blank = !line[strspn(line, " \t")];
+        lw_session_run(self, is_blank && lesson_is_paused(self) ? "go" : line);
         free(line);
     }
     if (!self->quit)
