@@ -5,7 +5,7 @@ enum { WHEEL_ROWS = 3 };
 
 /* Shows a view, and on the command's line how to get the same at the prompt. */
 static void show_view_number(dashboard *self, int number) {
-    self->view = (number + VIEW_COUNT) % VIEW_COUNT;
+    self->view = number < 0 ? VIEW_COUNT - 1 : number < VIEW_COUNT ? number : 0;
     if (self->view < plot_kind_count)
         snprintf(self->last_command, sizeof self->last_command, "plot %s", view_name(self->view));
     else

@@ -4,6 +4,8 @@
 
 #include "core/language/expression.h"
 
+#include <assert.h>
+
 /* A resolved expression, ready to be evaluated in the states of a root: a model that is not derived. */
 typedef struct {
     lw_model *root;
@@ -32,6 +34,7 @@ lw_verdict lw_formula_decide(lw_pool *pool, lw_state_formula *condition, int sta
  * the pool, which must always be the same. LW_UNKNOWN means an error, with the reason in the monitor. */
 static inline lw_verdict lw_formula_holds(lw_pool *pool, lw_state_formula *condition, int state,
                                           lw_monitor *monitor) {
+    assert(state >= 0);
     if (state < condition->verdicts.count && condition->verdicts.at[state] != LW_UNKNOWN)
         return condition->verdicts.at[state];
     return lw_formula_decide(pool, condition, state, monitor);

@@ -5,6 +5,8 @@
 #include "core/prism/inspect.h"
 #include "repl/commands/commands.h"
 
+#include <assert.h>
+
 enum { UNLISTED_STATES = 20000, MOST_STEPS_SHOWN = 20 };
 
 typedef struct {
@@ -22,6 +24,7 @@ typedef struct {
 } linter;
 
 static void arrive(linter *work, int state, int from, int action) {
+    assert(state >= 0);
     while (work->arrivals.count <= state)
         if (!LW_PUSH(work->pool, work->arrivals, (arrival){0}))
             return;
@@ -102,6 +105,7 @@ static bool put_empty_labels(linter *work, json_t *reply) {
     uint8_t *holds = LW_NEW(work->pool, uint8_t, words->label_names.count);
     for (int i = 0; holds && i < words->labelled.count; i++) {
         const lw_labelling own = words->labelled.at[i];
+        assert(own.state >= 0);
         holds[own.label] |= own.state < work->arrivals.count && work->arrivals.at[own.state].met;
     }
     for (int i = 0; holds && !work->root->generator.domain && i < words->label_names.count; i++)

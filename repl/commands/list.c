@@ -329,7 +329,7 @@ static void show_list(const printer *out, const json_t *reply) {
     else
         print(out, FAINT, "%s%s%s\n",
               get_size(reply, "enabled") ? "> can run here." : "No command can run here.",
-              get_size(reply, "taken") ? " * ran in the last step." : "",
+              get_size(reply, "taken") ? " * can have made the last step." : "",
               shown < lines ? " 'list all' shows every line." : "");
 }
 

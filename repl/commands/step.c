@@ -35,6 +35,20 @@ static bool choose_at_random(session *self, int *action) {
     return *action >= 0;
 }
 
+/* An action that was banned since the episode's model was made can still be forced, but not unawares. */
+static void warn_if_banned(session *self, int action) {
+    LW_SCRATCH(scratch);
+    lw_ints available = {0};
+    if (self->policy || !lw_specification_has_bans(&self->planner->request.specification) ||
+        !find_available(&scratch, self, &available))
+        return;
+    for (int i = 0; i < available.count; i++)
+        if (available.at[i] == action)
+            return;
+    if (available.count > 0)
+        lw_warn(&self->monitor, "'forbid' or 'pin' rules out this action here, so no policy will take it");
+}
+
 static bool run_step(session *self, const call *given, json_t *reply) {
     const lw_model *model = session_model(self);
     lw_episode *episode = &self->episode;
@@ -46,6 +60,8 @@ static bool run_step(session *self, const call *given, json_t *reply) {
     if (given->count > 1 &&
         !lw_expect_seen(model, prior, action, lw_word_of(given->words[1]), &observation, &self->monitor))
         return false;
+    if (given->count > 0)
+        warn_if_banned(self, action);
     const bool at_random = action == LW_DRAW && !self->policy;
     if (at_random && !choose_at_random(self, &action))
         return false;
@@ -149,6 +165,20 @@ static bool set_memory(session *self, lw_entries *belief, const char *memory) {
     return true;
 }
 
+/* Says so if no run comes to a state with the present memory, and it has got another. */
+static void warn_of_new_memory(session *self, lw_distribution belief) {
+    const lw_model *model = session_model(self);
+    const lw_paragraph now = lw_describe_memory(model, lw_episode_belief(&self->episode).at->index);
+    LW_FOR_ENTRIES (entry, belief) {
+        const lw_paragraph there = lw_describe_memory(model, entry->index);
+        if (strcmp(now.text, there.text) == 0)
+            continue;
+        lw_warn(&self->monitor, "no known run comes there remembering '%.300s', so the memory is now '%.300s'",
+                now.text, there.text);
+        return;
+    }
+}
+
 static bool run_belief(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     if (!given->count)
@@ -165,6 +195,8 @@ static bool run_belief(session *self, const call *given, json_t *reply) {
         return false;
     if (remembers && !set_memory(self, &belief, given->words[given->count - 1]))
         return false;
+    if (!remembers)
+        warn_of_new_memory(self, LW_VIEW(belief));
     if (!lw_episode_set_belief(&self->episode, LW_VIEW(belief), &self->monitor))
         return false;
     return put_position(self, reply);

@@ -41,6 +41,13 @@ static bool begin_sentence(const session *self, int action, lw_paragraph *words)
     lw_say(words, "%s ", LW_LABEL(model, belief, action));
     if (barring < 0)
         return true;
+    const bool in_root = lw_model_row(session_root(self), lw_root_state(model, barring), action) >= 0;
+    if (in_root && lw_specification_has_bans(lw_specification_of(model)) &&
+        !lw_episode_has_ended(&self->episode)) {
+        lw_say(words, "is not available in state %s, where 'forbid' or 'pin' rules it out.",
+               LW_NAME(model, LW_STATE, barring));
+        return false;
+    }
     lw_say(words, "is not available in state %s.", LW_NAME(model, LW_STATE, barring));
     if (session_root(self)->vocabulary.scope)
         lw_say(words, " 'list LINE' tells which part of a command's guard is false.");

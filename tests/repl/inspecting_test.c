@@ -50,5 +50,19 @@ TEST(displays_outlast_reloading_and_saving) {
     assert_int_equal(get_count(get_item(run("open %s; step up; display", saved), "displays", 0), "result"), 2);
 }
 
-RUN_TESTS(CASE(list_marks_commands_and_explains_guards), CASE(lint_finds_the_planted_mistakes),
+TEST(a_ban_is_named_before_and_after_a_solve) {
+    assert_holds(get_text(run("load courier; forbid up where y=0; list 19"), "why"), "a ban rules out up");
+    assert_holds(field(run("step up"), "warnings"), "rules out this action");
+    assert_holds(field(run("reset; solve; why up"), "actions"), "'forbid' or 'pin' rules it out");
+}
+
+TEST(a_jump_says_when_it_changes_the_memory) {
+    const json_t *reply =
+        run("load %s; objectives Pmax=? [F<=5 door=OPEN]; solve; belief storey=1,door=0,spare=false", lift());
+    assert_holds(field(reply, "warnings"), "4 steps left");
+    assert_false(has(run("belief storey=1,door=0,spare=false"), "warnings"));
+}
+
+RUN_TESTS(CASE(a_ban_is_named_before_and_after_a_solve), CASE(a_jump_says_when_it_changes_the_memory),
+          CASE(list_marks_commands_and_explains_guards), CASE(lint_finds_the_planted_mistakes),
           CASE(states_and_values_have_names), CASE(displays_outlast_reloading_and_saving))
