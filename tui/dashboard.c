@@ -100,6 +100,7 @@ static void run_frames(dashboard *self) {
         LW_SCRATCH(scratch);
         take_news(self);
         editor_follow(self);
+        player_follow(self);
         follow_broken_file(self);
         self->frame = screen_canvas(&scratch);
         self->redraw = false;

@@ -11,6 +11,7 @@
 #include "tui/panes.h"
 #include "tui/sheet.h"
 #include "tui/sliders.h"
+#include "tui/teaching.h"
 #include "tui/worker.h"
 
 enum { MOST_TARGETS = 1024, LARGE_WIDTH = 136 };
@@ -18,7 +19,7 @@ enum { MOST_TARGETS = 1024, LARGE_WIDTH = 136 };
 /* A place on the screen that a click acts on. */
 typedef struct {
     int x, y, width;
-    enum { A_SLIDER, A_ROW, A_VIEW } kind;
+    enum { A_SLIDER, A_ROW, A_VIEW, A_FRAME_BAR } kind;
     int number;
 } target;
 
@@ -28,6 +29,7 @@ struct dashboard {
     sliders knobs;
     overlay sheet;
     editor source_file;
+    player frames;
     json_t *broken_source; /* The list that the source pane shows while the model's file has an error. */
     int view;              /* The chosen view (views.h). */
     int focus;             /* The pane that has the focus. */

@@ -110,7 +110,9 @@ static int draw_message(const dashboard *self, canvas body, canvas beside) {
 
 static void draw_body(dashboard *self, canvas body) {
     if (!part_of(self, "timeline")) {
-        if (!self->latest.busy)
+        if (part_of(self, "lesson"))
+            draw_pane(self, LESSON_PANE, body);
+        else if (!self->latest.busy)
             draw_wrapped(body, 1, FAINT, "There is no model yet: p picks one, and ':load FILE' opens yours.");
         return;
     }

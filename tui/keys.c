@@ -47,6 +47,8 @@ static void move_selection(dashboard *self, int key) {
 static void enter(dashboard *self, int key) {
     if (kind_of(self, self->focus)->enter)
         kind_of(self, self->focus)->enter(self, self->focus);
+    else if (key != CLICK_KEY)
+        enter_lesson(self);
 }
 
 /* Opens the editor at the selected line of the source if that is in sight, and else at the marked one. */
@@ -106,14 +108,6 @@ static void grow_tree(dashboard *self, int key) {
     send_command(self, KEYED, key == '.' ? "search 1" : "search 1000");
 }
 
-static void pick_lesson(dashboard *self, int key) {
-    json_t *choices = json_array();
-    for (size_t i = 0; i < json_array_size(part_of(self, "lessons")); i++)
-        append(choices, json_sprintf("lesson %zu", i + 1));
-    open_sheet(self, "Choose a lesson; at the prompt it also waits for your predictions",
-               json_deep_copy(part_of(self, "lessons")), choices);
-}
-
 static void pick_model(dashboard *self, int key) {
     show_picker(self);
 }
@@ -146,6 +140,7 @@ static void cancel(dashboard *self, int key) {
         self->leaving = true;
     else
         self->focus = SETTINGS_PANE;
+    self->frames.direction = 0;
     session_keep(&self->latest.message, NULL);
 }
 
@@ -199,7 +194,11 @@ static const binding BINDINGS[] = {
     {{'E'}, "E", "edit the model's file; saving it reloads and solves", .act = edit},
     {{'R'}, "R", "read the model's file again, and solve", .act = reload},
     {{'p'}, "p", "pick a model", .act = pick_model},
-    {{'e'}, "e", "pick a lesson", .act = pick_lesson},
+    {{'e'}, "e", "pick a lesson; enter then goes on, answers or gives a hint", .act = pick_lesson},
+    {{'g'}, "g", "go on with the lesson, past its question or task", .line = "go", .kind = KEYED},
+    {{'a'}, "a", "watch an algorithm at work", .act = pick_watched},
+    {{'x', 'X'}, "x X", "play its frames, or rewind them; the same key pauses", .act = play_frames},
+    {{'(', ')', '{', '}'}, "( ) { }", "go back or on by one frame, or by ten", .act = scrub_frames},
     {{ESCAPE_KEY, INTERRUPT_KEY},
      "esc ctrl-c",
      "stop a solve, and keep its best answer; else focus the settings",
@@ -232,6 +231,8 @@ static void click(dashboard *self, keystroke key) {
     if (spot->kind == A_SLIDER) {
         slider_move_to(self, spot->number,
                        (double)(key.x - spot->x) * SLIDER_STEPS / LW_MAX(spot->width - 1, 1));
+    } else if (spot->kind == A_FRAME_BAR) {
+        seek_frame(self, (double)(key.x - spot->x) / (spot->width - 1));
     } else if (spot->kind == A_VIEW) {
         choose_view(self, spot->number);
     } else if (spot->kind == A_ROW && pane >= 0) {
@@ -246,7 +247,8 @@ static void turn_wheel(dashboard *self, keystroke key) {
     const int pane = pane_at(self, key.x, key.y), direction = key.code == WHEEL_UP_KEY ? -1 : 1;
     if (spot && spot->kind == A_SLIDER)
         slider_move_to(self, spot->number, slider_place(self, spot->number) - direction);
-    else if (pane == SETTINGS_PANE || (pane >= 0 && kind_of(self, pane) == &list_pane))
+    else if (pane == SETTINGS_PANE ||
+             (pane >= 0 && (kind_of(self, pane) == &list_pane || kind_of(self, pane) == &text_pane)))
         kind_of(self, pane)->move(self, pane, direction * WHEEL_ROWS, true);
 }
 

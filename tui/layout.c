@@ -12,6 +12,8 @@
 enum { LARGE_HEIGHT = 34, LARGE_COLUMN = 56, MOST_IN_BAND = 2, MOST_BANDS = 8 };
 /* The actions keep this many rows beyond their least before another pane may join them. */
 enum { SPARE_FOR_ACTIONS = 2 };
+/* A band has at least a title and a row. */
+enum { LEAST_BAND = 2 };
 /* From this width a view of long lines has room beside the other panes. */
 enum { ROOMY_WIDTH = 120 };
 
@@ -77,8 +79,8 @@ static band *neediest(const dashboard *self, stack *column, bool beyond_need) {
 static void share_rows(const dashboard *self, stack *column, int rows) {
     for (int i = 0; i < column->count; i++) {
         band *row = &column->bands[i];
-        const int reserved = 2 * (column->count - 1 - i);
-        row->rows = LW_MIN(row->need.least, LW_MAX(rows - reserved, LW_MIN(rows, 2)));
+        const int reserved = LEAST_BAND * (column->count - 1 - i);
+        row->rows = LW_MIN(row->need.least, LW_MAX(rows - reserved, LW_MIN(rows, LEAST_BAND)));
         rows -= row->rows;
     }
     for (; rows > 0; rows--) {
@@ -137,6 +139,12 @@ static int belief_pane(const dashboard *self) {
     return get_count(part_of(self, "info"), "observations") && self->view != view ? FIRST_VIEW + view : -1;
 }
 
+/* Returns the pane that comes after the settings. The actions are the policy's, so beside a frame they would
+ * mislead, and its caption takes their place. */
+static int second_pane(const dashboard *self) {
+    return self->view == FRAME_VIEW ? CAPTION_PANE : ACTIONS_PANE;
+}
+
 /* Puts a pane on the side that has more rows to spare. It is left out if it would squeeze the others too far.
  * `reserved` rows on the left are kept for the timeline. */
 static void add_floating(const dashboard *self, stack *left, stack *right, int pane, int height, int reserved) {
@@ -155,16 +163,17 @@ static void draw_beside(dashboard *self, canvas body) {
     stack right = {.width = body.width - left.width - 1};
     const int view = pane_of_view(self, self->view);
     add_band(self, &left, SETTINGS_PANE, -1);
-    add_band(self, &left, ACTIONS_PANE, -1);
+    add_band(self, &left, second_pane(self), -1);
     add_band(self, &right, view, -1);
     /* A grid that loses one row is drawn at half its size, so it gives up none. */
     if (has(pane_content(self, view), "cells"))
         right.bands[0].need.least = LW_MIN(right.bands[0].need.most, body.height);
     const int floating[] = {belief_pane(self), VARIABLES_PANE, OUTCOMES_PANE};
-    for (int i = 0; i < LW_COUNT(floating); i++)
+    for (int i = 0; self->view != FRAME_VIEW && i < LW_COUNT(floating); i++)
         add_floating(self, &left, &right, floating[i], body.height,
                      need_of(self, TIMELINE_PANE, left.width).least);
-    add_band(self, &left, TIMELINE_PANE, -1);
+    if (self->view != FRAME_VIEW && total_need(&left).least + LEAST_BAND < body.height)
+        add_band(self, &left, TIMELINE_PANE, -1);
     draw_stack(self, &left, take_columns(&body, left.width));
     draw_stack(self, &right, body);
 }
@@ -174,7 +183,8 @@ static void draw_stacked(dashboard *self, canvas body) {
     const bool variables = need_of(self, VARIABLES_PANE, body.width).least > 0;
     add_band(self, &column, SETTINGS_PANE, ACTIONS_PANE);
     add_band(self, &column, pane_of_view(self, self->view), -1);
-    add_band(self, &column, variables ? VARIABLES_PANE : belief_pane(self), TIMELINE_PANE);
+    if (total_need(&column).least + LEAST_BAND < body.height)
+        add_band(self, &column, variables ? VARIABLES_PANE : belief_pane(self), TIMELINE_PANE);
     draw_stack(self, &column, body);
 }
 
@@ -204,7 +214,8 @@ static void add_views(const dashboard *self, stack *column) {
 
 static void draw_large(dashboard *self, canvas body) {
     stack left = {.width = LARGE_COLUMN}, right = {.width = body.width - LARGE_COLUMN - 1};
-    const int panes[] = {SETTINGS_PANE, ACTIONS_PANE, OUTCOMES_PANE, VARIABLES_PANE, belief_pane(self)};
+    const int panes[] = {SETTINGS_PANE, second_pane(self), self->view == FRAME_VIEW ? -1 : OUTCOMES_PANE,
+                         VARIABLES_PANE, belief_pane(self)};
     for (int i = 0; i < LW_COUNT(panes); i++)
         add_band(self, &left, panes[i], -1);
     add_views(self, &right);
@@ -215,9 +226,18 @@ static void draw_large(dashboard *self, canvas body) {
     draw_stack(self, &right, body);
 }
 
+/* Draws a lesson across the top, in at most half of the rows, and leaves the rest in `body`. */
+static void draw_lesson(dashboard *self, canvas *body) {
+    const int rows = need_of(self, LESSON_PANE, body->width).most;
+    if (self->zoomed && self->focus == LESSON_PANE)
+        return;
+    draw_pane(self, LESSON_PANE, take_rows(body, LW_MIN(rows, body->height / 2)));
+}
+
 void draw_panes(dashboard *self, canvas body) {
     const int view = pane_of_view(self, self->view);
     self->large = body.width >= LARGE_WIDTH && body.height >= LARGE_HEIGHT && !self->zoomed;
+    draw_lesson(self, &body);
     if (self->zoomed)
         draw_pane(self, self->focus == SETTINGS_PANE ? view : self->focus, body);
     else if (self->large)

@@ -1,4 +1,5 @@
-/* What all panes share, and the two simple kinds: the settings and the figures. Lists are in list_pane.c. */
+/* What all panes share, and the two simple kinds: the settings and the figures. The others are in list_pane.c
+ * and text_pane.c. */
 #include "tui/dashboard.h"
 
 #include <stdarg.h>
@@ -48,7 +49,15 @@ static void choose_slider(dashboard *self, int pane, int rows, bool look) {
 }
 
 static lw_paragraph settings_keys(const dashboard *self, int pane) {
-    return (lw_paragraph){"arrows +- slide  s solves  space steps"};
+    /* With the focus here, the keys of a lesson or of the frames work too, and matter more. */
+    lw_paragraph keys = {""};
+    if (part_of(self, "lesson"))
+        lw_say(&keys, "%s  arrows slide", get_text(part_of(self, "lesson"), "keys"));
+    else if (self->view == FRAME_VIEW && part_of(self, "caption"))
+        lw_say(&keys, "%s", get_text(part_of(self, "caption"), "keys"));
+    else
+        lw_say(&keys, "arrows +- slide  s solves  space steps");
+    return keys;
 }
 
 static const pane_kind settings_pane = {measure_settings, draw_settings_pane, choose_slider, NULL,
@@ -100,7 +109,8 @@ static const pane_kind figure_pane = {measure_figure, draw_figure_pane, choose_s
 /* ---- Any pane ---- */
 
 const json_t *pane_content(const dashboard *self, int pane) {
-    static const char *const PARTS[FIRST_VIEW] = {"info", "actions", "outcomes", "variables", "timeline"};
+    static const char *const PARTS[FIRST_VIEW] = {"info",     "actions", "outcomes", "variables",
+                                                  "timeline", "caption", "lesson"};
     if (pane == FIRST_VIEW + SOURCE_VIEW && self->broken_source)
         return self->broken_source;
     return part_of(self, pane < FIRST_VIEW ? PARTS[pane] : view_name(pane - FIRST_VIEW));
@@ -109,6 +119,8 @@ const json_t *pane_content(const dashboard *self, int pane) {
 const pane_kind *kind_of(const dashboard *self, int pane) {
     if (pane == SETTINGS_PANE)
         return &settings_pane;
+    if (has(pane_content(self, pane), "paragraphs"))
+        return &text_pane;
     return has(pane_content(self, pane), "rows") ? &list_pane : &figure_pane;
 }
 

@@ -1,5 +1,5 @@
-/* Panes. Each is of one of three kinds: the settings, a list or a figure. A kind is a table of operations, so
- * the layout, the focus and the mouse treat all panes alike. */
+/* Panes. Each is of one of four kinds: the settings, a list, a text or a figure. A kind is a table of
+ * operations, so the layout, the focus and the mouse treat all panes alike. */
 #ifndef TUI_PANES_H
 #define TUI_PANES_H
 
@@ -9,7 +9,16 @@
 typedef struct dashboard dashboard;
 
 /* The panes' numbers. View v is the pane FIRST_VIEW + v. */
-enum { SETTINGS_PANE, ACTIONS_PANE, OUTCOMES_PANE, VARIABLES_PANE, TIMELINE_PANE, FIRST_VIEW };
+enum {
+    SETTINGS_PANE,
+    ACTIONS_PANE,
+    OUTCOMES_PANE,
+    VARIABLES_PANE,
+    TIMELINE_PANE,
+    CAPTION_PANE,
+    LESSON_PANE,
+    FIRST_VIEW
+};
 enum { MOST_PANES = FIRST_VIEW + MOST_VIEWS };
 
 /* The rows that a pane asks for, with its title. */
@@ -36,11 +45,14 @@ typedef struct {
     int x, y, width, height; /* Where it was drawn. The height is 0 if it was not. */
     int top, selected;       /* The first row in sight, and the one on which Enter acts. */
     int rows;                /* How many rows are in sight. */
-    int followed;            /* One more than the list's `follow` when it was last drawn. */
+    int followed;            /* One more than a list's `follow`, or a text's `page`, when it was last drawn. */
     bool looking;            /* The wheel has moved the list, so the selection may be out of sight. */
 } pane_state;
 
-extern const pane_kind list_pane;
+extern const pane_kind list_pane, text_pane;
+
+/* Tests whether a text goes on below what is in sight. */
+bool text_has_more(const dashboard *self, int pane);
 
 /* Returns the list or figure that a pane shows, or NULL. */
 const json_t *pane_content(const dashboard *self, int pane);

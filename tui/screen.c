@@ -166,6 +166,10 @@ void screen_wake_on(int descriptor, double alarm) {
     alarm_time = alarm;
 }
 
+void screen_wake_by(double alarm) {
+    alarm_time = alarm_time > 0 ? fmin(alarm_time, alarm) : alarm;
+}
+
 /* Unlike SIG_IGN, a handler is not passed on to a program that is started. */
 static void overlook_signal(int number) {
 }

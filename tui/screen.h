@@ -40,6 +40,8 @@ keystroke screen_wait(bool patient);
 /* Makes screen_wait also wake when the descriptor can be read, and at the time `alarm` by lw_now. -1 stands for
  * no descriptor, and 0 for no alarm. The caller must empty the descriptor before it waits again. */
 void screen_wake_on(int descriptor, double alarm);
+/* Moves that alarm forward to this time, if it is later or there is none. */
+void screen_wake_by(double alarm);
 /* Hands the terminal to a program, waits for it to end, and takes the terminal back. `arguments` begins with
  * the program's path and ends with NULL. Returns its exit status, or -1 if it could not start or was killed. */
 int screen_hand_over(const char *const *arguments);

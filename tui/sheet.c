@@ -17,7 +17,7 @@ static void run_choice(dashboard *self, const char *line) {
     if (*line && line[strlen(line) - 1] == ' ')
         command_line_open(self, line);
     else
-        send_command(self, strncmp(line, "lesson", strlen("lesson")) == 0 ? TYPED : KEYED, "%s", line);
+        send_command(self, KEYED, "%s", line);
 }
 
 static void choose(dashboard *self, int place) {

@@ -1,6 +1,9 @@
 #include "tui/snapshot.h"
 
+#include "repl/lesson/lesson.h"
+#include "repl/watch/film.h"
 #include "tui/lists.h"
+#include "tui/texts.h"
 
 /* Up to this many states every view is made, even those out of sight, so that they can be shown during a solve.
  */
@@ -8,6 +11,11 @@ enum { FEW_STATES = 5000 };
 /* How much the source wishes to go beside the chosen view, on the scale of plot_kind. */
 enum { SOURCE_WISH = 6, MOST_WISH = 9 };
 enum { TEXT_COLUMNS = 100 };
+
+void viewing_free(viewing *self) {
+    state_cache_free(&self->states);
+    session_keep(&self->printed, NULL);
+}
 
 void viewing_follow(viewing *self, const command *done, const json_t *reply) {
     if (done == &load_command)
@@ -106,15 +114,34 @@ static json_t *plot_view(session *self, const viewing *kept, const char *name) {
     return list;
 }
 
+/* Returns the figure of the frame that is shown, and gives the snapshot its caption. */
+static json_t *frame_view(session *self, json_t *snapshot) {
+    json_t *frame = json_object(), *figure = NULL;
+    if (put_frame(self, -1, frame)) {
+        put(snapshot, "caption", frame_text(frame));
+        figure = json_object_get(frame, "figure");
+        figure = has(figure, "lines") ? lines_list(figure) : json_incref(figure);
+    } else {
+        figure = missing(self);
+    }
+    json_decref(frame);
+    return figure ? figure : json_pack("{ss}", "missing", "This frame has no picture.");
+}
+
+static json_t *make_view(session *self, viewing *kept, sight *wanted, int view, json_t *snapshot) {
+    if (view == STATES_VIEW)
+        return states_view(self, kept, wanted);
+    if (view == SOURCE_VIEW)
+        return source_view(self);
+    return view == FRAME_VIEW ? frame_view(self, snapshot) : plot_view(self, kept, view_name(view));
+}
+
 /* Returns the snapshot's part for a view, and makes it first if it is not there. */
 static const json_t *put_view(session *self, viewing *kept, sight *wanted, int view, json_t *snapshot) {
     const char *name = view_name(view);
     if (has(snapshot, name))
         return json_object_get(snapshot, name);
-    const json_t *made = put(snapshot, name,
-                             view == STATES_VIEW   ? states_view(self, kept, wanted)
-                             : view == SOURCE_VIEW ? source_view(self)
-                                                   : plot_view(self, kept, name));
+    const json_t *made = put(snapshot, name, make_view(self, kept, wanted, view, snapshot));
     if (get_flag(made, "is_table"))
         put(snapshot, view_name(STATES_VIEW), states_view(self, kept, wanted));
     return made;
@@ -146,12 +173,43 @@ static void put_views(session *self, viewing *kept, sight *wanted, json_t *snaps
         if (small || needed || view == wanted->view)
             put_view(self, kept, wanted, view, snapshot);
     }
-    put_views_beside(self, kept, wanted, snapshot);
+    /* The other views show the policy, which a frame knows nothing of. */
+    if (wanted->view == FRAME_VIEW)
+        put_view(self, kept, wanted, FRAME_VIEW, snapshot);
+    else
+        put_views_beside(self, kept, wanted, snapshot);
+}
+
+/* ---- Teaching ---- */
+
+/* Puts what can be watched, and the `numbers` of the film's frames with the `place` of the one that is shown.
+ */
+static void put_film(const session *self, json_t *snapshot) {
+    for (const watchable *const *method = watchables; *method; method++)
+        if ((*method)->for_pomdp == (session_model(self)->observations > 0))
+            append(list_in(snapshot, "watchable"), text_json((*method)->name));
+    if (!self->film)
+        return;
+    json_t *kept = put(snapshot, "film", json_object());
+    const lw_ints *numbers = film_numbers(self->film);
+    for (int i = 0; i < numbers->count; i++) {
+        append(list_in(kept, "numbers"), json_integer(numbers->at[i]));
+        if (numbers->at[i] == film_position(self->film))
+            put_count(kept, "place", i);
+    }
+}
+
+static void put_lesson_page(session *self, const viewing *kept, json_t *snapshot) {
+    json_t *lesson = json_object();
+    if (put_lesson(self, lesson))
+        put_count(put(snapshot, "lesson", lesson_text(lesson, kept->printed)), "page", kept->page);
+    json_decref(lesson);
 }
 
 json_t *snapshot_of(session *self, viewing *kept, sight *wanted) {
     json_t *snapshot = json_object();
-    put(snapshot, "lessons", answer_to(self, "lesson", "lessons"));
+    put(snapshot, "lessons", answer_to(self, "lesson", NULL));
+    put_lesson_page(self, kept, snapshot);
     put(snapshot, "device", answer_to(self, "device", NULL));
     if (!self->planner)
         return snapshot;
@@ -160,6 +218,7 @@ json_t *snapshot_of(session *self, viewing *kept, sight *wanted) {
         if (method->for_pomdp == (session_model(self)->observations > 0))
             append(list_in(snapshot, "methods"),
                    json_pack("{ss ss}", "name", method->name, "summary", method->summary));
+    put_film(self, snapshot);
     put_actions(self, wanted, snapshot);
     put_episode(self, wanted, snapshot);
     put_views(self, kept, wanted, snapshot);

@@ -27,7 +27,11 @@ typedef struct {
     bool is_condition;
     char plot_options[LINE_SIZE]; /* The plot's name, and then its options. */
     state_cache states;
+    json_t *printed; /* The lines that the commands of the lesson's page have printed. */
+    int page;        /* It counts the lesson's pages. */
 } viewing;
+
+void viewing_free(viewing *self);
 
 /* Notes what a command that has succeeded means for the panes. */
 void viewing_follow(viewing *self, const command *done, const json_t *reply);

@@ -2,7 +2,6 @@
 
 #include "core/base/threads.h"
 #include "repl/lesson/lesson.h"
-#include "repl/plot/plots.h"
 
 #include <signal.h>
 #include <unistd.h>
@@ -50,6 +49,53 @@ static void ask_for_view(worker *self, const char *name) {
     pthread_mutex_unlock(&self->lock);
 }
 
+static bool is_among(const command *done, const char *names) {
+    for (lw_word name; lw_next_word(&names, ' ', &name);)
+        if (lw_word_is(name, done->name))
+            return true;
+    return false;
+}
+
+/* Returns the view in which a reply stays live, or NULL. A lesson also opens views for its lists, since it has
+ * no room to print them. */
+static const char *view_of(const command *done, const json_t *reply, bool in_lesson) {
+    if (done == &plot_command && !has(reply, "file"))
+        return get_text(reply, "kind");
+    if (is_among(done, "watch frame"))
+        return "frame";
+    if (in_lesson && done == &list_command && !has(reply, "why"))
+        return "source";
+    return in_lesson && done == &states_command ? "states" : NULL;
+}
+
+static void show_reply(worker *self, const command *done, const json_t *reply, int columns) {
+    /* No pane shows the answers of the first of these, and the lesson's pane shows those of the second. */
+    static const char ONLY_PRINTED[] =
+        "why check print lint rules compare simulate evaluate outcomes trace help";
+    static const char OF_THE_LESSON[] = "go answer hint";
+    const bool in_lesson = lesson_is_running_a_line(self->session);
+    const char *view = view_of(done, reply, in_lesson);
+    if (view) {
+        ask_for_view(self, view);
+    } else if (in_lesson && done == &list_command) {
+        append(self->kept.printed, text_json(get_text(reply, "why")));
+    } else if (in_lesson ? is_among(done, ONLY_PRINTED)
+                         : self->running.kind == TYPED && !is_among(done, OF_THE_LESSON)) {
+        json_t *lines = shown_lines(done, reply, columns);
+        json_array_extend(in_lesson ? self->kept.printed : self->output, lines);
+        json_decref(lines);
+    }
+}
+
+/* Begins a new page when the first of a lesson's lines runs in this job. */
+static void turn_page(worker *self) {
+    if (self->turned || !lesson_is_running_a_line(self->session))
+        return;
+    self->turned = true;
+    self->kept.page++;
+    session_keep(&self->kept.printed, json_array());
+}
+
 static void hear_reply(void *context, const command *done, const json_t *reply) {
     worker *self = context;
     pthread_mutex_lock(&self->lock);
@@ -66,13 +112,8 @@ static void hear_reply(void *context, const command *done, const json_t *reply) 
         return;
     }
     viewing_follow(&self->kept, done, reply);
-    /* A plot has a view, in which it stays live. */
-    const bool viewed = done == &plot_command && !has(reply, "file");
-    if (viewed)
-        ask_for_view(self, get_text(reply, "kind"));
-    json_t *lines = self->running.kind == TYPED && !viewed ? shown_lines(done, reply, columns) : NULL;
-    json_array_extend(self->output, lines);
-    json_decref(lines);
+    turn_page(self);
+    show_reply(self, done, reply, columns);
     if (has(reply, "warnings") || has(reply, "breakpoint"))
         tell(self, has(reply, "breakpoint") ? "stopped at a breakpoint" : get_text_at(reply, "warnings", 0),
              false);
@@ -81,7 +122,9 @@ static void hear_reply(void *context, const command *done, const json_t *reply) 
 }
 
 static void announce(void *context, const char *line) {
-    append(((worker *)context)->output, json_sprintf("> %s", line));
+    worker *self = context;
+    if (!lesson_is_running_a_line(self->session))
+        append(self->output, json_sprintf("> %s", line));
 }
 
 /* Waits for a job. False when it is time to stop. */
@@ -137,6 +180,7 @@ static void *work(void *context) {
     worker *self = context;
     while (take_job(self)) {
         self->output = json_array();
+        self->turned = false;
         if (!self->session->quit)
             lw_session_run(self->session, self->running.line);
         if (json_array_size(self->output))
@@ -145,7 +189,7 @@ static void *work(void *context) {
             json_decref(self->output);
         send_snapshot(self);
     }
-    state_cache_free(&self->kept.states);
+    viewing_free(&self->kept);
     return NULL;
 }
 

@@ -53,6 +53,7 @@ typedef struct {
     /* The worker's own. */
     json_t *output;
     double began, reported_at;
+    bool turned; /* This job has begun a new page of the lesson. */
     viewing kept;
 } worker;
 
