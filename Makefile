@@ -1,5 +1,5 @@
-# Targets: all (the default), setup, demo, test, test-python, test-gpu, fuzz, bench, bench-gpu, bench-peers, reproduce,
-# lint, format, install, uninstall, deb, dist, clean.
+# Targets: all (the default), setup, demo, test, test-python, test-report, test-gpu, fuzz, bench, bench-gpu, bench-peers,
+# reproduce, lint, format, install, uninstall, deb, dist, clean.
 # BUILD names the output folder, and SANITIZE a list for -fsanitize.
 BUILD ?= build
 CFLAGS ?= -O3 -g
@@ -25,6 +25,7 @@ sources = $(sort $(shell find $(1) -name '*.c'))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 EMBEDDED = $(sort $(wildcard models/*/*.mdp models/*/*.pomdp models/*/*.prism models/*/*.track models/*/*.lw)) \
     docs/glossary.md
+EMBEDDED += repl/report/page.html repl/report/page.js
 CORE = $(call objects,$(call sources,core))
 # These need a terminal, and stay out of the library.
 TERMINAL = $(wildcard repl/terminal/*.c) $(filter-out tui/main.c,$(call sources,tui))
@@ -121,6 +122,12 @@ test: all $(TESTS) $(BUILD)/examples/climb
 test-python:
 	@env MAKEFLAGS= scripts/test-python.sh
 
+# The page of `export report`, in a real browser.
+.PHONY: test-report
+test-report: $(BUILD)/leeway
+	@scripts/setup.sh chromium
+	@LEEWAY=$(BUILD)/leeway python3 -B tests/report/browser_test.py
+
 # MODELS takes paths; without it the built-in models are measured. DATA adds the tests of growth.
 bench: $(BUILD)/bench
 	@LEEWAY=$(BUILD)/leeway $(BUILD)/bench $(MODELS)
@@ -141,7 +148,7 @@ bench-peers: $(BUILD)/bench
 reproduce: $(BUILD)/leeway
 	@python3 reproduce/run.py $(BUILD)/leeway $(BUILD)/reproduced "$(DATA)"
 
-PYTHON_CODE = setup.py $(wildcard python/leeway/*.py reproduce/*.py tests/bench/*.py)
+PYTHON_CODE = setup.py $(wildcard python/leeway/*.py reproduce/*.py tests/bench/*.py tests/report/*.py)
 LINTERS = $(BUILD)/linters/bin
 
 $(LINTERS)/mypy: | $(AFTER_SETUP)

@@ -1,6 +1,7 @@
 #include "core/base/output.h"
 #include "repl/commands/commands.h"
 #include "repl/files/files.h"
+#include "repl/report/report.h"
 
 typedef struct {
     const char *what, *extension;
@@ -33,6 +34,7 @@ static const exporter EXPORTERS[] = {
     {"rules", ".txt", write_rules},
     {"rules", ".dot", write_rules},
     {"rules", ".gv", write_rules},
+    {"report", ".html", write_report},
 };
 
 static const exporter *find_exporter(const char *what, const char *path, lw_monitor *monitor) {
@@ -49,11 +51,11 @@ static const exporter *find_exporter(const char *what, const char *path, lw_moni
         lw_set_error(monitor, "export knows the format by the extension, which%s%s is one of %s",
                      what ? " for the " : "", what ? what : "", known.text);
     else
-        lw_set_error(
-            monitor,
-            "export writes the model, policy, rules, sweep, pareto or episode, not '%s'; put a path with "
-            "spaces in quotes",
-            what);
+        lw_set_error(monitor,
+                     "export writes the model, policy, rules, sweep, pareto, episode or report, not '%s'; put "
+                     "a path with "
+                     "spaces in quotes",
+                     what);
     return NULL;
 }
 
@@ -84,6 +86,10 @@ static bool run_export(session *self, const call *given, json_t *reply) {
     if (strcmp(work.chosen->what, "model") == 0 &&
         !lw_planner_prepare(self->planner, (lw_form){.listed = true}, 0, &self->monitor))
         return false;
+    if (work.chosen->write == lw_write_model_dot &&
+        lw_specification_has_bans(&self->planner->request.specification))
+        lw_warn(&self->monitor,
+                "the drawing lacks the actions that are banned, so it shows the model under the bans");
     if (strcmp(work.chosen->what, "policy") == 0) {
         if (!self->policy)
             return lw_fail(&self->monitor, "there is no policy yet; 'solve' makes one");
@@ -101,17 +107,18 @@ void show_written(const printer *out, const json_t *reply) {
 
 const command export_command = {
     .name = "export",
-    .usage = "[model|policy|rules|sweep|pareto|episode] FILE",
+    .usage = "[model|policy|rules|sweep|pareto|episode|report] FILE",
     .options = "objective=NAME",
     .need = NEEDS_MODEL,
     .least = 1,
     .most = 2,
-    .summary = "write the model, the policy or a table for another tool",
+    .summary = "write the model, the policy, a table or a page to hand out",
     .details = "The extension says which format. A model is .mdp, .pomdp or .drn, and its linear program .lp "
                "or .mps, for the last objective or the one named. A policy is .csv, .json, .alpha, .pg, "
                ".policy, .dot, or for a street map .geojson. The last sweep, the front and the episode are "
                ".csv or .json. Rules are .txt or .dot. 'export model FILE.dot' draws a model of up to 2000 "
-               "states for Graphviz. Add .gz to pack any of them.",
+               "states for Graphviz. A report is one .html page with the model, the result, and sliders over "
+               "the last sweep, the episode and the watched frames. Add .gz to pack any of them.",
     .example = "export sweep curve.csv",
     .run = run_export,
     .show = show_written};
