@@ -168,6 +168,7 @@ void add_reel(page *out, json_t *section, const reel *slides) {
         made[place] = new_slide();
         out->out_of_memory |= !made[place];
         slides->fill(out, made[place], place, slides->context);
+        lw_progress(out->monitor, slides->noun, turn + 1, LW_MIN(slides->count, slides->most));
     }
     for (int place = 0; made && place < slides->count; place++)
         if (made[place])

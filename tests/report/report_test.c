@@ -42,7 +42,7 @@ TEST(exporting_changes_nothing) {
         "load mix; solve; sweep slack 0 1 points=3; step",
         "load tiger; solve; step; step; sweep discount 0.5 0.6 points=2",
         "load mining; threshold 5; solve gpo; step; sweep threshold 0 10 points=2 runs=5",
-        "load tests/data/examples/courier.prism; objectives Pmax=? [F \"delivered\"], noise; solve; step; "
+        "load models/samples/courier.prism; objectives Pmax=? [F \"delivered\"], noise; solve; step; "
         "sweep slack 0 0.1 points=2; slack 0.2"};
     for (int i = 0; i < LW_COUNT(SESSIONS); i++) {
         run("%s; save %s", SESSIONS[i], scratch_path("before.leeway"));
