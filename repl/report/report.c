@@ -2,10 +2,13 @@
  * `plot` draws. */
 #include "repl/report/report.h"
 
+#include "models/catalog.h"
 #include "repl/report/solutions.h"
 #include "repl/watch/watch.h"
 
-enum { MOST_STEPS = 200, MOST_FRAMES = 120 };
+#include <sys/stat.h>
+
+enum { MOST_STEPS = 200, MOST_FRAMES = 120, MOST_FILE_BYTES = 200000 };
 
 /* Starts a session that borrows all that it shows from `self`. It can stand at any step of the episode, and has
  * its own agent and random stream. It must neither solve nor take a step. */
@@ -47,6 +50,34 @@ static void add_question(page *out, session *view) {
     add_shown(out, add_slide(section), "", &info_command, reply);
 }
 
+/* A model that is no program does not keep its text. This returns that of a built-in sample, or of a short
+ * Cassandra file as it is now, or else NULL. `path` is empty if the model has no file. */
+static const char *find_text(lw_pool *pool, const session *view, const char *path) {
+    const char *name = view->planner->request.name;
+    const lw_built_in *built_in = name ? lw_built_in_named(name) : NULL;
+    if (built_in)
+        return built_in->sample ? lw_embedded_text(built_in->sample) : NULL;
+    if (!lw_has_extension(path, ".mdp") && !lw_has_extension(path, ".pomdp"))
+        return NULL;
+    struct stat status;
+    if (stat(path, &status) != 0 || status.st_size > MOST_FILE_BYTES)
+        return NULL;
+    lw_text text;
+    const bool read = lw_text_read(pool, path, &text, &(lw_monitor){0});
+    return read && text.size <= MOST_FILE_BYTES ? text.bytes : NULL;
+}
+
+static void add_text(page *out, json_t *slide, const session *view, const char *path) {
+    LW_SCRATCH(scratch);
+    const char *text = find_text(&scratch, view, path);
+    if (!text)
+        return;
+    json_t *lines = json_array();
+    for (lw_word line; lw_next_word(&text, '\n', &line);)
+        append(lines, json_stringn(line.at, (size_t)line.length));
+    add_lines(out, slide, *path ? "Its file, when this page was written" : "Its file", lines);
+}
+
 static void add_source(page *out, session *view) {
     json_t *section = add_section(out, "model", "The model");
     stand_at(view, 0);
@@ -56,8 +87,9 @@ static void add_source(page *out, session *view) {
     } else if (has(reply, "source")) {
         add_lines(out, add_slide(section), "", json_incref(json_object_get(reply, "source")));
     } else {
-        add_remark(section, "This model is not a program, so here is what each action does at the start.");
-        add_shown(out, add_slide(section), "", &list_command, reply);
+        json_t *slide = add_slide(section);
+        add_text(out, slide, view, get_text(reply, "file"));
+        add_shown(out, slide, "What each action does at the start", &list_command, reply);
     }
 }
 

@@ -31,6 +31,7 @@ TEST(names_cannot_become_markup) {
         write_file("odd.mdp", "discount: 0.5\nvalues: cost\nstates: </script><b>\nactions: <!--<i>\n"
                               "T: * identity\nR: * : * : * 1\n"));
     assert_holds(section("episode"), "<!--<i>, to </script><b>");
+    assert_holds(section("model"), "states: </script><b>");
     const char *text = read_file(scratch_path("page.html"));
     assert_null(strstr(text, "<b>"));
     assert_null(strstr(text, "<!--"));
@@ -81,6 +82,7 @@ TEST(a_constant_is_swept_and_the_source_is_shown) {
 
 TEST(the_page_admits_what_has_changed_or_is_left_out) {
     run("load tiger; discount 0.5; solve; sweep slack 0 1 points=2; discount 0.6");
+    assert_holds(section("model"), "discount:");
     assert_holds(section("result"), "solved before");
     assert_holds(section("sweep"), "The sweep found");
     for (int i = 0; i < 250; i++)
