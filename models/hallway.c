@@ -113,6 +113,12 @@ bool lw_hallway_generate(lw_options options, lw_model *model, lw_monitor *monito
     return lw_model_enumerate(model, monitor);
 }
 
+static int cell_of(const lw_model *model, int state) {
+    const lw_maze *maze = model->generator.world;
+    const lw_robot *robot = lw_index_key(&model->names.states, state);
+    return robot->fate == ON_ITS_WAY ? robot->y * maze->width + robot->x : -1;
+}
+
 bool lw_hallway_paint(const lw_sitting *sitting, lw_scene *scene) {
     const lw_maze *maze = sitting->model->generator.world;
     if (sitting->model->generator.domain != &HALLWAY ||
@@ -129,7 +135,9 @@ bool lw_hallway_paint(const lw_sitting *sitting, lw_scene *scene) {
         if (robot->fate == ON_ITS_WAY && sitting->belief.count == 1)
             scene->cells[robot->y * maze->width + robot->x] = "^>v<"[robot->heading];
     }
+    scene->cell_of = cell_of;
+    scene->heat_label = "probability that the robot is there";
     scene->key = "belief;T trap;G goal";
-    scene->caption = "Blue: the belief that the robot is there. T trap, G goal; an arrow is a known heading.";
+    scene->caption = "Blue: the belief. T trap, G goal; a black arrow is a known heading.";
     return true;
 }

@@ -145,6 +145,7 @@ bool lw_racetrack_paint(const lw_sitting *sitting, lw_scene *scene) {
         scene->caption = "Tan: unsafe cells. S start, G goal, @ car.";
         return true;
     }
+    scene->heat_label = "expected passes in one run";
     scene->key = "path;!xX path on unsafe;@ car";
     scene->caption =
         "Blue: how often the policy passes. Orange: the same, on the tan unsafe cells. S start, G goal, @ car.";

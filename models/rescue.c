@@ -148,6 +148,8 @@ bool lw_rescue_paint(const lw_sitting *sitting, lw_scene *scene) {
         scene->caption = "? may hold a survivor, S does, G base, @ vehicle.";
         return true;
     }
+    scene->heat_label = "expected visits in one run";
+    scene->heat_high = 2;
     scene->key = "path;? unknown;S survivor;G base;@ vehicle";
     scene->caption = "Blue: how often the policy passes. ? may hold a survivor, S does, G base, @ vehicle.";
     return true;

@@ -168,6 +168,13 @@ bool lw_rocksample_generate(lw_options options, lw_model *model, lw_monitor *mon
     return lw_model_enumerate(model, monitor);
 }
 
+/* A rover that has left is somewhere in the column of the exit. */
+static int cell_of(const lw_model *model, int state) {
+    const lw_field *field = model->generator.world;
+    const lw_rover *rover = lw_index_key(&model->names.states, state);
+    return (field->size - rover->y) * (field->size + 2) + rover->x + 1;
+}
+
 /* A wall runs round the field, but for the exit to the east. */
 bool lw_rocksample_paint(const lw_sitting *sitting, lw_scene *scene) {
     const lw_field *field = sitting->model->generator.world;
@@ -187,8 +194,9 @@ bool lw_rocksample_paint(const lw_sitting *sitting, lw_scene *scene) {
             scene->heat[cell] +=
                 entry->probability * (((const lw_rover *)lw_sitter(sitting, entry))->good >> rock & 1);
     }
-    const lw_rover *rover = lw_sitter(sitting, sitting->belief.at);
-    scene->cells[(field->size - rover->y) * side + rover->x + 1] = '@';
+    scene->cells[cell_of(sitting->model, sitting->belief.at->index)] = '@';
+    scene->cell_of = cell_of;
+    scene->heat_label = "probability that the rock is good";
     scene->key = "chance of a good rock;@ rover;G exit";
     scene->caption = "Blue: the belief that a numbered rock is good. @ rover, G exit.";
     return true;

@@ -37,6 +37,49 @@ static bool names_svg_file(const char *path) {
     return extension && lw_word_is(lw_word_of(extension), ".svg");
 }
 
+/* Gives the figure the user's own title and labels. A chart's labels replace the names of its axes. */
+static void put_wording(json_t *figure, lw_options options) {
+    const char *title = lw_option_text(options, "title");
+    const char *across = lw_option_text(options, "xlabel"), *up = lw_option_text(options, "ylabel");
+    const bool has_axes = has(figure, "x");
+    if (title)
+        put_text(figure, "title", title);
+    if (across)
+        put_text(figure, has_axes ? "x" : "xlabel", across);
+    if (up)
+        put_text(figure, has_axes ? "y" : "ylabel", up);
+}
+
+/* Tests whether a value would read back as something else without quotes. Curly quotes begin with 0xe2. */
+static bool needs_quotes(const char *value) {
+    return strpbrk(value, " \t\r\n;\"'\\\xe2") != NULL;
+}
+
+/* Writes the options so that they read back the same, since the dashboard repeats them to draw the plot again.
+ */
+static void put_options(json_t *reply, lw_options options) {
+    LW_SCRATCH(scratch);
+    LW_LIST(char) line = {0};
+    for (lw_options option = options; *option; option++) {
+        const char *value = *option + strcspn(*option, "=") + 1;
+        const bool quoted = needs_quotes(value);
+        LW_PUSH(&scratch, line, ' ');
+        LW_APPEND(&scratch, line, *option, (int)(value - *option));
+        if (quoted)
+            LW_PUSH(&scratch, line, '"');
+        for (const char *at = value; *at; at++) {
+            if (*at == '"' || *at == '\\')
+                LW_PUSH(&scratch, line, '\\');
+            LW_PUSH(&scratch, line, *at);
+        }
+        if (quoted)
+            LW_PUSH(&scratch, line, '"');
+    }
+    LW_PUSH(&scratch, line, 0);
+    if (*options && !scratch.failed)
+        put_text(reply, "options", line.at);
+}
+
 static bool run_plot(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     const int kind = find_plot(given->words[0]);
@@ -52,9 +95,8 @@ static bool run_plot(session *self, const call *given, json_t *reply) {
         return false;
     put_text(reply, "kind", given->words[0]);
     put(reply, "figure", figure);
-    /* The dashboard repeats these options when it draws the plot again. */
-    for (lw_options option = given->options; *option; option++)
-        put_format(reply, "options", "%s %s", get_text(reply, "options"), *option);
+    put_wording(figure, given->options);
+    put_options(reply, given->options);
     if (!path)
         return true;
     put_text(reply, "file", path);
@@ -77,7 +119,7 @@ static void show_plot(const printer *out, const json_t *reply) {
 const command plot_command = {
     .name = "plot",
     .usage = "KIND [FILE]",
-    .options = "objective=NAME states=A,B x=NAME y=NAME depth=N find=TEXT",
+    .options = "objective=NAME states=A,B x=NAME y=NAME depth=N find=TEXT title=TEXT xlabel=TEXT ylabel=TEXT",
     .need = NEEDS_MODEL,
     .least = 1,
     .most = 2,
@@ -91,7 +133,7 @@ const command plot_command = {
         "sweeps of slack and of the threshold. x= and y= name the trade-off's objectives, and x=slack or x=eta "
         "plots against what was swept. tree is G-POMCP's, to depth=. graph is the states or beliefs within "
         "depth= steps of this one (1 unless given), with their actions, costs and chances, in about 400 rows "
-        "at most.",
+        "at most. title=, xlabel= and ylabel= word any plot your own way; put text with spaces in quotes.",
     .example = "plot world",
     .run = run_plot,
     .show = show_plot};

@@ -19,6 +19,7 @@ typedef struct {
     bool to_best; /* The range ends at the best threshold that can be guaranteed. */
     int points;
     bool whole;    /* The setting is a constant that takes only whole numbers. */
+    bool with_eta; /* Eta moves too, and is as large as the slack. */
     int objective; /* The one whose setting moves. With -1, every slack or eta does. */
     const char *method;
     const char *options[3]; /* The options of each solve: the sweep's own time and epsilon. */
@@ -120,13 +121,15 @@ static lw_problem problem_at(const session *self, const range *line, double at) 
         problem.threshold = model->sense[line->objective] * at;
         return problem;
     }
+    const bool moves_eta = line->moved == ETA || line->with_eta;
     for (int i = 0; i < model->objectives; i++) {
-        if (line->moved == ETA)
-            problem.eta[i] = lw_eta(&problem, i);
-        if (line->objective < 0 || line->objective == i)
-            (line->moved == ETA ? problem.eta : problem.slack)[i] = at;
+        const bool moves = line->objective < 0 || line->objective == i;
+        if (moves_eta)
+            problem.eta[i] = moves ? at : lw_eta(&problem, i);
+        if (moves && line->moved == SLACK)
+            problem.slack[i] = at;
     }
-    problem.eta_given = line->moved == ETA; /* under a moving slack, a fixed eta would leave lvi where it is */
+    problem.eta_given = moves_eta; /* Under a moving slack, a fixed eta would leave LVI where it is. */
     return problem;
 }
 
@@ -199,15 +202,23 @@ static double find_guarantee(session *self, const range *line) {
     return guarantee;
 }
 
-/* LVI, with an eta as large as the slack; or another method at the same threshold. */
+/* Solves the point again by another method. A method of local slack does so twice: with an eta as large as the
+ * slack, which may break it, and with the eta that the papers prove to keep it, (1 - discount) * slack. */
 static bool add_overlay(session *self, const call *given, const range *line, double at, json_t *point) {
-    range local = *line;
-    local.moved = line->moved == SLACK ? ETA : line->moved;
-    local.method = lw_option_text(given->options, "overlay");
-    if (!local.method || (line->moved != SLACK && line->moved != THRESHOLD))
-        return !local.method ||
-               lw_fail(&self->monitor, "overlay goes with 'sweep slack' and 'sweep threshold'");
-    return solve_point(self, given, &local, at, put(point, "overlay", json_object()));
+    range other = *line;
+    other.method = lw_option_text(given->options, "overlay");
+    if (!other.method)
+        return true;
+    if (line->moved != SLACK && line->moved != THRESHOLD)
+        return lw_fail(&self->monitor, "overlay goes with 'sweep slack' and 'sweep threshold'");
+    other.with_eta = line->moved == SLACK;
+    if (!solve_point(self, given, &other, at, put(point, "overlay", json_object())))
+        return false;
+    const lw_word method = lw_word_of(other.method);
+    if (line->moved != SLACK || !(lw_word_is(method, "lvi") || lw_word_is(method, "lpbvi")))
+        return true;
+    other.with_eta = false;
+    return solve_point(self, given, &other, at, put(point, "safe_overlay", json_object()));
 }
 
 static bool trace_curve(session *self, const call *given, const range *line, json_t *reply) {
@@ -272,35 +283,41 @@ static void add_payoffs(table *grid, const json_t *reply, const json_t *point) {
     table_number(grid, get_count(point, "violations") ? BAD : PLAIN, get_number(point, "violations"));
 }
 
+/* Adds whether a point keeps the slack, and its method, which `eta` follows. */
+static void add_verdict(table *grid, const json_t *point, const char *eta) {
+    if (has(point, "reason")) {
+        table_text(grid, FAINT, "%s", "");
+        table_text(grid, CAUTION, "%s", has(point, "feasible") ? "no solution" : "not solved");
+        return;
+    }
+    const bool kept = get_flag(point, "slack_kept");
+    const char *verdict = kept ? "yes" : "no";
+    table_text(grid, kept ? GOOD : CAUTION, "%s", has(point, "slack_kept") ? verdict : "unknown");
+    table_text(grid, FAINT, "%s%s%s", get_text(point, "method"), eta,
+               get_flag(point, "converged") ? "" : ", not converged");
+}
+
 static void show_sweep(const printer *out, const json_t *reply) {
+    static const char *const KEYS[] = {NULL, "overlay", "safe_overlay"};
+    static const char *const ETAS[] = {"", ", eta = slack", ", safe eta"};
     const bool threshold = has(reply, "guarantee");
     table grid = {0};
     table_column(&grid, get_text(reply, "setting"));
     table_objectives(&grid, reply);
     table_head(&grid, threshold ? "spread|worst|violations" : "slack kept|method");
-    const int count = get_size(reply, "points");
-    for (int i = 0; i < (has(get_item(reply, "points", 0), "overlay") ? 2 * count : count); i++) {
-        const json_t *own = get_item(reply, "points", i % count),
-                     *point = i < count ? own : json_object_get(own, "overlay");
-        const bool kept = get_flag(point, "slack_kept");
-        table_number(&grid, PLAIN, get_number(own, "at"));
-        table_values(&grid, PLAIN, reply, json_object_get(point, "value"));
-        if (threshold) {
-            add_payoffs(&grid, reply, point);
-            continue;
+    for (int curve = 0; curve < LW_COUNT(KEYS); curve++)
+        for (int i = 0; i < get_size(reply, "points"); i++) {
+            const json_t *own = get_item(reply, "points", i);
+            const json_t *point = KEYS[curve] ? json_object_get(own, KEYS[curve]) : own;
+            if (!point)
+                continue;
+            table_number(&grid, PLAIN, get_number(own, "at"));
+            table_values(&grid, PLAIN, reply, json_object_get(point, "value"));
+            if (threshold)
+                add_payoffs(&grid, reply, point);
+            else
+                add_verdict(&grid, point, has(own, "safe_overlay") ? ETAS[curve] : "");
         }
-        if (has(point, "reason")) {
-            table_text(&grid, FAINT, "%s", "");
-            table_text(&grid, CAUTION, "%s", has(point, "feasible") ? "no solution" : "not solved");
-            continue;
-        }
-        table_text(&grid, kept ? GOOD : CAUTION, "%s",
-                   kept                       ? "yes"
-                   : has(point, "slack_kept") ? "no"
-                                              : "unknown");
-        table_text(&grid, FAINT, "%s%s", get_text(point, "method"),
-                   get_flag(point, "converged") ? "" : ", not converged");
-    }
     table_print(&grid, out);
 }
 
@@ -316,7 +333,8 @@ const command sweep_command = {
         "Solves at evenly spaced points, 11 by default, and leaves your settings and policy as they are. "
         "A point with no solution gets no value, and a warning says why. "
         "Without an objective, every slack moves. overlay=lvi also solves with an eta as large as the slack, "
-        "for comparison. time and epsilon apply to each point. At each threshold it gives the exact value, and "
+        "which may break it, and with the safe eta, (1 - discount) * slack, which keeps it. time and epsilon "
+        "apply to each point. At each threshold it gives the exact value, and "
         "plays episodes as simulate does; TO may be 'best', overlay=gpo adds G-POMCP's samples, and sims=N "
         "alone gives only those. 'chance' moves the probability with which the threshold must hold. For a "
         "constant of a PRISM model, the file is read again at each point.",

@@ -1,4 +1,4 @@
-/* Figures of how values change: with time, with slack, and with the threshold. */
+/* Figures of how values change: with time, with a setting, and along the Pareto front. */
 #include "repl/plot/plots.h"
 
 void put_axis(json_t *figure, const char *key, const lw_model *model, int objective) {
@@ -42,61 +42,156 @@ json_t *plot_convergence(session *self, lw_options options) {
 /* In place of the objective on the horizontal axis: the setting that was swept. */
 enum { SETTING = -1 };
 
-/* Adds a sweep's points and the line through them: its own, or those of its overlay by another method.
- * `objectives` are those of the two axes. */
-static void add_curve(json_t *figure, const json_t *sweep, bool overlay, const int *objectives) {
+/* A curve of a sweep. */
+typedef struct {
+    const char *key; /* Where each swept point holds this curve's solve, or NULL if it is the point itself. */
+    const char *eta; /* What the legend adds to the method, when the sweep has both etas. */
+    stroke style;
+    int colour;
+} curve_kind;
+
+static const curve_kind CURVES[] = {{NULL, "", LINE, 0},
+                                    {"overlay", ", eta = slack", DASHED, 1},
+                                    {"safe_overlay", ", eta = (1 - discount) slack", DASHED, 4}};
+
+static const json_t *solve_in(const json_t *swept, const curve_kind *kind) {
+    return kind->key ? json_object_get(swept, kind->key) : swept;
+}
+
+/* Adds the solve of one swept point to a series. `objectives` are those of the two axes. */
+static void add_solve(json_t *series, const json_t *swept, const curve_kind *kind, const int *objectives) {
+    const json_t *point = solve_in(swept, kind);
+    const double x =
+        objectives[0] == SETTING ? get_number(swept, "at") : get_number_at(point, "value", objectives[0]);
+    series_add(series, x, get_number_at(point, "value", objectives[1]));
+}
+
+/* Adds a curve's points, and the line through them. */
+static void add_curve(json_t *figure, const json_t *sweep, const curve_kind *kind, const int *objectives) {
     json_t *line = NULL, *dots = NULL;
     for (int i = 0; i < get_size(sweep, "points"); i++) {
         const json_t *swept = get_item(sweep, "points", i);
-        const json_t *point = overlay ? json_object_get(swept, "overlay") : swept;
-        if (!point)
+        if (!has(solve_in(swept, kind), "value") && !line)
             continue;
         if (!line) {
-            line = series_new(figure, get_text(point, "method"), overlay ? DASHED : LINE, overlay);
-            dots = series_new(figure, "", POINTS, overlay);
+            lw_paragraph label = {""};
+            lw_say(&label, "%s%s", get_text(solve_in(swept, kind), "method"),
+                   has(swept, "safe_overlay") ? kind->eta : "");
+            line = series_new(figure, label.text, kind->style, kind->colour);
+            dots = series_new(figure, "", POINTS, kind->colour);
         }
-        const double x =
-            objectives[0] == SETTING ? get_number(swept, "at") : get_number_at(point, "value", objectives[0]);
-        const double y = get_number_at(point, "value", objectives[1]);
-        series_add(line, x, y);
-        series_add(dots, x, y);
+        add_solve(line, swept, kind, objectives);
+        add_solve(dots, swept, kind, objectives);
     }
 }
 
+static bool breaks_slack(const json_t *point) {
+    return json_is_false(json_object_get(point, "slack_kept"));
+}
+
+/* Adds every curve, and crosses out the points that break the slack, which would seem to beat the optimum. */
 static void add_curves(json_t *figure, const json_t *sweep, const int *objectives) {
-    add_curve(figure, sweep, false, objectives);
-    add_curve(figure, sweep, true, objectives);
+    for (int curve = 0; curve < LW_COUNT(CURVES); curve++)
+        add_curve(figure, sweep, &CURVES[curve], objectives);
+    json_t *crosses = NULL;
+    for (int i = 0; i < get_size(sweep, "points"); i++)
+        for (int curve = 0; curve < LW_COUNT(CURVES); curve++) {
+            const json_t *swept = get_item(sweep, "points", i);
+            if (!breaks_slack(solve_in(swept, &CURVES[curve])))
+                continue;
+            if (!crosses)
+                crosses = series_new(figure, "breaks the slack", POINTS, 1);
+            add_solve(crosses, swept, &CURVES[curve], objectives);
+        }
+    put_flag(crosses, "crossed", true);
 }
 
-static void add_vertices(json_t *series, const json_t *front, const int *objectives) {
-    for (int i = 0; i < get_size(front, "vertices"); i++) {
-        const json_t *vertex = get_item(front, "vertices", i);
-        series_add(series, number_of(json_array_get(vertex, (size_t)objectives[0])),
-                   number_of(json_array_get(vertex, (size_t)objectives[1])));
+static double vertex_value(const json_t *front, int vertex, int objective) {
+    return number_of(json_array_get(get_item(front, "vertices", vertex), (size_t)objective));
+}
+
+static void add_vertex(json_t *series, const json_t *front, int vertex, const int *objectives) {
+    series_add(series, vertex_value(front, vertex, objectives[0]), vertex_value(front, vertex, objectives[1]));
+}
+
+/* Adds the front of the two objectives on the axes alone. In costs, it begins at the leftmost vertex, and
+ * always goes on to the vertex that lies most steeply below. */
+static void add_edge(json_t *figure, const lw_model *model, const json_t *front, const int *objectives) {
+    const int count = get_size(front, "vertices");
+    const double across = model->sense[objectives[0]], up = model->sense[objectives[1]];
+    json_t *edge = series_new(figure, "the front of these two alone", LINE, 3);
+    int at = 0;
+    for (int i = 1; i < count; i++)
+        if (across * vertex_value(front, i, objectives[0]) < across * vertex_value(front, at, objectives[0]))
+            at = i;
+    while (at >= 0) {
+        add_vertex(edge, front, at, objectives);
+        const double x = vertex_value(front, at, objectives[0]), y = vertex_value(front, at, objectives[1]);
+        double steepest = 0;
+        at = -1;
+        for (int i = 0; i < count; i++) {
+            const double run = across * (vertex_value(front, i, objectives[0]) - x);
+            const double fall = up * (y - vertex_value(front, i, objectives[1]));
+            if (run < 0 || !(fall > 0))
+                continue;
+            const double slope = atan2(fall, run);
+            if (slope > steepest) {
+                steepest = slope;
+                at = i;
+            }
+        }
     }
 }
 
-/* Adds the Pareto front. With more than two objectives its vertices are only projected, so no line joins them.
- */
-static void add_front(json_t *figure, const json_t *front, const int *objectives) {
-    add_vertices(series_new(figure, "the front's vertices", POINTS, 3), front, objectives);
-    if (get_size(front, "objectives") == 2)
-        add_vertices(series_new(figure, "", LINE, 3), front, objectives);
+/* Colours the vertices by an objective. */
+static void add_heat(json_t *figure, json_t *dots, const lw_model *model, const json_t *front, int objective) {
+    double low = INFINITY, high = -INFINITY;
+    for (int i = 0; i < get_size(front, "vertices"); i++) {
+        low = fmin(low, vertex_value(front, i, objective));
+        high = fmax(high, vertex_value(front, i, objective));
+    }
+    for (int i = 0; i < get_size(front, "vertices"); i++)
+        append(list_in(dots, "heat"),
+               number_json(high > low ? (vertex_value(front, i, objective) - low) / (high - low) : 0));
+    figure_heat_scale(figure, "", low, high);
+    put_axis(figure, "heat_label", model, objective);
 }
 
-/* A few points of the curve say which setting they have. */
-static void label_settings(json_t *figure, const json_t *sweep, const int *objectives) {
+/* Adds the Pareto front. With more than two objectives its vertices are only projected, and their colour shows
+ * the highest objective that is on neither axis. */
+static void add_front(json_t *figure, const session *self, const int *objectives) {
+    const lw_model *model = session_model(self);
+    const json_t *front = self->front;
+    json_t *dots = series_new(figure, "the front's vertices", POINTS, 3);
+    json_t *line = model->objectives == 2 ? series_new(figure, "", LINE, 3) : NULL;
+    for (int i = 0; i < get_size(front, "vertices"); i++) {
+        add_vertex(dots, front, i, objectives);
+        add_vertex(line, front, i, objectives);
+    }
+    if (model->objectives == 2)
+        return;
+    const int *third = self->planner->problem.order;
+    while (*third == objectives[0] || *third == objectives[1])
+        third++;
+    add_heat(figure, dots, model, front, *third);
+    add_edge(figure, model, front, objectives);
+}
+
+/* A few points of the curve say which setting they have. Of an overlay, only those that break the slack do. */
+static void label_settings(json_t *figure, const json_t *sweep, const curve_kind *kind, const int *objectives) {
     const int count = get_size(sweep, "points");
     double last[2] = {NAN, NAN};
     for (int i = 0; i < count; i += LW_MAX((count - 1) / 4, 1)) {
-        const json_t *point = get_item(sweep, "points", i);
+        const json_t *swept = get_item(sweep, "points", i), *point = solve_in(swept, kind);
+        if (kind->key && !breaks_slack(point))
+            continue;
         const double x = get_number_at(point, "value", objectives[0]);
         const double y = get_number_at(point, "value", objectives[1]);
         const bool repeats = fabs(x - last[0]) + fabs(y - last[1]) <= 1e-6 * (fabs(x) + fabs(y));
         if (!isfinite(x + y) || repeats)
             continue;
         lw_paragraph text = {""};
-        lw_say(&text, "%s %.3g", get_text(sweep, "setting"), get_number(point, "at"));
+        lw_say(&text, "%s %.3g", get_text(sweep, "setting"), get_number(swept, "at"));
         figure_label(figure, x, y, text.text);
         last[0] = x;
         last[1] = y;
@@ -156,61 +251,12 @@ json_t *plot_tradeoff(session *self, lw_options options) {
     put_axis(figure, "x", model, objectives[0]);
     put_axis(figure, "y", model, objectives[1]);
     if (self->front)
-        add_front(figure, self->front, objectives);
+        add_front(figure, self, objectives);
     add_curves(figure, curve, objectives);
-    label_settings(figure, curve, objectives);
+    label_settings(figure, curve, &CURVES[0], objectives);
+    label_settings(figure, curve, &CURVES[1], objectives);
     if (self->policy && self->policy->report.value)
         series_add(series_new(figure, "this policy", MARK, 2), self->policy->report.value[objectives[0]],
                    self->policy->report.value[objectives[1]]);
-    return figure;
-}
-
-/* A point's policy stays the best until the threshold passes its worst run. If that happens before the next
- * point, the curve is level until there, and then drops to the next point's value. */
-static void add_drop(json_t *series, const json_t *point, const json_t *next, int objective) {
-    const double at = get_number(point, "at"), edge = get_number(point, "worst_run");
-    const double share = (edge - at) / (get_number(next, "at") - at);
-    if (share >= -1e-9 && share < 1) {
-        series_add(series, edge, get_number_at(point, "value", objective));
-        series_add(series, edge, get_number_at(next, "value", objective));
-    }
-}
-
-json_t *plot_payoffs(session *self, lw_options options) {
-    const json_t *curve = self->payoffs;
-    if (!curve)
-        return no_figure(self, "there are no payoffs yet; try 'sweep threshold FROM TO'");
-    const char *name = get_text(curve, "objective");
-    const int objective = objective_place(curve, name);
-    json_t *figure = figure_new("Payoffs against the threshold");
-    put_text(figure, "x", "threshold");
-    put_format(figure, "y", "%s (discounted)", name);
-    const bool exact = has(get_item(curve, "points", 0), "optimum");
-    const bool overlaid = has(get_item(curve, "points", 0), "overlay");
-    json_t *spread = series_new(figure, "one deviation", BAND, 0);
-    json_t *diagonal = series_new(figure, "threshold", BACKGROUND, 0);
-    json_t *mean = series_new(figure, exact ? "best safe value" : "mean", LINE, 0);
-    json_t *sampled = overlaid ? series_new(figure, "G-POMCP's mean", POINTS, 3) : NULL;
-    json_t *worst = series_new(figure, "worst run", DASHED, 1);
-    for (int i = 0; i < get_size(curve, "points"); i++) {
-        const json_t *point = get_item(curve, "points", i);
-        const double at = get_number(point, "at");
-        const double middle = get_number_at(point, "value", objective);
-        const double deviation = fmax(get_number_at(point, "deviation", objective), 0);
-        if (isnan(middle))
-            continue;
-        series_add(spread, at, middle - deviation);
-        series_add(spread, at, middle + deviation);
-        series_add(diagonal, at, at);
-        series_add(mean, at, middle);
-        add_drop(mean, point, get_item(curve, "points", i + 1), objective);
-        if (sampled)
-            series_add(sampled, at, get_number_at(json_object_get(point, "overlay"), "mean", objective));
-        series_add(worst, at, get_number_at(point, is_cost(curve, name) ? "max" : "min", objective));
-    }
-    const lw_problem *problem = &self->planner->problem;
-    const double now = session_model(self)->sense[objective] * problem->threshold;
-    if (problem->has_threshold && problem->threshold_objective == objective)
-        series_add(series_new(figure, "now", MARK, 2), now, now);
     return figure;
 }

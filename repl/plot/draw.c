@@ -19,6 +19,10 @@ static tone tone_of(const json_t *series) {
 static char letter_of(const json_t *series) {
     if (has(series, "letter"))
         return get_text(series, "letter")[0];
+    if (get_flag(series, "crossed"))
+        return 'X';
+    if (has(series, "heat"))
+        return '5';
     switch (series_style(series)) {
     case BACKGROUND:
         return '.';
@@ -59,10 +63,12 @@ static void draw_stretch(const plane *area, const json_t *series, int from, int 
 static void draw_letter(const plane *area, const json_t *series, int at) {
     double x = 0, y = 0;
     locate(area, series, at, &x, &y);
+    char letter = letter_of(series);
+    if (has(series, "heat")) /* A digit stands in for the colour. */
+        letter = (char)('1' + lround(8 * fmin(fmax(get_number_at(series, "heat", at), 0), 1)));
     if (x >= 0 && y >= 0 && x < 1e6 && y < 1e6)
         canvas_put(area->view, (int)lround(x) / 2, (int)lround(y) / 4,
-                   series_style(series) == MARK ? STRONG : tone_of(series), (uint32_t)letter_of(series),
-                   letter_of(series));
+                   series_style(series) == MARK ? STRONG : tone_of(series), (uint32_t)letter, letter);
 }
 
 /* Shades a column of dots between two heights, with a sparse pattern that lines stay visible through. */
@@ -135,7 +141,12 @@ static int draw_legend(canvas view, int width, const json_t *figure) {
         canvas_text(view, x + 2, y, PLAIN, "%s", get_text(series, "label"));
         x += length + 4;
     }
-    return y + (x > 0);
+    const int rows = y + (x > 0);
+    if (!has(figure, "heat_label"))
+        return rows;
+    canvas_text(view, 0, rows, PLAIN, "1 to 9: %s, from %s to %s", get_text(figure, "heat_label"),
+                figure_heat_text(figure, 0).text, figure_heat_text(figure, 1).text);
+    return rows + 1;
 }
 
 /* Draws both axes with their ticks and names around the area, which begins at column `left` of the second row.
@@ -258,6 +269,12 @@ static void draw_lines(canvas view, const json_t *figure) {
 }
 
 void figure_draw(canvas view, const json_t *figure) {
+    const int above = has(figure, "ylabel"), below = has(figure, "xlabel");
+    if (above)
+        canvas_text(view, 0, 0, FAINT, "%s", get_text(figure, "ylabel"));
+    if (below)
+        canvas_text(view, 0, view.height - 1, FAINT, "%s", get_text(figure, "xlabel"));
+    view = canvas_part(view, 0, above, view.width, view.height - above - below);
     if (!view.cells)
         return;
     if (has(figure, "lines"))
@@ -270,7 +287,7 @@ void figure_draw(canvas view, const json_t *figure) {
         draw_chart(view, figure);
 }
 
-int figure_height(const json_t *figure, int width) {
+static int drawing_height(const json_t *figure, int width) {
     if (has(figure, "lines"))
         return get_size(figure, "lines");
     if (has(figure, "cells"))
@@ -278,4 +295,8 @@ int figure_height(const json_t *figure, int width) {
     if (has(figure, "bars"))
         return 1 + get_size(figure, "bars") + (get_count(figure, "bars_left_out") > 0);
     return get_flag(figure, "map") ? 26 : 20;
+}
+
+int figure_height(const json_t *figure, int width) {
+    return drawing_height(figure, width) + has(figure, "xlabel") + has(figure, "ylabel");
 }

@@ -13,6 +13,7 @@ typedef struct {
     char letter;
     double heat;
     int legend; /* The place among the figure's legends of the label that holds here, or -1. */
+    int way;    /* The way by which the policy leaves most often, or -1. */
 } cell;
 
 static int grid_width(const json_t *figure) {
@@ -35,21 +36,35 @@ static double importance_of(cell own) {
     }
 }
 
+static int likeliest_way(const json_t *figure, int place) {
+    int likeliest = -1;
+    double most = RAREST_MOVE;
+    for (int way = 0; way < WAYS && has(figure, "moves"); way++) {
+        const double times = get_number_at(figure, "moves", place * WAYS + way);
+        if (times >= most) {
+            most = times;
+            likeliest = way;
+        }
+    }
+    return likeliest;
+}
+
 /* Returns the most important cell of a square whose side is `scale`. */
 static cell chief_cell(const json_t *figure, int column, int row, int scale) {
     const int width = grid_width(figure), height = get_size(figure, "cells");
-    cell chief = {' ', 0, -1};
+    cell chief = {' ', 0, -1, -1};
     double most = -1;
     const json_t *heat = json_object_get(figure, "heat");
     for (int y = row * scale; y < LW_MIN((row + 1) * scale, height); y++) {
         const char *letters = get_text_at(figure, "cells", y);
         for (int x = column * scale; x < LW_MIN((column + 1) * scale, width); x++) {
             const cell own = {letters[x],
-                              number_of(json_array_get(heat, (size_t)y * (size_t)width + (size_t)x)), -1};
+                              number_of(json_array_get(heat, (size_t)y * (size_t)width + (size_t)x)), -1, -1};
             if (importance_of(own) > most) {
                 most = importance_of(own);
                 chief = own;
                 chief.legend = figure_legend_at(figure, x, y);
+                chief.way = likeliest_way(figure, y * width + x);
             }
         }
     }
@@ -85,6 +100,7 @@ static tone tone_of_letter(cell shown) {
 static void draw_tile(canvas tile, cell shown) {
     static const uint32_t DOTS[] = {0, 0x2218, 0x2022, 0x25cf};
     static const char PLAIN_DOTS[] = " ,oO";
+    static const uint32_t ARROWS[WAYS] = {0x2191, 0x2192, 0x2193, 0x2190};
     const int level = level_of(shown.heat);
     const int middle_x = (tile.width - 1) / 2, middle_y = (tile.height - 1) / 2;
     for (int y = 0; y < tile.height; y++)
@@ -95,6 +111,8 @@ static void draw_tile(canvas tile, cell shown) {
                 canvas_put(tile, x, y, FAINT, LIGHT_SHADE, '#');
             else if (shown.letter == '.')
                 draw_unsafe(tile, x, y, level);
+            else if (middle && shown.letter == ' ' && shown.way >= 0)
+                canvas_put(tile, x, y, (tone)(FIRST_COLOUR + 1), ARROWS[shown.way], WAY_LETTERS[shown.way]);
             else if (level > 0 && near_middle && (shown.letter == ' ' || !middle))
                 canvas_put(tile, x, y, FIRST_COLOUR, DOTS[level], PLAIN_DOTS[level]);
             else if (middle)
@@ -132,6 +150,8 @@ static int draw_key(canvas view, int width, const json_t *figure) {
     for (lw_word part; lw_next_word(&key, ';', &part); first = false) {
         lw_paragraph text = {""};
         lw_say(&text, "%.*s", part.length, part.at);
+        if (first && part.length && has(figure, "heat_label"))
+            lw_say(&text, " %s to %s", figure_heat_text(figure, 0).text, figure_heat_text(figure, 1).text);
         if (part.length)
             draw_key_part(&at, FAINT, text.text);
         for (int i = 0; first && i < get_size(figure, "legends"); i++)

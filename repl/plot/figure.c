@@ -34,6 +34,23 @@ void figure_bar(json_t *figure, const char *label, const double *numbers, int co
            json_pack("{so so}", "label", text_json(label), "numbers", numbers_json(numbers, count)));
 }
 
+void figure_heat_scale(json_t *figure, const char *label, double low, double high) {
+    put_text(figure, "heat_label", label);
+    put_number(figure, "heat_low", low);
+    put_number(figure, "heat_high", high);
+}
+
+short_text figure_heat_text(const json_t *figure, double heat) {
+    const double number = (1 - heat) * get_number(figure, "heat_low") + heat * get_number(figure, "heat_high");
+    bool exceeded = false;
+    for (int cell = 0; heat == 1 && cell < get_size(figure, "heat"); cell++)
+        exceeded = exceeded || get_number_at(figure, "heat", cell) > 1 + 1e-9;
+    short_text shown = {"-"};
+    if (isfinite(number))
+        snprintf(shown.text, sizeof shown.text, "%.4g%s", number + 0.0, exceeded ? "+" : "");
+    return shown;
+}
+
 double figure_most(const json_t *figure) {
     double most = fmax(get_number(figure, "most"), 1e-300);
     for (int i = 0; i < get_size(figure, "bars"); i++)

@@ -9,6 +9,14 @@
  * Beside its cells a figure may have `regions`, which are rows with the letter of each cell's label or a space,
  * and `legends`, each of which is such a letter and the label's name.
  *
+ * It may also have `moves`, with WAYS numbers for each cell: how often a run is expected to leave it that way.
+ *
+ * Where colour is a number, in the `heat` of cells or of a series of points, `heat_label` names that number,
+ * and `heat_low` and `heat_high` are what heats of 0 and 1 stand for. The figure then has a colour bar.
+ *
+ * A series of points may be `crossed`, to mark them as wrong. A figure without axes may have an `xlabel` and a
+ * `ylabel`, which stand below it and beside it.
+ *
  * Beside its lines a figure may have `tones`, with a tone for each, and `commands`, with the command that acts
  * on each, or null. `is_table` says that the lines are the table of states, for want of a picture.
  *
@@ -51,6 +59,16 @@ void figure_label(json_t *figure, double x, double y, const char *text);
 /* Adds a row of bars, with a number for each of the figure's `names`. */
 void figure_bar(json_t *figure, const char *label, const double *numbers, int count);
 
+/* Says what number the figure's heat shows, and what heats of 0 and 1 stand for. */
+void figure_heat_scale(json_t *figure, const char *label, double low, double high);
+
+/* The ways out of a cell, and the letters that stand for their arrows in `cells`. */
+enum { WAY_UP, WAY_RIGHT, WAY_DOWN, WAY_LEFT, WAYS };
+#define WAY_LETTERS "^>v<"
+
+/* A move that a run is expected to make less often than this is not drawn. */
+#define RAREST_MOVE 0.02
+
 /* ---- Measuring a figure. ---- */
 
 static inline stroke series_style(const json_t *series) {
@@ -92,6 +110,9 @@ static inline double axis_share(axis along, double at) {
 
 /* Returns the number that a bar of full length stands for. It is positive. */
 double figure_most(const json_t *figure);
+
+/* Returns the number that a heat from 0 to 1 stands for. That of 1 ends with '+' if some cell is hotter. */
+short_text figure_heat_text(const json_t *figure, double heat);
 
 /* Returns the place among the figure's `legends` of a cell's label, or -1 if it has none. */
 int figure_legend_at(const json_t *figure, int x, int y);

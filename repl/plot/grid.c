@@ -185,6 +185,8 @@ static void paint_visits(lw_pool *pool, const lw_policy *policy, lw_distribution
     }
     for (int cell = 0; hottest > 0 && cell < cells; cell++)
         map->scene.heat[cell] /= hottest;
+    map->scene.heat_label = hottest > 0 ? "expected visits in one run" : NULL;
+    map->scene.heat_high = hottest;
 }
 
 void paint_whole_grid(lw_pool *pool, const session *self, lw_distribution visits, grid *map) {

@@ -4,14 +4,26 @@
 
 #include <math.h>
 
-/* The width in pixels of every figure but a graph. */
-enum { WIDTH = 680 };
-
 static const char *const PALETTE[COLOURS] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
 static const char *const DASHES[COLOURS] = {"none", "8 3", "2 3", "8 3 2 3", "12 4", "4 4"};
 
-/* The opacity of a label's colour on a grid, which leaves letters readable. */
-static const double TINT = 0.4;
+const char *svg_colour(int colour) {
+    return PALETTE[colour % COLOURS];
+}
+
+/* Returns the colour of a heat from 0 to 1, between five stops of the viridis scale. */
+static short_text heat_colour(double heat) {
+    static const int STOPS[][3] = {{68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}};
+    const double along = fmin(fmax(heat, 0), 1) * (LW_COUNT(STOPS) - 1);
+    const int stop = LW_MIN((int)along, LW_COUNT(STOPS) - 2);
+    unsigned code = 0;
+    for (int i = 0; i < 3; i++)
+        code = code << 8 |
+               (unsigned)lround(STOPS[stop][i] + (along - stop) * (STOPS[stop + 1][i] - STOPS[stop][i]));
+    short_text colour;
+    snprintf(colour.text, sizeof colour.text, "#%06x", code);
+    return colour;
+}
 
 /* The rectangle inside the axes, and the ranges that it shows. */
 typedef struct {
@@ -41,21 +53,48 @@ void svg_text(FILE *file, double x, double y, const char *attributes, const char
     fputs("</text>\n", file);
 }
 
-static void write_box(FILE *file, double x, double y, double width, double height, const char *fill,
-                      double opacity) {
+void svg_box(FILE *file, double x, double y, double width, double height, const char *fill, double opacity) {
     fprintf(file,
             "<rect x=\"%.2f\" y=\"%.2f\" width=\"%.2f\" height=\"%.2f\" fill=\"%s\" fill-opacity=\"%.3f\"/>\n",
             x, y, width, height, fill, opacity);
 }
 
 void svg_begin(FILE *file, const json_t *figure, double width, double height) {
+    const int left = has(figure, "ylabel") ? LINE_HEIGHT : 0, below = has(figure, "xlabel") ? LINE_HEIGHT : 0;
     fprintf(
         file,
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%.0f\" height=\"%.0f\" viewBox=\"0 0 %.0f %.0f\" "
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%.0f\" height=\"%.0f\" viewBox=\"%d 0 %.0f %.0f\" "
         "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12\">\n",
-        width, height, width, height);
-    write_box(file, 0, 0, width, height, "white", 1);
-    svg_text(file, MARGIN, 26, "font-size=\"14\" font-weight=\"bold\"", get_text(figure, "title"));
+        width + left, height + below, -left, width + left, height + below);
+    svg_box(file, -left, 0, width + left, height + below, "white", 1);
+    /* A long title shrinks to fit. A bold letter is a little over half as wide as it is high. */
+    const double fitting = (width - MARGIN) / (0.55 * LW_MAX(text_width(get_text(figure, "title")), 1));
+    char attributes[64];
+    snprintf(attributes, sizeof attributes, "font-size=\"%.3g\" font-weight=\"bold\"", fmin(fitting, 14));
+    svg_text(file, MARGIN, 26, attributes, get_text(figure, "title"));
+    if (below)
+        svg_text(file, width / 2, height + 8, "text-anchor=\"middle\"", get_text(figure, "xlabel"));
+    if (left)
+        svg_text(file, -height / 2, 4, "text-anchor=\"middle\" transform=\"rotate(-90)\"",
+                 get_text(figure, "ylabel"));
+}
+
+void svg_bar_scale(FILE *file, const json_t *figure, double top) {
+    static const char *const ANCHORS[] = {"", "text-anchor=\"middle\"", "text-anchor=\"end\""};
+    fprintf(file, "<path d=\"M%d %.0fh%dv%dH%dz\" fill=\"none\" stroke=\"#666666\"/>\n", MARGIN, top,
+            BAR_LENGTH, BAR_THICKNESS, MARGIN);
+    for (int i = 0; i < LW_COUNT(ANCHORS); i++)
+        svg_text(file, MARGIN + BAR_LENGTH * i / 2.0, top + BAR_THICKNESS + 14, ANCHORS[i],
+                 figure_heat_text(figure, i / 2.0).text);
+    svg_text(file, MARGIN + BAR_LENGTH + 10, top + BAR_THICKNESS - 2, "", get_text(figure, "heat_label"));
+}
+
+static void write_colour_bar(FILE *file, const json_t *figure, double top) {
+    const int piece = 5; /* Each piece overlaps the next, so that no seam shows. */
+    for (int x = 0; x < BAR_LENGTH; x += piece)
+        svg_box(file, MARGIN + x, top, LW_MIN(piece + 1, BAR_LENGTH - x), BAR_THICKNESS,
+                heat_colour((x + piece / 2.0) / BAR_LENGTH).text, 1);
+    svg_bar_scale(file, figure, top);
 }
 
 static double across(const plane *area, double x) {
@@ -81,7 +120,17 @@ static void write_style(FILE *file, const json_t *series) {
                 style == DASHED ? DASHES[LW_MAX(colour, 1)] : "none");
 }
 
-static void write_point(FILE *file, const json_t *series, double x, double y) {
+/* `heat` colours the point if its series has heats. */
+static void write_point(FILE *file, const json_t *series, double x, double y, double heat) {
+    if (get_flag(series, "crossed")) {
+        fprintf(file, "<path d=\"M%.2f %.2fm-5 -5l10 10m0 -10l-10 10\" stroke=\"black\" stroke-width=\"2\"/>\n",
+                x, y);
+        return;
+    }
+    if (has(series, "heat")) {
+        fprintf(file, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"4\" fill=\"%s\"/>\n", x, y, heat_colour(heat).text);
+        return;
+    }
     const bool mark = series_style(series) == MARK, lettered = mark && has(series, "letter");
     int radius = 3;
     if (mark)
@@ -119,7 +168,7 @@ static void write_series(const plane *area, const json_t *series) {
             if (series_style(series) != BAND) /* A band's outline must stay in one piece. */
                 pen_down = false;
         } else if (dotted) {
-            write_point(area->file, series, x, y);
+            write_point(area->file, series, x, y, get_number_at(series, "heat", at));
         } else {
             fprintf(area->file, "%c%.2f %.2f", pen_down ? 'L' : 'M', x, y);
             pen_down = true;
@@ -154,7 +203,7 @@ static void write_axes(const plane *area, const json_t *figure) {
 /* Writes a sample of a series, and its label beside it. */
 static void write_legend_entry(FILE *file, const json_t *series, double x, double y) {
     if (is_dotted(series)) {
-        write_point(file, series, x + 12, y - 4);
+        write_point(file, series, x + 12, y - 4, 0.5);
     } else {
         fprintf(file, "<path d=\"M%.1f %.1f%s", x, y - 4,
                 series_style(series) == BAND ? "m0 -5h24v10h-24z" : "h24");
@@ -183,6 +232,25 @@ static double write_legend(FILE *file, const json_t *figure, double top) {
     return y - top + LINE_HEIGHT;
 }
 
+/* Writes each label beside its point, unless it would run into the one before. */
+static void write_labels(const plane *area, const json_t *figure) {
+    double last_left = NAN, last_right = NAN, last_y = NAN;
+    for (int i = 0; i < get_size(figure, "labels"); i++) {
+        const json_t *label = get_item(figure, "labels", i);
+        const double x = across(area, get_number(label, "x")), y = down(area, get_number(label, "y")) - 6;
+        const double room = (CHARACTER - 1) * text_width(get_text(label, "text"));
+        const bool fits = x + 6 + room <= WIDTH; /* Otherwise the label goes to the left of its point. */
+        const double left = fits ? x + 6 : x - 6 - room;
+        if (fabs(y - last_y) < 10 && left < last_right && last_left < left + room)
+            continue;
+        svg_text(area->file, fits ? x + 6 : x - 6, y,
+                 fits ? "font-size=\"10\"" : "font-size=\"10\" text-anchor=\"end\"", get_text(label, "text"));
+        last_left = left;
+        last_right = left + room;
+        last_y = y;
+    }
+}
+
 static void write_chart(FILE *file, const json_t *figure) {
     const bool bare = !has(figure, "x"); /* A map or a tree has no axes. */
     const double left = bare ? MARGIN : 84;
@@ -191,27 +259,25 @@ static void write_chart(FILE *file, const json_t *figure) {
     plane area = {
         file,  figure_axis(figure, "x", 9), figure_axis(figure, "y", 8), left, TOP, WIDTH - MARGIN - left,
         height};
-    svg_begin(file, figure, WIDTH, legend + write_legend(NULL, figure, legend));
+    const double bar = legend + write_legend(NULL, figure, legend);
+    svg_begin(file, figure, WIDTH, bar + (has(figure, "heat_label") ? BAR_ROOM : 0));
     if (get_flag(figure, "map"))
         keep_shape(&area.x, &area.y, area.width, area.height);
     if (!bare)
         write_axes(&area, figure);
-    fprintf(file,
-            "<clipPath id=\"area\"><rect x=\"%.0f\" y=\"%d\" width=\"%.0f\" height=\"%.0f\"/></clipPath><g "
-            "clip-path=\"url(#area)\">\n",
-            left, TOP, area.width, height);
+    /* Figures on one page share their ids, so the id says which rectangle it is. */
+    fprintf(
+        file,
+        "<clipPath id=\"area-%.0f-%.0f\"><rect x=\"%.0f\" y=\"%d\" width=\"%.0f\" height=\"%.0f\"/></clipPath>"
+        "<g clip-path=\"url(#area-%.0f-%.0f)\">\n",
+        left, height, left, TOP, area.width, height, left, height);
     for (int i = 0; i < get_size(figure, "series"); i++)
         write_series(&area, get_item(figure, "series", i));
     fputs("</g>\n", file);
-    for (int i = 0; i < get_size(figure, "labels"); i++) {
-        const json_t *label = get_item(figure, "labels", i);
-        const double x = across(&area, get_number(label, "x"));
-        const double room = CHARACTER * text_width(get_text(label, "text"));
-        const bool fits = x + 5 + room <= WIDTH; /* Otherwise the label goes to the left of its point. */
-        svg_text(file, fits ? x + 5 : x - 5, down(&area, get_number(label, "y")) + (fits ? -4 : 4),
-                 fits ? "font-size=\"10\"" : "font-size=\"10\" text-anchor=\"end\"", get_text(label, "text"));
-    }
+    write_labels(&area, figure);
     write_legend(file, figure, legend);
+    if (has(figure, "heat_label"))
+        write_colour_bar(file, figure, bar);
 }
 
 static void write_bars(FILE *file, const json_t *figure) {
@@ -232,45 +298,10 @@ static void write_bars(FILE *file, const json_t *figure) {
         for (int column = 0; column < names; column++) {
             const double number = get_number_at(get_item(figure, "bars", i), "numbers", column);
             const double length = fmax(fabs(number) / most * (width - 50), 0.5);
-            write_box(file, left + column * width, y, length, LINE_HEIGHT - 5, PALETTE[column % COLOURS], 1);
+            svg_box(file, left + column * width, y, length, LINE_HEIGHT - 5, PALETTE[column % COLOURS], 1);
             svg_text(file, left + column * width + length + 4, y + 10, "font-size=\"10\"",
                      fitted_number(number, 6).text);
         }
-    }
-}
-
-static void write_cells(FILE *file, const json_t *figure) {
-    const int width = (int)strlen(get_text_at(figure, "cells", 0)), height = get_size(figure, "cells");
-    const double side = fmin(fmin((WIDTH - 2.0 * MARGIN) / width, 640.0 / height), 48);
-    const double bottom = TOP + side * height;
-    char size[64];
-    snprintf(size, sizeof size, "text-anchor=\"middle\" font-weight=\"bold\" font-size=\"%.1f\"", 0.7 * side);
-    svg_begin(file, figure, WIDTH, bottom + (2.5 + get_size(figure, "legends")) * LINE_HEIGHT);
-    fputs("<g shape-rendering=\"crispEdges\">\n", file);
-    write_box(file, MARGIN, TOP, side * width, side * height, "#f7f7f7", 1);
-    for (int y = 0; y < height; y++)
-        for (int x = 0; x < width; x++) {
-            const char cell[] = {get_text_at(figure, "cells", y)[x], 0};
-            const double heat = get_number_at(figure, "heat", y * width + x);
-            if (*cell == '#' || *cell == '.')
-                write_box(file, MARGIN + x * side, TOP + y * side, side, side,
-                          *cell == '#' ? "#666666" : "#fbe3b5", 1);
-            const int legend = figure_legend_at(figure, x, y);
-            if (legend >= 0)
-                write_box(file, MARGIN + x * side, TOP + y * side, side, side, PALETTE[legend_colour(legend)],
-                          TINT);
-            if (heat > 0.004 && *cell != '#')
-                write_box(file, MARGIN + x * side, TOP + y * side, side, side, PALETTE[*cell == '.'],
-                          0.85 * sqrt(fmin(heat, 1)));
-            if (!strchr("#. ", *cell))
-                svg_text(file, MARGIN + (x + 0.5) * side, TOP + (y + 0.75) * side, size, cell);
-        }
-    fputs("</g>\n", file);
-    svg_text(file, MARGIN, bottom + 1.4 * LINE_HEIGHT, "", get_text(figure, "caption"));
-    for (int i = 0; i < get_size(figure, "legends"); i++) {
-        const double y = bottom + (2.4 + i) * LINE_HEIGHT;
-        write_box(file, MARGIN, y - 11, 13, 13, PALETTE[legend_colour(i)], TINT);
-        svg_text(file, MARGIN + 20, y, "", get_text_at(figure, "legends", i));
     }
 }
 
@@ -278,7 +309,8 @@ bool figure_write_svg(FILE *file, const void *figure, lw_monitor *monitor) {
     if (has(figure, "nodes")) {
         svg_graph(file, figure);
     } else if (has(figure, "cells")) {
-        write_cells(file, figure);
+        if (!svg_cells(file, figure, monitor))
+            return false;
     } else if (has(figure, "bars")) {
         write_bars(file, figure);
     } else if (has(figure, "series")) {

@@ -137,34 +137,6 @@ static double height_at(const double *alpha, double p) {
 
 /* ---- The parts of the figure. ---- */
 
-/* The band lies between the value of the best policy for the objective alone, and that value plus the slack. */
-static void add_slack_band(session *self, const belief_line *shown, json_t *figure) {
-    const double slack = slack_of(shown);
-    if (!(slack > 0) || !has_policy_alone(self, shown->objective))
-        return;
-    belief_line alone = *shown;
-    alone.plan = vectors_of(self->alone);
-    lw_monitor quiet = {.parent = &self->monitor};
-    if (!alone.plan || !lw_plan_evaluate_nodes(alone.plan, &quiet))
-        return;
-    const double sense = alone.plan->base.model->sense[alone.objective];
-    double least_cost[SAMPLES + 1];
-    for (int i = 0; i <= SAMPLES; i++)
-        least_cost[i] = INFINITY;
-    for (int anchor = 0; anchor < alone.plan->anchors.count; anchor++) {
-        double alpha[2];
-        if (!vector_of(&alone, alone.plan->anchors.at[anchor].node, alpha))
-            continue;
-        for (int i = 0; i <= SAMPLES; i++)
-            least_cost[i] = fmin(least_cost[i], sense * height_at(alpha, (double)i / SAMPLES));
-    }
-    json_t *band = series_new(figure, "best found, plus slack", BAND, 0);
-    for (int i = 0; i <= SAMPLES; i++) {
-        series_add(band, (double)i / SAMPLES, sense * least_cost[i]);
-        series_add(band, (double)i / SAMPLES, sense * (least_cost[i] + slack));
-    }
-}
-
 /* What the policy does at one belief on the line. */
 typedef struct {
     int node, action;
@@ -191,6 +163,48 @@ static bool take_sample(const belief_line *line, double p, sample *taken, lw_mon
     return true;
 }
 
+/* The band lies between the value of the best policy for the objective alone, and that value plus the slack.
+ * A band that is far taller than the policy needs would flatten the vectors, so then only its near edge is
+ * drawn. */
+static void add_slack_band(session *self, const belief_line *shown, const sample *samples, json_t *figure) {
+    const double slack = slack_of(shown);
+    if (!(slack > 0) || !has_policy_alone(self, shown->objective))
+        return;
+    belief_line alone = *shown;
+    alone.plan = vectors_of(self->alone);
+    lw_monitor quiet = {.parent = &self->monitor};
+    if (!alone.plan || !lw_plan_evaluate_nodes(alone.plan, &quiet))
+        return;
+    const double sense = alone.plan->base.model->sense[alone.objective];
+    double least_cost[SAMPLES + 1];
+    for (int i = 0; i <= SAMPLES; i++)
+        least_cost[i] = INFINITY;
+    for (int anchor = 0; anchor < alone.plan->anchors.count; anchor++) {
+        double alpha[2];
+        if (!vector_of(&alone, alone.plan->anchors.at[anchor].node, alpha))
+            continue;
+        for (int i = 0; i <= SAMPLES; i++)
+            least_cost[i] = fmin(least_cost[i], sense * height_at(alpha, (double)i / SAMPLES));
+    }
+    double used = 0;
+    for (int i = 0; i <= SAMPLES; i++)
+        if (samples[i].has_vector)
+            used = fmax(used, sense * height_at(samples[i].alpha, (double)i / SAMPLES) - least_cost[i]);
+    if (used > 0 && slack > 2 * used) {
+        lw_paragraph label = {""};
+        lw_say(&label, "best found (plus slack %.4g is off the scale)", slack);
+        json_t *edge = series_new(figure, label.text, DASHED, 5);
+        for (int i = 0; i <= SAMPLES; i++)
+            series_add(edge, (double)i / SAMPLES, sense * least_cost[i]);
+        return;
+    }
+    json_t *band = series_new(figure, "best found, plus slack", BAND, 0);
+    for (int i = 0; i <= SAMPLES; i++) {
+        series_add(band, (double)i / SAMPLES, sense * least_cost[i]);
+        series_add(band, (double)i / SAMPLES, sense * (least_cost[i] + slack));
+    }
+}
+
 /* Writes the action's name in the middle of each stretch of samples that share an action. */
 static void label_stretches(const lw_model *model, const sample *samples, json_t *figure) {
     int begin = 0;
@@ -207,10 +221,10 @@ static void label_stretches(const lw_model *model, const sample *samples, json_t
     }
 }
 
-/* Draws the policy's value, in the colour of its action. With one objective that is the envelope of the
- * vectors, which are then also drawn in full, faintly. */
-static void add_vectors(const lw_model *model, const sample *samples, json_t *figure) {
-    json_t *in_full = model->objectives == 1 ? series_new(figure, "alpha vectors", BACKGROUND, 0) : NULL;
+/* Draws the policy's value, in the colour of its action, and each of its vectors in full, faintly. With one
+ * objective the value is their envelope. With more, it jumps where another objective prefers another vector. */
+static void add_vectors(const sample *samples, json_t *figure) {
+    json_t *in_full = series_new(figure, "alpha vectors", BACKGROUND, 0);
     put_flag(in_full, "clipped", true);
     json_t *by_action = json_object();
     int last_node = -1;
@@ -220,15 +234,15 @@ static void add_vectors(const lw_model *model, const sample *samples, json_t *fi
             json_object_set(by_action, here->label.text,
                             series_new(figure, here->label.text, LINE, (int)json_object_size(by_action)));
         json_t *series = json_object_get(by_action, here->label.text);
+        put_number(series, "width", 3);
         if (!here->has_vector)
             continue;
-        if (here->node != last_node && in_full) {
+        if (here->node != last_node) {
             series_add(in_full, 0, here->alpha[0]);
             series_add(in_full, 1, here->alpha[1]);
             series_add(in_full, NAN, NAN);
-        }
-        if (here->node != last_node)
             series_add(series, NAN, NAN);
+        }
         /* A sample stands for half a piece to each side of it. */
         const double left = fmax((double)i / SAMPLES - 0.5 / SAMPLES, 0);
         const double right = fmin((double)i / SAMPLES + 0.5 / SAMPLES, 1);
@@ -297,8 +311,8 @@ json_t *plot_values(session *self, lw_options options) {
                              "the policy has no vectors over both '%s' and '%s'; choose others with states=A,B",
                              LW_NAME(model, LW_STATE, line.ends[0]), LW_NAME(model, LW_STATE, line.ends[1]));
     json_t *figure = empty_figure(model, &line);
-    add_slack_band(self, &line, figure);
-    add_vectors(model, samples, figure);
+    add_slack_band(self, &line, samples, figure);
+    add_vectors(samples, figure);
     label_stretches(model, samples, figure);
     if (!line.steps_left)
         mark_belief(self, &line, figure);

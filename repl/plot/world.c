@@ -3,6 +3,7 @@
 #include "models/driving.h"
 #include "models/scene.h"
 #include "repl/plot/grid.h"
+#include "repl/plot/moves.h"
 #include "repl/plot/plots.h"
 
 /* Visits shade the world at a discount that only a policy that circles for ever feels. */
@@ -20,6 +21,8 @@ typedef struct {
     bool has_visits;
     lw_entries visits, root_visits; /* The policy's, to the states of its model and of the loaded model. */
     json_t *streets;                /* The series of a map's streets, which figures share and never change. */
+    bool has_moves;
+    json_t *moves; /* The policy's moves between cells, or NULL if it cannot say. */
 
     lw_pool grid_pool;
     grid map;       /* It has no cells if the whole grid has too many. */
@@ -30,6 +33,7 @@ typedef struct {
 static void release_cache(void *data) {
     world_cache *cache = data;
     json_decref(cache->streets);
+    json_decref(cache->moves);
     lw_policy_free(cache->policy);
     lw_model_free(cache->model);
     lw_pool_free(&cache->pool);
@@ -53,11 +57,21 @@ static world_cache *cache_for(session *self, lw_kept *kept) {
     return cache;
 }
 
+/* A model from a file is named by its path. Its title is the file's name, without folders or extensions. */
+static lw_word title_of(const lw_model *model) {
+    const char *slash = strrchr(model->name, '/');
+    const char *name = slash ? slash + 1 : model->name;
+    const size_t stem = strcspn(name, ".");
+    return (lw_word){name, (int)(stem ? stem : strlen(name))};
+}
+
 json_t *scene_figure(const lw_model *model, const lw_scene *scene) {
-    json_t *figure = figure_new("%s", model->name);
+    json_t *figure = figure_new("%.*s", title_of(model).length, title_of(model).at);
     for (int y = 0; y < scene->height; y++)
         append(list_in(figure, "cells"), json_stringn(scene->cells + y * scene->width, (size_t)scene->width));
     put(figure, "heat", numbers_json(scene->heat, scene->width * scene->height));
+    if (scene->heat_label)
+        figure_heat_scale(figure, scene->heat_label, 0, scene->heat_high);
     put_text(figure, "key", scene->key);
     put_text(figure, "caption", scene->caption);
     return figure;
@@ -137,7 +151,8 @@ static json_t *map_figure(session *self, world_cache *cache, const lw_trip *trip
     const lw_streets *streets = &trip->streets;
     const bool has_route =
         self->policy && lw_trip_of(model); /* A question's memory leaves the model no trip. */
-    json_t *figure = figure_new("%s: %s", model->name, has_route ? "the likeliest route" : "the streets");
+    json_t *figure = figure_new("%.*s: %s", title_of(root).length, title_of(root).at,
+                                has_route ? "the likeliest route" : "the streets");
     put_flag(figure, "map", true);
     add_streets(figure, cache, streets);
     if (has_route && !add_routes(self, figure, trip)) {
@@ -233,6 +248,23 @@ static json_t *variables_figure(session *self, world_cache *cache, const char *x
     return figure ? figure : no_figure(self, "out of memory");
 }
 
+/* Adds the moves of a policy that cannot see where it is. One that has no finite form adds none. */
+static void add_moves(session *self, world_cache *cache, const lw_scene *scene, json_t *figure) {
+    if (!self->policy || !scene->cell_of || lw_decides_online(self->policy))
+        return;
+    lw_monitor quiet = {.parent = &self->monitor};
+    if (!cache->has_moves)
+        cache->moves = moves_json(self->policy, session_root(self), scene, &quiet);
+    cache->has_moves = cache->moves || !lw_cancelled(&self->monitor);
+    if (!cache->moves)
+        return;
+    put(figure, "moves", json_incref(cache->moves));
+    put_format(figure, "key", "%s;arrows: the policy", scene->key);
+    put_format(figure, "caption",
+               "%s Orange arrows: the policy's moves from the start, thicker where more frequent.",
+               scene->caption);
+}
+
 /* Lets a built-in domain paint itself. One that has no picture gets the table of states. */
 static json_t *domain_figure(session *self, world_cache *cache) {
     LW_SCRATCH(scratch);
@@ -246,7 +278,9 @@ static json_t *domain_figure(session *self, world_cache *cache) {
     lw_scene scene;
     if (!lw_scene_paint(&sitting, &scene))
         return table_figure(self, NULL);
-    return scene_figure(root, &scene);
+    json_t *figure = scene_figure(root, &scene);
+    add_moves(self, cache, &scene, figure);
+    return figure;
 }
 
 static json_t *world_figure(session *self, lw_options options, lw_kept *kept) {
