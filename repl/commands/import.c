@@ -1,4 +1,7 @@
+/* `import` reads a policy that was made elsewhere, and says which of the settings in force it breaks. */
 #include "core/controller/fsc_policy.h"
+#include "core/episode/simulate.h"
+#include "core/model/scale.h"
 #include "repl/commands/commands.h"
 #include "repl/files/files.h"
 
@@ -53,6 +56,96 @@ static lw_policy *read_without_bans(session *self, lw_policy_reader *read, const
     return policy;
 }
 
+static void check_limits(session *self, const lw_policy *policy) {
+    const lw_model *model = policy->model;
+    const lw_problem *problem = &self->planner->problem;
+    const lw_job job = lw_planner_job(self->planner, &self->monitor);
+    for (int i = 0; i < model->objectives; i++) {
+        const double limit = problem->limits[i];
+        const double allowance =
+            lw_epsilon(&job, lw_objective_scale(model, i), limit) + lw_tie(model, i, limit);
+        if (problem->limited[i] && policy->value[i] > limit + allowance)
+            lw_warn(&self->monitor,
+                    "this policy breaks the limit on '%s': it has %.10g, and the limit is %.10g",
+                    LW_NAME(model, LW_OBJECTIVE, i), policy->report.value[i], model->sense[i] * limit + 0.0);
+    }
+}
+
+/* Judges the slack by the optima of a solve, one objective after another, so as to name the highest that breaks
+ * it. Below the highest, an optimum counts only if those above it have converged. */
+static void judge_slack_by(session *self, lw_policy *policy, const lw_report *best) {
+    const lw_model *model = policy->model;
+    const lw_job job = lw_planner_job(self->planner, &self->monitor);
+    double reached[LW_MAX_OBJECTIVES], bound[LW_MAX_OBJECTIVES];
+    for (int i = 0; i < model->objectives; i++) {
+        reached[i] = INFINITY;
+        bound[i] = best->bound ? model->sense[i] * best->bound[i] : NAN;
+    }
+    for (int rank = 0; rank < (best->converged ? model->objectives : 1); rank++) {
+        const int i = job.problem->order[rank];
+        reached[i] = model->sense[i] * best->optimum[i];
+        lw_judge_slack(policy, reached, bound, &job);
+        if (policy->report.slack_kept != LW_NO)
+            continue;
+        lw_warn(&self->monitor,
+                "this policy breaks the slack of '%s': it has %.10g, where %.10g can be had and the slack is "
+                "%.10g",
+                LW_NAME(model, LW_OBJECTIVE, i), policy->report.value[i], best->optimum[i],
+                job.problem->slack[i]);
+        return;
+    }
+}
+
+/* Slack is measured from the optima, which take a solve. It gets little time, and may leave the matter open. */
+static void check_slack(session *self, lw_policy *policy) {
+    if (policy->model->objectives == 1 || policy->report.slack_kept == LW_NO)
+        return;
+    lw_monitor quiet = {.parent = &self->monitor};
+    lw_policy *best = lw_solve_problem(self->planner, &self->planner->problem, NULL,
+                                       (const char *const[]){"time=2", NULL}, &quiet);
+    if (best && best->report.optimum)
+        judge_slack_by(self, policy, &best->report);
+    lw_policy_free(best);
+    if (policy->report.slack_kept == LW_UNKNOWN && lw_has_slack(&self->planner->problem))
+        lw_policy_note(policy, "A short solve could not tell whether the slack is kept.");
+}
+
+/* One run that breaks a sure threshold proves that the policy does. Where some runs may break it, their share
+ * must be too high by three standard errors. */
+static void check_threshold(session *self, lw_policy *policy) {
+    enum { RUNS = 2000 };
+    LW_SCRATCH(scratch);
+    const lw_problem *problem = &self->planner->problem;
+    lw_monitor quiet = {.parent = &self->monitor};
+    lw_simulation played = {
+        .problem = problem, .runs = RUNS, .threads = self->machine.threads, .seed = self->machine.seed};
+    if (!lw_simulate(&scratch, policy, &played, &quiet)) {
+        lw_warn(&self->monitor, "the threshold could not be tested: %s", quiet.error);
+        return;
+    }
+    const double expected = problem->risk * played.runs;
+    const double threshold = policy->model->sense[problem->threshold_objective] * problem->threshold + 0.0;
+    if (played.violations > expected + 3 * sqrt(expected * (1 - problem->risk)))
+        lw_warn(&self->monitor, "this policy breaks the threshold of %.10g: %d of %d simulated runs did",
+                threshold, played.violations, played.runs);
+    else
+        lw_policy_note(policy,
+                       "%d of %d simulated runs broke the threshold, which is no proof that it is kept.",
+                       played.violations, played.runs);
+}
+
+/* A policy that breaks a ban is one for another model, and has had its warning. */
+static void check_settings(session *self, lw_policy *policy) {
+    if (session_policy_is_stale(self))
+        return;
+    if (policy->report.value && !policy->sampled) {
+        check_limits(self, policy);
+        check_slack(self, policy);
+    }
+    if (self->planner->problem.has_threshold)
+        check_threshold(self, policy);
+}
+
 static bool run_import(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     const char *path = expand_path(&scratch, given->words[0]);
@@ -78,6 +171,7 @@ static bool run_import(session *self, const call *given, json_t *reply) {
         return false;
     session_keep(&self->solved_with, NULL);
     self->progress.count = 0;
+    check_settings(self, policy);
     put_text(reply, "file", path);
     put_report(policy, reply);
     put_objectives(self, reply);
@@ -102,7 +196,8 @@ const command import_command = {
     .summary = "read another solver's policy for this model",
     .details = "Takes pomdp-solve's .alpha and .pg, SARSOP's .policy, and the .csv and .json that export "
                "writes. The value shown is what the policy earns here, whatever the file claims. A .pg file "
-               "starts at its best node, or at start=N.",
+               "starts at its best node, or at start=N. It warns if the policy breaks the slack, a limit or "
+               "the threshold.",
     .example = "import tiger.alpha",
     .run = run_import,
     .show = show_import};

@@ -10,6 +10,12 @@ static awaited waiting_for(const session *self) {
     return self->lesson ? self->lesson->waiting : NOT_WAITING;
 }
 
+/* With no student nothing has waited, so a script that holds a student's replies still runs to its end. */
+static bool pass_over(session *self) {
+    lw_warn(&self->monitor, "lessons wait only at the prompt and in the dashboard, so this does nothing here");
+    return true;
+}
+
 static void show_keys(const printer *out, const json_t *reply, const char *keys) {
     if (get_flag(reply, "waiting"))
         print(out, FAINT, "[%s]\n", keys);
@@ -31,6 +37,8 @@ static void show_pause(const printer *out, const json_t *reply) {
 }
 
 static bool run_go(session *self, const call *given, json_t *reply) {
+    if (!has_student(self))
+        return pass_over(self);
     if (!self->lesson)
         return lw_fail(&self->monitor, "no lesson is waiting; 'lesson' lists them");
     if (self->script)
@@ -98,6 +106,8 @@ static bool read_choice(const json_t *asked, lw_word typed, double *answer, lw_m
 
 static bool run_answer(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
+    if (!has_student(self))
+        return pass_over(self);
     const awaited what = waiting_for(self);
     if (what != FOR_NUMBER && what != FOR_CHOICE)
         return lw_fail(&self->monitor, "no question is waiting for an answer%s",
@@ -218,6 +228,8 @@ static void show_task(const printer *out, const json_t *reply) {
 }
 
 static bool run_hint(session *self, const call *given, json_t *reply) {
+    if (!has_student(self))
+        return pass_over(self);
     if (waiting_for(self) != FOR_TASK)
         return lw_fail(&self->monitor, "no task is waiting, so there is no hint");
     lesson_run *lesson = self->lesson;
@@ -235,7 +247,8 @@ static bool run_hint(session *self, const call *given, json_t *reply) {
 }
 
 static void show_hint(const printer *out, const json_t *reply) {
-    print_wrapped(out, 0, get_text(reply, "text"));
+    if (has(reply, "text"))
+        print_wrapped(out, 0, get_text(reply, "text"));
 }
 
 const command pause_command = {.name = "pause",

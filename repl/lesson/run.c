@@ -12,7 +12,7 @@ enum { LONGEST_PAGE = 1000 };
 void student_will_go_on(void *context) {
 }
 
-static bool has_student(const session *self) {
+bool has_student(const session *self) {
     return self->listeners.wait == student_will_go_on;
 }
 

@@ -22,6 +22,9 @@ typedef struct lesson_run {
     bool task_is_new; /* The task was set during the student's present line. */
 } lesson_run;
 
+/* Tests whether the front end has a student, for whom lessons wait. */
+bool has_student(const session *self);
+
 /* Makes the lesson wait, if there is a student, and returns whether it does. It keeps `asked`, which may be
  * NULL. */
 bool lesson_wait(session *self, awaited what, json_t *asked);
