@@ -9,7 +9,9 @@
  *         sweep the equation over the component until nothing falls                   (`solve_component`)
  *
  * The paper starts from 0, which promises too much if any reward is negative. Starting from the worst cost for
- * ever, the values only fall, so each can be guaranteed whenever the sweeps stop (compare Lemma 3). */
+ * ever, the values only fall, so each can be guaranteed whenever the sweeps stop (compare Lemma 3).
+ *
+ * A watcher sees the equation swept over all supports at once, with no loop summed ahead (`solve_in_rounds`). */
 /* clang-format on */
 #include "core/gpo/game.h"
 
@@ -65,10 +67,15 @@ static void mark_lost(const solver *work, const int *order) {
     }
 }
 
+/* Returns whether a cost is under a value by more than rounding. A value that tends to 0 falls by a fixed share
+ * for ever, so a test relative to it needs a floor. */
+static inline bool falls(const lw_game *game, double value, double cost) {
+    const double smallest = 1e-18 * fabs(game->most_cost) + 1e-300;
+    return cost < value - LW_ROUNDING * fabs(cost) - smallest;
+}
+
 /* Sweeps one component until no value falls by more than rounding. Returns false if it was stopped before. */
 static bool solve_component(const solver *work, const int *supports, int count, lw_monitor *monitor) {
-    /* A value that tends to 0 falls by a fixed share for ever, so a test relative to it needs this floor. */
-    const double smallest = 1e-18 * fabs(work->game->most_cost) + 1e-300;
     for (int sweep = 1;; sweep++) {
         bool changed = false;
         for (int i = 0; i < count; i++) {
@@ -76,7 +83,7 @@ static bool solve_component(const solver *work, const int *supports, int count, 
             if (isinf(*value))
                 continue;
             const double cost = best_cost(work, supports[i]);
-            changed |= cost < *value - LW_ROUNDING * fabs(cost) - smallest;
+            changed |= falls(work->game, *value, cost);
             *value = LW_MIN(*value, cost);
         }
         /* A lone support has only loops to itself, which `edge_cost` sums exactly. */
@@ -85,6 +92,26 @@ static bool solve_component(const solver *work, const int *supports, int count, 
         if (sweep % 16 == 0 && lw_should_stop(monitor))
             return false;
     }
+}
+
+/* Backs up all supports from a copy of their values in `before`, and shows each round, until no value falls.
+ * Returns false if it was stopped before. */
+static bool solve_in_rounds(const solver *work, double *before, lw_monitor *monitor) {
+    const lw_game *game = work->game;
+    lw_game_frame frame = {.values = work->values};
+    lw_show_frame(monitor, LW_GAME_FRAME, lw_game_start_cost(game, work->values), &frame);
+    do {
+        LW_COPY(before, work->values, game->supports.count);
+        frame = (lw_game_frame){.values = work->values, .before = before};
+        for (int support = 0; support < game->supports.count; support++) {
+            const lw_span rows = rows_in_play(work, support);
+            for (int row = rows.begin; row < rows.end; row++)
+                work->values[support] = fmin(work->values[support], lw_game_row_cost(game, row, before));
+            frame.improved += falls(game, before[support], work->values[support]);
+        }
+        lw_show_frame(monitor, LW_GAME_FRAME, lw_game_start_cost(game, work->values), &frame);
+    } while (frame.improved && !lw_should_stop(monitor));
+    return !frame.improved;
 }
 
 /* Lists the successors of each support under the rows in play. Returns false if memory runs out. */
@@ -105,8 +132,9 @@ double *lw_game_solve(lw_pool *pool, const lw_game *game, const int *only, bool 
     const int count = game->supports.count;
     const solver work = {game, only, LW_NEW(pool, double, count)};
     int *component = LW_NEW(&scratch, int, count), *order = LW_NEW(&scratch, int, count);
+    double *before = LW_NEW(&scratch, double, monitor->watcher ? count : 0);
     lw_matrix graph = {0};
-    if (!work.values || !build_graph(&scratch, &work, &graph) ||
+    if (!work.values || scratch.failed || !build_graph(&scratch, &work, &graph) ||
         lw_matrix_components(&graph, component, order) < 0) {
         (void)lw_no_memory(monitor);
         return NULL;
@@ -114,6 +142,10 @@ double *lw_game_solve(lw_pool *pool, const lw_game *game, const int *only, bool 
     for (int support = 1; support < count; support++)
         work.values[support] = game->most_cost / (1 - game->discount);
     mark_lost(&work, order);
+    if (monitor->watcher) {
+        *settled = solve_in_rounds(&work, before, monitor);
+        return work.values;
+    }
     *settled = true;
     for (int begin = 0, end = 0; begin < count; begin = end) {
         while (end < count && component[order[end]] == component[order[begin]])

@@ -65,6 +65,23 @@ bool lw_game_explore(lw_pool *pool, lw_game *game, int most, lw_monitor *monitor
  * with the reason in the monitor, if memory runs out. */
 double *lw_game_solve(lw_pool *pool, const lw_game *game, const int *only, bool *settled, lw_monitor *monitor);
 
+/* With a watcher, lw_game_solve plays in rounds, each of which backs up every support from the values of the
+ * round before. This is the `detail` of its frames: one before the first round, and one after each. */
+#define LW_GAME_FRAME "worst-case game"
+typedef struct {
+    const double *values; /* For each support, the cost that can be guaranteed so far. */
+    const double *before; /* The values that the round backed up, or NULL before the first. */
+    int improved;         /* The number of supports whose values fell by more than rounding. */
+} lw_game_frame;
+
+/* Returns the cost that `values` guarantee from the start, where the adversary picks among the roots. */
+static inline double lw_game_start_cost(const lw_game *game, const double *values) {
+    double most = -INFINITY;
+    for (int i = 0; i < game->roots.count; i++)
+        most = fmax(most, values[game->roots.at[i]]);
+    return most;
+}
+
 /* Returns the most that a row can cost if `values` follow it: the left side of the paper's equation 1. */
 static inline double lw_game_row_cost(const lw_game *game, int row, const double *values) {
     double most = -INFINITY;

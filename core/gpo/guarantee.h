@@ -46,6 +46,9 @@ extern const lw_policy_kind lw_guarantee_kind;
  * the threshold has a chance. */
 lw_policy *lw_solve_gpo(const lw_job *job);
 
+/* Sets `remaining` and `unit` from the job, whose model must be listed, and readies the game to be explored. */
+void lw_guarantee_pose(lw_guarantee *policy, const lw_job *job);
+
 /* Solves the game and the estimates, for a kind of policy whose struct has `size` bytes and begins with an
  * lw_guarantee. Returns NULL, with the reason in the monitor, if the discount is 1, if the threshold cannot be
  * guaranteed, or if memory runs out. */

@@ -285,6 +285,17 @@ static void simulate_once(simulation *run, int root) {
     }
 }
 
+/* Copies a trace into the agent's memory, or with NULL forgets the one that is there. */
+static void remember_single(lw_agent *agent, const lw_trace *trace) {
+    lw_trace *single = &((lw_planning *)agent->memory)->single;
+    single->steps.count = single->arms.count = 0;
+    if (!trace || !LW_APPEND(&agent->pool, single->arms, trace->arms.at, trace->arms.count))
+        return;
+    LW_APPEND(&agent->pool, single->steps, trace->steps.at, trace->steps.count);
+    LW_COPY(single->leaf, trace->leaf, LW_MAX_OBJECTIVES);
+    single->ended = trace->ended;
+}
+
 bool lw_pomcp_search(lw_agent *agent, int simulations, lw_trace *trace, lw_monitor *monitor) {
     lw_planning *planning = agent->memory;
     simulation run = {.agent = agent, .policy = (const lw_guarantee *)agent->policy, .tree = &planning->tree};
@@ -307,6 +318,6 @@ bool lw_pomcp_search(lw_agent *agent, int simulations, lw_trace *trace, lw_monit
         run.state = lw_draw(LW_VIEW(agent->prediction), &agent->random)->index;
         simulate_once(&run, planning->root);
     }
-
+    remember_single(agent, simulations == 1 ? trace : NULL);
     return lw_pool_ok(&agent->pool, monitor) && (!trace || lw_pool_ok(&trace->pool, monitor));
 }

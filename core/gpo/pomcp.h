@@ -34,16 +34,6 @@ typedef struct {
     lw_doubles offsets; /* For each node and objective, how far its arms' estimates have been shifted. */
 } lw_tree;
 
-/* The memory of an agent that keeps a threshold. */
-typedef struct {
-    lw_tree tree;
-    lw_tree spare; /* Room into which the root's subtree is copied when the tree fills. */
-    int root;      /* The node of the real history. */
-    int node;      /* The agent's node in the controller, if the policy is that of `solve safe`. */
-    int searched;  /* The number of simulations that have been run for the pending decision. */
-    bool broken;   /* Set once a forbidden action has voided the guarantee. */
-} lw_planning;
-
 /* An arm, as it is shown to the user. */
 typedef struct {
     int action, visits;
@@ -74,6 +64,19 @@ typedef struct {
     double leaf[LW_MAX_OBJECTIVES]; /* The estimate that stands for all that follows the last step. */
     bool ended;                     /* Set if the simulated episode ended. */
 } lw_trace;
+
+/* The memory of an agent that keeps a threshold. */
+typedef struct {
+    lw_tree tree;
+    lw_tree spare; /* Room into which the root's subtree is copied when the tree fills. */
+    int root;      /* The node of the real history. */
+    int node;      /* The agent's node in the controller, if the policy is that of `solve safe`. */
+    int searched;  /* The number of simulations that have been run for the pending decision. */
+    bool broken;   /* Set once a forbidden action has voided the guarantee. */
+    /* A copy of the last search's trace, in the agent's pool, if that search was one traced simulation.
+     * Otherwise it has no steps. It speaks of the pending decision only while `searched` is above 0. */
+    lw_trace single;
+} lw_planning;
 
 /* Runs simulations for the pending decision, and records the last in `trace` unless that is NULL. Cancelling
  * ends it early without an error. Returns false, with the reason in the monitor, if the episode has ended, if

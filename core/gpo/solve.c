@@ -70,9 +70,7 @@ static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports
     policy->values = lw_game_solve(pool, game, NULL, &settled, job->monitor);
     if (!policy->values)
         return false;
-    policy->guarantee = -INFINITY;
-    for (int i = 0; i < game->roots.count; i++)
-        policy->guarantee = fmax(policy->guarantee, policy->values[game->roots.at[i]]);
+    policy->guarantee = lw_game_start_cost(game, policy->values);
     policy->base.report.converged = settled && game->complete;
     const bool exact = policy->base.report.converged && !game->hidden;
     if (!check_threshold(policy, exact, job->monitor))
@@ -86,6 +84,16 @@ static bool play_game(lw_guarantee *policy, const lw_job *job, int most_supports
         policy->remaining_values[row].need = lw_game_row_cost(game, row, policy->values);
     explain(policy, exact);
     return true;
+}
+
+void lw_guarantee_pose(lw_guarantee *policy, const lw_job *job) {
+    const lw_problem *problem = job->problem;
+    policy->game =
+        (lw_game){.model = job->model,
+                  .discount = problem->discount,
+                  .objective = problem->has_threshold ? problem->threshold_objective : problem->order[0]};
+    policy->remaining = problem->has_threshold ? problem->threshold : INFINITY;
+    policy->unit = lw_objective_scale(job->model, policy->game.objective).finest;
 }
 
 lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_t size) {
@@ -103,14 +111,9 @@ lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_
     lw_guarantee *policy = lw_policy_new(job, kind, size);
     if (!policy)
         return NULL;
-    policy->game =
-        (lw_game){.model = job->model,
-                  .discount = problem->discount,
-                  .objective = problem->has_threshold ? problem->threshold_objective : problem->order[0]};
-    policy->remaining = problem->has_threshold ? problem->threshold : INFINITY;
+    lw_guarantee_pose(policy, job);
     policy->simulations = simulations;
     policy->plain = plain;
-    policy->unit = lw_objective_scale(job->model, policy->game.objective).finest;
     bool made = play_game(policy, job, most_supports);
     if (made)
         made = lw_guarantee_estimate(policy, job);

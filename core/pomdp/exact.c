@@ -13,9 +13,9 @@
  *
  * Vectors are kept only for the blocks that some observation leads to. Those are often far smaller than the model,
  * and one backup from them gives the exact value of any belief. It stops at the horizon, or when the change in one
- * step bounds the error. */
+ * step bounds the error. For a watcher the blocks of the starts get vectors too, and each layer is a frame. */
 /* clang-format on */
-#include "core/pomdp/prune.h"
+#include "core/pomdp/frames.h"
 #include "core/pomdp/solvers.h"
 
 enum { MOST_VECTORS = 5000, MOST_CANDIDATES = 2000000 };
@@ -27,6 +27,7 @@ typedef struct {
     lw_pool pool;
     lw_vector_set *sets; /* for each block */
     int *first_node;     /* For each block, the controller's node for its first vector, once there is one. */
+    lw_vector_set *candidates; /* For each block, its set before the last pruning. Only a watcher has them filled. */
 } layer;
 
 typedef struct {
@@ -122,10 +123,21 @@ static lw_pruning add_action(iteration *work, lw_pool *pool, int block, int acti
 /* Gives a new layer an empty set for each block. */
 static bool open_layer(const iteration *work, layer *fresh) {
     fresh->sets = LW_NEW(&fresh->pool, lw_vector_set, work->blocks->sets.count);
+    fresh->candidates = LW_NEW(&fresh->pool, lw_vector_set, work->blocks->sets.count);
     fresh->first_node = LW_NEW(&fresh->pool, int, work->blocks->sets.count);
     for (int block = 0; !fresh->pool.failed && block < work->blocks->sets.count; block++)
         fresh->sets[block] = (lw_vector_set){.size = lw_block_size(work->blocks, block), .tags = work->tags};
     return lw_pool_ok(&fresh->pool, work->job->monitor);
+}
+
+/* Copies a block's set before it is pruned, so that a watcher can see what goes. */
+static lw_pruning keep_candidates(const iteration *work, layer *fresh, int block) {
+    const lw_vector_set *set = &fresh->sets[block];
+    lw_vector_set *copy = &fresh->candidates[block];
+    *copy = (lw_vector_set){.size = set->size, .tags = set->tags, .count = set->count};
+    LW_APPEND(&fresh->pool, copy->numbers, set->numbers.at, set->count * set->size);
+    LW_APPEND(&fresh->pool, copy->labels, set->labels.at, set->count * set->tags);
+    return fresh->pool.failed ? out_of_memory(work) : LW_PRUNED;
 }
 
 /* Computes the layer that follows the last. It stops if a block has too many vectors. */
@@ -136,12 +148,40 @@ static lw_pruning fill_layer(iteration *work, layer *fresh) {
              action++)
             if (lw_block_move(work->blocks, block, action)->offered)
                 result = add_action(work, &fresh->pool, block, action, &fresh->sets[block]);
+        if (result == LW_PRUNED && work->job->monitor->watcher)
+            result = keep_candidates(work, fresh, block);
         if (result == LW_PRUNED)
             result = lw_set_prune(&fresh->sets[block], work->tolerance, work->job->monitor);
         if (result == LW_PRUNED && fresh->sets[block].count > MOST_VECTORS)
             result = LW_PRUNING_STOPPED;
     }
     return result;
+}
+
+static int least_at(const lw_vector_set *set, lw_distribution belief) {
+    int best = 0;
+    for (int place = 1; place < set->count; place++)
+        if (lw_expectation(belief, lw_set_vector(set, place)) <
+            lw_expectation(belief, lw_set_vector(set, best)))
+            best = place;
+    return best;
+}
+
+/* Shows a watcher the last layer, with its cost from the start. */
+static void show_layer(const iteration *work) {
+    if (!work->job->monitor->watcher)
+        return;
+    double cost = 0;
+    for (int number = 0; number < lw_start_count(work->job->model); number++) {
+        const lw_start *start = &work->blocks->starts[number];
+        const lw_vector_set *set = &work->last.sets[start->block];
+        const lw_distribution belief = LW_VIEW(start->belief);
+        if (belief.count)
+            cost += start->chance * lw_expectation(belief, lw_set_vector(set, least_at(set, belief)));
+    }
+    const lw_exact_frame frame = {work->blocks, work->steps, work->last.sets, work->last.candidates,
+                                  work->before.sets};
+    lw_show_frame(work->job->monitor, LW_EXACT_FRAME, cost, &frame);
 }
 
 /* Takes one step of value iteration. If the step cannot be finished, the layers stay as they were. */
@@ -154,6 +194,7 @@ static lw_pruning advance(iteration *work) {
         work->before = work->last;
         work->last = fresh;
         work->steps++;
+        show_layer(work);
     }
     return result;
 }
@@ -200,15 +241,6 @@ static void add_nodes(iteration *work) {
                         stand_in(&work->last.sets[target], lw_set_vector(&work->before.sets[target], old));
             }
         }
-}
-
-static int least_at(const lw_vector_set *set, lw_distribution belief) {
-    int best = 0;
-    for (int place = 1; place < set->count; place++)
-        if (lw_expectation(belief, lw_set_vector(set, place)) <
-            lw_expectation(belief, lw_set_vector(set, best)))
-            best = place;
-    return best;
 }
 
 /* Returns the least cost of one backup at a start, whose successors are in `after`. It stores the action in
@@ -347,6 +379,8 @@ static bool prepare(iteration *work, lw_pool *pool, const double *weights) {
         LW_FOR_SPAN (branch, move->branches)
             work->entered[blocks->branches.at[branch].block] |= move->offered;
     }
+    for (int start = 0; work->job->monitor->watcher && start < lw_start_count(work->job->model); start++)
+        work->entered[blocks->starts[start].block] |= blocks->starts[start].belief.count > 0;
     if (!open_layer(work, &work->last))
         return false;
     for (int block = 0; block < blocks->sets.count; block++)
@@ -361,6 +395,7 @@ static bool solve(iteration *work, const double *weights) {
     lw_policy *policy = &work->plan->base;
     if (!prepare(work, &scratch, weights))
         return false;
+    show_layer(work);
     /* A step prunes twice for each observation and once more, and the losses add up over the steps. */
     const double prunings =
         2.0 * work->tags * (policy->horizon ? policy->horizon : 1 / (1 - work->blocks->discount));

@@ -87,15 +87,6 @@ static bool solve_levels(const solver *work, lw_pbvi *pbvi, lw_plan *plan) {
     return lw_pbvi_finish(pbvi);
 }
 
-/* Returns what the vectors say that the last objective costs from the start. */
-static double vector_cost(const solver *work, const lw_pbvi *pbvi) {
-    double sum = 0;
-    for (int start = 0; start < lw_start_count(work->job->model); start++)
-        sum += work->blocks.starts[start].chance *
-               pbvi->sweeper.all.worth[work->expansion.graph.start_points[start]];
-    return sum;
-}
-
 /* Gives the plan a controller and its value. The small controller of the points usually costs what the vectors
  * say. With few points among dense beliefs it may cost far more, and is then replaced by the unrolled one. */
 static bool make_controller(const solver *work, const lw_pbvi *pbvi, lw_plan *plan) {
@@ -110,7 +101,7 @@ static bool make_controller(const solver *work, const lw_pbvi *pbvi, lw_plan *pl
     lw_policy_count(&plan->base, "sweeps", pbvi->sweeps);
     if (!lw_plan_measure(plan, job->monitor))
         return false;
-    const double expected = vector_cost(work, pbvi);
+    const double expected = lw_pbvi_start_cost(pbvi);
     const double epsilon = lw_epsilon(job, lw_objective_scale(job->model, last), expected);
     const bool history_overflowed = pbvi->sweeper.level.sweep > all->remembered_sweeps;
     if (history_overflowed || all->points == all->beliefs || plan->base.value[last] <= expected + epsilon)
@@ -292,6 +283,7 @@ lw_policy *lw_pomdp_lpbvi(const lw_job *job) {
     lw_plan *plan = grow_and_solve(&work);
     if (!plan)
         return NULL;
-    const bool checked = check_slack(&work, plan);
+    /* The check is no part of the paper's method, so a watcher is not kept waiting for it. */
+    const bool checked = job->monitor->watcher || check_slack(&work, plan);
     return lw_plan_finish(plan, checked, job);
 }

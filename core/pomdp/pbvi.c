@@ -7,7 +7,7 @@
  * These are equations 9 and 10 of Wray and Zilberstein (2015). The sweep itself is in core/kernels/points.h, so
  * that the CPU and the GPU share it. This file starts a level, and decides when it has settled. */
 /* clang-format on */
-#include "core/pomdp/pbvi.h"
+#include "core/pomdp/frames.h"
 
 enum { MOST_SWEEPS = 1000000 };
 
@@ -83,23 +83,38 @@ static int sweeps_to_settle(const lw_point_round *round, double discount) {
     return (int)fmax(fmin(sweeps, MOST_SWEEPS), 1);
 }
 
+double lw_pbvi_start_cost(const lw_pbvi *pbvi) {
+    const lw_belief_graph *graph = &pbvi->expansion->graph;
+    double sum = 0;
+    for (int start = 0; start < lw_start_count(pbvi->job->model); start++)
+        sum += graph->blocks->starts[start].chance * pbvi->sweeper.all.worth[graph->start_points[start]];
+    return sum;
+}
+
+static void show_points(const lw_pbvi *pbvi, lw_point_event event) {
+    if (pbvi->job->monitor->watcher)
+        lw_show_frame(pbvi->job->monitor, LW_POINT_FRAME, lw_pbvi_start_cost(pbvi), &(lw_point_frame){pbvi, event});
+}
+
 bool lw_pbvi_solve(lw_pbvi *pbvi, int objective, bool first, int sweeps, bool *settled) {
     const lw_job *job = pbvi->job;
     lw_point_level *level = &pbvi->sweeper.level;
     *level = (lw_point_level){.objective = objective,
                               .shares_vectors = first,
-                              .keeps_plans = first && !sweeps,
+                              .keeps_plans = first && !sweeps && !job->monitor->watcher,
                               .ties = tie_rule(job, objective)};
     lw_point_round round = {.enough = sweeps ? -1 : settled_change(pbvi)};
     *settled = false;
     if (!begin_level(pbvi))
         return false;
+    show_points(pbvi, LW_LEVEL_BEGUN);
     int most = sweeps;
     /* The first sweep runs even if time is up, so that every point has an action. */
     while (!*settled && (!level->sweep || !lw_should_stop(job->monitor))) {
         round.most = LW_MAX(most - level->sweep, 1);
         if (!job->engine.device->points->sweep(&pbvi->sweeper, &job->engine, &round, job->monitor))
             return false;
+        show_points(pbvi, LW_POINTS_BACKED_UP);
         if (!most)
             most = sweeps_to_settle(&round, job->problem->discount);
         *settled = level->sweep >= most || round.change <= round.enough;
@@ -112,7 +127,10 @@ bool lw_pbvi_solve(lw_pbvi *pbvi, int objective, bool first, int sweeps, bool *s
 
 bool lw_pbvi_restrict(lw_pbvi *pbvi, double eta) {
     pbvi->sweeper.level.eta = eta;
-    return pbvi->job->engine.device->points->restrict_actions(&pbvi->sweeper, pbvi->job->monitor);
+    if (!pbvi->job->engine.device->points->restrict_actions(&pbvi->sweeper, pbvi->job->monitor))
+        return false;
+    show_points(pbvi, LW_ACTIONS_RESTRICTED);
+    return true;
 }
 
 /* Returns whether one action's values beat another's: on the last objective, and if they tie there, on the

@@ -44,6 +44,9 @@ void lw_pbvi_close(lw_pbvi *pbvi);
  * 0 until the values settle. `settled` is cleared if the monitor stopped it sooner. */
 bool lw_pbvi_solve(lw_pbvi *pbvi, int objective, bool first, int sweeps, bool *settled);
 
+/* Returns what the vectors on the host say that the level's objective costs from the start. */
+double lw_pbvi_start_cost(const lw_pbvi *pbvi);
+
 /* Removes, at each point, the actions that lose more than eta on the level just solved (equation 4). */
 bool lw_pbvi_restrict(lw_pbvi *pbvi, double eta);
 

@@ -65,6 +65,15 @@ static json_t *step_json(const lw_guarantee *policy, const lw_trace *trace, cons
     return row;
 }
 
+/* Puts a simulation's `path`, the estimate at its `leaf`, and whether its episode `ended`. */
+static void put_trace(const lw_agent *agent, const lw_trace *trace, json_t *reply) {
+    json_t *path = put(reply, "path", json_array());
+    for (int i = 0; i < trace->steps.count; i++)
+        append(path, step_json((const lw_guarantee *)agent->policy, trace, &trace->steps.at[i]));
+    put(reply, "leaf", costs_json(agent->policy->model, trace->leaf));
+    put_flag(reply, "ended", trace->ended);
+}
+
 /* What stays the same while a tree is described. */
 typedef struct {
     const lw_guarantee *policy;
@@ -145,11 +154,7 @@ static bool run_search(session *self, const call *given, json_t *reply) {
     const bool searched = lw_pomcp_search(agent, simulations, &trace, &self->monitor);
     if (searched) {
         put_number(reply, "seconds", lw_now() - began);
-        json_t *path = put(reply, "path", json_array());
-        for (int i = 0; i < trace.steps.count; i++)
-            append(path, step_json((const lw_guarantee *)agent->policy, &trace, &trace.steps.at[i]));
-        put(reply, "leaf", costs_json(session_model(self), trace.leaf));
-        put_flag(reply, "ended", trace.ended);
+        put_trace(agent, &trace, reply);
         put_tree(self, agent, 1, reply);
     }
     lw_pool_free(&trace.pool);
@@ -166,6 +171,9 @@ static bool run_tree(session *self, const call *given, json_t *reply) {
         return false;
     put_tree(self, agent, depth, reply);
     put_count(reply, "depth", depth);
+    const lw_planning *planning = agent->memory;
+    if (planning->searched && planning->single.steps.count)
+        put_trace(agent, &planning->single, reply);
     return true;
 }
 
