@@ -27,7 +27,8 @@ typedef struct {
     lw_pool pool;
     lw_vector_set *sets; /* for each block */
     int *first_node;     /* For each block, the controller's node for its first vector, once there is one. */
-    lw_vector_set *candidates; /* For each block, its set before the last pruning. Only a watcher has them filled. */
+    lw_vector_set
+        *candidates; /* For each block, its set before the last pruning. Only a watcher has them filled. */
 } layer;
 
 typedef struct {

@@ -93,7 +93,8 @@ double lw_pbvi_start_cost(const lw_pbvi *pbvi) {
 
 static void show_points(const lw_pbvi *pbvi, lw_point_event event) {
     if (pbvi->job->monitor->watcher)
-        lw_show_frame(pbvi->job->monitor, LW_POINT_FRAME, lw_pbvi_start_cost(pbvi), &(lw_point_frame){pbvi, event});
+        lw_show_frame(pbvi->job->monitor, LW_POINT_FRAME, lw_pbvi_start_cost(pbvi),
+                      &(lw_point_frame){pbvi, event});
 }
 
 bool lw_pbvi_solve(lw_pbvi *pbvi, int objective, bool first, int sweeps, bool *settled) {

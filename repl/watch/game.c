@@ -98,8 +98,10 @@ static bool run_game(session *self, film *frames, lw_options options) {
     if (!lw_game_solve(&scratch, game, NULL, &settled, &monitor))
         return lw_pass_error(&self->monitor, &monitor);
     if (!game->complete)
-        lw_warn(&self->monitor, "only %d supports were explored, so more may be guaranteed than the frames show; "
-                                "supports= and time= allow more", game->explored);
+        lw_warn(&self->monitor,
+                "only %d supports were explored, so more may be guaranteed than the frames show; "
+                "supports= and time= allow more",
+                game->explored);
     if (!settled)
         lw_warn(&self->monitor, "gpo stopped early, after frame %d; time= allows more", work.recorded - 1);
     return true;
@@ -115,14 +117,16 @@ typedef struct {
 } describer;
 
 static short_text payoff_text(const lw_game *game, double cost) {
-    return isinf(cost) ? (short_text){"nothing"} : short_number(game->model->sense[game->objective] * cost + 0.0);
+    return isinf(cost) ? (short_text){"nothing"}
+                       : short_number(game->model->sense[game->objective] * cost + 0.0);
 }
 
 static lw_paragraph support_name(const lw_game *game, int support) {
     lw_paragraph name = {""};
     const int size = lw_support_size(game, support);
     for (int i = 0; i < LW_MIN(size, MOST_STATES_NAMED); i++)
-        lw_say(&name, "%s%s", i ? " " : "{", LW_NAME(game->model, LW_STATE, lw_support_states(game, support)[i]));
+        lw_say(&name, "%s%s", i ? " " : "{",
+               LW_NAME(game->model, LW_STATE, lw_support_states(game, support)[i]));
     if (size > MOST_STATES_NAMED)
         lw_say(&name, " and %d more", size - MOST_STATES_NAMED);
     lw_say(&name, "}");
@@ -180,10 +184,13 @@ static void add_verdicts(const describer *out, int support, const double *worst_
 
 static void put_caption(const round_frame *round, int number, int supports, json_t *reply) {
     if (!number)
-        put_text(reply, "caption", "Before any round, a support can promise only the worst step, repeated for ever.");
+        put_text(reply, "caption",
+                 "Before any round, a support can promise only the worst step, repeated for ever.");
     else if (round->improved)
-        put_format(reply, "caption", "Round %d looked one step further, and improved the guarantee of %d of the %d "
-                   "supports.", number, round->improved, supports);
+        put_format(reply, "caption",
+                   "Round %d looked one step further, and improved the guarantee of %d of the %d "
+                   "supports.",
+                   number, round->improved, supports);
     else
         put_format(reply, "caption", "Round %d changed no guarantee, so the game is solved.", number);
 }
@@ -211,7 +218,8 @@ static bool describe_round(session *self, const film *frames, int number, const 
         costs += 2 + game->rows_of.at[support].end - game->rows_of.at[support].begin;
     }
     if (game->explored > view->supports.count) {
-        append(list_in(out.figure, "lines"), json_sprintf("and %d more", game->explored - view->supports.count));
+        append(list_in(out.figure, "lines"),
+               json_sprintf("and %d more", game->explored - view->supports.count));
         append(list_in(out.figure, "tones"), json_integer(FAINT));
     }
     return true;

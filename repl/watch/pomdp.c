@@ -94,7 +94,8 @@ static void end_frame(recorder *work) {
     work->recorded++;
 }
 
-static shown_vector show_vector(const recorder *work, const lw_blocks *blocks, const double *vector, int action) {
+static shown_vector show_vector(const recorder *work, const lw_blocks *blocks, const double *vector,
+                                int action) {
     const belief_view *view = work->view;
     shown_vector shown = {.at_start = lw_expectation(LW_VIEW(blocks->starts[view->start].belief), vector),
                           .action = action};
@@ -204,7 +205,8 @@ static void record_points(recorder *work, double estimate, const lw_point_frame 
         if (all->at[point].block != work->view->block || lw_index_find(&distinct, vector, bytes) >= 0)
             continue;
         lw_index_add(&scratch, &distinct, vector, bytes);
-        add_vector(work, show_vector(work, graph->blocks, vector, has_actions ? all->action[point] : -1), false);
+        add_vector(work, show_vector(work, graph->blocks, vector, has_actions ? all->action[point] : -1),
+                   false);
     }
     const int start = graph->start_points[work->view->start];
     for (int action = 0; action < all->actions; action++) {
@@ -235,8 +237,10 @@ static void choose_extent(session *self, lw_job *job, bool point_based) {
     }
     if (!options->horizon && lw_must_end(job->problem)) {
         options->horizon = UNDISCOUNTED_STEPS;
-        lw_warn(&self->monitor, "at discount 1 exact backups need not converge, so %d are watched; horizon= "
-                                "gives another number", UNDISCOUNTED_STEPS);
+        lw_warn(&self->monitor,
+                "at discount 1 exact backups need not converge, so %d are watched; horizon= "
+                "gives another number",
+                UNDISCOUNTED_STEPS);
     }
     /* The solver's last step has no frame, so it plans for one more than is to be watched. */
     if (options->horizon)
@@ -266,8 +270,8 @@ static bool run_backups(session *self, film *frames, lw_options options, bool po
     const bool all_steps = !point_based && job->options.horizon && work.recorded == job->options.horizon;
     const bool finished = all_steps || (policy && policy->report.converged);
     /* The frames so far are true even if a limit has left the solver without a policy. */
-    const bool usable = policy || all_steps ||
-                        (work.recorded && (monitor.status == LW_PAST_LIMIT || lw_should_stop(&monitor)));
+    const bool usable =
+        policy || all_steps || (work.recorded && (monitor.status == LW_PAST_LIMIT || lw_should_stop(&monitor)));
     lw_policy_free(policy);
     if (!usable)
         return lw_pass_error(&self->monitor, &monitor);

@@ -61,6 +61,7 @@ typedef struct {
 } backup_frame;
 
 /* The operation `describe` for those frames. */
-bool describe_backup(session *self, const film *frames, int number, const void *kept, size_t bytes, json_t *reply);
+bool describe_backup(session *self, const film *frames, int number, const void *kept, size_t bytes,
+                     json_t *reply);
 
 #endif

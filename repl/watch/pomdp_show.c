@@ -45,20 +45,23 @@ static void put_caption(const backup *shown, json_t *reply) {
     const lw_name objective = lw_name_of(shown->model, LW_OBJECTIVE, frame->objective);
     const char *where = shown->view->whole ? "" : " for the start's states";
     if (!shown->view->point_based && !frame->backups)
-        put_text(reply, "caption", "With no steps to go every belief is worth 0, which is one vector of zeros.");
+        put_text(reply, "caption",
+                 "With no steps to go every belief is worth 0, which is one vector of zeros.");
     else if (!shown->view->point_based)
         put_format(reply, "caption", "Backup %d could make %.6g plan%s of %d step%s%s, and pruning kept %d.",
                    frame->backups, frame->plans, plural(frame->plans), frame->backups, plural(frame->backups),
                    where, frame->kept);
     else if (frame->event == LW_LEVEL_BEGUN)
-        put_format(reply, "caption", "Work on '%s' begins at %d belief point%s, from the value of a simple policy.",
+        put_format(reply, "caption",
+                   "Work on '%s' begins at %d belief point%s, from the value of a simple policy.",
                    objective.text, frame->all_points, plural(frame->all_points));
     else if (frame->event == LW_POINTS_BACKED_UP)
         put_format(reply, "caption", "Backup %d of '%s' at %d belief point%s left %d distinct vector%s%s.",
                    frame->backups, objective.text, frame->all_points, plural(frame->all_points), frame->kept,
                    plural(frame->kept), where);
     else
-        put_format(reply, "caption", "'%s' removed %d action%s over %d belief point%s, for losing more than eta = %s.",
+        put_format(reply, "caption",
+                   "'%s' removed %d action%s over %d belief point%s, for losing more than eta = %s.",
                    objective.text, frame->removed, plural(frame->removed), frame->all_points,
                    plural(frame->all_points), NUMBER(frame->eta));
 }
@@ -90,7 +93,8 @@ static void put_details(const backup *shown, json_t *reply) {
         append(details, json_sprintf("Pruned: %.6g within an action, and then %d between the actions.",
                                      frame->plans - frame->kept - frame->dropped, frame->dropped));
     if (frame->kept > MOST_VECTORS_SHOWN || frame->dropped > MOST_VECTORS_SHOWN)
-        append(details, json_sprintf("The figure knows only the first %d vectors of each kind.", MOST_VECTORS_SHOWN));
+        append(details,
+               json_sprintf("The figure knows only the first %d vectors of each kind.", MOST_VECTORS_SHOWN));
 }
 
 /* ---- The figure. ---- */
@@ -115,7 +119,8 @@ static const shown_vector *best_at(const backup *shown, double p) {
 static json_t *series_for(const backup *shown, json_t *figure, json_t *known, int action, stroke style) {
     const lw_name name = plan_name(shown, action);
     if (!has(known, name.text))
-        json_object_set(known, name.text, series_new(figure, style == LINE ? name.text : "", style, LW_MAX(action, 0)));
+        json_object_set(known, name.text,
+                        series_new(figure, style == LINE ? name.text : "", style, LW_MAX(action, 0)));
     return json_object_get(known, name.text);
 }
 
@@ -215,7 +220,8 @@ static json_t *text_figure(const backup *shown) {
     return figure;
 }
 
-bool describe_backup(session *self, const film *frames, int number, const void *kept, size_t bytes, json_t *reply) {
+bool describe_backup(session *self, const film *frames, int number, const void *kept, size_t bytes,
+                     json_t *reply) {
     backup shown = {.model = film_model(frames), .view = film_shared(frames), .frame = kept};
     shown.actions = (const shown_action *)(shown.frame + 1);
     shown.vectors = (const shown_vector *)(shown.actions + shown.model->actions);

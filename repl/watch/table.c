@@ -1,8 +1,9 @@
 /* The methods that can be watched. */
 #include "repl/watch/film.h"
+#include "repl/watch/pomdp.h"
 
 const watchable *const watchables[] = {
-    NULL,
+    &watch_pomdp_vi, &watch_lpbvi, &watch_pomdp_gpo, &watch_mdp_gpo, NULL,
 };
 
 const watchable *find_watchable(const char *name, bool for_pomdp, lw_monitor *monitor) {

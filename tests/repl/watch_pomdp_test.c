@@ -22,7 +22,8 @@ static const json_t *series_named(const json_t *figure, const char *label) {
 }
 
 /* Writes the weight of each state after an action and an observation, and returns their sum. */
-static double weights_after(const dense_model *model, const double *weights, int action, int seen, double *next) {
+static double weights_after(const dense_model *model, const double *weights, int action, int seen,
+                            double *next) {
     double sum = 0;
     for (int to = 0; to < model->size.states; to++) {
         next[to] = 0;
