@@ -6,6 +6,8 @@
 static const double WATCHING_SECONDS = 3;
 /* Without a discount exact backups need not converge, so this many are watched. */
 enum { UNDISCOUNTED_STEPS = 30 };
+/* The belief points of `lpbvi`, unless the user gives a number. */
+enum { USUAL_POINTS = 500 };
 
 bool admit_watched(session *self, const char *method, lw_options options, film *frames, lw_monitor *monitor,
                    lw_admitted *admitted) {
@@ -196,6 +198,7 @@ static void record_points(recorder *work, double estimate, const lw_point_frame 
     work->frame.backups = level->sweep;
     work->frame.eta = level->eta;
     work->frame.all_points = all->points;
+    work->frame.sparse = all->points < all->beliefs;
     retire_vectors(work, sweep->event == LW_POINTS_BACKED_UP);
     lw_index distinct = {0}; /* Points with the same plan have the same vector, which is shown once. */
     const size_t bytes = (size_t)all->sets[work->view->block].size * sizeof(double);
@@ -232,7 +235,7 @@ static void choose_extent(session *self, lw_job *job, bool point_based) {
     lw_solver_options *options = &job->options;
     if (point_based) {
         /* A fixed number of points makes one round, as in the paper. */
-        options->beliefs = options->beliefs ? options->beliefs : MOST_POINTS_SHOWN;
+        options->beliefs = options->beliefs ? options->beliefs : USUAL_POINTS;
         return;
     }
     if (!options->horizon && lw_must_end(job->problem)) {
@@ -268,7 +271,9 @@ static bool run_backups(session *self, film *frames, lw_options options, bool po
     monitor.watcher_context = &work;
     lw_policy *policy = admitted.method->solve(job);
     const bool all_steps = !point_based && job->options.horizon && work.recorded == job->options.horizon;
-    const bool finished = all_steps || (policy && policy->report.converged);
+    /* Points may settle just because there was no time to add more. */
+    const bool hurried = point_based && lw_should_stop(&monitor);
+    const bool finished = all_steps || (policy && policy->report.converged && !hurried);
     /* The frames so far are true even if a limit has left the solver without a policy. */
     const bool usable =
         policy || all_steps || (work.recorded && (monitor.status == LW_PAST_LIMIT || lw_should_stop(&monitor)));

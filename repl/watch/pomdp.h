@@ -55,6 +55,7 @@ typedef struct {
     lw_point_event event;
     int objective, backups;
     bool top_level;          /* The objective is the highest, so the best vector at any belief is its value. */
+    bool sparse;             /* Some belief that can be reached is no point. */
     int kept, dropped;       /* The numbers of distinct vectors. */
     int all_points, removed; /* The number of points, and of the pairs of a point and an action just removed. */
     int vectors, points;     /* How many of each follow. */

@@ -92,6 +92,8 @@ static void put_details(const backup *shown, json_t *reply) {
     if (!shown->view->point_based && frame->backups)
         append(details, json_sprintf("Pruned: %.6g within an action, and then %d between the actions.",
                                      frame->plans - frame->kept - frame->dropped, frame->dropped));
+    if (frame->sparse)
+        append(details, text_json("Not every belief that can be reached is a point; beliefs= gives more."));
     if (frame->kept > MOST_VECTORS_SHOWN || frame->dropped > MOST_VECTORS_SHOWN)
         append(details,
                json_sprintf("The figure knows only the first %d vectors of each kind.", MOST_VECTORS_SHOWN));
