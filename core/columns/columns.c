@@ -32,6 +32,7 @@ bool lw_columns_price(lw_columns *columns, lw_pricing *request) {
     const int objectives = columns->job->model->objectives;
     lw_pool *pool = &columns->pool;
     columns->pricings++;
+    LW_COPY(columns->priced_weights, request->weights, objectives);
     if (!columns->price(columns, request))
         return false;
     if (request->plan && !is_known(columns, request->costs)) {
@@ -164,12 +165,18 @@ static bool find_first_column(lw_columns *columns, lw_level *level, bool *stalle
 bool lw_columns_minimise(lw_columns *columns, lw_level *level) {
     lw_monitor *monitor = columns->job->monitor;
     bool stalled = false;
+    int pricings = columns->pricings, known = columns->plans.count;
     if (columns->plans.count == 0 && !find_first_column(columns, level, &stalled))
         return false;
     double idle_share = 1;
     while (true) {
         if (!mix(columns, level))
             return lw_fail_master(monitor);
+        lw_show_frame(
+            monitor, LW_COLUMNS_FRAME, level->value,
+            &(lw_columns_frame){columns, level, columns->pricings > pricings, columns->plans.count > known});
+        pricings = columns->pricings;
+        known = columns->plans.count;
         const bool done = level->value - level->bound <= aim_of(columns, level) || level->value < level->enough;
         if (done || stalled || lw_should_stop(monitor))
             return true;

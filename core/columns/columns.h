@@ -55,8 +55,9 @@ struct lw_columns {
     LW_LIST(void *) plans; /* For each column, the pricer's record of it. */
     lw_doubles proofs;     /* Each proof is a weight for each objective, and then a bound at those weights. */
     int pricings;          /* The number of calls of `price` in this solve. */
-    double elimination_limit; /* The field of that name in lw_chain, for evaluating a column. */
-    lw_mixture mixture;       /* The answer of the last level that was solved. */
+    double priced_weights[LW_MAX_OBJECTIVES]; /* The weights of the last of those calls. */
+    double elimination_limit;                 /* The field of that name in lw_chain, for evaluating a column. */
+    lw_mixture mixture;                       /* The answer of the last level that was solved. */
     /* A pricer that is slow where actions cost nothing sets a bit here for each objective that has such
      * actions. */
     uint64_t flat;
@@ -68,6 +69,18 @@ struct lw_columns {
         double optimum, bound;
     } tops[LW_MAX_OBJECTIVES];
 };
+
+/* The name of the frames that column generation shows: one before any work, and one for each solve of the
+ * master, which comes after each pricing and at the start of a level. */
+#define LW_COLUMNS_FRAME "columns"
+
+/* The detail of such a frame. */
+typedef struct {
+    const lw_columns *columns;
+    const lw_level *level; /* It is NULL before any work. */
+    bool priced;           /* There has been a pricing since the last frame. */
+    bool found;            /* That pricing found the last column. */
+} lw_columns_frame;
 
 /* Returns a column's costs, which move when a column is added. */
 static inline const double *lw_column_costs(const lw_columns *columns, int column) {

@@ -69,6 +69,7 @@ static void return_unused_slack(lw_columns *columns, lw_level level) {
 }
 
 bool lw_columns_rank(lw_columns *columns, lw_ranking *ranking) {
+    lw_show_frame(columns->job->monitor, LW_COLUMNS_FRAME, NAN, &(lw_columns_frame){.columns = columns});
     if (!lw_cmmap(columns->job, solve_level, columns, ranking))
         return false;
     if (!columns->job->first_only)

@@ -33,11 +33,15 @@ typedef struct {
     double *values;   /* For each state, its weighted cost. */
 } lw_solution;
 
-/* One round of modified policy iteration. The caller fills in the first two fields, and the device the rest. */
+/* One round of modified policy iteration. The caller fills in the first three fields, and the device the rest.
+ */
 typedef struct {
     int policy_sweeps; /* The sweeps of the chosen rows that come before one sweep of all allowed rows. */
     /* With policy sweeps, a device may repeat the round a few times, until the residual is under this. */
     double enough;
+    /* If this is set, the sweep is synchronous: every backup reads these values, and none that the sweep has
+     * written. Only the scalar device has this mode, and only without policy sweeps. */
+    const double *previous;
 
     double residual; /* The greatest change of a value in the last sweep, beyond rounding. */
     int switched;    /* The number of states whose choice the last sweep changed. */

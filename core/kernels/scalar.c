@@ -1,5 +1,5 @@
-/* The reference device, against which the others are tested: Gauss-Seidel sweeps over the model's own rows,
- * on one thread. Read this file first to learn what each operation of kernels.h computes. */
+/* The reference device, against which the others are tested: Gauss-Seidel or synchronous sweeps over the
+ * model's own rows, on one thread. Read this file first to learn what each operation of kernels.h computes. */
 #include "core/kernels/kernels.h"
 
 typedef struct {
@@ -34,11 +34,12 @@ static double change(double before, double after) {
 
 /* The Bellman backup of one state. A tie keeps the old choice, so that the policy settles. */
 static void improve(const lw_sweeper *sweeper, int state, lw_solution *solution, lw_round *result) {
-    const double current = row_value(sweeper, solution->choice[state], solution->values);
+    const double *next_values = result->previous ? result->previous : solution->values;
+    const double current = row_value(sweeper, solution->choice[state], next_values);
     double best = INFINITY;
     int best_row = -1;
     LW_FOR_ROWS (row, sweeper->model, state) {
-        const double value = row_value(sweeper, row, solution->values);
+        const double value = row_value(sweeper, row, next_values);
         if (value < best) {
             best = value;
             best_row = row;

@@ -12,6 +12,7 @@
  * The paper holds the other partitions at their values of the round before. Here each sees the newest, which
  * changes no fixed point, and reaches one sooner. */
 #include "core/mdp/solvers.h"
+#include "core/mdp/sweeps.h"
 #include "core/model/names.h"
 
 #include <float.h>
@@ -92,15 +93,53 @@ static bool remove_actions(lvi *work, int objective) {
     return true;
 }
 
+/* Returns what a watcher is told of one objective's level as it stands. `weights` is room for the frame's. */
+static lw_sweep_frame frame_of(const lvi *work, int objective, double *weights) {
+    const lw_model *model = work->job->model;
+    return (lw_sweep_frame){.model = model,
+                            .weights = lw_weigh_alone(objective, model->objectives, weights),
+                            .values = level_of(work, objective),
+                            .choice = work->solution.choice,
+                            .removed_by = work->policy->removed_by};
+}
+
+/* Solves one level. A watcher is then shown the sweeps that lead there from the values that the level had. */
+static bool solve_level(lvi *work, int objective) {
+    const bool watched = work->job->monitor->watcher != NULL;
+    if (watched)
+        LW_COPY(work->spare, level_of(work, objective), work->job->model->states);
+    if (!solve_objective(work, objective, level_of(work, objective), &work->error[objective]))
+        return false;
+    if (!watched)
+        return true;
+    double weights[LW_MAX_OBJECTIVES];
+    lw_sweep_frame first = frame_of(work, objective, weights);
+    first.values = work->spare;
+    return lw_show_sweeps(work->job, first, work->solution.allowed, &work->solution);
+}
+
+static void show_restriction(const lvi *work, int objective) {
+    /* A level that was stopped has no values by which to judge its actions. */
+    if (!work->job->monitor->watcher || lw_should_stop(work->job->monitor))
+        return;
+    double weights[LW_MAX_OBJECTIVES];
+    lw_sweep_frame frame = frame_of(work, objective, weights);
+    frame.restricted = true;
+    lw_show_sweep_frame(work->job->monitor, &frame);
+}
+
 static bool solve_partition(lvi *work, int partition) {
     const int objectives = work->job->model->objectives, *order = lw_index_key(&work->orders, partition);
     focus(work, partition, true);
     for (int rank = 0; rank < objectives; rank++) {
         const int objective = order[rank];
-        if (!solve_objective(work, objective, level_of(work, objective), &work->error[objective]))
+        if (!solve_level(work, objective))
             return false;
-        if (rank < objectives - 1 && !remove_actions(work, objective))
+        if (rank == objectives - 1)
+            break;
+        if (!remove_actions(work, objective))
             return false;
+        show_restriction(work, objective);
     }
     return true;
 }

@@ -2,6 +2,7 @@
  * the requests that all methods share. */
 #include "core/mdp/solvers.h"
 #include "core/mdp/stay.h"
+#include "core/mdp/sweeps.h"
 
 /* Rows that differ by less than this share of the smallest cost may be taken for tied. */
 static const double TIED_SHARE = 2.5e-10;
@@ -60,6 +61,21 @@ lw_weighted lw_job_request_ties(const lw_job *job, const double *weights) {
     return request;
 }
 
+/* Shows the sweeps from 0. They take every row, as the textbook does, so that sweep k gives the k-step value.
+ */
+static bool show_sweeps(const lw_job *job, const lw_mdp *mdp, const double *weights,
+                        const lw_solution *solved) {
+    LW_SCRATCH(scratch);
+    const lw_model *model = mdp->model;
+    uint8_t *every_row = LW_NEW(&scratch, uint8_t, lw_model_rows(model));
+    const double *zeros = LW_NEW(&scratch, double, model->states);
+    if (!lw_pool_ok(&scratch, job->monitor))
+        return false;
+    memset(every_row, 1, (size_t)lw_model_rows(model));
+    const lw_sweep_frame first = {.model = model, .weights = weights, .values = zeros};
+    return lw_show_sweeps(job, first, every_row, solved);
+}
+
 lw_policy *lw_mdp_vi(const lw_job *job) {
     LW_SCRATCH(scratch);
     double weights[LW_MAX_OBJECTIVES];
@@ -73,6 +89,8 @@ lw_policy *lw_mdp_vi(const lw_job *job) {
     lw_solution solution;
     if (!lw_solution_new(&scratch, mdp, &solution, job->monitor) ||
         !lw_mdp_solve(mdp, &request, &solution, job->monitor))
+        return NULL;
+    if (job->monitor->watcher && !show_sweeps(job, mdp, weights, &solution))
         return NULL;
     lw_table_policy *policy = lw_table_policy_new(job, mdp, solution.choice);
     if (!policy || !lw_table_policy_measure(policy, mdp, job->monitor))

@@ -120,6 +120,17 @@ bool lw_explicit_cross_plateau(lw_explicit_graph *graph, lw_distribution roots, 
 
 /* ---- The searches (lao.c and lrtdp.c) ---- */
 
+/* The name of the frames that LAO* shows: one before its first round, and one after each. */
+#define LW_SEARCH_FRAME "lao"
+
+/* The detail of such a frame. The frame's estimate is the value of the roots. */
+typedef struct {
+    const lw_explicit_graph *graph;
+    bool begun;      /* A round has been run. */
+    double residual; /* The most by which a backup of the round raised a value. */
+    bool solved;     /* The greedy policy has been proven to be within the tolerance of the best. */
+} lw_search_frame;
+
 /* Improved LAO*, until `choice` reaches a goal from the roots and is within the tolerance of the best policy.
  * `solved` is false if the monitor asked for a stop first, or if a root is a dead end, which its value shows.
  * Returns false, with the reason in the monitor, on failure. */

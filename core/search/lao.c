@@ -178,9 +178,9 @@ static bool watch_for_plateau(lao *work) {
 static bool iterate(lao *work, bool *solved) {
     lw_explicit_graph *graph = work->graph;
     /* While values are still rising, the greedy policy is about to turn elsewhere, and expanding its tips would
-     * be wasted work. */
+     * be wasted work. A watched search expands them in every round, as the paper does. */
     const bool settled = work->residual <= SETTLED_SHARE * root_value(work);
-    work->expanding = settled || work->waiting_passes == MOST_WAITING_PASSES;
+    work->expanding = settled || graph->monitor->watcher || work->waiting_passes == MOST_WAITING_PASSES;
     work->waiting_passes = work->expanding ? 0 : work->waiting_passes + 1;
     run_pass(work, true);
     if (graph->failed)
@@ -200,6 +200,13 @@ static bool iterate(lao *work, bool *solved) {
     return solve_exactly(work, solved);
 }
 
+static void show_round(const lao *work, bool begun, bool solved) {
+    const lw_explicit_graph *graph = work->graph;
+    if (graph->monitor->watcher && !graph->failed)
+        lw_show_frame(graph->monitor, LW_SEARCH_FRAME, root_value(work),
+                      &(lw_search_frame){graph, begun, work->residual, solved});
+}
+
 static bool search(lao *work, bool *solved) {
     lw_explicit_graph *graph = work->graph;
     if (!lw_explicit_touch(graph, -1))
@@ -207,9 +214,12 @@ static bool search(lao *work, bool *solved) {
     LW_FOR_ENTRIES (root, work->roots)
         lw_explicit_generate(graph, root->index);
     bool converged = false;
-    while (!converged && !graph->failed && !lw_is_lost(root_value(work)) && !lw_should_stop(graph->monitor))
+    show_round(work, false, false);
+    while (!converged && !graph->failed && !lw_is_lost(root_value(work)) && !lw_should_stop(graph->monitor)) {
         if (!iterate(work, &converged))
             return false;
+        show_round(work, true, converged);
+    }
     if (graph->failed)
         return false;
     if (!converged || lw_is_lost(root_value(work)))

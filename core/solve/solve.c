@@ -37,13 +37,14 @@ static lw_policy *try_method(lw_planner *planner, const lw_method *method, lw_jo
     return policy;
 }
 
-/* Ties are allowed a little room at each step. If that has added up, they get less in another try. */
+/* Ties are allowed a little room at each step. If that has added up, they get less in another try. A watcher is
+ * shown only one try. */
 static lw_policy *run_method(lw_planner *planner, const lw_method *method, lw_job *job) {
     const bool has_ties = !method->for_pomdp || method->keeps & LW_KEEPS_ETA;
     job->monitor->gave_up = false;
     lw_policy *policy = try_method(planner, method, job);
     while (policy && policy->falls_short && has_ties && job->precision_level < HIGHEST_PRECISION_LEVEL &&
-           !lw_should_stop(job->monitor)) {
+           !job->monitor->watcher && !lw_should_stop(job->monitor)) {
         lw_policy_free(policy);
         lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
         job->precision_level++;

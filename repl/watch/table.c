@@ -1,9 +1,12 @@
 /* The methods that can be watched. */
 #include "repl/watch/film.h"
+#include "repl/watch/mdp.h"
 #include "repl/watch/pomdp.h"
 
 const watchable *const watchables[] = {
-    &watch_pomdp_vi, &watch_lpbvi, &watch_pomdp_gpo, &watch_mdp_gpo, NULL,
+    &watch_mdp_gpo,       &watchable_mdp_vi,     &watchable_mdp_lvi,
+    &watchable_mdp_cmmap, &watchable_mdp_search, &watch_pomdp_vi,
+    &watch_lpbvi,         &watch_pomdp_gpo,      NULL,
 };
 
 const watchable *find_watchable(const char *name, bool for_pomdp, lw_monitor *monitor) {
