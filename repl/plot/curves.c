@@ -52,7 +52,7 @@ typedef struct {
 
 static const curve_kind CURVES[] = {{NULL, "", LINE, 0},
                                     {"overlay", ", eta = slack", DASHED, 1},
-                                    {"safe_overlay", ", eta = (1 - discount) slack", DASHED, 4}};
+                                    {"safe_overlay", ", safe eta = (1 - discount) * slack", DASHED, 4}};
 
 static const json_t *solve_in(const json_t *swept, const curve_kind *kind) {
     return kind->key ? json_object_get(swept, kind->key) : swept;
@@ -85,8 +85,12 @@ static void add_curve(json_t *figure, const json_t *sweep, const curve_kind *kin
     }
 }
 
-static bool breaks_slack(const json_t *point) {
-    return json_is_false(json_object_get(point, "slack_kept"));
+/* Sessions saved without a `safe_overlay` judged the overlay by the session's slack and not by the point's, so
+ * that verdict is not shown. */
+static bool breaks_slack(const json_t *swept, const curve_kind *kind) {
+    if (kind->key && !has(swept, "safe_overlay"))
+        return false;
+    return json_is_false(json_object_get(solve_in(swept, kind), "slack_kept"));
 }
 
 /* Adds every curve, and crosses out the points that break the slack, which would seem to beat the optimum. */
@@ -97,7 +101,7 @@ static void add_curves(json_t *figure, const json_t *sweep, const int *objective
     for (int i = 0; i < get_size(sweep, "points"); i++)
         for (int curve = 0; curve < LW_COUNT(CURVES); curve++) {
             const json_t *swept = get_item(sweep, "points", i);
-            if (!breaks_slack(solve_in(swept, &CURVES[curve])))
+            if (!breaks_slack(swept, &CURVES[curve]))
                 continue;
             if (!crosses)
                 crosses = series_new(figure, "breaks the slack", POINTS, 1);
@@ -183,7 +187,7 @@ static void label_settings(json_t *figure, const json_t *sweep, const curve_kind
     double last[2] = {NAN, NAN};
     for (int i = 0; i < count; i += LW_MAX((count - 1) / 4, 1)) {
         const json_t *swept = get_item(sweep, "points", i), *point = solve_in(swept, kind);
-        if (kind->key && !breaks_slack(point))
+        if (kind->key && !breaks_slack(swept, kind))
             continue;
         const double x = get_number_at(point, "value", objectives[0]);
         const double y = get_number_at(point, "value", objectives[1]);

@@ -10,6 +10,9 @@
 static const int REACH[2] = {18, 8};
 enum { MOST_NEARBY_STATES = 4000 };
 
+/* What a visit counts for in a state where the run has ended. */
+static const double BARELY = 1e-300;
+
 static void read_place(const grid *map, const lw_model *model, int state, int *place) {
     int values[LW_MAX_VARIABLES];
     lw_read_variables(model, state, values);
@@ -175,7 +178,7 @@ static void paint_visits(lw_pool *pool, const lw_policy *policy, lw_distribution
         const int cell = cell_of(map, policy->model, visit->index);
         /* A run that has ended would stay for ever and outshine all else, so it counts as barely a visit. */
         const bool ended = policy->ended && policy->ended[visit->index];
-        const double amount = ended ? 1e-300 : visit->amount;
+        const double amount = ended ? BARELY : visit->amount;
         map->scene.heat[cell] += amount;
         hottest = fmax(hottest, map->scene.heat[cell]);
         if (most && amount > most[cell]) {
@@ -185,7 +188,7 @@ static void paint_visits(lw_pool *pool, const lw_policy *policy, lw_distribution
     }
     for (int cell = 0; hottest > 0 && cell < cells; cell++)
         map->scene.heat[cell] /= hottest;
-    map->scene.heat_label = hottest > 0 ? "expected visits in one run" : NULL;
+    map->scene.heat_label = hottest > sqrt(BARELY) ? "expected visits in one run" : NULL;
     map->scene.heat_high = hottest;
 }
 
@@ -200,9 +203,7 @@ void paint_whole_grid(lw_pool *pool, const session *self, lw_distribution visits
         return;
     paint_visits(pool, self->policy, visits, map);
     map->scene.key = visits.count ? "visits;arrows: the policy;o stays or ends" : "";
-    map->scene.caption =
-        visits.count ? "Shade: expected visits. Arrows: the policy's likeliest move. o: it stays or ends. "
-                     : "";
+    map->scene.caption = visits.count ? "Arrows: the policy's likeliest move. o: it stays or ends. " : "";
 }
 
 /* ---- The surroundings of the present state. ---- */

@@ -60,7 +60,8 @@ void svg_box(FILE *file, double x, double y, double width, double height, const 
 }
 
 void svg_begin(FILE *file, const json_t *figure, double width, double height) {
-    const int left = has(figure, "ylabel") ? LINE_HEIGHT : 0, below = has(figure, "xlabel") ? LINE_HEIGHT : 0;
+    const int left = has(figure, "ylabel") ? LINE_HEIGHT : 0;
+    const int below = has(figure, "xlabel") && !has(figure, "cells") ? LINE_HEIGHT : 0;
     fprintf(
         file,
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%.0f\" height=\"%.0f\" viewBox=\"%d 0 %.0f %.0f\" "

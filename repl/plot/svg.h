@@ -26,7 +26,7 @@ void svg_bar_scale(FILE *file, const json_t *figure, double top);
 bool svg_cells(FILE *file, const json_t *figure, lw_monitor *monitor);
 
 /* Opens a document with room for a drawing of that size, and writes a white ground, the figure's title, and its
- * `xlabel` and `ylabel`. */
+ * `xlabel` and `ylabel`. A figure of cells puts its `xlabel` under the grid itself. */
 void svg_begin(FILE *file, const json_t *figure, double width, double height);
 
 /* Writes a user's text so that it stays text. `attributes` are written as they are. */

@@ -144,7 +144,7 @@ static void write_colour_bar(const sheet *page, double top) {
     bool unsafe = false;
     for (int y = 0; y < page->height; y++)
         unsafe = unsafe || strchr(get_text_at(page->figure, "cells", y), '.');
-    write_strip(page->file, top, unsafe ? BAR_THICKNESS / 2 : BAR_THICKNESS, false);
+    write_strip(page->file, top, unsafe ? BAR_THICKNESS / 2.0 : BAR_THICKNESS, false);
     if (unsafe)
         write_strip(page->file, top + BAR_THICKNESS / 2.0, BAR_THICKNESS / 2.0, true);
     svg_bar_scale(page->file, page->figure, top);
@@ -181,7 +181,8 @@ bool svg_cells(FILE *file, const json_t *figure, lw_monitor *monitor) {
     if (!lw_pool_ok(&scratch, monitor))
         return false;
     const char *caption = get_text(figure, "caption");
-    const double bar = round(TOP + side * height) + 12;
+    const double bottom = round(TOP + side * height);
+    const double bar = bottom + 12 + (has(figure, "xlabel") ? LINE_HEIGHT : 0);
     const double words = bar + 12 + (has(figure, "heat_label") ? BAR_ROOM : 0);
     const double legends = words + write_caption(NULL, caption, words) * LINE_HEIGHT;
     svg_begin(file, figure, WIDTH, legends + get_size(figure, "legends") * LINE_HEIGHT);
@@ -189,6 +190,9 @@ bool svg_cells(FILE *file, const json_t *figure, lw_monitor *monitor) {
     write_layers(&page);
     write_arrows(&page);
     write_letters(&page);
+    if (has(figure, "xlabel"))
+        svg_text(file, MARGIN + side * width / 2, bottom + 16, "text-anchor=\"middle\"",
+                 get_text(figure, "xlabel"));
     if (has(figure, "heat_label"))
         write_colour_bar(&page, bar);
     write_caption(file, caption, words);
