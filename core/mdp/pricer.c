@@ -164,5 +164,8 @@ lw_policy *lw_mdp_cmmap(const lw_job *job) {
      * does. The full LP can. */
     const bool bounded_by_slack = self->endless && (self->base.plans.count > 0 || lw_has_limits(job->problem));
     lw_workspace_drop(job->workspace, LW_KEPT_COLUMNS);
+    if (bounded_by_slack && job->monitor->watcher)
+        lw_warn(job->monitor, "a loop gains for ever at the next weights, so the frames end here; 'solve' goes "
+                              "on with the full LP");
     return bounded_by_slack ? lw_mdp_cmmap_by_lp(job) : NULL;
 }

@@ -114,10 +114,11 @@ const command watch_command = {
     .least = 1,
     .most = 1,
     .summary = "record a method at work, frame by frame",
-    .details = "Runs the method as its paper states it, and shows frame 0, which comes before any work. On an "
-               "MDP it takes vi, lvi, cmmap and search, and on a POMDP vi, lpbvi and gpo. The settings and the "
-               "policy stay as they are. Past memory= (256 MB unless given) the frames are thinned out, but "
-               "keep their numbers. Ctrl-C keeps the frames so far.",
+    .details =
+        "Runs the method as its paper states it, and shows frame 0, which comes before any work. On an "
+        "MDP it takes vi, lvi, cmmap, search and gpo, and on a POMDP vi, lpbvi and gpo. The settings and the "
+        "policy stay as they are. Past memory= (256 MB unless given) the frames are thinned out, but "
+        "keep their numbers. Ctrl-C keeps the frames so far.",
     .example = "watch vi",
     .run = run_watch,
     .show = show_frame};

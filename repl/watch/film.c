@@ -103,9 +103,10 @@ static bool run_method(session *self, film *frames, lw_options options) {
         return false;
     if (!lw_pool_ok(&frames->pool, monitor))
         return false;
+    if (frames->count == 0 && !lw_may_go_on(monitor))
+        return false;
     if (frames->count == 0)
-        return lw_fail(monitor, "%s had no work to do on this model, so there is nothing to watch",
-                       frames->method->name);
+        return lw_fail(monitor, "%s stopped before its first frame; allow more time=", frames->method->name);
     if (interrupted)
         lw_warn(monitor, "the method was interrupted, so the last frame is not its answer");
     warn_of_thinning(frames, monitor);

@@ -5,7 +5,7 @@
 #include "repl/plot/plots.h"
 #include "repl/watch/watch.h"
 
-extern const watchable watchable_mdp_vi, watchable_mdp_lvi, watchable_mdp_cmmap, watchable_mdp_search;
+extern const watchable watch_mdp_vi, watch_mdp_lvi, watch_mdp_cmmap, watch_mdp_search;
 
 /* The options of a method whose frames show the world. */
 #define WORLD_OPTIONS "time=S epsilon=E x=NAME y=NAME"

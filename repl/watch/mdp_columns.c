@@ -57,6 +57,12 @@ static int best_at_weights(const lw_model *model, const kept_mix *mix) {
     return best;
 }
 
+/* Returns how far the best mix is from the bound, or 0 if only rounding parts them. */
+static double gap_of(const lw_model *model, const kept_mix *mix) {
+    const double gap = mix->value - mix->bound;
+    return gap <= lw_tie(model, mix->objective, mix->value) ? 0 : gap;
+}
+
 /* ---- The text. ---- */
 
 /* Returns a list such as "time 3, risk 0.5". Costs are turned to their own senses, and weights are not. */
@@ -104,9 +110,11 @@ static void add_details(const lw_model *model, const lw_problem *problem, const 
                by_objective(model, mix->mixture.costs, true).text);
     if (isfinite(mix->bound))
         add_detail(reply, "No policy within the walls beats %s, so the gap is %.4g.",
-                   NUMBER(in_own_sense(model, mix->objective, mix->bound)), mix->value - mix->bound);
+                   NUMBER(in_own_sense(model, mix->objective, mix->bound)), gap_of(model, mix));
     else
         add_detail(reply, "No weighted solve gives this level a bound yet, so the gap is not known.");
+    if (isfinite(mix->bound) && model->heuristic.objectives && model->generator.unlisted)
+        add_detail(reply, "That holds if your heuristic is never too high.");
 }
 
 /* ---- The figure. Its y is the level's objective, and its x another. All is in costs until it is added. ----
@@ -190,7 +198,7 @@ static json_t *plane_figure(const lw_model *model, const lw_problem *problem, co
     if (mix->priced)
         add_weights_line(&on, mix);
     const double *best = mix->mixture.costs;
-    if (isfinite(mix->bound) && mix->bound < mix->value - lw_tie(model, on.y, mix->value)) {
+    if (isfinite(mix->bound) && gap_of(model, mix) > 0) {
         json_t *gap = series_new(on.figure, "gap", LINE, 4);
         add_costs(&on, gap, best[on.x], mix->value);
         add_costs(&on, gap, best[on.x], mix->bound);
@@ -229,7 +237,7 @@ static bool describe_mix(session *self, const film *frames, int number, const vo
     put_caption(model, mix, reply);
     put_estimate(model, mix->objective, mix->value, reply);
     put_number(reply, "bound", in_own_sense(model, mix->objective, mix->bound));
-    put_number(reply, "gap", mix->value - mix->bound);
+    put_number(reply, "gap", gap_of(model, mix));
     put_count(reply, "policies", mix->policies);
     list_in(reply, "details");
     if (mix->begun)
@@ -244,5 +252,4 @@ static bool run_cmmap(session *self, film *frames, lw_options options) {
     return record_mdp(self, frames, &recording, options);
 }
 
-const watchable watchable_mdp_cmmap = {"cmmap", false, "time=S epsilon=E limits=yes|no", run_cmmap,
-                                       describe_mix};
+const watchable watch_mdp_cmmap = {"cmmap", false, "time=S epsilon=E limits=yes|no", run_cmmap, describe_mix};

@@ -32,6 +32,19 @@ static void gather(const lw_model *model, const state_numbers *shown, grid *map,
     }
 }
 
+/* Marks the goals of a model that has no labels to show. Returns whether it marked any. */
+static bool mark_goals(const lw_model *root, grid *map) {
+    bool marked = false;
+    for (int state = 0; state < root->states && map->legends.count == 0; state++) {
+        const int cell = root->goal.at[state] ? cell_holding(map, root, state) : -1;
+        if (cell >= 0) {
+            map->scene.cells[cell] = 'G';
+            marked = true;
+        }
+    }
+    return marked;
+}
+
 static json_t *heat_figure(const session *self, const lw_model *model, const state_numbers *shown, grid *map) {
     LW_SCRATCH(scratch);
     paint_whole_grid(&scratch, self, (lw_distribution){0}, map);
@@ -39,6 +52,7 @@ static json_t *heat_figure(const session *self, const lw_model *model, const sta
     double *of_cell = LW_NEW(&scratch, double, cells);
     if (scratch.failed)
         return NULL;
+    const bool has_goals = mark_goals(session_root(self), map);
     gather(model, shown, map, of_cell);
     double low = INFINITY, high = -INFINITY;
     for (int cell = 0; cell < cells; cell++) {
@@ -50,19 +64,16 @@ static json_t *heat_figure(const session *self, const lw_model *model, const sta
             map->scene.heat[cell] =
                 high > low ? fmax((of_cell[cell] - low) / (high - low), LEAST_HEAT) : LEAST_HEAT;
 
+    const char *which = shown->shows_greatest ? "greatest" : "least";
     lw_paragraph key = {""}, caption = {""};
-    if (low <= high) {
-        lw_say(&key, "%.4g to %.4g;a cell's %s", low, high, shown->shows_greatest ? "greatest" : "least");
-        lw_say(&caption, "Shade: the %s in each cell, from %.4g to %.4g. ",
-               shown->shows_greatest ? "greatest" : "least", low, high);
-    }
-    if (shown->tips) {
-        lw_say(&key, ";+ tip");
-        lw_say(&caption, "+: a tip. ");
-    }
+    lw_say(&key, "%s per cell:%s%s", which, shown->tips ? ";+ tip" : "", has_goals ? ";G goal" : "");
+    lw_say(&caption, "Shade: the %s in each cell. %s%s", which, shown->tips ? "+: a tip. " : "",
+           has_goals ? "G: a goal. " : "");
     map->scene.key = key.text;
     map->scene.caption = caption.text;
     json_t *figure = grid_figure(self, map);
+    if (low <= high)
+        figure_heat_scale(figure, shown->name, low, high);
     put_format(figure, "title", "%s; %s", shown->name, get_text(figure, "title"));
     return figure;
 }

@@ -142,4 +142,4 @@ static bool run_search(session *self, film *frames, lw_options options) {
     return record_mdp(self, frames, &recording, options);
 }
 
-const watchable watchable_mdp_search = {"search", false, WORLD_OPTIONS, run_search, describe_round};
+const watchable watch_mdp_search = {"search", false, WORLD_OPTIONS, run_search, describe_round};

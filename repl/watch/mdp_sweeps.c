@@ -141,7 +141,8 @@ static double loss_of(const sweep_view *view, int state, int row) {
 }
 
 static bool was_just_removed(const sweep_view *view, int state, int row) {
-    return view->frame.choice[state] >= 0 && view->frame.removed_by[row] == view->objective;
+    const int8_t *removed_by = view->frame.removed_by;
+    return removed_by && view->frame.choice[state] >= 0 && removed_by[row] == view->objective;
 }
 
 static void add_verdicts(const sweep_view *view, int state, json_t *reply) {
@@ -275,5 +276,5 @@ static bool run_lvi(session *self, film *frames, lw_options options) {
     return record_mdp(self, frames, &recording, options);
 }
 
-const watchable watchable_mdp_vi = {"vi", false, "weights=W,W " WORLD_OPTIONS, run_vi, describe_sweep};
-const watchable watchable_mdp_lvi = {"lvi", false, WORLD_OPTIONS, run_lvi, describe_sweep};
+const watchable watch_mdp_vi = {"vi", false, "weights=W,W " WORLD_OPTIONS, run_vi, describe_sweep};
+const watchable watch_mdp_lvi = {"lvi", false, WORLD_OPTIONS, run_lvi, describe_sweep};

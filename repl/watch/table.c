@@ -4,9 +4,9 @@
 #include "repl/watch/pomdp.h"
 
 const watchable *const watchables[] = {
-    &watch_mdp_gpo,       &watchable_mdp_vi,     &watchable_mdp_lvi,
-    &watchable_mdp_cmmap, &watchable_mdp_search, &watch_pomdp_vi,
-    &watch_lpbvi,         &watch_pomdp_gpo,      NULL,
+    &watch_mdp_vi,     &watch_mdp_lvi,   &watch_mdp_cmmap,
+    &watch_mdp_search, &watch_mdp_gpo,   &watch_pomdp_vi,
+    &watch_lpbvi,      &watch_pomdp_gpo, NULL,
 };
 
 const watchable *find_watchable(const char *name, bool for_pomdp, lw_monitor *monitor) {

@@ -54,7 +54,8 @@ TEST(each_method_ends_at_what_the_solver_finds) {
     for (int seed = 1; seed <= 12; seed++) {
         const dense_model *model = load_varied_model(seed);
         const json_t *solved = run("slack 0.5 0; eta 0.2 0; solve cmmap");
-        const double highest = get_number_at(solved, "optimum", 0), lowest = get_number_at(solved, "optimum", 1);
+        const double highest = get_number_at(solved, "optimum", 0),
+                     lowest = get_number_at(solved, "optimum", 1);
         double last = get_number(run("watch vi; frame last"), "estimate");
         assert_near(last, highest, 1e-5);
         last = get_number(run("watch cmmap; frame last"), "estimate");
@@ -65,6 +66,15 @@ TEST(each_method_ends_at_what_the_solver_finds) {
         last = get_number(run("watch lvi; frame last"), "estimate");
         assert_near(last, by_lvi, 1e-5);
     }
+}
+
+TEST(a_free_loop_keeps_vi_from_the_optimum_and_it_says_so) {
+    run("load %s", write_file("loop.mdp", "discount: 1\nvalues: cost\nstates: a g\nactions: wait go\ngoals: g\n"
+                                          "start: a\nT: wait : a : a 1\nT: go : a : g 1\nT: * : g : g 1\n"
+                                          "R: go : a : * : * 2\n"));
+    assert_holds(field(run("watch vi"), "warnings"), "which at the start is 2");
+    assert_string_equal(field(run("frame last"), "estimate"), "0.0");
+    assert_string_equal(field(run("watch search; frame last"), "estimate"), "2.0");
 }
 
 TEST(lvi_says_what_it_removes_and_why) {
@@ -78,7 +88,8 @@ TEST(lvi_says_what_it_removes_and_why) {
 }
 
 TEST(frames_follow_questions_bans_limits_and_the_episode) {
-    const double chance = get_number_at(run("load courier; objectives Pmax=? [F<=12 \"delivered\"]; solve"), "value", 0);
+    const double chance =
+        get_number_at(run("load courier; objectives Pmax=? [F<=12 \"delivered\"]; solve"), "value", 0);
     double last = get_number(run("watch vi; frame last"), "estimate");
     assert_near(last, chance, 1e-9);
     run("step up; frame");
@@ -107,7 +118,8 @@ TEST(a_long_film_is_thinned_and_keeps_its_numbers) {
 }
 
 TEST(watching_changes_nothing) {
-    static const char START[] = "load courier; objectives Pmax=? [F \"delivered\"], noise; slack 0.05; seed 7; solve; step";
+    static const char START[] =
+        "load courier; objectives Pmax=? [F \"delivered\"], noise; slack 0.05; seed 7; solve; step";
     static const char *const KEYS[] = {"value", "weighted_solves", "columns", "device"};
     const char *path = field(run("%s; step; step; step; step", START), "state");
     const json_t *plain = run("solve");
@@ -150,6 +162,7 @@ TEST(wrong_requests_leave_the_film) {
 }
 
 RUN_TESTS(CASE(frame_k_of_vi_is_the_value_of_k_steps), CASE(each_method_ends_at_what_the_solver_finds),
-          CASE(lvi_says_what_it_removes_and_why), CASE(frames_follow_questions_bans_limits_and_the_episode),
+          CASE(a_free_loop_keeps_vi_from_the_optimum_and_it_says_so), CASE(lvi_says_what_it_removes_and_why),
+          CASE(frames_follow_questions_bans_limits_and_the_episode),
           CASE(a_long_film_is_thinned_and_keeps_its_numbers), CASE(watching_changes_nothing),
           CASE(an_interrupted_method_keeps_its_frames), CASE(wrong_requests_leave_the_film))
