@@ -318,6 +318,7 @@ bool lw_pomcp_search(lw_agent *agent, int simulations, lw_trace *trace, lw_monit
         run.state = lw_draw(LW_VIEW(agent->prediction), &agent->random)->index;
         simulate_once(&run, planning->root);
     }
-    remember_single(agent, simulations == 1 ? trace : NULL);
+    if (simulations > 0)
+        remember_single(agent, simulations == 1 ? trace : NULL);
     return lw_pool_ok(&agent->pool, monitor) && (!trace || lw_pool_ok(&trace->pool, monitor));
 }

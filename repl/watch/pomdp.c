@@ -13,8 +13,10 @@ bool admit_watched(session *self, const char *method, lw_options options, film *
                    lw_admitted *admitted) {
     lw_planner *planner = self->planner;
     const lw_method *found = lw_find_method(method, planner->model->observations > 0, monitor);
-    if (!found || !lw_admit(planner, found, false, &planner->problem, options, admitted, monitor))
-        return lw_pass_error(&self->monitor, monitor);
+    if (!found || !lw_admit(planner, found, false, &planner->problem, options, admitted, monitor)) {
+        (void)lw_pass_error(&self->monitor, monitor);
+        return false;
+    }
     if (!lw_option_text(options, "time"))
         monitor->deadline = monitor->began + WATCHING_SECONDS;
     film_set_model(frames, admitted->job.model);
@@ -37,10 +39,14 @@ typedef struct {
 
 /* Returns where a belief of the view's block lies on the line, or NAN if it lies off it. */
 static double place_on_line(const belief_view *view, lw_distribution belief) {
-    LW_FOR_ENTRIES (entry, belief)
-        if (entry->index != view->places[0] && entry->index != view->places[1])
+    double p = belief.count ? 0 : NAN;
+    LW_FOR_ENTRIES (entry, belief) {
+        if (entry->index == view->places[1])
+            p = entry->probability;
+        else if (entry->index != view->places[0])
             return NAN;
-    return belief.count ? lw_probability_of(belief, view->places[1]) : NAN;
+    }
+    return p;
 }
 
 /* Chooses the likeliest start, and the line between its two likeliest states or its block's only two. */

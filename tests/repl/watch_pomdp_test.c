@@ -145,7 +145,7 @@ TEST(watching_leaves_the_episode_and_its_chances_alone) {
 TEST(the_tree_shows_a_single_simulation_and_no_untried_action) {
     run("load mining; threshold 5; solve gpo; search 1");
     const char *printed = format("%s", shown());
-    const json_t *figure = json_object_get(run("plot tree"), "figure");
+    const json_t *figure = json_object_get(run("allowed; plot tree"), "figure");
     const char *lines = all_lines(figure, "lines");
     assert_holds(lines, "backed up");
     assert_memory_equal(lines, printed, (size_t)(strstr(printed, "root: ") - printed));
