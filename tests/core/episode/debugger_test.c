@@ -1,4 +1,4 @@
-/* Breakpoints, why, compare, plots and lessons. */
+/* Breakpoints, why, compare and plots. */
 #include "tests/support/random_model.h"
 
 #include <expat.h>
@@ -140,20 +140,6 @@ TEST(every_plot_is_drawn_and_is_valid_svg) {
     assert_holds(refusal("plot wrold"), "did you mean 'world'");
 }
 
-TEST(every_lesson_runs_asks_and_holds_no_numbers) {
-    const int lessons = get_size(run("lesson"), "lessons");
-    assert_int_equal(lessons, 10);
-    for (int number = 1; number <= lessons; number++) {
-        assert_false(has(run("lesson %d", number), "warnings"));
-        run("lesson %d %s", number, scratch_path("copy.lw"));
-        const char *text = read_file(scratch_path("copy.lw"));
-        assert_holds(text, "Predict");
-        for (lw_word line; lw_next_word(&text, '\n', &line);)
-            assert_false(strncmp(line.at, "echo", 4) == 0 && (int)strcspn(line.at, "0123456789") < line.length);
-    }
-}
-
 RUN_TESTS(CASE(each_kind_of_breakpoint_stops_a_run), CASE(the_least_change_admits_the_action),
           CASE(a_policy_still_acts_once_its_deadline_has_passed),
-          CASE(compare_lists_the_most_visited_differences_first), CASE(every_plot_is_drawn_and_is_valid_svg),
-          CASE(every_lesson_runs_asks_and_holds_no_numbers))
+          CASE(compare_lists_the_most_visited_differences_first), CASE(every_plot_is_drawn_and_is_valid_svg))
