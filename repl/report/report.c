@@ -170,6 +170,9 @@ static void add_frames(page *out, session *view) {
                             "report, and its frames can be replayed here.");
         return;
     }
+    /* A frame speaks of the present state, and there is nothing to say of one that ends the episode. */
+    if (lw_episode_has_ended(&view->episode))
+        stand_at(view, 0);
     const int count = film_numbers(view->film)->count;
     add_reel(out, section, &(reel){"frames", count, MOST_FRAMES, EARLIEST_AND_SPREAD, fill_frame, view});
 }

@@ -91,6 +91,15 @@ TEST(the_page_admits_what_has_changed_or_is_left_out) {
     assert_holds(section("episode"), "step 250");
 }
 
+TEST(frames_are_shown_for_the_start_after_the_end_and_stay_where_they_were) {
+    run("load detour; solve; watch vi; frame 1");
+    const char *at_the_start = section("frames");
+    assert_holds(at_the_start, "vi, frame 2");
+    assert_true(get_flag(run("run"), "ended"));
+    assert_string_equal(section("frames"), at_the_start);
+    assert_int_equal(get_count(run("frame back"), "frame"), 0);
+}
+
 TEST(a_drawing_under_bans_says_so) {
     assert_false(has(run("load tiger; export model %s", scratch_path("a.dot")), "warnings"));
     assert_holds(field(run("forbid listen; export model %s", scratch_path("a.dot")), "warnings"), "banned");
@@ -99,4 +108,6 @@ TEST(a_drawing_under_bans_says_so) {
 RUN_TESTS(CASE(empty_sections_say_how_to_fill_them), CASE(names_cannot_become_markup),
           CASE(exporting_changes_nothing), CASE(every_kind_of_sweep_is_solved_again_to_the_same_values),
           CASE(a_constant_is_swept_and_the_source_is_shown),
-          CASE(the_page_admits_what_has_changed_or_is_left_out), CASE(a_drawing_under_bans_says_so))
+          CASE(the_page_admits_what_has_changed_or_is_left_out),
+          CASE(frames_are_shown_for_the_start_after_the_end_and_stay_where_they_were),
+          CASE(a_drawing_under_bans_says_so))
