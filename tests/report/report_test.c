@@ -92,12 +92,12 @@ TEST(the_page_admits_what_has_changed_or_is_left_out) {
 }
 
 TEST(frames_are_shown_for_the_start_after_the_end_and_stay_where_they_were) {
-    run("load detour; solve; watch vi; frame 1");
+    run("load detour; solve; watch vi; frame 0");
     const char *at_the_start = section("frames");
-    assert_holds(at_the_start, "vi, frame 2");
+    assert_holds(at_the_start, "vi, frame 1");
     assert_true(get_flag(run("run"), "ended"));
     assert_string_equal(section("frames"), at_the_start);
-    assert_int_equal(get_count(run("frame back"), "frame"), 0);
+    assert_int_equal(get_count(run("frame next"), "frame"), 1);
 }
 
 TEST(a_drawing_under_bans_says_so) {
