@@ -188,6 +188,15 @@ static void draw_stacked(dashboard *self, canvas body) {
     draw_stack(self, &column, body);
 }
 
+/* Draws a frame that is all text, which needs the whole width. */
+static void draw_frame_of_lines(dashboard *self, canvas body) {
+    stack column = {.width = body.width};
+    add_band(self, &column, SETTINGS_PANE, -1);
+    add_band(self, &column, CAPTION_PANE, -1);
+    add_band(self, &column, FIRST_VIEW + FRAME_VIEW, -1);
+    draw_stack(self, &column, body);
+}
+
 /* Adds the chosen view and those that the worker has put beside it. A view of long lines has a band to itself,
  * and the others pair up, but for the chosen one if there are three. */
 static void add_views(const dashboard *self, stack *column) {
@@ -242,6 +251,8 @@ void draw_panes(dashboard *self, canvas body) {
         draw_pane(self, self->focus == SETTINGS_PANE ? view : self->focus, body);
     else if (self->large)
         draw_large(self, body);
+    else if (self->view == FRAME_VIEW && kind_of(self, view) == &list_pane && body.width < ROOMY_WIDTH)
+        draw_frame_of_lines(self, body);
     else if (has_long_lines(view) && body.width < ROOMY_WIDTH)
         draw_stacked(self, body);
     else

@@ -72,15 +72,19 @@ static void show_reply(worker *self, const command *done, const json_t *reply, i
     /* No pane shows the answers of the first of these, and the lesson's pane shows those of the second. */
     static const char ONLY_PRINTED[] =
         "why check print lint rules compare simulate evaluate outcomes trace help";
-    static const char OF_THE_LESSON[] = "go answer hint";
+    static const char OF_THE_LESSON[] = "go answer hint ask task pause source lesson";
     const bool in_lesson = lesson_is_running_a_line(self->session);
     const char *view = view_of(done, reply, in_lesson);
+    /* A script that comes to wait turns out to be a lesson, and what it has printed would cover its pane. */
+    if (is_among(done, "ask task pause"))
+        json_array_clear(self->output);
     if (view) {
         ask_for_view(self, view);
     } else if (in_lesson && done == &list_command) {
         append(self->kept.printed, text_json(get_text(reply, "why")));
-    } else if (in_lesson ? is_among(done, ONLY_PRINTED)
-                         : self->running.kind == TYPED && !is_among(done, OF_THE_LESSON)) {
+    } else if (in_lesson
+                   ? is_among(done, ONLY_PRINTED)
+                   : self->running.kind == TYPED && !(self->session->lesson && is_among(done, OF_THE_LESSON))) {
         json_t *lines = shown_lines(done, reply, columns);
         json_array_extend(in_lesson ? self->kept.printed : self->output, lines);
         json_decref(lines);

@@ -2,8 +2,7 @@
  * the terminal or writes it as SVG. The dashboard gets its figures through this command too. */
 #include "core/base/output.h"
 #include "repl/plot/plots.h"
-
-enum { WIDEST_PLOT = 100 };
+#include "repl/quote.h"
 
 static bool refuse_kind(session *self, const char *name) {
     lw_guess guess = {.typed = lw_word_of(name)};
@@ -50,11 +49,6 @@ static void put_wording(json_t *figure, lw_options options) {
         put_text(figure, has_axes ? "y" : "ylabel", up);
 }
 
-/* Tests whether a value would read back as something else without quotes. Curly quotes begin with 0xe2. */
-static bool needs_quotes(const char *value) {
-    return strpbrk(value, " \t\r\n;\"'\\\xe2") != NULL;
-}
-
 /* Writes the options so that they read back the same, since the dashboard repeats them to draw the plot again.
  */
 static void put_options(json_t *reply, lw_options options) {
@@ -62,18 +56,10 @@ static void put_options(json_t *reply, lw_options options) {
     LW_LIST(char) line = {0};
     for (lw_options option = options; *option; option++) {
         const char *value = *option + strcspn(*option, "=") + 1;
-        const bool quoted = needs_quotes(value);
+        const lw_paragraph word = quoted(value);
         LW_PUSH(&scratch, line, ' ');
         LW_APPEND(&scratch, line, *option, (int)(value - *option));
-        if (quoted)
-            LW_PUSH(&scratch, line, '"');
-        for (const char *at = value; *at; at++) {
-            if (*at == '"' || *at == '\\')
-                LW_PUSH(&scratch, line, '\\');
-            LW_PUSH(&scratch, line, *at);
-        }
-        if (quoted)
-            LW_PUSH(&scratch, line, '"');
+        LW_APPEND(&scratch, line, word.text, (int)strlen(word.text));
     }
     LW_PUSH(&scratch, line, 0);
     if (*options && !scratch.failed)
@@ -104,16 +90,9 @@ static bool run_plot(session *self, const call *given, json_t *reply) {
 }
 
 static void show_plot(const printer *out, const json_t *reply) {
-    LW_SCRATCH(scratch);
-    const json_t *figure = json_object_get(reply, "figure");
-    const int width = LW_MIN(out->columns - 1, WIDEST_PLOT);
     show_written(out, reply);
-    if (has(reply, "file"))
-        return;
-    const canvas view = canvas_new(&scratch, width, figure_height(figure, width));
-    print(out, STRONG, "%s\n", get_text(figure, "title"));
-    figure_draw(view, figure);
-    canvas_print(view, out);
+    if (!has(reply, "file"))
+        figure_print(out, json_object_get(reply, "figure"), INT32_MAX);
 }
 
 const command plot_command = {

@@ -39,8 +39,10 @@ static void show_arm(const printer *out, const json_t *reply, const json_t *arm,
         print(out, shade, ", exactly ");
         show_values(out, shade, reply, json_object_get(arm, "exact"));
     }
-    print(out, shade, ", UCB %.5g%s%s\n", get_number(arm, "ucb"),
-          has(arm, "removed_by") ? ", past the eta of " : "", get_text(arm, "removed_by"));
+    if (has(arm, "ucb"))
+        print(out, shade, ", UCB %.5g", get_number(arm, "ucb"));
+    print(out, shade, "%s%s\n", has(arm, "removed_by") ? ", past the eta of " : "",
+          get_text(arm, "removed_by"));
 }
 
 /* Prints a node and its actions, and for `tree` their children too. Below the root, untried actions are left

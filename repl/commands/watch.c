@@ -5,7 +5,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
-enum { WIDEST_FIGURE = 100, MOST_MEGABYTES = 1 << 20 };
+enum { SMALL_TERMINAL = 100, SMALL_CHART = 12, MOST_MEGABYTES = 1 << 20 };
 
 /* Returns the options that are the method's own, or NULL if memory has run out. */
 static lw_options without_memory(lw_pool *pool, lw_options options) {
@@ -80,7 +80,6 @@ static bool run_frame(session *self, const call *given, json_t *reply) {
 }
 
 static void show_frame(const printer *out, const json_t *reply) {
-    LW_SCRATCH(scratch);
     print(out, STRONG, "%s, frame %d of 0 to %d\n", get_text(reply, "method"), get_count(reply, "frame"),
           get_count(reply, "frames") - 1);
     print_wrapped(out, 0, get_text(reply, "caption"));
@@ -96,14 +95,11 @@ static void show_frame(const printer *out, const json_t *reply) {
         else
             print_wrapped(out, 2 + (int)strspn(line, " "), line + strspn(line, " "));
     }
-    if (!has(reply, "figure"))
-        return;
+    /* On a small terminal a chart leaves room for the caption above it. */
     const json_t *figure = json_object_get(reply, "figure");
-    const int width = LW_MIN(out->columns - 1, WIDEST_FIGURE);
-    const canvas view = canvas_new(&scratch, width, figure_height(figure, width));
-    print(out, STRONG, "%s\n", get_text(figure, "title"));
-    figure_draw(view, figure);
-    canvas_print(view, out);
+    if (figure)
+        figure_print(out, figure,
+                     has(figure, "series") && out->columns <= SMALL_TERMINAL ? SMALL_CHART : INT_MAX);
 }
 
 const command watch_command = {
@@ -130,8 +126,9 @@ const command frame_command = {
     .most = 1,
     .summary = "show one frame of the method that was watched",
     .details = "A frame says what just happened, and gives the method's own estimate for the start, which is "
-               "not what any policy is known to earn. Its details are for the state in which the episode "
-               "stands. Without an argument it shows the same frame again.",
+               "not what any policy is known to earn. On an MDP its details are for the state in which the "
+               "episode stands, and for beliefs and gpo they are for the start. Without an argument it shows "
+               "the same frame again.",
     .example = "frame next",
     .run = run_frame,
     .show = show_frame};

@@ -186,9 +186,10 @@ static bool measure_other(session *self, const char *quantity, double *value, lw
 
 bool measure_quantity(session *self, const char *quantity, double *value, lw_monitor *monitor) {
     const lw_word word = lw_word_of(quantity);
-    const int objective = self->planner ? lw_lookup(session_model(self), LW_OBJECTIVE, word) : -1;
-    if (objective < 0 && lw_parse_fraction(word, value))
+    /* Elsewhere a number may stand for an objective, but here it is itself. */
+    if (lw_parse_fraction(word, value))
         return true;
+    const int objective = self->planner ? lw_lookup(session_model(self), LW_OBJECTIVE, word) : -1;
     if (!self->planner)
         return lw_fail(monitor, "there is no model yet; try 'load racetrack', or 'load' for a list");
     const bool found = objective >= 0 ? measure_objective(self, objective, value, monitor)

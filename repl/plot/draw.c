@@ -300,3 +300,13 @@ static int drawing_height(const json_t *figure, int width) {
 int figure_height(const json_t *figure, int width) {
     return drawing_height(figure, width) + has(figure, "xlabel") + has(figure, "ylabel");
 }
+
+void figure_print(const printer *out, const json_t *figure, int most_rows) {
+    LW_SCRATCH(scratch);
+    enum { WIDEST = 100 };
+    const int width = LW_MIN(out->columns - 1, WIDEST);
+    const canvas view = canvas_new(&scratch, width, LW_MIN(figure_height(figure, width), most_rows));
+    print(out, STRONG, "%s\n", get_text(figure, "title"));
+    figure_draw(view, figure);
+    canvas_print(view, out);
+}

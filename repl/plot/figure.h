@@ -134,6 +134,9 @@ void figure_draw(canvas view, const json_t *figure);
 /* Returns the number of a terminal's rows that the figure can use at that width. */
 int figure_height(const json_t *figure, int width);
 
+/* Prints the title and the figure, in at most that many rows. */
+void figure_print(const printer *out, const json_t *figure, int most_rows);
+
 /* Writes the figure as an SVG document. It has the form that lw_write_file takes, and that function reports a
  * failed write. */
 bool figure_write_svg(FILE *file, const void *figure, lw_monitor *monitor);

@@ -22,7 +22,7 @@ static void read_place(const grid *map, const lw_model *model, int state, int *p
 
 /* Returns a state's cell, or -1 if it lies outside. Rows run from the top, while the second variable grows
  * upwards. */
-static int cell_of(const grid *map, const lw_model *model, int state) {
+int cell_of(const grid *map, const lw_model *model, int state) {
     int place[2];
     read_place(map, model, state, place);
     for (int i = 0; i < 2; i++)

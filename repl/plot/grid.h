@@ -21,6 +21,9 @@ typedef struct {
  * that many cells. */
 bool measure_grid(const lw_model *root, int most_cells, grid *map);
 
+/* Returns the cell of a measured grid that holds a state, or -1 if the state lies outside. */
+int cell_of(const grid *map, const lw_model *model, int state);
+
 /* Paints a grid that has been measured. `visits` are those of the session's policy, and may be empty. */
 void paint_whole_grid(lw_pool *pool, const session *self, lw_distribution visits, grid *map);
 

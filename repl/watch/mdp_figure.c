@@ -7,23 +7,13 @@ enum { MOST_CELLS = 40000, MOST_BARS = 24, MOST_POINTS = 400 };
 /* The least number gets this much heat, so that its cell differs from one that has no number. */
 static const double LEAST_HEAT = 0.03;
 
-/* Returns a state's cell, or -1 if it lies outside the grid. */
-static int cell_holding(const grid *map, const lw_model *model, int state) {
-    int values[LW_MAX_VARIABLES];
-    lw_read_variables(model, state, values);
-    const int x = values[map->variables[0]], y = values[map->variables[1]];
-    if (x < map->low[0] || x > map->high[0] || y < map->low[1] || y > map->high[1])
-        return -1;
-    return (map->high[1] - y) * map->scene.width + (x - map->low[0]);
-}
-
 /* Gives each cell its number, or NAN, and marks the cells that hold a tip. */
 static void gather(const lw_model *model, const state_numbers *shown, grid *map, double *of_cell) {
     for (int cell = 0; cell < map->scene.width * map->scene.height; cell++)
         of_cell[cell] = NAN;
     for (int state = 0; state < model->states; state++) {
         const double number = shown->numbers[state];
-        const int cell = isfinite(number) ? cell_holding(map, model, state) : -1;
+        const int cell = isfinite(number) ? cell_of(map, model, state) : -1;
         if (cell < 0)
             continue;
         of_cell[cell] = shown->shows_greatest ? fmax(of_cell[cell], number) : fmin(of_cell[cell], number);
@@ -36,7 +26,7 @@ static void gather(const lw_model *model, const state_numbers *shown, grid *map,
 static bool mark_goals(const lw_model *root, grid *map) {
     bool marked = false;
     for (int state = 0; state < root->states && map->legends.count == 0; state++) {
-        const int cell = root->goal.at[state] ? cell_holding(map, root, state) : -1;
+        const int cell = root->goal.at[state] ? cell_of(map, root, state) : -1;
         if (cell >= 0) {
             map->scene.cells[cell] = 'G';
             marked = true;

@@ -10,9 +10,9 @@ enum { LESSONS = 13, COLUMNS = 80, ROWS = 24, PANE_ROWS = 6 };
 /* What a student at the prompt would see of one lesson. */
 typedef struct {
     int number;
-    int rows, rows_of_words, replies, frames; /* These count the present page. */
-    const char *words;                        /* All that the lesson says. */
-    const char *results;                      /* All else: its commands, and what they print. */
+    int rows, rows_of_words; /* These count the present page. */
+    const char *words;       /* All that the lesson says. */
+    const char *results;     /* All else: its commands, and what they print. */
 } reading;
 
 static int count_rows(const char *text) {
@@ -22,18 +22,14 @@ static int count_rows(const char *text) {
     return rows;
 }
 
-/* A page also needs a row for the keys, and one for the prompt. One that holds a frame and nothing else is as
- * short as a lesson can make it: its height is up to the frame's figure. */
+/* A page also needs a row for the keys, and one for the prompt. */
 static void end_page(reading *read) {
-    const bool lone_frame = read->frames == 1 && read->replies == 1;
-    expect(lone_frame || read->rows + 2 <= ROWS, "lesson %d has a page of %d rows, after: %s", read->number,
-           read->rows + 2, read->words);
+    expect(read->rows + 2 <= ROWS, "lesson %d has a page of %d rows, after: %s", read->number, read->rows + 2,
+           read->words);
     expect(read->rows_of_words <= PANE_ROWS, "lesson %d has a page with %d rows of words, at the end of: %s",
            read->number, read->rows_of_words, read->words);
     read->rows = 0;
     read->rows_of_words = 0;
-    read->replies = 0;
-    read->frames = 0;
 }
 
 static void read_command(void *context, const char *line) {
@@ -52,8 +48,6 @@ static void read_reply(void *context, const command *done, const json_t *reply) 
         done->show(&out, reply);
     fclose(out.file);
     read->rows += count_rows(text);
-    read->replies += size > 0;
-    read->frames += has(reply, "caption");
     for (int i = 0; i < get_size(reply, "warnings"); i++)
         read->rows += count_rows(format("warning: %s", get_text_at(reply, "warnings", i)));
     if (done->narrates) {
