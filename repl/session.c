@@ -138,6 +138,13 @@ static bool move_to(session *self, lw_model *model) {
     return true;
 }
 
+void session_follow_bans(session *self) {
+    /* New bans are applied on top of the episode's model, but one that is built into it cannot be lifted so. */
+    if (!self->policy && lw_specification_has_bans(lw_specification_of(self->model)) &&
+        !move_to(self, self->planner->model))
+        lw_warn(&self->monitor, "the episode keeps the old bans until the next solve: %s", self->monitor.error);
+}
+
 bool session_policy_is_stale(const session *self) {
     const lw_planner *planner = self->planner;
     return self->policy &&

@@ -78,6 +78,8 @@ struct lw_session {
 
 void session_start(session *self, audience listeners);
 void session_end(session *self);
+/* Lets an episode that has no policy take up a change of the bans. */
+void session_follow_bans(session *self);
 
 /* These three take over what they are given. If they fail they free it, and leave the session as it was, with
  * the reason in its monitor. */

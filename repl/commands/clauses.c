@@ -24,6 +24,7 @@ static bool run_ban(session *self, const call *given, json_t *reply) {
         if (!change_bans(self, given, kind))
             return false;
         session_forget_curves(self);
+        session_follow_bans(self);
     }
     const lw_specification *all = &self->planner->request.specification;
     json_t *bans = put(reply, "bans", json_array());

@@ -1,9 +1,9 @@
 /* Solves along a range of one setting. The session's settings and policy stay as they are. */
+#include "repl/commands/sweep.h"
 #include "core/episode/trace.h"
 #include "core/gpo/guarantee.h"
 #include "core/language/expression.h"
 #include "models/catalog.h"
-#include "repl/commands/commands.h"
 
 enum { MOST_POINTS = 10000 };
 
@@ -26,7 +26,7 @@ typedef struct {
     lw_name texts[2];
 } range;
 
-static bool read_setting(session *self, const char *name, range *line) {
+static bool read_setting(const session *self, const char *name, range *line, lw_monitor *monitor) {
     const lw_scope *scope = session_root(self)->vocabulary.scope;
     const int found = lw_scope_find(scope, lw_word_of(name), false);
     const bool constant = found >= 0 && scope->definitions.at[found].kind == LW_CONSTANT;
@@ -37,9 +37,9 @@ static bool read_setting(session *self, const char *name, range *line) {
         line->moved = CONSTANT;
     line->name = line->moved < CONSTANT ? SETTINGS[line->moved] : name;
     if (line->moved == CHANCE && !self->planner->problem.has_threshold)
-        return lw_fail(&self->monitor, "sweep chance needs a threshold; set one with 'threshold T'");
+        return lw_fail(monitor, "sweep chance needs a threshold; set one with 'threshold T'");
     if (line->moved == CONSTANT && !constant)
-        return lw_fail(&self->monitor,
+        return lw_fail(monitor,
                        "sweep moves slack, eta, threshold, chance, limit, discount or one of the model's "
                        "constants, not '%s'",
                        name);
@@ -82,7 +82,7 @@ static bool read_ends(const call *given, range *line, lw_monitor *monitor) {
 
 static bool read_range(session *self, const call *given, range *line) {
     *line = (range){.points = 11, .objective = -1, .method = lw_option_text(given->options, "method")};
-    if (!read_setting(self, given->words[0], line) || !read_ends(given, line, &self->monitor) ||
+    if (!read_setting(self, given->words[0], line, &self->monitor) || !read_ends(given, line, &self->monitor) ||
         !read_objective(self, lw_option_text(given->options, "objective"), line) ||
         !lw_option_count(given->options, "points", 1, MOST_POINTS, &line->points, &self->monitor))
         return false;
@@ -134,11 +134,27 @@ static lw_problem problem_at(const session *self, const range *line, double at) 
 }
 
 /* The model is read again for each value of a constant. */
-static lw_planner *planner_at(session *self, const range *line, double at) {
+static lw_planner *planner_at(const session *self, const range *line, double at, lw_monitor *monitor) {
     lw_paragraph option = {""};
     lw_say(&option, line->whole ? "const=%s=%.0f" : "const=%s=%.17e", line->name, at);
     return lw_planner_reloaded(self->planner, (const char *const[]){option.text, NULL}, lw_catalog_load,
-                               &self->monitor);
+                               monitor);
+}
+
+bool sweep_point(const session *self, const json_t *sweep, double at, lw_problem *problem,
+                 lw_planner **reloaded, lw_monitor *monitor) {
+    range line = {.objective =
+                      has(sweep, "objective") ? objective_place(sweep, get_text(sweep, "objective")) : -1};
+    if (!read_setting(self, get_text(sweep, "setting"), &line, monitor))
+        return false;
+    if (line.moved == CONSTANT) {
+        *reloaded = planner_at(self, &line, at, monitor);
+        return *reloaded != NULL;
+    }
+    if (line.objective < 0 && (line.moved == LIMIT || line.moved == THRESHOLD))
+        return lw_fail(monitor, "the sweep does not say whose %s it moved", line.name);
+    *problem = problem_at(self, &line, at);
+    return true;
 }
 
 /* A safe policy stays the best as the threshold tightens to its worst run, which is where its stair ends. */
@@ -167,7 +183,7 @@ static bool note_failure(session *self, const range *line, double at, json_t *po
 }
 
 static bool solve_point(session *self, const call *given, const range *line, double at, json_t *point) {
-    lw_planner *own = line->moved == CONSTANT ? planner_at(self, line, at) : NULL;
+    lw_planner *own = line->moved == CONSTANT ? planner_at(self, line, at, &self->monitor) : NULL;
     if (line->moved == CONSTANT && !own)
         return note_failure(self, line, at, point);
     const lw_problem problem = own ? own->problem : problem_at(self, line, at);

@@ -1,7 +1,7 @@
 #include "repl/report/solutions.h"
 
 #include "core/model/scale.h"
-#include "models/catalog.h"
+#include "repl/commands/sweep.h"
 
 enum { MOST_POINTS = 41 };
 
@@ -77,58 +77,18 @@ typedef struct {
     session beside;
 } swept;
 
-/* A model's own constant called `limit` or `discount` is what a sweep of that name moves. */
-static bool sweeps_constant(const swept *work) {
-    const lw_scope *scope = session_root(work->self)->vocabulary.scope;
-    const int found = lw_scope_find(scope, lw_word_of(get_text(work->sweep, "setting")), false);
-    return found >= 0 && scope->definitions.at[found].kind == LW_CONSTANT &&
-           get_flag(work->sweep, "against_setting") && strcmp(get_text(work->sweep, "setting"), "chance") != 0;
-}
-
-/* Returns the user's problem, with the swept setting moved as `sweep` moves it. */
-static lw_problem problem_at(const swept *work, double at) {
-    const lw_model *model = session_model(work->self);
-    const char *setting = get_text(work->sweep, "setting");
-    const int objective =
-        has(work->sweep, "objective") ? objective_place(work->sweep, get_text(work->sweep, "objective")) : -1;
-    lw_problem problem = work->self->planner->problem;
-    if (strcmp(setting, "discount") == 0) {
-        problem.discount = at;
-    } else if (strcmp(setting, "chance") == 0) {
-        problem.risk = 1 - at;
-    } else if (strcmp(setting, "limit") == 0 && objective >= 0) {
-        problem.limited[objective] = true;
-        problem.limits[objective] = model->sense[objective] * at;
-    } else if (strcmp(setting, "threshold") == 0 && objective >= 0) {
-        problem.has_threshold = true;
-        problem.threshold_objective = objective;
-        problem.threshold = model->sense[objective] * at;
-    } else {
-        const bool local = strcmp(setting, "eta") == 0;
-        for (int i = 0; i < model->objectives; i++) {
-            if (local)
-                problem.eta[i] = lw_eta(&problem, i);
-            if (objective < 0 || objective == i)
-                (local ? problem.eta : problem.slack)[i] = at;
-        }
-        problem.eta_given = local;
-    }
-    return problem;
-}
-
-/* Poses the scratch session the problem of one point. For a constant, the model is read again. */
+/* Poses the scratch session the problem of one point. */
 static bool pose(swept *work, double at) {
     session *beside = &work->beside;
-    if (sweeps_constant(work)) {
-        lw_paragraph option = {""};
-        lw_say(&option, "const=%s=%s", get_text(work->sweep, "setting"), LW_DIGITS(at));
-        const char *const changes[] = {option.text, NULL};
-        return session_adopt_planner(
-            beside, lw_planner_reloaded(work->self->planner, changes, lw_catalog_load, &beside->monitor));
-    }
+    lw_problem problem;
+    lw_planner *reloaded = NULL;
+    if (!sweep_point(work->self, work->sweep, at, &problem, &reloaded, &beside->monitor))
+        return false;
+    if (reloaded)
+        return session_adopt_planner(beside, reloaded);
     if (!beside->planner && !copy_planner(beside, work->self))
         return false;
-    beside->planner->problem = problem_at(work, at);
+    beside->planner->problem = problem;
     return true;
 }
 

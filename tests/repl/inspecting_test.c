@@ -56,6 +56,12 @@ TEST(a_ban_is_named_before_and_after_a_solve) {
     assert_holds(field(run("reset; solve; why up"), "actions"), "'forbid' or 'pin' rules it out");
 }
 
+TEST(a_lifted_ban_is_gone_before_any_solve) {
+    run("load courier; forbid up; objectives Pmax=? [F \"delivered\"]");
+    assert_string_equal(field(run("allowed"), "allowed"), "[\"east\"]");
+    assert_string_equal(field(run("forbid off; allowed"), "allowed"), "[\"east\",\"up\"]");
+}
+
 TEST(a_jump_says_when_it_changes_the_memory) {
     const json_t *reply =
         run("load %s; objectives Pmax=? [F<=5 door=OPEN]; solve; belief storey=1,door=0,spare=false", lift());
@@ -63,6 +69,7 @@ TEST(a_jump_says_when_it_changes_the_memory) {
     assert_false(has(run("belief storey=1,door=0,spare=false"), "warnings"));
 }
 
-RUN_TESTS(CASE(a_ban_is_named_before_and_after_a_solve), CASE(a_jump_says_when_it_changes_the_memory),
-          CASE(list_marks_commands_and_explains_guards), CASE(lint_finds_the_planted_mistakes),
-          CASE(states_and_values_have_names), CASE(displays_outlast_reloading_and_saving))
+RUN_TESTS(CASE(a_lifted_ban_is_gone_before_any_solve), CASE(a_ban_is_named_before_and_after_a_solve),
+          CASE(a_jump_says_when_it_changes_the_memory), CASE(list_marks_commands_and_explains_guards),
+          CASE(lint_finds_the_planted_mistakes), CASE(states_and_values_have_names),
+          CASE(displays_outlast_reloading_and_saving))
