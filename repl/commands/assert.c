@@ -20,9 +20,13 @@ static bool run_assert(session *self, const call *given, json_t *reply) {
     if (!read_comparison(&scratch, lw_word_of(text), &wanted, &self->monitor) ||
         !measure_quantity(self, wanted.quantity, &value, &self->monitor))
         return false;
-    if (!(compare_within(value, wanted.number, wanted.within) & wanted.accepted))
-        return lw_fail(&self->monitor, "the assertion '%.200s' fails: %.200s is %s", text, wanted.quantity,
-                       told_apart(value, wanted.number).text);
+    const standing found = compare_within(value, wanted.number, wanted.within);
+    if (!(found & wanted.accepted))
+        return lw_fail(&self->monitor, "the assertion '%.200s' fails: %.200s is %s%s", text, wanted.quantity,
+                       told_apart(value, wanted.number).text,
+                       found == EQUAL && value != wanted.number
+                           ? ", which is within the margin and so counts as equal"
+                           : "");
     put_text(reply, "assertion", text);
     put_text(reply, "quantity", wanted.quantity);
     put_number(reply, "value", value);

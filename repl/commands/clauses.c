@@ -1,6 +1,7 @@
 /* `forbid`, `pin` and `heuristic`: lines that speak of states. Each is checked at once, and takes effect with
  * the next solve, so that until then the old policy can still be stepped. */
 #include "repl/commands/commands.h"
+#include "repl/watch/film.h"
 
 static bool is_off(const call *given) {
     return given->count == 1 && lw_word_is(lw_word_of(given->words[0]), "off");
@@ -25,6 +26,7 @@ static bool run_ban(session *self, const call *given, json_t *reply) {
             return false;
         session_forget_curves(self);
         session_follow_bans(self);
+        film_outdate(self->film);
     }
     const lw_specification *all = &self->planner->request.specification;
     json_t *bans = put(reply, "bans", json_array());

@@ -17,6 +17,16 @@ static lw_options without_memory(lw_pool *pool, lw_options options) {
     return rest.at;
 }
 
+/* Says which of the settings in force the method knows nothing of. */
+static void warn_of_ignored(session *self, const watchable *method) {
+    const lw_problem *problem = &self->planner->problem;
+    const bool plays_game = strcmp(method->name, "gpo") == 0;
+    if (plays_game && problem->has_threshold && problem->risk > 0)
+        lw_warn(&self->monitor, "the game is about every run, so it ignores the threshold's chance");
+    if ((strcmp(method->name, "vi") == 0 || strcmp(method->name, "search") == 0) && problem->orders_by_state)
+        lw_warn(&self->monitor, "%s works on one objective, and ignores the orders by state", method->name);
+}
+
 static bool run_watch(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     lw_monitor *monitor = &self->monitor;
@@ -32,6 +42,7 @@ static bool run_watch(session *self, const call *given, json_t *reply) {
     lw_options options = without_memory(&scratch, given->options);
     if (!lw_pool_ok(&scratch, monitor))
         return false;
+    warn_of_ignored(self, method);
     film *old = self->film, *recorded = film_record(self, method, options, (size_t)(megabytes * (1 << 20)));
     if (!recorded)
         return false;
@@ -129,6 +140,6 @@ const command frame_command = {
                "not what any policy is known to earn. On an MDP its details are for the state in which the "
                "episode stands, and for beliefs and gpo they are for the start. Without an argument it shows "
                "the same frame again.",
-    .example = "frame next",
+    .example = "watch vi; frame next",
     .run = run_frame,
     .show = show_frame};

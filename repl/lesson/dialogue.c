@@ -181,6 +181,8 @@ static bool run_reveal(session *self, const call *given, json_t *reply) {
     LW_SCRATCH(scratch);
     call subject = *given;
     subject.count--;
+    if (subject.count == 1 && strcmp(given->words[0], "choice") == 0)
+        return lw_fail(&self->monitor, "it reads 'reveal choice N \"EXPLANATION\"'");
     const bool is_choice = subject.count == 2 && strcmp(given->words[0], "choice") == 0;
     const bool judged = is_choice ? judge_choice(self, given->words[1], reply)
                                   : judge_number(self, typed_from(&scratch, &subject, 0), reply);

@@ -101,6 +101,9 @@ bool read_comparison(lw_pool *pool, lw_word text, comparison *read, lw_monitor *
 static bool expect_fresh_policy(const session *self, lw_monitor *monitor) {
     if (!self->policy)
         return lw_fail(monitor, "there is no policy yet; 'solve' makes one");
+    if (session_policy_is_stale(self) && lw_is_imported(self->policy))
+        return lw_fail(monitor,
+                       "the imported policy breaks a ban, or the settings have changed since 'import'");
     if (session_policy_is_stale(self))
         return lw_fail(monitor, "the policy is stale: it was solved for other settings; 'solve' renews it");
     return true;
@@ -148,6 +151,10 @@ static bool measure_property(session *self, const char *property, double *value,
 static bool measure_estimate(session *self, double *value, lw_monitor *monitor) {
     json_t *frame = json_object();
     const bool found = put_frame(self, -1, frame);
+    if (get_flag(frame, "stale")) {
+        json_decref(frame);
+        return lw_fail(monitor, "the frames are stale: the settings have changed since 'watch'");
+    }
     *value = get_number(frame, "estimate");
     json_decref(frame);
     return found;
@@ -230,14 +237,25 @@ static bool read_condition(lw_pool *pool, const char *condition, comparisons *al
 bool condition_is_readable(session *self, const char *condition) {
     LW_SCRATCH(scratch);
     comparisons all = {0};
-    return read_condition(&scratch, condition, &all, &self->monitor);
+    if (!read_condition(&scratch, condition, &all, &self->monitor))
+        return false;
+    /* The task may be to bring the objective about, so an unknown name is no error. */
+    for (int i = 0; self->planner && i < all.count; i++) {
+        const char *name = all.at[i].quantity;
+        double number = 0;
+        const bool is_name = !strpbrk(name, "[(") && strcmp(name, "estimate") != 0 &&
+                             strcmp(name, "threshold") != 0 && !lw_parse_fraction(lw_word_of(name), &number);
+        if (is_name && lw_lookup(session_model(self), LW_OBJECTIVE, lw_word_of(name)) < 0)
+            lw_warn(&self->monitor, "the task speaks of '%.200s', which is no objective now", name);
+    }
+    return true;
 }
 
 bool condition_holds(session *self, const char *condition) {
     LW_SCRATCH(scratch);
     lw_monitor quiet = {.parent = &self->monitor};
     comparisons all = {0};
-    if (session_policy_is_stale(self) || !read_condition(&scratch, condition, &all, &quiet))
+    if (!read_condition(&scratch, condition, &all, &quiet))
         return false;
     for (int i = 0; i < all.count; i++) {
         const comparison *wanted = &all.at[i];

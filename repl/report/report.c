@@ -149,7 +149,8 @@ static void fill_frame(page *out, json_t *slide, int place, void *context) {
         lw_paragraph words = {""};
         lw_say(&words, "%s", get_text(reply, "caption"));
         if (has(reply, "estimate"))
-            lw_say(&words, " The estimate for the start is %s.", NUMBER(get_number(reply, "estimate")));
+            lw_say(&words, " The estimate of %s at the start is %s.", get_text(reply, "objective"),
+                   NUMBER(get_number(reply, "estimate")));
         put_text(slide, "caption", words.text);
         if (has(reply, "figure"))
             add_figure(out, slide, "", json_incref(json_object_get(reply, "figure")));
@@ -173,7 +174,10 @@ static void add_frames(page *out, session *view) {
     /* A frame speaks of the present state, and there is nothing to say of one that ends the episode. */
     if (lw_episode_has_ended(&view->episode))
         stand_at(view, 0);
-    const int count = film_numbers(view->film)->count;
+    const int count = film_numbers(view->film)->count, recorded = film_numbers(view->film)->at[count - 1] + 1;
+    if (count < recorded)
+        add_remark(section, "Of the method's %d frames, %d were kept within the limit on memory.", recorded,
+                   count);
     add_reel(out, section, &(reel){"frames", count, MOST_FRAMES, EARLIEST_AND_SPREAD, fill_frame, view});
 }
 

@@ -158,6 +158,15 @@ void add_sweep(page *out, const session *self) {
                             "report, and a slider here will move over its points.");
         return;
     }
+    json_t *now = json_object();
+    put_objectives(self, now);
+    const bool same_order = json_equal(json_object_get(now, "order"), json_object_get(work.sweep, "order"));
+    json_decref(now);
+    if (!same_order) {
+        add_remark(section,
+                   "The last sweep was for another order of the objectives. Sweep again to show it here.");
+        return;
+    }
     start_beside(&work.beside, self);
     add_reel(out, section, &(reel){"points", count, MOST_POINTS, EVENLY_SPREAD, fill_point, &work});
     session_end(&work.beside);

@@ -28,6 +28,9 @@ struct film {
     int opening;    /* The frames below this number are all kept. */
     int64_t stride; /* Of the later frames, those at multiples of this are kept. */
     int position;
+    lw_problem problem; /* The settings under which the method was watched. */
+    bool outdated;      /* The bans have changed since. */
+    json_t *caveats;    /* What the method warned of, which the last frame repeats. */
 };
 
 /* ---- Recording. ---- */
@@ -90,7 +93,7 @@ void film_add(film *frames, const void *kept, size_t bytes) {
 static void warn_of_thinning(const film *frames, lw_monitor *monitor) {
     if (frames->numbers.count < frames->count)
         lw_warn(monitor,
-                "the %d frames need more than %g MB, so %d are kept, among them the first %d and the last; "
+                "the %d frames need more than %.4g MB, so %d are kept, among them the first %d and the last; "
                 "memory=MB allows more",
                 frames->count, (double)frames->most_bytes / (1 << 20), frames->numbers.count, frames->opening);
 }
@@ -120,8 +123,11 @@ film *film_record(session *self, const watchable *method, lw_options options, si
         return NULL;
     }
     *frames = (film){.method = method, .most_bytes = most_bytes, .opening = OPENING_FRAMES, .stride = 1};
-    if (run_method(self, frames, options))
+    frames->problem = self->planner->problem;
+    if (run_method(self, frames, options)) {
+        frames->caveats = json_deep_copy(self->warnings);
         return frames;
+    }
     film_free(frames);
     return NULL;
 }
@@ -129,6 +135,7 @@ film *film_record(session *self, const watchable *method, lw_options options, si
 void film_free(film *frames) {
     if (!frames)
         return;
+    json_decref(frames->caveats);
     for (int place = 0; place < frames->stored.count; place++)
         free(frames->stored.at[place].kept);
     lw_model_free(frames->model);
@@ -195,10 +202,29 @@ void film_move_to(film *frames, int number) {
     frames->position = number;
 }
 
+void film_outdate(film *frames) {
+    if (frames)
+        frames->outdated = true;
+}
+
+/* Says, before all other details, what the reader must know to trust the frame. */
+static void put_caveats(const session *self, const film *frames, int number, json_t *reply) {
+    const bool stale = frames->outdated || !lw_problem_equal(&frames->problem, &self->planner->problem,
+                                                             session_model(self)->objectives);
+    put_flag(reply, "stale", stale);
+    if (stale)
+        json_array_insert_new(list_in(reply, "details"), 0,
+                              text_json("This frame is stale: the settings have changed since 'watch'."));
+    for (size_t i = 0; number == frames->count - 1 && i < json_array_size(frames->caveats); i++)
+        append(list_in(reply, "details"),
+               json_sprintf("Note: %s.", text_of(json_array_get(frames->caveats, i))));
+}
+
 bool put_frame(session *self, int number, json_t *reply) {
     const film *frames = self->film;
     if (!frames)
-        return lw_fail(&self->monitor, "nothing has been watched yet; try 'watch vi'");
+        return lw_fail(&self->monitor,
+                       "nothing has been watched on this model and question yet; try 'watch vi'");
     if (number < 0)
         number = frames->position;
     if (number >= frames->count)
@@ -212,5 +238,8 @@ bool put_frame(session *self, int number, json_t *reply) {
     put_count(reply, "frame", number);
     put_count(reply, "frames", frames->count);
     const stored_frame stored = frames->stored.at[place];
-    return frames->method->describe(self, frames, number, stored.kept, stored.bytes, reply);
+    if (!frames->method->describe(self, frames, number, stored.kept, stored.bytes, reply))
+        return false;
+    put_caveats(self, frames, number, reply);
+    return true;
 }

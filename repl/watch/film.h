@@ -25,6 +25,9 @@ int film_position(const film *frames);
  * -1. At either end of the film it returns the frame at that end. */
 int film_neighbour(const film *frames, int number, int direction);
 
+/* Marks the frames as stale, for a change that the problem does not show. The film may be NULL. */
+void film_outdate(film *frames);
+
 /* Makes a kept frame the one that was last shown. */
 void film_move_to(film *frames, int number);
 

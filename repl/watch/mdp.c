@@ -96,6 +96,11 @@ void put_estimate(const lw_model *model, int objective, double cost, json_t *rep
     put_text(reply, "objective",
              objective < 0 ? "the weighted cost" : lw_model_objective_name(model, objective));
     put_number(reply, "estimate", in_own_sense(model, objective, cost));
+    /* A student would take a value for the chance itself, and under G the two differ. */
+    if (objective >= 0 && model->chance[objective] &&
+        model->derivation.question->memories[objective].term->negated)
+        add_detail(reply, "A chance of G is paid as 1 with the first step, and taken back when the condition "
+                          "fails. So while it holds, a value after the start is the chance less 1.");
 }
 
 void add_detail(json_t *reply, const char *format, ...) {

@@ -99,17 +99,19 @@ static void add_details(const lw_model *model, const lw_problem *problem, const 
                    by_objective(model, policy_costs(model, mix, mix->policies - 1), true).text);
     for (int i = 0; i < model->objectives; i++)
         if (isfinite(mix->limits[i]))
-            add_detail(reply, "The wall: '%s' must be %s %s.", lw_model_objective_name(model, i),
-                       model->sense[i] > 0 ? "at most" : "at least",
+            add_detail(reply, "The wall, which a slack or a limit sets: '%s' must be %s %s.",
+                       lw_model_objective_name(model, i), model->sense[i] > 0 ? "at most" : "at least",
                        NUMBER(in_own_sense(model, i, mix->limits[i])));
     lw_paragraph shares = {""};
-    for (int i = 0; i < mix->mixture.count; i++)
+    if (mix->mixture.count == 1)
+        lw_say(&shares, "policy %d alone", mix->mixture.shares[0].index + 1);
+    for (int i = 0; mix->mixture.count > 1 && i < mix->mixture.count; i++)
         lw_say(&shares, "%s%.4g of policy %d", i > 0 ? " and " : "", mix->mixture.shares[i].probability,
                mix->mixture.shares[i].index + 1);
     add_detail(reply, "The best mix is %s, and has: %s.", shares.text,
                by_objective(model, mix->mixture.costs, true).text);
     if (isfinite(mix->bound))
-        add_detail(reply, "No policy within the walls beats %s, so the gap is %.4g.",
+        add_detail(reply, "No admissible policy beats %s, so the gap is %.4g.",
                    NUMBER(in_own_sense(model, mix->objective, mix->bound)), gap_of(model, mix));
     else
         add_detail(reply, "No weighted solve gives this level a bound yet, so the gap is not known.");

@@ -131,8 +131,12 @@ static void add_backup(const sweep_view *view, int state, json_t *reply) {
     }
     if (left_out)
         add_detail(reply, "  and %d more, none of them better", left_out);
-    add_detail(reply, "So its value goes from %s to %s.", value_text(view, view->frame.previous[state]).text,
-               value_text(view, view->frame.values[state]).text);
+    const short_text before = value_text(view, view->frame.previous[state]),
+                     after = value_text(view, view->frame.values[state]);
+    if (strcmp(before.text, after.text) == 0)
+        add_detail(reply, "So its value stays at %s.", after.text);
+    else
+        add_detail(reply, "So its value goes from %s to %s.", before.text, after.text);
 }
 
 /* Returns how much a row loses to the state's best, at the level's final values. */

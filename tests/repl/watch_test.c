@@ -161,7 +161,22 @@ TEST(wrong_requests_leave_the_film) {
     assert_holds(refusal("load detour; frame"), "nothing has been watched");
 }
 
-RUN_TESTS(CASE(frame_k_of_vi_is_the_value_of_k_steps), CASE(each_method_ends_at_what_the_solver_finds),
+TEST(frames_say_when_the_settings_have_changed) {
+    for (const char *const *change = (const char *const[]){"discount 0.5", "forbid highway", "slack 0.1", NULL};
+         *change; change++) {
+        assert_false(get_flag(run("load mix; watch vi; frame 1"), "stale"));
+        assert_holds(get_text_at(run("%s; frame", *change), "details", 0), "stale");
+        assert_holds(refusal("assert estimate = 0"), "stale");
+    }
+}
+
+TEST(the_last_frame_repeats_what_the_method_ignored) {
+    assert_holds(field(run("load mining; threshold 5 chance=0.9; watch gpo; frame last"), "details"),
+                 "ignores the threshold's chance");
+}
+
+RUN_TESTS(CASE(frames_say_when_the_settings_have_changed), CASE(the_last_frame_repeats_what_the_method_ignored),
+          CASE(frame_k_of_vi_is_the_value_of_k_steps), CASE(each_method_ends_at_what_the_solver_finds),
           CASE(a_free_loop_keeps_vi_from_the_optimum_and_it_says_so), CASE(lvi_says_what_it_removes_and_why),
           CASE(frames_follow_questions_bans_limits_and_the_episode),
           CASE(a_long_film_is_thinned_and_keeps_its_numbers), CASE(watching_changes_nothing),
