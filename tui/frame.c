@@ -61,7 +61,9 @@ static void draw_keys(const dashboard *self, canvas line) {
     const lw_paragraph own = kind_of(self, self->focus)->keys(self, self->focus);
     const int x = canvas_text(line, 0, 0, PLAIN, "%s", own.text);
     const char *all = "f next pane  tab view  w why  : command  ? keys  q leaves";
-    const char *few = "f pane  tab view  ? keys  q leaves";
+    /* A lesson tells the student to type commands, and here letters are keys. */
+    const char *few =
+        part_of(self, "lesson") ? ": types a command  ? keys  q leaves" : "f pane  tab view  ? keys  q leaves";
     canvas_text(line, x + 2, 0, FAINT, "%s", x + 2 + text_width(all) <= line.width ? all : few);
 }
 

@@ -261,6 +261,8 @@ void press(dashboard *self, keystroke key) {
     }
     if (self->sheet.lines && press_on_sheet(self, key))
         return;
+    if (begin_answer(self, key.code))
+        return;
     if (key.code == CLICK_KEY)
         click(self, key);
     if (key.code == WHEEL_UP_KEY || key.code == WHEEL_DOWN_KEY)

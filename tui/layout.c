@@ -16,6 +16,8 @@ enum { SPARE_FOR_ACTIONS = 2 };
 enum { LEAST_BAND = 2 };
 /* From this width a view of long lines has room beside the other panes. */
 enum { ROOMY_WIDTH = 120 };
+/* With fewer rows than these under a lesson, the panes that it speaks of are served first. */
+enum { ROOMY_HEIGHT = 24 };
 
 /* Panes side by side, of the same height. */
 typedef struct {
@@ -158,6 +160,23 @@ static void add_floating(const dashboard *self, stack *left, stack *right, int p
         add_band(self, right, pane, -1);
 }
 
+static bool is_under_lesson(const dashboard *self, canvas body) {
+    return part_of(self, "lesson") && body.height < ROOMY_HEIGHT;
+}
+
+/* Makes the bands so far ask for all their rows, so that no later one can take any from them. */
+static void insist(stack *column, int height) {
+    for (band *row = column->bands; row < column->bands + column->count; row++)
+        row->need.least = LW_MIN(row->need.most, height);
+}
+
+/* Tests whether the timeline may come under a column. A lesson needs it only on a page that has stepped. */
+static bool takes_timeline(const dashboard *self, const stack *column, canvas body) {
+    if (is_under_lesson(self, body) && !get_flag(part_of(self, "lesson"), "stepped"))
+        return false;
+    return total_need(column).least + LEAST_BAND < body.height;
+}
+
 static void draw_beside(dashboard *self, canvas body) {
     stack left = {.width = LW_MIN(LW_MAX(body.width - 37, 36), 52)};
     stack right = {.width = body.width - left.width - 1};
@@ -166,13 +185,15 @@ static void draw_beside(dashboard *self, canvas body) {
     add_band(self, &left, second_pane(self), -1);
     add_band(self, &right, view, -1);
     /* A grid that loses one row is drawn at half its size, so it gives up none. */
-    if (has(pane_content(self, view), "cells"))
-        right.bands[0].need.least = LW_MIN(right.bands[0].need.most, body.height);
+    if (has(pane_content(self, view), "cells") || is_under_lesson(self, body))
+        insist(&right, body.height);
+    if (is_under_lesson(self, body))
+        insist(&left, body.height);
     const int floating[] = {belief_pane(self), VARIABLES_PANE, OUTCOMES_PANE};
     for (int i = 0; self->view != FRAME_VIEW && i < LW_COUNT(floating); i++)
         add_floating(self, &left, &right, floating[i], body.height,
                      need_of(self, TIMELINE_PANE, left.width).least);
-    if (self->view != FRAME_VIEW && total_need(&left).least + LEAST_BAND < body.height)
+    if (self->view != FRAME_VIEW && takes_timeline(self, &left, body))
         add_band(self, &left, TIMELINE_PANE, -1);
     draw_stack(self, &left, take_columns(&body, left.width));
     draw_stack(self, &right, body);
@@ -183,7 +204,9 @@ static void draw_stacked(dashboard *self, canvas body) {
     const bool variables = need_of(self, VARIABLES_PANE, body.width).least > 0;
     add_band(self, &column, SETTINGS_PANE, ACTIONS_PANE);
     add_band(self, &column, pane_of_view(self, self->view), -1);
-    if (total_need(&column).least + LEAST_BAND < body.height)
+    if (is_under_lesson(self, body))
+        insist(&column, body.height);
+    if (takes_timeline(self, &column, body))
         add_band(self, &column, variables ? VARIABLES_PANE : belief_pane(self), TIMELINE_PANE);
     draw_stack(self, &column, body);
 }
@@ -235,12 +258,12 @@ static void draw_large(dashboard *self, canvas body) {
     draw_stack(self, &right, body);
 }
 
-/* Draws a lesson across the top, in at most half of the rows, and leaves the rest in `body`. */
+/* Draws a lesson across the top, in at most three fifths of the rows, and leaves the rest in `body`. */
 static void draw_lesson(dashboard *self, canvas *body) {
     const int rows = need_of(self, LESSON_PANE, body->width).most;
     if (self->zoomed && self->focus == LESSON_PANE)
         return;
-    draw_pane(self, LESSON_PANE, take_rows(body, LW_MIN(rows, body->height / 2)));
+    draw_pane(self, LESSON_PANE, take_rows(body, LW_MIN(rows, body->height * 3 / 5)));
 }
 
 void draw_panes(dashboard *self, canvas body) {
@@ -251,6 +274,9 @@ void draw_panes(dashboard *self, canvas body) {
         draw_pane(self, self->focus == SETTINGS_PANE ? view : self->focus, body);
     else if (self->large)
         draw_large(self, body);
+    else if (self->view == find_view("tree") && kind_of(self, view) == &list_pane &&
+             is_under_lesson(self, body) && body.width < ROOMY_WIDTH)
+        draw_pane(self, view, body); /* A simulation's path needs every row and column that is left. */
     else if (self->view == FRAME_VIEW && kind_of(self, view) == &list_pane && body.width < ROOMY_WIDTH)
         draw_frame_of_lines(self, body);
     else if (has_long_lines(view) && body.width < ROOMY_WIDTH)

@@ -15,11 +15,14 @@ enum { TEXT_COLUMNS = 100 };
 void viewing_free(viewing *self) {
     state_cache_free(&self->states);
     session_keep(&self->printed, NULL);
+    session_keep(&self->said, NULL);
 }
 
 void viewing_follow(viewing *self, const command *done, const json_t *reply) {
     if (done == &load_command)
         self->filter[0] = self->plot_options[0] = 0;
+    if (done == &step_command || done == &back_command || done == &run_command)
+        self->stepped = true;
     if (done == &states_command) {
         self->is_condition = has(reply, "where");
         snprintf(self->filter, sizeof self->filter, "%s",
@@ -199,10 +202,32 @@ static void put_film(const session *self, json_t *snapshot) {
     }
 }
 
-static void put_lesson_page(session *self, const viewing *kept, json_t *snapshot) {
+/* A page of nothing but commands is a figure that needs the whole screen at the prompt. Here there is room, so
+ * it begins with the last words of the page before, which tell what to look for. */
+static void carry_words_over(viewing *kept, json_t *page) {
+    bool has_words = false;
+    for (size_t i = 0; i < json_array_size(page); i++) {
+        json_t *paragraph = json_array_get(page, i);
+        const char *kind = get_text(paragraph, "kind");
+        if (strcmp(kind, "command") == 0)
+            continue;
+        has_words = true;
+        session_keep(&kept->said, strcmp(kind, "say") == 0 ? json_incref(paragraph) : NULL);
+    }
+    if (!has_words && kept->said)
+        json_array_insert(page, 0, kept->said);
+}
+
+static void put_lesson_page(session *self, viewing *kept, json_t *snapshot) {
     json_t *lesson = json_object();
-    if (put_lesson(self, lesson))
-        put_count(put(snapshot, "lesson", lesson_text(lesson, kept->printed)), "page", kept->page);
+    if (put_lesson(self, lesson)) {
+        carry_words_over(kept, json_object_get(lesson, "page"));
+        json_t *text = put(snapshot, "lesson", lesson_text(lesson, kept->printed));
+        put_count(text, "page", kept->page);
+        put_flag(text, "stepped", kept->stepped);
+    } else {
+        session_keep(&kept->said, NULL);
+    }
     json_decref(lesson);
 }
 

@@ -29,6 +29,8 @@ typedef struct {
     state_cache states;
     json_t *printed; /* The lines that the commands of the lesson's page have printed. */
     int page;        /* It counts the lesson's pages. */
+    bool stepped;    /* The episode has moved since the page began. */
+    json_t *said;    /* The last paragraph that the lesson has said, or NULL. */
 } viewing;
 
 void viewing_free(viewing *self);

@@ -110,3 +110,15 @@ bool enter_lesson(dashboard *self) {
         send_command(self, KEYED, "lesson off");
     return true;
 }
+
+bool begin_answer(dashboard *self, int key) {
+    const char *waiting = get_text(part_of(self, "lesson"), "waiting");
+    const bool asks = strcmp(waiting, "number") == 0 || strcmp(waiting, "choice") == 0;
+    const bool begins_number = (key >= '0' && key <= '9') || key == '.' || key == '-';
+    if (!asks || !begins_number)
+        return false;
+    char line[sizeof "answer 0"];
+    snprintf(line, sizeof line, "answer %c", key);
+    command_line_open(self, line);
+    return true;
+}

@@ -25,5 +25,8 @@ void player_follow(dashboard *self);
 void pick_lesson(dashboard *self, int key);
 /* Does what the lesson waits for, or first shows the rest of its page. Returns false if there is no lesson. */
 bool enter_lesson(dashboard *self);
+/* Opens the line of an answer with the key in it, if a question waits and a number can begin with that key.
+ * Returns whether it has. */
+bool begin_answer(dashboard *self, int key);
 
 #endif

@@ -44,7 +44,7 @@ static const char *keys_of_lesson(const char *waiting) {
         return "enter goes on";
     if (strcmp(waiting, "task") == 0)
         return "enter gives a hint  g skips";
-    return *waiting ? "enter answers  g skips" : "enter closes it  e picks another";
+    return *waiting ? "0-9 or enter answers  g skips" : "enter closes  e picks another";
 }
 
 json_t *lesson_text(const json_t *lesson, const json_t *printed) {

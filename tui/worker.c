@@ -68,22 +68,47 @@ static const char *view_of(const command *done, const json_t *reply, bool in_les
     return in_lesson && done == &states_command ? "states" : NULL;
 }
 
+/* Returns the view that the screen has, or that it will have once it has taken the news. */
+static int coming_view(worker *self) {
+    pthread_mutex_lock(&self->lock);
+    const int view = *self->ready.view ? find_view(self->ready.view) : self->wanted.view;
+    pthread_mutex_unlock(&self->lock);
+    return view;
+}
+
+/* Takes away a view that would hide or contradict what a command has done. A frame knows nothing of a later
+ * model or policy, and a lesson cannot know which view the student has left open. */
+static void clear_the_way(worker *self, const command *done, bool in_lesson) {
+    const bool outdates_frame = is_among(done, "solve allowed load reload open import objectives");
+    const bool needs_room = in_lesson && is_among(done, "load allowed");
+    if (is_among(done, "search tree"))
+        ask_for_view(self, "tree");
+    else if (needs_room || (outdates_frame && coming_view(self) == FRAME_VIEW))
+        ask_for_view(self, "world");
+}
+
+/* Tests whether a reply says what no pane shows, such as the likelihoods in the update of a belief. */
+static bool is_only_printed(const worker *self, const command *done) {
+    if (done == &step_command)
+        return session_model(self->session)->observations > 0;
+    return is_among(done, "why check print lint rules compare simulate evaluate outcomes trace help reload");
+}
+
 static void show_reply(worker *self, const command *done, const json_t *reply, int columns) {
-    /* No pane shows the answers of the first of these, and the lesson's pane shows those of the second. */
-    static const char ONLY_PRINTED[] =
-        "why check print lint rules compare simulate evaluate outcomes trace help";
+    /* The lesson's pane shows the answers of these. */
     static const char OF_THE_LESSON[] = "go answer hint ask task pause source lesson";
     const bool in_lesson = lesson_is_running_a_line(self->session);
     const char *view = view_of(done, reply, in_lesson);
     /* A script that comes to wait turns out to be a lesson, and what it has printed would cover its pane. */
     if (is_among(done, "ask task pause"))
         json_array_clear(self->output);
+    clear_the_way(self, done, in_lesson);
     if (view) {
         ask_for_view(self, view);
     } else if (in_lesson && done == &list_command) {
         append(self->kept.printed, text_json(get_text(reply, "why")));
     } else if (in_lesson
-                   ? is_among(done, ONLY_PRINTED)
+                   ? is_only_printed(self, done)
                    : self->running.kind == TYPED && !(self->session->lesson && is_among(done, OF_THE_LESSON))) {
         json_t *lines = shown_lines(done, reply, columns);
         json_array_extend(in_lesson ? self->kept.printed : self->output, lines);
@@ -97,6 +122,7 @@ static void turn_page(worker *self) {
         return;
     self->turned = true;
     self->kept.page++;
+    self->kept.stepped = false;
     session_keep(&self->kept.printed, json_array());
 }
 
@@ -115,8 +141,8 @@ static void hear_reply(void *context, const command *done, const json_t *reply) 
             append(self->output, json_stringn(line.at, (size_t)line.length));
         return;
     }
-    viewing_follow(&self->kept, done, reply);
     turn_page(self);
+    viewing_follow(&self->kept, done, reply);
     show_reply(self, done, reply, columns);
     if (has(reply, "warnings") || has(reply, "breakpoint"))
         tell(self, has(reply, "breakpoint") ? "stopped at a breakpoint" : get_text_at(reply, "warnings", 0),

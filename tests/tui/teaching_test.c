@@ -68,6 +68,40 @@ TEST(a_lesson_listens_while_the_panes_stay_live) {
     leave();
 }
 
+TEST(a_new_result_takes_the_place_of_a_frame) {
+    start(0, "load mix");
+    static const char *const OUTDATING[] = {":solve", ":load detour"};
+    for (int i = 0; i < LW_COUNT(OUTDATING); i++) {
+        terminal_type(":watch cmmap");
+        terminal_wait("cmmap, frame 0 of");
+        terminal_type(OUTDATING[i]);
+        terminal_wait(i == 0 ? "converged after" : "detour: an MDP");
+        terminal_keys("Escape");
+        terminal_wait("Actions: ");
+        terminal_wait_gone("cmmap, frame");
+    }
+    leave();
+}
+
+TEST(a_digit_begins_an_answer_and_a_finished_task_leaves_the_next_page_in_sight) {
+    const char *lesson = write_file("own.lw", "load mix; slack 0\n"
+                                              "ask number \"How much?\"\n"
+                                              "reveal 0.25 \"A quarter.\"\n"
+                                              "task \"Lower the risk.\" \"risk <= 0.9\"\n"
+                                              "ask number \"And now?\"\n");
+    start(0, "load tiger");
+    terminal_type(format(":source %s", lesson));
+    assert_holds(terminal_wait("How much?"), ": types a command");
+    terminal_type("0.25");
+    terminal_wait("Right: you said 0.25");
+    terminal_type(":slack 0.5; solve");
+    const char *screen = terminal_wait("And now?");
+    assert_holds(screen, "Actions: ");
+    assert_holds(screen, "the task is done");
+    assert_null(strstr(strstr(screen, "the task is done") + 1, "the task is done"));
+    leave();
+}
+
 TEST(the_course_begins_with_value_iteration) {
     start(0, "load mix");
     terminal_keys("e");
@@ -78,4 +112,6 @@ TEST(the_course_begins_with_value_iteration) {
 }
 
 RUN_TESTS(CASE(keys_play_pause_and_scrub_the_frames), CASE(a_lesson_listens_while_the_panes_stay_live),
+          CASE(a_new_result_takes_the_place_of_a_frame),
+          CASE(a_digit_begins_an_answer_and_a_finished_task_leaves_the_next_page_in_sight),
           CASE(the_course_begins_with_value_iteration))
