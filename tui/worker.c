@@ -63,6 +63,8 @@ static const char *view_of(const command *done, const json_t *reply, bool in_les
         return get_text(reply, "kind");
     if (is_among(done, "watch frame"))
         return "frame";
+    if (in_lesson && done == &sweep_command)
+        return strcmp(get_text(reply, "setting"), "threshold") == 0 ? "payoffs" : "tradeoff";
     if (in_lesson && done == &list_command && !has(reply, "why"))
         return "source";
     return in_lesson && done == &states_command ? "states" : NULL;
@@ -81,6 +83,9 @@ static int coming_view(worker *self) {
 static void clear_the_way(worker *self, const command *done, bool in_lesson) {
     const bool outdates_frame = is_among(done, "solve allowed load reload open import objectives");
     const bool needs_room = in_lesson && is_among(done, "load allowed");
+    /* Under a lesson, deeper levels would push the root's later actions out of sight. */
+    if (in_lesson && done == &search_command)
+        snprintf(self->kept.plot_options, sizeof self->kept.plot_options, "tree depth=1");
     if (is_among(done, "search tree"))
         ask_for_view(self, "tree");
     else if (needs_room || (outdates_frame && coming_view(self) == FRAME_VIEW))
