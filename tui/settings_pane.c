@@ -92,7 +92,7 @@ static verdict verdict_of(const dashboard *self) {
     for (int i = 0; i < slider_count(self); i++)
         moved |= self->knobs.at[i].moved;
     const bool answered = has(info, "policy") && !get_flag(info, "stale");
-    if (self->latest.busy && (moved || !answered))
+    if (self->latest.commanded && (moved || !answered))
         lw_say(&said.words, moved || strstr(self->last_command, "solve") ? "solving..." : "working...");
     else if (answered)
         said.shade = judge_policy(info, &said.words);
