@@ -69,7 +69,7 @@ static const char *name_in_report(const lw_admitted *admitted, bool automatic) {
  * rounding. */
 static void sharpen_report(lw_policy *policy, lw_monitor *monitor) {
     const lw_model *model = policy->model;
-    double rounded[LW_MAX_OBJECTIVES];
+    double rounded[LW_MAX_OBJECTIVES] = {0};
     LW_COPY(rounded, policy->value, model->objectives);
     lw_sharpen_chances(policy, policy->value, monitor);
     for (int i = 0; i < model->objectives; i++) {

@@ -180,7 +180,7 @@ class ReportTest(unittest.TestCase):
         for _ in range(3):
             self.browser.press("frames", "ArrowRight")
         self.assertEqual(self.browser.text("#frames output"), "vi, frame 3")
-        self.assertIn(f"{third['caption']} The estimate for the start is {third['estimate']:.7g}.",
+        self.assertIn(f"{third['caption']} The estimate of steps at the start is {third['estimate']:.7g}.",
                       self.browser.text("#frames"))
         early = self.browser.picture("frames")
         self.browser.press("frames", "End")
