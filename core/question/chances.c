@@ -19,6 +19,8 @@
 #include "core/graph/graph.h"
 #include "core/question/question.h"
 
+#include <assert.h>
+
 typedef struct {
     lw_pool *scratch;
     const lw_model *product;
@@ -31,6 +33,7 @@ typedef struct {
 } stage;
 
 static bool verdict_in(const stage *work, int objective, int state) {
+    assert(work->terms);
     return lw_chance_earned(&work->terms[objective], lw_state_memory(work->product, state)[objective]);
 }
 

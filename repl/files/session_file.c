@@ -5,6 +5,7 @@
 #include "models/catalog.h"
 #include "repl/files/files.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum { LONGEST_REPLY = 16 << 20 };
@@ -51,6 +52,7 @@ static void store_displays(lw_archive *archive, session *self) {
 /* Was the model another before format 4? It was if it pays a chance at other steps, or has a goal of the root
  * at which a total's target is missed. */
 static bool has_changed(const lw_model *model) {
+    assert(model);
     for (const lw_model *stage = model; stage; stage = stage->derivation.base)
         if (stage->derivation.earned)
             return true;
