@@ -11,7 +11,8 @@ static lw_name plain_name(const lw_model *root, const lw_term *term) {
     else if (term->chance || term->reward == LW_STEPS)
         snprintf(name.text, sizeof name.text, "%s", term->chance ? "chance" : "reward");
     else
-        snprintf(name.text, sizeof name.text, "%.*s", LW_LONGEST_NAME, lw_model_objective_name(root, term->reward));
+        snprintf(name.text, sizeof name.text, "%.*s", LW_LONGEST_NAME,
+                 lw_model_objective_name(root, term->reward));
     return name;
 }
 

@@ -67,8 +67,9 @@ TEST(bad_maps_and_ends_are_explained) {
 TEST(a_low_discount_makes_circling_cheaper_and_says_so) {
     assert_holds(get_text_at(run("load town size=20 discount=0.5; solve"), "warnings", 0),
                  "never reaches a goal");
-    assert_holds(get_text_at(run("load town size=20 hidden=yes discount=0.5; slack 0; solve hsvi"), "warnings", 0),
-                 "never reaches a goal");
+    assert_holds(
+        get_text_at(run("load town size=20 hidden=yes discount=0.5; slack 0; solve hsvi"), "warnings", 0),
+        "never reaches a goal");
     assert_false(has(run("load town; solve"), "warnings"));
 }
 
