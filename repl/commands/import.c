@@ -64,11 +64,16 @@ static void check_limits(session *self, const lw_policy *policy) {
         const double limit = problem->limits[i];
         const double allowance =
             lw_epsilon(&job, lw_objective_scale(model, i), limit) + lw_tie(model, i, limit);
-        if (problem->limited[i] && policy->value[i] > limit + allowance)
+        if (problem->limited[i] && model->sense[i] * policy->value[i] > limit + allowance)
             lw_warn(&self->monitor,
                     "this policy breaks the limit on '%s': it has %.10g, and the limit is %.10g",
                     LW_NAME(model, LW_OBJECTIVE, i), policy->report.value[i], model->sense[i] * limit + 0.0);
     }
+}
+
+static void turn_values(lw_policy *policy) {
+    for (int i = 0; i < policy->model->objectives; i++)
+        policy->value[i] *= policy->model->sense[i];
 }
 
 /* Judges the slack by the optima of a solve, one objective after another, so as to name the highest that breaks
@@ -84,7 +89,10 @@ static void judge_slack_by(session *self, lw_policy *policy, const lw_report *be
     for (int rank = 0; rank < (best->converged ? model->objectives : 1); rank++) {
         const int i = job.problem->order[rank];
         reached[i] = model->sense[i] * best->optimum[i];
+        /* The judge takes costs, and a finished policy has its values in the objectives' own senses. */
+        turn_values(policy);
         lw_judge_slack(policy, reached, bound, &job);
+        turn_values(policy);
         if (policy->report.slack_kept != LW_NO)
             continue;
         lw_warn(&self->monitor,

@@ -140,7 +140,17 @@ TEST(import_says_what_a_policy_breaks) {
     assert_false(has(run("threshold 0; import %s", path), "warnings"));
 }
 
-RUN_TESTS(CASE(each_operator_accepts_what_it_should),
+TEST(import_judges_the_slack_of_what_is_to_be_great) {
+    const char *path = scratch_path("bold.csv"),
+               *question = "load courier; objectives delivered: Pmax=? [F \"delivered\"], noise";
+    run("%s; slack 0.2; solve; export policy %s", question, path);
+    assert_false(has(run("import %s", path), "warnings"));
+    assert_holds(field(run("slack 0.1; import %s", path), "warnings"), "breaks the slack");
+    assert_false(has(run("slack 0.2; limit delivered 0.7; import %s", path), "warnings"));
+    assert_holds(field(run("limit delivered 0.9; import %s", path), "warnings"), "breaks the limit");
+}
+
+RUN_TESTS(CASE(import_judges_the_slack_of_what_is_to_be_great), CASE(each_operator_accepts_what_it_should),
           CASE(an_assertion_needs_a_fresh_policy_only_if_it_speaks_of_one),
           CASE(a_lesson_judges_answers_and_lets_the_student_work_meanwhile),
           CASE(a_task_waits_until_it_is_done),
