@@ -2,10 +2,7 @@
 #ifndef LW_PROPERTY_H
 #define LW_PROPERTY_H
 
-#include "core/language/expression.h"
-
-/* In place of one of the model's objectives, this counts steps. */
-enum { LW_STEPS = -1 };
+#include "core/language/path.h"
 
 /* One P, R or T, or the name of one of the model's objectives. Every probability is read as that of
  * `stay U target`: F has no `stay`, X has a bound of one step, and `G c` is the complement of `F !c`. */
@@ -23,6 +20,13 @@ typedef struct {
     const lw_expression *target; /* Where the path or the total ends. NULL holds nowhere. */
     int budget;                  /* The most that the path may spend, as the k of F<=k, or -1 for no bound. */
     int spent;                   /* What it spends: an objective, or LW_STEPS. */
+
+    /* A path that is not of the form above, or else NULL. With it, `stay` and `target` are NULL, `budget` is
+     * -1, and `negated` and `next` are not set. For a chance it is a Boolean combination of co-safe and safe
+     * parts. For a total it is co-safe, and the total counts until it is done. */
+    const lw_path *task;
+    bool settled;         /* The total also ends where no policy can do the task any more. It has a `task`. */
+    const lw_path *given; /* The B of `[A || B]`, or NULL. With it, A is always a `task`. */
 
     int sense;    /* It is 1 for min, -1 for max, and 0 to ask for the policy's own value. */
     int optimum;  /* The same for the min or max as it is written, or 0. It stays when there is a bound. */
