@@ -248,19 +248,27 @@ static const lw_expression *parse_from(lw_lexer *lexer, int precedence) {
                              "a*b%c is read as a*(b%c), as in Storm and unlike C, and so is a/b%c");
         left = combine(lexer, first, op, left, right);
     }
-    if (precedence == CHOICE && lw_accept(lexer, "?")) {
-        lw_expression choice = {.op = LW_IF, .operands = {left, parse_from(lexer, CHOICE)}};
-        lw_expect(lexer, ":");
-        choice.operands[2] = parse_from(lexer, CHOICE);
-        choice.token = lw_token_span(first, lexer->last);
-        left = lw_expression_new(lexer, choice);
-    }
+    if (precedence == CHOICE && lw_token_is(lexer->next, "?"))
+        left = lw_parse_choice(lexer, first, left);
     lexer->nesting--;
     return left;
 }
 
 const lw_expression *lw_parse_expression(lw_lexer *lexer) {
     return parse_from(lexer, CHOICE);
+}
+
+const lw_expression *lw_parse_comparison(lw_lexer *lexer) {
+    return parse_from(lexer, EQUALITY);
+}
+
+const lw_expression *lw_parse_choice(lw_lexer *lexer, lw_token first, const lw_expression *condition) {
+    lw_expect(lexer, "?");
+    lw_expression choice = {.op = LW_IF, .operands = {condition, parse_from(lexer, CHOICE)}};
+    lw_expect(lexer, ":");
+    choice.operands[2] = parse_from(lexer, CHOICE);
+    choice.token = lw_token_span(first, lexer->last);
+    return lw_expression_new(lexer, choice);
 }
 
 const lw_expression *lw_parse_bound(lw_lexer *lexer) {

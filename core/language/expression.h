@@ -70,6 +70,10 @@ typedef struct lw_expression {
 
 /* Never NULL: after a failure it is the literal false. */
 const lw_expression *lw_parse_expression(lw_lexer *lexer);
+/* An expression that ends before any connective outside brackets: the `x+1<y` of `x+1<y & F done`. */
+const lw_expression *lw_parse_comparison(lw_lexer *lexer);
+/* The rest of `condition ? a : b`, whose condition began at `first` and has just been read. */
+const lw_expression *lw_parse_choice(lw_lexer *lexer, lw_token first, const lw_expression *condition);
 /* A number or a name, or anything in brackets, with arithmetic: the bound in `F<=k+1 c`. */
 const lw_expression *lw_parse_bound(lw_lexer *lexer);
 /* A copy in the lexer's pool, with its depth and size, which are checked. */

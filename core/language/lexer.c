@@ -144,7 +144,7 @@ static const char *end_of_quoted(const char *at) {
 
 /* Returns the end of the longest symbol that begins here. Any single byte is a symbol. */
 static const char *end_of_symbol(const char *at) {
-    static const char *const LONGEST_FIRST[] = {"<=>", "=>", "->", "<=", ">=", "!=", ".."};
+    static const char *const LONGEST_FIRST[] = {"<=>", "=>", "->", "<=", ">=", "!=", "..", "||"};
     for (int i = 0; i < LW_COUNT(LONGEST_FIRST); i++)
         if (strncmp(at, LONGEST_FIRST[i], strlen(LONGEST_FIRST[i])) == 0)
             return at + strlen(LONGEST_FIRST[i]);
@@ -203,6 +203,13 @@ lw_token lw_look_ahead(const lw_lexer *lexer, int count) {
     for (int i = 0; i < count; i++)
         lw_take(&ahead);
     return ahead.next;
+}
+
+bool lw_token_is_any(lw_token token, const char *words) {
+    for (lw_word word; token.kind != LW_QUOTED && lw_next_word(&words, ' ', &word);)
+        if (lw_tokens_equal(token, (lw_token){.word = word}))
+            return true;
+    return false;
 }
 
 bool lw_accept(lw_lexer *lexer, const char *text) {

@@ -43,6 +43,9 @@ static inline bool lw_token_is(lw_token word, const char *text) {
            memcmp(word.word.at, text, strlen(text)) == 0;
 }
 
+/* Tests whether a token is one of the names or symbols, which are separated by spaces. */
+bool lw_token_is_any(lw_token token, const char *words);
+
 /* Tests whether two tokens are spelled alike, whatever their kinds. */
 static inline bool lw_tokens_equal(lw_token a, lw_token b) {
     return a.word.length == b.word.length && memcmp(a.word.at, b.word.at, (size_t)a.word.length) == 0;
