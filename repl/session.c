@@ -139,9 +139,11 @@ static bool move_to(session *self, lw_model *model) {
 }
 
 void session_follow_bans(session *self) {
-    /* New bans are applied on top of the episode's model, but one that is built into it cannot be lifted so. */
-    if (!self->policy && lw_specification_has_bans(lw_specification_of(self->model)) &&
-        !move_to(self, self->planner->model))
+    /* New bans are applied on top of the episode's model, but one that is built into it cannot be lifted so.
+     * A horizon is always built in. */
+    const bool built_in = lw_specification_has_bans(lw_specification_of(self->model)) ||
+                          lw_has_horizon(self->model) || lw_has_horizon(self->planner->model);
+    if (!self->policy && built_in && !move_to(self, self->planner->model))
         lw_warn(&self->monitor, "the episode keeps the old bans until the next solve: %s", self->monitor.error);
 }
 

@@ -27,7 +27,7 @@ typedef struct {
 static inline double edge_cost(const solver *work, int support, const lw_game_edge *edge) {
     const double discount = work->game->discount;
     if (edge->next == support)
-        return edge->cost / (1 - discount);
+        return lw_game_for_ever(work->game, edge->cost);
     const double after = work->values[edge->next];
     return isinf(after) ? after : edge->cost + discount * after;
 }
@@ -140,7 +140,7 @@ double *lw_game_solve(lw_pool *pool, const lw_game *game, const int *only, bool 
         return NULL;
     }
     for (int support = 1; support < count; support++)
-        work.values[support] = game->most_cost / (1 - game->discount);
+        work.values[support] = lw_game_for_ever(game, game->most_cost);
     mark_lost(&work, order);
     if (monitor->watcher) {
         *settled = solve_in_rounds(&work, before, monitor);

@@ -133,4 +133,10 @@ static inline lw_span lw_game_edges_of_rows(const lw_game *game, lw_span rows) {
  * there is none, or if memory runs out. */
 int lw_game_cover(const lw_game *game, lw_distribution belief);
 
+/* The total of a cost that is paid at every step. A game without a discount has a horizon, so a run meets no
+ * state twice, and this is then a bound on the total's size. */
+static inline double lw_game_for_ever(const lw_game *game, double cost) {
+    return game->discount < 1 ? cost / (1 - game->discount) : cost * game->model->states;
+}
+
 #endif

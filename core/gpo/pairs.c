@@ -21,7 +21,7 @@ static double *extreme_costs(lw_pool *pool, const lw_game *game, double side) {
     if (!values)
         return NULL;
     for (int support = 1; support < game->supports.count; support++)
-        values[support] = extreme / (1 - game->discount);
+        values[support] = lw_game_for_ever(game, extreme);
     const int most_sweeps = LW_MIN(MOST_SWEEPS, 1 + MOST_SWEPT_EDGES / (game->edges.count + 1));
     bool changed = true;
     for (int sweep = 0; changed && sweep < most_sweeps; sweep++) {
@@ -34,7 +34,7 @@ static double *extreme_costs(lw_pool *pool, const lw_game *game, double side) {
             LW_FOR_SPAN (at, lw_game_edges_of_rows(game, rows)) {
                 const lw_game_edge *edge = &game->edges.at[at];
                 const double cost = edge->next == support
-                                        ? side * edge->cost / (1 - game->discount)
+                                        ? lw_game_for_ever(game, side * edge->cost)
                                         : side * edge->cost + game->discount * values[edge->next];
                 most = LW_MAX(most, cost);
             }

@@ -166,7 +166,7 @@ static double gap_at(const solver *work, int pair) {
         const lw_scale scale = lw_objective_scale(model, i);
         const double worst = i == work->graph.policy->game.objective
                                  ? work->graph.policy->values[work->graph.pairs.at[pair].support]
-                                 : model->ranges[i].highest / (1 - work->job->problem->discount);
+                                 : lw_game_for_ever(&work->graph.policy->game, model->ranges[i].highest);
         gap += scale.largest > 0 ? fabs(worst - best[i]) / scale.largest : 0;
     }
     return gap - (work->graph.chance_constrained ? best[model->objectives] : 0);

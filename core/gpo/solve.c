@@ -1,6 +1,7 @@
 /* `solve gpo`: what can be promised. */
 #include "core/gpo/guarantee.h"
 #include "core/mdp/chain.h"
+#include "core/model/steps.h"
 
 enum { USUAL_SIMULATIONS = 2000, USUAL_MOST_SUPPORTS = 5000000 };
 
@@ -102,8 +103,8 @@ lw_policy *lw_guarantee_new(const lw_job *job, const lw_policy_kind *kind, size_
     const bool plain = job->options.plain;
     const lw_problem *problem = job->problem;
     /* The gate refuses this with advice, so only a damaged session can come here with it. */
-    if (lw_must_end(problem)) {
-        lw_set_error(job->monitor, "a guarantee needs a discount below 1");
+    if (lw_must_end(problem) && !lw_has_horizon(job->model)) {
+        lw_set_error(job->monitor, "a guarantee needs a discount below 1, or a horizon");
         return NULL;
     }
     if (!lw_model_list(job->model, job->monitor))

@@ -2,14 +2,18 @@
 #include "core/language/condition.h"
 
 #include "core/model/names.h"
+#include "core/model/steps.h"
 
 enum { MOST_GUESSED = 20000, STATES_BETWEEN_LOOKS = 1 << 16 };
 
 /* A model that is not listed cannot give the set of states in which a label holds. So the labels that every
  * model has are worked out for each state, and an expression reads them as further variables after the model's.
  */
-enum { IS_INITIAL, IS_GOAL, IS_DEADLOCK, STATE_NUMBER, EXTRA_VARIABLES };
+enum { IS_INITIAL, IS_GOAL, IS_DEADLOCK, STATE_NUMBER, STEP_NUMBER, EXTRA_VARIABLES };
 static const char *const BUILT_IN_LABELS[] = {"init", "goal", "deadlock"};
+
+static const char NO_HORIZON[] =
+    "'step' counts the steps under a horizon, and there is none here; 'horizon N' sets one";
 
 static void offer_definitions(const lw_model *model, bool labels, lw_guess *guess) {
     for (int i = 0; model->vocabulary.scope && i < model->vocabulary.scope->definitions.count; i++)
@@ -22,6 +26,13 @@ const lw_expression *lw_resolve_variable(lw_resolver *resolver, lw_token name) {
     const int variable =
         lw_index_find(&model->vocabulary.variable_names, name.word.at, (size_t)name.word.length);
     lw_guess guess = {.typed = name.word};
+    /* A model that is still being read has no states, and cannot speak of the step. */
+    if (variable < 0 && model->states && lw_tokens_equal(name, (lw_token){.word = lw_word_of("step")}))
+        return lw_expression_new(resolver->lexer,
+                                 (lw_expression){.op = LW_VARIABLE,
+                                                 .type = LW_INT,
+                                                 .variable = model->vocabulary.variables.count + STEP_NUMBER,
+                                                 .token = name});
     if (variable < 0) {
         const bool label =
             lw_scope_find(model->vocabulary.scope, name.word, true) >= 0 ||
@@ -109,8 +120,13 @@ static unsigned extras_read(const lw_expression *expression, int own_variables) 
 lw_state_formula lw_formula_on(lw_model *root, const lw_expression *expression) {
     return (lw_state_formula){.root = root,
                               .expression = expression,
+                              .step = LW_NO_STEP,
                               .extras =
                                   expression ? extras_read(expression, root->vocabulary.variables.count) : 0};
+}
+
+static bool reads_step(const lw_state_formula *formula) {
+    return formula->extras >> STEP_NUMBER & 1;
 }
 
 /* `wanted` is NULL if any type will do. */
@@ -132,6 +148,8 @@ static bool read_formula(lw_pool *pool, const lw_model *model, const char *text,
     if (lexer.failed)
         return false;
     *formula = lw_formula_on(root, resolved);
+    if (reads_step(formula) && !lw_has_horizon(model))
+        return lw_fail(monitor, "%s", NO_HORIZON);
     return true;
 }
 
@@ -148,6 +166,9 @@ bool lw_formula_read_any(lw_pool *pool, const lw_model *model, const char *text,
 static bool read_extras(const lw_state_formula *formula, int state, int *extras, lw_monitor *monitor) {
     lw_model *root = formula->root;
     const lw_domain *domain = root->generator.domain;
+    if (reads_step(formula) && formula->step < 0)
+        return lw_fail(monitor, "%s", NO_HORIZON);
+    extras[STEP_NUMBER] = formula->step;
     extras[STATE_NUMBER] = state;
     extras[IS_GOAL] = root->goal.at[state];
     extras[IS_INITIAL] = lw_entry_find(LW_VIEW(root->start), state) >= 0;
@@ -176,6 +197,13 @@ bool lw_formula_value(const lw_state_formula *formula, int state, double *value,
     return !at.fault;
 }
 
+bool lw_formula_value_in(const lw_state_formula *formula, const lw_model *model, int state, double *value,
+                         lw_monitor *monitor) {
+    lw_state_formula timed = *formula;
+    timed.step = lw_step_of(model, state);
+    return lw_formula_value(&timed, lw_root_state(model, state), value, monitor);
+}
+
 lw_verdict lw_formula_decide(lw_pool *pool, lw_state_formula *condition, int state, lw_monitor *monitor) {
     lw_flags *known = &condition->verdicts;
     if (state >= known->count) {
@@ -190,8 +218,10 @@ lw_verdict lw_formula_decide(lw_pool *pool, lw_state_formula *condition, int sta
     double value = 0;
     if (!lw_formula_value(condition, state, &value, monitor))
         return LW_UNKNOWN;
-    known->at[state] = value != 0 ? LW_YES : LW_NO;
-    return known->at[state];
+    const lw_verdict verdict = value != 0 ? LW_YES : LW_NO;
+    if (!reads_step(condition)) /* Otherwise the state alone does not decide it. */
+        known->at[state] = verdict;
+    return verdict;
 }
 
 uint8_t *lw_condition_states(lw_pool *pool, const lw_model *model, const char *condition, lw_monitor *monitor) {
@@ -202,6 +232,7 @@ uint8_t *lw_condition_states(lw_pool *pool, const lw_model *model, const char *c
     if (!lw_pool_ok(pool, monitor) || !lw_formula_read(&scratch, model, condition, LW_BOOL, &formula, monitor))
         return NULL;
     for (int state = 0; state < count; state++) {
+        formula.step = lw_step_of(model, state);
         const lw_verdict verdict = lw_formula_holds(&scratch, &formula, lw_root_state(model, state), monitor);
         if (verdict == LW_UNKNOWN || (state % STATES_BETWEEN_LOOKS == 0 && !lw_may_go_on(monitor)))
             return NULL;
@@ -216,7 +247,7 @@ bool lw_condition_holds(const lw_model *model, const char *condition, int state,
     lw_state_formula formula;
     double value = 0;
     if (!lw_formula_read(&scratch, model, condition, LW_BOOL, &formula, monitor) ||
-        !lw_formula_value(&formula, lw_root_state(model, state), &value, monitor))
+        !lw_formula_value_in(&formula, model, state, &value, monitor))
         return false;
     *holds = value != 0;
     return true;

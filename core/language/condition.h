@@ -10,7 +10,10 @@
 typedef struct {
     lw_model *root;
     const lw_expression *expression;
-    unsigned extras;   /* Which of the built-in labels it reads. */
+    unsigned extras; /* Which of the built-in labels it reads. */
+    /* The value of the variable `step`, which the caller sets under a horizon. While it is negative, as it is
+     * at first, reading that variable is an error. */
+    int step;
     lw_flags verdicts; /* For each state, an lw_verdict: what lw_formula_holds has found so far. */
 } lw_state_formula;
 
@@ -26,6 +29,10 @@ bool lw_formula_read_any(lw_pool *pool, const lw_model *model, const char *text,
 /* The value in one of the root's states. It fails on a division by zero and the like. To tell "deadlock" it
  * expands the state, which may move the root's arrays. */
 bool lw_formula_value(const lw_state_formula *formula, int state, double *value, lw_monitor *monitor);
+
+/* The same in a state of any model that is derived from the root, at the step which that state stands for. */
+bool lw_formula_value_in(const lw_state_formula *formula, const lw_model *model, int state, double *value,
+                         lw_monitor *monitor);
 
 /* The part of lw_formula_holds that evaluates. */
 lw_verdict lw_formula_decide(lw_pool *pool, lw_state_formula *condition, int state, lw_monitor *monitor);

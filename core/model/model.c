@@ -86,7 +86,7 @@ const char *lw_first_chance(const lw_model *model) {
 }
 
 const char *lw_discount_advice(const lw_model *model) {
-    return lw_first_chance(model) ? "" : ", or set a discount below 1";
+    return lw_first_chance(model) ? ", or set a horizon" : ", or set a discount below 1 or a horizon";
 }
 
 void lw_apply_senses(const lw_model *model, const double *from, double *to) {
@@ -122,7 +122,7 @@ int lw_root_state(const lw_model *model, int state) {
 
 uint64_t lw_pending_objectives(const lw_model *model, int state) {
     for (; model->derivation.base; model = model->derivation.base) {
-        if (model->derivation.record_of)
+        if (model->derivation.pending_objectives)
             return model->derivation.pending_objectives[model->derivation.record_of[state]];
         state = model->derivation.origin.count ? model->derivation.origin.at[state] : state;
     }

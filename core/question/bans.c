@@ -1,4 +1,4 @@
-/* Bans filter a generator. The model under them has the root's states, and lacks the rows that they rule out.
+/* Bans filter a generator. The model under them has its source's states, and lacks the rows that they rule out.
  */
 #include "core/model/names.h"
 #include "core/question/question.h"
@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     lw_pool *pool;
-    lw_model *root;
+    lw_model *source; /* The root, or its clock. */
     LW_LIST(ban) bans;
     lw_flags banned; /* For each row of the state at hand. */
 } filter;
@@ -24,7 +24,7 @@ static bool read_bans(filter *self, const lw_specification *specification, lw_mo
         if (!lw_is_ban(next.clause))
             continue;
         const char *condition = *next.clause->expression ? next.clause->expression : "true";
-        if (!lw_formula_read(self->pool, self->root, condition, LW_BOOL, &next.where, monitor))
+        if (!lw_formula_read(self->pool, self->source, condition, LW_BOOL, &next.where, monitor))
             return false;
         LW_PUSH(self->pool, self->bans, next);
     }
@@ -33,74 +33,76 @@ static bool read_bans(filter *self, const lw_specification *specification, lw_mo
 
 /* An action answers to its usual name, and to what it is called in this state, such as the name of a street. */
 static bool names_action(const filter *self, ban *own, int state, int action) {
-    const lw_model *root = self->root;
+    const lw_model *root = lw_root_model(self->source);
     const lw_word name = lw_word_of(own->clause->subject);
     while (own->names.count <= action)
         if (!LW_PUSH(self->pool, own->names, lw_word_is(name, LW_NAME(root, LW_ACTION, own->names.count))))
             return false;
     if (own->names.at[action])
         return true;
-    const lw_entry here = {state, 1};
+    const lw_entry here = {lw_root_state(self->source, state), 1};
     return root->generator.domain && root->generator.domain->name_action &&
            lw_word_is(name, LW_LABEL(root, ((lw_distribution){&here, 1}), action));
 }
 
 /* Marks the rows that one ban rules out in a state where its condition holds. */
 static void apply_ban(filter *self, ban *own, int state) {
-    const lw_model *root = self->root;
+    const lw_model *source = self->source;
     const bool pin = own->clause->kind == LW_PIN;
     bool available = false;
-    LW_FOR_ROWS (row, root, state)
-        available |= names_action(self, own, state, root->row_action.at[row]);
+    LW_FOR_ROWS (row, source, state)
+        available |= names_action(self, own, state, source->row_action.at[row]);
     own->applies |= available;
     /* A pin without a condition holds only where its action is available. */
     if (!available && !(pin && *own->clause->expression))
         return;
-    LW_FOR_ROWS (row, root, state)
-        if (names_action(self, own, state, root->row_action.at[row]) != pin)
-            self->banned.at[row - root->rows_of.at[state].begin] = true;
+    LW_FOR_ROWS (row, source, state)
+        if (names_action(self, own, state, source->row_action.at[row]) != pin)
+            self->banned.at[row - source->rows_of.at[state].begin] = true;
 }
 
-/* Fills `banned` for an expanded state of the root. Fails if that would leave the state without an action. */
+/* Fills `banned` for an expanded state of the source. Fails if that would leave the state without an action. */
 static bool find_banned_rows(filter *self, int state, lw_monitor *monitor) {
-    const int rows = lw_row_count(self->root, state);
+    const lw_model *root = lw_root_model(self->source);
+    const int rows = lw_row_count(self->source, state), own = lw_root_state(self->source, state);
     if (!LW_RESERVE(self->pool, self->banned, rows + 1))
         return lw_no_memory(monitor);
     LW_ZERO(self->banned.at, rows);
     for (int i = 0; i < self->bans.count; i++) {
-        const lw_verdict holds = lw_formula_holds(self->pool, &self->bans.at[i].where, state, monitor);
+        self->bans.at[i].where.step = lw_step_of(self->source, state);
+        const lw_verdict holds = lw_formula_holds(self->pool, &self->bans.at[i].where, own, monitor);
         if (holds == LW_UNKNOWN)
             return false;
         if (holds == LW_YES)
             apply_ban(self, &self->bans.at[i], state);
     }
     /* A state that nothing leaves and that costs nothing has no choice to ban. */
-    if (lw_state_is_final(self->root, state))
+    if (lw_state_is_final(root, own))
         LW_ZERO(self->banned.at, rows);
     if (rows > 0 && !memchr(self->banned.at, false, (size_t)rows))
         return lw_fail(monitor, "that would leave state '%s' with no action; narrow it with 'where CONDITION'",
-                       LW_NAME(self->root, LW_STATE, state));
+                       LW_NAME(root, LW_STATE, own));
     return true;
 }
 
 static bool expand(lw_model *model, const int *states, int count, lw_monitor *monitor) {
     filter *self = model->generator.work;
-    lw_model *root = self->root;
+    lw_model *source = self->source;
     for (int i = 0; i < count; i++) {
         const int state = states[i], first_row = lw_model_rows(model);
-        const bool expanded = lw_model_expand(root, state, monitor);
+        const bool expanded = lw_model_expand(source, state, monitor);
         lw_model_catch_up(model);
         if (!expanded || !find_banned_rows(self, state, monitor))
             return false;
-        LW_FOR_ROWS (row, root, state)
-            if (!self->banned.at[row - root->rows_of.at[state].begin])
-                lw_model_copy_row(model, row, root->row_action.at[row], NULL);
+        LW_FOR_ROWS (row, source, state)
+            if (!self->banned.at[row - source->rows_of.at[state].begin])
+                lw_model_copy_row(model, row, source->row_action.at[row], NULL);
         lw_model_end_state(model, state, first_row);
     }
     return true;
 }
 
-/* The filter has every state of the root, so the root is now wholly expanded too. */
+/* The filter has every state of the source, so the source is now wholly expanded too. */
 static bool finish(lw_model *model, lw_monitor *monitor) {
     return lw_model_list(model->derivation.base, monitor);
 }
@@ -112,19 +114,19 @@ static bool estimate(const lw_model *model, int state, double *costs) {
 
 static const lw_generator_kind FILTER = {.expand = expand, .estimate = estimate, .finish = finish};
 
-lw_model *lw_filter_by_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor) {
-    lw_model *model = lw_model_view(root, monitor);
+lw_model *lw_filter_by_bans(lw_model *source, const lw_specification *specification, lw_monitor *monitor) {
+    lw_model *model = lw_model_view(source, monitor);
     if (!model)
         return NULL;
-    filter *self = LW_CLONE(&model->pool, filter, (&(filter){.pool = &model->pool, .root = root}), 1);
+    filter *self = LW_CLONE(&model->pool, filter, (&(filter){.pool = &model->pool, .source = source}), 1);
     model->states = model->rows_of.count = 0;
     model->goal = (lw_flags){0};
     lw_model_clear_rows(model);
     if (!lw_pool_ok(&model->pool, monitor) || !read_bans(self, specification, monitor))
         return lw_model_finish(model, false, monitor);
     lw_generator_begin(model, &FILTER, self, true);
-    if (root->generator.unlisted)
-        model->generator.most_states = root->generator.most_states;
+    if (source->generator.unlisted)
+        model->generator.most_states = source->generator.most_states;
     else
         model->generator.most_states = LW_MAX_STATES;
     lw_model_catch_up(model);
@@ -136,13 +138,14 @@ static bool may_be_met_later(const lw_model *root, const char *name) {
     return root->generator.unlisted && root->vocabulary.scope && strchr(name, ':');
 }
 
-bool lw_check_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor) {
+static bool check_bans_on(lw_model *source, const lw_specification *specification, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    filter self = {.pool = &scratch, .root = root};
+    const lw_model *root = lw_root_model(source);
+    filter self = {.pool = &scratch, .source = source};
     if (!read_bans(&self, specification, monitor))
         return false;
-    for (int state = 0; self.bans.count && state < root->states; state++)
-        if (root->rows_of.at[state].begin >= 0 &&
+    for (int state = 0; self.bans.count && state < source->states; state++)
+        if (source->rows_of.at[state].begin >= 0 &&
             (!lw_may_go_on(monitor) || !find_banned_rows(&self, state, monitor))) {
             /* A name that is wrong is the likelier cause, so it is reported first. */
             for (int i = 0; i < self.bans.count; i++)
@@ -161,4 +164,15 @@ bool lw_check_bans(lw_model *root, const lw_specification *specification, lw_mon
             lw_warn(monitor, "'%s' is available in no state where that holds", name);
     }
     return true;
+}
+
+bool lw_check_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor) {
+    const int horizon = lw_horizon_of(specification).steps;
+    if (horizon <= 0 || !lw_specification_has_bans(specification))
+        return check_bans_on(root, specification, monitor);
+    lw_model *clock = lw_model_with_clock(root, horizon, (lw_form){0}, monitor);
+    const bool sound = clock && (root->generator.unlisted || lw_model_list(clock, monitor)) &&
+                       check_bans_on(clock, specification, monitor);
+    lw_model_free(clock);
+    return sound;
 }

@@ -45,6 +45,21 @@ static bool list_by(lw_model *model, double deadline, lw_monitor *monitor) {
     return listed;
 }
 
+static bool add_clock(lw_model **model, const lw_specification *specification, lw_form form, double deadline,
+                      lw_monitor *monitor) {
+    const int steps = lw_horizon_of(specification).steps;
+    if (steps < 0)
+        return lw_fail(monitor, "a horizon must be a whole number from 1 to %d", LW_LONGEST_HORIZON);
+    const bool pomdp = (*model)->observations > 0;
+    if (pomdp && !list_by(*model, deadline, monitor))
+        return false;
+    if (!advance(model, lw_model_with_clock(*model, steps, form, monitor)))
+        return false;
+    /* A filter shares the clock's sensor and orders, which only a listed clock has. */
+    const bool shared = pomdp || (form.listed && !specification->objectives);
+    return !shared || list_by(*model, deadline, monitor);
+}
+
 /* Leaves the last stage that it has made in `model`, for the caller to free. */
 static bool add_stages(lw_model **model, const lw_specification *specification, lw_form form, double deadline,
                        lw_monitor *monitor) {
@@ -52,9 +67,16 @@ static bool add_stages(lw_model **model, const lw_specification *specification, 
     /* Orders and heuristics are written into the last stage, so that must not be the root. An unlisted root
      * cannot be shared, and gets a filter that may well let everything through. */
     const bool annotated = specification->clauses.count || specification->estimator;
-    const bool filtered = lw_specification_has_bans(specification) ||
-                          (annotated && !specification->objectives && root->generator.unlisted && !form.listed);
-    if (filtered && !advance(model, lw_filter_by_bans(root, specification, monitor)))
+    const bool filtered =
+        lw_specification_has_bans(specification) ||
+        (annotated && !specification->objectives && !lw_specification_has(specification, LW_HORIZON) &&
+         root->generator.unlisted && !form.listed);
+    const lw_horizon horizon = lw_horizon_of(specification);
+    if (horizon.steps && !add_clock(model, specification, form, deadline, monitor))
+        return false;
+    form.folds = horizon.folded < 1;
+    form.discount = horizon.folded;
+    if (filtered && !advance(model, lw_filter_by_bans(*model, specification, monitor)))
         return false;
     if (specification->objectives) {
         /* A POMDP's product reads the sensor of its source, which only a listed source has. */

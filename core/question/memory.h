@@ -22,6 +22,7 @@ typedef struct {
     int row; /* It is -1 for the idle step that a run takes if it starts at a goal. */
     int action, next;
     int seen;      /* The observation's place in the sensor's row, or -1 for the mean over the observations. */
+    int step;      /* Under a horizon, the number of steps taken on entering `next`; otherwise LW_NO_STEP. */
     bool is_first; /* Nothing has been paid yet, so what the start has earned is paid with this step. */
 } lw_transition;
 

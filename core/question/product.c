@@ -9,6 +9,7 @@
 #include "core/formats/formats.h"
 #include "core/question/question.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* An outcome of the row at hand. */
@@ -24,6 +25,7 @@ typedef struct {
     lw_question *question;
     int terms;
     lw_form form;
+    bool timed; /* The source has a horizon. */
     lw_monitor *monitor;
 
     /* Most states of the source are met with only one record, so that pair is found without hashing. */
@@ -55,7 +57,8 @@ static bool is_settled(const product *work, const int *values) {
 
 static uint64_t pending_objectives(const product *work, const int *values) {
     uint64_t bits = 0;
-    for (int i = 0; i < work->terms; i++)
+    /* A horizon ends every total, whether or not it has reached its target. */
+    for (int i = 0; i < work->terms && !work->timed; i++)
         if (lw_memory_is_pending(&work->question->memories[i], values[i]))
             bits |= lw_objective_bit(i);
     return bits;
@@ -124,6 +127,7 @@ static int record_after(product *work, int record, const lw_transition *transiti
         after[i] = before[i];
         if (before[i] < 0 || !lw_term_remembers(memory->term))
             continue;
+        memory->stay.step = memory->target.step = transition->step;
         after[i] = memory->kind->step(memory, before[i], transition, work->monitor);
         if (after[i] == LW_MEMORY_FAILED)
             return -1;
@@ -143,6 +147,7 @@ static bool pair_successors(product *work, int record, lw_transition transition)
     bool sorted = true;
     for (int i = 0; i < work->successors.count; i++) {
         transition.next = lw_root_state(work->source, all[i].edge.index);
+        transition.step = work->timed ? lw_step_of(work->source, all[i].edge.index) : LW_NO_STEP;
         all[i].record = record_after(work, record, &transition);
         if (all[i].record < 0)
             return false;
@@ -163,11 +168,14 @@ static void add_costs(product *work, int record, int action, const successor *ou
     if (!LW_RESERVE(&work->pool, work->costs, work->costs.count + (int64_t)vectors * work->terms))
         return;
     transition.next = lw_root_state(work->source, outcome->edge.index);
+    transition.step = work->timed ? lw_step_of(work->source, outcome->edge.index) : LW_NO_STEP;
+    const double weight = work->form.folds ? pow(work->form.discount, LW_MAX(transition.step - 1, 0)) : 1;
     for (int seen = 0; seen < vectors; seen++) {
         transition.seen = by_observation ? seen : -1;
         for (int i = 0; i < work->terms; i++) {
             const lw_memory *memory = &work->question->memories[i];
-            const double reward = memory->kind->reward(memory, before[i], after[i], &transition);
+            const double reward = (memory->term->chance ? 1 : weight) *
+                                  memory->kind->reward(memory, before[i], after[i], &transition);
             work->costs.at[work->costs.count++] =
                 work->model->sense[i] * reward + 0.0; /* Adding 0 turns -0 into 0. */
         }
@@ -235,9 +243,8 @@ static bool expand(lw_model *model, const int *states, int count, lw_monitor *mo
     return true;
 }
 
-/* A pair shows what its state of the source shows. A state that no step enters gets an arbitrary observation.
- */
-static bool add_sensor(lw_model *model, lw_monitor *monitor) {
+/* A state that no step enters gets an arbitrary observation. */
+bool lw_inherit_sensor(lw_model *model, lw_monitor *monitor) {
     const double rows = (double)model->actions * model->states;
     if (!model->observations)
         return true;
@@ -275,13 +282,14 @@ static void release(void *work) {
 }
 
 static const lw_generator_kind PRODUCT = {
-    .expand = expand, .estimate = estimate, .finish = add_sensor, .release = release};
+    .expand = expand, .estimate = estimate, .finish = lw_inherit_sensor, .release = release};
 
 static bool add_start(product *work, lw_entry start) {
     lw_model *model = work->model;
     int values[LW_MAX_OBJECTIVES + 1] = {0};
     for (int i = 0; i < work->terms; i++) {
         lw_memory *memory = &work->question->memories[i];
+        memory->stay.step = memory->target.step = work->timed ? 0 : LW_NO_STEP;
         values[i] = memory->kind->first(memory, lw_root_state(work->source, start.index), work->monitor);
         if (values[i] == LW_MEMORY_FAILED)
             return false;
@@ -293,6 +301,18 @@ static bool add_start(product *work, lw_entry start) {
     start.index = state_of(work, start.index, record);
     LW_PUSH(&model->pool, model->start, start);
     return lw_pool_ok(&work->pool, work->monitor);
+}
+
+void lw_begin_pairs(lw_model *model, const lw_generator_kind *kind, void *work, lw_form form) {
+    const lw_model *source = model->derivation.base, *root = lw_root_model(source);
+    lw_model_clear_states(model);
+    /* How many actions an unlisted root has met depends on what else has used it, and the pairs must not. */
+    if (root->generator.grows &&
+        (source->generator.grows || (lw_is_clock(source) && source->generator.unlisted)))
+        model->actions = LW_MAX(root->generator.first_actions, 1);
+    lw_generator_begin(model, kind, work, !form.listed);
+    if (root->generator.unlisted)
+        model->generator.most_states = root->generator.most_states;
 }
 
 static bool begin_product(lw_model *model, lw_question *question, lw_form form, lw_monitor *monitor) {
@@ -307,14 +327,9 @@ static bool begin_product(lw_model *model, lw_question *question, lw_form form, 
                       .question = question,
                       .terms = model->objectives,
                       .form = form,
+                      .timed = lw_has_horizon(source),
                       .monitor = monitor};
-    lw_model_clear_states(model);
-    /* How many actions an unlisted root has met depends on what else has used it, and the product must not. */
-    if (root->generator.grows && source->generator.grows)
-        model->actions = LW_MAX(root->generator.first_actions, 1);
-    lw_generator_begin(model, &PRODUCT, work, !form.listed);
-    if (root->generator.unlisted)
-        model->generator.most_states = root->generator.most_states;
+    lw_begin_pairs(model, &PRODUCT, work, form);
     if (!cover_source(work))
         return false;
     for (int i = 0; i < source->start.count; i++)
@@ -366,6 +381,8 @@ lw_model *lw_product(lw_model *source, const lw_property *property, lw_form form
     model->derivation.question = question;
     if (!lw_adopt_terms(model, monitor))
         return lw_model_finish(model, false, monitor);
+    if (form.folds)
+        model->problem.discount = 1;
     if (!can_share_states(source, property, form))
         return lw_model_finish(model, begin_product(model, question, form, monitor), monitor);
     select_totals(model, property->terms.at);

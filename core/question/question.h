@@ -1,6 +1,7 @@
 /* Every question takes one road, so that no solver has to learn about it:
  *
- *     the user's model -> bans filter its rows -> the objectives add their memory -> a solver -> a policy
+ *     the user's model -> a horizon counts its steps -> bans filter its rows
+ *                      -> the objectives add their memory -> a solver -> a policy
  *
  * Each stage is a generator that stands on the one before, so nothing is derived until something asks for it. A
  * derived state is one of the user's states together with the memory that the question needs. It is shown by
@@ -8,6 +9,7 @@
 #ifndef LW_QUESTION_H
 #define LW_QUESTION_H
 
+#include "core/model/steps.h"
 #include "core/question/memory.h"
 #include "core/question/specification.h"
 
@@ -38,6 +40,9 @@ typedef struct {
     /* The model is as sessions of formats 1 to 3 knew it, and only their policies use it. A goal that is
      * reached before a total's target has no row, and the stage of chances.c is left out. */
     bool before_format_4;
+    /* For lw_product on a source with a horizon: a total earns discount^t times its reward at step t. */
+    bool folds;
+    double discount;
 } lw_form;
 
 typedef struct lw_derivation_recipe {
@@ -57,8 +62,16 @@ lw_form lw_form_of(const lw_model *model);
 
 /* ---- The stages, one by one. Each returns NULL or false with the reason in the monitor. ---- */
 
-/* An unlisted model with the root's states, numbered alike, and without the rows that the bans rule out. */
-lw_model *lw_filter_by_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor);
+/* An unlisted model whose states pair the source's with a step, and whose runs end after `horizon` steps. */
+lw_model *lw_model_with_clock(lw_model *source, int horizon, lw_form form, lw_monitor *monitor);
+/* For a view whose states will pair its base's with a memory: makes it a generator that has no states yet. */
+void lw_begin_pairs(lw_model *model, const lw_generator_kind *kind, void *work, lw_form form);
+/* Once such a model is listed, lets each pair show what its state of the base shows. */
+bool lw_inherit_sensor(lw_model *model, lw_monitor *monitor);
+
+/* An unlisted model with the source's states, numbered alike, and without the rows that the bans rule out. The
+ * source is the root, or its clock. */
+lw_model *lw_filter_by_bans(lw_model *source, const lw_specification *specification, lw_monitor *monitor);
 /* Refuses bans that name no action, or leave a state without one, as far as the root is expanded. */
 bool lw_check_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor);
 

@@ -1,5 +1,8 @@
 #include "core/question/specification.h"
 
+#include "core/base/locale.h"
+
+#include <math.h>
 #include <string.h>
 
 void lw_specification_add(lw_pool *pool, lw_specification *specification, lw_clause clause) {
@@ -21,6 +24,41 @@ lw_specification lw_specification_without(lw_pool *pool, const lw_specification 
 
 lw_specification lw_specification_copy(lw_pool *pool, const lw_specification *from) {
     return lw_specification_without(pool, from, LW_CLAUSE_KINDS);
+}
+
+/* The clause has the steps as its subject, and the folded discount as its expression. */
+lw_horizon lw_horizon_of(const lw_specification *specification) {
+    for (int i = 0; i < specification->clauses.count; i++) {
+        const lw_clause *clause = &specification->clauses.at[i];
+        if (clause->kind != LW_HORIZON)
+            continue;
+        LW_PLAIN_NUMBERS();
+        double steps = 0, folded = 1;
+        const bool numbers = lw_parse_number(lw_word_of(clause->subject), &steps) &&
+                             lw_parse_number(lw_word_of(clause->expression), &folded);
+        const bool sound = numbers && steps >= 1 && steps <= LW_LONGEST_HORIZON && steps == floor(steps) &&
+                           folded >= 0 && folded <= 1;
+        return sound ? (lw_horizon){(int)steps, folded} : (lw_horizon){-1, 1};
+    }
+    return (lw_horizon){0, 1};
+}
+
+/* The horizon comes first, so that two specifications are equal whenever it was set. */
+lw_specification lw_specification_within(lw_pool *pool, const lw_specification *from, lw_horizon horizon) {
+    LW_PLAIN_NUMBERS();
+    lw_specification copy = lw_specification_without(pool, from, LW_HORIZON);
+    if (!horizon.steps)
+        return copy;
+    lw_paragraph steps = {""}, folded = {""};
+    lw_say(&steps, "%d", horizon.steps);
+    lw_say(&folded, "%.17g", horizon.folded);
+    lw_specification_add(pool, &copy, (lw_clause){LW_HORIZON, steps.text, folded.text});
+    if (pool->failed)
+        return copy;
+    const lw_clause added = copy.clauses.at[copy.clauses.count - 1];
+    memmove(copy.clauses.at + 1, copy.clauses.at, (size_t)(copy.clauses.count - 1) * sizeof added);
+    copy.clauses.at[0] = added;
+    return copy;
 }
 
 bool lw_specification_has(const lw_specification *specification, lw_clause_kind kind) {
@@ -54,10 +92,11 @@ bool lw_specification_equal(const lw_specification *a, const lw_specification *b
 }
 
 const char *lw_clause_text(lw_pool *pool, const lw_clause *clause) {
-    static const char *const COMMANDS[LW_CLAUSE_KINDS] = {"forbid ", "pin ", "order ", "heuristic "};
+    static const char *const COMMANDS[LW_CLAUSE_KINDS] = {"forbid ", "pin ", "order ", "heuristic ",
+                                                          "horizon "};
+    const char *expression = clause->kind == LW_HORIZON ? "" : clause->expression;
     const char *joint = clause->kind == LW_HEURISTIC ? " " : " where ";
-    const char *const parts[] = {COMMANDS[clause->kind], clause->subject, *clause->expression ? joint : "",
-                                 clause->expression};
+    const char *const parts[] = {COMMANDS[clause->kind], clause->subject, *expression ? joint : "", expression};
     LW_LIST(char) text = {0};
     for (int i = 0; i < LW_COUNT(parts); i++)
         for (const char *at = parts[i]; *at; at++)

@@ -6,12 +6,12 @@
 #include "core/base/words.h"
 #include "core/leeway.h"
 
-enum { LW_MOST_CLAUSES = 1024 };
+enum { LW_MOST_CLAUSES = 1024, LW_LONGEST_HORIZON = 1000000 };
 
 /* Saved sessions hold these numbers. */
-typedef enum { LW_FORBID, LW_PIN, LW_ORDER, LW_HEURISTIC, LW_CLAUSE_KINDS } lw_clause_kind;
+typedef enum { LW_FORBID, LW_PIN, LW_ORDER, LW_HEURISTIC, LW_HORIZON, LW_CLAUSE_KINDS } lw_clause_kind;
 
-/* One line that speaks of states. */
+/* One line that speaks of states. A horizon is one too, and is read with lw_horizon_of. */
 typedef struct {
     lw_clause_kind kind;
     /* The name of the action that is forbidden or pinned, or of the objective that the heuristic bounds. For an
@@ -41,6 +41,19 @@ lw_specification lw_specification_copy(lw_pool *pool, const lw_specification *fr
 lw_specification lw_specification_without(lw_pool *pool, const lw_specification *from, lw_clause_kind kind);
 /* Adds a copy of a clause to a specification that lies in the pool. */
 void lw_specification_add(lw_pool *pool, lw_specification *specification, lw_clause clause);
+
+/* Every run ends after so many steps. */
+typedef struct {
+    int steps; /* It is 0 if there is no horizon, and -1 if its clause is damaged. */
+    /* The discount that is folded into the totals' rewards, step by step, or else 1. Chances are never
+     * discounted, so that is how they share a problem with totals that are. The problem's discount is then 1.
+     */
+    double folded;
+} lw_horizon;
+
+lw_horizon lw_horizon_of(const lw_specification *specification);
+/* A copy with another horizon, or with none. Running out of memory shows in the pool. */
+lw_specification lw_specification_within(lw_pool *pool, const lw_specification *from, lw_horizon horizon);
 
 bool lw_specification_has(const lw_specification *specification, lw_clause_kind kind);
 bool lw_specification_has_bans(const lw_specification *specification);

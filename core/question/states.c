@@ -42,6 +42,10 @@ lw_paragraph lw_describe_memory(const lw_model *model, int state) {
     }
     if (values && values[model->objectives])
         lw_say(&words, "; at the start");
+    if (lw_has_horizon(model)) {
+        begin_part(&words);
+        lw_say(&words, "step %d", lw_step_of(model, state));
+    }
     if (is_staying(model, state)) {
         begin_part(&words);
         lw_say(&words, "staying for ever");
@@ -82,7 +86,8 @@ int lw_state_remembering(const lw_model *model, int root_state, int like) {
     for (int state = 0; state < model->states; state++) {
         if (lw_root_state(model, state) != root_state)
             continue;
-        if (record_number(model, state) == record_number(model, like))
+        if (record_number(model, state) == record_number(model, like) &&
+            lw_step_of(model, state) == lw_step_of(model, like))
             return state;
         if (found < 0)
             found = state;
@@ -92,7 +97,7 @@ int lw_state_remembering(const lw_model *model, int root_state, int like) {
 
 /* Numbers that tell a state from all others, and are the same in every model for the same objectives. */
 typedef struct {
-    int numbers[LW_MAX_OBJECTIVES + 3];
+    int numbers[LW_MAX_OBJECTIVES + 4];
     size_t bytes;
 } identity;
 
@@ -100,6 +105,7 @@ static void identify(const lw_model *model, int state, identity *own) {
     const int *values = lw_state_memory(model, state);
     size_t count = 0;
     own->numbers[count++] = lw_root_state(model, state);
+    own->numbers[count++] = lw_step_of(model, state);
     own->numbers[count++] = is_staying(model, state);
     own->numbers[count++] = values && values[model->objectives];
     for (int i = 0; values && i < model->objectives; i++)

@@ -58,9 +58,15 @@ static lw_model *find_subject(lw_model *root, lw_policy *policy, bool about_poli
 }
 
 /* Lists only the states that the question reaches before it is settled. */
-static lw_model *list_product(lw_model *subject, const lw_property *property, double deadline,
-                              lw_monitor *monitor) {
-    lw_model *model = lw_product(subject, property, (lw_form){.listed = true, .cut = true}, NULL, monitor);
+static lw_model *list_product(lw_model *subject, const lw_property *property, lw_horizon horizon,
+                              double deadline, lw_monitor *monitor) {
+    const lw_form form = {.listed = true, .cut = true, .folds = horizon.folded < 1, .discount = horizon.folded};
+    lw_model *source =
+        horizon.steps ? lw_model_with_clock(subject, horizon.steps, form, monitor) : lw_model_hold(subject);
+    if (source && horizon.steps && source->observations)
+        source = lw_model_finish(source, lw_model_list(source, monitor), monitor);
+    lw_model *model = source ? lw_product(source, property, form, NULL, monitor) : NULL;
+    lw_model_free(source);
     if (!model)
         return NULL;
     model->generator.deadline = isnan(deadline) ? 0 : fmax(deadline, lw_now() + LEAST_LISTING_SECONDS);
@@ -84,13 +90,14 @@ static int deciding_sense(const lw_term *term) {
 
 /* A policy on a model that is cut has nothing to say once its objectives are settled, although the user's model
  * goes on. A question that is still open there would silently count nothing more. */
-static void warn_if_cut_short(const lw_model *model, lw_monitor *monitor) {
+static void warn_if_cut_short(const lw_model *model, int horizon, lw_monitor *monitor) {
     const lw_model *root = lw_root_model(model);
     for (int state = 0; model->derivation.base != root && state < model->states; state++) {
         const int own = lw_root_state(model, state);
         const bool stopped = model->derivation.base->goal.at[model->derivation.origin.at[state]] &&
                              !root->goal.at[own] && !lw_state_is_final(root, own);
-        if (stopped && lw_state_memory(model, state)[0] >= 0) {
+        const bool at_horizon = horizon && lw_step_of(model, state) == horizon;
+        if (stopped && !at_horizon && lw_state_memory(model, state)[0] >= 0) {
             lw_warn(
                 monitor,
                 "the policy stops in state '%s', where its own objectives are settled, so the answer counts "
@@ -164,15 +171,21 @@ bool lw_check(lw_pool *pool, const lw_planner *planner, lw_policy *policy, const
         read.terms.at[0].sense = deciding_sense(&work.asked);
     for (int i = 0; i < read.terms.count; i++)
         if (!read.terms.at[i].chance) /* Chances are never discounted. */
-            work.discount = planner->problem.discount;
+            work.discount = lw_discount_of(planner);
+    lw_horizon horizon = {lw_horizon_of(&planner->request.specification).steps, 1};
+    for (int i = 0; i < read.terms.count && horizon.steps; i++)
+        if (read.terms.at[i].chance && work.discount < 1) {
+            horizon.folded = work.discount;
+            work.discount = 1;
+        }
     lw_model *subject = find_subject(root, policy, !read.multi && !work.asked.sense, monitor);
     if (!subject)
         return false;
-    work.model = list_product(subject, &read, work.deadline, monitor);
+    work.model = list_product(subject, &read, horizon, work.deadline, monitor);
     lw_model_free(subject);
     if (!work.model)
         return false;
-    warn_if_cut_short(work.model, monitor);
+    warn_if_cut_short(work.model, horizon.steps, monitor);
     const bool answered = answer_on(pool, &work, read.multi, answer);
     answer->about_the_best = work.asked.optimum == work.asked.sense;
     lw_model_free(work.model);

@@ -37,6 +37,11 @@ bool lw_evaluate_with_errors(lw_planner *planner, lw_policy *policy, double *val
     if (lw_root_model(model) != lw_root_model(planner->model) ||
         !lw_have_same_objectives(lw_specification_of(model), &planner->request.specification))
         return lw_fail(monitor, "the policy is for another model");
+    if (lw_horizon_of(lw_specification_of(model)).folded !=
+        lw_horizon_of(&planner->request.specification).folded)
+        return lw_fail(monitor,
+                       "the policy ranks chances with totals under another horizon or discount; 'solve' "
+                       "renews it, and 'check R=? [C]' gives a total under the present ones");
     if (lw_decides_online(policy) || policy->sampled)
         return sample_value(planner, policy, value, errors, monitor);
     double costs[LW_MAX_OBJECTIVES];

@@ -81,21 +81,26 @@ static bool check_discount(const lw_method *method, const lw_model *model, const
                            lw_monitor *monitor) {
     const char *chance = lw_first_chance(model);
     const bool guarantees = method->keeps & LW_KEEPS_THRESHOLD;
+    /* A horizon bounds the worst case at any discount. */
+    if (guarantees && lw_has_horizon(model) && (!chance || lw_must_end(problem)))
+        return true;
     if (chance && method->needs & LW_NEEDS_DISCOUNT)
         return lw_fail(
             monitor,
             "'%s' is a chance, and chances are never discounted, while %s needs a discount below 1; %s", chance,
             guarantees ? "a guarantee" : method->name,
-            guarantees ? "ask for totals, or type 'threshold off' and 'solve'" : "use 'solve' alone");
+            guarantees ? "set a horizon, ask for totals, or type 'threshold off' and 'solve'"
+                       : "use 'solve' alone");
     if (chance && !lw_must_end(problem))
-        return lw_fail(monitor, "'%s' is a chance, and chances are never discounted; type 'discount 1'",
-                       chance);
+        return lw_fail(
+            monitor, "'%s' is a chance, and chances are never discounted; type 'discount 1', or set a horizon",
+            chance);
     if (!lw_must_end(problem) || !(method->needs & LW_NEEDS_DISCOUNT))
         return true;
     if (guarantees)
         return lw_fail(monitor,
                        "a guarantee needs a discount below 1, since the worst case of a run that need not "
-                       "end has no bound; try 'discount 0.99'");
+                       "end has no bound; try 'discount 0.99', or set a horizon");
     return lw_fail(monitor, "%s needs a discount below 1; set one, or use 'solve cmmap' or 'solve hsvi'",
                    method->name);
 }
@@ -138,6 +143,10 @@ static void warn_of_unkept(const lw_planner *planner, const lw_method *method, u
 /* The chances whose limit is exactly 1, or for a least chance exactly 0. */
 static uint64_t sure_chances(const lw_model *model, const lw_problem *problem) {
     uint64_t sure = 0;
+    /* A guarantee's graph of pairs knows of no state in which a run may not end, so it keeps them as numbers.
+     */
+    if (problem->has_threshold && lw_has_horizon(model))
+        return 0;
     for (int i = 0; i < model->objectives; i++)
         if (model->chance[i] && problem->limited[i] && problem->limits[i] == fmin(model->sense[i], 0))
             sure |= lw_objective_bit(i);

@@ -36,7 +36,8 @@ typedef lw_model *lw_model_loader(const char *name, lw_options options, lw_monit
 /* The same, for the model as its file is now, with `changes` to the options of `load`. */
 lw_planner *lw_planner_reloaded(const lw_planner *old, lw_options changes, lw_model_loader *load,
                                 lw_monitor *monitor);
-/* A planner for other objectives. It keeps the discount and the bans, and clears the other settings. */
+/* A planner for other objectives. It keeps the discount, the horizon and the bans, and clears the other
+ * settings. */
 lw_planner *lw_planner_with_objectives(const lw_planner *old, const char *objectives, lw_monitor *monitor);
 
 /* Replaces the clauses. The objectives must stay the same. */
@@ -44,6 +45,12 @@ bool lw_planner_specify(lw_planner *planner, const lw_specification *specificati
 /* Adds a ban, an order or a heuristic, after checking it as far as the model is expanded. */
 bool lw_planner_add_clause(lw_planner *planner, lw_clause clause, lw_monitor *monitor);
 bool lw_planner_drop_clauses(lw_planner *planner, lw_clause_kind kind, lw_monitor *monitor);
+/* Ends every run after so many steps, or with 0 removes the horizon. */
+bool lw_set_horizon(lw_planner *planner, int steps, lw_monitor *monitor);
+/* Sets the horizon and the discount together, without noting that the user gave them. */
+bool lw_planner_set_time(lw_planner *planner, int horizon, double discount, lw_monitor *monitor);
+/* The user's discount. It is the problem's, unless a horizon has folded it into the rewards. */
+double lw_discount_of(const lw_planner *planner);
 /* As lw_set_order, but only for the states in which the condition holds. A later call wins over an earlier. */
 bool lw_set_order_where(lw_planner *planner, const int *objectives, int count, const char *condition,
                         lw_monitor *monitor);

@@ -30,8 +30,11 @@ lw_planner *lw_planner_revised(const lw_planner *old, const lw_request *request,
     lw_problem *problem = &planner->problem;
     planner->machine = old->machine;
     planner->request.given.limits = 0;
-    if (request->given.discount)
-        problem->discount = old->problem.discount;
+    const double discount = request->given.discount ? lw_discount_of(old) : request->root->problem.discount;
+    if (!lw_planner_set_time(planner, lw_horizon_of(&request->specification).steps, discount, monitor)) {
+        lw_planner_free(planner);
+        return NULL;
+    }
     problem->eta_given = old->problem.eta_given;
     int order[LW_MAX_OBJECTIVES], count = 0;
     for (int rank = 0; rank < old->model->objectives; rank++) {
@@ -57,14 +60,16 @@ lw_planner *lw_planner_revised(const lw_planner *old, const lw_request *request,
 static void drop_what_no_longer_applies(lw_request *request, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     lw_specification *all = &request->specification;
+    const lw_horizon horizon = lw_horizon_of(all);
     int kept = 0;
     for (int i = 0; i < all->clauses.count; i++) {
         lw_clause clause = all->clauses.at[i];
         lw_monitor quiet = {.parent = monitor};
-        bool applies = lw_is_ban(&clause);
+        bool applies = lw_is_ban(&clause) || clause.kind == LW_HORIZON;
         if (!applies) {
             const lw_specification alone = {.objectives = all->objectives, .clauses = {&clause, 1, 1}};
-            lw_model *trial = lw_derive(request->root, &alone, (lw_form){0}, 0, &quiet);
+            const lw_specification timed = lw_specification_within(&scratch, &alone, horizon);
+            lw_model *trial = lw_derive(request->root, &timed, (lw_form){0}, 0, &quiet);
             applies = trial != NULL;
             lw_model_free(trial);
         }
@@ -109,9 +114,13 @@ lw_planner *lw_planner_with_objectives(const lw_planner *old, const char *object
     request.specification.objectives = objectives;
     request.given = (lw_given){.discount = old->request.given.discount, .objectives = true};
     lw_planner *planner = lw_pool_ok(&scratch, monitor) ? lw_planner_for(&request, monitor) : NULL;
-    if (planner) {
-        planner->machine = old->machine;
-        planner->problem.discount = old->problem.discount;
+    if (!planner)
+        return NULL;
+    planner->machine = old->machine;
+    if (!lw_planner_set_time(planner, lw_horizon_of(&request.specification).steps, lw_discount_of(old),
+                             monitor)) {
+        lw_planner_free(planner);
+        return NULL;
     }
     return planner;
 }

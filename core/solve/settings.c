@@ -5,10 +5,35 @@
 
 #include <math.h>
 
+double lw_discount_of(const lw_planner *planner) {
+    return planner->problem.discount * lw_horizon_of(&planner->request.specification).folded;
+}
+
+bool lw_planner_set_time(lw_planner *planner, int horizon, double discount, lw_monitor *monitor) {
+    LW_SCRATCH(scratch);
+    const bool folds = horizon && lw_first_chance(planner->model);
+    const lw_specification changed = lw_specification_within(&scratch, &planner->request.specification,
+                                                             (lw_horizon){horizon, folds ? discount : 1});
+    if (changed.clauses.count > LW_MOST_CLAUSES)
+        return lw_fail(monitor, "there are %d bans, orders and heuristics already, which is the limit",
+                       LW_MOST_CLAUSES);
+    if (!lw_pool_ok(&scratch, monitor) || !lw_planner_specify(planner, &changed, monitor))
+        return false;
+    planner->problem.discount = folds ? 1 : discount;
+    return true;
+}
+
+bool lw_set_horizon(lw_planner *planner, int steps, lw_monitor *monitor) {
+    if (steps < 0 || steps > LW_LONGEST_HORIZON)
+        return lw_fail(monitor, "a horizon must be from 1 to %d steps, not %d", LW_LONGEST_HORIZON, steps);
+    return lw_planner_set_time(planner, steps, lw_discount_of(planner), monitor);
+}
+
 bool lw_set_discount(lw_planner *planner, double discount, lw_monitor *monitor) {
     if (!(discount >= 0 && discount <= 1))
         return lw_fail(monitor, "the discount must be from 0 to 1, not %g", discount);
-    planner->problem.discount = discount;
+    if (!lw_planner_set_time(planner, lw_horizon_of(&planner->request.specification).steps, discount, monitor))
+        return false;
     planner->request.given.discount = true;
     return true;
 }
@@ -52,11 +77,12 @@ bool lw_set_order_where(lw_planner *planner, const int *objectives, int count, c
     }
     if (!lw_pool_ok(&scratch, monitor))
         return false;
-    const lw_model *root = planner->request.root;
-    const uint8_t *where = lw_condition_states(&scratch, root, condition, monitor);
+    /* Only the derived model knows the step. */
+    const lw_model *judged = lw_has_horizon(planner->model) ? planner->model : planner->request.root;
+    const uint8_t *where = lw_condition_states(&scratch, judged, condition, monitor);
     if (!where)
         return false;
-    if (!root->generator.unlisted && !memchr(where, true, (size_t)root->states))
+    if (!judged->generator.unlisted && !memchr(where, true, (size_t)judged->states))
         lw_warn(monitor, "that condition holds in no state");
     /* The orders of the model's own file, which a plain `order` has put aside, must not come back. */
     const bool put_aside = planner->model->problem.orders_by_state && !planner->problem.orders_by_state;

@@ -5,8 +5,8 @@
 #include "repl/command.h"
 
 extern const command load_command, info_command, export_command, import_command, save_command, open_command;
-extern const command discount_command, order_command, slack_command, eta_command, limit_command,
-    threshold_command;
+extern const command discount_command, horizon_command, order_command, slack_command, eta_command,
+    limit_command, threshold_command;
 extern const command objectives_command, check_command, reload_command;
 extern const command forbid_command, pin_command, heuristic_command, outcomes_command, trace_command,
     rules_command;

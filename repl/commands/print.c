@@ -26,8 +26,7 @@ static bool find_shares(lw_pool *pool, const session *self, const lw_state_formu
         return lw_no_memory(monitor);
     for (int i = 0; i < belief.count; i++) {
         found[i].chance = belief.at[i].probability;
-        if (!lw_formula_value(formula, lw_root_state(self->model, belief.at[i].index), &found[i].value,
-                              monitor))
+        if (!lw_formula_value_in(formula, self->model, belief.at[i].index, &found[i].value, monitor))
             return false;
     }
     qsort(found, (size_t)belief.count, sizeof *found, by_value);

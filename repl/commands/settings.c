@@ -1,5 +1,6 @@
 /* What the user asks of the model. Without arguments each command shows its setting. */
 #include "repl/commands/commands.h"
+#include "repl/watch/film.h"
 
 /* A line for each setting that no table or slider shows. */
 static void put_in_force(const session *self, json_t *reply) {
@@ -28,7 +29,9 @@ void put_settings(const session *self, json_t *reply) {
         eta[i] = lw_eta(problem, i);
     put_objectives(self, reply);
     put_flag(reply, "orders_by_state", problem->orders_by_state);
-    put_number(reply, "discount", problem->discount);
+    put_number(reply, "discount", lw_discount_of(self->planner));
+    const int horizon = lw_horizon_of(&self->planner->request.specification).steps;
+    put(reply, "horizon", horizon ? json_integer(horizon) : json_null());
     put(reply, "slack", numbers_json(problem->slack, objectives));
     put(reply, "eta", numbers_json(eta, objectives));
     json_t *limits = put(reply, "limit", json_array());
@@ -64,8 +67,42 @@ static bool run_discount(session *self, const call *given, json_t *reply) {
         (!lw_expect_number(lw_word_of(given->words[0]), "the discount", &discount, &self->monitor) ||
          !lw_set_discount(self->planner, discount, &self->monitor)))
         return false;
+    if (given->count && lw_has_horizon(self->planner->model))
+        session_follow_bans(self);
     put_settings(self, reply);
     return true;
+}
+
+static bool change_horizon(session *self, lw_word word) {
+    double steps = 0;
+    if (!lw_word_is(word, "off") &&
+        !lw_expect_range(word, "the horizon", 1, LW_LONGEST_HORIZON, &steps, &self->monitor))
+        return false;
+    if (steps != floor(steps))
+        return lw_fail(&self->monitor, "the horizon must be a whole number of steps, not %.10g", steps);
+    if (steps == lw_horizon_of(&self->planner->request.specification).steps)
+        return true;
+    if (!lw_set_horizon(self->planner, (int)steps, &self->monitor))
+        return false;
+    session_forget_curves(self);
+    session_follow_bans(self);
+    film_outdate(self->film);
+    return true;
+}
+
+static bool run_horizon(session *self, const call *given, json_t *reply) {
+    if (given->count && !change_horizon(self, lw_word_of(given->words[0])))
+        return false;
+    put_settings(self, reply);
+    return true;
+}
+
+static void show_horizon(const printer *out, const json_t *reply) {
+    if (has(reply, "horizon"))
+        print(out, PLAIN, "horizon %.0f", get_number(reply, "horizon"));
+    else
+        print(out, PLAIN, "horizon off");
+    end_line(out, reply);
 }
 
 static void show_discount(const printer *out, const json_t *reply) {
@@ -263,6 +300,19 @@ const command discount_command = {.name = "discount",
                                   .example = "discount 0.95",
                                   .run = run_discount,
                                   .show = show_discount};
+
+const command horizon_command = {
+    .name = "horizon",
+    .usage = "[off|N]",
+    .need = NEEDS_MODEL,
+    .most = 1,
+    .summary = "end every run after N steps",
+    .details = "Chances are then those within N steps, and totals stop there. Totals follow the discount and "
+               "chances do not, so they can be ranked together. A threshold works at any discount. Conditions "
+               "can use the variable 'step', which counts from 0. 'check' obeys the horizon too.",
+    .example = "horizon 20",
+    .run = run_horizon,
+    .show = show_horizon};
 
 const command order_command = {
     .name = "order",

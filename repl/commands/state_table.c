@@ -55,7 +55,7 @@ static bool find_matches(state_cache *cache, lw_monitor *monitor) {
             return false;
         if (!cache->is_condition)
             holds = strcasestr(LW_NAME(model, LW_STATE, state), cache->filter) != NULL;
-        else if (!lw_formula_value(&condition, lw_root_state(model, state), &holds, monitor))
+        else if (!lw_formula_value_in(&condition, model, state, &holds, monitor))
             return false;
         if (holds != 0 && !LW_PUSH(&cache->pool, cache->matches, state))
             return lw_no_memory(monitor);

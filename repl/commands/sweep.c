@@ -8,9 +8,9 @@
 enum { MOST_POINTS = 10000 };
 
 /* Along those from CHANCE on, the curve is drawn against the setting, and not one objective against another. */
-typedef enum { SLACK, ETA, THRESHOLD, CHANCE, LIMIT, DISCOUNT, CONSTANT } setting;
+typedef enum { SLACK, ETA, THRESHOLD, CHANCE, LIMIT, DISCOUNT, HORIZON, CONSTANT } setting;
 
-static const char *const SETTINGS[] = {"slack", "eta", "threshold", "chance", "limit", "discount"};
+static const char *const SETTINGS[] = {"slack", "eta", "threshold", "chance", "limit", "discount", "horizon"};
 
 typedef struct {
     setting moved;
@@ -32,18 +32,20 @@ static bool read_setting(const session *self, const char *name, range *line, lw_
     const bool constant = found >= 0 && scope->definitions.at[found].kind == LW_CONSTANT;
     while (line->moved < CONSTANT && !lw_word_is(lw_word_of(name), SETTINGS[line->moved]))
         line->moved++;
-    /* A model's own constant called `limit` or `discount` keeps its meaning. */
+    /* A model's own constant called `limit`, `discount` or `horizon` keeps its meaning. */
     if (constant && line->moved >= LIMIT)
         line->moved = CONSTANT;
     line->name = line->moved < CONSTANT ? SETTINGS[line->moved] : name;
     if (line->moved == CHANCE && !self->planner->problem.has_threshold)
         return lw_fail(monitor, "sweep chance needs a threshold; set one with 'threshold T'");
     if (line->moved == CONSTANT && !constant)
-        return lw_fail(monitor,
-                       "sweep moves slack, eta, threshold, chance, limit, discount or one of the model's "
-                       "constants, not '%s'",
-                       name);
-    line->whole = line->moved == CONSTANT && scope->definitions.at[found].type == LW_INT;
+        return lw_fail(
+            monitor,
+            "sweep moves slack, eta, threshold, chance, limit, discount, horizon or one of the model's "
+            "constants, not '%s'",
+            name);
+    line->whole =
+        line->moved == HORIZON || (line->moved == CONSTANT && scope->definitions.at[found].type == LW_INT);
     return true;
 }
 
@@ -70,8 +72,12 @@ static bool read_objective(session *self, const char *name, range *line) {
 
 static bool read_ends(const call *given, range *line, lw_monitor *monitor) {
     const bool any_sign = line->moved == THRESHOLD || line->moved == LIMIT || line->moved == CONSTANT;
-    const double least = any_sign ? -LW_MAX_COST : 0;
-    const double most = line->moved == CHANCE || line->moved == DISCOUNT ? 1 : LW_MAX_COST;
+    double least = any_sign ? -LW_MAX_COST : 0;
+    double most = line->moved == CHANCE || line->moved == DISCOUNT ? 1 : LW_MAX_COST;
+    if (line->moved == HORIZON) {
+        least = 1;
+        most = LW_LONGEST_HORIZON;
+    }
     if (!lw_expect_range(lw_word_of(given->words[1]), "the start of the range", least, most, &line->from,
                          monitor))
         return false;
@@ -133,8 +139,34 @@ static lw_problem problem_at(const session *self, const range *line, double at) 
     return problem;
 }
 
+/* Does each point have a model of its own? A horizon folds the discount into a model that has a chance. */
+static bool moves_the_model(const session *self, const range *line) {
+    const lw_model *model = self->planner->model;
+    return line->moved >= HORIZON ||
+           (line->moved == DISCOUNT && lw_has_horizon(model) && lw_first_chance(model));
+}
+
+static lw_planner *planner_at_time(const lw_planner *present, int horizon, double discount,
+                                   lw_monitor *monitor) {
+    lw_planner *planner = lw_planner_for(&present->request, monitor);
+    if (!planner)
+        return NULL;
+    planner->machine = present->machine;
+    planner->problem = present->problem;
+    if (lw_planner_set_time(planner, horizon, discount, monitor))
+        return planner;
+    lw_planner_free(planner);
+    return NULL;
+}
+
 /* The model is read again for each value of a constant. */
 static lw_planner *planner_at(const session *self, const range *line, double at, lw_monitor *monitor) {
+    const lw_planner *present = self->planner;
+    if (line->moved == HORIZON)
+        return planner_at_time(present, (int)fmin(fmax(at, 1), LW_LONGEST_HORIZON), lw_discount_of(present),
+                               monitor);
+    if (line->moved == DISCOUNT)
+        return planner_at_time(present, lw_horizon_of(&present->request.specification).steps, at, monitor);
     lw_paragraph option = {""};
     lw_say(&option, line->whole ? "const=%s=%.0f" : "const=%s=%.17e", line->name, at);
     return lw_planner_reloaded(self->planner, (const char *const[]){option.text, NULL}, lw_catalog_load,
@@ -147,7 +179,7 @@ bool sweep_point(const session *self, const json_t *sweep, double at, lw_problem
                       has(sweep, "objective") ? objective_place(sweep, get_text(sweep, "objective")) : -1};
     if (!read_setting(self, get_text(sweep, "setting"), &line, monitor))
         return false;
-    if (line.moved == CONSTANT) {
+    if (moves_the_model(self, &line)) {
         *reloaded = planner_at(self, &line, at, monitor);
         return *reloaded != NULL;
     }
@@ -183,8 +215,8 @@ static bool note_failure(session *self, const range *line, double at, json_t *po
 }
 
 static bool solve_point(session *self, const call *given, const range *line, double at, json_t *point) {
-    lw_planner *own = line->moved == CONSTANT ? planner_at(self, line, at, &self->monitor) : NULL;
-    if (line->moved == CONSTANT && !own)
+    lw_planner *own = moves_the_model(self, line) ? planner_at(self, line, at, &self->monitor) : NULL;
+    if (moves_the_model(self, line) && !own)
         return note_failure(self, line, at, point);
     const lw_problem problem = own ? own->problem : problem_at(self, line, at);
     const bool sampling = lw_option_text(given->options, "sims") && problem.risk == 0 &&
@@ -339,7 +371,7 @@ static void show_sweep(const printer *out, const json_t *reply) {
 
 const command sweep_command = {
     .name = "sweep",
-    .usage = "slack|eta|threshold|chance|limit|discount|CONSTANT FROM TO [points=N] [objective=NAME]",
+    .usage = "slack|eta|threshold|chance|limit|discount|horizon|CONSTANT FROM TO [points=N] [objective=NAME]",
     .options = "points=N objective=NAME method=METHOD overlay=METHOD time=S epsilon=E runs=N steps=N sims=N",
     .need = NEEDS_MODEL,
     .least = 3,
