@@ -10,6 +10,8 @@
  * The text first becomes a formula as it is written. A second pass pushes the negations inward. */
 #include "core/language/path_reader.h"
 
+#include <assert.h>
+
 /* The connectives come first, from the loosest, so that each one's number is its precedence. */
 typedef enum { IMPLIES, IFF, OR, AND, NOT, NEXT, FINALLY, GLOBALLY, UNTIL, WEAK, RELEASE, CONDITION } form;
 
@@ -308,6 +310,7 @@ static lw_path push_operator(reader *in, formula *written, bool negated) {
 
 /* Returns the path of a formula or of its negation. Each is made once, however often it is used. */
 static const lw_path *push(reader *in, formula *written, bool negated) {
+    assert(written); /* A formula that was read without an error has all its operands. */
     if (written->form == NOT)
         return push(in, written->right, !negated);
     if (!written->pushed[negated])

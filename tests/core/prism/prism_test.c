@@ -172,7 +172,7 @@ TEST(errors_name_the_line_the_text_and_the_state) {
                  "circular");
     assert_holds(error_in("const K; module m x : [0..K]; endmodule"), "K=VALUE");
     assert_holds(refusal("load %s", write_file("rates.prism", "ctmc\nmodule m x : bool; endmodule\n")), "ctmc");
-    assert_holds(refusal("load courier; check Pmax=? [F G \"wet\"]"), "LTL");
+    assert_holds(refusal("load courier; check Pmax=? [F G \"wet\"]"), "infinitely often");
     assert_holds(refusal("check Rmax=? [S]"), "long-run");
 }
 
