@@ -51,7 +51,7 @@ static bool refuse_lost_start(const lw_mdp *mdp, int state, lw_monitor *monitor)
             LW_NAME(model, LW_STATE, state), lw_discount_advice(model), horizon);
     return lw_fail_as(LW_NO_SOLUTION, monitor,
                       "with discount 1 a policy must reach a goal surely, and none does from state '%s'; %s, "
-                      "or set a discount below 1%s",
+                      "or set a discount below 1 or a horizon%s",
                       LW_NAME(model, LW_STATE, state),
                       lw_model_has_goals(model)
                           ? "ask for the best chance with 'objectives Pmax=? [F \"goal\"]', add a way out"

@@ -411,7 +411,7 @@ static bool check_range(const solve *work) {
         return true;
     return lw_fail_as(LW_PAST_LIMIT, work->monitor,
                       "the best policy that was found takes so many steps that its value cannot be computed; "
-                      "bound the steps, or set a discount below 1");
+                      "bound the steps, or set a discount below 1 or a horizon");
 }
 
 bool lw_mdp_solve(lw_mdp *mdp, lw_weighted *request, lw_solution *solution, lw_monitor *monitor) {

@@ -24,7 +24,8 @@ static bool estimate(const lw_model *model, int state, double *costs, lw_monitor
     for (int i = 0; i < model->objectives; i++) {
         if (!(model->heuristic.objectives >> i & 1))
             continue;
-        if (self->formulas[i].expression && !lw_formula_value(&self->formulas[i], own, &bounds[i], monitor))
+        if (self->formulas[i].expression &&
+            !lw_formula_value_in(&self->formulas[i], model, state, &bounds[i], monitor))
             return false;
         /* An objective that is settled costs nothing more, whatever the user's state is. */
         costs[i] = memory && memory[i] < 0 ? 0 : model->sense[i] * bounds[i];

@@ -9,6 +9,7 @@ lw_features lw_features_of(const lw_model *model, int nodes) {
     const lw_question *question = model->derivation.question;
     const int variables = lw_root_model(model)->vocabulary.variables.count;
     lw_features features = {.model = model, .by_name = variables == 0, .of_state = LW_MAX(variables, 1)};
+    features.of_state += lw_has_horizon(model);
     features.of_memory = question && question->record_of.count ? model->objectives : 0;
     features.count = features.of_state + features.of_memory + (nodes > 1);
     return features;
@@ -19,6 +20,8 @@ void lw_read_features(const lw_features *features, int node, int state, int *val
         values[0] = lw_root_state(features->model, state);
     else
         lw_read_variables(features->model, state, values);
+    if (lw_has_horizon(features->model))
+        values[features->of_state - 1] = lw_step_of(features->model, state);
     if (features->of_memory)
         LW_COPY(values + features->of_state, lw_state_memory(features->model, state), features->of_memory);
     if (features->count > features->of_state + features->of_memory)
@@ -55,6 +58,12 @@ void lw_say_test(lw_paragraph *words, const lw_features *features, int feature, 
         lw_say(words, "the controller's node <= %d", level);
     } else if (feature >= features->of_state) {
         say_memory_test(words, features->model, feature - features->of_state, level);
+    } else if (feature == features->of_state - 1 && lw_has_horizon(features->model)) {
+        /* The name `step` may be the model's own. */
+        const lw_word name = lw_word_of("step");
+        const bool taken = lw_index_find(&root->vocabulary.variable_names, name.at, (size_t)name.length) >= 0 ||
+                           lw_scope_find(root->vocabulary.scope, name, false) >= 0;
+        lw_say(words, "%s <= %d", taken ? "steps taken" : "step", level);
     } else if (features->by_name) {
         lw_say(words, "\"%s\"", LW_NAME(root, LW_STATE, level));
     } else {

@@ -6,12 +6,12 @@
 #include "core/base/words.h"
 #include "core/model/model.h"
 
-enum { LW_MAX_FEATURES = LW_MAX_VARIABLES + LW_MAX_OBJECTIVES + 1 };
+enum { LW_MAX_FEATURES = LW_MAX_VARIABLES + LW_MAX_OBJECTIVES + 2 };
 
 typedef struct {
     const lw_model *model;
     bool by_name;  /* The first feature is the state, which is tested for equality. */
-    int of_state;  /* The number of features of the state, which come first. */
+    int of_state;  /* The number of features of the state, which come first. A horizon adds the step. */
     int of_memory; /* The number of the question's memories, which follow: one for each objective, or none. */
     int count;     /* The number of all features. If there is one more, it is the node. */
 } lw_features;

@@ -15,9 +15,9 @@ static void release(void *data) {
 }
 
 bool lw_refuse_lost_start(lw_monitor *monitor) {
-    return lw_fail_as(
-        LW_NO_SOLUTION, monitor,
-        "no policy surely reaches a goal from the start; add a way out, or set a discount below 1");
+    return lw_fail_as(LW_NO_SOLUTION, monitor,
+                      "no policy surely reaches a goal from the start; add a way out, or set a discount below "
+                      "1 or a horizon");
 }
 
 bool lw_refuse_unfinished_search(lw_monitor *monitor) {

@@ -5,14 +5,15 @@
 #include "core/search/solvers.h"
 #include "core/solve/gate.h"
 
-/* Without a discount no method keeps a threshold. The front is then found without it, and the gate warns. */
-static bool keeps_threshold(const lw_problem *problem) {
-    return problem->has_threshold && !lw_must_end(problem);
+/* Without a discount or a horizon no method keeps a threshold. The front is then found without it, and the gate
+ * warns. */
+static bool keeps_threshold(const lw_model *model, const lw_problem *problem) {
+    return problem->has_threshold && (!lw_must_end(problem) || lw_has_horizon(model));
 }
 
 /* A front is no row of the table of methods, but passes the same gate. */
 static lw_method front_method(const lw_planner *planner) {
-    const bool safe = keeps_threshold(&planner->problem);
+    const bool safe = keeps_threshold(planner->model, &planner->problem);
     return (lw_method){.name = "pareto",
                        .for_pomdp = planner->model->observations > 0,
                        .options = "",
@@ -31,7 +32,7 @@ static lw_problem without_ranking(const lw_planner *planner) {
 }
 
 static bool front_of(lw_pool *pool, const lw_job *job, lw_front *front) {
-    if (keeps_threshold(job->problem))
+    if (keeps_threshold(job->model, job->problem))
         return lw_safe_front(pool, job, front);
     if (lw_way_searches(job->options.way))
         return lw_lssp_front(pool, job, front);
@@ -49,7 +50,8 @@ bool lw_find_front(lw_pool *pool, lw_planner *planner, lw_options options, lw_fr
         return false;
     lw_job *job = &admitted.job;
     job->first_only = true; /* A slack of 0 would otherwise narrow the columns. */
-    job->engine = lw_planner_engine(planner, pomdp || keeps_threshold(&problem) ? 0 : lw_sweep_threads(job));
+    job->engine = lw_planner_engine(
+        planner, pomdp || keeps_threshold(planner->model, &problem) ? 0 : lw_sweep_threads(job));
     if (planner->machine.device && !planner->card_lost && job->engine.device != planner->machine.device)
         lw_warn(monitor, "on this model pareto stays on the CPU");
     const bool found = front_of(pool, job, front);
@@ -70,7 +72,7 @@ lw_policy *lw_solve_for_vertex(lw_planner *planner, const double *costs, lw_moni
         vertex.limited[i] = true;
         vertex.limits[i] = costs[i];
     }
-    vertex.has_threshold = keeps_threshold(&vertex);
+    vertex.has_threshold = keeps_threshold(planner->model, &vertex);
     if (vertex.has_threshold)
         return lw_solve_problem(planner, &vertex, "safe", NULL, monitor);
     /* A POMDP's kept columns hold the vertex already, and proving it best again would take long. */

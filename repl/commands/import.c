@@ -43,7 +43,12 @@ static lw_form form_for(const session *self, const lw_text *text) {
 static lw_policy *read_without_bans(session *self, lw_policy_reader *read, const lw_text *text,
                                     lw_options options) {
     const lw_request *request = &self->planner->request;
-    const lw_specification unbanned = {.objectives = request->specification.objectives};
+    LW_SCRATCH(scratch);
+    const lw_specification asked = {.objectives = request->specification.objectives};
+    const lw_specification unbanned =
+        lw_specification_within(&scratch, &asked, lw_horizon_of(&request->specification));
+    if (!lw_pool_ok(&scratch, &self->monitor))
+        return NULL;
     lw_workspace workspace = {0};
     lw_job job = lw_planner_job(self->planner, &self->monitor);
     job.workspace = &workspace;

@@ -33,7 +33,8 @@ static bool run_objectives(session *self, const call *given, json_t *reply) {
     if (!session_adopt_planner(self, lw_planner_with_objectives(self->planner, objectives, &self->monitor)))
         return false;
     if (!lw_must_end(&self->planner->problem) && lw_first_chance(session_model(self)))
-        lw_warn(&self->monitor, "chances are never discounted; type 'discount 1' before you solve");
+        lw_warn(&self->monitor,
+                "chances are never discounted; type 'discount 1' before you solve, or set a horizon");
     return info_command.run(self, given, reply);
 }
 
@@ -193,7 +194,8 @@ const command objectives_command = {
     .verbatim = true,
     .summary = "say what you want, highest first",
     .details = "Each is one of the model's rewards by name, a chance such as Pmax=? [F<=20 \"goal\"], or a "
-               "total such as R{\"time\"}min=? [F x=3]. It keeps the discount and the bans, clears the other "
+               "total such as R{\"time\"}min=? [F x=3]. It keeps the discount, the horizon and the bans, "
+               "clears the other "
                "settings, and says which. "
                "Alone it lists the objectives.",
     .example = "objectives Pmax=? [F \"goal\"], steps",

@@ -3,6 +3,7 @@
  * states that have been met so far. */
 #include "repl/plot/grid.h"
 
+#include "core/model/names.h"
 #include "repl/plot/labels.h"
 #include "repl/plot/plots.h"
 
@@ -14,8 +15,9 @@ enum { MOST_NEARBY_STATES = 4000 };
 static const double BARELY = 1e-300;
 
 static void read_place(const grid *map, const lw_model *model, int state, int *place) {
-    int values[LW_MAX_VARIABLES];
+    int values[LW_MAX_VARIABLES + 1];
     lw_read_variables(model, state, values);
+    values[STEP_VARIABLE] = lw_step_of(model, state);
     place[0] = values[map->variables[0]];
     place[1] = values[map->variables[1]];
 }
@@ -39,10 +41,10 @@ static void cover(grid *map, const int *place, bool first) {
     }
 }
 
-bool measure_grid(const lw_model *root, int most_cells, grid *map) {
-    for (int state = 0; state < root->states; state++) {
+bool measure_grid(const lw_model *ground, int most_cells, grid *map) {
+    for (int state = 0; state < ground->states; state++) {
         int place[2];
-        read_place(map, root, state, place);
+        read_place(map, ground, state, place);
         cover(map, place, state == 0);
         if ((1.0 + map->high[0] - map->low[0]) * (1.0 + map->high[1] - map->low[1]) > most_cells)
             return false;
@@ -102,21 +104,23 @@ static void paint_label(lw_pool *pool, const cell_labels *cells, int label, cons
         LW_PUSH(pool, map->legends, kept);
 }
 
-/* Makes the scene, with walls in the cells that hold none of these states of the root. The states must be in
+/* Makes the scene, with walls in the cells that hold none of these states of the ground. The states must be in
  * rising order and inside the grid. Returns false if memory has run out. */
-static bool paint_ground(lw_pool *pool, const lw_model *root, lw_distribution states, grid *map) {
+static bool paint_ground(lw_pool *pool, const lw_model *ground, lw_distribution states, grid *map) {
     LW_SCRATCH(scratch);
     const int width = map->high[0] - map->low[0] + 1, height = map->high[1] - map->low[1] + 1;
-    const state_labels labels = find_labels(&scratch, root, states);
+    /* Along the steps, the letters are those of the actions. */
+    const state_labels labels = shows_steps(map) ? (state_labels){0} : find_labels(&scratch, ground, states);
     cell_labels *cells = LW_NEW(&scratch, cell_labels, width * height);
     map->regions = LW_NEW(pool, char, width *height);
     pool->failed |= scratch.failed;
     if (!lw_scene_begin(&(lw_sitting){.pool = pool}, &map->scene, width, height))
         return false;
     for (int i = 0; i < states.count; i++) {
-        cell_labels *own = &cells[cell_of(map, root, states.at[i].index)];
-        own->always = own->occupied ? own->always & labels.holding[i] : labels.holding[i];
-        own->sometimes |= labels.holding[i];
+        cell_labels *own = &cells[cell_of(map, ground, states.at[i].index)];
+        const uint64_t holding = labels.count ? labels.holding[i] : 0;
+        own->always = own->occupied ? own->always & holding : holding;
+        own->sometimes |= holding;
         own->occupied = true;
     }
     for (int cell = 0; cell < width * height; cell++) {
@@ -168,6 +172,39 @@ static void paint_arrow(grid *map, int cell, char arrow) {
         map->scene.cells[cell] = 'o';
 }
 
+/* The letter that the legends give a name, which is added if it is new. It is 0 if no letter is left. */
+static char letter_for(lw_pool *pool, grid *map, const char *name) {
+    for (int i = 0; i < map->legends.count; i++)
+        if (strcmp(map->legends.at[i] + 2, name) == 0)
+            return map->legends.at[i][0];
+    const char letter = free_letter(map, name);
+    lw_paragraph legend = {""};
+    lw_say(&legend, "%c %s", letter, name);
+    const char *kept = letter ? lw_pool_text(pool, legend.text) : NULL;
+    if (kept)
+        LW_PUSH(pool, map->legends, kept);
+    return letter;
+}
+
+/* Paints what the policy does in a state. Along the steps every move goes the same way, so there a cell gets
+ * the letter of the likeliest action instead of an arrow. */
+static void paint_choice(lw_pool *pool, grid *map, const lw_policy *policy, int state) {
+    LW_SCRATCH(scratch);
+    const int cell = cell_of(map, policy->model, state);
+    lw_entries actions = {0};
+    if (shows_steps(map) && !lw_run_ends_in(policy, state))
+        policy->kind->choices(&scratch, policy, 0, state, &actions);
+    char letter = 0;
+    if (actions.count) {
+        lw_entries_rank(actions.at, actions.count);
+        letter = letter_for(pool, map, LW_NAME(policy->model, LW_ACTION, actions.at->index));
+    }
+    if (letter)
+        map->scene.cells[cell] = letter;
+    else
+        paint_arrow(map, cell, arrow_of(map, policy, state));
+}
+
 /* Shades each cell by its visits, as a share of the most visited cell's. Its arrow is that of the state that is
  * visited most. */
 static void paint_visits(lw_pool *pool, const lw_policy *policy, lw_distribution visits, grid *map) {
@@ -183,7 +220,7 @@ static void paint_visits(lw_pool *pool, const lw_policy *policy, lw_distribution
         hottest = fmax(hottest, map->scene.heat[cell]);
         if (most && amount > most[cell]) {
             most[cell] = amount;
-            paint_arrow(map, cell, arrow_of(map, policy, visit->index));
+            paint_choice(pool, map, policy, visit->index);
         }
     }
     for (int cell = 0; hottest > 0 && cell < cells; cell++)
@@ -194,16 +231,20 @@ static void paint_visits(lw_pool *pool, const lw_policy *policy, lw_distribution
 
 void paint_whole_grid(lw_pool *pool, const session *self, lw_distribution visits, grid *map) {
     LW_SCRATCH(scratch);
-    const lw_model *root = session_root(self);
-    lw_entry *all = LW_NEW(&scratch, lw_entry, root->states);
-    for (int state = 0; all && state < root->states; state++)
+    const lw_model *ground = ground_of(self, map);
+    lw_entry *all = LW_NEW(&scratch, lw_entry, ground->states);
+    for (int state = 0; all && state < ground->states; state++)
         all[state].index = state;
     pool->failed |= scratch.failed;
-    if (!all || !paint_ground(pool, root, (lw_distribution){all, root->states}, map))
+    if (!all || !paint_ground(pool, ground, (lw_distribution){all, ground->states}, map))
         return;
     paint_visits(pool, self->policy, visits, map);
     map->scene.key = visits.count ? "visits;arrows: the policy;o stays or ends" : "";
     map->scene.caption = visits.count ? "Arrows: the policy's likeliest move. o: it stays or ends. " : "";
+    if (visits.count && shows_steps(map)) {
+        map->scene.key = "visits;letters: the policy;o ends";
+        map->scene.caption = "Letters: the policy's likeliest action. o: the run ends. ";
+    }
 }
 
 /* ---- The surroundings of the present state. ---- */
@@ -260,12 +301,12 @@ void paint_nearby_grid(lw_pool *pool, const session *self, grid *map) {
 
 /* ---- The figure. ---- */
 
-static void put_key(json_t *figure, const lw_model *root, const grid *map) {
+static void put_key(json_t *figure, const lw_model *ground, const grid *map) {
     const char *walls = "never", *dark = "no state";
     if (map->nearby) {
         walls = "not found nearby";
         dark = "no state found from here";
-    } else if (root->generator.unlisted) {
+    } else if (ground->generator.unlisted) {
         walls = "not met";
         dark = "no state met so far";
     }
@@ -291,10 +332,14 @@ json_t *grid_figure(const session *self, const grid *map) {
             scene.cells[cell] = '@';
     }
     json_t *figure = scene_figure(root, &scene);
-    put_key(figure, root, map);
+    put_key(figure, ground_of(self, map), map);
     lw_paragraph title = {""};
     for (int i = 0; i < 2; i++) {
         const int variable = map->variables[i];
+        if (variable == STEP_VARIABLE) {
+            lw_say(&title, "step %d to %d %s", map->low[i], map->high[i], i == 0 ? "across, " : "up");
+            continue;
+        }
         lw_say(&title, "%s %s to %s %s", (const char *)lw_index_key(&root->vocabulary.variable_names, variable),
                lw_value_name(root, variable, map->low[i]).text,
                lw_value_name(root, variable, map->high[i]).text, i == 0 ? "across, " : "up");

@@ -5,6 +5,9 @@
 #include "models/scene.h"
 #include "repl/session.h"
 
+/* Stands in a grid for the variable `step`, which a horizon adds to the model's own. */
+enum { STEP_VARIABLE = LW_MAX_VARIABLES };
+
 /* What is on a grid, apart from where the episode stands. */
 typedef struct {
     int variables[2];    /* The variable that runs across, and the one that runs up. */
@@ -15,11 +18,20 @@ typedef struct {
     LW_LIST(const char *) legends; /* For each label that is shown, its letter, a space and its name. */
 } grid;
 
+static inline bool shows_steps(const grid *map) {
+    return map->variables[0] == STEP_VARIABLE || map->variables[1] == STEP_VARIABLE;
+}
+
+/* The model whose states a grid holds: the loaded one, or the session's if only that knows the step. */
+static inline const lw_model *ground_of(const session *self, const grid *map) {
+    return shows_steps(map) ? session_model(self) : session_root(self);
+}
+
 /* Each of these takes a grid that has only its variables. Running out of memory shows in the pool. */
 
-/* Measures the grid of all the states that the loaded model has met. Returns false as soon as it has more than
+/* Measures the grid of all the states that its ground has met. Returns false as soon as it has more than
  * that many cells. */
-bool measure_grid(const lw_model *root, int most_cells, grid *map);
+bool measure_grid(const lw_model *ground, int most_cells, grid *map);
 
 /* Returns the cell of a measured grid that holds a state, or -1 if the state lies outside. */
 int cell_of(const grid *map, const lw_model *model, int state);

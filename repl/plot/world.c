@@ -209,20 +209,20 @@ static bool find_visits(session *self, world_cache *cache) {
 
 /* Brings the cache's whole grid up to date, for the variables of a blank one. */
 static bool update_grid(session *self, world_cache *cache, const grid *blank, int most_cells) {
-    const lw_model *root = session_root(self);
-    if (cache->most_cells == most_cells && cache->states == root->states &&
+    const lw_model *ground = ground_of(self, blank);
+    if (cache->most_cells == most_cells && cache->states == ground->states &&
         memcmp(cache->map.variables, blank->variables, sizeof blank->variables) == 0)
         return true;
     lw_pool_free(&cache->grid_pool);
     cache->map = *blank;
     cache->most_cells = 0;
-    if (measure_grid(root, most_cells, &cache->map)) {
+    if (measure_grid(ground, most_cells, &cache->map)) {
         if (!find_visits(self, cache))
             return false;
         paint_whole_grid(&cache->grid_pool, self, LW_VIEW(cache->visits), &cache->map);
     }
     cache->most_cells = most_cells;
-    cache->states = root->states;
+    cache->states = ground->states;
     return lw_pool_ok(&cache->grid_pool, &self->monitor);
 }
 
@@ -234,6 +234,11 @@ static json_t *variables_figure(session *self, world_cache *cache, const char *x
     grid map = {0};
     for (int i = 0; i < 2; i++) {
         map.variables[i] = lw_index_find(&root->vocabulary.variable_names, names[i], strlen(names[i]));
+        if (map.variables[i] < 0 && strcmp(names[i], "step") == 0) {
+            if (!lw_has_horizon(session_model(self)))
+                return no_figure(self, "'step' needs a horizon; set one with 'horizon N', and solve");
+            map.variables[i] = STEP_VARIABLE;
+        }
         if (map.variables[i] < 0)
             return no_figure(self, "there is no variable '%s'; 'info' lists them", names[i]);
     }
@@ -242,6 +247,8 @@ static json_t *variables_figure(session *self, world_cache *cache, const char *x
         return NULL;
     if (may_be_whole && cache->map.scene.cells)
         map = cache->map;
+    else if (shows_steps(&map))
+        return no_figure(self, "that grid has more than %d cells; try a shorter horizon", MOST_CELLS);
     else
         paint_nearby_grid(&scratch, self, &map);
     json_t *figure = scratch.failed ? NULL : grid_figure(self, &map);
