@@ -168,7 +168,10 @@ static bool check_bans_on(lw_model *source, const lw_specification *specificatio
 
 bool lw_check_bans(lw_model *root, const lw_specification *specification, lw_monitor *monitor) {
     const int horizon = lw_horizon_of(specification).steps;
-    if (horizon <= 0 || !lw_specification_has_bans(specification))
+    /* The root can read every ban that does not speak of the step, and has far fewer states to look at. */
+    LW_SCRATCH(scratch);
+    filter timeless = {.pool = &scratch, .source = root};
+    if (horizon <= 0 || read_bans(&timeless, specification, &(lw_monitor){0}))
         return check_bans_on(root, specification, monitor);
     lw_model *clock = lw_model_with_clock(root, horizon, (lw_form){0}, monitor);
     const bool sound = clock && (root->generator.unlisted || lw_model_list(clock, monitor)) &&
