@@ -157,7 +157,7 @@ lw_model *lw_model_with_exact_chances(lw_model *product, uint64_t sure, lw_monit
         .scratch = &scratch, .product = product, .terms = question ? question->property.terms.at : NULL};
     /* A POMDP's agent does not know when it is safe, and its solvers do better with the product's potential. */
     for (int i = 0; question && !product->observations && i < product->objectives; i++)
-        if (work.terms[i].negated)
+        if (lw_chance_may_fall(&work.terms[i]))
             work.reshaped |= lw_objective_bit(i);
     if (!work.reshaped && !sure)
         return lw_model_hold(product);

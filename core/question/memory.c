@@ -2,10 +2,11 @@
  *
  * Both follow the path `stay U<=budget target`. A chance is a reward of 1 for the step on which the target is
  * first met. The chance of `G c` is 1, paid with the first step, less the chance of `F !c`. A total counts its
- * reward for as long as its memory is open. */
+ * reward for as long as its memory is open. Any other path is a task, whose memory is in task.c. */
 #include "core/question/memory.h"
 
 #include "core/model/names.h"
+#include "core/question/task.h"
 
 #include <math.h>
 
@@ -26,6 +27,35 @@ double lw_transition_reward(const lw_model *root, const lw_transition *transitio
         sum += weight * lw_outcome_costs(root, row, edges.at + edge, seen)[reward];
     }
     return root->sense[reward] * sum;
+}
+
+int lw_memory_spending(const lw_memory *memory, const lw_transition *transition, int reward,
+                       lw_monitor *monitor) {
+    const double spent = lw_transition_reward(memory->root, transition, reward);
+    if (spent >= 0 && spent == floor(spent))
+        return (int)fmin(spent, INT32_MAX);
+    lw_mark_error(monitor, memory->term->token,
+                  "a budget needs rewards that are whole and not negative, and the step into state %s has %.9g",
+                  LW_NAME(memory->root, LW_STATE, transition->next), spent);
+    return -1;
+}
+
+static bool has_release(const lw_path *path) {
+    return path && (path->kind == LW_PATH_RELEASE || has_release(path->left) || has_release(path->right));
+}
+
+bool lw_chance_may_fall(const lw_term *term) {
+    return term->negated || (term->chance && has_release(term->task));
+}
+
+bool lw_memory_is_missed(const lw_memory *memory, int value) {
+    return value == LW_MISSED || (memory->task && value >= 0 && memory->task->values.at[value / 2].missed);
+}
+
+uint64_t lw_memory_fingerprint(const lw_memory *memory, int value) {
+    if (!memory->task || value < 0)
+        return (uint64_t)value;
+    return memory->task->values.at[value / 2].fingerprint + (uint64_t)(value % 2);
 }
 
 /* The value on entering a state with so much of the budget left. */
@@ -57,24 +87,19 @@ static int step(lw_memory *self, int value, const lw_transition *transition, lw_
         return value;
     if (value == LW_OPEN)
         return enter(self, value, transition->next, monitor);
-    const double spent = lw_transition_reward(self->root, transition, self->term->spent);
-    if (spent < 0 || spent != floor(spent)) {
-        lw_mark_error(
-            monitor, self->term->token,
-            "a budget needs rewards that are whole and not negative, and the step into state %s has %.9g",
-            LW_NAME(self->root, LW_STATE, transition->next), spent);
-        return LW_MEMORY_FAILED;
-    }
-    return enter(self, spent > value ? -1 : value - (int)spent, transition->next, monitor);
+    const int spent = lw_memory_spending(self, transition, self->term->spent, monitor);
+    return spent < 0 ? LW_MEMORY_FAILED : enter(self, value - spent, transition->next, monitor);
 }
 
 static double chance_reward(const lw_memory *self, int before, int after, const lw_transition *transition) {
-    const int paid = transition->is_first ? 0 : lw_chance_earned(self->term, before);
-    return lw_chance_earned(self->term, after) - paid;
+    return lw_chance_change(self->term, before, after, transition);
 }
 
+/* In `C{"r"}<=b` the step that passes the budget earns nothing. A budget of steps ends before it is passed. */
 static double total_reward(const lw_memory *self, int before, int after, const lw_transition *transition) {
-    return before < 0 ? 0 : lw_transition_reward(self->root, transition, self->term->reward);
+    const lw_term *term = self->term;
+    const bool passes = after == LW_MISSED && term->budget >= 0 && term->spent != LW_STEPS;
+    return before < 0 || passes ? 0 : lw_transition_reward(self->root, transition, term->reward);
 }
 
 static const char *word_for(const lw_term *term, int value) {
@@ -103,11 +128,22 @@ static void describe(const lw_memory *self, int value, const char *name, lw_para
 static const lw_memory_kind CHANCE = {first, step, chance_reward, describe};
 static const lw_memory_kind TOTAL = {first, step, total_reward, describe};
 
-lw_memory lw_memory_for(lw_pool *pool, lw_model *root, const lw_term *term) {
+lw_memory lw_plain_memory_for(lw_pool *pool, lw_model *root, const lw_term *term) {
+    if (term->task)
+        return (lw_memory){.kind = &LW_TASK_MEMORY,
+                           .term = term,
+                           .root = root,
+                           .pool = pool,
+                           .target = lw_formula_on(root, NULL),
+                           .task = LW_NEW(pool, lw_task, 1)};
     return (lw_memory){.kind = term->chance ? &CHANCE : &TOTAL,
                        .term = term,
                        .root = root,
                        .pool = pool,
                        .stay = lw_formula_on(root, term->stay),
                        .target = lw_formula_on(root, term->target)};
+}
+
+lw_memory lw_memory_for(lw_pool *pool, lw_model *root, const lw_term *term) {
+    return lw_plain_memory_for(pool, root, term);
 }

@@ -97,21 +97,21 @@ int lw_state_remembering(const lw_model *model, int root_state, int like) {
 
 /* Numbers that tell a state from all others, and are the same in every model for the same objectives. */
 typedef struct {
-    int numbers[LW_MAX_OBJECTIVES + 4];
+    uint64_t numbers[LW_MAX_OBJECTIVES + 4];
     size_t bytes;
 } identity;
 
 static void identify(const lw_model *model, int state, identity *own) {
     const int *values = lw_state_memory(model, state);
     size_t count = 0;
-    own->numbers[count++] = lw_root_state(model, state);
-    own->numbers[count++] = lw_step_of(model, state);
+    own->numbers[count++] = (uint64_t)lw_root_state(model, state);
+    own->numbers[count++] = (uint64_t)lw_step_of(model, state);
     own->numbers[count++] = is_staying(model, state);
     own->numbers[count++] = values && values[model->objectives];
     for (int i = 0; values && i < model->objectives; i++)
         if (lw_term_remembers(model->derivation.question->memories[i].term))
-            own->numbers[count++] = values[i];
-    own->bytes = count * sizeof(int);
+            own->numbers[count++] = lw_memory_fingerprint(&model->derivation.question->memories[i], values[i]);
+    own->bytes = count * sizeof *own->numbers;
 }
 
 bool lw_match_states(const lw_model *from, const int *states, int count, const lw_model *to, int *matches) {

@@ -38,6 +38,43 @@ static bool settle_chance(lw_pool *pool, const lw_checker *work, double *values)
     return surely != NULL;
 }
 
+/* The states of the end components whose verdict is the given one, and the goals that have it. A verdict never
+ * changes within an end component, and every run ends in one or at a goal. Returns NULL after a failure. */
+static uint8_t *ends_with(lw_pool *pool, const lw_checker *work, const lw_end_components *components,
+                          bool verdict) {
+    const lw_model *model = work->model;
+    uint8_t *ends = LW_NEW(pool, uint8_t, model->states);
+    if (!lw_pool_ok(pool, work->monitor))
+        return NULL;
+    for (int state = 0; state < model->states; state++)
+        ends[state] = (model->goal.at[state] || components->of_state[state] >= 0) &&
+                      lw_chance_earned(work->terms, lw_state_memory(model, state)[0]) == verdict;
+    return ends;
+}
+
+/* A verdict that can rise and fall is sure to be the wanted one if some policy surely comes to an end that has
+ * it, and stays. It is sure to be the other one if no policy can come to such an end. */
+static bool settle_verdict(lw_pool *pool, const lw_checker *work, double *values) {
+    const lw_model *model = work->model;
+    lw_monitor *monitor = work->monitor;
+    const bool wanted = work->terms->sense <= 0, chooses = !model->observations;
+    lw_end_components components;
+    if (!lw_find_end_components(pool, model, NULL, &components, monitor))
+        return false;
+    const uint8_t *good = ends_with(pool, work, &components, wanted);
+    const uint8_t *never = good ? lw_prob0a(pool, model, NULL, good, monitor) : NULL;
+    const uint8_t *bad = never ? ends_with(pool, work, &components, !wanted) : NULL;
+    if (!bad)
+        return false;
+    const uint8_t *surely =
+        chooses ? lw_prob1e(pool, model, NULL, good, monitor) : lw_prob0a(pool, model, NULL, bad, monitor);
+    if (!surely)
+        return false;
+    settle(model, never, true, !wanted, values);
+    settle(model, surely, true, wanted, values);
+    return true;
+}
+
 /* A total until a target is infinite for a policy that may miss it. So its most is infinite unless all policies
  * arrive, and its least unless some policy does. */
 static bool settle_total_to_target(lw_pool *pool, const lw_checker *work, double *values) {
@@ -85,11 +122,13 @@ bool lw_settle_on_graph(const lw_checker *work, double *values) {
     LW_SCRATCH(scratch);
     for (int i = 0; i < work->model->start.count; i++)
         values[i] = NAN;
+    if (work->terms->chance && work->terms->task && lw_chance_may_fall(work->terms))
+        return settle_verdict(&scratch, work, values);
     if (work->terms->chance)
         return settle_chance(&scratch, work, values);
     if (work->discount < 1)
         return true;
-    if (work->terms->target)
+    if (lw_term_has_end(work->terms))
         return settle_total_to_target(&scratch, work, values);
     return settle_endless_total(&scratch, work, values);
 }

@@ -67,10 +67,11 @@ static bool judge_solved(const lw_checker *work, lw_policy *policy, lw_answer *a
 static double infinite_total(const lw_checker *work) {
     const lw_model *model = work->model;
     /* If no policy settles, a total that can only gain does so without end. */
-    const bool only_gains = model->problem.may_stay && !work->terms->target && model->ranges[0].highest <= 0;
+    const bool only_gains =
+        model->problem.may_stay && !lw_term_has_end(work->terms) && model->ranges[0].highest <= 0;
     if (work->monitor->unbounded || only_gains)
         return -model->sense[0] * INFINITY;
-    return work->terms->target ? INFINITY : model->sense[0] * INFINITY;
+    return lw_term_has_end(work->terms) ? INFINITY : model->sense[0] * INFINITY;
 }
 
 static lw_answer exactly(const lw_checker *work, double value) {
