@@ -20,6 +20,10 @@ const lw_built_in lw_built_ins[] = {
     {"courier", "a drone in gusty streets, in the PRISM language: arrive, then quietly",
      .sample = "samples/courier.prism",
      .question = "objectives arrives: Pmax=? [F \"delivered\"], noise; slack 0.05"},
+    {"errand", "an office robot with a task: the post, then the desk, then home",
+     .sample = "samples/errand.prism",
+     .question = "objectives errand: Pmax=? [F (\"post\" & F (\"desk\" & F \"dock\"))], "
+                 "time: R{\"minutes\"}min=? [settled F (\"post\" & F (\"desk\" & F \"dock\"))]; slack 0.01"},
     {"tiger", "listen, or open one of two doors: the classic POMDP", .sample = "samples/tiger.pomdp"},
     {"tiger2", "the tiger with two objectives: danger, then delay", .sample = "samples/tiger2.pomdp"},
     {"town", "semi-autonomous driving in a made-up town: time, and fatigue",

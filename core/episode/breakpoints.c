@@ -1,6 +1,7 @@
 /* Runs a policy step by step, and tests each step against the user's breakpoints. */
 #include "core/episode/breakpoints.h"
 #include "core/episode/available.h"
+#include "core/episode/milestone.h"
 #include "core/language/expression.h"
 
 /* Returns the number of actions that slack and threshold leave, or with no policy the bans, or -1 after an
@@ -29,9 +30,32 @@ static int count_allowed(lw_episode *episode, lw_policy *policy, lw_model *bans,
     return count;
 }
 
+/* Returns the probability of a milestone, if the last step has made it possible, and otherwise 0. A task stays
+ * met or missed, so a run that stopped wherever that holds would stop at every later step. */
+static double probability_of_milestone(const lw_episode *episode, lw_milestone milestone) {
+    const lw_step *step = &episode->steps.at[episode->steps.count - 1];
+    const lw_step *previous = step - 1;
+    bool was_possible[LW_TASK_MISSED + 1] = {false};
+    LW_FOR_ENTRIES (entry, previous->belief)
+        was_possible[lw_task_status_in(episode->model, milestone.objective, entry->index)] = true;
+    double probability = 0;
+    LW_FOR_ENTRIES (entry, step->belief) {
+        const lw_task_status status = lw_task_status_in(episode->model, milestone.objective, entry->index);
+        const bool wanted = milestone.status == LW_TASK_OPEN || milestone.status == status;
+        if (status != LW_TASK_OPEN && wanted && !was_possible[status])
+            probability += entry->probability;
+    }
+    return probability;
+}
+
 /* Returns the probability of the states that a breakpoint names, or NAN after an error. */
 static double probability_at(const lw_episode *episode, const lw_breakpoint *point, lw_monitor *monitor) {
     const char *condition = point->text.text + strcspn(point->text.text, " "); /* It follows "when". */
+    lw_milestone milestone = {.objective = -1};
+    if (point->kind == LW_AT_CONDITION && !lw_read_milestone(episode->model, condition, &milestone, monitor))
+        return NAN;
+    if (milestone.objective >= 0)
+        return probability_of_milestone(episode, milestone);
     double probability = 0;
     LW_FOR_ENTRIES (entry, lw_episode_belief(episode)) {
         bool holds = false;

@@ -14,7 +14,7 @@ typedef enum {
     LW_AT_BELIEF,      /* The state's probability is over the level. */
     LW_AT_REWARD,      /* The step's reward or cost is on one side of the level. */
     LW_AT_SHRINKING,   /* Fewer actions are allowed than before the step. */
-    LW_AT_CONDITION    /* The condition may hold. The breakpoint's text is "when CONDITION". */
+    LW_AT_CONDITION    /* The condition may hold, or the milestone has come. The text is "when CONDITION". */
 } lw_break_kind;
 
 typedef struct {

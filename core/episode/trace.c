@@ -11,6 +11,7 @@
  * a loop that costs something leaves no worst run, and a free loop is one more way for a run to end. */
 #include "core/episode/trace.h"
 
+#include "core/episode/milestone.h"
 #include "core/episode/run.h"
 #include "core/language/expression.h"
 #include "core/mdp/chain.h"
@@ -344,6 +345,22 @@ static bool walk(const lw_unfolding *runs, const lw_run *run, lw_episode *episod
     return true;
 }
 
+/* For each state, whether the condition or the milestone with this text holds. NULL after an error. */
+static const uint8_t *find_target(lw_pool *pool, const lw_model *model, const char *text, lw_monitor *monitor) {
+    lw_milestone milestone;
+    if (!lw_read_milestone(model, text, &milestone, monitor))
+        return NULL;
+    if (milestone.objective < 0)
+        return lw_condition_states(pool, model, text, monitor);
+    const lw_task_status wanted = milestone.status == LW_TASK_OPEN ? LW_TASK_MET : milestone.status;
+    uint8_t *target = LW_NEW(pool, uint8_t, model->states);
+    if (!lw_pool_ok(pool, monitor))
+        return NULL;
+    for (int state = 0; state < model->states; state++)
+        target[state] = lw_task_status_in(model, milestone.objective, state) == wanted;
+    return target;
+}
+
 bool lw_trace_run_at(lw_episode *episode, lw_policy *policy, const char *condition, int objective,
                      double discount, lw_traced_run *found, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
@@ -353,7 +370,7 @@ bool lw_trace_run_at(lw_episode *episode, lw_policy *policy, const char *conditi
         return false;
     /* The condition is evaluated after the unfolding, which may have added states to an unlisted model. */
     if (condition) {
-        work.target = lw_condition_states(&scratch, policy->model, condition, monitor);
+        work.target = find_target(&scratch, policy->model, condition, monitor);
         if (!work.target)
             return false;
     }

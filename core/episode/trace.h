@@ -12,6 +12,7 @@ typedef struct {
 
 /* Replaces the episode with the policy's likeliest run into a state where the condition holds, or, if the
  * condition is NULL, with the run that costs most in the objective. The policy must be of the episode's model.
+ * The condition may be a milestone (milestone.h), where a name alone asks for the task to be met.
  * Returns false, and leaves the episode as it was, if there is no such run or the policy's runs cannot be
  * listed. */
 bool lw_trace_run_at(lw_episode *episode, lw_policy *policy, const char *condition, int objective,

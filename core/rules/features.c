@@ -28,11 +28,22 @@ void lw_read_features(const lw_features *features, int node, int state, int *val
         values[features->count - 1] = node;
 }
 
-/* A memory is ordered: first LW_MISSED, then LW_MET, and then what is left of a bound. */
+bool lw_feature_is_name(const lw_features *features, int feature) {
+    const int objective = feature - features->of_state;
+    if (objective >= 0 && objective < features->of_memory)
+        return features->model->derivation.question->property.terms.at[objective].task != NULL;
+    return features->by_name && feature == 0;
+}
+
+/* A task's progress is said as the debugger says it. Any other memory is ordered: first LW_MISSED, then LW_MET,
+ * and then what is left of a bound. */
 static void say_memory_test(lw_paragraph *words, const lw_model *model, int objective, int level) {
     const lw_term *term = &model->derivation.question->property.terms.at[objective];
     const char *name = lw_model_objective_name(model, objective);
-    if (level == LW_MISSED)
+    const lw_memory *memory = &model->derivation.question->memories[objective];
+    if (term->task)
+        memory->kind->describe(memory, level, name, words);
+    else if (level == LW_MISSED)
         lw_say(words, "%s is %s", name, term->negated ? "kept" : "missed");
     else if (level == LW_MET)
         lw_say(words, "%s is settled", name);

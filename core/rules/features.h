@@ -20,10 +20,9 @@ typedef struct {
 lw_features lw_features_of(const lw_model *model, int nodes);
 /* Writes the value of each feature in a node and a state. */
 void lw_read_features(const lw_features *features, int node, int state, int *values);
-/* Is a test of this feature one for equality? All the others ask whether the value is at most a level. */
-static inline bool lw_feature_is_name(const lw_features *features, int feature) {
-    return features->by_name && feature == 0;
-}
+/* Is a test of this feature one for equality? It is for a state's name and for a task's progress, whose numbers
+ * have no order. All the others ask whether the value is at most a level. */
+bool lw_feature_is_name(const lw_features *features, int feature);
 /* Says a test in words, such as "x <= 3". */
 void lw_say_test(lw_paragraph *words, const lw_features *features, int feature, int level);
 

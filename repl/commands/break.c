@@ -1,4 +1,5 @@
 /* The `break` command: sets, lists and deletes the breakpoints at which `run` stops. */
+#include "core/episode/milestone.h"
 #include "core/language/expression.h"
 #include "repl/commands/commands.h"
 
@@ -109,8 +110,12 @@ static bool add_condition(session *self, const call *given) {
     if (snprintf(point.text.text, sizeof point.text.text, "when %s", condition) >= LW_NAME_SIZE)
         return lw_fail(&self->monitor, "a breakpoint has at most %d bytes; name the condition with a label",
                        LW_NAME_SIZE - 1);
+    lw_milestone milestone;
+    if (!lw_read_milestone(session_model(self), condition, &milestone, &self->monitor))
+        return false;
     bool holds = false; /* The condition is tried on one state now, so that a mistake in it is refused now. */
-    if (!lw_condition_holds(session_model(self), condition, 0, &holds, &self->monitor))
+    if (milestone.objective < 0 &&
+        !lw_condition_holds(session_model(self), condition, 0, &holds, &self->monitor))
         return false;
     self->breakpoints.at[self->breakpoints.count++] = point;
     return true;
@@ -165,7 +170,7 @@ const command break_command = {
     .summary = "set, list or delete breakpoints",
     .details =
         "'run' stops after a step that meets one: 'when CONDITION' or 'state S' (in a POMDP, once it is "
-        "possible), 'action A', "
+        "possible), 'when [met|missed] OBJECTIVE' (the step that decides its task), 'action A', "
         "'observation O', 'belief S P' (over that level), 'reward [OBJECTIVE] [<|>|=] R', or 'shrink' (fewer "
         "actions are allowed than before). Alone it lists them, and 'break delete [N]' removes one or all.",
     .example = "break reward unsafe > 1",

@@ -6,7 +6,7 @@
 #include "repl/commands/commands.h"
 
 /* The order in which to teach the lessons. A lesson keeps the number with which it was released. */
-static const int COURSE[] = {11, 1, 2, 3, 4, 12, 5, 6, 13, 7, 8, 9, 10};
+static const int COURSE[] = {11, 1, 2, 3, 4, 12, 5, 6, 13, 7, 8, 9, 10, 14};
 
 /* Returns the lesson with that number, counted from 1, or NULL. */
 static const lw_embedded *lesson_numbered(int number) {

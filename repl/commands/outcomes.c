@@ -1,5 +1,6 @@
 /* The commands that show where things lead: `outcomes` for one action from here, and `trace` for a whole run.
  */
+#include "core/episode/milestone.h"
 #include "core/episode/trace.h"
 #include "core/model/belief.h"
 #include "core/question/question.h"
@@ -160,6 +161,11 @@ static bool run_trace(session *self, const call *given, json_t *reply) {
         !lw_expect_name(model, LW_OBJECTIVE, lw_word_of(given->words[1]), &objective, &self->monitor))
         return false;
     const char *condition = worst ? NULL : typed_from(&scratch, given, 0);
+    lw_milestone milestone = {.objective = -1};
+    if (condition && !lw_read_milestone(model, condition, &milestone, &self->monitor))
+        return false;
+    if (milestone.objective >= 0)
+        objective = milestone.objective;
     lw_traced_run found;
     if (!lw_trace_run_at(&self->episode, self->policy, condition, objective, problem->discount, &found,
                          &self->monitor))
@@ -205,14 +211,16 @@ const command outcomes_command = {
     .show = show_outcomes};
 const command trace_command = {
     .name = "trace",
-    .usage = "CONDITION|worst [OBJECTIVE]",
+    .usage = "CONDITION|[met|missed] OBJECTIVE|worst [OBJECTIVE]",
     .need = NEEDS_POLICY,
     .least = 1,
     .most = ANY_COUNT,
     .verbatim = true,
     .summary = "show how it happens: the likeliest run there, or the worst",
     .details = "The run replaces the episode. Its probability is that of this one run; 'check P=? [F "
-               "CONDITION]' gives that of all. In a POMDP it includes the hidden states along the way.",
+               "CONDITION]' gives that of all. In a POMDP it includes the hidden states along the way. An "
+               "objective's name "
+               "asks for a run that meets its task, or after 'missed' for one that does not.",
     .example = "trace worst",
     .run = run_trace,
     .show = show_trace};

@@ -50,6 +50,10 @@ static const term QUESTIONS[][MOST_TERMS] = {
      {"R{\"$0\"}min=? [F $o]", 1, total, 0, .target = OVER}},
     {{"R{\"$0\"}min=? [C<=1]", 1, total, 0, .steps = 1},
      {"R{\"$1\"}min=? [F $o]", 1, total, 1, .target = OVER}},
+    {{"Pmax=? [(F ($n & F $d)) & (G !$w)]", -1, does_in_order, .first = NARROW, .target = DONE, .avoid = WET},
+     {"R{\"$0\"}min=? [F $o]", 1, total, 0, .target = OVER}},
+    {{"Pmax=? [F $d]", -1, reaches, .target = DONE},
+     {"R{\"$1\"}min=? [settled F $d]", 1, settled_total, 1, .target = DONE}},
 };
 
 /* ---- Settings ---- */
@@ -63,7 +67,8 @@ enum {
     BAN = 1 << 5,
     ORDER_WHERE = 1 << 6,
     DISCOUNT = 1 << 7,
-    HEURISTIC = 1 << 8
+    HEURISTIC = 1 << 8,
+    HORIZON = 1 << 18
 };
 
 static const int SETTINGS[] = {0,
@@ -76,7 +81,9 @@ static const int SETTINGS[] = {0,
                                ORDER_WHERE,
                                DISCOUNT | SLACK,
                                HEURISTIC | SLACK,
-                               DISCOUNT | THRESHOLD | SLACK | LIMIT | BAN};
+                               DISCOUNT | THRESHOLD | SLACK | LIMIT | BAN,
+                               HORIZON | DISCOUNT | SLACK,
+                               HORIZON | THRESHOLD | SLACK | LIMIT | BAN};
 
 /* ---- Methods ---- */
 
@@ -204,15 +211,16 @@ static const json_t *must(trial *now, const char *commands) {
 /* ---- The refusals that mathematics forces ---- */
 
 static bool has_chance(const trial *now) {
-    return now->asked.term[0].payoff == reaches;
+    return now->asked.term[0].payoff == reaches || now->asked.term[0].payoff == does_in_order;
 }
 
 static bool discounts_a_chance(const trial *now) {
-    return has_chance(now) && now->asked.discount < 1;
+    return has_chance(now) && now->asked.discount < 1 && !now->asked.horizon;
 }
 
 static bool lacks_a_discount(const trial *now) {
-    return now->asked.discount == 1 && method_has(now, NEEDS_DISCOUNT);
+    const bool horizon_will_do = now->asked.horizon && method_has(now, CHANCE);
+    return now->asked.discount == 1 && method_has(now, NEEDS_DISCOUNT) && !horizon_will_do;
 }
 
 static bool has_endless_vectors(const trial *now) {
@@ -236,7 +244,7 @@ static bool is_no_shortest_path(const trial *now) {
     for (const term *own = now->asked.term; own < now->asked.term + now->asked.terms; own++)
         one_target &= own->payoff == total && own->target == now->asked.term[0].target && !own->steps &&
                       (own->target || now->kind->has_goals);
-    return method_has(now, SEARCHES) && !one_target;
+    return method_has(now, SEARCHES) && (!one_target || now->asked.horizon);
 }
 
 static bool guides_a_pomdp(const trial *now) {
@@ -687,6 +695,9 @@ static void pose(trial *now, const term *question) {
     asked->limit = asked->threshold = INFINITY;
     asked->discount = is_set(now, DISCOUNT) ? 0.7 : 1;
     asked->ban = is_set(now, BAN);
+    asked->horizon = is_set(now, HORIZON) ? 2 : 0;
+    if (asked->horizon)
+        add_command(now, format("horizon %d", asked->horizon));
     if (is_set(now, DISCOUNT))
         add_command(now, format("discount %g", asked->discount));
     if (asked->ban)
@@ -766,6 +777,8 @@ typedef struct {
 static void try_settings_and_methods(void **given) {
     const pairing *pair = *given;
     const model_kind *kind = &KINDS[pair->kind];
+    if (QUESTIONS[pair->question][1].payoff == settled_total && strstr(kind->name, "unlisted"))
+        skip(); /* A settled total needs a listed model. */
     const world in = kind->make();
     const char *load = format("load %s", kind->write(&in));
     const int failed_before = failed;

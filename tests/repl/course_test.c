@@ -5,7 +5,7 @@
 
 #include <ctype.h>
 
-enum { LESSONS = 13, COLUMNS = 80, ROWS = 24, PANE_ROWS = 6 };
+enum { LESSONS = 14, COLUMNS = 80, ROWS = 24, PANE_ROWS = 6 };
 
 /* What a student at the prompt would see of one lesson. */
 typedef struct {

@@ -21,16 +21,69 @@ double reaches(const term *self, const whole_run *run) {
     return 0;
 }
 
+double does_in_order(const term *self, const whole_run *run) {
+    bool begun = false, done = false;
+    for (int step = 0; step <= run->steps; step++) {
+        if (labels_at(run, step) & self->avoid)
+            return 0;
+        begun |= (labels_at(run, step) & self->first) != 0;
+        done |= begun && labels_at(run, step) & self->target;
+    }
+    return done;
+}
+
+static world_move move_of(const world *in, int state, int action) {
+    return action == WAIT ? (world_move){.next = {state}, .probability = {1}} : in->state[state].moves[action];
+}
+
+static double discounted_cost(const term *self, const whole_run *run, int step) {
+    return pow(run->discount, step) *
+           move_of(run->in, run->states[step], run->actions[step]).costs[self->reward];
+}
+
+/* What a run pays in all if it has paid `sum`, and never comes to the end of its total. */
+static double unfinished(const whole_run *run, double sum) {
+    return run->discount == 1 && !run->horizon ? INFINITY : sum;
+}
+
 double total(const term *self, const whole_run *run) {
     double sum = 0;
     for (int step = 0; step <= run->steps; step++) {
         if (labels_at(run, step) & self->target || (self->steps && step == self->steps))
             return sum;
         if (step < run->steps)
-            sum += pow(run->discount, step) *
-                   run->in->state[run->states[step]].moves[run->actions[step]].costs[self->reward];
+            sum += discounted_cost(self, run, step);
     }
-    return self->target && run->discount == 1 ? INFINITY : sum;
+    return self->target ? unfinished(run, sum) : sum;
+}
+
+/* Is there a way to the target from a state in which a run is at this step? */
+static bool may_reach(const whole_run *run, int target, int state, int step) {
+    const world_state *here = &run->in->state[state];
+    if (here->labels & target)
+        return true;
+    if (here->labels & OVER || (run->horizon && step == run->horizon))
+        return false;
+    for (int action = 0; action < WORLD_ACTIONS; action++) {
+        if (run->ban && action == run->in->banned && here->labels & NARROW)
+            continue;
+        const world_move *move = &here->moves[action];
+        for (int outcome = 0; outcome < WORLD_OUTCOMES; outcome++)
+            if (move->probability[outcome] > 0 && may_reach(run, target, move->next[outcome], step + 1))
+                return true;
+    }
+    return false;
+}
+
+double settled_total(const term *self, const whole_run *run) {
+    double sum = 0;
+    for (int step = 0; step <= run->steps; step++) {
+        if (labels_at(run, step) & self->target || !may_reach(run, self->target, run->states[step], step))
+            return sum;
+        if (step < run->steps)
+            sum += discounted_cost(self, run, step);
+    }
+    return unfinished(run, sum);
 }
 
 /* The runs so far that the agent cannot tell apart. */
@@ -60,12 +113,12 @@ static history extend(const history *past, int action, int seen) {
     for (int i = 0; i < past->count; i++)
         for (int outcome = 0; outcome < WORLD_OUTCOMES; outcome++) {
             whole_run run = past->runs[i];
-            const world_move *move = &last_state(&run)->moves[action];
-            const int next = move->next[outcome];
-            if (move->probability[outcome] == 0 || seen != (run.in->hidden ? run.in->state[next].seen : next))
+            const world_move move = move_of(run.in, run.states[run.steps], action);
+            const int next = move.next[outcome];
+            if (move.probability[outcome] == 0 || seen != (run.in->hidden ? run.in->state[next].seen : next))
                 continue;
             assert_true(run.steps < LONGEST_RUN && longer.count < MOST_RUNS);
-            run.probability *= move->probability[outcome];
+            run.probability *= move.probability[outcome];
             run.actions[run.steps++] = action;
             run.states[run.steps] = next;
             longer.runs[longer.count++] = run;
@@ -120,8 +173,8 @@ static bool ranks_before(const tiny_policy *a, const tiny_policy *b, bool second
 
 static tiny_policies policies_after(lw_pool *pool, const tiny_problem *problem, const history *past);
 
-/* Whoever waits does so for ever. To wait for a while and then go on gains nothing over one of the two, as
- * long as costs are not negative and no objective gains from a late step without a discount. */
+/* Without a horizon, whoever waits does so for ever. To wait for a while and then go on gains nothing over one
+ * of the two, as long as costs are not negative and no objective gains from a late step without a discount. */
 static tiny_policies policies_taking(lw_pool *pool, const tiny_problem *problem, const history *past,
                                      int action) {
     tiny_policies found = {0};
@@ -129,7 +182,7 @@ static tiny_policies policies_taking(lw_pool *pool, const tiny_problem *problem,
     for (int i = 0; i < past->count; i++)
         choice.takes[past->runs[i].states[past->runs[i].steps]] = (uint8_t)(1 << action);
     LW_PUSH(pool, found, choice);
-    if (action == WAIT)
+    if (action == WAIT && !problem->horizon)
         return combine(pool, found, end_here(pool, problem, past));
     for (int seen = 0; seen < problem->in->states; seen++) {
         const history longer = extend(past, action, seen);
@@ -141,7 +194,7 @@ static tiny_policies policies_taking(lw_pool *pool, const tiny_problem *problem,
 
 static tiny_policies policies_after(lw_pool *pool, const tiny_problem *problem, const history *past) {
     const int labels = last_state(past->runs)->labels;
-    if (labels & OVER)
+    if (labels & OVER || (problem->horizon && past->runs->steps == problem->horizon))
         return end_here(pool, problem, past);
     tiny_policies all = {0};
     for (int action = 0; action <= WAIT; action++)
@@ -157,7 +210,12 @@ static tiny_policies policies_after(lw_pool *pool, const tiny_problem *problem, 
 }
 
 tiny_policies enumerate_policies(lw_pool *pool, const tiny_problem *problem) {
-    const history start = {1, {{.in = problem->in, .discount = problem->discount, .probability = 1}}};
+    const history start = {1,
+                           {{.in = problem->in,
+                             .discount = problem->discount,
+                             .probability = 1,
+                             .horizon = problem->horizon,
+                             .ban = problem->ban}}};
     return policies_after(pool, problem, &start);
 }
 

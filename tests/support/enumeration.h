@@ -14,6 +14,8 @@ enum { LONGEST_RUN = 8, MOST_TERMS = WORLD_REWARDS };
 typedef struct {
     const world *in;
     double discount, probability;
+    int horizon; /* the problem's, or 0 */
+    bool ban;    /* the problem's */
     int steps, states[LONGEST_RUN + 1], actions[LONGEST_RUN];
 } whole_run;
 
@@ -26,13 +28,18 @@ struct term {
     int reward;
     int target, avoid; /* labels, or 0 */
     int steps;         /* the deadline, or 0 */
+    int first;         /* for a task, the label that must come no later than the target */
 };
 
 /* The payoff of a chance: 1 if the target comes by the deadline, and no state to avoid comes before it. */
 double reaches(const term *self, const whole_run *run);
-/* The discounted sum of a reward until the target or the deadline. Without a discount, a run that misses the
- * target pays infinitely much. */
+/* The payoff of a task: 1 if the first label comes and then the target, and no state to avoid ever does. */
+double does_in_order(const term *self, const whole_run *run);
+/* The discounted sum of a reward until the target or the deadline. Without a discount or a horizon, a run that
+ * misses the target pays infinitely much. */
 double total(const term *self, const whole_run *run);
+/* The same sum until the target, or until no way to it is left under the ban and the horizon. */
+double settled_total(const term *self, const whole_run *run);
 
 /* A question with its settings. All numbers are costs: a payoff times its sense. */
 typedef struct {
@@ -40,6 +47,7 @@ typedef struct {
     int terms;
     term term[MOST_TERMS];
     double discount;
+    int horizon;             /* the number of steps after which every run ends, or 0 */
     bool ban;                /* the world's banned action is forbidden wherever NARROW may hold */
     bool by_state;           /* where NARROW holds, the second objective comes first */
     double slack;            /* of the first objective */
