@@ -46,9 +46,9 @@ TEST(a_breakpoint_stops_only_at_the_step_that_decides) {
 
 TEST(only_an_objective_with_a_task_is_met_or_missed) {
     load_walk("job: Pmax=? [F x=1], cost");
-    assert_holds(refuse("trace cost"), "no task");
-    assert_holds(refuse("break when missed cost"), "no task");
-    assert_holds(refuse("break when missed jb"), "jb");
+    assert_holds(refusal("trace cost"), "no task");
+    assert_holds(refusal("break when missed cost"), "no task");
+    assert_holds(refusal("break when missed jb"), "jb");
 }
 
 TEST(rules_test_how_far_a_task_has_come) {
