@@ -22,7 +22,7 @@ static void expect_trace(const char *words, int steps, double probability) {
 }
 
 TEST(trace_finds_where_a_task_is_met_and_missed) {
-    load_walk("job: Pmax=? [F (x=1 & F x=2)], dry: Pmax=? [G x!=4]");
+    load_walk("job: Pmax=? [F (x=1 & F x=2)], dry: Pmax=? [G x!=4], cost");
     expect_trace("job", 2, 0.75);
     expect_trace("met job", 2, 0.75);
     expect_trace("missed job", 1, 0.25);
@@ -37,8 +37,8 @@ TEST(a_name_that_is_a_condition_stays_one) {
 }
 
 TEST(a_breakpoint_stops_only_at_the_step_that_decides) {
-    load_walk("job: Pmax=? [F x=1]");
-    run("trace job; back; break when job");
+    load_walk("job: Pmax=? [F x=1], cost");
+    run("break when job");
     for (int seed = 1; seed <= 5; seed++)
         assert_int_equal(get_count(run("seed %d; reset; run", seed), "time"), 1);
     assert_int_equal(get_count(run("trace job; run"), "time"), 3);
