@@ -56,6 +56,15 @@ TEST(rules_test_how_far_a_task_has_come) {
     assert_holds(shown(), "errand: ");
 }
 
-RUN_TESTS(CASE(trace_finds_where_a_task_is_met_and_missed), CASE(a_name_that_is_a_condition_stays_one),
-          CASE(a_breakpoint_stops_only_at_the_step_that_decides),
+/* Savings earn interest until they are spent, so they are best spent at the last step. */
+TEST(rules_test_the_step_under_a_horizon) {
+    run("load %s; objectives R{\"fun\"}max=? [C]; horizon 4; solve; rules",
+        write_file("save.prism",
+                   "mdp module m spent : bool; [save] true -> true; [spend] !spent -> (spent'=true);\n"
+                   "endmodule rewards \"fun\" [save] !spent : 1; [spend] true : 5; endrewards\n"));
+    assert_holds(shown(), "step <= 2");
+}
+
+RUN_TESTS(CASE(rules_test_the_step_under_a_horizon), CASE(trace_finds_where_a_task_is_met_and_missed),
+          CASE(a_name_that_is_a_condition_stays_one), CASE(a_breakpoint_stops_only_at_the_step_that_decides),
           CASE(only_an_objective_with_a_task_is_met_or_missed), CASE(rules_test_how_far_a_task_has_come))
