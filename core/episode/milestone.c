@@ -20,10 +20,7 @@ static bool is_condition(const lw_model *model, const char *text) {
 
 static bool has_task(const lw_model *model, int objective) {
     const lw_question *question = model->derivation.question;
-    if (!question)
-        return false;
-    const lw_term *term = &question->property.terms.at[objective];
-    return term->task || term->target;
+    return question && lw_term_has_end(&question->property.terms.at[objective]);
 }
 
 bool lw_read_milestone(const lw_model *model, const char *text, lw_milestone *milestone, lw_monitor *monitor) {
@@ -47,10 +44,11 @@ bool lw_read_milestone(const lw_model *model, const char *text, lw_milestone *mi
 }
 
 lw_task_status lw_task_status_in(const lw_model *model, int objective, int state) {
-    const lw_term *term = &model->derivation.question->property.terms.at[objective];
+    const lw_memory *memory = &model->derivation.question->memories[objective];
+    const lw_term *term = memory->term;
     const int value = lw_state_memory(model, state)[objective];
     const bool holds = term->chance ? lw_chance_earned(term, value) : value == LW_MET;
-    if (value < 0 || lw_state_is_final(model, state))
+    if (value < 0 || lw_memory_is_missed(memory, value) || lw_state_is_final(model, state))
         return holds ? LW_TASK_MET : LW_TASK_MISSED;
     /* A plain `G c` holds from the start, but has nothing to do, so only the end of the run meets it. */
     return holds && !term->negated ? LW_TASK_MET : LW_TASK_OPEN;
