@@ -50,7 +50,8 @@ static const term QUESTIONS[][MOST_TERMS] = {
      {"R{\"$0\"}min=? [F $o]", 1, total, 0, .target = OVER}},
     {{"R{\"$0\"}min=? [C<=1]", 1, total, 0, .steps = 1},
      {"R{\"$1\"}min=? [F $o]", 1, total, 1, .target = OVER}},
-    {{"Pmax=? [(F ($n & F $d)) & (G !$w)]", -1, does_in_order, .first = NARROW, .target = DONE, .avoid = WET},
+    {{"Pmax=? [(F ($n & !$o & F $d)) & (G !$w)]", -1, does_in_order, .first = NARROW, .target = DONE,
+      .avoid = WET},
      {"R{\"$0\"}min=? [F $o]", 1, total, 0, .target = OVER}},
     {{"Pmax=? [F $d]", -1, reaches, .target = DONE},
      {"R{\"$1\"}min=? [settled F $d]", 1, settled_total, 1, .target = DONE}},
@@ -218,13 +219,18 @@ static bool discounts_a_chance(const trial *now) {
     return has_chance(now) && now->asked.discount < 1 && !now->asked.horizon;
 }
 
+/* Under a horizon, totals beside a chance carry their discount in their rewards, and the solver sees none. */
+static bool is_solved_undiscounted(const trial *now) {
+    return now->asked.discount == 1 || (now->asked.horizon && has_chance(now));
+}
+
 static bool lacks_a_discount(const trial *now) {
     const bool horizon_will_do = now->asked.horizon && method_has(now, CHANCE);
-    return now->asked.discount == 1 && method_has(now, NEEDS_DISCOUNT) && !horizon_will_do;
+    return is_solved_undiscounted(now) && method_has(now, NEEDS_DISCOUNT) && !horizon_will_do;
 }
 
 static bool has_endless_vectors(const trial *now) {
-    return now->asked.discount == 1 && is_pomdp(now) && strcmp(now->method->words, "vi") == 0;
+    return is_solved_undiscounted(now) && is_pomdp(now) && strcmp(now->method->words, "vi") == 0;
 }
 
 static bool is_infeasible(const trial *now) {
