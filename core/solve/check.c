@@ -3,6 +3,7 @@
 #include "core/controller/unfold.h"
 #include "core/model/names.h"
 #include "core/solve/checker.h"
+#include "core/solve/conditional.h"
 
 #include <math.h>
 
@@ -88,6 +89,13 @@ static int deciding_sense(const lw_term *term) {
     return term->chance ? -1 : 1;
 }
 
+static bool is_open(const lw_model *model, int state) {
+    for (int i = 0; i < model->objectives; i++)
+        if (lw_state_memory(model, state)[i] >= 0)
+            return true;
+    return false;
+}
+
 /* A policy on a model that is cut has nothing to say once its objectives are settled, although the user's model
  * goes on. A question that is still open there would silently count nothing more. */
 static void warn_if_cut_short(const lw_model *model, int horizon, lw_monitor *monitor) {
@@ -97,7 +105,7 @@ static void warn_if_cut_short(const lw_model *model, int horizon, lw_monitor *mo
         const bool stopped = model->derivation.base->goal.at[model->derivation.origin.at[state]] &&
                              !root->goal.at[own] && !lw_state_is_final(root, own);
         const bool at_horizon = horizon && lw_step_of(model, state) == horizon;
-        if (stopped && !at_horizon && lw_state_memory(model, state)[0] >= 0) {
+        if (stopped && !at_horizon && is_open(model, state)) {
             lw_warn(
                 monitor,
                 "the policy stops in state '%s', where its own objectives are settled, so the answer counts "
@@ -108,17 +116,32 @@ static void warn_if_cut_short(const lw_model *model, int horizon, lw_monitor *mo
     }
 }
 
+static bool answer_conditional(const lw_checker *work, lw_answer *answer) {
+    lw_planner *planner = lw_checker_planner(work);
+    if (!planner)
+        return false;
+    const lw_engine engine = lw_planner_engine(planner, 0);
+    double value = NAN;
+    const bool found = lw_conditional_value(work->model, &engine, work->discount, &value, work->monitor);
+    lw_planner_free(planner);
+    *answer = lw_answer_of_value(work, value);
+    return found;
+}
+
 static bool answer_from_start(lw_pool *pool, const lw_checker *work, bool multi, lw_answer *answer) {
+    if (work->asked.given)
+        return answer_conditional(work, answer);
     return multi ? lw_answer_multi(pool, work, answer) : lw_answer_term(work, answer);
 }
 
 /* As in PRISM, a verdict is true if it is true from each initial state. */
 static bool answer_from_each_start(const lw_checker *work, bool multi, lw_answer *answer) {
     LW_SCRATCH(scratch);
-    lw_entries open = multi ? work->model->start : (lw_entries){0};
+    const bool sifts = !multi && !work->asked.given;
+    lw_entries open = sifts ? (lw_entries){0} : work->model->start;
     *answer =
         (lw_answer){.kind = LW_A_VERDICT, .value = NAN, .bound = NAN, .verdict = LW_YES, .converged = true};
-    if (!multi && !lw_sift_starts(&scratch, work, answer, &open))
+    if (sifts && !lw_sift_starts(&scratch, work, answer, &open))
         return false;
     for (int i = 0; i < open.count && answer->verdict != LW_NO; i++) {
         lw_checker alone = *work;
@@ -165,7 +188,6 @@ bool lw_check(lw_pool *pool, const lw_planner *planner, lw_policy *policy, const
         !lw_option_number(options, "epsilon", 0, INFINITY, &work.epsilon, monitor))
         return false;
     work.deadline = lw_now() + seconds;
-    work.terms = read.terms.at;
     work.asked = read.terms.at[0];
     if (!read.multi)
         read.terms.at[0].sense = deciding_sense(&work.asked);
@@ -178,7 +200,13 @@ bool lw_check(lw_pool *pool, const lw_planner *planner, lw_policy *policy, const
             horizon.folded = work.discount;
             work.discount = 1;
         }
-    lw_model *subject = find_subject(root, policy, !read.multi && !work.asked.sense, monitor);
+    const bool about_policy = !read.multi && (!work.asked.sense || work.asked.given);
+    if (work.asked.given)
+        read = lw_conditional_terms(&scratch, &read.terms.at[0]);
+    if (!lw_pool_ok(&scratch, monitor))
+        return false;
+    work.terms = read.terms.at;
+    lw_model *subject = find_subject(root, policy, about_policy, monitor);
     if (!subject)
         return false;
     work.model = list_product(subject, &read, horizon, work.deadline, monitor);

@@ -82,6 +82,12 @@ static lw_answer exactly(const lw_checker *work, double value) {
                        .converged = true};
 }
 
+lw_answer lw_answer_of_value(const lw_checker *work, double value) {
+    lw_answer answer = exactly(work, value);
+    answer.verdict = judge(&work->asked, value, value);
+    return answer;
+}
+
 static lw_policy *solve(const lw_checker *work, lw_planner *planner, double epsilon) {
     LW_SCRATCH(scratch);
     planner->problem.limited[0] = false;

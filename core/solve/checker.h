@@ -32,6 +32,8 @@ lw_model *lw_checker_starting_in(const lw_checker *work, const lw_entry *starts,
  * it: a chance of exactly 0 or 1, or a total that is infinite. It writes NAN for the others. */
 bool lw_settle_on_graph(const lw_checker *work, double *values);
 
+/* The answer for a value that was computed on a chain, with its verdict if the term has a bound. */
+lw_answer lw_answer_of_value(const lw_checker *work, double value);
 /* Answers a single term from the model's start as a whole: its optimum, and if it has a bound, the verdict. */
 bool lw_answer_term(const lw_checker *work, lw_answer *answer);
 /* For a term with a bound and a model with several initial states: takes those whose verdict one analysis and

@@ -1,5 +1,6 @@
 /* `solve` and `evaluate`, and the report of a policy. */
 #include "core/model/scale.h"
+#include "core/solve/conditional.h"
 #include "repl/commands/commands.h"
 
 /* Says whether the slack is kept. With orders by state, slack is measured from the values of lvi's levels, and
@@ -104,6 +105,9 @@ static bool run_solve(session *self, const call *given, json_t *reply) {
     for (lw_options option = given->options; *option; option++)
         append(self->solved_with, text_json(*option));
     put_report(policy, reply);
+    double given_success[LW_MAX_OBJECTIVES];
+    if (policy->report.value && lw_totals_given_success(policy, given_success, &self->monitor))
+        put(reply, "given_success", numbers_json(given_success, policy->model->objectives));
     put_settings(self, reply);
     if (lw_specification_has_bans(&self->planner->request.specification) && !lw_cancelled(&self->monitor))
         put_ban_cost(self, given, reply);
@@ -138,17 +142,19 @@ static void show_values(const printer *out, const json_t *reply, bool ranked) {
     for (int i = 0; i < get_size(reply, "limit"); i++)
         limited |= !isnan(get_number_at(reply, "limit", i));
     if (strcmp(get_text(reply, "method"), "cmdp") == 0)
-        show_by_objective(out, reply, "limit value bound");
+        show_by_objective(out, reply, "limit value given_success bound");
     else if (get_size(reply, "objectives") == 1)
-        show_by_objective(out, reply, "value bound ban_cost");
+        show_by_objective(out, reply, "value given_success bound ban_cost");
     else if (!ranked)
-        show_by_objective(out, reply, "weights value bound");
+        show_by_objective(out, reply, "weights value given_success bound");
     else if (!has(reply, "optimum"))
-        show_by_objective(out, reply, "slack eta value bound ban_cost");
+        show_by_objective(out, reply, "slack eta value given_success bound ban_cost");
     else
         show_by_objective(out, reply,
-                          limited ? "limit slack value optimum bound ban_cost"
-                                  : "slack value optimum bound ban_cost");
+                          limited ? "limit slack value given_success optimum bound ban_cost"
+                                  : "slack value given_success optimum bound ban_cost");
+    if (has(reply, "given_success"))
+        print(out, FAINT, "given_success is the total over only those runs that do the task.\n");
     if (has(reply, "ban_cost"))
         print(out, FAINT, "ban_cost is how much worse each optimum is than without the bans.\n");
 }
