@@ -46,6 +46,7 @@ static bool refuse_lost_start(const lw_mdp *mdp, int state, lw_monitor *monitor)
         return lw_fail_as(
             LW_NO_SOLUTION, monitor,
             "every policy from state '%s' may miss a target, or go on paying for ever, so a total is infinite; "
+            "count only while the target can be reached, as in 'Tmin=? [settled F CONDITION]', "
             "ask for a chance, as in "
             "'objectives Pmax=? [F CONDITION]', bound the total with [C<=k]%s%s",
             LW_NAME(model, LW_STATE, state), lw_discount_advice(model), horizon);

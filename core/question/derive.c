@@ -76,6 +76,7 @@ static bool add_stages(lw_model **model, const lw_specification *specification, 
         return false;
     form.folds = horizon.folded < 1;
     form.discount = horizon.folded;
+    form.specification = specification;
     if (filtered && !advance(model, lw_filter_by_bans(*model, specification, monitor)))
         return false;
     if (specification->objectives) {

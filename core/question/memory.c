@@ -128,7 +128,7 @@ static void describe(const lw_memory *self, int value, const char *name, lw_para
 static const lw_memory_kind CHANCE = {first, step, chance_reward, describe};
 static const lw_memory_kind TOTAL = {first, step, total_reward, describe};
 
-lw_memory lw_plain_memory_for(lw_pool *pool, lw_model *root, const lw_term *term) {
+lw_memory lw_memory_for(lw_pool *pool, lw_model *root, const lw_term *term) {
     if (term->task)
         return (lw_memory){.kind = &LW_TASK_MEMORY,
                            .term = term,
@@ -142,8 +142,4 @@ lw_memory lw_plain_memory_for(lw_pool *pool, lw_model *root, const lw_term *term
                        .pool = pool,
                        .stay = lw_formula_on(root, term->stay),
                        .target = lw_formula_on(root, term->target)};
-}
-
-lw_memory lw_memory_for(lw_pool *pool, lw_model *root, const lw_term *term) {
-    return lw_plain_memory_for(pool, root, term);
 }

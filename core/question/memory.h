@@ -46,13 +46,13 @@ struct lw_memory {
     lw_model *root;
     lw_pool *pool; /* It keeps what the two conditions have been found to be. */
     lw_state_formula stay, target;
-    lw_task *task; /* The automaton of a term that has a task. Copies of the memory share it. */
+    lw_task *task;              /* The automaton of a term that has a task. Copies of the memory share it. */
+    const struct lw_hope *hope; /* For a settled total, where its task can still be done (settled.c). */
 };
 
-/* The memory of a term. The term, the root and the pool must outlast it. */
+/* The memory of a term. The term, the root and the pool must outlast it. It ignores `settled`, which
+ * settled.h adds. Running out of memory shows in the pool. */
 lw_memory lw_memory_for(lw_pool *pool, lw_model *root, const lw_term *term);
-/* The same, but it ignores `settled`. Running out of memory shows in the pool. */
-lw_memory lw_plain_memory_for(lw_pool *pool, lw_model *root, const lw_term *term);
 
 /* Does the term wait for something: a target, or a task? */
 static inline bool lw_term_has_end(const lw_term *term) {

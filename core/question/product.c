@@ -8,6 +8,7 @@
  * So every objective becomes an expected total of rewards, which is all that the solvers know. */
 #include "core/formats/formats.h"
 #include "core/question/question.h"
+#include "core/question/settled.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -377,6 +378,9 @@ lw_model *lw_product(lw_model *source, const lw_property *property, lw_form form
         return lw_model_finish(model, false, monitor);
     for (int i = 0; i < property->terms.count; i++)
         memories[i] = lw_memory_for(&model->pool, lw_root_model(source), &property->terms.at[i]);
+    for (int i = 0; i < property->terms.count; i++)
+        if (memories[i].term->settled && !lw_settle_when_hopeless(&memories[i], form.specification, monitor))
+            return lw_model_finish(model, false, monitor);
     *question = (lw_question){.property = *property, .memories = memories, .model = model};
     model->derivation.question = question;
     if (!lw_adopt_terms(model, monitor))

@@ -43,6 +43,8 @@ typedef struct {
     /* For lw_product on a source with a horizon: a total earns discount^t times its reward at step t. */
     bool folds;
     double discount;
+    /* For lw_product, and only during that call: the bans and the horizon of its settled totals, or NULL. */
+    const lw_specification *specification;
 } lw_form;
 
 typedef struct lw_derivation_recipe {

@@ -10,7 +10,8 @@
 #include "core/question/question.h"
 
 typedef struct {
-    int state, value, step;
+    int state, step;
+    uint64_t value; /* Its fingerprint, since each memory numbers its values in its own order. */
 } position;
 
 typedef struct lw_hope {
@@ -19,26 +20,29 @@ typedef struct lw_hope {
     lw_index hopeful;           /* The positions from which the task can still be done. */
 } hope;
 
-static int unless_hopeless(const hope *known, position here) {
-    if (here.value < 0)
-        return here.value;
-    if (!known->timed)
-        here.step = 0;
-    return lw_index_find(&known->hopeful, &here, sizeof here) >= 0 ? here.value : LW_MISSED;
+static position position_of(const hope *known, const lw_memory *memory, int value, int state, int step) {
+    return (position){state, known->timed ? step : 0, lw_memory_fingerprint(memory, value)};
+}
+
+static int unless_hopeless(const lw_memory *self, int value, int state, int step) {
+    if (value < 0)
+        return value;
+    const position here = position_of(self->hope, self, value, state, step);
+    return lw_index_find(&self->hope->hopeful, &here, sizeof here) >= 0 ? value : LW_MISSED;
 }
 
 static int first(lw_memory *self, int state, lw_monitor *monitor) {
     const int value = self->hope->task->first(self, state, monitor);
-    return unless_hopeless(self->hope, (position){state, value, 0});
+    return unless_hopeless(self, value, state, 0);
 }
 
 static int step(lw_memory *self, int value, const lw_transition *transition, lw_monitor *monitor) {
     const int after = self->hope->task->step(self, value, transition, monitor);
-    return unless_hopeless(self->hope, (position){transition->next, after, transition->step});
+    return unless_hopeless(self, after, transition->next, transition->step);
 }
 
 static double reward(const lw_memory *self, int before, int after, const lw_transition *transition) {
-    return before < 0 ? 0 : lw_transition_reward(self->root, transition, self->term->reward);
+    return self->hope->task->reward(self, before, after, transition);
 }
 
 static void describe(const lw_memory *self, int value, const char *name, lw_paragraph *words) {
@@ -63,24 +67,35 @@ static lw_model *what_policies_can_do(lw_model *root, const lw_specification *sp
     return lw_pool_ok(&scratch, monitor) ? lw_derive(root, &limits, (lw_form){0}, 0, monitor) : NULL;
 }
 
-/* Adds the hopeful positions of a listed product whose one objective is the chance of the task. */
+/* A horizon can end a run while the memory is open. The task then counts as done if its chance would: where it
+ * is true so far, as G<=9 may be, or where resting at one of the model's own goals would complete it. */
+static bool is_done(const lw_model *product, int state) {
+    const lw_memory *memory = product->derivation.question->memories;
+    const int value = lw_state_memory(product, state)[0];
+    if (!product->goal.at[state] || lw_memory_is_missed(memory, value))
+        return false;
+    return lw_chance_earned(memory->term, value) || memory->root->goal.at[lw_root_state(product, state)];
+}
+
+/* Adds the hopeful positions of a listed product whose one objective is the plain total until the task. */
 static bool find_hopeful(lw_pool *pool, const lw_model *product, hope *known, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    const lw_term *term = product->derivation.question->property.terms.at;
+    const lw_memory *memory = product->derivation.question->memories;
     uint8_t *done = LW_NEW(&scratch, uint8_t, product->states);
     if (!done)
         return lw_no_memory(monitor);
-    /* A part such as G<=9 that has held until the run ends counts as done, as it does in a chance. */
     for (int state = 0; state < product->states; state++)
-        done[state] = product->goal.at[state] && lw_chance_earned(term, lw_state_memory(product, state)[0]);
+        done[state] = is_done(product, state);
     const uint8_t *hopeful = lw_reach_backward(&scratch, product, NULL, done, monitor);
     if (!hopeful)
         return false;
     for (int state = 0; state < product->states; state++) {
-        const position here = {lw_root_state(product, state), lw_state_memory(product, state)[0],
-                               known->timed ? lw_step_of(product, state) : 0};
-        if (hopeful[state] && here.value >= 0)
-            lw_index_add(pool, &known->hopeful, &here, sizeof here);
+        const int value = lw_state_memory(product, state)[0];
+        if (!hopeful[state] || value < 0)
+            continue;
+        const position here =
+            position_of(known, memory, value, lw_root_state(product, state), lw_step_of(product, state));
+        lw_index_add(pool, &known->hopeful, &here, sizeof here);
     }
     return lw_pool_ok(pool, monitor);
 }
@@ -100,10 +115,9 @@ bool lw_settle_when_hopeless(lw_memory *memory, const lw_specification *specific
     if (!source)
         return false;
     *known = (hope){.task = memory->kind, .timed = lw_has_horizon(source)};
-    lw_term chance = *memory->term;
-    chance.chance = true;
-    chance.settled = false;
-    const lw_property task_alone = {.terms = {.at = &chance, .count = 1}};
+    lw_term plain = *memory->term;
+    plain.settled = false;
+    const lw_property task_alone = {.terms = {.at = &plain, .count = 1}};
     lw_model *product = lw_product(source, &task_alone, (lw_form){.listed = true, .cut = true}, NULL, monitor);
     lw_model_free(source);
     const bool listed = product && lw_model_list(product, monitor);

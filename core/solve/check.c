@@ -61,7 +61,17 @@ static lw_model *find_subject(lw_model *root, lw_policy *policy, bool about_poli
 /* Lists only the states that the question reaches before it is settled. */
 static lw_model *list_product(lw_model *subject, const lw_property *property, lw_horizon horizon,
                               double deadline, lw_monitor *monitor) {
-    const lw_form form = {.listed = true, .cut = true, .folds = horizon.folded < 1, .discount = horizon.folded};
+    LW_SCRATCH(scratch);
+    /* A policy's chain stands on the policy's model, whose bans decide where a task is settled. */
+    const lw_model *solved = subject->derivation.base ? subject->derivation.base : subject;
+    const lw_specification limits = lw_specification_within(&scratch, lw_specification_of(solved), horizon);
+    if (!lw_pool_ok(&scratch, monitor))
+        return NULL;
+    const lw_form form = {.listed = true,
+                          .cut = true,
+                          .folds = horizon.folded < 1,
+                          .discount = horizon.folded,
+                          .specification = &limits};
     lw_model *source =
         horizon.steps ? lw_model_with_clock(subject, horizon.steps, form, monitor) : lw_model_hold(subject);
     if (source && horizon.steps && source->observations)

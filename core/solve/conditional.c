@@ -1,7 +1,7 @@
 /* Chances and totals under a condition, on the product of a Markov chain with the memories of A and B.
  *
- * A run of a chain ends in a closed class, where no verdict changes any more. So the chance of a verdict is that
- * of reaching the states from which it is certain. With h(s) for the chance of B from state s,
+ * A run of a chain ends in a closed class, where no verdict changes any more. So the chance of a verdict is
+ * that of reaching the states from which it is certain. With h(s) for the chance of B from state s,
  *
  *     P(A | B) = P(A & B) / (P(A & B) + P(!A & B))
  *
@@ -67,17 +67,12 @@ static double mean_of(lw_distribution states, const double *values) {
     return sum;
 }
 
-/* Adds a node whose moves are to the states that are `live`. State s is node s + 1. */
-static void add_node(lw_pool *pool, lw_chain *chain, lw_distribution edges, const uint8_t *live, double discount,
-                     double paid) {
-    double ends = edges.count ? 1 - discount : 1;
+/* Adds a node that moves along these edges. State s is node s + 1. */
+static void add_node(lw_pool *pool, lw_chain *chain, lw_distribution edges, double discount, double paid) {
     LW_FOR_ENTRIES (edge, edges)
-        if (live[edge->index])
-            LW_PUSH(pool, chain->moves.entries, (lw_entry){edge->index + 1, discount * edge->probability});
-        else
-            ends += discount * edge->probability;
+        LW_PUSH(pool, chain->moves.entries, (lw_entry){edge->index + 1, discount * edge->probability});
     LW_PUSH(pool, chain->costs, paid);
-    lw_chain_end_node(pool, chain, ends);
+    lw_chain_end_node(pool, chain, edges.count ? 1 - discount : 1);
 }
 
 /* For each state, the expected total of what states are `paid` until a run leaves those that are `live`. The
@@ -88,12 +83,12 @@ static double *expected_totals(const conditioning *work, const uint8_t *live, co
     LW_SCRATCH(scratch);
     const lw_model *product = work->product;
     lw_chain chain = {.objectives = 1, .undiscounted = discount == 1};
-    add_node(&scratch, &chain, LW_VIEW(product->start), live, 1, 0);
+    add_node(&scratch, &chain, LW_VIEW(product->start), 1, 0);
     for (int state = 0; state < product->states; state++)
         if (live[state])
-            add_node(&scratch, &chain, lw_state_edges(product, state), live, discount, paid[state]);
+            add_node(&scratch, &chain, lw_state_edges(product, state), discount, paid[state]);
         else
-            add_node(&scratch, &chain, (lw_distribution){0}, live, discount, 0);
+            add_node(&scratch, &chain, (lw_distribution){0}, discount, 0);
     lw_chain_values solved = {0};
     if (!lw_pool_ok(&scratch, work->monitor) ||
         !lw_chain_solve(work->pool, &work->engine, &chain, LW_EXACT, &solved, work->monitor))
@@ -187,12 +182,13 @@ static bool conditional_total(const conditioning *work, double discount, double 
     if (!lw_pool_ok(work->pool, work->monitor))
         return false;
     for (int state = 0; state < product->states; state++) {
-        done[state] = !product->derivation.pending[state] || !(lw_pending_objectives(product, state) & 1);
+        done[state] = product->goal.at[state] || lw_state_memory(product, state)[A] < 0;
         live[state] = condition.possible[state] && !done[state];
         paid[state] = weighted_reward(product, state, condition.from);
     }
     const uint8_t *may_finish = lw_reach_backward(work->pool, product, NULL, done, work->monitor);
-    const uint8_t *reached = may_finish ? lw_reach_forward(work->pool, product, NULL, NULL, work->monitor) : NULL;
+    const uint8_t *reached =
+        may_finish ? lw_reach_forward(work->pool, product, NULL, NULL, work->monitor) : NULL;
     if (!reached)
         return false;
     *value = INFINITY;
@@ -226,9 +222,10 @@ static double total_given_success(const lw_policy *policy, lw_model *chain, lw_t
     if (scratch.failed)
         return NAN;
     lw_model *product = lw_product(chain, &terms, (lw_form){.listed = true, .cut = true}, NULL, monitor);
+    const double discount = policy->problem.discount * lw_horizon_of(lw_specification_of(policy->model)).folded;
     double total = NAN;
     const bool found = product && lw_model_list(product, monitor) &&
-                       lw_conditional_value(product, &policy->engine, policy->problem.discount, &total, monitor);
+                       lw_conditional_value(product, &policy->engine, discount, &total, monitor);
     lw_model_free(product);
     return found ? total : NAN;
 }

@@ -16,8 +16,9 @@ bool lw_conditional_value(const lw_model *product, const lw_engine *engine, doub
                           lw_monitor *monitor);
 
 /* Writes, for each of the policy's objectives that is a settled total, that total over the runs that do its
- * task. It writes NAN for the other objectives, and wherever there is no such number: the policy never succeeds,
- * has no finite form, or has too many runs to list. Returns whether any objective is a settled total. */
+ * task. It writes NAN for the other objectives, and wherever there is no such number: the policy never
+ * succeeds, has no finite form, or has too many runs to list. Returns whether any objective is a settled total.
+ */
 bool lw_totals_given_success(lw_policy *policy, double *totals, const lw_monitor *monitor);
 
 #endif

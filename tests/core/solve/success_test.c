@@ -9,10 +9,11 @@ static double result(const char *commands) {
 
 /* A dash arrives in one step or crashes. A walk takes three steps, and then arrives with chance 0.9. */
 static void load_crossing(void) {
-    run("load %s", write_file("crossing.prism", "mdp module m s : [0..4];\n"
-                                                "[dash] s=0 -> 0.5:(s'=3) + 0.5:(s'=4); [walk] s<2 -> (s'=s+1);\n"
-                                                "[walk] s=2 -> 0.9:(s'=3) + 0.1:(s'=4); [wait] s!=2 -> true;\n"
-                                                "endmodule label \"across\" = s=3;"));
+    run("load %s",
+        write_file("crossing.prism", "mdp module m s : [0..4];\n"
+                                     "[dash] s=0 -> 0.5:(s'=3) + 0.5:(s'=4); [walk] s<2 -> (s'=s+1);\n"
+                                     "[walk] s=2 -> 0.9:(s'=3) + 0.1:(s'=4); [wait] s!=2 -> true;\n"
+                                     "endmodule label \"across\" = s=3;"));
 }
 
 TEST(two_tries_have_the_values_worked_out_by_hand) {
@@ -42,7 +43,8 @@ TEST(a_rare_condition_loses_no_digits) {
 
 TEST(the_report_shows_the_total_given_success) {
     load_crossing();
-    const json_t *reply = run("objectives Pmax=? [F \"across\"], Tmin=? [settled F \"across\"]; slack 0.2; solve");
+    const json_t *reply =
+        run("objectives Pmax=? [F \"across\"], Tmin=? [settled F \"across\"]; slack 0.2; solve");
     assert_numbers(reply, "value", "0.7 2", 1e-6);
     assert_true(json_is_null(get_item(reply, "given_success", 0)));
     assert_near(get_number_at(reply, "given_success", 1), (0.25 * 1 + 0.45 * 3) / 0.7, 1e-6);
@@ -63,11 +65,25 @@ TEST(bans_decide_what_can_still_be_done) {
     assert_near(result("check T=? [settled F s=2]"), 0, 0);
 }
 
+TEST(a_horizon_decides_too) {
+    load_crossing();
+    const json_t *reply = run("objectives Tmin=? [settled F \"across\"]; forbid dash; horizon 3; solve");
+    assert_numbers(reply, "value", "1", 1e-9); /* After one wait it is too late. */
+    assert_true(json_is_null(get_item(reply, "given_success", 0)));
+    assert_numbers(run("horizon 2; solve"), "value", "0", 0);
+    reply =
+        run(TWO_TRIES "objectives P=? [F \"won\"], Tmin=? [settled F \"won\"]; horizon 5; discount 0.5; solve");
+    assert_numbers(reply, "given_success", "_ 1.1666667", 1e-6);
+    assert_near(result("check T=? [F \"won\" || F \"won\"]"), 7.0 / 6, 1e-12);
+    assert_near(result("horizon 1; check P=? [X \"won\" || F \"won\"]"), 1, 0);
+}
+
 TEST(the_hidden_state_decides_on_a_pomdp) {
-    run("load %s", write_file("hidden.pomdp", "discount: 1\nvalues: cost\nstates: near lost there\nactions: go\n"
-                                              "observations: dark\nstart: 0.5 0.5 0\nT: go : near : there 1\n"
-                                              "T: go : lost : lost 1\nT: go : there : there 1\n"
-                                              "O: * : * : dark 1\nR: * : * : * : * 1\n"));
+    run("load %s",
+        write_file("hidden.pomdp", "discount: 1\nvalues: cost\nstates: near lost there\nactions: go\n"
+                                   "observations: dark\nstart: 0.5 0.5 0\nT: go : near : there 1\n"
+                                   "T: go : lost : lost 1\nT: go : there : there 1\n"
+                                   "O: * : * : dark 1\nR: * : * : * : * 1\n"));
     const json_t *reply = run("objectives Tmin=? [settled F \"there\"]; solve");
     assert_numbers(reply, "value", "0.5", 1e-6);
     assert_numbers(reply, "given_success", "1", 1e-9);
@@ -155,6 +171,6 @@ TEST(a_conditional_total_is_the_mean_of_the_runs_that_arrive) {
 RUN_TESTS(CASE(two_tries_have_the_values_worked_out_by_hand), CASE(a_condition_of_chance_0_is_an_error),
           CASE(a_rare_condition_loses_no_digits), CASE(the_report_shows_the_total_given_success),
           CASE(an_infinite_total_offers_the_settled_one), CASE(bans_decide_what_can_still_be_done),
-          CASE(the_hidden_state_decides_on_a_pomdp), CASE(an_unlisted_model_is_refused),
-          CASE(a_settled_total_is_the_least_of_all_policies),
+          CASE(a_horizon_decides_too), CASE(the_hidden_state_decides_on_a_pomdp),
+          CASE(an_unlisted_model_is_refused), CASE(a_settled_total_is_the_least_of_all_policies),
           CASE(a_conditional_total_is_the_mean_of_the_runs_that_arrive))
