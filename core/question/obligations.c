@@ -35,7 +35,7 @@ static bool comes_to(const lw_obligations *all, int node, int endless) {
     const lw_path_kind kind = own->path->kind, wanted = all->nodes.at[endless].path->kind;
     if (kind == wanted || kind == LW_PATH_NEXT)
         return comes_to(all, own->right, endless);
-    if (kind != LW_PATH_AND && kind != LW_PATH_OR)
+    if (!lw_is_connective(own->path))
         return false;
     if ((kind == LW_PATH_AND) == (wanted == LW_PATH_UNTIL))
         return comes_to(all, own->left, endless) || comes_to(all, own->right, endless);

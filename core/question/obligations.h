@@ -47,6 +47,10 @@ typedef struct {
     bool too_wide;
 } lw_obligations;
 
+static inline bool lw_is_connective(const lw_path *path) {
+    return path->kind == LW_PATH_AND || path->kind == LW_PATH_OR;
+}
+
 static inline const lw_obligation *lw_obligation_at(const lw_obligations *all, int number) {
     return lw_index_key(&all->known, number);
 }

@@ -116,8 +116,7 @@ static bool rests(const lw_obligations *all, lw_obligation own, const uint8_t *l
     const bool both = path->kind == LW_PATH_AND || path->kind == LW_PATH_UNTIL;
     if (can_never_be_due(path, &own) || !is_due(path, &own, false))
         return !both;
-    const bool is_connective = path->kind == LW_PATH_AND || path->kind == LW_PATH_OR;
-    if (right != both || node->left < 0 || (!is_connective && is_due(path, &own, true)))
+    if (right != both || node->left < 0 || (!lw_is_connective(path) && is_due(path, &own, true)))
         return right;
     return rests(all, in_full(all, node->left), letter);
 }

@@ -8,6 +8,7 @@
 #include "core/question/task.h"
 
 #include "core/base/random.h"
+#include "core/language/path_reader.h"
 #include "core/model/steps.h"
 
 /* ---- From a path to nodes and parts ---- */
@@ -18,13 +19,6 @@ typedef struct {
     lw_pool *scratch;
     lw_index shapes; /* For each node, what tells it from the others. */
 } builder;
-
-/* Counts no further than just past the limit, since shared operands can make a path very large as a tree. */
-static int count_operators(const lw_path *path, int so_far) {
-    if (!path || so_far > LW_LARGEST_TASK)
-        return so_far;
-    return count_operators(path->right, count_operators(path->left, so_far + 1));
-}
 
 static bool same_expression(const lw_expression *a, const lw_expression *b) {
     if (a == b || !a || !b)
@@ -77,10 +71,6 @@ static int add_node(builder *work, const lw_path *path) {
     return number;
 }
 
-static bool is_connective(const lw_path *path) {
-    return path->kind == LW_PATH_AND || path->kind == LW_PATH_OR;
-}
-
 /* A part that is both safe and co-safe goes by its first operator, which matters only if a horizon cuts it. */
 static bool counts_as_safe(const lw_path *path) {
     if (!lw_path_is_co_safe(path) || !lw_path_is_safe(path))
@@ -92,7 +82,7 @@ static bool counts_as_safe(const lw_path *path) {
 
 static void add_parts(builder *work, int number) {
     const lw_path_node *node = &work->task->obligations.nodes.at[number];
-    if (is_connective(node->path)) {
+    if (lw_is_connective(node->path)) {
         add_parts(work, node->left);
         add_parts(work, node->right);
         return;
@@ -103,10 +93,6 @@ static void add_parts(builder *work, int number) {
 
 static bool build(lw_memory *self, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
-    if (count_operators(self->term->task, 0) > LW_LARGEST_TASK)
-        return lw_fail_as(LW_PAST_LIMIT, monitor,
-                          "a task may have at most %d operators and conditions, once <=> and W are written out",
-                          LW_LARGEST_TASK);
     builder work = {.memory = self, .task = self->task, .scratch = &scratch};
     *work.task = (lw_task){.obligations.pool = self->pool};
     work.task->root = add_node(&work, self->term->task);
@@ -128,7 +114,7 @@ typedef struct {
 static standing stand(const lw_task *task, int number, lw_residue *parts, int *next) {
     const lw_path_node *node = &task->obligations.nodes.at[number];
     const int begin = *next;
-    if (!is_connective(node->path)) {
+    if (!lw_is_connective(node->path)) {
         ++*next;
         const bool met = lw_residue_is(parts[begin], true), decided = met || lw_residue_is(parts[begin], false);
         return (standing){decided ? met : task->parts.at[begin].safe, decided};
@@ -236,7 +222,8 @@ static int letter_of(lw_memory *self, int state, lw_monitor *monitor) {
     const int step = self->target.step; /* Under a horizon the conditions may read it. */
     if (step == LW_NO_STEP && state < task->letter_of.count && task->letter_of.at[state])
         return task->letter_of.at[state] - 1;
-    uint8_t letter[LW_LARGEST_TASK + 1];
+    assert(task->conditions.count <= LW_LARGEST_PATH);
+    uint8_t letter[LW_LARGEST_PATH + 1];
     for (int i = 0; i < task->conditions.count; i++) {
         task->conditions.at[i].step = step;
         const lw_verdict holds = lw_formula_holds(self->pool, &task->conditions.at[i], state, monitor);

@@ -9,8 +9,8 @@
 #include "core/question/memory.h"
 #include "core/question/obligations.h"
 
-/* The limits on a task: its operators and conditions, and the obligations in all values of its memory. */
-enum { LW_LARGEST_TASK = 2000, LW_LARGEST_TASK_MEMORY = 1000000 };
+/* The limit on the obligations in all values of a task's memory together. */
+enum { LW_LARGEST_TASK_MEMORY = 1000000 };
 
 typedef struct {
     int node;

@@ -34,11 +34,27 @@ static int next_stage(const speaker *self, int number, int *visit) {
     return both->right;
 }
 
+/* A label goes without its quotes, unless it could then be taken for something else. */
+static bool needs_quotes(const speaker *self, lw_token label) {
+    for (int i = 0; i < self->all->nodes.count; i++) {
+        const lw_token other = node_at(self, i)->path->token;
+        if (other.kind != LW_QUOTED && other.word.length == label.word.length &&
+            memcmp(other.word.at, label.word.at, (size_t)label.word.length) == 0)
+            return true;
+    }
+    return memchr(label.word.at, ' ', (size_t)label.word.length) != NULL;
+}
+
 static void say_condition(speaker *self, const lw_path *path) {
     const lw_word text = path->token.word;
-    const bool plain = path->token.kind != LW_SYMBOL || !memchr(text.at, ' ', (size_t)text.length);
-    lw_say(&self->words, "%s%s%.*s%s", path->negated ? "not " : "", plain ? "" : "(", text.length, text.at,
-           plain ? "" : ")");
+    const char *before = "", *after = "";
+    if (path->token.kind == LW_QUOTED && needs_quotes(self, path->token)) {
+        before = after = "\"";
+    } else if (path->token.kind == LW_SYMBOL && memchr(text.at, ' ', (size_t)text.length)) {
+        before = "(";
+        after = ")";
+    }
+    lw_say(&self->words, "%s%s%.*s%s", path->negated ? "not " : "", before, text.length, text.at, after);
 }
 
 static void say_operand(speaker *self, int number) {
@@ -93,7 +109,7 @@ static void say_node(speaker *self, int number) {
     const lw_path_node *node = node_at(self, number);
     if (node->path->kind == LW_PATH_STATE) {
         say_condition(self, node->path);
-    } else if (node->path->kind == LW_PATH_AND || node->path->kind == LW_PATH_OR) {
+    } else if (lw_is_connective(node->path)) {
         say_operand(self, node->left);
         lw_say(&self->words, " %s ", node->path->kind == LW_PATH_AND ? "and" : "or");
         say_operand(self, node->right);
@@ -120,8 +136,20 @@ static void say_decided(speaker *self, int number, bool met) {
     if (is_eventually(node_at(self, number)->path))
         say_operand(self, node_at(self, say_visits_done(self, number, -1))->right);
     else
-        say_node(self, number);
+        say_operand(self, number);
     lw_say(&self->words, " %s", met ? "done" : "missed");
+}
+
+/* Operators that differ only in their bounds can come to read the same, so the later ones are numbered. */
+static void say_which(speaker *self, int number) {
+    const lw_path_node *own = node_at(self, number);
+    int place = 1;
+    for (int i = 0; i < number; i++) {
+        const lw_path_node *other = node_at(self, i);
+        place += other->path->kind == own->path->kind && other->left == own->left && other->right == own->right;
+    }
+    if (place > 1)
+        lw_say(&self->words, " [%d]", place);
 }
 
 static void say_part(speaker *self, int number, lw_residue formula) {
@@ -137,8 +165,37 @@ static void say_part(speaker *self, int number, lw_residue formula) {
             const lw_obligation *own = lw_obligation_at(self->all, formula.at[i].at[j]);
             lw_say(&self->words, "%s", j ? " and " : "");
             say_operator(self, own->node, own, "next");
+            say_which(self, own->node);
         }
     }
+}
+
+static int count_parts(const speaker *self, int number) {
+    const lw_path_node *node = node_at(self, number);
+    return lw_is_connective(node->path) ? count_parts(self, node->left) + count_parts(self, node->right) : 1;
+}
+
+/* Says the parts under a node, which lies in a connective of the kind `outer`. The memory has forgotten which
+ * part met a disjunction or missed a conjunction, so those are said as a whole. */
+static void say_parts(speaker *self, int number, lw_path_kind outer, const lw_residue *parts) {
+    const lw_path_node *node = node_at(self, number);
+    if (!lw_is_connective(node->path)) {
+        say_part(self, number, *parts);
+        return;
+    }
+    const lw_path_kind kind = node->path->kind;
+    bool decided = true;
+    for (int i = count_parts(self, number) - 1; i >= 0; i--)
+        decided &= lw_residue_is(parts[i], kind == LW_PATH_OR);
+    if (decided) {
+        say_decided(self, number, kind == LW_PATH_OR);
+        return;
+    }
+    lw_say(&self->words, "%s", kind == outer ? "" : "(");
+    say_parts(self, node->left, kind, parts);
+    lw_say(&self->words, "; %s", kind == LW_PATH_OR ? "or " : "");
+    say_parts(self, node->right, kind, parts + count_parts(self, node->left));
+    lw_say(&self->words, "%s", kind == outer ? "" : ")");
 }
 
 static void say_open(const lw_memory *memory, int number, lw_paragraph *words) {
@@ -146,11 +203,12 @@ static void say_open(const lw_memory *memory, int number, lw_paragraph *words) {
     const lw_task *task = memory->task;
     speaker self = {.all = &task->obligations, .root = memory->root};
     const int *cursor = lw_index_key(&task->formulas, number);
-    for (int i = 0; i < task->parts.count; i++) {
-        lw_say(&self.words, "%s", i ? "; " : "");
-        say_part(&self, task->parts.at[i].node, lw_read_formula(&scratch, &cursor));
-    }
-    if (strlen(self.words.text) <= LONGEST_WORDS) {
+    lw_residue *parts = LW_NEW(&scratch, lw_residue, task->parts.count);
+    for (int i = 0; parts && i < task->parts.count; i++)
+        parts[i] = lw_read_formula(&scratch, &cursor);
+    if (!scratch.failed)
+        say_parts(&self, task->root, node_at(&self, task->root)->path->kind, parts);
+    if (!scratch.failed && strlen(self.words.text) <= LONGEST_WORDS) {
         lw_say(words, "%s", self.words.text);
         return;
     }

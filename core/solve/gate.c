@@ -20,7 +20,8 @@ static bool all_runs_end_at_goals(const lw_model *model) {
         return true;
     for (int i = 0; question && i < model->objectives; i++) {
         const lw_term *term = &question->property.terms.at[i];
-        if (term->chance || !lw_term_remembers(term))
+        /* A budget of reward need never run out. */
+        if (term->chance || !(lw_term_has_end(term) || (term->budget >= 0 && term->spent == LW_STEPS)))
             return false;
     }
     return question != NULL;

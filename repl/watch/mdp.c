@@ -97,10 +97,15 @@ void put_estimate(const lw_model *model, int objective, double cost, json_t *rep
              objective < 0 ? "the weighted cost" : lw_model_objective_name(model, objective));
     put_number(reply, "estimate", in_own_sense(model, objective, cost));
     /* A student would take a value for the chance itself, and under G the two differ. */
-    if (objective >= 0 && model->chance[objective] &&
-        model->derivation.question->memories[objective].term->negated)
+    if (objective < 0 || !model->chance[objective])
+        return;
+    const lw_term *term = model->derivation.question->memories[objective].term;
+    if (term->negated)
         add_detail(reply, "A chance of G is paid as 1 with the first step, and taken back when the condition "
                           "fails. So while it holds, a value after the start is the chance less 1.");
+    else if (lw_chance_may_fall(term))
+        add_detail(reply, "A task's chance is paid as 1 when it counts as true, and taken back if a safe part "
+                          "then fails. So where it has been paid, a value is the chance less 1.");
 }
 
 void add_detail(json_t *reply, const char *format, ...) {
