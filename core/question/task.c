@@ -91,6 +91,23 @@ static void add_parts(builder *work, int number) {
     LW_PUSH(work->memory->pool, work->task->parts, (lw_task_part){number, safe});
 }
 
+static int refuse(const lw_memory *self, int most, const char *what, lw_monitor *monitor) {
+    (void)lw_fail_as(
+        LW_PAST_LIMIT, monitor,
+        "the memory of the task in %.*s is past its limit of %d %s: use smaller bounds or fewer operators",
+        LW_SHOW(self->term->token.word), most, what);
+    return LW_MEMORY_FAILED;
+}
+
+/* Each step of such a bound would be a value of its own, so there is no need to list them to find out. */
+static bool counts_too_far(const lw_path *path) {
+    for (int i = 0; i < path->bounds; i++)
+        if (path->bound[i].spent == LW_STEPS &&
+            LW_MAX(path->bound[i].least, path->bound[i].most) > LW_LARGEST_TASK_MEMORY)
+            return true;
+    return false;
+}
+
 static bool build(lw_memory *self, lw_monitor *monitor) {
     LW_SCRATCH(scratch);
     builder work = {.memory = self, .task = self->task, .scratch = &scratch};
@@ -98,6 +115,11 @@ static bool build(lw_memory *self, lw_monitor *monitor) {
     work.task->root = add_node(&work, self->term->task);
     if (!lw_pool_ok(&scratch, monitor) || !lw_pool_ok(self->pool, monitor))
         return false;
+    for (int i = 0; i < work.task->obligations.nodes.count; i++)
+        if (counts_too_far(work.task->obligations.nodes.at[i].path)) {
+            refuse(self, LW_LARGEST_TASK_MEMORY, "steps in a bound", monitor);
+            return false;
+        }
     add_parts(&work, work.task->root);
     return lw_pool_ok(self->pool, monitor);
 }
@@ -147,14 +169,6 @@ static void record(lw_task *task, lw_residue formula, uint64_t *hash) {
                 *hash = mix(mix(*hash, own->left[k].least), own->left[k].most);
         }
     }
-}
-
-static int refuse(const lw_memory *self, int most, const char *what, lw_monitor *monitor) {
-    (void)lw_fail_as(
-        LW_PAST_LIMIT, monitor,
-        "the memory of the task in %.*s is past its limit of %d %s: use smaller bounds or fewer operators",
-        LW_SHOW(self->term->token.word), most, what);
-    return LW_MEMORY_FAILED;
 }
 
 static int value_of(lw_memory *self, lw_residue *parts, lw_monitor *monitor) {

@@ -69,7 +69,7 @@ static const char *draw_bounds(formula *made, bool ends) {
 /* Draws a safe formula, or else a co-safe one. */
 static const formula *draw_part(int depth, bool safe) {
     formula *made = LW_NEW(test_pool(), formula, 1);
-    made->sign = depth ? "p!&|XFFGGUUR"[below(12)] : 'p';
+    made->sign = "p!&|XFFGGUUR"[depth ? below(12) : 0];
     made->label = below(3);
     made->text = format("\"%c\"", 'a' + made->label);
     if (made->sign == 'p')
@@ -254,6 +254,7 @@ TEST(a_memory_past_its_limit_is_refused) {
     load_free_choice();
     assert_holds(refusal("check Pmax=? [F (\"a\" & F[40,40] \"b\")]"), "limit");
     assert_holds(refusal("check Pmax=? [F (\"a\" & F[400,400] \"b\")]"), "limit");
+    assert_holds(refusal("check Pmax=? [F>=100000000 \"b\"]"), "steps in a bound");
 }
 
 /* The first step comes to a. The second keeps the rule only with a tiny chance, or with `bail` never. */
@@ -287,11 +288,43 @@ TEST(totals_end_with_their_task_or_their_budget) {
     assert_near(result_of("Tmin=? [F (\"a\" & F (\"b\" & F \"c\"))]"), 3, 1e-6);
     assert_near(result_of("R{\"r2\"}min=? [F (\"b\" & X X \"c\")]"), 2, 1e-6);
     assert_holds(field(run("check Tmin=? [X (\"a\" & \"b\")]"), "result"), "inf");
+    assert_numbers(run("objectives Tmin=? [F (\"a\" & X X \"b\")]; solve cmmap using=lao"), "value", "3", 1e-6);
+    assert_holds(refusal("objectives R{\"r1\"}min=? [C{\"r2\"}<=5]; solve cmmap using=lao"),
+                 "search needs goals");
     assert_near(result_of("R{\"r2\"}max=? [C{\"r2\"}<=5]"), 4, 1e-6);
     assert_holds(field(run("check R{\"r1\"}max=? [C{\"r2\"}<=5]"), "result"), "inf");
 }
 
-RUN_TESTS(CASE(progression_agrees_with_direct_evaluation), CASE(different_values_have_different_words),
+/* A door is chosen after one hint, which is right four times in five and ruins a tenth of the runs. */
+TEST(a_verdict_may_rise_and_fall_on_a_pomdp) {
+    const char *task = "(F (p=1|p=2)) & (G p!=4)";
+    run("load %s",
+        write_file(
+            "doors.prism",
+            "pomdp\nobservables p, o endobservables\nmodule m h : [0..2]; p : [0..4]; o : [0..3] init 3;\n"
+            "[go] h=0 -> 0.5 : (h'=1) & (o'=0) + 0.5 : (h'=2) & (o'=0);\n"
+            "[listen] h>0 & p=0 -> 0.72 : (o'=h) + 0.18 : (o'=3-h) + 0.1 : (p'=4) & (o'=0);\n"
+            "[l] h>0 & p=0 -> (p'=1) & (o'=0);\n[r] h>0 & p=0 -> (p'=2) & (o'=0);\n"
+            "[on] p=1 | p=2 -> (p'=h=p ? 3 : 4);\n[on] p>2 -> true;\nendmodule\n"));
+    assert_near(result_of(format("Pmax=? [%s]", task)), 0.72, 1e-3);
+    assert_near(result_of(format("Pmin=? [!(%s)]", task)), 0.28, 1e-3);
+    assert_string_equal(field(run("check Pmax>=1 [%s]", task), "result"), "false");
+    run("objectives Pmax=? [%s], Pmin=? [(G p!=4) & F p=1]; limit chance2 0", task);
+    assert_numbers(run("solve"), "value", "0.5 0", 1e-6);
+}
+
+TEST(a_run_rests_at_a_goal) {
+    run("load %s",
+        write_file("goal.mdp", "discount: 1\nvalues: cost\nstates: here there\nactions: go\nstart: here\n"
+                               "goals: there\nT: go : * : there 1\nR: go : here : * : * 1\n"));
+    assert_near(result_of("Pmax=? [X X X \"there\"]"), 1, 0);
+    assert_near(result_of("Pmax=? [X X \"here\"]"), 0, 0);
+    assert_near(result_of("Pmax=? [X G \"there\"]"), 1, 0);
+    assert_near(result_of("Tmin=? [X X X \"there\"]"), 3, 1e-6);
+}
+
+RUN_TESTS(CASE(a_verdict_may_rise_and_fall_on_a_pomdp), CASE(a_run_rests_at_a_goal),
+          CASE(progression_agrees_with_direct_evaluation), CASE(different_values_have_different_words),
           CASE(what_is_left_is_said_in_words), CASE(states_match_whatever_the_order_of_discovery),
           CASE(a_session_with_a_task_opens_again), CASE(a_memory_past_its_limit_is_refused),
           CASE(a_tiny_chance_that_can_fall_keeps_its_digits), CASE(totals_end_with_their_task_or_their_budget))
