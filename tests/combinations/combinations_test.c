@@ -375,6 +375,13 @@ static double best_guarantee(tiny_policies all) {
     return least;
 }
 
+/* Whether a settled total still counts depends on the hidden state. With such a hidden reward, `safe` promises
+ * a policy that is safe, and not the best one. */
+static bool guards_a_hidden_reward(const trial *now) {
+    return is_pomdp(now) && is_set(now, THRESHOLD) && method_has(now, THRESHOLD) &&
+           now->asked.term[now->asked.bounded].payoff == settled_total;
+}
+
 static bool check_report(const trial *now, const json_t *report) {
     if (!now->feasible)
         return wrong(now, "there is an answer, though no policy is feasible");
@@ -384,6 +391,8 @@ static bool check_report(const trial *now, const json_t *report) {
                      best_guarantee(now->all));
     if (method_has(now, SAMPLES))
         return true;
+    if (!get_flag(report, "converged") && guards_a_hidden_reward(now))
+        return check_attainable(now, &now->kept, json_object_get(report, "value"));
     if (!get_flag(report, "converged") || json_is_false(json_object_get(report, "slack_kept")))
         return wrong(now, "it has not converged, or has broken the slack");
     double bounds[MOST_TERMS] = {0};
