@@ -196,14 +196,19 @@ static int value_of(lw_memory *self, lw_residue *parts, lw_monitor *monitor) {
     return lw_pool_ok(self->pool, monitor) ? 2 * number + whole.verdict : LW_MEMORY_FAILED;
 }
 
-/* A goal decides a chance at once. A total that resting will complete is left to do so, step by step. */
-static void come_to_rest(const lw_memory *self, lw_residue *parts, const uint8_t *letter) {
+/* A goal decides a chance at once. A total that resting will complete is left to do so, step by step. Returns
+ * false if resting changes a chance's verdict under a horizon, since that may or may not happen in time. */
+static bool come_to_rest(const lw_memory *self, lw_residue *parts, const uint8_t *letter) {
     const lw_task *task = self->task;
     for (int i = 0; i < task->parts.count; i++) {
         const bool holds = lw_holds_at_rest(&task->obligations, parts[i], letter);
+        const bool changes = !lw_residue_is(parts[i], holds) && holds != task->parts.at[i].safe;
+        if (changes && self->term->chance && self->target.step != LW_NO_STEP)
+            return false;
         if (self->term->chance || !holds)
             parts[i] = lw_residue_constant(holds);
     }
+    return true;
 }
 
 /* The value on entering a state with that letter, from the value with this number, or with -1 at the start. */
@@ -221,9 +226,13 @@ static int advance(lw_memory *self, int number, int letter, const int *spent, lw
     for (int i = 0; i < task->parts.count; i++)
         parts[i] = before ? lw_progress_formula(all, lw_read_formula(&scratch, &before), &step)
                           : lw_progress_node(all, task->parts.at[i].node, &step);
-    if (step.letter[task->conditions.count])
-        come_to_rest(self, parts, step.letter);
-    const int value = value_of(self, parts, monitor);
+    int value = LW_MEMORY_FAILED;
+    if (!step.letter[task->conditions.count] || come_to_rest(self, parts, step.letter))
+        value = value_of(self, parts, monitor);
+    else
+        lw_mark_error(monitor, self->term->token,
+                      "this task is decided only some steps after one of the model's goals, and a horizon "
+                      "cannot yet be combined with that");
     all->scratch = NULL;
     return value;
 }

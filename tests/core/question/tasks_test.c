@@ -321,6 +321,8 @@ TEST(a_run_rests_at_a_goal) {
     assert_near(result_of("Pmax=? [X X \"here\"]"), 0, 0);
     assert_near(result_of("Pmax=? [X G \"there\"]"), 1, 0);
     assert_near(result_of("Tmin=? [X X X \"there\"]"), 3, 1e-6);
+    assert_holds(refusal("horizon 5; check Pmax=? [F>=10 \"there\"]"), "a horizon cannot");
+    assert_near(result_of("Pmax=? [(F \"there\") & (F \"here\")]"), 1, 0);
 }
 
 RUN_TESTS(CASE(a_verdict_may_rise_and_fall_on_a_pomdp), CASE(a_run_rests_at_a_goal),
