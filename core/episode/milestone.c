@@ -43,6 +43,13 @@ bool lw_read_milestone(const lw_model *model, const char *text, lw_milestone *mi
     return true;
 }
 
+/* Tests whether a task asks for something to happen, and not only for something to be kept. */
+static bool has_something_to_do(const lw_path *task) {
+    if (task->kind == LW_PATH_AND || task->kind == LW_PATH_OR)
+        return has_something_to_do(task->left) || has_something_to_do(task->right);
+    return task->kind == LW_PATH_NEXT ? has_something_to_do(task->right) : task->kind == LW_PATH_UNTIL;
+}
+
 lw_task_status lw_task_status_in(const lw_model *model, int objective, int state) {
     const lw_memory *memory = &model->derivation.question->memories[objective];
     const lw_term *term = memory->term;
@@ -51,5 +58,6 @@ lw_task_status lw_task_status_in(const lw_model *model, int objective, int state
     if (value < 0 || lw_memory_is_missed(memory, value) || lw_state_is_final(model, state))
         return holds ? LW_TASK_MET : LW_TASK_MISSED;
     /* A plain `G c` holds from the start, but has nothing to do, so only the end of the run meets it. */
-    return holds && !term->negated ? LW_TASK_MET : LW_TASK_OPEN;
+    const bool only_keeps = term->task ? !has_something_to_do(term->task) : term->negated;
+    return holds && !only_keeps ? LW_TASK_MET : LW_TASK_OPEN;
 }

@@ -3,8 +3,8 @@
  * A path is kept with its negations pushed inward, so only a state's condition can be negated, and it needs
  * only these operators:
  *
- *   F p = true U p        G p = false R p        p W q = q R (p | q)        !(p U q) = !p R !q        !X p = X
- * !p
+ *   F p = true U p        G p = false R p        p W q = q R (p | q)
+ *   !(p U q) = !p R !q    !X p = X !p
  *
  * `p U q` holds if q holds at some moment within the bounds, and p at every moment before. `p R q` is its dual.
  * A bound limits what has been spent since the operator's own moment, in steps or in one of the rewards. */

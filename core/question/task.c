@@ -87,7 +87,7 @@ static void add_parts(builder *work, int number) {
         add_parts(work, node->right);
         return;
     }
-    const bool safe = work->memory->term->chance && counts_as_safe(node->path);
+    const bool safe = counts_as_safe(node->path);
     LW_PUSH(work->memory->pool, work->task->parts, (lw_task_part){number, safe});
 }
 
@@ -115,7 +115,8 @@ static bool build(lw_memory *self, lw_monitor *monitor) {
     work.task->root = add_node(&work, self->term->task);
     if (!lw_pool_ok(&scratch, monitor) || !lw_pool_ok(self->pool, monitor))
         return false;
-    for (int i = 0; i < work.task->obligations.nodes.count; i++)
+    const bool has_horizon = self->target.step != LW_NO_STEP; /* It stops the counting. */
+    for (int i = 0; !has_horizon && i < work.task->obligations.nodes.count; i++)
         if (counts_too_far(work.task->obligations.nodes.at[i].path)) {
             refuse(self, LW_LARGEST_TASK_MEMORY, "steps in a bound", monitor);
             return false;

@@ -226,6 +226,7 @@ bool lw_check(lw_pool *pool, const lw_planner *planner, lw_policy *policy, const
     warn_if_cut_short(work.model, horizon.steps, monitor);
     const bool answered = answer_on(pool, &work, read.multi, answer);
     answer->about_the_best = work.asked.optimum == work.asked.sense;
+    answer->about_given_policy = work.asked.given != NULL;
     lw_model_free(work.model);
     return answered;
 }

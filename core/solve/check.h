@@ -10,6 +10,7 @@ typedef struct {
     double bound; /* What no policy can pass, or NAN. */
     lw_verdict verdict;
     bool about_the_best; /* The verdict is on the best policy, as that of Pmax>=0.9 is, and not on the worst. */
+    bool about_given_policy; /* The verdict is on a conditional value, which is that of the policy in hand. */
     bool converged;
     int queries;    /* The terms of a multi(...) that ask for an optimum. */
     lw_front front; /* Each vertex has a number for each of those, in its own sense. */

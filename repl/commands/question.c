@@ -78,8 +78,9 @@ static bool run_check(session *self, const call *given, json_t *reply) {
     put(reply, "bound", result_json(answer.bound));
     for (int at = 0; at < answer.front.vertices.count; at += answer.queries)
         append(list_in(reply, "vertices"), numbers_json(answer.front.vertices.at + at, answer.queries));
+    const char *extreme = answer.about_the_best ? "best" : "worst";
     if (answer.kind == LW_A_VERDICT)
-        put_text(reply, "policy", answer.about_the_best ? "best" : "worst");
+        put_text(reply, "policy", answer.about_given_policy ? "present" : extreme);
     put_flag(reply, "converged", answer.converged);
     put_number(reply, "seconds", lw_now() - began);
     return true;

@@ -13,9 +13,12 @@ typedef struct {
     json_t *start; /* The field "start" of the node in hand. */
 } policy_writer;
 
-/* Only a derived model with states of its own has a memory. A state of -1 gives an empty field. */
+/* Only a model that stands on one with states of its own has a memory. A state of -1 gives an empty field. */
 static void put_memory(json_t *record, const char *key, const lw_model *model, int state) {
-    if (model->derivation.origin.count && !model->observations)
+    bool remembers = false;
+    for (const lw_model *stage = model; stage->derivation.base; stage = stage->derivation.base)
+        remembers |= stage->derivation.origin.count > 0;
+    if (remembers && !model->observations)
         put_text(record, key, state < 0 ? "" : lw_describe_memory(model, state).text);
 }
 

@@ -325,8 +325,21 @@ TEST(a_run_rests_at_a_goal) {
     assert_near(result_of("Pmax=? [(F \"there\") & (F \"here\")]"), 1, 0);
 }
 
-RUN_TESTS(CASE(a_verdict_may_rise_and_fall_on_a_pomdp), CASE(a_run_rests_at_a_goal),
-          CASE(progression_agrees_with_direct_evaluation), CASE(different_values_have_different_words),
-          CASE(what_is_left_is_said_in_words), CASE(states_match_whatever_the_order_of_discovery),
-          CASE(a_session_with_a_task_opens_again), CASE(a_memory_past_its_limit_is_refused),
-          CASE(a_tiny_chance_that_can_fall_keeps_its_digits), CASE(totals_end_with_their_task_or_their_budget))
+TEST(a_horizon_and_a_condition_keep_their_meaning) {
+    run("load %s", write_file("line.prism",
+                              "mdp module m x : [0..3]; [a] x<3 -> (x'=x+1); [b] true -> true; endmodule\n"));
+    run("horizon 2");
+    assert_near(result_of("Tmin=? [settled G<=9 x<3]"), 2, 1e-9);
+    assert_near(result_of("Pmax=? [F<=2000000 (x=1 & F x=2)]"), 1, 0);
+    run("horizon off; objectives Tmin=? [F x=3]; solve");
+    assert_string_equal(get_text(run("check P>=0.1 [F<=3 x=3 || true]"), "policy"), "present");
+    assert_int_equal(
+        get_count(run("objectives t: Pmax=? [(G<=5 x<3) & (G<=5 x<3)]; solve; trace met t"), "steps"), 5);
+}
+
+RUN_TESTS(CASE(a_horizon_and_a_condition_keep_their_meaning), CASE(a_verdict_may_rise_and_fall_on_a_pomdp),
+          CASE(a_run_rests_at_a_goal), CASE(progression_agrees_with_direct_evaluation),
+          CASE(different_values_have_different_words), CASE(what_is_left_is_said_in_words),
+          CASE(states_match_whatever_the_order_of_discovery), CASE(a_session_with_a_task_opens_again),
+          CASE(a_memory_past_its_limit_is_refused), CASE(a_tiny_chance_that_can_fall_keeps_its_digits),
+          CASE(totals_end_with_their_task_or_their_budget))
