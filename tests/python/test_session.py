@@ -83,6 +83,8 @@ def test_a_failure_has_a_status_and_keeps_the_replies_before_it():
 
 def test_ctrl_c_stops_a_solve_while_other_threads_run():
     session, heard, ticks = leeway.Session(), [], []
+    # A shell starts a background job with SIGINT ignored, and the solve would then never stop.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def interrupt():
         while len(ticks) < 20:
