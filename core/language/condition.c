@@ -12,8 +12,8 @@ enum { MOST_GUESSED = 20000, STATES_BETWEEN_LOOKS = 1 << 16 };
 enum { IS_INITIAL, IS_GOAL, IS_DEADLOCK, STATE_NUMBER, STEP_NUMBER, EXTRA_VARIABLES };
 static const char *const BUILT_IN_LABELS[] = {"init", "goal", "deadlock"};
 
-static const char NO_HORIZON[] =
-    "'step' counts the steps under a horizon, and there is none here; 'horizon N' sets one";
+static const char NO_HORIZON[] = "'step' counts the steps under a horizon, so whatever speaks of it, such as a "
+                                 "ban, needs one; 'horizon N' sets it";
 
 static void offer_definitions(const lw_model *model, bool labels, lw_guess *guess) {
     for (int i = 0; model->vocabulary.scope && i < model->vocabulary.scope->definitions.count; i++)
