@@ -119,6 +119,16 @@ typedef struct {
     lw_entries prediction, outlook, next;
 } explorer;
 
+/* Numbers the belief that the walk's prediction becomes after an observation. Returns false, with the reason in
+ * the monitor, if the correction fails. */
+static bool number_posterior(explorer *walk, const lw_model *model, int action, int seen, int *next,
+                             lw_monitor *monitor) {
+    if (!lw_belief_correct(&walk->pool, model, LW_VIEW(walk->prediction), action, seen, &walk->next, monitor))
+        return false;
+    *next = lw_beliefs_add(&walk->pool, &walk->beliefs, 0, LW_VIEW(walk->next));
+    return true;
+}
+
 static bool follow(explorer *walk, int number, double *costs, double *ends, lw_monitor *monitor) {
     const lw_model *model = walk->policy->base.model;
     const lw_distribution belief = lw_belief_at(&walk->beliefs, number);
@@ -137,10 +147,9 @@ static bool follow(explorer *walk, int number, double *costs, double *ends, lw_m
     walk->outlook.count = 0;
     lw_belief_outlook(&walk->pool, model, LW_VIEW(walk->prediction), action, &walk->outlook);
     LW_FOR_ENTRIES (seen, walk->outlook) {
-        if (!lw_belief_correct(&walk->pool, model, LW_VIEW(walk->prediction), action, seen->index, &walk->next,
-                               monitor))
+        int next = 0;
+        if (!number_posterior(walk, model, action, seen->index, &next, monitor))
             return false;
-        const int next = lw_beliefs_add(&walk->pool, &walk->beliefs, 0, LW_VIEW(walk->next));
         const double reach = walk->reach.at[number] * going;
         if (next == walk->reach.count)
             LW_PUSH(&walk->pool, walk->reach, reach);
@@ -249,10 +258,9 @@ static bool list_belief(lw_pool *pool, explorer *walk, int node, lw_fsc *fsc, lw
     walk->outlook.count = 0;
     lw_belief_outlook(&walk->pool, model, LW_VIEW(walk->prediction), action, &walk->outlook);
     LW_FOR_ENTRIES (seen, walk->outlook) {
-        if (!lw_belief_correct(&walk->pool, model, LW_VIEW(walk->prediction), action, seen->index, &walk->next,
-                               monitor))
+        int next = 0;
+        if (!number_posterior(walk, model, action, seen->index, &next, monitor))
             return false;
-        const int next = lw_beliefs_add(&walk->pool, &walk->beliefs, 0, LW_VIEW(walk->next));
         LW_PUSH(pool, fsc->links, (lw_fsc_link){node, action, seen->index, next});
     }
     if (walk->beliefs.entries.entries.count > MOST_ENTRIES)
