@@ -69,5 +69,7 @@ const char *terminal_wait(const char *text);
 const char *terminal_wait_gone(const char *text);
 const char *terminal_command(const char *arguments);
 void terminal_stop(void);
+/* Leaves the dashboard by its key, expects it to end well, and stops the terminal. */
+void terminal_leave(void);
 
 #endif

@@ -71,3 +71,9 @@ void terminal_stop(void) {
         servers++;
     }
 }
+
+void terminal_leave(void) {
+    terminal_keys("q");
+    terminal_wait("exit status 0");
+    terminal_stop();
+}

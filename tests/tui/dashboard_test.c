@@ -3,12 +3,6 @@
 
 static const int SIZES[][2] = {{80, 24}, {160, 50}};
 
-static void leave(void) {
-    terminal_keys("q");
-    terminal_wait("exit status 0");
-    terminal_stop();
-}
-
 static void start(int size, const char *commands) {
     terminal_start(SIZES[size][0], SIZES[size][1], format("$LEEWAY --dashboard -c '%s'", commands));
     terminal_wait("Timeline");
@@ -27,7 +21,7 @@ TEST(a_slider_solves_an_mdp_and_steps_can_be_undone) {
         assert_holds(terminal_wait("@ this policy"), "risk (expected cost)");
         terminal_keys("/ d o n Enter");
         terminal_wait("States that hold 'don'");
-        leave();
+        terminal_leave();
     }
 }
 
@@ -43,7 +37,7 @@ TEST(a_pomdp_shows_its_belief_and_its_vectors) {
         terminal_wait("open-right was removed by danger");
         terminal_keys("Escape");
         terminal_wait_gone("was removed by");
-        leave();
+        terminal_leave();
     }
 }
 
@@ -60,7 +54,7 @@ TEST(a_guarantee_prunes_the_tree) {
         terminal_wait("the promise is void");
         terminal_keys("Escape");
         terminal_wait("VOID");
-        leave();
+        terminal_leave();
     }
 }
 
@@ -76,7 +70,7 @@ TEST(keys_are_answered_during_a_solve_which_can_be_stopped) {
     terminal_wait("stopped before it converged");
     terminal_keys("s");
     terminal_wait("(esc stops)");
-    leave();
+    terminal_leave();
 }
 
 TEST(a_held_key_ends_at_the_last_position) {
@@ -86,7 +80,7 @@ TEST(a_held_key_ends_at_the_last_position) {
     terminal_wait("20.04719");
     terminal_wait_gone("working");
     assert_holds(terminal_wait("optimal"), "@ car");
-    leave();
+    terminal_leave();
 }
 
 TEST(it_starts_with_a_picker_and_follows_the_mouse_and_the_size) {
@@ -102,14 +96,14 @@ TEST(it_starts_with_a_picker_and_follows_the_mouse_and_the_size) {
     terminal_wait("needs 60 columns");
     terminal_command("resize-window -x 150 -y 45");
     terminal_wait("5 trade-off");
-    leave();
+    terminal_leave();
 }
 
 TEST(escape_codes_in_names_are_text) {
     const char *path = write_file("red\033[31m.mdp", read_file("models/samples/mix.mdp"));
     start(0, format("load \"%s\"", path));
     terminal_wait("red\\x1b[31m.mdp");
-    leave();
+    terminal_leave();
 }
 
 TEST(the_prompt_keeps_the_session_and_the_keys_become_a_script) {
@@ -157,7 +151,7 @@ TEST(unlisted_models_have_their_worlds) {
     terminal_wait("The episode has ended");
     terminal_keys("Escape");
     assert_holds(terminal_wait("engine off"), "unlisted states");
-    leave();
+    terminal_leave();
 }
 
 TEST(only_a_proven_policy_is_called_optimal) {
@@ -165,7 +159,7 @@ TEST(only_a_proven_policy_is_called_optimal) {
     assert_null(strstr(terminal_wait("imported"), "optimal"));
     terminal_keys("s");
     terminal_wait("optimal");
-    leave();
+    terminal_leave();
 }
 
 TEST(keys_ask_questions_and_reload_the_file) {
@@ -188,7 +182,7 @@ TEST(keys_ask_questions_and_reload_the_file) {
         terminal_wait("    ^");
         terminal_keys("Escape");
         terminal_wait_gone("    ^");
-        leave();
+        terminal_leave();
     }
 }
 

@@ -21,12 +21,6 @@ static void start_walk(int columns, int rows) {
     start(columns, rows, format("load \"%s\"; objectives Rmin=? [F at=5000]", write_file("walk.prism", WALK)));
 }
 
-static void leave(void) {
-    terminal_keys("q");
-    terminal_wait("exit status 0");
-    terminal_stop();
-}
-
 TEST(a_small_screen_names_every_view_and_objective) {
     start(80, 24, "load racetrack");
     const char *screen = terminal_wait("Actions: 9 available");
@@ -35,7 +29,7 @@ TEST(a_small_screen_names_every_view_and_objective) {
                                    "graph", "source", "states", "steps", "steering", "unsafe", "@ car", NULL};
          *name; name++)
         assert_holds(screen, *name);
-    leave();
+    terminal_leave();
 }
 
 TEST(enter_takes_an_action_forces_an_outcome_and_goes_back) {
@@ -53,7 +47,7 @@ TEST(enter_takes_an_action_forces_an_outcome_and_goes_back) {
     assert_holds(terminal_wait("Timeline: step 0"), "> back 2");
     terminal_keys("Escape");
     terminal_wait("arrows +- slide");
-    leave();
+    terminal_leave();
 }
 
 TEST(the_source_marks_what_is_enabled_and_explains_a_guard) {
@@ -68,7 +62,7 @@ TEST(the_source_marks_what_is_enabled_and_explains_a_guard) {
         terminal_wait_gone("is false");
         terminal_click("shift ");
         terminal_wait("enabled: 7 8; last step: 6");
-        leave();
+        terminal_leave();
     }
 }
 
@@ -83,7 +77,7 @@ TEST(the_table_of_states_scrolls_past_what_was_sent) {
     terminal_wait("> belief");
     terminal_type("/where at>=4999 & gear=HIGH");
     assert_holds(terminal_wait("States where at>=4999 & gear=HIGH"), "4999");
-    leave();
+    terminal_leave();
 }
 
 TEST(the_wheel_scrolls_a_list_that_has_no_focus) {
@@ -91,7 +85,7 @@ TEST(the_wheel_scrolls_a_list_that_has_no_focus) {
     terminal_wait(" 1-");
     terminal_keys("-H 1b 5b 4d 61 25 2c"); /* This turns the wheel down, at column 5 of row 12. */
     assert_holds(terminal_wait(" 4-"), "arrows +- slide");
-    leave();
+    terminal_leave();
 }
 
 TEST(a_long_episode_scrolls_back_to_its_start) {
@@ -103,7 +97,7 @@ TEST(a_long_episode_scrolls_back_to_its_start) {
     terminal_click("Timeline");
     terminal_keys("Home");
     terminal_wait("0 start");
-    leave();
+    terminal_leave();
 }
 
 TEST(keys_that_come_together_each_take_a_step) {
@@ -111,7 +105,7 @@ TEST(keys_that_come_together_each_take_a_step) {
     terminal_keys("Space Space Space Space b");
     terminal_wait("> back");
     terminal_wait("Timeline: step 3");
-    leave();
+    terminal_leave();
 }
 
 TEST(a_row_of_the_states_keeps_its_memory) {
@@ -121,7 +115,7 @@ TEST(a_row_of_the_states_keeps_its_memory) {
     terminal_click("1 step left");
     terminal_wait("> belief");
     assert_holds(terminal_wait("Timeline: step 1"), "0.75");
-    leave();
+    terminal_leave();
 }
 
 TEST(the_graph_is_walked_by_clicks) {
@@ -130,7 +124,7 @@ TEST(the_graph_is_walked_by_clicks) {
     terminal_wait("States within 1 step");
     terminal_click("at=1");
     terminal_wait("1, was 0");
-    leave();
+    terminal_leave();
 }
 
 TEST(displays_and_marginals_are_among_the_variables) {
@@ -141,14 +135,14 @@ TEST(displays_and_marginals_are_among_the_variables) {
                                  "endmodule rewards true : 1; endrewards\n");
     start(160, 50, format("load \"%s\"; display side+1; step toss", path));
     assert_holds(terminal_wait("(0.5)"), "side+1");
-    leave();
+    terminal_leave();
 }
 
 TEST(a_belief_counts_all_the_states_that_it_leaves_out) {
     start(80, 24, "load hallway; belief uniform");
     terminal_keys("3 z");
     assert_holds(terminal_wait("and 127 more"), "support of 144 states");
-    leave();
+    terminal_leave();
 }
 
 RUN_TESTS(CASE(a_small_screen_names_every_view_and_objective),

@@ -6,12 +6,6 @@ static void start(int large, const char *commands) {
     terminal_wait("Timeline");
 }
 
-static void leave(void) {
-    terminal_keys("q");
-    terminal_wait("exit status 0");
-    terminal_stop();
-}
-
 /* Each step costs 1 and the goal is 12 steps away, so frame k of value iteration estimates k, up to 12. */
 static const char *corridor(void) {
     return write_file("corridor.prism", "mdp module corridor at : [0..12];\n"
@@ -37,7 +31,7 @@ TEST(keys_play_pause_and_scrub_the_frames) {
         terminal_wait("frame 10 of");
         terminal_keys("1");
         assert_holds(terminal_wait("Actions: 1 available"), "not solved yet");
-        leave();
+        terminal_leave();
     }
 }
 
@@ -65,7 +59,7 @@ TEST(a_lesson_listens_while_the_panes_stay_live) {
     assert_holds(terminal_wait("Slack buys safety."), "enter goes on");
     terminal_type(":lesson off");
     terminal_wait_gone("Lesson");
-    leave();
+    terminal_leave();
 }
 
 TEST(a_new_result_takes_the_place_of_a_frame) {
@@ -80,7 +74,7 @@ TEST(a_new_result_takes_the_place_of_a_frame) {
         terminal_wait("Actions: ");
         terminal_wait_gone("cmmap, frame");
     }
-    leave();
+    terminal_leave();
 }
 
 TEST(a_digit_begins_an_answer_and_a_finished_task_leaves_the_next_page_in_sight) {
@@ -99,7 +93,7 @@ TEST(a_digit_begins_an_answer_and_a_finished_task_leaves_the_next_page_in_sight)
     assert_holds(screen, "Actions: ");
     assert_holds(screen, "the task is done");
     assert_null(strstr(strstr(screen, "the task is done") + 1, "the task is done"));
-    leave();
+    terminal_leave();
 }
 
 TEST(the_course_begins_with_value_iteration) {
@@ -108,7 +102,7 @@ TEST(the_course_begins_with_value_iteration) {
     terminal_wait("Choose a lesson");
     terminal_keys("Enter");
     assert_holds(terminal_wait("Lesson: "), "> lesson 11");
-    leave();
+    terminal_leave();
 }
 
 RUN_TESTS(CASE(keys_play_pause_and_scrub_the_frames), CASE(a_lesson_listens_while_the_panes_stay_live),
